@@ -1,0 +1,61 @@
+/**
+ * The three ways in which XPath reduces a value: to atomic values, to a string, to a boolean.
+ * @module
+ */
+import { ArrayItem } from "./array.ts";
+import { type Atomic, isAtomic, Typed } from "./atomic.ts";
+import { checkItems, spend } from "./budget.ts";
+import { Decimal } from "./decimal.ts";
+import { fail } from "./error.ts";
+import { isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
+import { atomicToString } from "./lexical.ts";
+import { describe } from "./matching.ts";
+import { IntegerRange } from "./range.ts";
+
+/** `fn:data` */
+export function atomize(value: Value): Items<Atomic> {
+  if (value instanceof IntegerRange) return value;
+  const atoms: Atomic[] = [];
+  atomizeInto(atoms, itemsOf(value));
+  return atoms;
+}
+
+function atomizeInto(atoms: Atomic[], items: Items): void {
+  checkItems(atoms.length + items.length);
+  spend(items.length + 1);
+  for (let i = 0; i < items.length; i++) {
+    const item = items.at(i)!;
+    if (isAtomic(item)) atoms.push(item);
+    else if (item instanceof NodeItem) atoms.push(item.typedValue);
+    else if (item instanceof ArrayItem) { for (const member of item.members()) atomizeInto(atoms, itemsOf(member)); }
+    else fail("FOTY0013", `Cannot atomize ${describe(item)}`);
+  }
+}
+
+/** Like {@link atomize}, but one atomic value or node needs no array. */
+export function atomizeValue(value: Value): Atomic | Items<Atomic> | undefined {
+  if (typeof value !== "object" || value instanceof Typed) return value;
+  return value instanceof NodeItem ? value.typedValue : atomize(value);
+}
+
+/** `fn:string` */
+export function stringValue(item: Item): string {
+  if (typeof item === "string") return item;
+  if (item instanceof NodeItem) return item.stringValue;
+  return isAtomic(item) ? atomicToString(item) : fail("FOTY0014", `There is no string value of ${describe(item)}`);
+}
+
+/** `fn:boolean` (XPath 3.1, section 2.4.3) */
+export function effectiveBooleanValue(value: Value): boolean {
+  if (typeof value !== "object") return Boolean(value);
+  if (value instanceof NodeItem) return true;
+  if (isItems(value)) {
+    if (value.length <= 1) return effectiveBooleanValue(value.at(0));
+    if (value.at(0) instanceof NodeItem) return true;
+  } else if (value instanceof Typed) {
+    const payload = value.value;
+    if (typeof payload !== "object") return Boolean(payload);
+    if (payload instanceof Decimal) return payload.sign !== 0;
+  }
+  return fail("FORG0006", `There is no effective boolean value of ${describe(value)}`);
+}

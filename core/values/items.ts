@@ -1,0 +1,106 @@
+/**
+ * Items and sequences of them.
+ * @module
+ */
+import type { Atomic } from "./atomic.ts";
+import { checkItems, spend } from "./budget.ts";
+import type { QName } from "./qname.ts";
+import type { NodeKind, Signature } from "./sequence_type.ts";
+
+export type Item = Atomic | NodeItem | FunctionItem;
+
+/** An immutable sequence. An array is one; so are ranges and runs of nodes, which hold no object per item. */
+export interface Items<Member = Item> extends Iterable<Member> {
+  readonly length: number;
+  /** `index` counts from 0 and is never negative. */
+  at(index: number): Member | undefined;
+  /** `start` and `end` are never negative; they may lie past the end. */
+  slice(start: number, end?: number): Items<Member>;
+}
+
+/** A sequence in whichever form is at hand: one item needs no array, and `undefined` is empty. */
+export type Value = Item | Items | undefined;
+
+export const EMPTY: readonly never[] = [];
+
+/** A node, as far as types and atomization need to know it. */
+export abstract class NodeItem {
+  abstract readonly kind: NodeKind;
+  abstract readonly name: QName | undefined;
+  abstract readonly stringValue: string;
+  abstract readonly typedValue: Atomic;
+  /** The local name of the node's type annotation in the `xs` namespace. */
+  abstract readonly annotation: string;
+  abstract children(): Items<NodeItem>;
+}
+
+/** A function, map or array. */
+export abstract class FunctionItem {
+  abstract readonly name: QName | undefined;
+  abstract readonly signature: Signature;
+
+  get arity(): number {
+    return this.signature.parameters.length;
+  }
+
+  /** The caller gives exactly `arity` arguments, and the array with them; the function checks and converts them. */
+  abstract call(args: Value[]): Value;
+}
+
+/** A sequence that makes its items when they are asked for. */
+export abstract class VirtualItems<Member = Item> implements Items<Member> {
+  abstract readonly length: number;
+  abstract at(index: number): Member | undefined;
+  abstract slice(start: number, end?: number): Items<Member>;
+
+  toArray(): Member[] {
+    checkItems(this.length);
+    spend(this.length);
+    const array: Member[] = [];
+    for (let i = 0; i < this.length; i++) array.push(this.at(i)!);
+    return array;
+  }
+
+  [Symbol.iterator](): Iterator<Member> {
+    let index = 0;
+    return {
+      next: () => {
+        spend(1);
+        return index < this.length ? { done: false, value: this.at(index++)! } : { done: true, value: undefined };
+      },
+    };
+  }
+}
+
+export function isItems(value: Value): value is Items {
+  return typeof value === "object" && (Array.isArray(value) || value instanceof VirtualItems);
+}
+
+export function itemsOf(value: Value): Items {
+  return value === undefined ? EMPTY : isItems(value) ? value : [value];
+}
+
+export function firstOf(value: Value): Item | undefined {
+  return isItems(value) ? value.at(0) : value;
+}
+
+export function lengthOf(value: Value): number {
+  return value === undefined ? 0 : isItems(value) ? value.length : 1;
+}
+
+/** The items as an array, which may be the sequence itself. */
+export function arrayOf<Member>(items: Items<Member>): readonly Member[] {
+  return Array.isArray(items) ? items : (items as VirtualItems<Member>).toArray();
+}
+
+/** Adds the items of `value` to a sequence that is being built. */
+export function appendTo(target: Item[], value: Value): void {
+  if (value === undefined) return;
+  if (!isItems(value)) {
+    checkItems(target.push(value));
+    return;
+  }
+  checkItems(target.length + value.length);
+  spend(value.length);
+  for (let i = 0; i < value.length; i++) target.push(value.at(i)!);
+}

@@ -1,0 +1,49 @@
+/**
+ * Sequences that share one array, so that a fold that appends and a recursion that takes tails are both linear.
+ * @module
+ */
+import { appendTo, EMPTY, type Item, type Items, itemsOf, lengthOf, type Value, VirtualItems } from "./items.ts";
+
+/** Below this length a copy is cheaper than a view. */
+const SHORT = 32;
+
+/** A window on an array. The array may grow at its end, but what is in it never changes. */
+class SharedItems extends VirtualItems {
+  constructor(
+    readonly store: readonly Item[],
+    readonly start: number,
+    readonly length: number,
+    /** Whether the array was made here; any other may be in use as a sequence itself, and must not grow. */
+    readonly growable: boolean,
+  ) {
+    super();
+  }
+
+  at(index: number): Item | undefined {
+    return index < this.length ? this.store[this.start + index] : undefined;
+  }
+
+  slice(start: number, end: number = this.length): Items {
+    const length = Math.min(end, this.length) - start;
+    return length > 0 ? new SharedItems(this.store, this.start + start, length, this.growable) : EMPTY;
+  }
+}
+
+/** The items from `start` up to `end`, counted from 0, without copying a long sequence. */
+export function subsequence(items: Items, start: number, end: number = items.length): Items {
+  const view = Array.isArray(items) && items.length > SHORT ? new SharedItems(items, 0, items.length, false) : items;
+  return view.slice(start, end);
+}
+
+/** The values one after another. Where the first ends its array, the rest are added in place. */
+export function concatenate(values: readonly Value[]): Items {
+  let from = 0;
+  while (from < values.length - 1 && lengthOf(values[from]) === 0) from++;
+  const head = values[from];
+  if (from >= values.length - 1) return itemsOf(head);
+  const inPlace = head instanceof SharedItems && head.growable && head.start + head.length === head.store.length;
+  const store = inPlace ? head.store as Item[] : [];
+  const start = inPlace ? head.start : 0;
+  for (let i = inPlace ? from + 1 : from; i < values.length; i++) appendTo(store, values[i]);
+  return inPlace || lengthOf(head) > SHORT ? new SharedItems(store, start, store.length - start, true) : store;
+}
