@@ -1,0 +1,44 @@
+/**
+ * Short ways to make the expressions that parsers and rewrites make most.
+ * @module
+ */
+import type { Item } from "../values/items.ts";
+import { NS, QName } from "../values/qname.ts";
+import { ANY_ITEM, ANY_SEQUENCE, type SequenceType } from "../values/sequence_type.ts";
+import type { Span } from "../values/source.ts";
+import type { Expr, Variable } from "./expr.ts";
+import type { StaticContext } from "./static_context.ts";
+
+export function newVariable(name?: QName, declared?: SequenceType): Variable {
+  return { name, declared, type: declared ?? ANY_SEQUENCE };
+}
+
+export function literal(item: Item, at: Span): Expr {
+  return { kind: "literal", at, value: [item] };
+}
+
+export function emptySequence(at: Span): Expr {
+  return { kind: "literal", at, value: [] };
+}
+
+export function contextItem(at: Span): Expr {
+  return { kind: "contextItem", at, itemType: ANY_ITEM };
+}
+
+export function reference(variable: Variable, at: Span): Expr {
+  return { kind: "variable", at, variable };
+}
+
+export function letIn(variable: Variable, value: Expr, body: Expr, at: Span): Expr {
+  return { kind: "let", at, variable, value, body, mode: "at once" };
+}
+
+/** A call, not yet bound, of a function in the `fn` namespace. */
+export function standardCall(local: string, args: readonly Expr[], context: StaticContext, at: Span): Expr {
+  return { kind: "namedCall", at, name: new QName(NS.fn, local), args, keywords: [], context };
+}
+
+/** A copy of an expression with some fields changed. */
+export function rebuild<E extends Expr>(expr: E, changes: Partial<E>): E {
+  return { ...expr, ...changes, properties: undefined };
+}

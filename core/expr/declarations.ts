@@ -1,0 +1,121 @@
+/**
+ * What a prolog, a stylesheet or a library declares.
+ * @module
+ */
+import type { Namespaces, QName } from "../values/qname.ts";
+import type { ItemType, SequenceType } from "../values/sequence_type.ts";
+import type { Span } from "../values/source.ts";
+import type { Expr, Variable } from "./expr.ts";
+import type { StaticContext } from "./static_context.ts";
+
+export interface Parameter {
+  readonly name: QName;
+  readonly type: SequenceType;
+  /** Not yet bound: it is bound at each call that omits the argument, under that call's focus. */
+  readonly default?: Expr;
+}
+
+/** A function's signature, with the names that keyword arguments need. */
+export interface FunctionHead {
+  readonly name: QName;
+  readonly parameters: readonly Parameter[];
+  readonly result: SequenceType;
+  /** Whether the last parameter may be repeated, as in `fn:concat`. */
+  readonly variadic?: boolean;
+}
+
+/** What the compiler must know of a native function beyond its signature. */
+export interface FunctionTraits {
+  /** It acts on the outside or raises errors on purpose: it is not called early, moved or dropped. */
+  readonly effects?: boolean;
+  /** Each call gives nodes with new identities. */
+  readonly createsNodes?: boolean;
+  /** It reads `call.focus`. */
+  readonly focus?: boolean;
+  /** It adds to the pending update list. */
+  readonly updating?: boolean;
+  /** A narrower result type, from the static types of the converted arguments. */
+  readonly infer?: (args: readonly SequenceType[]) => SequenceType;
+}
+
+/** A function whose body is TypeScript. `core/functions/define.ts` says how arguments and results are passed. */
+export interface NativeFunction extends FunctionHead, FunctionTraits {
+  readonly kind: "native";
+  /** Whether the body takes a `Call` before its arguments. */
+  readonly contextual: boolean;
+  readonly body: (...args: never[]) => unknown;
+}
+
+/** A function whose body is an expression. Each pass of the compiler replaces `body`. */
+export interface UserFunction extends FunctionHead {
+  readonly kind: "user";
+  readonly at: Span;
+  /** One for each parameter. */
+  readonly variables: readonly Variable[];
+  /** Absent for a function that is declared `external`. */
+  body?: Expr;
+  readonly context: StaticContext;
+  readonly isPrivate: boolean;
+  readonly memo: boolean;
+  readonly updating: boolean;
+  /** What the type checker found the body to give, once it has been there. */
+  inferred?: SequenceType;
+}
+
+export type FunctionDefinition = NativeFunction | UserFunction;
+
+/** A source of functions. Libraries chain: the first that has a function supplies it. */
+export interface FunctionSource {
+  /** The function of that name that can take `arity` arguments. */
+  bind(name: QName, arity: number): FunctionDefinition | undefined;
+  list(): readonly FunctionDefinition[];
+}
+
+/** A variable of a prolog or stylesheet, or one that the caller supplies. Each pass replaces `value`. */
+export interface GlobalVariable {
+  readonly name: QName;
+  readonly at: Span;
+  readonly declared?: SequenceType;
+  readonly external: boolean;
+  readonly isPrivate: boolean;
+  /** The initializer, or the default of an external variable. */
+  value?: Expr;
+  /** What the type checker found the initializer to give. */
+  inferred?: SequenceType;
+}
+
+export interface ContextItemDeclaration {
+  readonly at: Span;
+  readonly type: ItemType;
+  readonly external: boolean;
+  readonly value?: Expr;
+}
+
+export interface ModuleImport {
+  readonly at: Span;
+  readonly namespace: string;
+  /** As written, not yet resolved against the base URI. */
+  readonly hints: readonly string[];
+}
+
+/** `declare option output:name "value"` */
+export interface OutputDeclaration {
+  readonly at: Span;
+  readonly name: string;
+  readonly value: string;
+  readonly namespaces: Namespaces;
+}
+
+/** An XQuery module. An XPath expression is a main module that declares nothing. */
+export interface Module {
+  /** Present in a library module, as `body` is in a main module. */
+  readonly namespace?: string;
+  /** The static context as the prolog leaves it. */
+  readonly context: StaticContext;
+  readonly imports: readonly ModuleImport[];
+  readonly variables: readonly GlobalVariable[];
+  readonly functions: readonly UserFunction[];
+  readonly contextItem?: ContextItemDeclaration;
+  readonly output: readonly OutputDeclaration[];
+  readonly body?: Expr;
+}

@@ -1,0 +1,197 @@
+/**
+ * The expression tree: one immutable union for XPath, XQuery and XSLT. `operands.ts` says how each kind uses its
+ * operands. The parsers lower what is only shorthand, so there is no kind for `where`, `switch` or `=>`.
+ * @module
+ */
+import type { Axis } from "../tree/axes.ts";
+import type { PathProgram } from "../tree/program.ts";
+import type { ArithmeticOperator } from "../values/arithmetic.ts";
+import type { AtomicType } from "../values/atomic_types.ts";
+import type { Collation } from "../values/collation.ts";
+import type { ComparisonOperator } from "../values/compare.ts";
+import type { Items } from "../values/items.ts";
+import type { Namespaces, QName } from "../values/qname.ts";
+import type { ItemType, NodeKind, NodeTest, SequenceType } from "../values/sequence_type.ts";
+import type { Span } from "../values/source.ts";
+import type { FunctionDefinition, GlobalVariable } from "./declarations.ts";
+import type { Instruction } from "./operands.ts";
+import type { Properties } from "./properties.ts";
+import type { StaticContext } from "./static_context.ts";
+
+/** A local variable. The object is its identity: the expression that binds it and those that use it share it. */
+export interface Variable {
+  /** Absent for a variable that no source text can name. */
+  readonly name?: QName;
+  readonly declared?: SequenceType;
+  /** What the type checker knows of its value. */
+  type: SequenceType;
+}
+
+/** When the value of a `let` is computed. */
+export type EvaluationMode = "at once" | "lazily and remembered";
+
+/** What a run-time check is for: the error that it raises, and the words for the value, such as "The 1st argument". */
+export interface Purpose {
+  readonly code: string;
+  readonly subject: string;
+}
+
+export interface SortKey {
+  readonly descending: boolean;
+  readonly emptyGreatest: boolean;
+  readonly collation: Collation;
+}
+
+/** What a `tuples` expression does with its stream. Sort keys and grouping keys are the first members of a tuple. */
+export type TupleOperation =
+  | { readonly kind: "order"; readonly keys: readonly SortKey[] }
+  | { readonly kind: "group"; readonly collations: readonly Collation[] }
+  | { readonly kind: "count" };
+
+export type UpdateOperation =
+  | "insert into"
+  | "insert as first"
+  | "insert as last"
+  | "insert before"
+  | "insert after"
+  | "delete"
+  | "replace node"
+  | "replace value"
+  | "rename";
+
+/** The fields of each kind of expression. */
+interface Kinds {
+  // Names as the parsers leave them. Binding replaces these three.
+  variableName: { name: QName };
+  /** `name#arity` */
+  functionName: { name: QName; arity: number; context: StaticContext };
+  /** The last `keywords.length` arguments are passed by name. */
+  namedCall: { name: QName; args: readonly Expr[]; keywords: readonly QName[]; context: StaticContext };
+
+  literal: { value: Items };
+  sequence: { items: readonly Expr[] };
+  range: { first: Expr; last: Expr; context: StaticContext };
+  variable: { variable: Variable };
+  global: { declaration: GlobalVariable };
+
+  /** `.`, with the type that the type checker found for it. */
+  contextItem: { itemType: ItemType };
+  position: Record<never, never>;
+  last: Record<never, never>;
+  /** A leading `/`: the document node above `origin`. */
+  root: { origin: Expr };
+  /** An axis step from the node `origin`, which the parsers set to `.`. Predicates count along the axis. */
+  step: { origin: Expr; axis: Axis; test: NodeTest; predicates: readonly Expr[] };
+  /** `base/body` */
+  path: { base: Expr; body: Expr };
+  /** `base ! body` */
+  map: { base: Expr; body: Expr };
+  filter: { base: Expr; predicate: Expr };
+  combine: { operator: "union" | "intersect" | "except"; left: Expr; right: Expr };
+  /** A path that runs in the kernel from the nodes of `base`. `fallback` is the same without the parameters. */
+  kernel: { base: Expr; program: PathProgram; parameters: readonly Expr[]; type: SequenceType; fallback?: () => Expr };
+
+  arithmetic: { operator: ArithmeticOperator; left: Expr; right: Expr; context: StaticContext };
+  unary: { operator: "+" | "-"; operand: Expr; context: StaticContext };
+  valueComparison: { operator: ComparisonOperator; left: Expr; right: Expr; context: StaticContext };
+  generalComparison: { operator: ComparisonOperator; left: Expr; right: Expr; context: StaticContext };
+  nodeComparison: { operator: "is" | "<<" | ">>"; left: Expr; right: Expr };
+  logical: { operator: "and" | "or"; left: Expr; right: Expr };
+
+  if: { condition: Expr; then: Expr; otherwise: Expr };
+  let: { variable: Variable; value: Expr; body: Expr; mode: EvaluationMode };
+  for: { variable: Variable; position?: Variable; allowingEmpty: boolean; base: Expr; body: Expr };
+  quantified: { quantifier: "some" | "every"; variable: Variable; base: Expr; condition: Expr };
+  /** `first` and `last` each hold four variables: the item, its position, the previous item and the next. */
+  window: {
+    sliding: boolean;
+    onlyEnd: boolean;
+    variable: Variable;
+    first: readonly Variable[];
+    last: readonly Variable[];
+    base: Expr;
+    start: Expr;
+    end?: Expr;
+    body: Expr;
+  };
+  /** One tuple of a FLWOR's stream. It stands where the `return` of the clauses inside `tuples.stream` would. */
+  tuple: { members: readonly Expr[] };
+  /** `order by`, `group by` or `count`: binds `variables` to the members of each resulting tuple in turn. */
+  tuples: { operation: TupleOperation; stream: Expr; variables: readonly Variable[]; position?: Variable; body: Expr };
+  /** `handlers[i]` catches `codes[i]`. `variables` are those of {@link ERROR_VARIABLES}, in that order. */
+  try: {
+    body: Expr;
+    codes: readonly (readonly NodeTest[])[];
+    handlers: readonly Expr[];
+    variables: readonly Variable[];
+  };
+
+  instanceOf: { operand: Expr; type: SequenceType };
+  /** `treat as`, and every check that the type checker could not prove needless. */
+  check: { operand: Expr; type: SequenceType; purpose: Purpose };
+  atomize: { operand: Expr };
+  /** The function conversion rules between atomizing and checking: untyped values, promotion, function coercion. */
+  convert: { operand: Expr; target: ItemType; purpose: Purpose };
+  /** `cast as`, or `castable as`. With `list`, `target` is the item type of a list type. */
+  cast: {
+    operand: Expr;
+    target: AtomicType;
+    list: boolean;
+    optional: boolean;
+    castable: boolean;
+    context: StaticContext;
+  };
+
+  call: { definition: FunctionDefinition; args: readonly Expr[]; context: StaticContext };
+  dynamicCall: { target: Expr; args: readonly Expr[] };
+  /** A call with placeholders: `args[i]` is argument number `positions[i]`, from 0, of `arity`. */
+  partial: { target: Expr; args: readonly Expr[]; positions: readonly number[]; arity: number };
+  /** An inline function. With `name` it stands for a named reference, whose body sees the focus around it. */
+  function: { name?: QName; parameters: readonly Variable[]; result?: SequenceType; body: Expr; updating?: boolean };
+  mapConstructor: { keys: readonly Expr[]; values: readonly Expr[] };
+  /** `[a, b]`, or with `curly`, `array { a }`, whose one operand gives a member for each item. */
+  arrayConstructor: { curly: boolean; members: readonly Expr[] };
+  /** `base?key`; `base?*` has no key. */
+  lookup: { base: Expr; key?: Expr };
+
+  /** A string: each part is atomized and joined by spaces, and the parts are run together. */
+  template: { parts: readonly Expr[] };
+  /** Atomic values are joined by spaces only within one member of `content`. */
+  element: { name: Expr; namespaces: Namespaces; content: readonly Expr[]; context: StaticContext };
+  document: { content: Expr; context: StaticContext };
+  /** Any other node constructor. `content` is atomized and joined by spaces. */
+  leaf: { nodeKind: Exclude<NodeKind, "document" | "element">; name?: Expr; content: Expr; context: StaticContext };
+
+  /** `source` is what is inserted, the replacement, or the new name. */
+  update: { operation: UpdateOperation; target: Expr; source?: Expr; context: StaticContext };
+  /** `copy $variables := sources modify change return body`. Each source sees the variables before its own. */
+  modify: { variables: readonly Variable[]; sources: readonly Expr[]; change: Expr; body: Expr };
+
+  /** A construct that a front end defines for itself. */
+  instruction: { instruction: Instruction; operands: readonly Expr[]; variables: readonly Variable[] };
+}
+
+export type Kind = keyof Kinds;
+
+/** An expression of one kind, or of any of several. */
+export type ExprOf<K extends Kind> = {
+  [Each in K]: Readonly<Kinds[Each]> & {
+    readonly kind: Each;
+    readonly at: Span;
+    /** A cache that belongs to `propertiesOf`. A changed copy must not keep it: use `rebuild`. */
+    properties?: Properties;
+  };
+}[K];
+
+export type Expr = ExprOf<Kind>;
+
+/** The local names, in the `err` namespace, of the variables that a `catch` clause binds. */
+export const ERROR_VARIABLES: readonly string[] = [
+  "code",
+  "description",
+  "value",
+  "module",
+  "line-number",
+  "column-number",
+  "additional",
+];

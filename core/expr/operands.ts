@@ -1,0 +1,180 @@
+/**
+ * The operand table: for each kind of expression, what its operands are and how each is used. Traversal, scoping,
+ * dependencies, hoisting, tail calls and printing all derive from it.
+ * @module
+ */
+import type { SequenceType } from "../values/sequence_type.ts";
+import type { Expr, ExprOf, Kind, Variable } from "./expr.ts";
+
+/** How an expression uses an operand, as bits. */
+export type Usage = number;
+/** Evaluated once, whenever the expression is. */
+export const ONCE: Usage = 0;
+/** It may be evaluated many times. */
+export const LOOP: Usage = 1;
+/** It is evaluated under a focus that the expression sets, or takes away. */
+export const FOCUS: Usage = 2;
+/** It may not be evaluated at all. */
+export const CONDITIONAL: Usage = 4;
+/** Its value is the expression's value, with nothing left to do. */
+export const TAIL: Usage = 8;
+/** Only its atomized value is used. */
+export const ATOMIZED: Usage = 16;
+/** Only its effective boolean value is used. */
+export const TESTED: Usage = 32;
+/** Its items become items of the result as they are. */
+export const PASSED: Usage = 64;
+/** Nothing may be moved into or out of it: it runs later, or its errors are caught. */
+export const SEALED: Usage = 128;
+
+const REPEATED = LOOP | CONDITIONAL;
+const BRANCH = CONDITIONAL | TAIL | PASSED;
+
+/** The meaning of an `instruction` expression, which is its own row of the table. */
+export interface Instruction {
+  readonly name: string;
+  /** Dependency bits of its own (see `properties.ts`), beside those of its operands. */
+  readonly depends: number;
+  usage(operand: number): Usage;
+  /** Whether the expression's `variables` are in scope in that operand. */
+  binds?(operand: number): boolean;
+  /** The result type, from the types of the operands. */
+  type(operands: readonly SequenceType[]): SequenceType;
+}
+
+/** A usage, or where it takes more to say, functions of the expression and of the operand's index in its field. */
+type Role<E> = Usage | {
+  readonly usage: Usage | ((expr: E, index: number) => Usage);
+  readonly binds?: (expr: E, index: number) => readonly Variable[];
+};
+
+type OperandField<E> = { [F in keyof E]-?: NonNullable<E[F]> extends Expr | readonly Expr[] ? F : never }[keyof E];
+
+const NONE: readonly Variable[] = [];
+const withPosition = (variables: readonly Variable[], position?: Variable): readonly Variable[] =>
+  position === undefined ? variables : [...variables, position];
+
+/** Operands are listed in the order of evaluation. The type makes a forgotten operand a compile error. */
+const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>]: Role<ExprOf<K>> } } = {
+  variableName: {},
+  functionName: {},
+  namedCall: { args: ONCE },
+  literal: {},
+  sequence: { items: PASSED },
+  range: { first: ATOMIZED, last: ATOMIZED },
+  variable: {},
+  global: {},
+  contextItem: {},
+  position: {},
+  last: {},
+  root: { origin: ONCE },
+  step: { origin: ONCE, predicates: REPEATED | FOCUS },
+  path: { base: ONCE, body: REPEATED | FOCUS | PASSED },
+  map: { base: ONCE, body: REPEATED | FOCUS | PASSED },
+  filter: { base: PASSED, predicate: REPEATED | FOCUS },
+  combine: { left: PASSED, right: PASSED },
+  kernel: { base: ONCE, parameters: ATOMIZED | CONDITIONAL },
+  arithmetic: { left: ATOMIZED, right: ATOMIZED },
+  unary: { operand: ATOMIZED },
+  valueComparison: { left: ATOMIZED, right: ATOMIZED },
+  generalComparison: { left: ATOMIZED, right: ATOMIZED },
+  nodeComparison: { left: ONCE, right: ONCE },
+  logical: { left: TESTED, right: TESTED | CONDITIONAL },
+  if: { condition: TESTED, then: BRANCH, otherwise: BRANCH },
+  let: { value: ONCE, body: { usage: TAIL | PASSED, binds: (e) => [e.variable] } },
+  for: { base: ONCE, body: { usage: REPEATED | PASSED, binds: (e) => withPosition([e.variable], e.position) } },
+  quantified: { base: ONCE, condition: { usage: REPEATED | TESTED, binds: (e) => [e.variable] } },
+  window: {
+    base: ONCE,
+    start: { usage: REPEATED | TESTED, binds: (e) => e.first },
+    end: { usage: REPEATED | TESTED, binds: (e) => [...e.first, ...e.last] },
+    body: { usage: REPEATED | PASSED, binds: (e) => [...e.first, ...e.last, e.variable] },
+  },
+  tuple: { members: ONCE },
+  tuples: { stream: ONCE, body: { usage: REPEATED | PASSED, binds: (e) => withPosition(e.variables, e.position) } },
+  try: { body: SEALED | PASSED, handlers: { usage: CONDITIONAL | PASSED, binds: (e) => e.variables } },
+  instanceOf: { operand: ONCE },
+  check: { operand: PASSED },
+  atomize: { operand: ATOMIZED },
+  convert: { operand: ONCE },
+  cast: { operand: ATOMIZED },
+  call: { args: ONCE },
+  dynamicCall: { target: ONCE, args: ONCE },
+  partial: { target: ONCE, args: ONCE },
+  function: {
+    body: { usage: (e) => REPEATED | SEALED | (e.name === undefined ? FOCUS : 0), binds: (e) => e.parameters },
+  },
+  mapConstructor: { keys: ATOMIZED, values: ONCE },
+  arrayConstructor: { members: ONCE },
+  lookup: { base: ONCE, key: ATOMIZED | CONDITIONAL },
+  template: { parts: ATOMIZED },
+  element: { name: ATOMIZED, content: ONCE },
+  document: { content: ONCE },
+  leaf: { name: ATOMIZED, content: ATOMIZED },
+  update: { source: ONCE, target: ONCE },
+  modify: {
+    sources: { usage: ONCE, binds: (e, index) => e.variables.slice(0, index) },
+    change: { usage: SEALED, binds: (e) => e.variables },
+    body: { usage: PASSED, binds: (e) => e.variables },
+  },
+  instruction: {
+    operands: {
+      usage: (e, index) => e.instruction.usage(index),
+      binds: (e, index) => e.instruction.binds?.(index) ? e.variables : NONE,
+    },
+  },
+};
+
+/** One entry of the table, in a single shape. */
+interface Operand {
+  readonly field: string;
+  readonly usage: (expr: Expr, index: number) => Usage;
+  readonly binds: (expr: Expr, index: number) => readonly Variable[];
+}
+
+const ROWS: ReadonlyMap<string, readonly Operand[]> = new Map(
+  Object.entries(OPERANDS as Record<string, Record<string, Role<Expr>>>).map(([kind, row]) => [
+    kind,
+    Object.entries(row).map(([field, role]): Operand => {
+      const { usage, binds = () => NONE } = typeof role === "number" ? { usage: role } : role;
+      return { field, usage: typeof usage === "number" ? () => usage : usage, binds };
+    }),
+  ]),
+);
+
+type Fields = Record<string, Expr | Expr[] | undefined>;
+
+/** Called with an operand, how it is used, and the variables that the expression binds in it. */
+export type Visitor<Result> = (operand: Expr, usage: Usage, bound: readonly Variable[]) => Result;
+
+export function forEachOperand(expr: Expr, visit: Visitor<void>): void {
+  for (const { field, usage, binds } of ROWS.get(expr.kind)!) {
+    const held = (expr as unknown as Fields)[field];
+    if (Array.isArray(held)) {
+      for (let i = 0; i < held.length; i++) visit(held[i], usage(expr, i), binds(expr, i));
+    } else if (held !== undefined) visit(held, usage(expr, 0), binds(expr, 0));
+  }
+}
+
+/** The expression with each operand replaced: the same object where none changed. */
+export function mapOperands<E extends Expr>(expr: E, replace: Visitor<Expr>): E {
+  let copy: Fields | undefined;
+  for (const { field, usage, binds } of ROWS.get(expr.kind)!) {
+    const held = (expr as unknown as Fields)[field];
+    let replaced = held;
+    if (Array.isArray(held)) {
+      for (let i = 0; i < held.length; i++) {
+        const operand = replace(held[i], usage(expr, i), binds(expr, i));
+        if (operand === held[i]) continue;
+        if (replaced === held) replaced = held.slice();
+        (replaced as Expr[])[i] = operand;
+      }
+    } else if (held !== undefined) replaced = replace(held, usage(expr, 0), binds(expr, 0));
+    if (replaced === held) continue;
+    copy ??= { ...expr } as unknown as Fields;
+    copy[field] = replaced;
+  }
+  if (copy === undefined) return expr;
+  copy.properties = undefined;
+  return copy as unknown as E;
+}

@@ -1,0 +1,67 @@
+import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/collation.ts";
+import { type Namespaces, NS, STANDARD_NAMESPACES } from "../values/qname.ts";
+import { isAbsoluteUri, resolveUri } from "../values/uri.ts";
+import type { FunctionSource } from "./declarations.ts";
+
+/** The properties of a decimal format, by the specification's names. One that is absent has its default. */
+export type DecimalFormat = {
+  readonly [
+    Property in
+      | "decimal-separator"
+      | "grouping-separator"
+      | "exponent-separator"
+      | "infinity"
+      | "minus-sign"
+      | "NaN"
+      | "percent"
+      | "per-mille"
+      | "zero-digit"
+      | "digit"
+      | "pattern-separator"
+  ]?: string;
+};
+
+/** What an expression takes from the place where it is written. It is immutable: a declaration makes a copy. */
+export interface StaticContext {
+  readonly language: "xpath" | "xquery";
+  readonly namespaces: Namespaces;
+  readonly functionNamespace: string;
+  readonly functions: FunctionSource;
+  readonly baseUri: string | undefined;
+  /** The default collation. */
+  readonly collation: Collation;
+  /** The caller's collations, beside the standard ones. */
+  readonly collations: ReadonlyMap<string, Collation>;
+  /** By `QName.key`; the default format is `""`. */
+  readonly decimalFormats: ReadonlyMap<string, DecimalFormat>;
+  /** XPath 1.0 compatibility mode. */
+  readonly xpath1: boolean;
+  /** The two halves of the copy-namespaces mode, and the construction mode. */
+  readonly preserveNamespaces: boolean;
+  readonly inheritNamespaces: boolean;
+  readonly preserveTypes: boolean;
+}
+
+/** The context of an XPath expression for which nothing is set. It has no functions. */
+export const BARE_CONTEXT: StaticContext = {
+  language: "xpath",
+  namespaces: STANDARD_NAMESPACES,
+  functionNamespace: NS.fn,
+  functions: { bind: () => undefined, list: () => [] },
+  baseUri: undefined,
+  collation: CODEPOINT_COLLATION,
+  collations: new Map(),
+  decimalFormats: new Map(),
+  xpath1: false,
+  preserveNamespaces: true,
+  inheritNamespaces: true,
+  preserveTypes: false,
+};
+
+/** The collation that a URI names, which may be relative to the base URI. */
+export function findCollation(context: StaticContext, uri: string): Collation | undefined {
+  if (uri === context.collation.uri) return context.collation;
+  const { baseUri, collations } = context;
+  const absolute = baseUri === undefined || isAbsoluteUri(uri) ? uri : resolveUri(uri, baseUri) ?? uri;
+  return collations.get(absolute) ?? standardCollation(absolute);
+}

@@ -1,0 +1,22 @@
+/** The axes, in the order of their numbers in the kernel. The namespace axis has none: its nodes are not stored. */
+export const AXES = [
+  "self",
+  "child",
+  "attribute",
+  "descendant",
+  "descendant-or-self",
+  "following-sibling",
+  "following",
+  "parent",
+  "ancestor",
+  "ancestor-or-self",
+  "preceding-sibling",
+  "preceding",
+  "namespace",
+] as const;
+
+export type Axis = typeof AXES[number];
+
+export function isReverseAxis(axis: Axis): boolean {
+  return axis === "parent" || axis.startsWith("ancestor") || axis.startsWith("preceding");
+}
