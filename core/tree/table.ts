@@ -1,0 +1,129 @@
+import {
+  HEADER_ROWS_FIELD,
+  HEADER_SECTIONS,
+  KIND_MASK,
+  NAME_LOCAL,
+  NAME_PREFIX,
+  NAME_RECORD_SIZE,
+  NAME_SHIFT,
+  NAME_URI,
+  RowKind,
+  Section,
+  SECTION_LENGTH,
+  SECTION_OFFSET,
+  SECTION_RECORD_SIZE,
+} from "../../wasm/layout.ts";
+import { spend } from "../values/budget.ts";
+import { QName } from "../values/qname.ts";
+import { decode, words } from "./kernel.ts";
+import { Block } from "./memory.ts";
+import { readText } from "./text.ts";
+
+/** The index in `words` of a field of a section's record. */
+export function sectionField(table: number, section: Section, field: number): number {
+  return (table + HEADER_SECTIONS + section * SECTION_RECORD_SIZE + field) >> 2;
+}
+
+/** The address of a section of the table at `table`. */
+export function sectionStart(table: number, section: Section): number {
+  return table + words[sectionField(table, section, SECTION_OFFSET)];
+}
+
+export function sectionLength(table: number, section: Section): number {
+  return words[sectionField(table, section, SECTION_LENGTH)];
+}
+
+let tablesMade = 0;
+
+/** One parsed document, or the trees that an evaluation constructed. `wasm/layout.ts` describes the rows. */
+export class NodeTable {
+  /** Orders the nodes of different tables. */
+  readonly id: number = ++tablesMade;
+  readonly block: Block;
+  /** The URI of the document at row 0. */
+  documentUri: string | undefined;
+  /** The base URI of every tree, but for what {@link baseUris} says. */
+  baseUri: string | undefined;
+  /** By row: a constructed root with another base URI, or an element that came from an external entity. */
+  baseUris: Map<number, string | undefined> | undefined;
+  readonly #names: (QName | undefined)[] = [];
+  #derived: Map<unknown, unknown> | undefined;
+
+  /** Takes over the table that the kernel made at `address`. */
+  constructor(address: number) {
+    this.block = new Block(address);
+    this.block.freeWith(this);
+  }
+
+  get rows(): number {
+    const table = this.block.address;
+    return words[(table + HEADER_ROWS_FIELD) >> 2];
+  }
+
+  cell(column: Section, row: number): number {
+    const table = this.block.address;
+    return words[(sectionStart(table, column) >> 2) + row];
+  }
+
+  has(column: Section): boolean {
+    return sectionLength(this.block.address, column) > 0;
+  }
+
+  kind(row: number): RowKind {
+    return this.cell(Section.Tags, row) & KIND_MASK;
+  }
+
+  parent(row: number): number {
+    return this.cell(Section.Parents, row);
+  }
+
+  end(row: number): number {
+    return this.cell(Section.Ends, row);
+  }
+
+  /** Equal names of one table are one object. A row without a name has one of empty strings. */
+  name(row: number): QName {
+    const number = this.cell(Section.Tags, row) >>> NAME_SHIFT;
+    return this.#names[number] ??= this.#readName(number);
+  }
+
+  stringValue(row: number): string {
+    const table = this.block.address;
+    const inText = (words[(sectionStart(table, Section.Tags) >> 2) + row] & KIND_MASK) <= RowKind.Text;
+    const offsets = sectionStart(table, inText ? Section.TextOffsets : Section.ValueOffsets) >> 2;
+    const start = words[offsets + row];
+    const end = words[offsets + words[(sectionStart(table, Section.Ends) >> 2) + row]];
+    if (start === end) return "";
+    spend((end - start) >> 4);
+    const pool = inText ? Section.Text : Section.Values;
+    return readText(this.block, pool, sectionStart(table, pool), sectionLength(table, pool), start, end);
+  }
+
+  /** An index or other data that is built on demand and lives as long as the table. `create` is also its key. */
+  derived<Data>(create: (table: NodeTable) => Data): Data {
+    this.#derived ??= new Map();
+    if (!this.#derived.has(create)) this.#derived.set(create, create(this));
+    return this.#derived.get(create) as Data;
+  }
+
+  /** Drops what was derived from the rows, because there are more of them now, or none. */
+  forgetDerived(): void {
+    this.#derived = undefined;
+  }
+
+  dispose(): void {
+    this.block.free();
+    this.forgetDerived();
+  }
+
+  #readName(number: number): QName {
+    const table = this.block.address;
+    const record = sectionStart(table, Section.Names) + number * NAME_RECORD_SIZE;
+    const part = (field: number): string => {
+      const string = sectionStart(table, Section.Strings) + words[(record + field) >> 2];
+      const length = words[string >> 2];
+      return length === 0 ? "" : decode(string + 4, string + 4 + length);
+    };
+    return new QName(part(NAME_URI), part(NAME_LOCAL), part(NAME_PREFIX));
+  }
+}

@@ -1,0 +1,47 @@
+/**
+ * Strings from a table's pools. Decoding has a high fixed cost and slicing almost none, so a pool is decoded a page at
+ * a time, as it is needed, and string values are slices of the pages.
+ * @module
+ */
+import type { Section } from "../../wasm/layout.ts";
+import { bytes, decode, kernel } from "./kernel.ts";
+import type { Block } from "./memory.ts";
+
+const PAGE_BITS = 11;
+/** A page runs on into the next one, so that a short string lies wholly in the page where it starts. */
+const OVERLAP = 256;
+
+interface Page {
+  /** The offsets in the pool that it covers, at the borders of code points. */
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** The text from `start` to `end` of the pool that lies at `address` and holds `length` bytes. */
+export function readText(
+  block: Block,
+  pool: Section,
+  address: number,
+  length: number,
+  start: number,
+  end: number,
+): string {
+  const number = start >> PAGE_BITS;
+  const pages = (block.pages[pool] ??= new Array((length >> PAGE_BITS) + 1)) as (Page | undefined)[];
+  const page = pages[number] ??= decodePage(address, length, number);
+  if (end > page.end) return decode(address + start, address + end);
+  if (page.text.length === page.end - page.start) return page.text.slice(start - page.start, end - page.start);
+  const from = kernel.countCodeUnits(address + page.start, start - page.start);
+  return page.text.slice(from, from + kernel.countCodeUnits(address + start, end - start));
+}
+
+function decodePage(address: number, length: number, number: number): Page {
+  const border = (offset: number): number => {
+    while (offset < length && (bytes[address + offset] & 0xc0) === 0x80) offset++;
+    return Math.min(offset, length);
+  };
+  const start = border(number << PAGE_BITS);
+  const end = border(((number + 1) << PAGE_BITS) + OVERLAP);
+  return { start, end, text: decode(address + start, address + end) };
+}

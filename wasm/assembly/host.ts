@@ -1,0 +1,10 @@
+// All that the kernel asks of its host.
+
+/** Throws in the host, which unwinds the kernel: it never returns. `status` is a `Status`. */
+export declare function fail(status: i32, offset: i32, detail: i32): void;
+
+/** The memory grew, which detached the host's views of it. */
+export declare function grown(): void;
+
+/** The double that these bytes spell, which are known to be a valid numeral. */
+export declare function parseNumeral(start: usize, length: i32): f64;

@@ -1,0 +1,86 @@
+/**
+ * The layout of a node table. This file is both TypeScript and AssemblyScript, so the two sides cannot disagree.
+ *
+ * A table is one block: a header, then its sections. Nothing in it is an address, so copying its bytes moves it.
+ * A row is a node, and rows are in document order: an element, its namespace declarations, its attributes, then its
+ * children. A table may hold several trees, one after another.
+ * @module
+ */
+
+/** The sections of a table, in the order in which they lie. Those from `Tags` on are columns of 32-bit integers. */
+export enum Section {
+  /** The UTF-8 of all text nodes, back to back, so that any element's string value is one slice. */
+  Text,
+  /** The UTF-8 of attribute values, comments and processing instructions. */
+  Values,
+  /** The distinct parts of names. Each is a 32-bit length, then UTF-8 padded to four bytes. The first is empty. */
+  Strings,
+  /** A record for each distinct name. The first stands for no name. */
+  Names,
+  /** Kind, flags and name number. */
+  Tags,
+  /** The parent's row, or `NO_ROW`. */
+  Parents,
+  /** The first row after the subtree. */
+  Ends,
+  /** How much of `Text` comes before the row. It has one more entry than there are rows. */
+  TextOffsets,
+  /** The same for `Values`. */
+  ValueOffsets,
+  /** Optional: the line and the column at which the node begins in its source. */
+  Lines,
+  Columns,
+  /** Optional: a type annotation, as a number that the annotator gives meaning to. */
+  Annotations,
+}
+export const SECTION_COUNT = 12;
+
+// The header: the size of the block, the number of rows, then three integers for each section. All count bytes.
+export const HEADER_SIZE_FIELD = 0;
+export const HEADER_ROWS_FIELD = 4;
+export const HEADER_SECTIONS = 16;
+export const SECTION_OFFSET = 0;
+export const SECTION_LENGTH = 4;
+export const SECTION_CAPACITY = 8;
+export const SECTION_RECORD_SIZE = 12;
+export const HEADER_SIZE = 160;
+
+// A name record: three offsets into `Strings`. A namespace declaration has its prefix as `LOCAL` and its URI as `URI`.
+export const NAME_PREFIX = 0;
+export const NAME_LOCAL = 4;
+export const NAME_URI = 8;
+export const NAME_RECORD_SIZE = 12;
+
+export const NO_ROW = -1;
+
+/** The low bits of a tag. */
+export enum RowKind {
+  Document = 0,
+  Element = 1,
+  Text = 2,
+  Comment = 3,
+  ProcessingInstruction = 4,
+  Attribute = 8,
+  /** A namespace declaration (the empty URI undeclares), or without a parent, a constructed namespace node. */
+  Namespace = 9,
+}
+export const KIND_MASK = 15;
+/** Set in the kinds that have a parent but are not its children. */
+export const NOT_CHILD = 8;
+/** On an attribute: it is an ID. */
+export const IS_ID = 16;
+/** On an attribute: it holds references to IDs. */
+export const IS_IDREFS = 32;
+/** On an element: it is annotated `xs:anyType`, not `xs:untyped`. */
+export const IS_ANY_TYPE = 16;
+export const FLAGS_MASK = 48;
+export const NAME_SHIFT = 6;
+
+/** Why the kernel stopped. The XML parser's reasons start at `FirstParseError`. */
+export enum Status {
+  OutOfMemory = 1,
+  OutOfSteps,
+  /** A path program met a value on which XPath raises an error, or that it cannot compute exactly. */
+  Declined,
+  FirstParseError = 16,
+}
