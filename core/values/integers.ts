@@ -1,0 +1,113 @@
+/**
+ * Exact arithmetic on integers of any size. A sum or product of safe integers is exact whenever it is itself safe, so
+ * each operation tries numbers first.
+ * @module
+ */
+import { type Integer, integer } from "./atomic.ts";
+import { checkBytes, spend } from "./budget.ts";
+import { fail } from "./error.ts";
+
+/** Every run of this many digits is a safe integer. */
+export const SAFE_DIGITS = 15;
+
+/** The powers of ten that a double holds exactly. */
+export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** Well within the size at which the engine refuses a `bigint`. */
+const MOST_BYTES = 2 ** 25;
+const BYTES_PER_DIGIT = Math.log2(10) / 8;
+
+/** Charges for making an integer of about this size. */
+function reserve(bytes: number): void {
+  checkBytes(bytes);
+  spend(Math.floor(bytes / 16));
+  if (bytes > MOST_BYTES) fail("FOAR0002", `A number of about ${Math.round(bytes / BYTES_PER_DIGIT)} digits overflows`);
+}
+
+/** The size of the integer, overstated by less than a factor of two. */
+function bytesOf(value: Integer): number {
+  let bytes = 8;
+  if (typeof value === "bigint") { while (BigInt.asIntN(bytes * 8, value) !== value) bytes *= 2; }
+  return bytes;
+}
+
+export function addIntegers(a: Integer, b: Integer): Integer {
+  if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a + b)) return a + b;
+  reserve(Math.max(bytesOf(a), bytesOf(b)));
+  return integer(BigInt(a) + BigInt(b));
+}
+
+export function subtractIntegers(a: Integer, b: Integer): Integer {
+  return addIntegers(a, negateInteger(b));
+}
+
+export function negateInteger(value: Integer): Integer {
+  return typeof value === "number" ? 0 - value : -value;
+}
+
+export function multiplyIntegers(a: Integer, b: Integer): Integer {
+  // Here and below, adding 0 turns -0 into 0.
+  if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a * b)) return a * b + 0;
+  reserve(bytesOf(a) + bytesOf(b));
+  return integer(BigInt(a) * BigInt(b));
+}
+
+/** The quotient, rounded towards zero. */
+export function divideIntegers(a: Integer, b: Integer): Integer {
+  if (b === 0) divisionByZero();
+  if (typeof a === "number" && typeof b === "number") return Math.trunc(a / b) + 0;
+  reserve(bytesOf(a));
+  return integer(BigInt(a) / BigInt(b));
+}
+
+/** The remainder, which has the sign of `a`. */
+export function remainderOfIntegers(a: Integer, b: Integer): Integer {
+  if (b === 0) divisionByZero();
+  if (typeof a === "number" && typeof b === "number") return a % b + 0;
+  reserve(bytesOf(a));
+  return integer(BigInt(a) % BigInt(b));
+}
+
+export function divisionByZero(): never {
+  return fail("FOAR0001", "Division by zero");
+}
+
+/** `value` × 10 ^ `places`, where `places` is not negative. */
+export function shiftInteger(value: Integer, places: number): Integer {
+  if (places === 0 || value === 0) return value;
+  if (places <= SAFE_DIGITS) return multiplyIntegers(value, POWERS_OF_TEN[places]);
+  reserve(places * BYTES_PER_DIGIT);
+  return multiplyIntegers(value, 10n ** BigInt(places));
+}
+
+/** Reads digits with an optional sign, and nothing else. */
+export function parseInteger(text: string): Integer | undefined {
+  const start = signLength(text);
+  if (start === text.length) return undefined;
+  let value = 0;
+  for (let i = start; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 0x30;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  if (value <= Number.MAX_SAFE_INTEGER) return text[0] === "-" ? 0 - value : value;
+  reserve(text.length * BYTES_PER_DIGIT);
+  return BigInt(text);
+}
+
+/** 1 if the text starts with `+` or `-`, else 0. */
+export function signLength(text: string): number {
+  const first = text.charCodeAt(0);
+  return first === 0x2b || first === 0x2d ? 1 : 0;
+}
+
+export function integerToString(value: Integer): string {
+  if (typeof value === "bigint") spend(bytesOf(value) >> 3);
+  return String(value);
+}
+
+/** The integer part of a finite double. */
+export function truncateDouble(value: number): Integer {
+  const whole = Math.trunc(value) + 0;
+  return Number.isSafeInteger(whole) ? whole : BigInt(whole);
+}

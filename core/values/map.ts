@@ -1,0 +1,185 @@
+import type { Atomic } from "./atomic.ts";
+import { xs } from "./atomic_types.ts";
+import { atomizeValue } from "./atomize.ts";
+import { checkItems, spend } from "./budget.ts";
+import { fail } from "./error.ts";
+import { type HashTrie, trieForEach, trieGet, triePut, trieRemove } from "./hash_trie.ts";
+import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
+import { describe } from "./matching.ts";
+import { checkEntries, identityOf, type KeyIdentity } from "./same_key.ts";
+import { ANY_SEQUENCE, one, type Signature } from "./sequence_type.ts";
+
+export interface MapEntry {
+  readonly key: Atomic;
+  readonly value: Value;
+}
+
+interface Entry extends MapEntry {
+  readonly identity: KeyIdentity;
+}
+
+/** Up to this size a search is cheaper than an index, and a copy is cheaper than a record of changes. */
+const SMALL = 8;
+
+const SIGNATURE: Signature = { parameters: [one(xs.anyAtomicType)], result: ANY_SEQUENCE };
+
+/** Entries in the order of insertion. A table never changes once a map has it. */
+class Table {
+  #positions: Map<KeyIdentity, number> | undefined;
+
+  constructor(readonly entries: Entry[]) {}
+
+  get(identity: KeyIdentity): Entry | undefined {
+    const position = this.#positionOf(identity);
+    return position === undefined ? undefined : this.entries[position];
+  }
+
+  set(entry: Entry): void {
+    const position = this.#positionOf(entry.identity);
+    if (position !== undefined) this.entries[position] = entry;
+    else {
+      checkEntries(this.entries.length + 1);
+      this.#positions?.set(entry.identity, this.entries.length);
+      this.entries.push(entry);
+    }
+  }
+
+  #positionOf(identity: KeyIdentity): number | undefined {
+    const { entries } = this;
+    if (entries.length > SMALL) return (this.#positions ??= indexEntries(entries)).get(identity);
+    for (let i = 0; i < entries.length; i++) if (entries[i].identity === identity) return i;
+    return undefined;
+  }
+}
+
+function indexEntries(entries: readonly Entry[]): Map<KeyIdentity, number> {
+  const positions = new Map<KeyIdentity, number>();
+  for (let i = 0; i < entries.length; i++) positions.set(entries[i].identity, i);
+  return positions;
+}
+
+/** What has become of one key since the table was made. */
+interface Change {
+  /** Absent if the key was removed. */
+  readonly entry: Entry | undefined;
+  /** When the key was added, which orders it after those of the table. Absent if it keeps its place there. */
+  readonly added: number | undefined;
+}
+
+/**
+ * An XDM map: a flat table, shared with the maps it was made from, and a persistent record of the changes to it.
+ * Changes are folded into a new table only when reading has paid for that, so no pattern of use is quadratic.
+ */
+export class MapItem extends FunctionItem {
+  static readonly EMPTY: MapItem = new MapItem(new Table([]));
+
+  #table: Table;
+  #changes: HashTrie<Change>;
+  /** Greater than the `added` of every change. */
+  readonly #clock: number;
+  /** How many lookups have gone through the changes. */
+  #detours = 0;
+
+  /** Maps come from {@link MapBuilder} and from other maps. */
+  constructor(table: Table, readonly size: number = table.entries.length, changes?: HashTrie<Change>, clock = 0) {
+    super();
+    this.#table = table;
+    this.#changes = changes;
+    this.#clock = clock;
+  }
+
+  get name(): undefined {
+    return undefined;
+  }
+
+  get signature(): Signature {
+    return SIGNATURE;
+  }
+
+  call([argument]: Value[]): Value {
+    const key = atomizeValue(argument);
+    if (lengthOf(key) !== 1) fail("XPTY0004", `A map takes one atomic value as its key, not ${describe(key)}`);
+    return this.get(firstOf(key) as Atomic);
+  }
+
+  get(key: Atomic): Value {
+    return this.#find(identityOf(key))?.value;
+  }
+
+  has(key: Atomic): boolean {
+    return this.#find(identityOf(key)) !== undefined;
+  }
+
+  /** An entry with the same key is replaced where it stands. */
+  put(key: Atomic, value: Value): MapItem {
+    const identity = identityOf(key);
+    const entry: Entry = { key, value, identity };
+    if (this.size <= SMALL) {
+      const table = new Table(this.#flatten().slice());
+      table.set(entry);
+      return new MapItem(table);
+    }
+    const change = trieGet(this.#changes, identity)?.value;
+    const isNew = (change === undefined ? this.#table.get(identity) : change.entry) === undefined;
+    if (isNew) checkEntries(this.size + 1);
+    const changes = triePut(this.#changes, identity, { entry, added: isNew ? this.#clock : change?.added });
+    return new MapItem(this.#table, isNew ? this.size + 1 : this.size, changes, this.#clock + 1);
+  }
+
+  remove(key: Atomic): MapItem {
+    const identity = identityOf(key);
+    if (this.#find(identity) === undefined) return this;
+    if (this.size <= SMALL) return new MapItem(new Table(this.#flatten().filter((kept) => kept.identity !== identity)));
+    const changes = this.#table.get(identity) === undefined
+      ? trieRemove(this.#changes, identity)
+      : triePut(this.#changes, identity, { entry: undefined, added: undefined });
+    return new MapItem(this.#table, this.size - 1, changes, this.#clock);
+  }
+
+  /** The entries in the order of insertion. */
+  entries(): readonly MapEntry[] {
+    return this.#flatten();
+  }
+
+  #find(identity: KeyIdentity): Entry | undefined {
+    if (this.#changes !== undefined && ++this.#detours > this.#table.entries.length + this.size) this.#flatten();
+    const change = trieGet(this.#changes, identity);
+    return change === undefined ? this.#table.get(identity) : change.value.entry;
+  }
+
+  #flatten(): readonly Entry[] {
+    if (this.#changes === undefined) return this.#table.entries;
+    checkItems(this.size);
+    spend(this.#table.entries.length + this.size);
+    const entries: Entry[] = [];
+    for (const entry of this.#table.entries) {
+      const change = trieGet(this.#changes, entry.identity)?.value;
+      if (change === undefined) entries.push(entry);
+      else if (change.entry !== undefined && change.added === undefined) entries.push(change.entry);
+    }
+    const additions: Change[] = [];
+    trieForEach(this.#changes, (change) => change.added !== undefined && additions.push(change));
+    for (const { entry } of additions.sort((a, b) => a.added! - b.added!)) entries.push(entry!);
+    this.#table = new Table(entries);
+    this.#changes = undefined;
+    return entries;
+  }
+}
+
+/** Makes a map in place. It must not be used after {@link build}. */
+export class MapBuilder {
+  readonly #table = new Table([]);
+
+  get(key: Atomic): MapEntry | undefined {
+    return this.#table.get(identityOf(key));
+  }
+
+  /** An entry with the same key is replaced where it stands. */
+  set(key: Atomic, value: Value): void {
+    this.#table.set({ key, value, identity: identityOf(key) });
+  }
+
+  build(): MapItem {
+    return new MapItem(this.#table);
+  }
+}
