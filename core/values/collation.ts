@@ -1,0 +1,73 @@
+/**
+ * Collations (F&O 3.1, section 5.3).
+ * @module
+ */
+import { spend } from "./budget.ts";
+import { fail, quote } from "./error.ts";
+import { compareCodepoints } from "./codepoint_order.ts";
+import { type Anchor, findCollationUnits, type Match, ucaOrder } from "./uca.ts";
+
+/** Its functions use no `this`, so they may be passed around. */
+export interface Collation {
+  readonly uri: string;
+  compare(a: string, b: string): number;
+  /** A string that is the same for two texts exactly when they compare equal. Absent where none is known. */
+  key?(text: string): string;
+  /**
+   * The UTF-16 offsets of the minimal match of `part`: the first one, the one at the start or the one at the end.
+   * Raises `FOCH0004` if the collation has no collation units.
+   */
+  find(text: string, part: string, from: Anchor): Match | undefined;
+}
+
+const HTML_URI = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
+const UCA_URI = "http://www.w3.org/2013/collation/UCA";
+
+export const CODEPOINT_COLLATION: Collation = {
+  uri: "http://www.w3.org/2005/xpath-functions/collation/codepoint",
+  compare: compareCodepoints,
+  key: (text) => text,
+  find: findCodepoints,
+};
+
+const HTML_COLLATION: Collation = {
+  uri: HTML_URI,
+  compare: (a, b) => compareCodepoints(lowerAscii(a), lowerAscii(b)),
+  key: lowerAscii,
+  find: (text, part, from) => findCodepoints(lowerAscii(text), lowerAscii(part), from),
+};
+
+/** The collation that the specification gives this absolute URI, if it is supported. */
+export function standardCollation(uri: string): Collation | undefined {
+  if (uri === CODEPOINT_COLLATION.uri) return CODEPOINT_COLLATION;
+  if (uri === HTML_URI) return HTML_COLLATION;
+  const order = uri === UCA_URI || uri.startsWith(`${UCA_URI}?`) ? ucaOrder(uri.slice(UCA_URI.length + 1)) : undefined;
+  if (order === undefined) return undefined;
+  const collation = customCollation(uri, order.compare);
+  // A run of digits that counts as one number cannot be split into collation units.
+  if (order.numeric) return collation;
+  return { ...collation, find: (text, part, from) => findCollationUnits(text, part, from, collation.compare) };
+}
+
+/** A collation that can only compare. */
+export function customCollation(uri: string, compare: (a: string, b: string) => number): Collation {
+  return {
+    uri,
+    compare(a, b): number {
+      spend(1 + ((a.length + b.length) >> 4));
+      return compare(a, b);
+    },
+    find: () => fail("FOCH0004", `The collation ${quote(uri)} cannot match substrings`),
+  };
+}
+
+function findCodepoints(text: string, part: string, from: Anchor): Match | undefined {
+  spend((from === "first" ? text : part).length >> 4);
+  const start = from === "first" ? text.indexOf(part) : from === "start" ? 0 : text.length - part.length;
+  return start >= 0 && text.startsWith(part, start) ? [start, start + part.length] : undefined;
+}
+
+function lowerAscii(text: string): string {
+  spend(text.length >> 4);
+  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
