@@ -143,7 +143,8 @@ interface Kinds {
   };
 
   call: { definition: FunctionDefinition; args: readonly Expr[]; context: StaticContext };
-  dynamicCall: { target: Expr; args: readonly Expr[] };
+  /** With `updating`, it is `invoke updating`. */
+  dynamicCall: { target: Expr; args: readonly Expr[]; updating?: boolean };
   /** A call with placeholders: `args[i]` is argument number `positions[i]`, from 0, of `arity`. */
   partial: { target: Expr; args: readonly Expr[]; positions: readonly number[]; arity: number };
   /** An inline function. With `name` it stands for a named reference, whose body sees the focus around it. */

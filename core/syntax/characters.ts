@@ -1,0 +1,78 @@
+/**
+ * The lexical rules that tokens and direct constructors share: names, white space and references.
+ * @module
+ */
+import { NAME_CHARACTER, NAME_START } from "../values/names.ts";
+
+export const TAB = 0x09;
+export const LINE_FEED = 0x0a;
+export const CARRIAGE_RETURN = 0x0d;
+export const SPACE = 0x20;
+export const QUOTE = 0x22;
+export const HASH = 0x23;
+export const DOLLAR = 0x24;
+export const AMPERSAND = 0x26;
+export const APOSTROPHE = 0x27;
+export const LEFT_PARENTHESIS = 0x28;
+export const RIGHT_PARENTHESIS = 0x29;
+export const ASTERISK = 0x2a;
+export const PLUS = 0x2b;
+export const COMMA = 0x2c;
+export const HYPHEN = 0x2d;
+export const DOT = 0x2e;
+export const SLASH = 0x2f;
+export const COLON = 0x3a;
+export const LESS_THAN = 0x3c;
+export const EQUALS = 0x3d;
+export const GREATER_THAN = 0x3e;
+export const LEFT_BRACE = 0x7b;
+export const RIGHT_BRACE = 0x7d;
+
+const NCNAME = new RegExp(`[${NAME_START}][${NAME_CHARACTER}]*`, "uy");
+
+/** The code unit at an offset, or 0 past the end: V8 deoptimizes a `charCodeAt` that is out of bounds. */
+export function codeAt(text: string, offset: number): number {
+  return offset < text.length ? text.charCodeAt(offset) : 0;
+}
+
+export function isDigit(code: number): boolean {
+  return code >= 0x30 && code <= 0x39;
+}
+
+export function isSpace(code: number): boolean {
+  return code === SPACE || code === LINE_FEED || code === TAB || code === CARRIAGE_RETURN;
+}
+
+function isAsciiNameStart(code: number): boolean {
+  return (code >= 0x61 && code <= 0x7a) || (code >= 0x41 && code <= 0x5a) || code === 0x5f;
+}
+
+/** Where the NCName at `start` ends: `start` itself if there is none. */
+export function nameEnd(text: string, start: number): number {
+  let end = start;
+  let code = codeAt(text, end);
+  if (isAsciiNameStart(code)) {
+    do code = codeAt(text, ++end); while (isAsciiNameStart(code) || code === HYPHEN || code === DOT || isDigit(code));
+  }
+  if (code < 0x80) return end;
+  NCNAME.lastIndex = start;
+  return NCNAME.test(text) ? NCNAME.lastIndex : start;
+}
+
+/** Where the lexical QName at `start` ends: `start` itself if there is none. */
+export function qualifiedNameEnd(text: string, start: number): number {
+  const colon = nameEnd(text, start);
+  if (colon === start || codeAt(text, colon) !== COLON) return colon;
+  const end = nameEnd(text, colon + 1);
+  return end > colon + 1 ? end : colon;
+}
+
+export function digitsEnd(text: string, offset: number): number {
+  while (isDigit(codeAt(text, offset))) offset++;
+  return offset;
+}
+
+export function spaceEnd(text: string, offset: number): number {
+  while (isSpace(codeAt(text, offset))) offset++;
+  return offset;
+}
