@@ -1,0 +1,92 @@
+/**
+ * Character expansion (Serialization 3.1, section 4): character maps, then Unicode normalization, then escaping.
+ * @module
+ */
+import { checkBytes } from "../values/budget.ts";
+import { fail, quote } from "../values/error.ts";
+import { encodingOf, patternOf, unencodable } from "./encodings.ts";
+import type { SerializationParameters } from "./parameters.ts";
+
+export type Expand = (text: string) => string;
+
+const unchanged: Expand = (text) => text;
+
+/** A RegExp class, for the `u` flag, that matches nothing. */
+export const NO_CHARACTERS = /[^\s\S]/u;
+
+/** What the parameters ask to be done to characters, whatever the output method. */
+export class Characters {
+  /** Only normalizes. */
+  readonly normalize: Expand = unchanged;
+  /** For names, comments and other places without escapes: only checks that the encoding can hold the text. */
+  readonly literal: Expand = unchanged;
+  readonly #lacks: string | undefined;
+  readonly #map: ReadonlyMap<string, string> | undefined;
+
+  constructor(parameters: SerializationParameters) {
+    const { "normalization-form": form = "none", "use-character-maps": map } = parameters;
+    if (/^NFK?[CD]$/.test(form)) this.normalize = (text) => text.normalize(form);
+    else if (form !== "none") fail("SESU0011", `The normalization form ${quote(form)} is not supported`);
+    this.#lacks = encodingOf(parameters).lacks;
+    if (this.#lacks !== undefined) this.literal = this.escaper(NO_CHARACTERS, unencodable);
+    this.#map = map === undefined || map instanceof Map ? map : new Map(Object.entries(map));
+  }
+
+  /** Matches what `special` does, and every character that the encoding lacks. */
+  needingEscape(special: RegExp): RegExp {
+    return this.#lacks === undefined ? special : new RegExp(`${special.source}|${this.#lacks}`, "u");
+  }
+
+  /** Only escapes: the characters that `special` matches, and those that the encoding lacks. */
+  escaper(special: RegExp, escape: Expand): Expand {
+    const any = this.needingEscape(special);
+    let every: RegExp | undefined;
+    return (text) => any.test(text) ? replaceAll(text, every ??= new RegExp(any, "gu"), escape) : text;
+  }
+
+  /** All three steps. What a character map gives is neither normalized nor escaped. */
+  expander(special: RegExp, escape: Expand): Expand {
+    const { normalize, literal } = this;
+    const escaped = this.escaper(special, escape);
+    const unmapped: Expand = normalize === unchanged ? escaped : (text) => escaped(normalize(text));
+    const map = this.#map;
+    if (map === undefined || map.size === 0) return unmapped;
+    const mapped = new RegExp(`[${[...map.keys()].map(patternOf).join("")}]`, "gu");
+    return (text) => replaceAll(text, mapped, (character) => literal(map.get(character)!), unmapped);
+  }
+}
+
+/** Unlike `String.replace`, this stops at the limit on sizes, and holds no list of all the matches. */
+function replaceAll(text: string, pattern: RegExp, replace: Expand, between: Expand = unchanged): string {
+  let result = "";
+  let from = 0;
+  pattern.lastIndex = 0;
+  for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
+    result += between(text.slice(from, match.index)) + replace(match[0]);
+    checkBytes(result.length);
+    from = pattern.lastIndex;
+  }
+  return result + between(text.slice(from));
+}
+
+// Beside markup: what a parser would normalize, control characters, and what XML forbids, such as lone surrogates.
+// deno-lint-ignore no-control-regex
+export const SPECIAL_IN_TEXT = /[&<>\0-\x08\x0b-\x1f\x7f-\x9f\u2028\ud800-\udfff\ufffe\uffff]/u;
+// deno-lint-ignore no-control-regex
+export const SPECIAL_IN_ATTRIBUTE = /[&<>"\0-\x1f\x7f-\x9f\u2028\ud800-\udfff\ufffe\uffff]/u;
+// deno-lint-ignore no-control-regex
+export const SPECIAL_IN_CDATA = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\ud800-\udfff\ufffe\uffff]/u;
+
+/** An entity or character reference. Only XML 1.1 has references to the C0 controls other than white space. */
+export function reference(character: string, allowsControls: boolean = false): string {
+  if (character === "&") return "&amp;";
+  if (character === "<") return "&lt;";
+  if (character === ">") return "&gt;";
+  if (character === '"') return "&quot;";
+  const code = character.codePointAt(0)!;
+  const hex = code.toString(16).toUpperCase();
+  const isAllowed = code < 0x20
+    ? code === 0x9 || code === 0xa || code === 0xd || allowsControls && code > 0
+    : code < 0xd800 || code > 0xdfff && code !== 0xfffe && code !== 0xffff;
+  return isAllowed ? `&#x${hex};` : fail("SERE0006", `XML cannot hold the character U+${hex.padStart(4, "0")}`);
+}

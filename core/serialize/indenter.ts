@@ -1,0 +1,101 @@
+import { isWhitespace } from "../values/whitespace.ts";
+import { lineBreak, Output } from "./output.ts";
+
+/** Where white space may go: around and within a block, only around a verbatim element, nowhere near an inline one. */
+export type Layout = "block" | "verbatim" | "inline";
+
+/** The content of an element, or of the document. */
+interface Content {
+  readonly parent: Content | undefined;
+  readonly depth: number;
+  readonly isInline: boolean;
+  /** Whether its white space is left as it is. */
+  isVerbatim: boolean;
+  hasMarkup: boolean;
+}
+
+/** A place between tags where a new line may replace the white space that was there. */
+interface Break {
+  readonly offset: number;
+  readonly content: Content;
+  readonly depth: number;
+  readonly original: string;
+}
+
+/**
+ * An output that indents, and leaves mixed content alone. Whether content is mixed is known only when its text comes,
+ * so breaks are settled a chunk at a time. One that is settled too early is still allowed: none ever touches text.
+ */
+export class Indenter extends Output {
+  #content: Content = { parent: undefined, depth: 0, isInline: false, isVerbatim: false, hasMarkup: false };
+  #breaks: Break[] = [];
+  #whitespace = "";
+  #mayBreak = false;
+
+  /** Call before a start tag. */
+  startElement(layout: Layout): void {
+    const parent = this.#content;
+    const isInline = layout === "inline";
+    this.startMarkup(isInline);
+    const isVerbatim = layout !== "block" || parent.isVerbatim;
+    this.#content = { parent, depth: parent.depth + 1, isInline, isVerbatim, hasMarkup: false };
+  }
+
+  /** Call before a comment, a processing instruction or a declaration. */
+  startMarkup(isInline: boolean): void {
+    this.#offerBreak(!isInline, this.#content.depth);
+    this.#content.hasMarkup = true;
+    this.#mayBreak = !isInline;
+  }
+
+  /** Call before an end tag. */
+  endElement(): void {
+    const { parent, depth, hasMarkup, isInline } = this.#content;
+    this.#offerBreak(hasMarkup, depth - 1);
+    this.#content = parent!;
+    this.#mayBreak = !isInline;
+  }
+
+  /** Leaves the rest of the current element as it is. */
+  preserveSpace(): void {
+    this.#content.isVerbatim = true;
+  }
+
+  /** Takes white space that a break may replace. Otherwise returns false, and the caller writes the text. */
+  takeText(text: string): boolean {
+    const content = this.#content;
+    if (content.depth > 0) {
+      if (!content.isVerbatim && isWhitespace(text) && !text.includes("\r")) {
+        this.#whitespace += text;
+        return true;
+      }
+      content.isVerbatim = true;
+    }
+    this.#offerBreak(false, 0);
+    this.#mayBreak = false;
+    return false;
+  }
+
+  #offerBreak(isAllowed: boolean, depth: number): void {
+    const original = this.#whitespace;
+    const content = this.#content;
+    this.#whitespace = "";
+    if (isAllowed && this.#mayBreak && !content.isVerbatim) {
+      this.#breaks.push({ offset: this.buffer.length, content, depth, original });
+    } else this.write(original);
+  }
+
+  override flush(): void {
+    let settled = "";
+    let from = 0;
+    for (const { offset, content, depth, original } of this.#breaks) {
+      // A parent's break comes before its child's, so this reaches all the descendants of mixed content.
+      content.isVerbatim ||= content.parent?.isVerbatim === true;
+      settled += this.buffer.slice(from, offset) + (content.isVerbatim ? original : lineBreak(depth));
+      from = offset;
+    }
+    this.buffer = settled + this.buffer.slice(from);
+    this.#breaks = [];
+    super.flush();
+  }
+}

@@ -1,0 +1,35 @@
+/**
+ * XSLT and XQuery Serialization 3.1. Every method works an event at a time, and holds back about one chunk.
+ * @module
+ */
+import { checkBytes } from "../values/budget.ts";
+import type { Items } from "../values/items.ts";
+import { AdaptiveSerializer } from "./adaptive.ts";
+import { JsonSerializer } from "./json.ts";
+import { NormalizingSerializer } from "./normalization.ts";
+import type { SerializationParameters } from "./parameters.ts";
+import type { Serializer } from "./serializer.ts";
+
+export { encodeChunk } from "./encodings.ts";
+export type { SerializationParameters, Serializer };
+
+/** A serializer that hands its output to `emit` in chunks, none of them empty. */
+export function createSerializer(parameters: SerializationParameters, emit: (chunk: string) => void): Serializer {
+  if (parameters.method === "json") return new JsonSerializer(parameters, emit);
+  if (parameters.method === "adaptive") return new AdaptiveSerializer(parameters, emit);
+  return new NormalizingSerializer(parameters, emit);
+}
+
+/** The whole result as a string. */
+export function serialize(items: Items, parameters: SerializationParameters = {}): string {
+  let result = "";
+  const serializer = createSerializer(parameters, (chunk) => {
+    checkBytes(result.length + chunk.length);
+    // Reading a character makes V8 flatten the chunk, which frees the many small strings that it was joined from.
+    chunk.charCodeAt(0);
+    result += chunk;
+  });
+  for (let i = 0; i < items.length; i++) serializer.item(items.at(i)!);
+  serializer.end();
+  return result;
+}

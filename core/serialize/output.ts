@@ -1,0 +1,35 @@
+import { spend } from "../values/budget.ts";
+
+export type Emit = (chunk: string) => void;
+
+/** In UTF-16 units: enough to make the cost of a chunk negligible, and few enough to stay in the young heap. */
+const CHUNK_LENGTH = 32768;
+
+/** Gathers small writes into chunks. A chunk ends where a write does, so never inside a surrogate pair. */
+export class Output {
+  protected buffer = "";
+  readonly #emit: Emit;
+
+  constructor(emit: Emit) {
+    this.#emit = emit;
+  }
+
+  write(text: string): void {
+    if ((this.buffer += text).length >= CHUNK_LENGTH) this.flush();
+  }
+
+  flush(): void {
+    const chunk = this.buffer;
+    if (chunk === "") return;
+    this.buffer = "";
+    spend(chunk.length >>> 4);
+    this.#emit(chunk);
+  }
+}
+
+/** Past this depth lines are indented no further, or the output would grow with the square of the depth. */
+const DEEPEST_INDENTATION = 64;
+
+export function lineBreak(depth: number): string {
+  return `\n${"  ".repeat(Math.min(depth, DEEPEST_INDENTATION))}`;
+}
