@@ -1,0 +1,59 @@
+import type { Call } from "../expr/dynamic_context.ts";
+import { serialize } from "../serialize/mod.ts";
+import { parametersFromElement, parametersFromMap, type SerializationParameters } from "../serialize/parameters.ts";
+import { TreeNode } from "../tree/node.ts";
+import { parseDocument, parseFragment, type ParseOptions } from "../tree/parse.ts";
+import { currentBudget, spend } from "../values/budget.ts";
+import { fail } from "../values/error.ts";
+import type { Item, Items } from "../values/items.ts";
+import { MapItem } from "../values/map.ts";
+import { describe } from "../values/matching.ts";
+import { NS, QName } from "../values/qname.ts";
+import { type Builtin, define, defineContextual } from "./define.ts";
+
+const PARAMETERS_ELEMENT = new QName(NS.output, "serialization-parameters");
+
+/** Parsing and serializing (F&O 3.1, section 14.7). */
+export const parsingFunctions: readonly Builtin[] = [
+  defineContextual("fn:parse-xml($arg as xs:string?) as document-node(element(*))?", parsing(parseDocument), {
+    createsNodes: true,
+  }),
+  defineContextual("fn:parse-xml-fragment($arg as xs:string?) as document-node()?", parsing(parseFragment), {
+    createsNodes: true,
+  }),
+  define(
+    "fn:serialize($arg as item()*, $params as item()? := ()) as xs:string",
+    (items: Items, parameters?: Item) => serialize(items, serializationParameters(parameters)),
+  ),
+];
+
+/** How XML is parsed on behalf of an expression: within its limits, and with external entities from its host. */
+export function parseOptions({ staticContext, dynamicContext }: Call): ParseOptions {
+  return {
+    baseUri: staticContext.baseUri,
+    limits: currentBudget().limits,
+    resolveEntity: (uri) => dynamicContext.resolve(uri, "entity"),
+  };
+}
+
+function parsing(
+  parse: (text: string, options: ParseOptions) => TreeNode,
+): (call: Call, text?: string) => TreeNode | undefined {
+  return (call, text) => {
+    if (text === undefined) return undefined;
+    spend(text.length >> 4);
+    return parse(text, { ...parseOptions(call), strict: true });
+  };
+}
+
+function serializationParameters(item: Item | undefined): SerializationParameters {
+  if (item === undefined) return {};
+  if (item instanceof MapItem) return parametersFromMap(item);
+  if (item instanceof TreeNode && item.kind === "element" && PARAMETERS_ELEMENT.equals(item.name!)) {
+    return parametersFromElement(item);
+  }
+  return fail(
+    "XPTY0004",
+    `The parameters of serialize() must be a map or an output:serialization-parameters element, not ${describe(item)}`,
+  );
+}
