@@ -40,6 +40,8 @@ export const STEP_FILTER = 12;
 export const STEP_PREDICATES = 16;
 /** How many nodes along the axis those predicates can keep at most. */
 export const STEP_REACH = 20;
+/** Four integers of scratch space, in which a step remembers a stretch of rows where it found nothing. */
+export const STEP_GAP = 24;
 export const UNLIMITED = 0x7fffffff;
 
 /** A node test passes a row whose `tag & MASK` is `VALUE`. Linking it to a table fills those in. */

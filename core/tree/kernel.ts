@@ -18,7 +18,8 @@ interface Kernel {
   reserveNodes(count: number): number;
   link(program: number, table: number): void;
   run(program: number, table: number, count: number, wanted: number, allowance: number): number;
-  sumNodes(count: number): number;
+  resultNodes(): number;
+  sumNodes(from: number, to: number): number;
   workDone(): number;
 }
 

@@ -3,3 +3,8 @@
 export { countCodeUnits } from "./bytes";
 export { allocate, release } from "./heap";
 export { layOut, trim, want } from "./table";
+export { sumNodes } from "./path/atomize";
+export { link } from "./path/node_tests";
+export { workDone } from "./path/state";
+export { run } from "./path/steps";
+export { reserveNodes, resultNodes } from "./path/vectors";

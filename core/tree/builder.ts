@@ -1,0 +1,203 @@
+import {
+  HEADER_ROWS_FIELD,
+  IS_ID,
+  NAME_LOCAL,
+  NAME_PREFIX,
+  NAME_RECORD_SIZE,
+  NAME_SHIFT,
+  NAME_URI,
+  NO_ROW,
+  RowKind,
+  Section,
+  SECTION_CAPACITY,
+  SECTION_LENGTH,
+} from "../../wasm/layout.ts";
+import { checkBytes, spend } from "../values/budget.ts";
+import { type Namespaces, NS, QName } from "../values/qname.ts";
+import type { Receiver } from "../values/receiver.ts";
+import { encode, kernel, words } from "./kernel.ts";
+import { TreeNode } from "./node.ts";
+import { NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
+
+const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
+const FIRST_CAPACITY = 128;
+
+/** The one document or element that `write` sends. */
+export function buildTree(write: (receiver: Receiver) => void, baseUri?: string): TreeNode {
+  const builder = new TreeBuilder();
+  write(builder);
+  return builder.finish(baseUri);
+}
+
+/** Appends trees to a table of its own. Those that are finished can be used while the next is being built. */
+export class TreeBuilder implements Receiver {
+  readonly table: NodeTable;
+  /** Flags for the next element or attribute: see `wasm/layout.ts`. */
+  flags = 0;
+  #rows = 0;
+  #rowCapacity = 0;
+  #root = NO_ROW;
+  #parent = NO_ROW;
+  /** Whether the last row is a text node that more text would join. */
+  #inText = false;
+  readonly #strings = new Map<string, number>([["", 0]]);
+  /** By local name, the names that the table has, each with its number. */
+  readonly #names = new Map<string, Map<string, number>>();
+
+  constructor() {
+    for (let section = Section.Text; section <= Section.ValueOffsets; section++) kernel.want(section, FIRST_CAPACITY);
+    this.table = new NodeTable(kernel.layOut(0));
+    this.#rowCapacity = FIRST_CAPACITY / 4;
+  }
+
+  /** Ends the tree that was sent since the last call, and returns its root. */
+  finish(baseUri?: string): TreeNode {
+    const { table } = this;
+    const address = table.block.address;
+    this.#setOffsets(address, this.#rows);
+    this.#setLengths(address);
+    this.#inText = false;
+    if (this.#root === 0) table.baseUri = baseUri;
+    else if (baseUri !== table.baseUri) (table.baseUris ??= new Map()).set(this.#root, baseUri);
+    table.forgetDerived();
+    return new TreeNode(table, this.#root);
+  }
+
+  startDocument(): void {
+    this.#parent = this.#addRow(RowKind.Document, 0);
+  }
+
+  endDocument(): void {
+    this.endElement();
+  }
+
+  startElement(name: QName, declarations: Namespaces): void {
+    this.#parent = this.#addRow(RowKind.Element | this.#takeFlags(), this.#nameNumber(name));
+    if (declarations.size > 0) { for (const [prefix, uri] of declarations) this.namespace(prefix, uri); }
+  }
+
+  endElement(): void {
+    const address = this.table.block.address;
+    const row = this.#parent;
+    words[(sectionStart(address, Section.Ends) >> 2) + row] = this.#rows;
+    this.#parent = words[(sectionStart(address, Section.Parents) >> 2) + row];
+    this.#inText = false;
+  }
+
+  /** A declaration on the element that has just started, or else a namespace node of its own. */
+  namespace(prefix: string, uri: string): void {
+    this.#addRow(RowKind.Namespace, this.#nameNumber(new QName(uri, prefix)));
+  }
+
+  attribute(name: QName, value: string): void {
+    const flags = this.#takeFlags() | (name.local === "id" && name.uri === NS.xml ? IS_ID : 0);
+    this.#addRow(RowKind.Attribute | flags, this.#nameNumber(name));
+    this.#append(Section.Values, value);
+  }
+
+  text(text: string): void {
+    if (!this.#inText) this.#addRow(RowKind.Text, 0);
+    this.#inText = true;
+    this.#append(Section.Text, text);
+  }
+
+  comment(text: string): void {
+    this.#addRow(RowKind.Comment, 0);
+    this.#append(Section.Values, text);
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#addRow(RowKind.ProcessingInstruction, this.#nameNumber(new QName("", target)));
+    this.#append(Section.Values, data);
+  }
+
+  #takeFlags(): number {
+    const { flags } = this;
+    this.flags = 0;
+    return flags;
+  }
+
+  #addRow(kindAndFlags: number, name: number): number {
+    spend(1);
+    // The offset columns need one entry more than there are rows.
+    if (this.#rows + 2 > this.#rowCapacity) {
+      this.#setLengths(this.table.block.address);
+      this.#grow(COLUMNS, 8 * this.#rowCapacity);
+      this.#rowCapacity *= 2;
+    }
+    const address = this.table.block.address;
+    const row = this.#rows++;
+    words[(sectionStart(address, Section.Tags) >> 2) + row] = kindAndFlags | (name << NAME_SHIFT);
+    words[(sectionStart(address, Section.Parents) >> 2) + row] = this.#parent;
+    words[(sectionStart(address, Section.Ends) >> 2) + row] = row + 1;
+    this.#setOffsets(address, row);
+    if (this.#parent === NO_ROW) this.#root = row;
+    this.#inText = false;
+    return row;
+  }
+
+  #setOffsets(address: number, row: number): void {
+    words[(sectionStart(address, Section.TextOffsets) >> 2) + row] = sectionLength(address, Section.Text);
+    words[(sectionStart(address, Section.ValueOffsets) >> 2) + row] = sectionLength(address, Section.Values);
+  }
+
+  #setLengths(address: number): void {
+    words[(address + HEADER_ROWS_FIELD) >> 2] = this.#rows;
+    for (const column of COLUMNS) {
+      words[sectionField(address, column, SECTION_LENGTH)] = 4 * (this.#rows + (column >= Section.TextOffsets ? 1 : 0));
+    }
+  }
+
+  #grow(sections: readonly Section[], capacity: number): void {
+    const { block } = this.table;
+    const address = block.address;
+    checkBytes((sections.length * capacity + block.size) / 2);
+    for (const section of sections) kernel.want(section, capacity);
+    block.moved(kernel.layOut(address));
+  }
+
+  /** The address of `size` free bytes at the end of a section. */
+  #reserve(section: Section, size: number): number {
+    let address = this.table.block.address;
+    const length = sectionLength(address, section);
+    if (length + size > words[sectionField(address, section, SECTION_CAPACITY)]) {
+      this.#setLengths(address);
+      this.#grow([section], 2 * length + size);
+      address = this.table.block.address;
+    }
+    return sectionStart(address, section) + length;
+  }
+
+  /** Counts `size` reserved bytes as used, and returns their offset in the section. */
+  #use(section: Section, size: number): number {
+    const field = sectionField(this.table.block.address, section, SECTION_LENGTH);
+    return (words[field] += size) - size;
+  }
+
+  #append(pool: Section, text: string): void {
+    spend(text.length >> 4);
+    this.#use(pool, encode(text, this.#reserve(pool, 3 * text.length)));
+  }
+
+  #nameNumber({ prefix, local, uri }: QName): number {
+    let variants = this.#names.get(local);
+    if (variants === undefined) this.#names.set(local, variants = new Map());
+    const key = prefix === "" ? uri : `${prefix}\0${uri}`;
+    let number = variants.get(key);
+    if (number !== undefined) return number;
+    const parts = [this.#stringOffset(prefix), this.#stringOffset(local), this.#stringOffset(uri)];
+    const record = this.#reserve(Section.Names, NAME_RECORD_SIZE);
+    [NAME_PREFIX, NAME_LOCAL, NAME_URI].forEach((field, i) => words[(record + field) >> 2] = parts[i]);
+    variants.set(key, number = this.#use(Section.Names, NAME_RECORD_SIZE) / NAME_RECORD_SIZE);
+    return number;
+  }
+
+  #stringOffset(text: string): number {
+    let offset = this.#strings.get(text);
+    if (offset !== undefined) return offset;
+    const string = this.#reserve(Section.Strings, 8 + 3 * text.length);
+    const length = words[string >> 2] = encode(text, string + 4);
+    this.#strings.set(text, offset = this.#use(Section.Strings, (4 + length + 3) & ~3));
+    return offset;
+  }
+}

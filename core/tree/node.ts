@@ -1,0 +1,284 @@
+import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
+import { UNLIMITED } from "../../wasm/opcodes.ts";
+import { type Atomic, untyped } from "../values/atomic.ts";
+import { checkItems, spend } from "../values/budget.ts";
+import { EMPTY, type Items, NodeItem, VirtualItems } from "../values/items.ts";
+import { LruCache } from "../values/lru.ts";
+import { nodeMatches } from "../values/matching.ts";
+import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { ANY_NODE, type NodeKind, type NodeTest } from "../values/sequence_type.ts";
+import { resolveUri } from "../values/uri.ts";
+import type { Axis } from "./axes.ts";
+import { NODE_KINDS } from "./kinds.ts";
+import { PathProgram } from "./program.ts";
+import { resultRows, runProgram } from "./run_program.ts";
+import type { NodeTable } from "./table.ts";
+
+/** A node: a row of a table. Two objects may be the same node. */
+export class TreeNode extends NodeItem {
+  constructor(readonly table: NodeTable, readonly index: number) {
+    super();
+  }
+
+  get kind(): NodeKind {
+    return NODE_KINDS[this.table.kind(this.index)];
+  }
+
+  get name(): QName | undefined {
+    const name = this.table.name(this.index);
+    if (name.local === "") return undefined;
+    return name.uri !== "" && this.kind === "namespace" ? new QName("", name.local) : name;
+  }
+
+  get stringValue(): string {
+    const { table, index } = this;
+    return table.kind(index) === RowKind.Namespace ? table.name(index).uri : table.stringValue(index);
+  }
+
+  get typedValue(): Atomic {
+    const kind = this.table.kind(this.index);
+    return kind <= RowKind.Text || kind === RowKind.Attribute
+      ? untyped(this.table.stringValue(this.index))
+      : this.stringValue;
+  }
+
+  get annotation(): string {
+    return this.kind !== "element" ? "untypedAtomic" : this.#hasFlag(IS_ANY_TYPE) ? "anyType" : "untyped";
+  }
+
+  get isId(): boolean {
+    return this.kind === "attribute" && this.#hasFlag(IS_ID);
+  }
+
+  get isIdrefs(): boolean {
+    return this.kind === "attribute" && this.#hasFlag(IS_IDREFS);
+  }
+
+  /** Where a namespace node stands among those of its element, from 1. It is 0 for a node that has a row. */
+  get rank(): number {
+    return 0;
+  }
+
+  /** An NCName that no other node has. */
+  get identity(): string {
+    return `d${this.table.id}n${this.index}${this.rank === 0 ? "" : `s${this.rank}`}`;
+  }
+
+  isSame(other: TreeNode): boolean {
+    return this.compareOrder(other) === 0;
+  }
+
+  /** Negative if this node comes first in document order. */
+  compareOrder(other: TreeNode): number {
+    return this.table.id - other.table.id || this.index - other.index || this.rank - other.rank;
+  }
+
+  /** Whether this node is `other` or one of its ancestors. */
+  contains(other: TreeNode): boolean {
+    if (this.rank !== 0 || this.table !== other.table) return this.isSame(other);
+    return other.index >= this.index && other.index < this.table.end(this.index);
+  }
+
+  parent(): TreeNode | undefined {
+    const row = this.table.parent(this.index);
+    return row === NO_ROW ? undefined : new TreeNode(this.table, row);
+  }
+
+  root(): TreeNode {
+    let root = this.index;
+    for (let row = root; row !== NO_ROW; row = this.table.parent(row)) {
+      spend(1);
+      root = row;
+    }
+    return new TreeNode(this.table, root);
+  }
+
+  children(): Items<TreeNode> {
+    return this.select("child", ANY_NODE);
+  }
+
+  attributes(): Items<TreeNode> {
+    return this.select("attribute", ANY_NODE);
+  }
+
+  attribute(uri: string, local: string): string | undefined {
+    const { table, index } = this;
+    for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
+      const name = table.name(row);
+      if (name.local === local && name.uri === uri && table.kind(row) === RowKind.Attribute) {
+        return table.stringValue(row);
+      }
+    }
+    return undefined;
+  }
+
+  /** One step, in document order. */
+  select(axis: Axis, test: NodeTest): Items<TreeNode> {
+    if (axis === "namespace") return this.#namespaceNodes().filter((node) => nodeMatches(node, test));
+    if (!isKernelStep(axis, test)) return [...this.select(axis, ANY_NODE)].filter((node) => nodeMatches(node, test));
+    return nodesFound(this.table, runProgram(stepProgram(axis, test), this.table, this.index, UNLIMITED));
+  }
+
+  /** The namespaces in scope on an element. */
+  namespaces(): Namespaces {
+    const { table } = this;
+    const scope = new Map<string, string>([["xml", NS.xml]]);
+    for (let element = this.index; element !== NO_ROW; element = table.parent(element)) {
+      spend(1);
+      for (let row = element + 1, end = table.end(element); row < end && table.kind(row) & NOT_CHILD; row++) {
+        if (table.kind(row) !== RowKind.Namespace) continue;
+        const { local: prefix, uri } = table.name(row);
+        if (!scope.has(prefix)) scope.set(prefix, uri);
+      }
+    }
+    for (const [prefix, uri] of scope) if (uri === "") scope.delete(prefix);
+    return scope;
+  }
+
+  documentUri(): string | undefined {
+    return this.index === 0 && this.kind === "document" ? this.table.documentUri : undefined;
+  }
+
+  /** XML Base: the base URI of the entity or tree, with each `xml:base` on the way down resolved against it. */
+  baseUri(): string | undefined {
+    const { table, kind } = this;
+    if (kind === "namespace" || (kind !== "document" && kind !== "element" && this.parent() === undefined)) {
+      return undefined;
+    }
+    const references: string[] = [];
+    let row = this.index;
+    for (; row !== NO_ROW; row = table.parent(row)) {
+      spend(1);
+      const reference = new TreeNode(table, row).attribute(NS.xml, "base");
+      if (reference !== undefined) references.push(reference);
+      if (table.baseUris?.has(row)) break;
+    }
+    return references.reduceRight<string | undefined>(
+      (base, reference) => base === undefined ? reference : resolveUri(reference, base) ?? reference,
+      row === NO_ROW ? table.baseUri : table.baseUris!.get(row),
+    );
+  }
+
+  #hasFlag(flag: number): boolean {
+    return (this.table.cell(Section.Tags, this.index) & flag) !== 0;
+  }
+
+  #namespaceNodes(): TreeNode[] {
+    if (this.kind !== "element") return [];
+    return [...this.namespaces()].map(([prefix, uri], i) => new NamespaceNode(this, i + 1, prefix, uri));
+  }
+}
+
+/** A node of the namespace axis. Tables hold only declarations, so it borrows the row of its element. */
+class NamespaceNode extends TreeNode {
+  constructor(readonly element: TreeNode, readonly position: number, readonly prefix: string, readonly uri: string) {
+    super(element.table, element.index);
+  }
+
+  override get kind(): NodeKind {
+    return "namespace";
+  }
+
+  override get name(): QName | undefined {
+    return this.prefix === "" ? undefined : new QName("", this.prefix);
+  }
+
+  override get stringValue(): string {
+    return this.uri;
+  }
+
+  override get typedValue(): Atomic {
+    return this.uri;
+  }
+
+  override get rank(): number {
+    return this.position;
+  }
+
+  override parent(): TreeNode {
+    return this.element;
+  }
+
+  override attribute(): undefined {
+    return undefined;
+  }
+
+  override select(axis: Axis, test: NodeTest): Items<TreeNode> {
+    const { element } = this;
+    const self = nodeMatches(this, test) ? [this] : [];
+    switch (axis) {
+      case "self":
+      case "descendant-or-self":
+        return self;
+      case "parent":
+        return element.select("self", test);
+      case "ancestor":
+        return element.select("ancestor-or-self", test);
+      case "ancestor-or-self":
+        return [...element.select(axis, test), ...self];
+      case "following":
+        return [...element.select("descendant", test), ...element.select(axis, test)];
+      case "preceding":
+        return element.select(axis, test);
+      default:
+        return EMPTY;
+    }
+  }
+}
+
+/** Nodes of one table in document order, without duplicates, held as their rows. */
+export class NodeVector extends VirtualItems<TreeNode> {
+  constructor(
+    readonly table: NodeTable,
+    private readonly store: readonly number[],
+    private readonly start: number = 0,
+    readonly length: number = store.length,
+  ) {
+    super();
+  }
+
+  get rows(): readonly number[] {
+    return this.length === this.store.length ? this.store : this.store.slice(this.start, this.start + this.length);
+  }
+
+  at(index: number): TreeNode | undefined {
+    return index < this.length ? new TreeNode(this.table, this.store[this.start + index]) : undefined;
+  }
+
+  slice(start: number, end: number = this.length): Items<TreeNode> {
+    const length = Math.min(end, this.length) - start;
+    return length > 0 ? new NodeVector(this.table, this.store, this.start + start, length) : EMPTY;
+  }
+
+  /** The string value of each node. */
+  strings(): string[] {
+    const { table, store, start, length } = this;
+    if (length === 1) return [this.at(0)!.stringValue];
+    const strings = new Array<string>(length);
+    for (let i = 0; i < length; i++) strings[i] = table.stringValue(store[start + i]);
+    return strings;
+  }
+}
+
+/** The result of the program that ran last. */
+export function nodesFound(table: NodeTable, count: number): Items<TreeNode> {
+  checkItems(count);
+  return count === 0 ? EMPTY : new NodeVector(table, resultRows(count));
+}
+
+/** Whether the kernel can take a step: it knows only kinds and names, and finds attributes only on their own axis. */
+export function isKernelStep(axis: Axis, { nodeKind, annotation, element }: NodeTest): boolean {
+  if (axis === "namespace" || nodeKind === "namespace" || annotation !== undefined || element !== undefined) {
+    return false;
+  }
+  return nodeKind !== "attribute" || axis === "attribute" || axis === "self";
+}
+
+const stepPrograms = new LruCache<string, PathProgram>(256);
+
+function stepProgram(axis: Exclude<Axis, "namespace">, test: NodeTest): PathProgram {
+  const key = test === ANY_NODE ? axis : `${axis} ${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
+  let program = stepPrograms.get(key);
+  if (program === undefined) stepPrograms.set(key, program = new PathProgram([{ move: axis, test }]));
+  return program;
+}

@@ -1,0 +1,109 @@
+/**
+ * Running a path program. Programs are loaded into one area of the kernel's memory as they are needed; when it is
+ * full it starts afresh, so programs need no freeing.
+ * @module
+ */
+import { Section, Status } from "../../wasm/layout.ts";
+import { currentBudget, spend } from "../values/budget.ts";
+import { kernel, KernelFailure, words } from "./kernel.ts";
+import { type PathProgram, ProgramWriter, sizeOfList, type ValueList } from "./program.ts";
+import { type NodeTable, sectionLength } from "./table.ts";
+
+/** What {@link runProgram} returns where the kernel leaves the path to its caller. */
+export const DECLINED = -1;
+
+const AREA_SIZE = 2 ** 19;
+let area = 0;
+let areaEnd = 0;
+let free = 0;
+let generation = 0;
+
+/**
+ * Runs a program from some rows of a table, which are in document order, and returns how many rows it found. Read
+ * them with {@link resultRow} or {@link resultRows} before anything else runs. `wanted` is as the kernel's `run` has it.
+ */
+export function runProgram(
+  program: PathProgram,
+  table: NodeTable,
+  origins: number | readonly number[],
+  wanted: number,
+  parameters?: readonly ValueList[],
+): number {
+  prepare(program, parameters);
+  const address = table.block.address;
+  const names = sectionLength(address, Section.Names);
+  if (program.linkedTable !== table.id || program.linkedNames !== names) {
+    spend(names >> 6);
+    kernel.link(program.address, address);
+    program.linkedTable = table.id;
+    program.linkedNames = names;
+  }
+  const count = typeof origins === "number" ? 1 : origins.length;
+  const stack = kernel.reserveNodes(count) >> 2;
+  if (typeof origins === "number") words[stack] = origins;
+  else for (let i = 0; i < count; i++) words[stack + i] = origins[i];
+  const allowance = currentBudget().steps;
+  try {
+    const found = kernel.run(program.address, address, count, wanted, allowance);
+    if (allowance !== Infinity) spend(kernel.workDone());
+    return found;
+  } catch (error) {
+    return recover(error);
+  }
+}
+
+function recover(error: unknown): number {
+  if (!(error instanceof KernelFailure)) throw error;
+  spend(error.status === Status.OutOfSteps ? Infinity : kernel.workDone());
+  return DECLINED;
+}
+
+/** Loads the program if it is not there, and writes its parameters into the free part of the area. */
+function prepare(program: PathProgram, parameters?: readonly ValueList[]): void {
+  if (program.generation === generation && parameters === undefined) return;
+  let needed = program.size;
+  if (parameters !== undefined) { for (const list of parameters) needed += sizeOfList(list); }
+  if (free + needed > areaEnd) renewArea(Math.max(AREA_SIZE, 2 * needed));
+  if (program.generation !== generation) {
+    free = program.load(free);
+    program.generation = generation;
+  }
+  if (parameters === undefined) return;
+  const writer = new ProgramWriter(program.address, free);
+  const fields = program.parameterFields;
+  for (let i = 0; i < fields.length; i += 2) {
+    words[(program.address + fields[i]) >> 2] = writer.list(parameters[fields[i + 1]]);
+  }
+}
+
+function renewArea(size: number): void {
+  if (size !== areaEnd - area) {
+    const renewed = kernel.allocate(size);
+    if (area !== 0) kernel.release(area);
+    area = renewed;
+    areaEnd = area + size;
+  }
+  free = area;
+  generation++;
+}
+
+export function resultRow(index: number): number {
+  return words[(kernel.resultNodes() >> 2) + index];
+}
+
+export function resultRows(count: number): number[] {
+  const start = kernel.resultNodes() >> 2;
+  const rows = new Array<number>(count);
+  for (let i = 0; i < count; i++) rows[i] = words[start + i];
+  return rows;
+}
+
+/** The sum of the last result's values as doubles, or `undefined` if one of them is not a number. */
+export function resultSum(count: number): number | undefined {
+  try {
+    return kernel.sumNodes(0, count);
+  } catch (error) {
+    recover(error);
+    return undefined;
+  }
+}

@@ -1,0 +1,205 @@
+// The axes: the nodes along one from a single origin, and which origins of a set add nothing to the others.
+
+import { NO_ROW, RowKind } from "../../layout";
+import { Move, STEP_FILTER, STEP_GAP, STEP_MOVE, STEP_TEST, UNLIMITED } from "../../opcodes";
+import { holds } from "./conditions";
+import { findRow, passes, pushRows } from "./node_tests";
+import { canBeChild, charge, endOf, follow, kindOf, parentOf, rootOf, runNumber } from "./state";
+import { at, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
+
+/** Where more rows than this remain, hopping over children's subtrees beats scanning them. */
+const LONG_SUBTREE = 128;
+
+/**
+ * Rows from `low` up to `high` where a sideways step found nothing, in this run and under this parent or root. Without
+ * it, `x[following-sibling::y]` would cross the same rows from every `x`.
+ */
+@unmanaged
+class Gap {
+  run: i32;
+  scope: i32;
+  low: i32;
+  high: i32;
+}
+
+
+@inline
+export function isReverse(move: i32): bool {
+  return move >= Move.Parent;
+}
+
+/**
+ * Pushes the nodes on the step's axis that pass its test and filter, nearest first, until the stack reaches `stop`.
+ * Ancestors before the row `floor` are left out.
+ */
+export function gather(step: usize, origin: i32, stop: i32, floor: i32): void {
+  const move = load<i32>(step, STEP_MOVE);
+  const test = follow(step + STEP_TEST);
+  const filter = follow(step + STEP_FILTER);
+  charge(1);
+  switch (move) {
+    case Move.Child: {
+      const end = endOf(origin);
+      for (let row = findChild(test, origin, origin + 1); row < end; row = findChild(test, origin, endOf(row))) {
+        if (offer(filter, row) && top >= stop) return;
+      }
+      return;
+    }
+    case Move.Attribute: {
+      for (let row = origin + 1, end = endOf(origin); row < end && !canBeChild(row); row++) {
+        charge(1);
+        if (kindOf(row) == RowKind.Attribute && passes(test, row) && offer(filter, row) && top >= stop) return;
+      }
+      return;
+    }
+    case Move.Self:
+      if (passes(test, origin)) offer(filter, origin);
+      return;
+    case Move.Parent:
+      if (parentOf(origin) != NO_ROW && passes(test, parentOf(origin))) offer(filter, parentOf(origin));
+      return;
+    case Move.Descendant:
+    case Move.DescendantOrSelf:
+      if (move == Move.DescendantOrSelf && passes(test, origin)) offer(filter, origin);
+      gatherRange(test, filter, origin + 1, endOf(origin), stop);
+      return;
+    case Move.Ancestor:
+    case Move.AncestorOrSelf: {
+      for (
+        let row = move == Move.Ancestor ? parentOf(origin) : origin;
+        row >= floor && top < stop;
+        row = parentOf(row)
+      ) {
+        charge(1);
+        if (passes(test, row)) offer(filter, row);
+      }
+      return;
+    }
+  }
+  const siblings = move == Move.FollowingSibling || move == Move.PrecedingSibling;
+  const scope = siblings ? parentOf(origin) : rootOf(origin);
+  if (siblings && (scope == NO_ROW || !canBeChild(origin))) return;
+  const gap = changetype<Gap>(step + STEP_GAP);
+  if (gap.run != runNumber || gap.scope != scope) {
+    gap.run = runNumber;
+    gap.scope = scope;
+    gap.low = gap.high = NO_ROW;
+  }
+  if (isReverse(move)) gatherBefore(test, filter, origin, stop, siblings, gap);
+  else gatherAfter(test, filter, origin, stop, siblings, gap);
+}
+
+
+@inline
+function offer(filter: usize, row: i32): bool {
+  if (filter != 0 && !holds(filter, row, 0, 0)) return false;
+  push(row);
+  return true;
+}
+
+/** The first child of `parent` that passes the test, from the row `row` on, or else the parent's end. */
+function findChild(test: usize, parent: i32, row: i32): i32 {
+  const end = endOf(parent);
+  while (row < end) {
+    charge(1);
+    const to = end - row > LONG_SUBTREE ? row + 16 : end;
+    row = findRow(test, row, to);
+    if (row == end) break;
+    if (parentOf(row) != parent) {
+      while (parentOf(row) != parent) row = parentOf(row);
+      row = endOf(row);
+    } else if (row < to) return row;
+  }
+  return end;
+}
+
+function gatherRange(test: usize, filter: usize, from: i32, to: i32, stop: i32): void {
+  if (stop == UNLIMITED) {
+    const first = top;
+    pushRows(test, from, to);
+    if (filter != 0) keepWhere(filter, first);
+    return;
+  }
+  while (top < stop) {
+    const row = findRow(test, from, to);
+    charge(1 + ((row - from) >> 4));
+    if (row == to) return;
+    offer(filter, row);
+    from = row + 1;
+  }
+}
+
+function gatherAfter(test: usize, filter: usize, origin: i32, stop: i32, siblings: bool, gap: Gap): void {
+  const start = endOf(origin);
+  const end = endOf(gap.scope);
+  const first = top;
+  let row = start >= gap.low && start < gap.high ? gap.high : start;
+  if (!siblings) gatherRange(test, filter, row, end, stop);
+  else {
+    for (row = findChild(test, gap.scope, row); row < end; row = findChild(test, gap.scope, endOf(row))) {
+      if (offer(filter, row) && top >= stop) break;
+    }
+  }
+  gap.low = start;
+  gap.high = top > first ? at(first) : end;
+}
+
+function gatherBefore(test: usize, filter: usize, origin: i32, stop: i32, siblings: bool, gap: Gap): void {
+  const scope = gap.scope;
+  let nearest = scope;
+  for (let row = origin - 1; row > scope && top < stop; row--) {
+    charge(1);
+    if (row >= gap.low && row < gap.high) {
+      row = gap.low;
+      continue;
+    }
+    if (siblings) while (parentOf(row) != scope) row = parentOf(row);
+    if (!canBeChild(row) || !passes(test, row)) continue;
+    // An ancestor is not on the axis, but may be on that of a later origin, so it too ends the gap.
+    if (endOf(row) > origin || offer(filter, row)) nearest = max(nearest, row);
+  }
+  gap.low = nearest + 1;
+  gap.high = origin;
+}
+
+/** Keeps the rows of the newest vector for which the condition holds, with their positions in it as the focus. */
+export function keepWhere(condition: usize, from: i32): void {
+  const size = top - from;
+  let kept = from;
+  for (let position = 1; position <= size; position++) {
+    const row = at(from + position - 1);
+    if (holds(condition, row, position, size)) put(kept++, row);
+  }
+  setTop(kept);
+}
+
+/** Drops the origins in the newest vector whose axis lies within that of another, so that no row is crossed twice. */
+export function dropCoveredOrigins(move: i32, from: i32): void {
+  if (move <= Move.Attribute || move == Move.Ancestor || move == Move.AncestorOrSelf) return;
+  const siblings = move == Move.FollowingSibling || move == Move.PrecedingSibling;
+  const to = top;
+  let kept = from;
+  let covered = 0;
+  for (let i = from; i < to; i++) {
+    const origin = at(i);
+    const next = i + 1 < to ? at(i + 1) : UNLIMITED;
+    if (siblings) {
+      if (!canBeChild(origin)) continue;
+    } else if (move == Move.Following) {
+      // In each tree, the origin that ends first has the whole axis.
+      if (origin < covered || next < endOf(origin)) continue;
+      covered = endOf(rootOf(origin));
+    } else if (move == Move.Preceding) {
+      // In each tree, the last origin has it.
+      if (origin >= covered) covered = endOf(rootOf(origin));
+      if (next < covered) continue;
+    } else if (move != Move.Parent) {
+      if (origin < covered && canBeChild(origin)) continue;
+      covered = max(covered, endOf(origin));
+    }
+    put(kept++, origin);
+  }
+  setTop(kept);
+  if (move == Move.PrecedingSibling) reverse(from);
+  if (siblings || move == Move.Parent) keepOnePerParent(from);
+}

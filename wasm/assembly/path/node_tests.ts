@@ -1,0 +1,142 @@
+// Node tests: linking them to a table's names, and finding the rows that pass.
+
+import { NAME_LOCAL, NAME_RECORD_SIZE, NAME_SHIFT, NAME_URI, NOT_CHILD, Section } from "../../layout";
+import {
+  ANY_STRING,
+  PROGRAM_FIRST_TEST,
+  TEST_KIND,
+  TEST_KIND_MASK,
+  TEST_LOCAL,
+  TEST_MASK,
+  TEST_NEXT,
+  TEST_URI,
+  TEST_VALUE,
+  TEST_WANTED_LOCAL,
+  TEST_WANTED_URI,
+} from "../../opcodes";
+import { equalBytes, firstLanes } from "../bytes";
+import { lengthOf, startOf } from "../table";
+import { cell, charge, follow, nameRecordOf, open, tags } from "./state";
+import { put, reserve, setTop, top } from "./vectors";
+
+const NAME_MASK = -1 << NAME_SHIFT;
+/** As a test's value: no tag has all its bits set. */
+const NOTHING = -1;
+
+/** Looks up the names of a program's tests in a table. They hold until the table gains a name. */
+export function link(program: usize, table: usize): void {
+  open(program, table, 0);
+  for (let test = follow(program + PROGRAM_FIRST_TEST); test != 0; test = follow(test + TEST_NEXT))
+    linkTest(test, table);
+}
+
+function linkTest(test: usize, table: usize): void {
+  const local = follow(test + TEST_WANTED_LOCAL);
+  const uri = follow(test + TEST_WANTED_URI);
+  const kindMask = load<i32>(test, TEST_KIND_MASK);
+  const kind = load<i32>(test, TEST_KIND);
+  setTest(test, kindMask, kind, ANY_STRING, ANY_STRING);
+  if (local == 0 && uri == 0) return;
+  setTest(test, kindMask, NOTHING, ANY_STRING, ANY_STRING);
+  const strings = startOf(table, Section.Strings);
+  const count = <i32>lengthOf(table, Section.Names) / NAME_RECORD_SIZE;
+  for (let name = 0; name < count; name++) {
+    const record = startOf(table, Section.Names) + <usize>(name * NAME_RECORD_SIZE);
+    const itsLocal = load<i32>(record, NAME_LOCAL);
+    const itsUri = load<i32>(record, NAME_URI);
+    if (!isWanted(local, strings + <usize>itsLocal) || !isWanted(uri, strings + <usize>itsUri)) continue;
+    if (!isNeverPassed(test)) {
+      // A second name passes, so tags cannot tell. The table's strings are distinct, so their offsets can.
+      setTest(test, kindMask, kind, local == 0 ? ANY_STRING : itsLocal, uri == 0 ? ANY_STRING : itsUri);
+      return;
+    }
+    setTest(test, kindMask | NAME_MASK, kind | (name << NAME_SHIFT), ANY_STRING, ANY_STRING);
+  }
+}
+
+
+@inline
+function isWanted(wanted: usize, string: usize): bool {
+  return wanted == 0 || equalBytes(wanted + 4, load<i32>(wanted), string + 4, load<i32>(string));
+}
+
+function setTest(test: usize, mask: i32, value: i32, local: i32, uri: i32): void {
+  store<i32>(test, mask, TEST_MASK);
+  store<i32>(test, value, TEST_VALUE);
+  store<i32>(test, local, TEST_LOCAL);
+  store<i32>(test, uri, TEST_URI);
+}
+
+/** Whether the table lacks the name that the test wants. */
+@inline
+export function isNeverPassed(test: usize): bool {
+  return load<i32>(test, TEST_VALUE) == NOTHING;
+}
+
+
+@inline
+export function passes(test: usize, row: i32): bool {
+  return (cell(tags, row) & load<i32>(test, TEST_MASK)) == load<i32>(test, TEST_VALUE) && namePasses(test, row);
+}
+
+
+@inline
+function namePasses(test: usize, row: i32): bool {
+  return load<i64>(test, TEST_LOCAL) == <i64>ANY_STRING || stringsPass(test, row);
+}
+
+function stringsPass(test: usize, row: i32): bool {
+  const record = nameRecordOf(row);
+  const local = load<i32>(test, TEST_LOCAL);
+  const uri = load<i32>(test, TEST_URI);
+  return (
+    (local == ANY_STRING || local == load<i32>(record, NAME_LOCAL)) &&
+    (uri == ANY_STRING || uri == load<i32>(record, NAME_URI))
+  );
+}
+
+/** A bit for each of the 16 rows from `row` on, set where the masked tag has the value. */
+@inline
+function compareTags(row: i32, mask: v128, value: v128): i32 {
+  const address = tags + ((<usize>row) << 2);
+  const a = i32x4.eq(v128.and(v128.load(address), mask), value);
+  const b = i32x4.eq(v128.and(v128.load(address, 16), mask), value);
+  const c = i32x4.eq(v128.and(v128.load(address, 32), mask), value);
+  const d = i32x4.eq(v128.and(v128.load(address, 48), mask), value);
+  return i8x16.bitmask(i8x16.narrow_i16x8_s(i16x8.narrow_i32x4_s(a, b), i16x8.narrow_i32x4_s(c, d)));
+}
+
+/** The first row from `from` that can be a child and passes the test, or `to` if there is none before it. */
+@inline
+export function findRow(test: usize, from: i32, to: i32): i32 {
+  const mask = i32x4.splat(load<i32>(test, TEST_MASK) | NOT_CHILD);
+  const value = i32x4.splat(load<i32>(test, TEST_VALUE));
+  while (from < to) {
+    const bits = compareTags(from, mask, value);
+    if (bits == 0) from += 16;
+    else {
+      from += ctz(bits);
+      if (from >= to || namePasses(test, from)) break;
+      from++;
+    }
+  }
+  return min(from, to);
+}
+
+/** Pushes every row from `from` up to `to` that can be a child and passes the test. */
+export function pushRows(test: usize, from: i32, to: i32): void {
+  const mask = i32x4.splat(load<i32>(test, TEST_MASK) | NOT_CHILD);
+  const value = i32x4.splat(load<i32>(test, TEST_VALUE));
+  const before = top;
+  for (let row = from; row < to; row += 16) {
+    let bits = compareTags(row, mask, value);
+    if (bits == 0) continue;
+    reserve(16);
+    let next = top;
+    for (bits &= firstLanes(to - row); bits != 0; bits &= bits - 1) {
+      if (namePasses(test, row + ctz(bits))) put(next++, row + ctz(bits));
+    }
+    setTop(next);
+  }
+  charge(top - before + ((to - from) >> 4));
+}

@@ -1,0 +1,120 @@
+// The expressions of a predicate that give one string or one number.
+
+import { NO_ROW } from "../../layout";
+import { LIST_COUNT, LIST_ENTRIES, Op, UNLIMITED } from "../../opcodes";
+import { countCodePoints } from "../bytes";
+import {
+  doubleOf,
+  lengthOfText,
+  localNameOf,
+  parseDouble,
+  startOfText,
+  storedText,
+  stringValueOf,
+  sumNodes,
+  Text,
+  textAt,
+} from "./atomize";
+import { decline, follow } from "./state";
+import { select } from "./steps";
+import { at, setTop, top } from "./vectors";
+
+/** Whether the string or number that was computed last is in truth the empty sequence. */
+export let isAbsent = false;
+
+const MAX_SAFE_INTEGER: f64 = 9007199254740991;
+
+/** The record that an expression's field number `index` refers to. */
+@inline
+export function operand(expression: usize, index: i32): usize {
+  return follow(expression + ((<usize>index) << 2));
+}
+
+/** The node that an expression's path leads to, or `NO_ROW`. More than one is a type error. */
+function onlyNode(expression: usize, row: i32): i32 {
+  const from = select(operand(expression, 1), row, UNLIMITED);
+  if (top - from > 1) decline();
+  const found = top > from ? at(from) : NO_ROW;
+  setTop(from);
+  isAbsent = found == NO_ROW;
+  return found;
+}
+
+/** The entries of a value list that must not have more than one. */
+function onlyValue(expression: usize): usize {
+  const list = operand(expression, 1);
+  if (load<i32>(list, LIST_COUNT) > 1) decline();
+  isAbsent = load<i32>(list, LIST_COUNT) == 0;
+  return list + LIST_ENTRIES;
+}
+
+export function stringOf(expression: usize, row: i32): Text {
+  const op = load<i32>(expression);
+  if (op == Op.Values) {
+    const entries = onlyValue(expression);
+    return isAbsent ? textAt(0, 0) : storedText(follow(entries));
+  }
+  if (op == Op.OrEmpty) {
+    const text = stringOf(operand(expression, 1), row);
+    isAbsent = false;
+    return text;
+  }
+  const node = onlyNode(expression, row);
+  return isAbsent ? textAt(0, 0) : op == Op.String ? stringValueOf(node) : localNameOf(node);
+}
+
+export function numberOf(expression: usize, row: i32, position: i32, size: i32): f64 {
+  const op = load<i32>(expression);
+  let value: f64;
+  switch (op) {
+    case Op.Position:
+      value = position;
+      break;
+    case Op.Last:
+      value = size;
+      break;
+    case Op.Values:
+      return load<f64>(onlyValue(expression));
+    case Op.Double: {
+      const node = onlyNode(expression, row);
+      return isAbsent ? NaN : doubleOf(node);
+    }
+    case Op.Number: {
+      const node = onlyNode(expression, row);
+      value = isAbsent ? NaN : parseDouble(stringValueOf(node));
+      break;
+    }
+    case Op.Count:
+    case Op.Sum: {
+      const from = select(operand(expression, 1), row, UNLIMITED);
+      value = op == Op.Count ? <f64>(top - from) : sumNodes(from, top);
+      setTop(from);
+      break;
+    }
+    case Op.StringLength: {
+      const text = stringOf(operand(expression, 1), row);
+      value = countCodePoints(startOfText(text), lengthOfText(text));
+      break;
+    }
+    default:
+      return calculate(expression, row, position, size);
+  }
+  isAbsent = false;
+  return value;
+}
+
+function calculate(expression: usize, row: i32, position: i32, size: i32): f64 {
+  const left = numberOf(operand(expression, 1), row, position, size);
+  if (isAbsent) return NaN;
+  const right = numberOf(operand(expression, 2), row, position, size);
+  if (isAbsent) return NaN;
+  const op = load<i32>(expression);
+  if (op == Op.Modulo) {
+    // Only integers come here, and they are exact in 64 bits.
+    if (right == 0) decline();
+    return <f64>(<i64>left % <i64>right);
+  }
+  const value = op == Op.Add ? left + right : op == Op.Subtract ? left - right : left * right;
+  if (load<i32>(expression, 12) != 0 && abs(value) > MAX_SAFE_INTEGER) decline();
+  return value;
+}

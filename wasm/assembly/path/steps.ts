@@ -1,0 +1,145 @@
+// Paths, a set of nodes at a time: each step replaces the newest vector, which is in document order, with another.
+
+import { RowKind } from "../../layout";
+import {
+  ANY_ONE,
+  Move,
+  PROGRAM_PATH,
+  STEP_FILTER,
+  STEP_MOVE,
+  STEP_NEXT,
+  STEP_PREDICATES,
+  STEP_REACH,
+  STEP_TEST,
+  UNLIMITED,
+} from "../../opcodes";
+import { dropCoveredOrigins, gather, isReverse, keepWhere } from "./axes";
+import { isNeverPassed } from "./node_tests";
+import { charge, decline, follow, kindOf, open, rootOf } from "./state";
+import { at, moveDown, order, push, pushCopy, put, reverse, setTop, top } from "./vectors";
+
+/**
+ * Runs a linked program from the `count` rows that the host has put on the stack, and returns how many it leaves
+ * there. With `wanted`, a number or `ANY_ONE`, it may stop once it has that many.
+ */
+export function run(program: usize, table: usize, count: i32, wanted: i32, allowance: f64): i32 {
+  open(program, table, allowance);
+  setTop(count);
+  applyPath(follow(program + PROGRAM_PATH), 0, wanted);
+  return top;
+}
+
+/** Pushes the nodes that a path leads to from one row, and returns the new vector. */
+@inline
+export function select(path: usize, row: i32, wanted: i32): i32 {
+  const from = top;
+  push(row);
+  applyPath(path, from, wanted);
+  return from;
+}
+
+export function applyPath(step: usize, from: i32, wanted: i32): void {
+  while (step != 0 && top > from) {
+    const next = follow(step + STEP_NEXT);
+    const move = load<i32>(step, STEP_MOVE);
+    const needed = next == 0 ? wanted : reachOfWhole(next);
+    if (move >= Move.Root) applyOther(step, from, needed);
+    else if (isNeverPassed(follow(step + STEP_TEST))) setTop(from);
+    else if (load<i32>(step, STEP_PREDICATES) != 0) applyToEach(step, from, needed);
+    else if (top - from > 1) applyToAll(step, from, needed);
+    else {
+      setTop(from);
+      gather(step, at(from), stopFor(from, needed, !isReverse(move)), 0);
+      if (isReverse(move)) reverse(from);
+    }
+    step = next;
+  }
+}
+
+/** How many of the nodes before it a step needs: fewer than all only for the likes of `(…)[1]`. */
+@inline
+function reachOfWhole(step: usize): i32 {
+  const limits = load<i32>(step, STEP_MOVE) == Move.Whole && load<i32>(step, STEP_FILTER) == 0;
+  return limits ? load<i32>(step, STEP_REACH) : UNLIMITED;
+}
+
+/** The height of the stack at which a result that starts at `from` is enough. */
+@inline
+function stopFor(from: i32, wanted: i32, inOrder: bool): i32 {
+  return wanted == ANY_ONE ? from + 1 : inOrder && wanted < UNLIMITED - from ? from + wanted : UNLIMITED;
+}
+
+/** A step that ignores position may treat its origins as one set. */
+function applyToAll(step: usize, from: i32, wanted: i32): void {
+  const move = load<i32>(step, STEP_MOVE);
+  dropCoveredOrigins(move, from);
+  const to = top;
+  const stop = stopFor(to, wanted, move == Move.Self || move == Move.Attribute || move == Move.Descendant);
+  let floor = 0;
+  for (let i = from; i < to && top < stop; i++) {
+    const first = top;
+    gather(step, at(i), stop, floor);
+    if (isReverse(move)) reverse(first);
+    // An ancestor of the next origin that comes before this origin is an ancestor of this one too.
+    floor = at(i) + <i32>(move == Move.AncestorOrSelf);
+  }
+  order(to);
+  moveDown(to, from);
+}
+
+/** Positions count along the axis of each origin. */
+function applyToEach(step: usize, from: i32, wanted: i32): void {
+  const to = top;
+  const stop = stopFor(to, wanted, false);
+  let orderAt = 2 * to + 1024;
+  for (let i = from; i < to && top < stop; i++) {
+    const first = top;
+    gather(step, at(i), stopFor(first, load<i32>(step, STEP_REACH), true), 0);
+    applyPredicates(step, first);
+    if (isReverse(load<i32>(step, STEP_MOVE))) reverse(first);
+    if (top < orderAt) continue;
+    // Axes overlap, and their duplicates must not pile up.
+    order(to);
+    orderAt = 2 * top;
+  }
+  order(to);
+  moveDown(to, from);
+}
+
+function applyPredicates(step: usize, from: i32): void {
+  const list = follow(step + STEP_PREDICATES);
+  if (list == 0) return;
+  for (let i = 1; i <= load<i32>(list) && top > from; i++) keepWhere(follow(list + ((<usize>i) << 2)), from);
+}
+
+function applyOther(step: usize, from: i32, wanted: i32): void {
+  const to = top;
+  charge(to - from);
+  switch (load<i32>(step, STEP_MOVE)) {
+    case Move.Root: {
+      for (let i = from; i < to; i++) {
+        put(i, rootOf(at(i)));
+        if (kindOf(at(i)) != RowKind.Document) decline();
+      }
+      order(from);
+      return;
+    }
+    case Move.Union: {
+      const list = follow(step + STEP_TEST);
+      for (let i = 1; i <= load<i32>(list); i++) {
+        const branch = top;
+        pushCopy(from, to);
+        applyPath(follow(list + ((<usize>i) << 2)), branch, wanted);
+        if (wanted == ANY_ONE && top > to) break;
+      }
+      order(to);
+      moveDown(to, from);
+      return;
+    }
+    case Move.Whole: {
+      if (load<i32>(step, STEP_FILTER) != 0) keepWhere(follow(step + STEP_FILTER), from);
+      setTop(min(top, stopFor(from, load<i32>(step, STEP_REACH), true)));
+      applyPredicates(step, from);
+    }
+  }
+}
