@@ -2,6 +2,7 @@ import type { StaticContext } from "../expr/static_context.ts";
 import { LimitError } from "../values/budget.ts";
 import { locate, quote } from "../values/error.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { NO_NAMESPACES } from "../values/receiver.ts";
 import { placeOf, type Source, type Span } from "../values/source.ts";
 import { collapseWhitespace } from "../values/whitespace.ts";
 import { hintFor } from "./hints.ts";
@@ -19,8 +20,6 @@ export const DEFAULT_SYNTAX_LIMITS: Required<SyntaxLimits> = { length: 4_000_000
 
 /** The depth that one level of true nesting adds, where a link of a chain adds 1. */
 export const NESTED = 4;
-
-const NO_NAMESPACES: Namespaces = new Map();
 
 /** The state of one parse, with the small moves that the grammar's functions are made of. */
 export class Parser extends Lexer {

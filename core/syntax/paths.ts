@@ -112,7 +112,8 @@ function defaultAxis(parser: Parser): Axis {
 function parseAxis(parser: Parser): Axis {
   const axis = AXES.find((name) => name === parser.word) ??
     parser.syntaxError(`Unknown axis ${quote(parser.image)}`, parser.span(), `The axes are ${AXES.join(", ")}.`);
-  if (axis === "namespace" && parser.xquery) parser.object("XQST0134", "XQuery has no namespace axis");
+  // XQuery's grammar lacks this axis, so XQST0134 is left for the step that only implies it.
+  if (axis === "namespace" && parser.xquery) parser.syntaxError("XQuery has no namespace axis");
   parser.advance();
   parser.advance();
   return axis;
@@ -130,17 +131,18 @@ function parsePredicates(parser: Parser): readonly Expr[] {
   if (!parser.is("[")) return NO_PREDICATES;
   const predicates: Expr[] = [];
   while (parser.is("[")) {
-    predicates.push(parseBracketed(parser, "[", "]"));
     parser.wrap();
+    predicates.push(parseBracketed(parser, "[", "]"));
   }
   return predicates;
 }
 
 function parsePostfixes(parser: Parser, base: Expr): Expr {
-  for (;; parser.wrap()) {
-    if (parser.is("[")) base = { kind: "filter", at: parser.span(), base, predicate: parseBracketed(parser, "[", "]") };
-    else if (parser.is("(")) base = parseDynamicCall(parser, base);
+  while (parser.is("[") || parser.is("(") || parser.is("?")) {
+    parser.wrap();
+    if (parser.is("(")) base = parseDynamicCall(parser, base);
     else if (parser.is("?")) base = parseLookup(parser, base);
-    else return base;
+    else base = { kind: "filter", at: parser.span(), base, predicate: parseBracketed(parser, "[", "]") };
   }
+  return base;
 }

@@ -32,6 +32,8 @@ export class Setters {
   readonly #decimalFormats: Map<string, DecimalFormat>;
   readonly #declared = new Set<string>();
   #collation: { readonly uri: string; readonly at: Span } | undefined;
+  /** Where revalidation is asked for. It is refused last, as a repeated declaration is the graver fault. */
+  #revalidation: Span | undefined;
 
   constructor(parser: Parser) {
     this.#parser = parser;
@@ -53,7 +55,10 @@ export class Setters {
       else this.#parseImport();
       parser.expect(";");
     }
-    // It may be relative to a base URI that is declared after it.
+    if (this.#revalidation !== undefined) {
+      parser.object("XUST0026", 'The only revalidation mode that is supported is "skip"', this.#revalidation);
+    }
+    // The collation may be relative to a base URI that is declared after it.
     if (this.#collation === undefined) return;
     const { uri, at } = this.#collation;
     const collation = findCollation(parser.context, uri);
@@ -103,9 +108,7 @@ export class Setters {
         return this.#parseDecimalFormat(parser.name("").key, at);
       case "revalidation":
         this.#once("the revalidation mode", "XUST0003", at);
-        if (parser.choose("strict", "lax", "skip") !== "skip") {
-          parser.object("XUST0026", 'The only revalidation mode that is supported is "skip"', at);
-        }
+        if (parser.choose("strict", "lax", "skip") !== "skip") this.#revalidation = at;
     }
   }
 
@@ -175,19 +178,30 @@ export class Setters {
   #parseImport(): void {
     const parser = this.#parser;
     const at = parser.span();
-    const isSchema = parser.choose("module", "schema") === "schema";
-    if (isSchema) parser.object("XQST0009", "Schema import is not supported", at);
-    const isDefault = isSchema && parser.acceptWord("default");
-    if (isDefault) {
+    if (parser.choose("module", "schema") === "schema") return this.#parseSchemaImport(at);
+    const namespace = this.#parseTargetNamespace(parser.acceptWord("namespace"));
+    if (this.imports.has(namespace)) parser.object("XQST0047", `${quote(namespace)} is imported twice`, at);
+    this.imports.set(namespace, { at, namespace, hints: this.#parseHints() });
+  }
+
+  #parseSchemaImport(at: Span): void {
+    const parser = this.#parser;
+    if (parser.acceptWord("default")) {
       parser.expectWord("element");
       parser.expectWord("namespace");
-    }
-    const namespace = this.#parseTargetNamespace(!isDefault && parser.acceptWord("namespace"));
+      parser.uriLiteral();
+    } else if (!parser.acceptWord("namespace")) parser.uriLiteral();
+    else if (this.#parseBinding() === "") parser.object("XQST0057", "A schema with no namespace has no prefix", at);
+    this.#parseHints();
+    parser.object("XQST0009", "Schema import is not supported", at);
+  }
+
+  #parseHints(): string[] {
+    const parser = this.#parser;
     const hints: string[] = [];
     if (parser.acceptWord("at")) {
       do hints.push(parser.uriLiteral()); while (parser.accept(","));
     }
-    if (this.imports.has(namespace)) parser.object("XQST0047", `${quote(namespace)} is imported twice`, at);
-    this.imports.set(namespace, { at, namespace, hints });
+    return hints;
   }
 }
