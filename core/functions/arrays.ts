@@ -117,14 +117,12 @@ function remove(array: ArrayItem, positions: Items<Integer>): ArrayItem {
   return ArrayItem.of(membersOf(array).filter((_, index) => !removed.has(index)));
 }
 
+/** Each step costs as much as its shorter side, so adding to either end of an array in a fold is not quadratic. */
 function join(arrays: Items<ArrayItem>): ArrayItem {
-  const rest: Value[] = [];
-  for (let i = 1; i < arrays.length; i++) {
-    checkItems(rest.length + arrays.at(i)!.size);
-    for (const member of membersOf(arrays.at(i)!)) rest.push(member);
-  }
-  // The first array is extended rather than copied, since in a fold it is the long one.
-  return arrays.at(0)?.concat(ArrayItem.of(rest)) ?? ArrayItem.of(rest);
+  spend(arrays.length);
+  let joined = arrays.at(0) ?? ArrayItem.of([]);
+  for (let i = 1; i < arrays.length; i++) joined = joined.concat(arrays.at(i)!);
+  return joined;
 }
 
 /** Uses a stack of its own, since the nesting may be as deep as a JSON text likes. */

@@ -50,7 +50,7 @@ function fraction(seed: number, position: number): number {
 
 /** A word of the stream that `seed` names. Any position can be read directly, so a generator holds no state. */
 function word(seed: number, position: number): number {
-  return mix(mix(position + 1) ^ mix(seed) + seed);
+  return mix(mix(position + 1) ^ seed);
 }
 
 function hash(text: string): number {

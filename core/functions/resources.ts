@@ -89,10 +89,12 @@ function absoluteUri(call: Call, reference: string, code: string): string {
 }
 
 function request<Kind extends keyof Resources>(call: Call, uri: string, kind: Kind, code: string): Resources[Kind] {
-  return call.dynamicContext.resolve(uri, kind) ??
-    fail(code, uri === "" ? `There is no default ${kind}` : `Cannot find the ${kind} ${JSON.stringify(uri)}`, {
-      hint: `Only what the "resolve" option supplies can be read; it is asked with the kind "${kind}".`,
-    });
+  const resource = call.dynamicContext.resolve(uri, kind);
+  if (resource !== undefined) return resource;
+  const isDefault = uri === "" && kind.endsWith("collection");
+  return fail(code, `Cannot find the ${isDefault ? `default ${kind}` : `${kind} ${JSON.stringify(uri)}`}`, {
+    hint: `Only what the "resolve" option supplies can be read; it is asked with the kind "${kind}".`,
+  });
 }
 
 /** `fn:doc` */
@@ -170,7 +172,16 @@ function decode(resource: TextResource, requested: string | undefined): string {
   if (typeof resource === "string") return resource.startsWith("\ufeff") ? resource.slice(1) : resource;
   const { bytes, encoding } = resource instanceof Uint8Array ? { bytes: resource, encoding: undefined } : resource;
   checkBytes(bytes.length);
-  return decodeText(bytes, encoding ?? declaredEncoding(bytes) ?? requested);
+  const known = encoding ?? declaredEncoding(bytes) ?? requested;
+  try {
+    return decodeText(bytes, known);
+  } catch (error) {
+    if (known !== undefined || !isResourceError(error)) throw error;
+    return fail("FOUT1200", `Cannot tell the encoding of a text: ${error.description}`, {
+      hint: 'Name it in the second argument of unparsed-text(), or have "resolve" give { bytes, encoding }.',
+      cause: error,
+    });
+  }
 }
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
