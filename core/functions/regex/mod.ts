@@ -1,0 +1,192 @@
+/**
+ * The regular expressions of XPath and XML Schema.
+ *
+ * A pattern runs as a RegExp where that gives the right answer. It runs on the backtracking matcher when the steps of
+ * the evaluation are limited, when RegExp would capture differently, and when it is too much for RegExp.
+ * @module
+ */
+import { checkBytes, checkItems, currentBudget, spend } from "../../values/budget.ts";
+import { fail, quote } from "../../values/error.ts";
+import { LruCache } from "../../values/lru.ts";
+import { unitsOf } from "../code_points.ts";
+import { Backtracker } from "./backtrack.ts";
+import { Flag, parseFlags, parsePattern } from "./parse.ts";
+import { parseReplacement, type Replacement } from "./replacement.ts";
+import { capturesAlike, translate } from "./translate.ts";
+import { matchesEmpty, type Pattern, type Spans } from "./tree.ts";
+
+export type { Regex, Spans };
+
+const CACHED_PATTERNS = 256;
+const CACHED_REPLACEMENTS = 16;
+/** Longer patterns and replacements are not kept, which bounds the caches in size as well as in number. */
+const MAX_CACHED_LENGTH = 8192;
+
+/** By pattern, then by flags, so that a look-up builds no key. */
+const compiled = new LruCache<string, Regex[]>(CACHED_PATTERNS);
+
+/** The regular expression of `fn:matches`. Raises FORX0001 for bad flags and FORX0002 for a bad pattern. */
+export function compileRegex(pattern: string, flags = ""): Regex {
+  return compile(pattern, parseFlags(flags));
+}
+
+/** A pattern facet: it must match the whole text, and has no anchors, back-references or reluctant quantifiers. */
+export function compileSchemaPattern(pattern: string): Regex {
+  return compile(pattern, Flag.schema);
+}
+
+function compile(pattern: string, flags: number): Regex {
+  if (pattern.length > MAX_CACHED_LENGTH) return new Regex(pattern, flags);
+  let byFlags = compiled.get(pattern);
+  if (byFlags === undefined) compiled.set(pattern, byFlags = []);
+  return byFlags[flags] ??= new Regex(pattern, flags);
+}
+
+/** A compiled regular expression. It keeps no position between calls, so it can be shared. */
+class Regex {
+  /** For each group, the number of the group around it. Group 0 is the whole match. */
+  readonly parents: readonly number[];
+  readonly #source: string;
+  readonly #flags: number;
+  readonly #pattern: Pattern;
+  readonly #matchesEmpty: boolean;
+  readonly #capturesAlike: boolean;
+  #suitsRegExp: boolean;
+  #plain: RegExp | undefined;
+  #capturing: RegExp | undefined;
+  #indexed: RegExp | undefined;
+  #backtracker: Backtracker | undefined;
+  #replacements: LruCache<string, Replacement> | undefined;
+
+  constructor(source: string, flags: number) {
+    const pattern = parsePattern(source, flags);
+    this.parents = pattern.parents;
+    this.#source = source;
+    this.#flags = flags;
+    this.#pattern = pattern;
+    this.#matchesEmpty = matchesEmpty(pattern.root);
+    this.#capturesAlike = capturesAlike(pattern.root);
+    this.#suitsRegExp = this.#capturesAlike || !pattern.hasBackReferences;
+  }
+
+  /** Whether some part of the text matches. */
+  test(text: string): boolean {
+    if (this.#mayUseRegExp()) {
+      try {
+        return (this.#plain ??= this.#toRegExp("", this.#pattern.hasBackReferences)).test(text);
+      } catch {
+        this.#suitsRegExp = false;
+      }
+    }
+    return this.find(text) !== undefined;
+  }
+
+  /** The first match that starts at or after the UTF-16 offset `from`. */
+  find(text: string, from = 0): Spans | undefined {
+    if (this.#capturesAlike && this.#mayUseRegExp()) {
+      try {
+        const regExp = this.#indexed ??= this.#toRegExp("dg", true);
+        regExp.lastIndex = from;
+        return spansOf(regExp.exec(text));
+      } catch {
+        this.#suitsRegExp = false;
+      }
+    }
+    return (this.#backtracker ??= new Backtracker(this.#pattern)).find(text, from);
+  }
+
+  /**
+   * Reports the matches and the non-empty stretches between them, in order. After a zero-length match the search
+   * moves on by one character, as `xsl:analyze-string` requires.
+   */
+  analyze(text: string, onMatch: (spans: Spans) => void, onNonMatch: (stretch: string) => void): void {
+    let done = 0;
+    for (let spans = this.find(text); spans !== undefined;) {
+      const [start, end] = spans;
+      if (start > done) onNonMatch(text.slice(done, start));
+      onMatch(spans);
+      done = end;
+      spans = this.find(text, end > start ? end : end + unitsOf(text.codePointAt(end) ?? 0));
+    }
+    if (done < text.length) onNonMatch(text.slice(done));
+  }
+
+  /** Raises FORX0003 if the pattern matches the zero-length string. */
+  requireNonEmpty(): this {
+    if (this.#matchesEmpty) fail("FORX0003", `The regular expression ${quote(this.#source)} matches the empty string`);
+    return this;
+  }
+
+  /** `fn:replace` */
+  replace(text: string, replacement: string): string {
+    this.requireNonEmpty();
+    const { parts, template } = this.#replacement(replacement);
+    // Each character is at most one match, and is copied at most once for each part.
+    const isSurelySmall = text.length * (replacement.length + 1) <= currentBudget().limits.bytes;
+    if (template !== undefined && isSurelySmall && this.#capturesAlike && this.#mayUseRegExp()) {
+      try {
+        return text.replace(this.#capturing ??= this.#toRegExp("g", true), template);
+      } catch {
+        this.#suitsRegExp = false;
+      }
+    }
+    let result = "";
+    const append = (piece: string): void => {
+      checkBytes(result.length + piece.length);
+      spend(1 + (piece.length >> 4));
+      result += piece;
+    };
+    this.analyze(text, (spans) => {
+      for (const part of parts) append(typeof part === "string" ? part : groupText(text, spans, part));
+    }, append);
+    return result;
+  }
+
+  /** `fn:tokenize` */
+  tokenize(text: string): string[] {
+    this.requireNonEmpty();
+    if (text === "") return [];
+    // `split` would put the captured groups among the tokens.
+    if (text.length < currentBudget().limits.items && !this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
+      try {
+        return text.split(this.#plain ??= this.#toRegExp("", false));
+      } catch {
+        this.#suitsRegExp = false;
+      }
+    }
+    const tokens = [""];
+    this.analyze(text, () => checkItems(tokens.push("")), (stretch) => tokens[tokens.length - 1] = stretch);
+    return tokens;
+  }
+
+  /** RegExp cannot be stopped. It may also throw, when it is made or run, if the pattern or its stack is too large. */
+  #mayUseRegExp(): boolean {
+    return this.#suitsRegExp && currentBudget().limits.steps === Infinity;
+  }
+
+  #toRegExp(flags: string, captures: boolean): RegExp {
+    return new RegExp(translate(this.#pattern.root, captures), `${flags}u`);
+  }
+
+  #replacement(text: string): Replacement {
+    const cache = this.#replacements ??= new LruCache(CACHED_REPLACEMENTS);
+    let replacement = cache.get(text);
+    if (replacement === undefined) {
+      replacement = parseReplacement(text, this.parents.length - 1, (this.#flags & Flag.literal) !== 0);
+      if (text.length <= MAX_CACHED_LENGTH) cache.set(text, replacement);
+    }
+    return replacement;
+  }
+}
+
+/** What a group took: the zero-length string if it took no part or does not exist. */
+export function groupText(text: string, spans: Spans, group: number): string {
+  return spans[2 * group] >= 0 ? text.slice(spans[2 * group], spans[2 * group + 1]) : "";
+}
+
+function spansOf(match: RegExpExecArray | null): Spans | undefined {
+  if (match === null) return undefined;
+  const spans: number[] = [];
+  for (const span of match.indices!) spans.push(span?.[0] ?? -1, span?.[1] ?? -1);
+  return spans;
+}

@@ -1,0 +1,58 @@
+/**
+ * From the syntax tree to the source of a RegExp with the `u` flag. The `v` flag has set algebra, but under it the V8 of
+ * Node 20 gets negated classes in counted loops wrong.
+ * @module
+ */
+import type { Anchor, Term } from "./tree.ts";
+
+/** Only a line feed ends a line, and one at the very end does not start another. */
+const ANCHORS: Record<Anchor, string> = {
+  start: "^",
+  end: "$",
+  lineStart: "(?:^|(?<=\\n)(?!$))",
+  lineEnd: "(?:(?=\\n)|(?<!\\n)$)",
+};
+
+/** Without `captures`, the groups do not capture, so the term must have no back-references. */
+export function translate(term: Term, captures: boolean): string {
+  switch (term.kind) {
+    case "set":
+      return term.source;
+    case "anchor":
+      return ANCHORS[term.anchor];
+    case "backReference":
+      return `\\${term.number}`;
+    case "group":
+      return `(${captures ? "" : "?:"}${translate(term.body, captures)})`;
+    case "sequence":
+      return term.terms.map((part) => translate(part, captures)).join("");
+    case "choice":
+      return `(?:${term.terms.map((branch) => translate(branch, captures)).join("|")})`;
+    case "repeat": {
+      const { body, min, max, greedy } = term;
+      return `(?:${translate(body, captures)}){${min},${max === Infinity ? "" : max}}${greedy ? "" : "?"}`;
+    }
+  }
+}
+
+/**
+ * Whether RegExp would capture and refer back as XPath does. It does not when a back-reference ignores case, or when a
+ * turn of a loop can pass a group by: RegExp then forgets what the group took in an earlier turn, and XPath does not.
+ */
+export function capturesAlike(term: Term, inLoop = false, skippable = false): boolean {
+  switch (term.kind) {
+    case "set":
+    case "anchor":
+      return true;
+    case "backReference":
+      return !term.ignoreCase;
+    case "group":
+      return !skippable && capturesAlike(term.body, inLoop, false);
+    case "sequence":
+      return term.terms.every((part) => capturesAlike(part, inLoop, skippable));
+    case "choice":
+      return term.terms.every((branch) => capturesAlike(branch, inLoop, inLoop));
+    case "repeat":
+      return capturesAlike(term.body, inLoop || term.max > 1, skippable || (inLoop && term.min === 0));
+  }
+}

@@ -1,0 +1,58 @@
+/**
+ * The syntax tree of a regular expression. The flags are already applied to it.
+ * @module
+ */
+
+/** One character out of a set. */
+export interface CharacterSet {
+  readonly kind: "set";
+  /** A RegExp for one character, under the `u` flag, which has the Unicode tables. It can match in only one way. */
+  readonly source: string;
+}
+
+export interface Repeat {
+  readonly kind: "repeat";
+  readonly body: Term;
+  readonly min: number;
+  readonly max: number;
+  readonly greedy: boolean;
+}
+
+export type Anchor = "start" | "end" | "lineStart" | "lineEnd";
+
+export type Term =
+  | CharacterSet
+  | Repeat
+  | { readonly kind: "sequence" | "choice"; readonly terms: readonly Term[] }
+  | { readonly kind: "group"; readonly number: number; readonly body: Term }
+  | { readonly kind: "backReference"; readonly number: number; readonly ignoreCase: boolean }
+  | { readonly kind: "anchor"; readonly anchor: Anchor };
+
+export interface Pattern {
+  readonly root: Term;
+  /** For each group, the number of the group around it. Group 0 is the whole match. */
+  readonly parents: readonly number[];
+  readonly hasBackReferences: boolean;
+}
+
+/** Where a match lies: group `n` runs from UTF-16 offset `[2n]` to `[2n + 1]`; both are -1 if it took no part. */
+export type Spans = readonly number[];
+
+/** Whether the term matches the zero-length string, in which every anchor holds and every group is empty. */
+export function matchesEmpty(term: Term): boolean {
+  switch (term.kind) {
+    case "set":
+      return false;
+    case "sequence":
+      return term.terms.every(matchesEmpty);
+    case "choice":
+      return term.terms.some(matchesEmpty);
+    case "repeat":
+      return term.min === 0 || matchesEmpty(term.body);
+    case "group":
+      return matchesEmpty(term.body);
+    case "backReference":
+    case "anchor":
+      return true;
+  }
+}
