@@ -1,0 +1,38 @@
+/**
+ * Reading the pictures and names that the formatting functions take as strings.
+ * @module
+ */
+import { spend } from "../../values/budget.ts";
+import { LruCache } from "../../values/lru.ts";
+import { isNCName, splitQName } from "../../values/names.ts";
+import { type Namespaces, QName } from "../../values/qname.ts";
+import { collapseWhitespace, trimWhitespace } from "../../values/whitespace.ts";
+
+const CACHED_PICTURES = 64;
+const MAX_CACHED_LENGTH = 1024;
+
+/** The same parser, but remembering recent pictures: a query uses a few of them for many values. */
+export function cachePictures<Parsed>(parse: (picture: string) => Parsed): (picture: string) => Parsed {
+  const cache = new LruCache<string, Parsed>(CACHED_PICTURES);
+  return (picture) => {
+    let parsed = cache.get(picture);
+    if (parsed === undefined) {
+      spend(picture.length);
+      parsed = parse(picture);
+      if (picture.length <= MAX_CACHED_LENGTH) cache.set(picture, parsed);
+    }
+    return parsed;
+  };
+}
+
+/** Reads an EQName; one without a prefix is in no namespace. It is `undefined` if malformed or its prefix is unbound. */
+export function resolveEQName(text: string, namespaces: Namespaces): QName | undefined {
+  spend(text.length >> 4);
+  const name = trimWhitespace(text);
+  const braced = /^Q\{([^{}]*)\}(.*)$/.exec(name);
+  if (braced !== null) return isNCName(braced[2]) ? new QName(collapseWhitespace(braced[1]), braced[2]) : undefined;
+  const parts = splitQName(name);
+  if (parts === undefined) return undefined;
+  const uri = parts[0] === "" ? "" : namespaces.get(parts[0]);
+  return uri === undefined ? undefined : new QName(uri, parts[1]);
+}
