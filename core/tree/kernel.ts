@@ -39,7 +39,11 @@ export let doubles: Float64Array;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
+/** What the kernel's parser asks of the reader that is driving it. */
+export const callbacks: { reader?: { expandInAttribute(name: number, at: number): number } } = { reader: undefined };
+
 const host = {
+  expandInAttribute: (name: number, at: number): number => callbacks.reader!.expandInAttribute(name, at),
   fail(status: number, offset: number, detail: number): never {
     if (status === Status.OutOfMemory) throw new XylemError("XPDY0130", "The kernel is out of memory");
     throw new KernelFailure(status, offset, detail);

@@ -8,3 +8,6 @@ export declare function grown(): void;
 
 /** The double that these bytes spell, which are known to be a valid numeral. */
 export declare function parseNumeral(start: usize, length: i32): f64;
+
+/** The symbol for the text that a reference at `at`, in an attribute value, to the entity of this name stands for. */
+export declare function expandInAttribute(name: usize, at: usize): usize;

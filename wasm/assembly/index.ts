@@ -8,3 +8,4 @@ export { link } from "./path/node_tests";
 export { workDone } from "./path/state";
 export { run } from "./path/steps";
 export { reserveNodes, resultNodes } from "./path/vectors";
+export * from "./parser/index";

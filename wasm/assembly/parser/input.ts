@@ -1,0 +1,145 @@
+// The document's buffer. Input is checked and its line ends are normalized as it arrives, so the parser proper meets
+// only XML characters in valid UTF-8, and needs no test for the end but the zero that follows them.
+
+import { countCodePoints, firstLanes } from "../bytes";
+import { allocate, release } from "../heap";
+import {
+  APOSTROPHE,
+  byteAt,
+  CARRIAGE_RETURN,
+  decodeSequence,
+  GREATER_THAN,
+  isCharacter,
+  LESS_THAN,
+  LINE_FEED,
+  matches,
+  QUOTE,
+  sequenceLength,
+  SPACE,
+  TAB,
+  within,
+} from "./characters";
+import { reader } from "./state";
+
+/** New input is put this far past the old, so that copying it down by vectors overwrites nothing unread. */
+const GAP: u32 = 32;
+
+/** Drops what has been read, and returns the address at which to write up to `bytes` more for `acceptInput`. */
+export function reserveInput(bytes: u32): usize {
+  locateInput(reader.unread);
+  const old = reader.input;
+  const kept = <u32>(reader.inputEnd - reader.unread);
+  const needed = kept + bytes + 2 * GAP;
+  if (needed > reader.inputCapacity) {
+    const capacity = needed + kept + 1024;
+    reader.input = allocate(capacity);
+    reader.inputCapacity = capacity;
+  }
+  const input = reader.input;
+  if (input != reader.unread) memory.copy(input, reader.unread, kept);
+  if (old != input && old != 0) release(old);
+  reader.unread = reader.located = input;
+  reader.inputEnd = input + kept;
+  return reader.inputEnd + GAP;
+}
+
+/** Takes the new input up to the first bytes that are not a whole XML character, and returns how many are left. */
+export function acceptInput(length: u32): u32 {
+  let out = reader.inputEnd;
+  let at = out + GAP;
+  const end = at + length;
+  store<u8>(end, 0);
+  if (reader.afterCarriageReturn && length != 0) {
+    reader.afterCarriageReturn = false;
+    if (byteAt(at) == LINE_FEED) at++;
+  }
+  while (true) {
+    const first = v128.load(at);
+    const second = v128.load(at, 16);
+    v128.store(out, first);
+    v128.store(out, second, 16);
+    const unusual = unusualLanes(first) | (unusualLanes(second) << 16);
+    if (unusual == 0) {
+      at += 32;
+      out += 32;
+      continue;
+    }
+    at += ctz(unusual);
+    out += ctz(unusual);
+    if (byteAt(at) == CARRIAGE_RETURN) {
+      store<u8>(out++, LINE_FEED);
+      if (++at == end) reader.afterCarriageReturn = true;
+      if (byteAt(at) == LINE_FEED) at++;
+      continue;
+    }
+    const before = at;
+    while (within(byteAt(at), 0xc2, 0xf4)) {
+      const size = sequenceLength(byteAt(at));
+      if (!isCharacter(decodeSequence(at, size))) break;
+      store<u32>(out, load<u32>(at));
+      at += size;
+      out += size;
+    }
+    if (at == before) break;
+  }
+  store<u8>(out, 0);
+  reader.inputEnd = out;
+  return <u32>(end - at);
+}
+
+/** The control characters but tab and line feed, and all beyond ASCII, which as signed bytes are negative. */
+@inline
+function unusualLanes(bytes: v128): i32 {
+  const usual = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LINE_FEED)), i8x16.eq(bytes, i8x16.splat(<i8>TAB)));
+  return i8x16.bitmask(v128.andnot(i8x16.lt_s(bytes, i8x16.splat(<i8>SPACE)), usual));
+}
+
+/** The last place of a byte between two addresses, or 0. */
+function findLast(start: usize, end: usize, byte: i32): usize {
+  for (; end > start; end -= 16) {
+    const found = matches(end - 16, byte);
+    if (found == 0) continue;
+    const at = end + 15 - clz(found);
+    return at >= start ? at : 0;
+  }
+  return 0;
+}
+
+/**
+ * The last `<` of the buffer if no `>` closes it, or 0. No tag holds a `<`, so every tag before that one is whole or
+ * wrong, and the parser never has to take back a part of one.
+ */
+export function findUnfinishedTag(): usize {
+  const tag = findLast(reader.unread, reader.inputEnd, LESS_THAN);
+  if (tag == 0) return 0;
+  let quote = 0;
+  for (let at = tag; at < reader.inputEnd; at++) {
+    const byte = byteAt(at);
+    if (byte == quote) quote = 0;
+    else if (quote != 0) continue;
+    else if (byte == QUOTE || byte == APOSTROPHE) quote = byte;
+    else if (byte == GREATER_THAN) return 0;
+  }
+  return tag;
+}
+
+/** Moves the reader's line and column forward to a place in the buffer. */
+export function locateInput(to: usize): void {
+  let from = reader.located;
+  if (to <= from) return;
+  reader.located = to;
+  const lastBreak = findLast(from, to, LINE_FEED);
+  if (lastBreak != 0) {
+    reader.line += countLineFeeds(from, lastBreak) + 1;
+    reader.column = 1;
+    from = lastBreak + 1;
+  }
+  reader.column += countCodePoints(from, <i32>(to - from));
+}
+
+function countLineFeeds(at: usize, end: usize): i32 {
+  let count = 0;
+  for (; at + 32 <= end; at += 32) count += popcnt(matches(at, LINE_FEED) | (matches(at + 16, LINE_FEED) << 16));
+  for (; at < end; at += 16) count += popcnt(matches(at, LINE_FEED) & firstLanes(<i32>(end - at)));
+  return count;
+}
