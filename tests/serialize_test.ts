@@ -6,7 +6,13 @@ import {
   serialize,
   type Serializer,
 } from "../core/serialize/mod.ts";
-import { checkParameters, parametersFromMap, parametersFromText } from "../core/serialize/parameters.ts";
+import {
+  checkParameters,
+  parametersFromElement,
+  parametersFromMap,
+  parametersFromText,
+} from "../core/serialize/parameters.ts";
+import { parseDocument } from "../core/tree/parse.ts";
 import { ArrayItem } from "../core/values/array.ts";
 import { type Atomic, double, untyped } from "../core/values/atomic.ts";
 import type { Value } from "../core/values/items.ts";
@@ -190,4 +196,30 @@ Deno.test("parameters are checked in each form", () => {
   assert.throws(() => parametersFromMap(mapOf(["indent", "yes"])), { code: "XPTY0004" });
   assert.deepEqual(checkParameters({ indent: "yes", "html-version": 5 }), { indent: true, "html-version": 5 });
   assert.throws(() => checkParameters({ omitXmlDeclaration: true }), /Did you mean "omit-xml-declaration"/);
+});
+
+Deno.test("a parsed node is written with the namespaces that it inherits", () => {
+  const xml = '<a xmlns="urn:d"><b c="1&amp;"><!--d--><?e f?><g xmlns="">h</g></b></a>';
+  const document = parseDocument(xml);
+  const inner = document.children().at(0)!.children().at(0)!;
+  assert.equal(serialize([document]), xml);
+  assert.equal(serialize([inner]), '<b xmlns="urn:d" c="1&amp;"><!--d--><?e f?><g xmlns="">h</g></b>');
+  assert.equal(serialize(inner.attributes(), { method: "adaptive" }), 'c="1&amp;"');
+  assert.throws(() => serialize(inner.attributes()), { code: "SENR0001" });
+});
+
+Deno.test("parameters are read from an element", () => {
+  const read = (content: string): SerializationParameters =>
+    parametersFromElement(
+      parseDocument(`<serialization-parameters xmlns="${NS.output}">${content}</serialization-parameters>`).children()
+        .at(0)!,
+    );
+  const mapping = '<character-map character="$" map-string="£"/>';
+  assert.deepEqual(
+    read(`<indent value=" yes "/> <x xmlns="urn:x"/> <use-character-maps>${mapping}</use-character-maps>`),
+    { indent: true, "use-character-maps": new Map([["$", "£"]]) },
+  );
+  assert.throws(() => read('<indent value="maybe"/>'), { code: "SEPM0017" });
+  assert.throws(() => read(`<use-character-maps>${mapping}${mapping}</use-character-maps>`), { code: "SEPM0018" });
+  assert.throws(() => read('<indent value="no"/><indent value="no"/>'), { code: "SEPM0019" });
 });
