@@ -1,0 +1,81 @@
+/**
+ * Runs `deno bench` and prints how many times as fast Xylem is as each group's target peer.
+ *
+ * `deno run -A bench/summary.ts [GROUP or FILE…] [FILTER…]`: a row runs if "group: row" contains any filter.
+ * @module
+ */
+import { fileURLToPath } from "node:url";
+import { FIRST_RUN, type Group, TARGET_PEERS } from "./targets.ts";
+
+interface Bench {
+  readonly group: string;
+  readonly name: string;
+  /** Times are in nanoseconds. */
+  readonly results: [{ ok?: { avg: number }; failed?: { exceptionMessage: string } }];
+}
+
+function runBenchmarks(args: string[]): { cpu: string; runtime: string; benches: Bench[]; success: boolean } {
+  const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+  const words = args.map((word) => Object.hasOwn(TARGET_PEERS, word) ? here(`${word}_bench.ts`) : word);
+  const files = words.filter((word) => word.endsWith("_bench.ts"));
+  const filters = words.filter((word) => !files.includes(word) && word !== "--filter");
+  const { stdout, success } = new Deno.Command(Deno.execPath(), {
+    args: ["bench", "-A", "--no-check", "--json", ...files.length > 0 ? files : [here(".")], "--", ...filters],
+    stderr: "inherit",
+  }).outputSync();
+  return { benches: [], ...JSON.parse(new TextDecoder().decode(stdout) || "{}"), success };
+}
+
+function timeOf(benches: Bench[], name: string): number | undefined {
+  return benches.find((bench) => bench.name === name)?.results[0].ok?.avg;
+}
+
+function formatTime(time: number | undefined): string {
+  if (time === undefined) return "-";
+  return time < 1e6 ? `${(time / 1e3).toFixed(1)} µs` : `${(time / 1e6).toFixed(1)} ms`;
+}
+
+function formatRatio(ratio: number | undefined): string {
+  return ratio === undefined ? "-" : `${ratio.toFixed(ratio < 10 ? 2 : 1)}x`;
+}
+
+function printLine(cells: string[], text: string): void {
+  console.log(`${cells.map((cell) => cell.padStart(12)).join("")}  ${text}`);
+}
+
+function printMean(title: string, ratios: (number | undefined)[]): void {
+  const known = ratios.filter((ratio) => ratio !== undefined);
+  if (known.length === 0) return;
+  const mean = Math.exp(known.reduce((sum, ratio) => sum + Math.log(ratio), 0) / known.length);
+  const lowest = formatRatio(Math.min(...known));
+  console.log(
+    `${title}: geometric mean ${formatRatio(mean)}, lowest ${lowest}, on ${known.length} of ${ratios.length} rows`,
+  );
+}
+
+function printGroup(group: Group, benches: Bench[]): void {
+  const peer = TARGET_PEERS[group];
+  const ratios: (number | undefined)[] = [];
+  const firstRatios: (number | undefined)[] = [];
+  console.log();
+  printLine([peer, "Xylem", "ratio", "first run"], group);
+  for (const [label, row] of Map.groupBy(benches, (bench) => bench.group)) {
+    const [theirs, ours, first] = [peer, "Xylem", FIRST_RUN].map((name) => timeOf(row, name));
+    ratios.push(theirs && ours && theirs / ours);
+    firstRatios.push(theirs && first && theirs / first);
+    const cells = [formatTime(theirs), formatTime(ours), formatRatio(ratios.at(-1)), formatRatio(firstRatios.at(-1))];
+    printLine(cells, label.slice(group.length + 2, 90));
+    for (const { name, results: [{ failed }] } of row) {
+      if (failed) console.log(`${name} failed: ${failed.exceptionMessage}`);
+    }
+  }
+  printMean(`${group} against ${peer}`, ratios);
+  printMean(`${group}, first run, against ${peer}`, firstRatios);
+}
+
+const { cpu, runtime, benches, success } = runBenchmarks(Deno.args);
+console.log(benches.length > 0 ? `${runtime}, ${cpu}` : "No benchmark ran.");
+for (const [group, members] of Map.groupBy(benches, (bench) => bench.group.split(":")[0])) {
+  printGroup(group as Group, members);
+}
+Deno.exit(success && benches.length > 0 ? 0 : 1);
