@@ -55,7 +55,7 @@ export const IS_TOKENIZED = 1;
 
 // A symbol is a string that one reader has interned. These are the offsets of its length and of its UTF-8.
 export const SYMBOL_LENGTH = 0;
-export const SYMBOL_BYTES = 48;
+export const SYMBOL_BYTES = 56;
 
 /** What the driver may ask about a reader. `wasm/assembly/parser/state.ts` describes the fields. */
 export enum ReaderField {

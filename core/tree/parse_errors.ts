@@ -12,7 +12,7 @@ import { parser, symbolText } from "./reader_kernel.ts";
 /** How many bytes are decoded on each side of a fault: more than an excerpt can show. */
 const CONTEXT = 256;
 
-export const HTML_HINT = "This looks like HTML, which is not XML. Read it with an HTML parser.";
+const HTML_HINT = "This looks like HTML. Unless it is meant to be XHTML, read it with an HTML parser.";
 export const AMPERSAND_HINT = 'Write "&amp;" for the character itself.';
 
 /** The text from an address, as far as a message may need it. A zero byte ends the buffer and every entity. */
@@ -33,10 +33,11 @@ export function spanInInput(address: number, uri: string | undefined): Span {
   return { source: { text: before + after, uri, line, column }, start: before.length, end: before.length + length };
 }
 
-/** Says that the document seems to be HTML, if its root element is. */
-export function htmlHint(): string | undefined {
+/** Adds that the document may be HTML, if its root element is. */
+export function withHtmlHint(hint: string | undefined): string | undefined {
   const root = parser.readerField(ReaderField.Root);
-  return root !== 0 && /^html$/i.test(symbolText(root)) ? HTML_HINT : undefined;
+  if (hint === HTML_HINT || root === 0 || !/^html$/i.test(symbolText(root))) return hint;
+  return hint === undefined ? HTML_HINT : `${hint}\n${HTML_HINT}`;
 }
 
 export function explainFailure({ status, offset, detail }: KernelFailure): Malformed {

@@ -3,7 +3,7 @@ import type { XmlInput } from "./encoding.ts";
 
 /** Bounds on one document. Passing one raises `XPDY0130`. */
 export interface DocumentLimits {
-  /** Size of the input with its external entities. A string, or another encoding, counts as its UTF-8. */
+  /** Size of the input with its external entities. A document that is a string counts as its UTF-8. */
   readonly bytes?: number;
   /** Nesting of elements. */
   readonly depth?: number;

@@ -13,7 +13,7 @@ import { bytes, callbacks, decode, KernelFailure } from "./kernel.ts";
 import { Malformed, malformed } from "./malformed.ts";
 import { beginUse, endUse, makeRoom } from "./memory.ts";
 import { TreeNode } from "./node.ts";
-import { explainFailure, htmlHint, spanInInput } from "./parse_errors.ts";
+import { explainFailure, spanInInput, withHtmlHint } from "./parse_errors.ts";
 import { type DocumentLimits, EXPANSION_PER_BYTE, limitError, limitOf, type ParseOptions } from "./parse_options.ts";
 import { type InputListener, ReaderInput, WINDOW } from "./reader_input.ts";
 import { parser } from "./reader_kernel.ts";
@@ -108,8 +108,11 @@ export class XmlReader implements InputListener, EntityListener {
     callbacks.reader = this;
     this.#isBusy = true;
     try {
-      if (this.#handle === 0) this.#begin(chunk?.length ?? 0, isLast);
-      else this.resume();
+      const isFirst = this.#handle === 0;
+      this.#handle ||= parser.openReader();
+      this.resume();
+      this.countInput(chunk?.length ?? 0);
+      if (isFirst) this.#begin(chunk?.length ?? 0, isLast);
       this.#input.add(chunk, isLast);
       this.#isClosed ||= isLast;
       return isLast ? new NodeTable(parser.endDocument()) : undefined;
@@ -126,12 +129,8 @@ export class XmlReader implements InputListener, EntityListener {
 
   #begin(length: number, isWhole: boolean): void {
     const options = this.#options;
-    // No encoding takes more than two bytes for each one of UTF-8.
-    if (length > 2 * limitOf(options, "bytes") + 2) throw limitError(options, "bytes");
     const size = isWhole ? length : Math.max(length, WINDOW);
     makeRoom(TABLE_PER_BYTE * size);
-    this.#handle = parser.openReader();
-    this.resume();
     parser.beginDocument(
       size,
       Math.min(size, WINDOW),
@@ -157,7 +156,6 @@ export class XmlReader implements InputListener, EntityListener {
 
   /** @internal */
   accepted(length: number, isLast: boolean): void {
-    this.countInput(length);
     this.#added += length;
     if (isLast || this.#unread <= SHORT_CONSTRUCT || this.#added >= this.#unread) this.#drain(isLast);
   }
@@ -243,8 +241,10 @@ export class XmlReader implements InputListener, EntityListener {
     }
     const { description, hint, at } = error instanceof KernelFailure ? explainFailure(error) : error;
     return new XylemError("FODC0006", description + context, {
-      hint: htmlHint() ?? hint,
-      at: at === undefined ? spanInInput(address, this.#uri) : { ...at, source: { ...at.source, uri: this.#uri } },
+      hint: withHtmlHint(hint),
+      at: at === undefined || context !== ""
+        ? spanInInput(address, this.#uri)
+        : { ...at, source: { ...at.source, uri: this.#uri } },
     });
   }
 }

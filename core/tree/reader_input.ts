@@ -21,6 +21,8 @@ const LONGEST_SEQUENCE = 4;
 const NO_BYTES = new Uint8Array(0);
 
 export interface InputListener {
+  /** The input is so many bytes longer than was known. */
+  countInput(length: number): void;
   /** So many more bytes are in the buffer. */
   accepted(length: number, isLast: boolean): void;
   /** What would follow the buffer's end is not XML. */
@@ -100,7 +102,10 @@ export class ReaderInput {
       // The encoder would turn a lone surrogate into U+FFFD.
       const bad = window.isWellFormed() ? -1 : window.search(/\p{Cs}/u);
       const address = parser.reserveInput(3 * window.length);
-      this.#accept(address, encode(bad < 0 ? window : window.slice(0, bad), address), isEnd && bad < 0, false);
+      const good = bad < 0 ? window : window.slice(0, bad);
+      const length = encode(good, address);
+      if (this.encoding === undefined) this.#listener.countInput(length - good.length);
+      this.#accept(address, length, isEnd && bad < 0, false);
       if (bad >= 0) this.#listener.refused(new Malformed(describeForbidden(window[bad])));
     } while (start < chunk.length);
   }

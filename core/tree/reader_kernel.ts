@@ -29,7 +29,7 @@ interface ParserKernel {
   readerField(field: ReaderField): number;
   intern(start: number, length: number): number;
   declareAttribute(element: number, name: number, type: number, value: number): void;
-  chargeExpansion(bytes: number): void;
+  chargeExpansion(bytes: number, at?: number): void;
 }
 
 export const parser: ParserKernel = kernel as unknown as ParserKernel;

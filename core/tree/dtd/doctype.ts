@@ -32,8 +32,9 @@ export function findDoctypeEnd(bytes: Uint8Array, start: number, end: number): n
   let isInSubset = false;
   while (at < end) {
     const opaque = OPAQUE.find(([opener]) => take(opener));
-    if (opaque !== undefined) { while (at < end && !take(opaque[1])) at++; }
-    else if (take("[")) isInSubset = true;
+    if (opaque !== undefined) {
+      while (at < end && !take(opaque[1])) at++;
+    } else if (take("[")) isInSubset = true;
     else if (take("]")) isInSubset = false;
     else if (!isInSubset && take(">")) return at;
     else at++;

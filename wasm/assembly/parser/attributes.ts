@@ -15,7 +15,7 @@ import {
   skipSpace,
   SPACE,
 } from "./characters";
-import { asNcName, bind, namespaceOf, readName, splitName } from "./names";
+import { asNcName, bind, findNameEnd, nameAt, namespaceOf, splitName } from "./names";
 import { readReference, referenced, writeReferenced } from "./references";
 import { addRowAt, appendValue, nameBitsOf, reservePools } from "./rows";
 import { chargeExpansion, push, Reader, reader, refuse } from "./state";
@@ -51,8 +51,9 @@ export function declareAttribute(element: Symbol, name: Symbol, type: u32, value
 
 /** Reads the attribute at `start`, and returns its end. */
 export function readAttribute(element: Symbol, start: usize): usize {
-  const name = readName(start);
-  let at = skipSpace(start + name.length);
+  let at = findNameEnd(start);
+  const name = nameAt(start, at);
+  at = skipSpace(at);
   if (byteAt(at) != EQUALS) refuse(ParseError.ExpectedEquals, at, name);
   at = skipSpace(at + 1);
   if (byteAt(at) != QUOTE && byteAt(at) != APOSTROPHE) refuse(ParseError.ExpectedQuote, at, name);
@@ -72,7 +73,7 @@ export function addDefaults(element: Symbol, at: usize): void {
     if (name.lastTag == reader.tagNumber) continue;
     const valueOffset = reader.valuesLength;
     const value = changetype<Symbol>(declaration.value);
-    chargeExpansion(value.length + ROW_SIZE);
+    chargeExpansion(value.length + ROW_SIZE, at);
     appendSymbol(value, at);
     gather(element, name, at, valueOffset);
   }

@@ -34,6 +34,7 @@ export function beginDocument(
   growBuckets();
   internReservedNames();
   pushScope(reader.empty, false, 0);
+  reader.forecast = changetype<usize>(reader.empty) + offsetof<Symbol>("firstChild");
   beginTable(size, window);
 }
 

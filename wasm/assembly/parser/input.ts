@@ -72,15 +72,13 @@ export function acceptInput(length: u32): u32 {
       if (byteAt(at) == LINE_FEED) at++;
       continue;
     }
-    const before = at;
-    while (within(byteAt(at), 0xc2, 0xf4)) {
-      const size = sequenceLength(byteAt(at));
-      if (!isCharacter(decodeSequence(at, size))) break;
-      store<u32>(out, load<u32>(at));
+    let size = checkVector(at);
+    if (size == 0 && (size = checkCharacter(at)) == 0) break;
+    do {
+      v128.store(out, v128.load(at));
       at += size;
       out += size;
-    }
-    if (at == before) break;
+    } while ((size = checkVector(at)) != 0);
   }
   store<u8>(out, 0);
   reader.inputEnd = out;
@@ -92,6 +90,38 @@ export function acceptInput(length: u32): u32 {
 function unusualLanes(bytes: v128): i32 {
   const usual = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LINE_FEED)), i8x16.eq(bytes, i8x16.splat(<i8>TAB)));
   return i8x16.bitmask(v128.andnot(i8x16.lt_s(bytes, i8x16.splat(<i8>SPACE)), usual));
+}
+
+/** The length of the XML character beyond ASCII at `at`, or 0 if there is none. */
+function checkCharacter(at: usize): i32 {
+  if (!within(byteAt(at), 0xc2, 0xf4)) return 0;
+  const size = sequenceLength(byteAt(at));
+  return isCharacter(decodeSequence(at, size)) ? size : 0;
+}
+
+/**
+ * How many of the 16 bytes at `at` are whole XML characters that need no closer look. It is 0 if all 16 are ASCII, for
+ * which there is a quicker way, and if the sequences do not fit together.
+ */
+function checkVector(at: usize): i32 {
+  const bytes = v128.load(at);
+  const beyondAscii = i8x16.bitmask(bytes);
+  if (beyondAscii == 0) return 0;
+  // Adding a byte to itself brings its next bit to the top.
+  const doubled = i8x16.add(bytes, bytes);
+  const leads = beyondAscii & i8x16.bitmask(doubled);
+  const longLeads = leads & i8x16.bitmask(i8x16.add(doubled, doubled));
+  const beforeHigh = i8x16.bitmask(i8x16.shl(v128.load(at, 1), 2));
+  const doubtful =
+    (unusualLanes(bytes) & ~beyondAscii) |
+    (longLeads & i8x16.bitmask(i8x16.shl(bytes, 3))) | // four bytes
+    (matches(at, 0xc0) | matches(at, 0xc1) | (matches(at, 0xe0) & ~beforeHigh)) | // overlong
+    (matches(at, 0xed) & beforeHigh) | // a surrogate
+    (matches(at, 0xef) & matches(at + 1, 0xbf)) | // perhaps U+FFFE or U+FFFF
+    ((leads & 0x8000) | (longLeads & 0x4000)); // cut off by the end of the vector
+  const size = ctz(doubtful | 0x10000);
+  const misfits = ((leads << 1) | (longLeads << 2)) ^ (beyondAscii & ~leads);
+  return (misfits & ((2 << size) - 1)) == 0 ? size : 0;
 }
 
 /** The last place of a byte between two addresses, or 0. */

@@ -31,9 +31,9 @@ export function internReservedNames(): void {
   reader.xml.value = reader.xmlNamespace;
 }
 
-/** The name of an element or attribute. */
+/** Where the name of an element or attribute ends. Reading on from here need not wait for the name's look-up. */
 @inline
-export function readName(start: usize): Symbol {
+export function findNameEnd(start: usize): usize {
   let at = start;
   let ends: i32;
   for (; ; at += 16) {
@@ -41,9 +41,14 @@ export function readName(start: usize): Symbol {
     ends = i8x16.bitmask(v128.or(lanesIn(bytes, v128.load(NAME_ENDS)), i8x16.le_u(bytes, i8x16.splat(<i8>SPACE))));
     if (ends != 0) break;
   }
-  at += ctz(ends);
-  if (at == start) refuse(ParseError.ExpectedName, start);
-  const name = intern(start, <u32>(at - start));
+  return at + ctz(ends);
+}
+
+
+@inline
+export function nameAt(start: usize, end: usize): Symbol {
+  if (end == start) refuse(ParseError.ExpectedName, start);
+  const name = intern(start, <u32>(end - start));
   if (!name.prefix) splitName(name, start);
   return name;
 }

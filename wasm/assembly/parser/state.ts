@@ -62,6 +62,8 @@ export class Reader {
   parent: i32;
   depth: i32;
   root: Symbol | null;
+  /** The field of a symbol that says which element followed the last tag when that was met before. */
+  forecast: usize;
   /** Numbers the start tags, so that marks on symbols need no clearing. */
   tagNumber: u32;
   attributeCount: u32;
@@ -123,10 +125,10 @@ export function refuse(reason: ParseError, at: usize, subject: Symbol | null = n
   unreachable();
 }
 
-/** Counts bytes that are not in the document itself. A negative number raises the allowance. */
-export function chargeExpansion(bytes: f64): void {
+/** Counts bytes that are not in the document itself. A negative number raises the allowance. `at` may be 0. */
+export function chargeExpansion(bytes: f64, at: usize): void {
   reader.allowance -= bytes;
-  if (reader.allowance < 0) refuse(ParseError.TooMuchExpansion, 0);
+  if (reader.allowance < 0) refuse(ParseError.TooMuchExpansion, at);
 }
 
 /** Adds a record to the vector whose fields begin at this offset in the reader, and returns its address. */

@@ -27,6 +27,9 @@ export class Symbol {
   nextDefault: Symbol | null;
   /** As an attribute declaration: its type. As an element name: not 0 if it has declarations. */
   type: u32;
+  /** As an element name: the element that last came after its start tag, and after its end tag. */
+  firstChild: Symbol | null;
+  nextSibling: Symbol | null;
 }
 
 const FIRST_BUCKETS: u32 = 1024;
@@ -68,15 +71,21 @@ function mix(hash: u64, bytes: v128): u64 {
   );
 }
 
+
+@inline
+function differences(first: usize, second: usize): i32 {
+  return i8x16.bitmask(i8x16.eq(v128.load(first), v128.load(second))) ^ 0xffff;
+}
+
 /** Whether the bytes at `start` begin with those of the symbol. It reads no vector past the first that differs. */
 @inline
 export function isSpelledAt(symbol: Symbol, start: usize): bool {
   const length = symbol.length;
   const whole = length & ~15;
   for (let i: u32 = 0; i < whole; i += 16) {
-    if (v128.any_true(v128.xor(v128.load(start + i), v128.load(bytesOf(symbol) + i)))) return false;
+    if (differences(start + i, bytesOf(symbol) + i) != 0) return false;
   }
-  return !v128.any_true(v128.xor(tailOf(start, length), v128.load(bytesOf(symbol) + whole)));
+  return (differences(start + whole, bytesOf(symbol) + whole) & ((1 << (length & 15)) - 1)) == 0;
 }
 
 export function intern(start: usize, length: u32): Symbol {
@@ -134,6 +143,7 @@ function addSymbol(start: usize, length: u32, hash: u32): Symbol {
   v128.store(address, i32x4(length, hash, 0, 0));
   v128.store(address, i32x4.splat(0), 16);
   v128.store(address, i32x4.splat(0), 32);
+  store<u64>(address, 0, 48);
   const symbol = changetype<Symbol>(address);
   for (let i: u32 = 0; i < whole; i += 16) v128.store(bytesOf(symbol) + i, v128.load(start + i));
   v128.store(bytesOf(symbol) + whole, tailOf(start, length));

@@ -3,8 +3,8 @@
 import { RowKind } from "../../layout";
 import { ParseError } from "../../parse_status";
 import { addAttributeRows, addDefaults, readAttribute } from "./attributes";
-import { byteAt, GREATER_THAN, isSpace, skipSpace, SLASH } from "./characters";
-import { namespaceOf, popScope, pushScope, readName, topScope } from "./names";
+import { byteAt, GREATER_THAN, isSpace, skipSpace, SLASH, SPACE } from "./characters";
+import { findNameEnd, nameAt, namespaceOf, popScope, pushScope, topScope } from "./names";
 import { addRow, markRow, nameBitsOf } from "./rows";
 import { reader, refuse } from "./state";
 import { isSpelledAt, Symbol } from "./symbols";
@@ -12,14 +12,14 @@ import { isSpelledAt, Symbol } from "./symbols";
 /** Reads the start tag or empty-element tag at `start`, and returns its end. */
 @inline
 export function readStartTag(start: usize): usize {
-  const name = readName(start + 1);
+  const name = elementNameAt(start + 1);
+  let at = start + 1 + name.length;
   if (reader.depth == 0 && !reader.isFragment) {
     if (reader.root) refuse(ParseError.SecondRoot, start, name);
     reader.root = name;
   }
   if (<u32>++reader.depth > reader.depthLimit) refuse(ParseError.TooDeep, start);
   const valueOffset = reader.valuesLength;
-  let at = start + 1 + name.length;
   if (byteAt(at) != GREATER_THAN || name.nextDefault) at = readAttributes(name, at);
 
   const tag = RowKind.Element | nameBitsOf(name, namespaceOf(name, start + 1));
@@ -28,8 +28,26 @@ export function readStartTag(start: usize): usize {
   reader.parent = addRow(tag, valueOffset);
   if (reader.attributesLength != 0) addAttributeRows(start, valueOffset);
   if (byteAt(at) == GREATER_THAN) return at + 1;
-  closeElement();
+  closeElement(name);
   return at + 2;
+}
+
+/** Documents repeat themselves, so the name that came here last time is tried before the hash table. */
+@inline
+function elementNameAt(start: usize): Symbol {
+  let name = load<Symbol>(reader.forecast);
+  if (changetype<usize>(name) == 0 || !isSpelledAt(name, start) || !endsName(byteAt(start + name.length))) {
+    name = nameAt(start, findNameEnd(start));
+    store<Symbol>(reader.forecast, name);
+  }
+  reader.forecast = changetype<usize>(name) + offsetof<Symbol>("firstChild");
+  return name;
+}
+
+
+@inline
+function endsName(byte: i32): bool {
+  return ((<i32>(byte == GREATER_THAN)) | (<i32>(byte <= SPACE)) | (<i32>(byte == SLASH))) != 0;
 }
 
 /** Returns the place of the tag's `>` or `/>`. */
@@ -61,13 +79,14 @@ export function readEndTag(start: usize): usize {
     at = skipSpace(at);
     if (byteAt(at) != GREATER_THAN) refuse(ParseError.ExpectedTagEnd, at, name);
   }
-  closeElement();
+  closeElement(name);
   return at + 1;
 }
 
 
 @inline
-function closeElement(): void {
+function closeElement(name: Symbol): void {
+  reader.forecast = changetype<usize>(name) + offsetof<Symbol>("nextSibling");
   store<i32>(reader.ends + 4 * reader.parent, reader.rows);
   reader.depth--;
   popScope();
