@@ -9,6 +9,9 @@ import type { Span } from "../values/source.ts";
 import type { Expr, Variable } from "./expr.ts";
 import type { StaticContext } from "./static_context.ts";
 
+/** The value of the literal that stands for a native function's argument whose default, `()`, applies. */
+export const OMITTED: readonly Item[] = [];
+
 export function newVariable(name?: QName, declared?: SequenceType): Variable {
   return { name, declared, type: declared ?? ANY_SEQUENCE };
 }

@@ -2,6 +2,7 @@
  * What a prolog, a stylesheet or a library declares.
  * @module
  */
+import type { Purpose } from "../values/conversion.ts";
 import type { Namespaces, QName } from "../values/qname.ts";
 import type { ItemType, SequenceType } from "../values/sequence_type.ts";
 import type { Span } from "../values/source.ts";
@@ -13,6 +14,8 @@ export interface Parameter {
   readonly type: SequenceType;
   /** Not yet bound: it is bound at each call that omits the argument, under that call's focus. */
   readonly default?: Expr;
+  /** The error for an argument that does not fit, if it is not the usual one. */
+  readonly purpose?: Purpose;
 }
 
 /** A function's signature, with the names that keyword arguments need. */
@@ -32,6 +35,8 @@ export interface FunctionTraits {
   readonly createsNodes?: boolean;
   /** It reads `call.focus`. */
   readonly focus?: boolean;
+  /** It takes and returns items, never their payloads. */
+  readonly passesItems?: boolean;
   /** It adds to the pending update list. */
   readonly updating?: boolean;
   /** A narrower result type, from the static types of the converted arguments. */
@@ -46,7 +51,7 @@ export interface NativeFunction extends FunctionHead, FunctionTraits {
   readonly body: (...args: never[]) => unknown;
 }
 
-/** A function whose body is an expression. Each pass of the compiler replaces `body`. */
+/** A function whose body is an expression. Binding and type checking each replace `body`. */
 export interface UserFunction extends FunctionHead {
   readonly kind: "user";
   readonly at: Span;
@@ -55,33 +60,69 @@ export interface UserFunction extends FunctionHead {
   /** Absent for a function that is declared `external`. */
   body?: Expr;
   readonly context: StaticContext;
+  /** What its defaults see, once its module is linked. */
+  globals?: Globals;
   readonly isPrivate: boolean;
+  /** The error for a result that does not fit, if it is not the usual one. */
+  readonly resultPurpose?: Purpose;
   readonly memo: boolean;
   readonly updating: boolean;
   /** What the type checker found the body to give, once it has been there. */
   inferred?: SequenceType;
+  /** What the body depends on and does, from then on: see `properties.ts`. */
+  depends?: number;
 }
 
-export type FunctionDefinition = NativeFunction | UserFunction;
+/** A function whose calls are another way to write an expression, as `xs:date(…)` is a cast. */
+export interface ShorthandFunction extends FunctionHead {
+  readonly kind: "shorthand";
+  expand(args: readonly Expr[], context: StaticContext, at: Span): Expr;
+}
+
+export type FunctionDefinition = NativeFunction | UserFunction | ShorthandFunction;
+
+/** Whether a call may have this many arguments. */
+export function acceptsArity({ parameters, variadic }: FunctionHead, arity: number): boolean {
+  return arity < parameters.length
+    ? parameters[arity].default !== undefined
+    : arity === parameters.length || variadic === true;
+}
+
+/** The parameter that takes the argument at `index`. */
+export function parameterAt({ parameters }: FunctionHead, index: number): Parameter {
+  return parameters[Math.min(index, parameters.length - 1)];
+}
 
 /** A source of functions. Libraries chain: the first that has a function supplies it. */
 export interface FunctionSource {
   /** The function of that name that can take `arity` arguments. */
   bind(name: QName, arity: number): FunctionDefinition | undefined;
   list(): readonly FunctionDefinition[];
+  /** Why a function that the source knows of is not on offer, as a sentence. */
+  whyHidden?(name: QName): string | undefined;
 }
 
-/** A variable of a prolog or stylesheet, or one that the caller supplies. Each pass replaces `value`. */
+/** A variable of a prolog or stylesheet, or one that the caller supplies. Binding and type checking replace `value`. */
 export interface GlobalVariable {
   readonly name: QName;
   readonly at: Span;
   readonly declared?: SequenceType;
   readonly external: boolean;
   readonly isPrivate: boolean;
+  /** That of its module, once that is linked. */
+  context?: StaticContext;
+  /** The code of the error for a value that depends on itself, if it is not the usual one. */
+  readonly circularity?: string;
   /** The initializer, or the default of an external variable. */
   value?: Expr;
   /** What the type checker found the initializer to give. */
   inferred?: SequenceType;
+}
+
+/** The global variables in scope, by `QName.key`. */
+export interface Globals {
+  get(key: string): GlobalVariable | undefined;
+  keys(): Iterable<string>;
 }
 
 export interface ContextItemDeclaration {

@@ -3,6 +3,7 @@ import type { ComparisonRules } from "../values/compare.ts";
 import type { DateTime } from "../values/date_time.ts";
 import { fail, quote } from "../values/error.ts";
 import type { Item, Items } from "../values/items.ts";
+import type { Span } from "../values/source.ts";
 import type { Runtime } from "./runtime.ts";
 import { findCollation, type StaticContext } from "./static_context.ts";
 
@@ -48,6 +49,7 @@ export class Call {
   constructor(
     readonly staticContext: StaticContext,
     readonly dynamicContext: DynamicContext,
+    readonly at: Span,
     /** Given only to a function with the trait `focus`, and only where there is one. */
     readonly focus?: Focus,
   ) {}

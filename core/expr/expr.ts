@@ -9,11 +9,12 @@ import type { ArithmeticOperator } from "../values/arithmetic.ts";
 import type { AtomicType } from "../values/atomic_types.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonOperator } from "../values/compare.ts";
+import type { Purpose } from "../values/conversion.ts";
 import type { Items } from "../values/items.ts";
 import type { Namespaces, QName } from "../values/qname.ts";
 import type { ItemType, NodeKind, NodeTest, SequenceType } from "../values/sequence_type.ts";
 import type { Span } from "../values/source.ts";
-import type { FunctionDefinition, GlobalVariable } from "./declarations.ts";
+import type { GlobalVariable, NativeFunction, UserFunction } from "./declarations.ts";
 import type { Instruction } from "./operands.ts";
 import type { Properties } from "./properties.ts";
 import type { StaticContext } from "./static_context.ts";
@@ -28,13 +29,7 @@ export interface Variable {
 }
 
 /** When the value of a `let` is computed. */
-export type EvaluationMode = "at once" | "lazily and remembered";
-
-/** What a run-time check is for: the error that it raises, and the words for the value, such as "The 1st argument". */
-export interface Purpose {
-  readonly code: string;
-  readonly subject: string;
-}
+export type EvaluationMode = "at once" | "lazily" | "lazily and remembered";
 
 export interface SortKey {
   readonly descending: boolean;
@@ -88,8 +83,19 @@ interface Kinds {
   map: { base: Expr; body: Expr };
   filter: { base: Expr; predicate: Expr };
   combine: { operator: "union" | "intersect" | "except"; left: Expr; right: Expr };
-  /** A path that runs in the kernel from the nodes of `base`. `fallback` is the same without the parameters. */
-  kernel: { base: Expr; program: PathProgram; parameters: readonly Expr[]; type: SequenceType; fallback?: () => Expr };
+  /**
+   * `base[key = probe]`, answered from an index on `key`; `plain` is the same without. Both see the value of `source`
+   * as `variable`, and `base` depends on nothing else.
+   */
+  indexed: { source: Expr; variable: Variable; base: Expr; key: Expr; probe: Expr; general: boolean; plain: Expr };
+  /** A path that runs in the kernel from the nodes of `base`. Where the kernel declines, `fallback` gives the same. */
+  kernel: {
+    base: Expr;
+    program: PathProgram;
+    parameters: readonly Expr[];
+    type: SequenceType;
+    fallback: (base: Expr) => Expr;
+  };
 
   arithmetic: { operator: ArithmeticOperator; left: Expr; right: Expr; context: StaticContext };
   unary: { operator: "+" | "-"; operand: Expr; context: StaticContext };
@@ -132,6 +138,8 @@ interface Kinds {
   atomize: { operand: Expr };
   /** The function conversion rules between atomizing and checking: untyped values, promotion, function coercion. */
   convert: { operand: Expr; target: ItemType; purpose: Purpose };
+  /** The conversion of a function's result, where that is a call's. It waits, so the call stays a tail call. */
+  result: { operand: Expr; type: SequenceType; purpose: Purpose };
   /** `cast as`, or `castable as`. With `list`, `target` is the item type of a list type. */
   cast: {
     operand: Expr;
@@ -142,7 +150,7 @@ interface Kinds {
     context: StaticContext;
   };
 
-  call: { definition: FunctionDefinition; args: readonly Expr[]; context: StaticContext };
+  call: { definition: NativeFunction | UserFunction; args: readonly Expr[]; context: StaticContext };
   /** With `updating`, it is `invoke updating`. */
   dynamicCall: { target: Expr; args: readonly Expr[]; updating?: boolean };
   /** A call with placeholders: `args[i]` is argument number `positions[i]`, from 0, of `arity`. */

@@ -38,6 +38,8 @@ export interface Instruction {
   usage(operand: number): Usage;
   /** Whether the expression's `variables` are in scope in that operand. */
   binds?(operand: number): boolean;
+  /** Adds checks and conversions to its operands, once they have their types. */
+  check?(expr: ExprOf<"instruction">): Expr;
   /** The result type, from the types of the operands. */
   type(operands: readonly SequenceType[]): SequenceType;
 }
@@ -73,6 +75,13 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
   map: { base: ONCE, body: REPEATED | FOCUS | PASSED },
   filter: { base: PASSED, predicate: REPEATED | FOCUS },
   combine: { left: PASSED, right: PASSED },
+  indexed: {
+    source: ONCE,
+    base: { usage: SEALED | PASSED, binds: (e) => [e.variable] },
+    key: REPEATED | SEALED | FOCUS | ATOMIZED,
+    probe: CONDITIONAL | ATOMIZED,
+    plain: { usage: SEALED | PASSED, binds: (e) => [e.variable] },
+  },
   kernel: { base: ONCE, parameters: ATOMIZED | CONDITIONAL },
   arithmetic: { left: ATOMIZED, right: ATOMIZED },
   unary: { operand: ATOMIZED },
@@ -97,6 +106,7 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
   check: { operand: PASSED },
   atomize: { operand: ATOMIZED },
   convert: { operand: ONCE },
+  result: { operand: TAIL },
   cast: { operand: ATOMIZED },
   call: { args: ONCE },
   dynamicCall: { target: ONCE, args: ONCE },

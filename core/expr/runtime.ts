@@ -1,9 +1,25 @@
-import type { FunctionItem } from "../values/items.ts";
+import type { FunctionItem, Item, Value } from "../values/items.ts";
+import type { QName } from "../values/qname.ts";
+import type { SequenceType } from "../values/sequence_type.ts";
 import type { FunctionDefinition } from "./declarations.ts";
 import type { Call } from "./dynamic_context.ts";
+import type { StaticContext } from "./static_context.ts";
+
+/** An expression that arrives at run time, with all that `xsl:evaluate` can say about it. */
+export interface Target {
+  readonly text: string;
+  /** The caller's, with any namespaces and base URI that it chose. Private functions are hidden from the target. */
+  readonly context: StaticContext;
+  readonly contextItem: Item | undefined;
+  /** The only variables that it sees. */
+  readonly parameters: readonly { readonly name: QName; readonly value: Value }[];
+  readonly as?: SequenceType;
+}
 
 /** The compiler as built-in functions see it. They come before it in the import order, so it is handed to them. */
 export interface Runtime {
   /** `name#arity` for a function that was found at run time, with the static context and focus of `call`. */
   functionItem(definition: FunctionDefinition, arity: number, call: Call): FunctionItem;
+  /** Evaluates a target within the caller's evaluation, and so under its limits. */
+  evaluate(target: Target, call: Call): Value;
 }

@@ -36,6 +36,8 @@ export interface StaticContext {
   readonly decimalFormats: ReadonlyMap<string, DecimalFormat>;
   /** XPath 1.0 compatibility mode. */
   readonly xpath1: boolean;
+  /** Whether rewrites apply. */
+  readonly optimize: boolean;
   /** The two halves of the copy-namespaces mode, and the construction mode. */
   readonly preserveNamespaces: boolean;
   readonly inheritNamespaces: boolean;
@@ -53,6 +55,7 @@ export const BARE_CONTEXT: StaticContext = {
   collations: new Map(),
   decimalFormats: new Map(),
   xpath1: false,
+  optimize: true,
   preserveNamespaces: true,
   inheritNamespaces: true,
   preserveTypes: false,

@@ -6,6 +6,7 @@
  */
 import { HEADER_SIZE_FIELD } from "../../wasm/layout.ts";
 import { fail } from "../values/error.ts";
+import { NS } from "../values/qname.ts";
 import { bytes, kernel, words } from "./kernel.ts";
 
 export const DEFAULT_MEMORY_BUDGET: number = 32 * 2 ** 20;
@@ -43,6 +44,10 @@ export class Block {
   get address(): number {
     this.lastUse = clock;
     return this.#address !== 0 ? this.#address : this.#bringBack();
+  }
+
+  get isFreed(): boolean {
+    return this.#address === 0 && this.#stored === undefined;
   }
 
   /** Records the place of a table that the kernel has laid out anew. */
@@ -85,7 +90,8 @@ export class Block {
   }
 
   #bringBack(): number {
-    const stored = this.#stored ?? fail("XYLM0002", "The document was disposed, so its nodes can no longer be used");
+    const stored = this.#stored ??
+      fail("XYLM0002", "The document was disposed, so its nodes can no longer be used", { namespace: NS.xylem });
     makeRoom(stored.length);
     const address = kernel.allocate(stored.length);
     bytes.set(stored, address);

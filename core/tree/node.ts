@@ -241,6 +241,10 @@ export class NodeVector extends VirtualItems<TreeNode> {
     return this.length === this.store.length ? this.store : this.store.slice(this.start, this.start + this.length);
   }
 
+  rowAt(index: number): number {
+    return this.store[this.start + index];
+  }
+
   at(index: number): TreeNode | undefined {
     return index < this.length ? new TreeNode(this.table, this.store[this.start + index]) : undefined;
   }

@@ -56,6 +56,15 @@ export class PathProgram {
 
   constructor(readonly path: Path, readonly parameters: readonly ParameterKind[] = []) {}
 
+  /** Whether a predicate counts over the nodes from all origins together. */
+  get countsOverWhole(): boolean {
+    const counts = (path: Path): boolean =>
+      path.some((step) =>
+        step.move === "union" ? step.paths.some(counts) : step.move === "whole" && step.positional!.length > 0
+      );
+    return counts(this.path);
+  }
+
   /** No encoding of the program is longer. */
   get size(): number {
     return this.#size ??= 16 + sizeOfPath(this.path);

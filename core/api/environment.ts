@@ -1,0 +1,164 @@
+/**
+ * From {@link CompileOptions} to what the compiler takes.
+ * @module
+ */
+import type { ContextKey } from "../compile/cache.ts";
+import type { Environment } from "../compile/link.ts";
+import type { FunctionSource, GlobalVariable } from "../expr/declarations.ts";
+import { BARE_CONTEXT, findCollation, type StaticContext } from "../expr/static_context.ts";
+import { namespacesOf } from "../functions/dynamic.ts";
+import { FunctionChain, FunctionView } from "../functions/library.ts";
+import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
+import { parseSequenceType } from "../syntax/mod.ts";
+import { type Collation, customCollation } from "../values/collation.ts";
+import { fail, quote } from "../values/error.ts";
+import { isNCName } from "../values/names.ts";
+import { type Namespaces, NS, QName, STANDARD_NAMESPACES } from "../values/qname.ts";
+import type { Source } from "../values/source.ts";
+import { callHost } from "./host_calls.ts";
+import { sourceOfLibrary } from "./library.ts";
+import { misuse } from "./misuse.ts";
+import { treeNodeOf, XmlNode } from "./node.ts";
+import { checkLimits, type CompileOptions, type ModuleSource } from "./options.ts";
+
+const PLAIN: Environment = { context: { ...BARE_CONTEXT, functions: BUILT_IN_FUNCTIONS } };
+
+const WITHOUT_EVALUATE = new FunctionView(
+  BUILT_IN_FUNCTIONS,
+  ({ name }) =>
+    name.uri === NS.xylem && name.local === "evaluate" ? "It is turned off by `dynamicEvaluation: false`." : undefined,
+);
+
+/** `untyped` names more variables to declare. */
+export function environmentOf(options: CompileOptions | undefined, untyped: readonly string[] = []): Environment {
+  if (options === undefined) return PLAIN;
+  const context = contextOf(options);
+  const variables = new Map<string, GlobalVariable>();
+  const declare = (key: string, type?: string): void => {
+    const name = nameOf(key, context.namespaces);
+    const at = { source: { text: `$${key}` }, start: 0, end: key.length + 1 };
+    variables.set(name.key, {
+      name,
+      at,
+      declared: type === undefined ? undefined : parseSequenceType(String(type), context),
+      external: true,
+      isPrivate: false,
+    });
+  };
+  for (const key of untyped) declare(key);
+  for (const [key, type] of Object.entries(options.variableTypes ?? {})) declare(key, type);
+  const { resolveModule } = options;
+  return {
+    context,
+    variables,
+    limits: checkLimits(options.limits),
+    resolveModule: resolveModule && ((namespace, hints) => {
+      const found = callHost("resolveModule", () => resolveModule(namespace, [...hints]), "XQST0059") as
+        | ModuleSource
+        | ModuleSource[]
+        | undefined;
+      return [found ?? []].flat().map((each, i) => moduleSource(each, hints[i]));
+    }),
+  };
+}
+
+function nameOf(key: string, namespaces: Namespaces): QName {
+  const name = QName.fromKey(key);
+  if (isNCName(name.local)) return name;
+  const [prefix, local] = key.split(":");
+  const hint = key.startsWith("$")
+    ? "Leave out the $."
+    : `Write it as Q{${namespaces.get(prefix) ?? "uri"}}${local ?? "local"} if it is in a namespace.`;
+  return misuse("The name of a variable", "an NCName or Q{uri}local", key, hint);
+}
+
+function moduleSource(found: ModuleSource, hint: string | undefined): Source {
+  if (typeof found === "string") return { text: found, uri: hint };
+  if (typeof found?.source !== "string") misuse("What resolveModule returns", "a string or { source, baseUri }", found);
+  return { text: found.source, uri: found.baseUri ?? hint };
+}
+
+export function contextOf(options: CompileOptions): StaticContext {
+  const { language = "xpath", defaultCollation, collations, decimalFormats } = options;
+  if (language !== "xpath" && language !== "xquery") misuse("The option language", '"xpath" or "xquery"', language);
+  const context: StaticContext = {
+    ...BARE_CONTEXT,
+    language,
+    namespaces: namespacesFor(options),
+    functions: functionsFor(options),
+    baseUri: options.baseUri?.toString(),
+    collations: collations === undefined ? BARE_CONTEXT.collations : collationsFrom(collations),
+    decimalFormats: decimalFormats === undefined
+      ? BARE_CONTEXT.decimalFormats
+      : new Map(Object.entries(decimalFormats).map(([key, format]) => [QName.fromKey(key).key, { ...format }])),
+    xpath1: options.xpath1 === true,
+    optimize: options.optimize !== false,
+  };
+  if (defaultCollation === undefined) return context;
+  return {
+    ...context,
+    collation: findCollation(context, defaultCollation) ??
+      fail("XQST0038", `Unknown collation ${quote(defaultCollation)}`),
+  };
+}
+
+function namespacesFor({ namespaces, namespaceContext }: CompileOptions): Namespaces {
+  if (namespaceContext !== undefined && !(namespaceContext instanceof XmlNode)) {
+    misuse("The option namespaceContext", "an XmlNode", namespaceContext);
+  }
+  const under = namespaceContext === undefined ? STANDARD_NAMESPACES : namespacesOf(treeNodeOf(namespaceContext));
+  if (namespaces === undefined) return under;
+  const all = new Map(under);
+  for (const [prefix, uri] of Object.entries(namespaces)) {
+    all.set(prefix, typeof uri === "string" ? uri : misuse(`The namespace of the prefix "${prefix}"`, "a string", uri));
+  }
+  return all.set("xml", NS.xml);
+}
+
+function functionsFor({ functions = [], dynamicEvaluation }: CompileOptions): FunctionSource {
+  if (!Array.isArray(functions)) misuse("The option functions", "an array of libraries", functions);
+  const builtIn = dynamicEvaluation === false ? WITHOUT_EVALUATE : BUILT_IN_FUNCTIONS;
+  return functions.length === 0 ? builtIn : new FunctionChain([...functions.map(sourceOfLibrary), builtIn]);
+}
+
+function collationsFrom(comparators: NonNullable<CompileOptions["collations"]>): ReadonlyMap<string, Collation> {
+  return new Map(
+    Object.entries(comparators).map(([uri, compare]) => [
+      uri,
+      customCollation(uri, (a, b) => Number(callHost(`The collation ${uri}`, () => compare(a, b)))),
+    ]),
+  );
+}
+
+const NO_KEY: ContextKey = [];
+
+/** Everything in the options that {@link environmentOf} reads. Options may be changed between calls, so it takes their contents. */
+export function keyOf(options: CompileOptions | undefined, untyped: readonly string[]): ContextKey {
+  if (options === undefined) return NO_KEY;
+  const key: unknown[] = untyped.slice();
+  const { namespaces, namespaceContext, variableTypes, functions, decimalFormats, collations, limits } = options;
+  // A number says which option follows. No name or value is one, but for the limits, which come last.
+  const add = (option: number, value: unknown): void => void (value !== undefined && key.push(option, value));
+  const addAll = (option: number, record: Readonly<Record<string, unknown>> | undefined): void => {
+    for (const name in record) key.push(option, name, record[name]);
+  };
+  add(0, options.language);
+  add(1, options.as);
+  add(2, options.baseUri?.toString());
+  add(3, options.defaultCollation);
+  add(4, options.resolveModule);
+  add(5, options.xpath1);
+  add(6, options.dynamicEvaluation);
+  add(7, options.optimize);
+  addAll(8, namespaces);
+  addAll(9, variableTypes);
+  addAll(10, collations);
+  if (decimalFormats !== undefined) add(11, JSON.stringify(decimalFormats));
+  if (functions !== undefined) key.push(12, ...[functions].flat());
+  if (namespaceContext !== undefined) {
+    for (const [prefix, uri] of namespacesFor({ namespaceContext })) key.push(13, prefix, uri);
+  }
+  add(14, limits?.length);
+  add(15, limits?.nesting);
+  return key;
+}

@@ -1,0 +1,102 @@
+import { type CacheStats, ExpressionCache } from "../compile/cache.ts";
+import { environmentOf, keyOf } from "./environment.ts";
+import { compileExpression, type Expression } from "./expression.ts";
+import { misuse } from "./misuse.ts";
+import type { CompileOptions, EvaluateOptions } from "./options.ts";
+import type { Sequence } from "./sequence.ts";
+import type { Input } from "./values.ts";
+
+type Options = CompileOptions & EvaluateOptions;
+
+/** Serves `evaluate`, and `xylem:evaluate` in expressions that no evaluator compiled. */
+export const sharedCache: ExpressionCache = new ExpressionCache();
+const NO_NAMES: readonly string[] = [];
+
+/**
+ * Compiles an XPath expression or an XQuery main module. Static errors are thrown here.
+ *
+ * ```ts
+ * import { compile, parseXml } from "@xylem/xpath";
+ *
+ * const overdue = compile("xs:date(/invoice/@due) lt $today", { variableTypes: { today: "xs:date" } });
+ * console.assert(overdue.test(parseXml("<invoice due='2030-01-01'/>"), { variables: { today: "2030-01-31" } }));
+ * ```
+ */
+export function compile(source: string, options?: CompileOptions): Expression {
+  return compileExpression(source, environmentOf(options), options?.as, sharedCache);
+}
+
+/**
+ * Compiles through a cache of the last 100 expressions, and evaluates. It declares the variables that it is given.
+ *
+ * ```ts
+ * import { evaluate, parseXml } from "@xylem/xpath";
+ *
+ * const shop = parseXml("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
+ * console.assert(evaluate("//item[@price > $min]", shop, { variables: { min: 10 } }).string() === "Fern");
+ * ```
+ */
+export function evaluate(source: string, context?: Input, options?: Options): Sequence {
+  return evaluateThrough(sharedCache, source, context, options);
+}
+
+function evaluateThrough(
+  cache: ExpressionCache,
+  source: string,
+  context: Input,
+  options: Options | undefined,
+): Sequence {
+  const names = options?.variables === undefined ? NO_NAMES : Object.keys(options.variables);
+  const expression = cache.get(source, keyOf(options, names), () => {
+    // The cache keeps the expression for other callers, so it must keep nothing of this one's but the static context.
+    const { length, nesting } = options?.limits ?? {};
+    return compileExpression(
+      source,
+      environmentOf(options && { ...options, limits: { length, nesting } }, names),
+      options?.as,
+      cache,
+    );
+  });
+  return expression.evaluate(context, options);
+}
+
+/** An `evaluate` with a cache and defaults of its own. */
+export interface Evaluator {
+  evaluate(source: string, context?: Input, options?: Options): Sequence;
+  cacheStats(): CacheStats;
+}
+
+/** The options in which a call adds to the defaults, instead of replacing them. */
+const MERGED = [
+  "namespaces",
+  "variableTypes",
+  "variables",
+  "limits",
+  "collations",
+  "decimalFormats",
+  "environment",
+] as const;
+
+/** Makes an `evaluate` with its own cache, of `cacheSize` expressions, and with defaults for its options. */
+export function evaluator(defaults: Options & { readonly cacheSize?: number } = {}): Evaluator {
+  const { cacheSize = 100, ...fixed } = defaults;
+  if (!(typeof cacheSize === "number" && cacheSize >= 0)) {
+    misuse("The option cacheSize", "a number, 0 or more", cacheSize);
+  }
+  const cache = new ExpressionCache(cacheSize);
+  const plain = Object.keys(fixed).length === 0 ? undefined : fixed;
+  return {
+    evaluate: (source, context, options) =>
+      evaluateThrough(cache, source, context, plain && options ? merge(plain, options) : plain ?? options),
+    cacheStats: () => cache.stats,
+  };
+}
+
+function merge(defaults: Options, options: Options): Options {
+  const merged: Record<string, unknown> = { ...defaults };
+  for (const name in options) merged[name] = options[name as keyof Options] ?? merged[name];
+  for (const name of MERGED) {
+    if (defaults[name] && options[name]) merged[name] = { ...defaults[name], ...options[name] };
+  }
+  return merged;
+}

@@ -1,0 +1,186 @@
+import { callOf, findFunction } from "../compile/bind.ts";
+import type { ExpressionCache } from "../compile/cache.ts";
+import type { Environment } from "../compile/link.ts";
+import { typeCheck } from "../compile/type_check.ts";
+import { parameterAt } from "../expr/declarations.ts";
+import type { Expr } from "../expr/expr.ts";
+import { staticType } from "../expr/properties.ts";
+import type { Frame } from "../run/code.ts";
+import { Content } from "../run/content.ts";
+import { Evaluation } from "../run/evaluation.ts";
+import { prepare } from "../run/prepare.ts";
+import { type Dependencies, Query } from "../run/query.ts";
+import { checkParameters } from "../serialize/parameters.ts";
+import { ArgumentPurpose } from "../values/conversion.ts";
+import { locate } from "../values/error.ts";
+import { itemsOf } from "../values/items.ts";
+import { RaisedError } from "../values/raised_error.ts";
+import { formatType } from "../values/sequence_type.ts";
+import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
+import { focusOf, OptionsHost } from "./host.ts";
+import { awaitingHost, callHost } from "./host_calls.ts";
+import { functionName } from "./library.ts";
+import { misuse } from "./misuse.ts";
+import type { EvaluateOptions } from "./options.ts";
+import { pacedBytes, pacedEvents, pacedItems, type Step } from "./pacing.ts";
+import { guarded, type Sequence, sequenceOf, stringsOf } from "./sequence.ts";
+import { convertInput, type Input, type Output, toOutput, valueToOutput } from "./values.ts";
+
+const NO_OPTIONS: EvaluateOptions = {};
+
+export let compileExpression: (
+  text: string,
+  environment: Environment,
+  as: string | undefined,
+  cache: ExpressionCache,
+) => Expression;
+export let queryOf: (expression: Expression) => Query;
+
+/** A compiled expression or query. It holds no state, and can be evaluated any number of times. */
+export class Expression {
+  readonly #query: Query;
+
+  private constructor(query: Query) {
+    this.#query = query;
+  }
+
+  static {
+    queryOf = (expression) => expression.#query;
+    compileExpression = (text, environment, as, cache) => {
+      if (typeof text !== "string") misuse("An expression", "a string", text);
+      return new Expression(
+        guarded(() => new Query({ text, uri: environment.context.baseUri }, environment, as, cache)),
+      );
+    };
+  }
+
+  /** The sequence type that the result is sure to have. */
+  get type(): string {
+    return formatType(staticType(this.#query.checked));
+  }
+
+  /** The focus, external variables and functions that it uses. */
+  get dependencies(): Dependencies {
+    return this.#query.dependencies();
+  }
+
+  /** The plan as text: what runs in the kernel, how variables are evaluated, and which rewrites fired. */
+  explain(): string {
+    return guarded(() => this.#query.explain());
+  }
+
+  /** The whole result. Any error is thrown by this call. */
+  evaluate(context?: Input, options?: EvaluateOptions): Sequence {
+    return this.#run(this.#begin(options), context, (frame) => this.#result(frame));
+  }
+
+  /** Like {@link evaluate}, where `resolve` or a host function returns promises. Each of their calls is made once. */
+  evaluateAsync(context?: Input, options: EvaluateOptions = NO_OPTIONS): Promise<Sequence> {
+    const fixed = { ...options, now: options.now ?? new Date() };
+    return awaitingHost((begin) => {
+      const evaluation = this.#begin(fixed);
+      begin(evaluation.budget);
+      return this.#run(evaluation, context, (frame) => this.#result(frame));
+    });
+  }
+
+  /** The first item, or `undefined`. It stops as soon as it has that. */
+  first(context?: Input, options?: EvaluateOptions): Output | undefined {
+    return this.#run(this.#begin(options), context, (frame) => {
+      const item = frame.routine.code("item")(frame);
+      return item === undefined ? undefined : toOutput(item);
+    });
+  }
+
+  /** The effective boolean value. */
+  test(context?: Input, options?: EvaluateOptions): boolean {
+    return this.#run(this.#begin(options), context, (frame) => frame.routine.code("boolean")(frame));
+  }
+
+  /** The string values of the items, joined by spaces. */
+  string(context?: Input, options?: EvaluateOptions): string {
+    return this.#run(
+      this.#begin(options),
+      context,
+      (frame) => stringsOf(itemsOf(frame.routine.value(frame))).join(" "),
+    );
+  }
+
+  /** The items, each computed when it is asked for. */
+  iterate(context?: Input, options?: EvaluateOptions): IterableIterator<Output> {
+    const [step, frame] = this.#paced(context, options);
+    return pacedItems(step, () => frame.routine.code("iterate")(frame));
+  }
+
+  /** Pushes the result to a receiver, or to a function that takes each event, without building a tree. */
+  write(receiver: EventReceiver | ((event: XmlEvent) => void), context?: Input, options?: EvaluateOptions): void {
+    if (Object(receiver) !== receiver) misuse("A receiver", "an object or a function", receiver);
+    const sink = new EventSink((event) =>
+      callHost("The receiver", () => void (typeof receiver === "function" ? receiver(event) : deliver(event, receiver)))
+    );
+    this.#run(this.#begin(options), context, (frame) => frame.routine.code("write")(frame, new Content(sink)));
+  }
+
+  /** The result as events, computed as they are asked for, without building a tree. */
+  events(context?: Input, options?: EvaluateOptions): IterableIterator<XmlEvent> {
+    const [step, frame] = this.#paced(context, options);
+    return pacedEvents(step, (content) => frame.routine.code("pull")(frame, content));
+  }
+
+  /** The serialized result, for a `Response`. It is computed as it is read; a failure errors the stream. */
+  stream(context?: Input, options?: EvaluateOptions): ReadableStream<Uint8Array> {
+    const [step, frame] = this.#paced(context, options);
+    const parameters = {
+      ...this.#query.serialization(frame.evaluation),
+      ...checkParameters(options?.serialization ?? {}),
+    };
+    return pacedBytes(step, (content) => frame.routine.code("pull")(frame, content), parameters);
+  }
+
+  /** Calls a function that the query declares or imports. `name` is `prefix:local` or `Q{uri}local`. */
+  call(name: string, args: readonly Input[] = [], options?: EvaluateOptions): Sequence {
+    if (!Array.isArray(args)) misuse("The arguments of call()", "an array", args);
+    const { context } = this.#query.linked.module;
+    const at = { source: { text: `${name}(…)` }, start: 0, end: String(name).length };
+    return this.#run(this.#begin(options), undefined, ({ evaluation }) => {
+      const definition = findFunction({ name: functionName(name, context), context, at }, args.length);
+      const literals = args.map((arg, i): Expr => {
+        const value = convertInput(arg, parameterAt(definition, i).type, new ArgumentPurpose(i, definition.name));
+        return { kind: "literal", at, value: itemsOf(value) };
+      });
+      const call = prepare(typeCheck(callOf(definition, literals, context, at)), false);
+      return sequenceOf(itemsOf(evaluation.evaluateOnce(call)), this.#query.serialization(evaluation));
+    });
+  }
+
+  #begin(options: EvaluateOptions = NO_OPTIONS): Evaluation {
+    const { runtime } = this.#query;
+    return new Evaluation(new OptionsHost(options, runtime.environment.limits), runtime);
+  }
+
+  #result(frame: Frame): Sequence {
+    return sequenceOf(itemsOf(frame.routine.value(frame)), this.#query.serialization(frame.evaluation));
+  }
+
+  #run<Result>(evaluation: Evaluation, context: Input, work: (frame: Frame) => Result): Result {
+    const query = this.#query;
+    return this.#step(
+      evaluation,
+      () => work(query.start(evaluation, focusOf(context, query.linked.contextItems[0]?.type))),
+    );
+  }
+
+  #step<Result>(evaluation: Evaluation, work: () => Result): Result {
+    try {
+      return evaluation.run(work);
+    } catch (error) {
+      if (error instanceof RaisedError && error.items.length > 0) error.value = valueToOutput(error.items);
+      throw locate(error, this.#query.checked.at);
+    }
+  }
+
+  #paced(context: Input, options: EvaluateOptions | undefined): [Step, Frame] {
+    const evaluation = this.#begin(options);
+    return [(work) => this.#step(evaluation, work), this.#run(evaluation, context, (frame) => frame)];
+  }
+}

@@ -1,0 +1,84 @@
+/**
+ * From a context and {@link EvaluateOptions} to what an evaluation takes.
+ * @module
+ */
+import type { GlobalVariable } from "../expr/declarations.ts";
+import type { Focus, Resources } from "../expr/dynamic_context.ts";
+import type { Host } from "../run/evaluation.ts";
+import type { Limits } from "../values/budget.ts";
+import { parseTimezone } from "../values/date_time_lexical.ts";
+import { fail } from "../values/error.ts";
+import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/items.ts";
+import { describe } from "../values/matching.ts";
+import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../values/sequence_type.ts";
+import { textResource } from "./documents.ts";
+import { callHost } from "./host_calls.ts";
+import { misuse } from "./misuse.ts";
+import { treeNodeOf, XmlNode } from "./node.ts";
+import { checkLimits, type EvaluateOptions } from "./options.ts";
+import { sequenceOf } from "./sequence.ts";
+import { convertInput, fromInput, type Input } from "./values.ts";
+
+export class OptionsHost implements Host {
+  readonly limits: Limits | undefined;
+  readonly now: Date | undefined;
+  readonly timezone: number | undefined;
+
+  /** `defaultLimits` are those that the expression was compiled with. */
+  constructor(readonly options: EvaluateOptions, defaultLimits?: Limits) {
+    const { limits, now, timezone } = options;
+    this.limits = limits === undefined || defaultLimits === undefined
+      ? checkLimits(limits) ?? defaultLimits
+      : { ...defaultLimits, ...checkLimits(limits) };
+    this.now = now === undefined || (now instanceof Date && !Number.isNaN(now.getTime()))
+      ? now
+      : misuse("The option now", "a valid Date", now);
+    this.timezone = timezone === undefined
+      ? undefined
+      : parseTimezone(String(timezone)) ?? misuse("The option timezone", 'like "+01:00" or "Z"', timezone);
+  }
+
+  get environment(): ReadonlyMap<string, string> {
+    return new Map(Object.entries(this.options.environment ?? {}));
+  }
+
+  variable({ name, declared = ANY_SEQUENCE }: GlobalVariable): { value: Value } | undefined {
+    const { variables } = this.options;
+    if (variables === undefined) return undefined;
+    const key = Object.hasOwn(variables, name.key) ? name.key : `Q{}${name.key}`;
+    if (!Object.hasOwn(variables, key)) return undefined;
+    return {
+      value: convertInput(variables[key], declared, { code: "XPTY0004", subject: `The value of $${name.display}` }),
+    };
+  }
+
+  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
+    const { resolve } = this.options;
+    if (resolve === undefined) return undefined;
+    const answer = callHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
+    if (answer === undefined || answer === null) return undefined;
+    if (kind === "collection" || kind === "uri-collection") return itemsOf(fromInput(answer)) as Resources[Kind];
+    return (kind === "document" && answer instanceof XmlNode
+      ? treeNodeOf(answer)
+      : textResource(answer, kind)) as Resources[Kind];
+  }
+
+  trace(value: Items, label: string): void {
+    const { trace } = this.options;
+    if (trace !== undefined) callHost("trace", () => void trace(sequenceOf(value), label));
+  }
+}
+
+/** The context is one item, so an array is an XDM array here. */
+export function focusOf(context: Input, expected?: ItemType): Focus | undefined {
+  const value = context instanceof XmlNode
+    ? treeNodeOf(context)
+    : fromInput(context, Array.isArray(context) ? ANY_ARRAY : expected);
+  if (lengthOf(value) > 1) {
+    fail("XPTY0004", `The context must be one item, but is ${describe(value)}`, {
+      hint: "Pass a sequence as a variable.",
+    });
+  }
+  const item = firstOf(value);
+  return item === undefined ? undefined : { item, position: 1, size: 1 };
+}

@@ -1,0 +1,217 @@
+/**
+ * Function libraries as users see them.
+ * @module
+ */
+import { functionReference } from "../compile/bind.ts";
+import { link } from "../compile/link.ts";
+import { typeCheck } from "../compile/type_check.ts";
+import {
+  type FunctionDefinition,
+  type FunctionHead,
+  type FunctionSource,
+  type NativeFunction,
+  parameterAt,
+} from "../expr/declarations.ts";
+import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
+import { isFunctionAvailable } from "../functions/dynamic.ts";
+import { FunctionTable, publicFunctions } from "../functions/library.ts";
+import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
+import { Evaluation } from "../run/evaluation.ts";
+import { prepare } from "../run/prepare.ts";
+import { DynamicCompiler } from "../run/runtime.ts";
+import { parseSignature } from "../syntax/mod.ts";
+import { fail, quote } from "../values/error.ts";
+import { arrayOf, type Item, type Items, type Value } from "../values/items.ts";
+import { splitQName } from "../values/names.ts";
+import { QName } from "../values/qname.ts";
+import { formatType, MANY } from "../values/sequence_type.ts";
+import { environmentOf } from "./environment.ts";
+import { sharedCache } from "./evaluate.ts";
+import { callHost } from "./host_calls.ts";
+import { misuse } from "./misuse.ts";
+import type { CompileOptions } from "./options.ts";
+import { guarded } from "./sequence.ts";
+import { convertInput, type Input, type Output, toOutput } from "./values.ts";
+
+/** What a library says of one of its functions. */
+export interface FunctionDescription {
+  /** `Q{uri}local` */
+  readonly name: string;
+  /** The least and the most arguments that it takes. */
+  readonly arity: readonly [number, number];
+  readonly signature: string;
+}
+
+export let sourceOfLibrary: (library: FunctionLibrary) => FunctionSource;
+export let libraryOf: (source: FunctionSource, context: StaticContext) => FunctionLibrary;
+
+/**
+ * Functions that expressions can call, given in the option `functions`. It is immutable. Its methods take a name as
+ * `Q{uri}local`, or as the local part of one in the library's own namespace.
+ */
+export class FunctionLibrary {
+  readonly #source: FunctionSource;
+  readonly #context: StaticContext;
+
+  protected constructor(source: FunctionSource, context: StaticContext) {
+    this.#source = source;
+    this.#context = { ...context, functions: source };
+  }
+
+  static {
+    libraryOf = (source, context) => new FunctionLibrary(source, context);
+    sourceOfLibrary = (library) =>
+      library instanceof FunctionLibrary
+        ? library.#source
+        : misuse("A member of functions", "made by library() or compileModule()", library);
+  }
+
+  list(): FunctionDescription[] {
+    return this.#source.list().map(describeFunction);
+  }
+
+  /** Whether it has the function, with that arity or with any. */
+  available(name: string, arity?: number): boolean {
+    return isFunctionAvailable(this.#context, functionName(name, this.#context), arity);
+  }
+
+  /** The function that a call with this many arguments would reach. */
+  bind(name: string, arity: number): FunctionDescription | undefined {
+    const definition = this.#find(name, arity);
+    return definition && describeFunction(definition);
+  }
+
+  signature(name: string, arity: number): string | undefined {
+    return this.bind(name, arity)?.signature;
+  }
+
+  /** `name#arity` as a JavaScript function. Given back as a value, it is that function item. */
+  functionItem(name: string, arity: number): ((...args: Input[]) => Output) | undefined {
+    const definition = this.#find(name, arity);
+    if (definition === undefined) return undefined;
+    const context = this.#context;
+    const at = { source: { text: `${name}#${arity}` }, start: 0, end: name.length };
+    const evaluation = new Evaluation({}, new DynamicCompiler({ context }, sharedCache));
+    const reference = prepare(typeCheck(functionReference(definition, arity, context, at)), false);
+    return toOutput(evaluation.evaluateOnce(reference) as Item) as (...args: Input[]) => Output;
+  }
+
+  #find(name: string, arity: number): FunctionDefinition | undefined {
+    return Number.isInteger(arity) && arity >= 0
+      ? this.#source.bind(functionName(name, this.#context), arity)
+      : undefined;
+  }
+}
+
+/** The body of a host function. Its arguments follow the signature, which TypeScript cannot read. */
+// deno-lint-ignore no-explicit-any
+export type HostFunction = (...args: any[]) => unknown;
+
+/** A library of functions written in JavaScript. */
+export class HostLibrary extends FunctionLibrary {
+  readonly #context: StaticContext;
+
+  /** Use {@link library}. */
+  constructor(namespace: string, definitions: readonly FunctionDefinition[] = []) {
+    const context = { ...BARE_CONTEXT, functions: BUILT_IN_FUNCTIONS };
+    super(new FunctionTable(definitions), { ...context, functionNamespace: namespace });
+    this.#context = context;
+    this.namespace = namespace;
+  }
+
+  readonly namespace: string;
+
+  /**
+   * A copy of the library with one more function. A single or optional argument arrives as a JavaScript value, a `*`
+   * or `+` as an array. Unless it is `pure`, it is never called early, nor moved out of a loop.
+   */
+  define(signature: string, body: HostFunction, { pure = false }: { readonly pure?: boolean } = {}): HostLibrary {
+    if (typeof signature !== "string") misuse("A signature", "a string", signature);
+    if (typeof body !== "function") misuse("The body of a function", "a function", body);
+    const head = parseSignature(signature, this.#context);
+    const isPlain = head.name.prefix === "" && !signature.trimStart().startsWith("Q{");
+    const definition = hostFunction(
+      { ...head, name: isPlain ? new QName(this.namespace, head.name.local) : head.name },
+      body,
+      pure,
+    );
+    const table = sourceOfLibrary(this) as FunctionTable;
+    if (table.rivalOf(definition) !== undefined) {
+      fail("XQST0034", `The library already has ${definition.name.local}() with that many arguments`);
+    }
+    return new HostLibrary(this.namespace, [...table.list(), definition]);
+  }
+}
+
+function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): NativeFunction {
+  const subject = `${head.name.display}()`;
+  const purpose = { code: "XPTY0004", subject: `The result of ${subject}` };
+  const call = (...args: (Item | Items | undefined)[]): Value => {
+    const outputs = args.map((arg, i) =>
+      parameterAt(head, i).type.occurs & MANY
+        ? arrayOf(arg as Items).map(toOutput)
+        : arg === undefined
+        ? undefined
+        : toOutput(arg as Item)
+    );
+    return convertInput(callHost(subject, () => body(...outputs)), head.result, purpose);
+  };
+  // The compiler cannot await, so it must not call an asynchronous function early; one that takes a context it never does.
+  const contextual = body.constructor.name === "AsyncFunction";
+  const native = contextual ? (_call: unknown, ...args: (Item | Items | undefined)[]): Value => call(...args) : call;
+  return { kind: "native", ...head, contextual, body: native, passesItems: true, effects: !pure };
+}
+
+/**
+ * An empty library of host functions in a namespace.
+ *
+ * ```ts
+ * import { evaluate, library } from "@xylem/xpath";
+ *
+ * const shop = library("urn:shop")
+ *   .define("vat($net as xs:decimal, $rate as xs:decimal := 0.2) as xs:decimal", (net, rate) => net * rate, { pure: true });
+ * const vat = evaluate("shop:vat(50, rate := 0.1)", null, { namespaces: { shop: "urn:shop" }, functions: [shop] });
+ * console.assert(vat.number() === 5);
+ * ```
+ */
+export function library(namespace: string): HostLibrary {
+  return new HostLibrary(
+    typeof namespace === "string" ? namespace : misuse("The namespace of a library", "a string", namespace),
+  );
+}
+
+/** The public functions of an XQuery library module. */
+export function compileModule(source: string, options?: CompileOptions): FunctionLibrary {
+  if (typeof source !== "string") misuse("A module", "a string", source);
+  const environment = environmentOf({ ...options, language: "xquery" });
+  const { module, functions } = guarded(() => link({ text: source, uri: environment.context.baseUri }, environment));
+  if (module.namespace === undefined) {
+    fail("XPST0003", "A library module must begin with a module declaration", {
+      at: module.body!.at,
+      hint: "Use compile() for a query.",
+    });
+  }
+  return libraryOf(publicFunctions(functions), { ...module.context, functionNamespace: module.namespace });
+}
+
+/** The functions of the specifications and of Xylem, which every expression has. */
+export function builtInFunctions(): FunctionLibrary {
+  return libraryOf(BUILT_IN_FUNCTIONS, BARE_CONTEXT);
+}
+
+export function functionName(written: string, { namespaces, functionNamespace }: StaticContext): QName {
+  if (typeof written === "string" && written.startsWith("Q{")) return QName.fromKey(written);
+  const [prefix, local] = splitQName(String(written)) ??
+    misuse("The name of a function", "a QName or Q{uri}local", written);
+  const uri = prefix === ""
+    ? functionNamespace
+    : namespaces.get(prefix) ?? fail("XPST0081", `The prefix of ${quote(written)} is not declared`);
+  return new QName(uri, local, prefix);
+}
+
+function describeFunction({ name, parameters, result, variadic }: FunctionDefinition): FunctionDescription {
+  const least = parameters.filter((parameter) => parameter.default === undefined).length;
+  const written = parameters.map((parameter) => `$${parameter.name} as ${formatType(parameter.type)}`);
+  const signature = `${name.display}(${[...written, ...variadic ? ["..."] : []].join(", ")}) as ${formatType(result)}`;
+  return { name: name.key, arity: [least, variadic ? Infinity : parameters.length], signature };
+}

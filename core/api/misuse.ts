@@ -1,0 +1,14 @@
+import { fail } from "../values/error.ts";
+import { NS } from "../values/qname.ts";
+
+/** Throws for an argument or option of the API that is not what it must be. */
+export function misuse(subject: string, expected: string, given: unknown, hint?: string): never {
+  return fail("XYLM0001", `${subject} must be ${expected}, but is ${describeJs(given)}`, { namespace: NS.xylem, hint });
+}
+
+export function describeJs(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 60));
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  return `an object of the class ${Object.getPrototypeOf(value)?.constructor?.name ?? "Object"}`;
+}

@@ -1,0 +1,115 @@
+import { Section } from "../../wasm/layout.ts";
+import { serialize } from "../serialize/mod.ts";
+import type { TreeNode } from "../tree/node.ts";
+import { arrayOf } from "../values/items.ts";
+import { QName } from "../values/qname.ts";
+import type { NodeKind } from "../values/sequence_type.ts";
+
+/** The node behind an {@link XmlNode}. */
+export let treeNodeOf: (node: XmlNode) => TreeNode;
+export let xmlNodeOf: (node: TreeNode) => XmlNode;
+
+/** How much of a node's XML a console shows. */
+const SHOWN = 200;
+
+/** A node of a parsed or constructed tree. It is immutable. Two objects may be the same node: ask `isSameNode`. */
+export class XmlNode {
+  readonly #node: TreeNode;
+
+  private constructor(node: TreeNode) {
+    this.#node = node;
+  }
+
+  static {
+    treeNodeOf = (node) => node.#node;
+    xmlNodeOf = (node) => new XmlNode(node);
+  }
+
+  get kind(): NodeKind {
+    return this.#node.kind;
+  }
+
+  /** The name as it was written, with its prefix; `""` for a node that has none. */
+  get name(): string {
+    return this.#node.name?.toString() ?? "";
+  }
+
+  get localName(): string {
+    return this.#node.name?.local ?? "";
+  }
+
+  /** `""` for a name in no namespace. */
+  get namespaceUri(): string {
+    return this.#node.name?.uri ?? "";
+  }
+
+  get stringValue(): string {
+    return this.#node.stringValue;
+  }
+
+  get parent(): XmlNode | undefined {
+    const parent = this.#node.parent();
+    return parent && new XmlNode(parent);
+  }
+
+  /** The child nodes of every kind. */
+  get children(): XmlNode[] {
+    return arrayOf(this.#node.children()).map(xmlNodeOf);
+  }
+
+  /** The attributes, without namespace declarations. */
+  get attributes(): XmlNode[] {
+    return arrayOf(this.#node.attributes()).map(xmlNodeOf);
+  }
+
+  /** For a document, the `baseUri` that it was parsed with. */
+  get documentUri(): string | undefined {
+    return this.#node.documentUri();
+  }
+
+  /** The line on which the node begins, from 1, if its document was parsed with `locations`. */
+  get line(): number | undefined {
+    return this.#position(Section.Lines);
+  }
+
+  get column(): number | undefined {
+    return this.#position(Section.Columns);
+  }
+
+  /** The value of an attribute, named as it was written (`id`, `xml:lang`) or in full (`Q{uri}local`). */
+  getAttribute(name: string): string | undefined {
+    const { uri, local } = QName.fromKey(String(name));
+    if (!local.includes(":")) return this.#node.attribute(uri, local);
+    return this.attributes.find((attribute) => attribute.name === name)?.stringValue;
+  }
+
+  isSameNode(other: XmlNode | null | undefined): boolean {
+    return other instanceof XmlNode && this.#node.isSame(other.#node);
+  }
+
+  /** The node as XML. */
+  toString(): string {
+    const { kind } = this;
+    return serialize([this.#node], kind === "attribute" || kind === "namespace" ? { method: "adaptive" } : {});
+  }
+
+  /** Frees the node's whole document now, instead of when it is collected. Any later use of its nodes is an error. */
+  dispose(): void {
+    this.#node.table.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    if (this.#node.table.block.isFreed) return "XmlNode (disposed)";
+    const xml = this.toString();
+    return `XmlNode ${this.kind} ${xml.length > SHOWN ? `${xml.slice(0, SHOWN)}…` : xml}`;
+  }
+
+  #position(column: Section): number | undefined {
+    const { table, index } = this.#node;
+    return table.has(column) ? table.cell(column, index) : undefined;
+  }
+}

@@ -1,0 +1,211 @@
+/**
+ * Values between JavaScript and the data model, both ways.
+ * @module
+ */
+import { Closure } from "../run/kinds/functions.ts";
+import { TreeNode } from "../tree/node.ts";
+import { ArrayItem } from "../values/array.ts";
+import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic.ts";
+import { type AtomicType, xs } from "../values/atomic_types.ts";
+import { cast } from "../values/cast.ts";
+import { convertValue, NativeFunctionItem, type Purpose } from "../values/conversion.ts";
+import { DateTime } from "../values/date_time.ts";
+import { Decimal } from "../values/decimal.ts";
+import { fail } from "../values/error.ts";
+import {
+  appendTo,
+  arrayOf,
+  firstOf,
+  type FunctionItem,
+  type Item,
+  itemsOf,
+  lengthOf,
+  type Value,
+} from "../values/items.ts";
+import { atomicToString, parseScientific } from "../values/lexical.ts";
+import { MapBuilder, MapItem } from "../values/map.ts";
+import { STANDARD_NAMESPACES } from "../values/qname.ts";
+import { ANY_SEQUENCE, type ItemType, type SequenceType } from "../values/sequence_type.ts";
+import { callHost } from "./host_calls.ts";
+import { describeJs } from "./misuse.ts";
+import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
+import { itemsOfSequence, Sequence } from "./sequence.ts";
+
+/** What can be given as a context, a variable or an argument. */
+export type Input = string | number | bigint | boolean | object | null | undefined;
+
+/** An item as JavaScript gets it. Inside a map or an array, no item is `null` and several are an array. */
+export type Output =
+  | string
+  | number
+  | bigint
+  | boolean
+  | null
+  | AtomicValue
+  | XmlNode
+  | Output[]
+  | { [key: string]: Output }
+  | Map<Output, Output>
+  | ((...args: Input[]) => Output);
+
+let typedOf: (value: AtomicValue) => Typed;
+let atomicValueOf: (typed: Typed) => AtomicValue;
+
+/** An atomic value that JavaScript has no type for, such as a date. Given back, it keeps its type. */
+export class AtomicValue {
+  /** Such as `"xs:date"`. */
+  readonly type: string;
+  readonly #typed: Typed;
+
+  private constructor(typed: Typed) {
+    this.type = typed.type.toString();
+    this.#typed = typed;
+  }
+
+  static {
+    typedOf = (value) => value.#typed;
+    atomicValueOf = (typed) => new AtomicValue(typed);
+  }
+
+  toString(): string {
+    return atomicToString(this.#typed);
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `${this.type}(${JSON.stringify(this)})`;
+  }
+}
+
+/** The function items behind the JavaScript functions that were handed out. */
+const functionItems = new WeakMap<object, FunctionItem>();
+
+export function toOutput(item: Item): Output {
+  if (typeof item !== "object") return item;
+  if (item instanceof TreeNode) return xmlNodeOf(item);
+  if (item instanceof Typed) {
+    const { value } = item;
+    return typeof value !== "object" ? value : value instanceof Decimal ? value.toNumber() : atomicValueOf(item);
+  }
+  if (item instanceof ArrayItem) return item.members().map(valueToOutput);
+  return item instanceof MapItem ? mapToOutput(item) : functionToOutput(item as FunctionItem);
+}
+
+export function valueToOutput(value: Value): Output {
+  const length = lengthOf(value);
+  return length === 0 ? null : length === 1 ? toOutput(firstOf(value)!) : arrayOf(itemsOf(value)).map(toOutput);
+}
+
+function mapToOutput(map: MapItem): Output {
+  const entries = map.entries().map(({ key, value }): [Output, Output] => [toOutput(key), valueToOutput(value)]);
+  // `fromEntries` defines properties, so `__proto__` is a key like any other.
+  return entries.every(([key]) => typeof key === "string") ? Object.fromEntries(entries) : new Map(entries);
+}
+
+function functionToOutput(item: FunctionItem): Output {
+  const call = (args: Input[]): Output => {
+    if (args.length > item.arity) {
+      fail("XPTY0004", `The function takes ${item.arity} arguments, but was given ${args.length}`);
+    }
+    return valueToOutput(item.call(item.signature.parameters.map((type, i) => fromInput(args[i], type.item))));
+  };
+  const wrapper = (...args: Input[]): Output =>
+    item instanceof Closure ? item.evaluation.run(() => call(args)) : call(args);
+  functionItems.set(wrapper, item);
+  return Object.defineProperty(wrapper, "length", { value: item.arity });
+}
+
+/** An input as a value of a declared type, by the function conversion rules. */
+export function convertInput(input: unknown, type: SequenceType, purpose: Purpose): Value {
+  const value = fromInput(input, type.item);
+  return type === ANY_SEQUENCE ? value : convertValue(value, type, purpose);
+}
+
+/** An array is a sequence here, unless `expected` is an array type. */
+export function fromInput(input: unknown, expected?: ItemType): Value {
+  if (!Array.isArray(input) || expected?.kind === "array") return fromMember(input, expected, 0);
+  const items: Item[] = [];
+  for (const member of input) appendTo(items, fromMember(member, expected, 0));
+  return items;
+}
+
+const DEEPEST_INPUT = 1000;
+
+function fromMember(input: unknown, expected: ItemType | undefined, depth: number): Value {
+  const atomicType = expected?.kind === "atomic" && expected !== xs.anyAtomicType ? expected : undefined;
+  switch (typeof input) {
+    case "undefined":
+    case "boolean":
+      return input;
+    case "string":
+      return atomicType === undefined ? input : cast(input, atomicType, STANDARD_NAMESPACES);
+    case "number":
+    case "bigint":
+      return fromNumber(input, atomicType);
+    case "function":
+      return functionItems.get(input) ?? fromFunction(input as (...args: Output[]) => unknown, expected);
+  }
+  if (input === null) return undefined;
+  if (input instanceof XmlNode) return treeNodeOf(input);
+  if (input instanceof Sequence) return itemsOfSequence(input);
+  if (input instanceof AtomicValue) return typedOf(input);
+  if (input instanceof Uint8Array) {
+    return new Typed(atomicType === xs.hexBinary ? atomicType : xs.base64Binary, input.slice());
+  }
+  if (input instanceof Date && !Number.isNaN(input.getTime())) {
+    const dateTime = new Typed(xs.dateTime, DateTime.fromEpochMilliseconds(input.getTime(), 0));
+    return atomicType === xs.date || atomicType === xs.dateTimeStamp ? cast(dateTime, atomicType) : dateTime;
+  }
+  if (depth > DEEPEST_INPUT) fail("XPDY0130", `An input refers to itself, or nests deeper than ${DEEPEST_INPUT}`);
+  if (Array.isArray(input)) {
+    return ArrayItem.of(
+      Array.from(
+        input,
+        (member) => fromMember(member, expected?.kind === "array" ? expected.member.item : undefined, depth + 1),
+      ),
+    );
+  }
+  return fromRecord(input as object, expected, depth);
+}
+
+/** A number is taken as the numeric type that is expected, where it has a value of that type. */
+function fromNumber(input: number | bigint, expected: AtomicType | undefined): Atomic {
+  const family = expected?.family;
+  if (typeof input === "number" && (family === "double" || family === "float")) return cast(double(input), expected!);
+  if (typeof input === "number" && !Number.isInteger(input)) {
+    // The shortest digits, which are those that the user wrote: 0.1, not 0.1000000000000000055.
+    return family === "decimal" && Number.isFinite(input)
+      ? new Typed(xs.decimal, parseScientific(String(input)))
+      : double(input);
+  }
+  const whole = Number.isSafeInteger(input) ? (input as number) + 0 : integer(BigInt(input));
+  return family === "integer" ? cast(whole, expected!) : whole;
+}
+
+function fromRecord(input: object, expected: ItemType | undefined, depth: number): MapItem {
+  const isRecord = input instanceof Map || Object.prototype.toString.call(input) === "[object Object]";
+  if (!isRecord) fail("XPTY0004", `There is no XPath value for ${describeJs(input)}`);
+  const builder = new MapBuilder();
+  for (const [name, member] of input instanceof Map ? input : Object.entries(input)) {
+    const key = fromMember(name, expected?.kind === "map" ? expected.key : undefined, depth + 1);
+    if (!isAtomic(key)) fail("XPTY0004", `The key of a map must be an atomic value, but is ${describeJs(name)}`);
+    builder.set(key, fromMember(member, expected?.kind === "map" ? expected.value.item : undefined, depth + 1));
+  }
+  return builder.build();
+}
+
+function fromFunction(input: (...args: Output[]) => unknown, expected: ItemType | undefined): FunctionItem {
+  const declared = expected?.kind === "function" ? expected.signature : undefined;
+  const signature = declared ?? { parameters: new Array(input.length).fill(ANY_SEQUENCE), result: ANY_SEQUENCE };
+  const subject = input.name === "" ? "A host function" : `The host function ${input.name}`;
+  return new NativeFunctionItem(undefined, signature, (args) => {
+    const outputs = args.map(valueToOutput);
+    return convertInput(callHost(subject, () => input(...outputs)), signature.result, {
+      code: "XPTY0004",
+      subject: "A host function's result",
+    });
+  });
+}

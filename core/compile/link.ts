@@ -1,0 +1,206 @@
+/**
+ * Linking: loads the modules that a module imports, then binds and type-checks them all. Imports may form cycles, so
+ * every module is parsed before any is bound.
+ * @module
+ */
+import type {
+  ContextItemDeclaration,
+  FunctionSource,
+  Globals,
+  GlobalVariable,
+  Module,
+  ModuleImport,
+  UserFunction,
+} from "../expr/declarations.ts";
+import type { Expr } from "../expr/expr.ts";
+import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
+import { FunctionChain, FunctionTable, FunctionView } from "../functions/library.ts";
+import { parseModule, type SyntaxLimits } from "../syntax/mod.ts";
+import { LimitError, type Limits } from "../values/budget.ts";
+import { fail, quote } from "../values/error.ts";
+import { ANY_ITEM } from "../values/sequence_type.ts";
+import type { Source } from "../values/source.ts";
+import { resolveUri } from "../values/uri.ts";
+import { bind } from "./bind.ts";
+import { checkDeclaration, typeCheck } from "./type_check.ts";
+
+/** What the caller gives the compiler beside the source. */
+export interface Environment {
+  /** The context in which the first module begins. Its functions are in scope in every module. */
+  readonly context: StaticContext;
+  /** Variables that the first module need not declare, by `QName.key`. */
+  readonly variables?: ReadonlyMap<string, GlobalVariable>;
+  /** Those of evaluation are the defaults of each run. */
+  readonly limits?: SyntaxLimits & Limits;
+  /** The sources of the library modules for a namespace. `hints` are absolute. */
+  resolveModule?(namespace: string, hints: readonly string[]): readonly Source[];
+}
+
+/** A module, bound and type-checked, with all that it imports. */
+export interface LinkedModule {
+  readonly module: Module;
+  /** The body of a main module. */
+  readonly body: Expr | undefined;
+  /** The functions that it declares. */
+  readonly functions: FunctionSource;
+  readonly globals: Globals;
+  /** Every module's declaration of the context item; its own, if it has one, is first. */
+  readonly contextItems: readonly ContextItemDeclaration[];
+}
+
+/** A module between parsing and binding. */
+interface Unit {
+  readonly source: Source;
+  readonly module: Module;
+  readonly functions: FunctionTable;
+  readonly variables: Map<string, GlobalVariable>;
+}
+
+const MOST_MODULES = 1000;
+const NO_VARIABLES: ReadonlyMap<string, GlobalVariable> = new Map();
+
+export function link(source: Source, environment: Environment): LinkedModule {
+  const { context, limits, variables = NO_VARIABLES } = environment;
+  if (context.language === "xquery") return new Linker(environment).link(source);
+  const module = parseModule(source, context, limits);
+  const body = typeCheck(bind(module.body!, variables));
+  return { module, body, functions: BARE_CONTEXT.functions, globals: variables, contextItems: [] };
+}
+
+class Linker {
+  readonly #units: Unit[] = [];
+  /** The functions of all the library modules. */
+  readonly #libraries = new FunctionTable();
+
+  constructor(readonly environment: Environment) {}
+
+  link(source: Source): LinkedModule {
+    const first = this.#parse(source, this.environment.context);
+    // The list grows as it is walked.
+    for (const { module } of this.#units) for (const each of module.imports) this.#load(each, module.context);
+    for (const unit of this.#units) this.#collectVariables(unit);
+    for (const [key, variable] of this.environment.variables ?? []) {
+      if (!first.variables.has(key)) first.variables.set(key, variable);
+    }
+    for (const unit of this.#units) bindDeclarations(unit);
+    const body = first.module.body && bind(first.module.body, first.variables);
+    for (const { module } of this.#units) {
+      for (const each of [...module.variables, ...module.functions]) checkDeclaration(each);
+    }
+    const contextItems = this.#units.flatMap(({ module: { contextItem }, variables }) =>
+      contextItem === undefined
+        ? []
+        : { ...contextItem, value: contextItem.value && typeCheck(bind(contextItem.value, variables)) }
+    );
+    const { module, functions, variables: globals } = first;
+    return {
+      module,
+      body: body && typeCheck(body, module.contextItem?.type ?? ANY_ITEM),
+      functions,
+      globals,
+      contextItems,
+    };
+  }
+
+  #parse(source: Source, context: StaticContext): Unit {
+    if (this.#units.length >= MOST_MODULES) {
+      throw new LimitError("Too many modules are imported", "modules", MOST_MODULES);
+    }
+    const functions = new FunctionTable();
+    const imported = new FunctionView(this.#libraries, (definition) => whyHidden(definition as UserFunction, module));
+    const chain = new FunctionChain([functions, imported, this.environment.context.functions]);
+    const module = parseModule(source, { ...context, functions: chain }, this.environment.limits);
+    for (const definition of module.functions) {
+      const { name, at, parameters } = definition;
+      if (definition.body === undefined) {
+        if (this.environment.context.functions.bind(name, parameters.length) !== undefined) continue;
+        fail("XPST0017", `No library in \`functions\` has the external function ${name.display}()`, { at });
+      }
+      functions.add(definition);
+      if (module.namespace !== undefined) this.#libraries.add(definition);
+    }
+    const unit = { source, module, functions, variables: new Map() };
+    this.#units.push(unit);
+    return unit;
+  }
+
+  #load({ namespace, hints, at }: ModuleImport, importer: StaticContext): void {
+    const { context, resolveModule } = this.environment;
+    const isLoaded = this.#units.some(({ module }) => module.namespace === namespace);
+    if (isLoaded && hints.length === 0) return;
+    const { baseUri } = importer;
+    const absolute = hints.map((hint) => (baseUri === undefined ? undefined : resolveUri(hint, baseUri)) ?? hint);
+    const sources = resolveModule?.(namespace, absolute) ?? [];
+    if (sources.length === 0 && !isLoaded && !context.functions.list().some(({ name }) => name.uri === namespace)) {
+      fail("XQST0059", `No module was found for ${quote(namespace)}`, {
+        at,
+        hint: "Supply it through `resolveModule` or `functions`.",
+      });
+    }
+    const { collation, collations, optimize } = context;
+    for (const source of sources) {
+      if (this.#units.some((unit) => unit.source.text === source.text)) continue;
+      const { module } = this.#parse(source, {
+        ...BARE_CONTEXT,
+        language: "xquery",
+        baseUri: source.uri,
+        collation,
+        collations,
+        optimize,
+      });
+      if (module.namespace !== namespace) {
+        fail("XQST0059", `What was found for ${quote(namespace)} is not a library module for it`, { at });
+      }
+    }
+  }
+
+  /** Gathers the variables in scope, and refuses a function or variable that is in scope twice. */
+  #collectVariables(unit: Unit): void {
+    const functions = new FunctionTable();
+    const imported = this.#units.filter((other) => other !== unit && imports(unit.module, other.module.namespace));
+    for (const { module } of [...imported, unit]) {
+      const isVisible = ({ isPrivate }: GlobalVariable | UserFunction): boolean => module === unit.module || !isPrivate;
+      for (const variable of module.variables.filter(isVisible)) {
+        const { name, at } = variable;
+        if (unit.variables.has(name.key)) fail("XQST0049", `The variable $${name.display} is declared twice`, { at });
+        unit.variables.set(name.key, variable);
+      }
+      for (const definition of module.functions.filter(isVisible)) {
+        const { name, at } = definition;
+        if (functions.rivalOf(definition) !== undefined) {
+          fail("XQST0034", `The function ${name.display}() is declared twice`, { at });
+        }
+        functions.add(definition);
+      }
+    }
+    for (const definition of unit.module.functions) definition.globals = unit.variables;
+  }
+}
+
+function imports(module: Module, namespace: string | undefined): boolean {
+  return module.imports.some((each) => each.namespace === namespace);
+}
+
+function whyHidden({ name, isPrivate }: UserFunction, importer: Module): string | undefined {
+  if (!imports(importer, name.uri)) return `Its module is loaded, but ${quote(name.uri)} is not imported here.`;
+  return isPrivate ? "It is private to its module." : undefined;
+}
+
+function bindDeclarations({ module, variables }: Unit): void {
+  for (const variable of module.variables) {
+    // A variable is not in scope in its own initializer.
+    const others: Globals = {
+      get: (key) => key === variable.name.key ? undefined : variables.get(key),
+      keys: () => variables.keys(),
+    };
+    variable.value &&= bind(variable.value, others);
+    variable.context = module.context;
+  }
+  for (const definition of module.functions) {
+    definition.body &&= bind(definition.body, variables, definition.variables);
+    // A default is bound at each call, but its errors must not wait for one.
+    for (const parameter of definition.parameters) {
+      if (parameter.default !== undefined) bind(parameter.default, variables);
+    }
+  }
+}

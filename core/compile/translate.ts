@@ -1,0 +1,302 @@
+/**
+ * Expressions as the kernel's steps and terms. Each method gives `undefined` for what the kernel does not know.
+ * @module
+ */
+import { EQUAL, GREATER, LESS, Op, UNORDERED } from "../../wasm/opcodes.ts";
+import type { Expr, ExprOf } from "../expr/expr.ts";
+import {
+  CALLS_OUT,
+  depends,
+  givesNodes,
+  HAS_EFFECTS,
+  isAtMostOne,
+  isPositional,
+  ON_FOCUS,
+  staticType,
+} from "../expr/properties.ts";
+import { standardName } from "../expr/recognize.ts";
+import type { Axis } from "../tree/axes.ts";
+import { isKernelStep } from "../tree/node.ts";
+import type { ParameterKind, Path, Predicates, Step, Term } from "../tree/program.ts";
+import { toValueList } from "../tree/value_list.ts";
+import { xs } from "../values/atomic_types.ts";
+import { CODEPOINT_COLLATION } from "../values/collation.ts";
+import type { ComparisonOperator } from "../values/compare.ts";
+import { ANY_ITEM, ANY_NODE, type NodeTest, OPTIONAL, ZERO } from "../values/sequence_type.ts";
+import { isItemSubtype, overlaps } from "../values/subtyping.ts";
+
+const RELATIONS: Readonly<Record<ComparisonOperator, number>> = {
+  eq: EQUAL,
+  ne: LESS | GREATER | UNORDERED,
+  lt: LESS,
+  le: LESS | EQUAL,
+  gt: GREATER,
+  ge: GREATER | EQUAL,
+};
+const STRING_TESTS: Readonly<Record<string, Op>> = {
+  "contains": Op.Contains,
+  "starts-with": Op.StartsWith,
+  "ends-with": Op.EndsWith,
+};
+const ARITHMETIC: Readonly<Record<string, Op>> = { "+": Op.Add, "-": Op.Subtract, "*": Op.Multiply, "mod": Op.Modulo };
+const POSITION: Term = { op: Op.Position };
+
+/** Translates the pieces of one program, and collects its parameters: the parts that do not depend on the focus. */
+export class Translator {
+  readonly parameters: Expr[] = [];
+  readonly kinds: ParameterKind[] = [];
+  hasPredicates = false;
+
+  constructor(readonly takesPredicates: boolean) {}
+
+  /** A path from the context item. Unless that is a `single` node, nothing in it may count over the whole result. */
+  path(expr: Expr, single: boolean): Path | undefined {
+    return this.#attempt(() => this.#path(expr, single));
+  }
+
+  step(axis: Axis, test: NodeTest, predicates: readonly Expr[]): Step | undefined {
+    if (axis === "namespace" || !isKernelStep(axis, test)) return undefined;
+    if (predicates.length === 0) return { move: axis, test };
+    const translated = this.#attempt(() => this.#predicates(predicates));
+    return translated && { move: axis, test, ...translated };
+  }
+
+  whole(predicate: Expr): Step | undefined {
+    const translated = this.#attempt(() => this.#predicates([predicate]));
+    return translated && { move: "whole", ...translated };
+  }
+
+  /** A translation that fails leaves no parameters behind. */
+  #attempt<Result>(translate: () => Result | undefined): Result | undefined {
+    const count = this.parameters.length;
+    const result = translate();
+    if (result === undefined) this.parameters.length = this.kinds.length = count;
+    return result;
+  }
+
+  #path(expr: Expr, single: boolean): Path | undefined {
+    const then = (first: Expr, rest: () => Path | Step | undefined): Path | undefined => {
+      const before = this.#path(first, single);
+      const after = before && rest();
+      return after && before!.concat(after);
+    };
+    switch (expr.kind) {
+      case "contextItem":
+        return [];
+      case "check":
+        return expr.operand.kind === "contextItem" && expr.type.item === ANY_NODE ? [] : undefined;
+      case "root":
+        return then(expr.origin, () => ({ move: "root" }));
+      case "step":
+        return then(expr.origin, () => this.step(expr.axis, expr.test, expr.predicates));
+      case "path":
+        return then(expr.base, () => this.#path(expr.body, false));
+      case "filter":
+        return single || !isPositional(expr.predicate) ? then(expr.base, () => this.whole(expr.predicate)) : undefined;
+      case "combine": {
+        const left = expr.operator === "union" ? this.#path(expr.left, single) : undefined;
+        const right = left && this.#path(expr.right, single);
+        return right && [{ move: "union", paths: [left!, right] }];
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  #predicates(predicates: readonly Expr[]): Predicates | undefined {
+    if (!this.takesPredicates) return undefined;
+    let filter: Term | undefined;
+    const positional: Term[] = [];
+    for (const predicate of predicates) {
+      const term = isItemSubtype(staticType(predicate).item, xs.numeric)
+        ? this.#atPosition(predicate)
+        : this.#condition(predicate);
+      if (term === undefined) return undefined;
+      if (positional.length > 0 || isPositional(predicate)) positional.push(term);
+      else filter = filter === undefined ? term : { op: Op.And, operands: [filter, term] };
+    }
+    this.hasPredicates = true;
+    return { filter, positional, reach: positional.length === 0 ? undefined : reachOf(positional[0]) };
+  }
+
+  #atPosition(predicate: Expr): Term | undefined {
+    const number = isAtMostOne(predicate)
+      ? this.#number(predicate) ?? this.#values(predicate, "exact numbers")
+      : undefined;
+    return number && { op: Op.Compare, operands: [POSITION, number], detail: EQUAL };
+  }
+
+  #condition(expr: Expr): Term | undefined {
+    if (givesNodes(expr)) return this.#withPath(Op.Exists, expr);
+    switch (expr.kind) {
+      case "logical":
+        return withOperands(
+          expr.operator === "and" ? Op.And : Op.Or,
+          this.#condition(expr.left),
+          this.#condition(expr.right),
+        );
+      case "generalComparison":
+      case "valueComparison":
+        return this.#comparison(expr);
+      case "call":
+        return this.#test(expr);
+      default:
+        return undefined;
+    }
+  }
+
+  #test(call: ExprOf<"call">): Term | undefined {
+    const name = standardName(call) ?? "";
+    const [first, second, collation] = call.args;
+    if (name === "boolean") return this.#condition(first);
+    if (name === "not") return withOperands(Op.Not, this.#condition(first));
+    if (name === "exists") return this.#withPath(Op.Exists, first);
+    if (name === "empty") return withOperands(Op.Not, this.#withPath(Op.Exists, first));
+    if (!Object.hasOwn(STRING_TESTS, name) || call.context.collation !== CODEPOINT_COLLATION) return undefined;
+    if (collation !== undefined && staticType(collation).occurs !== ZERO) return undefined;
+    const operand = (arg: Expr): Term | undefined => this.#string(arg) ?? this.#values(arg, "strings");
+    return withOperands(STRING_TESTS[name], operand(first), operand(second));
+  }
+
+  #comparison(expr: ExprOf<"generalComparison" | "valueComparison">): Term | undefined {
+    const { context, operator } = expr;
+    if (context.collation !== CODEPOINT_COLLATION) return undefined;
+    const relation = RELATIONS[operator];
+    const mirrored = (relation & ~(LESS | GREATER)) | (relation & LESS ? GREATER : 0) | (relation & GREATER ? LESS : 0);
+    const general = expr.kind === "generalComparison";
+    // XPath 1.0 differs unless nodes are tested for equality with strings.
+    if (
+      general && context.xpath1 &&
+      !(isTextual(expr.left) && isTextual(expr.right) && (operator === "eq" || operator === "ne"))
+    ) return undefined;
+    return this.#attempt(() => this.#compare(expr.left, expr.right, relation, general)) ??
+      this.#compare(expr.right, expr.left, mirrored, general);
+  }
+
+  #compare(left: Expr, right: Expr, detail: number, general: boolean): Term | undefined {
+    const compare = (a: Term, b: Term | undefined): Term | undefined =>
+      b && { op: Op.Compare, operands: [a, b], detail };
+    const nodes = general ? this.#nodes(left) : undefined;
+    if (nodes !== undefined) {
+      return compare(
+        nodes,
+        this.#nodes(right) ?? this.#string(right) ?? this.#number(right) ?? this.#values(right, "strings or numbers"),
+      );
+    }
+    const string = this.#string(left);
+    if (string !== undefined) return compare(string, this.#string(right) ?? this.#values(right, "strings"));
+    const number = this.#number(left);
+    const kind = isItemSubtype(staticType(left).item, xs.double) ? "numbers" : "exact numbers";
+    return number && compare(number, this.#number(right) ?? this.#values(right, kind));
+  }
+
+  #withPath(op: Op, expr: Expr): Term | undefined {
+    const path = givesNodes(expr) ? this.path(expr, true) : undefined;
+    return path && { op, path };
+  }
+
+  #nodes(expr: Expr): Term | undefined {
+    return this.#withPath(Op.Nodes, expr.kind === "atomize" ? expr.operand : expr);
+  }
+
+  /** A term on the one node, if any, of a path that has been checked and atomized for use as an argument. */
+  #onOneNode(op: Op, arg: Expr): Term | undefined {
+    let expr = arg;
+    while (
+      expr.kind === "atomize" || (expr.kind === "check" && expr.type.item === ANY_ITEM && expr.type.occurs === OPTIONAL)
+    ) expr = expr.operand;
+    return this.#withPath(op, expr);
+  }
+
+  #string(expr: Expr): Term | undefined {
+    if (expr.kind === "convert") {
+      return expr.target === xs.string && isAtMostOne(expr) ? this.#onOneNode(Op.String, expr.operand) : undefined;
+    }
+    if (expr.kind !== "call") return undefined;
+    const name = standardName(expr);
+    if (name !== "string" && name !== "local-name") return undefined;
+    const [arg] = expr.args;
+    const node = arg.kind === "check" && givesNodes(arg.operand) && arg.type.occurs === OPTIONAL ? arg.operand : arg;
+    return withOperands(Op.OrEmpty, this.#withPath(name === "string" ? Op.String : Op.LocalName, node));
+  }
+
+  #number(expr: Expr): Term | undefined {
+    switch (expr.kind) {
+      case "position":
+        return POSITION;
+      case "last":
+        return { op: Op.Last };
+      case "convert":
+        return expr.target === xs.double && isAtMostOne(expr) ? this.#onOneNode(Op.Double, expr.operand) : undefined;
+      case "arithmetic":
+        return depends(expr, ON_FOCUS) ? this.#attempt(() => this.#arithmetic(expr)) : undefined;
+      case "call": {
+        const name = standardName(expr);
+        const [first, second] = expr.args;
+        if (name === "count") return this.#withPath(Op.Count, first);
+        if (name === "number") return this.#onOneNode(Op.Number, first);
+        if (name === "string-length") return withOperands(Op.StringLength, this.#string(first));
+        const fromZero = second?.kind === "literal" && second.value.length === 1 && second.value.at(0) === 0;
+        if (name === "sum" && fromZero && first.kind === "atomize") return this.#withPath(Op.Sum, first.operand);
+      }
+    }
+    return undefined;
+  }
+
+  /** The kernel's numbers are doubles, so it does the arithmetic of doubles, and of integers while that is exact. */
+  #arithmetic(expr: ExprOf<"arithmetic">): Term | undefined {
+    const { item } = staticType(expr);
+    const op = ARITHMETIC[expr.operator];
+    if (op === undefined || expr.context.xpath1 || (item !== xs.integer && (item !== xs.double || op === Op.Modulo))) {
+      return undefined;
+    }
+    const kind = item === xs.integer ? "exact numbers" : "numbers";
+    const [left, right] = [expr.left, expr.right].map((operand) =>
+      this.#number(operand) ?? this.#values(operand, kind)
+    );
+    return left && right && { op, operands: [left, right], detail: item === xs.integer ? 1 : 0 };
+  }
+
+  /** What does not depend on the focus is computed before the kernel runs. */
+  #values(expr: Expr, kind: ParameterKind): Term | undefined {
+    if (expr.kind === "literal") {
+      const values = toValueList(expr.value, kind);
+      return values && { op: Op.Values, values };
+    }
+    if (depends(expr, ON_FOCUS | HAS_EFFECTS | CALLS_OUT)) return undefined;
+    const { item } = staticType(expr);
+    const types = kind === "strings"
+      ? TEXT_TYPES
+      : kind === "strings or numbers"
+      ? [...TEXT_TYPES, ...NUMBER_TYPES]
+      : NUMBER_TYPES;
+    if (item.kind !== "node" && !types.some((type) => overlaps(item, type))) return undefined;
+    this.kinds.push(kind);
+    return { op: Op.Values, parameter: this.parameters.push(expr) - 1 };
+  }
+}
+
+const TEXT_TYPES = [xs.string, xs.untypedAtomic, xs.anyURI];
+const NUMBER_TYPES = [xs.decimal, xs.double];
+
+function isTextual(expr: Expr): boolean {
+  return givesNodes(expr) || isItemSubtype(staticType(expr).item, xs.string);
+}
+
+function withOperands(op: Op, ...operands: (Term | undefined)[]): Term | undefined {
+  return operands.includes(undefined) ? undefined : { op, operands: operands as Term[] };
+}
+
+/** The last position at which a condition can hold, where a constant bounds it. */
+function reachOf({ op, operands = [], detail = 0 }: Term): number | undefined {
+  if (op === Op.And) {
+    return reachOf(operands[0]) === undefined || usesSize(operands[1]) ? undefined : reachOf(operands[0]);
+  }
+  if (op !== Op.Compare || operands[0].op !== Op.Position || detail & GREATER) return undefined;
+  const [bound, ...others] = operands[1].values ?? [];
+  return typeof bound === "number" && others.length === 0 && bound >= 1 ? Math.floor(bound) : undefined;
+}
+
+function usesSize({ op, operands = [] }: Term): boolean {
+  return op === Op.Last || operands.some(usesSize);
+}

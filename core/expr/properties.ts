@@ -1,0 +1,140 @@
+/**
+ * What is known of an expression before it runs. It is worked out on demand and kept on the expression.
+ * @module
+ */
+import { xs } from "../values/atomic_types.ts";
+import { MANY, type SequenceType } from "../values/sequence_type.ts";
+import { isItemSubtype, overlaps } from "../values/subtyping.ts";
+import type { Expr, Variable } from "./expr.ts";
+import { inferType } from "./inference.ts";
+import { FOCUS, forEachOperand } from "./operands.ts";
+
+export interface Properties {
+  readonly type: SequenceType;
+  /** The bits below. */
+  readonly depends: number;
+  /** The local variables that it uses and does not bind. */
+  readonly variables: readonly Variable[];
+  /** The number of expressions in it. */
+  readonly size: number;
+}
+
+export const ON_ITEM = 1;
+export const ON_POSITION = 2;
+export const ON_SIZE = 4;
+export const ON_FOCUS = ON_ITEM | ON_POSITION | ON_SIZE;
+/** It needs an evaluation: a global variable, the clock, a resource. Within one it always gives the same. */
+export const ON_EVALUATION = 8;
+/** Each evaluation gives nodes with new identities. */
+export const CREATES_NODES = 16;
+/** It must be evaluated just as often as the source says. */
+export const HAS_EFFECTS = 32;
+/** It calls a function that is not built in, which may take any time. */
+export const CALLS_OUT = 64;
+/** What is assumed of a function whose body is not known. */
+const UNKNOWN_CALL = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT;
+
+const NO_VARIABLES: readonly Variable[] = [];
+
+export function propertiesOf(expr: Expr): Properties {
+  return expr.properties ??= analyze(expr);
+}
+
+export function staticType(expr: Expr): SequenceType {
+  return propertiesOf(expr).type;
+}
+
+/** Whether any of the bits applies. */
+export function depends(expr: Expr, bits: number): boolean {
+  return (propertiesOf(expr).depends & bits) !== 0;
+}
+
+export function uses(expr: Expr, variable: Variable): boolean {
+  return propertiesOf(expr).variables.includes(variable);
+}
+
+export function isAtMostOne(expr: Expr): boolean {
+  return (staticType(expr).occurs & MANY) === 0;
+}
+
+export function givesNodes(expr: Expr): boolean {
+  return staticType(expr).item.kind === "node";
+}
+
+/** Whether a predicate's verdict may depend on the position of the item. */
+export function isPositional(predicate: Expr): boolean {
+  const { item } = staticType(predicate);
+  if (depends(predicate, ON_POSITION | ON_SIZE)) return true;
+  return item.kind === "atomic"
+    ? overlaps(item, xs.double) || overlaps(item, xs.float) || overlaps(item, xs.decimal)
+    : item.kind === "item";
+}
+
+/** Whether the value is sure to be nodes in document order, without duplicates. */
+export function isInDocumentOrder(expr: Expr): boolean {
+  if (!givesNodes(expr)) return false;
+  if (expr.kind === "filter") return isInDocumentOrder(expr.base);
+  return isAtMostOne(expr) || expr.kind === "step" || expr.kind === "path" || expr.kind === "combine";
+}
+
+function analyze(expr: Expr): Properties {
+  let bits = ownDependencies(expr);
+  let variables = expr.kind === "variable" ? [expr.variable] : NO_VARIABLES;
+  let size = 1;
+  forEachOperand(expr, (operand, usage, bound) => {
+    const inner = propertiesOf(operand);
+    bits |= usage & FOCUS ? inner.depends & ~ON_FOCUS : inner.depends;
+    size += inner.size;
+    if (variables.length === 0 && bound.length === 0) variables = inner.variables;
+    else {
+      const added = inner.variables.filter((variable) => !bound.includes(variable) && !variables.includes(variable));
+      if (added.length > 0) variables = variables.concat(added);
+    }
+  });
+  const type = inferType(expr, staticType);
+  if (bits & CREATES_NODES && isItemSubtype(type.item, xs.anyAtomicType)) bits &= ~CREATES_NODES;
+  return { type, depends: bits, variables, size };
+}
+
+function ownDependencies(expr: Expr): number {
+  switch (expr.kind) {
+    case "contextItem":
+      return ON_ITEM;
+    case "position":
+      return ON_POSITION;
+    case "last":
+      return ON_SIZE;
+    case "global":
+    case "function":
+    case "partial":
+      return ON_EVALUATION;
+    case "element":
+    case "document":
+    case "leaf":
+    case "modify":
+      return CREATES_NODES;
+    case "update":
+      return HAS_EFFECTS;
+    case "instruction":
+      return expr.instruction.depends;
+    case "dynamicCall": {
+      const { kind } = staticType(expr.target).item;
+      return kind === "map" || kind === "array" ? 0 : UNKNOWN_CALL;
+    }
+    case "call": {
+      const { definition } = expr;
+      if (definition.kind === "user") return (definition.depends ?? UNKNOWN_CALL) | ON_EVALUATION | CALLS_OUT;
+      // A function that arrives as an argument is called, so what it does counts, unless it is written in place.
+      const callsUnknown = expr.args.some((arg) => staticType(arg).item.kind === "function" && !isWrittenInPlace(arg));
+      return (callsUnknown ? UNKNOWN_CALL : 0) | (definition.contextual ? ON_EVALUATION : 0) |
+        (definition.focus ? ON_FOCUS : 0) | (definition.createsNodes ? CREATES_NODES : 0) |
+        (definition.effects || definition.updating ? HAS_EFFECTS : 0);
+    }
+    default:
+      return 0;
+  }
+}
+
+function isWrittenInPlace(expr: Expr): boolean {
+  return expr.kind === "check" || expr.kind === "convert" ? isWrittenInPlace(expr.operand) : expr.kind === "function";
+}

@@ -1,0 +1,24 @@
+import { NS } from "../values/qname.ts";
+import type { Expr, ExprOf } from "./expr.ts";
+
+/** The local name of the built-in `fn:` function that the expression calls, if it is such a call. */
+export function standardName(expr: Expr): string | undefined {
+  if (expr.kind !== "call") return undefined;
+  const { kind, name } = expr.definition;
+  return kind === "native" && name.uri === NS.fn ? name.local : undefined;
+}
+
+/** The call, if the expression calls that built-in `fn:` function. */
+export function asCallOf(local: string, expr: Expr): ExprOf<"call"> | undefined {
+  return standardName(expr) === local ? expr as ExprOf<"call"> : undefined;
+}
+
+/** The value of an expression that is one small integer. */
+export function integerLiteral(expr: Expr): number | undefined {
+  const item = expr.kind === "literal" && expr.value.length === 1 ? expr.value.at(0) : undefined;
+  return typeof item === "number" ? item : undefined;
+}
+
+export function isEmptyLiteral(expr: Expr): boolean {
+  return expr.kind === "literal" && expr.value.length === 0;
+}

@@ -1,0 +1,115 @@
+/**
+ * Function libraries: tables of definitions, the built-ins, and chains of them.
+ * @module
+ */
+import { acceptsArity, type FunctionDefinition, type FunctionSource } from "../expr/declarations.ts";
+import { type QName, STANDARD_NAMESPACES } from "../values/qname.ts";
+import type { Builtin } from "./define.ts";
+
+/** Functions by name. */
+export class FunctionTable implements FunctionSource {
+  readonly #byName = new Map<string, FunctionDefinition[]>();
+
+  constructor(definitions: Iterable<FunctionDefinition> = []) {
+    for (const definition of definitions) this.add(definition);
+  }
+
+  add(definition: FunctionDefinition): void {
+    const { key } = definition.name;
+    this.#byName.set(key, [...this.#byName.get(key) ?? [], definition]);
+  }
+
+  /** The function here that some call could not tell from `definition`. */
+  rivalOf(definition: FunctionDefinition): FunctionDefinition | undefined {
+    return this.#byName.get(definition.name.key)?.find((other) =>
+      acceptsArity(other, definition.parameters.length) || acceptsArity(definition, other.parameters.length)
+    );
+  }
+
+  bind(name: QName, arity: number): FunctionDefinition | undefined {
+    return this.#byName.get(name.key)?.find((definition) => acceptsArity(definition, arity));
+  }
+
+  list(): readonly FunctionDefinition[] {
+    return [...this.#byName.values()].flat();
+  }
+}
+
+/** Built-in functions. Only their names are read until one is called for. */
+export class BuiltinTable implements FunctionSource {
+  /** By namespace, then by local name. */
+  #index: Map<string, Map<string, Builtin[]>> | undefined;
+
+  constructor(readonly builtins: readonly Builtin[]) {}
+
+  bind(name: QName, arity: number): FunctionDefinition | undefined {
+    const candidates = (this.#index ??= this.#makeIndex()).get(name.uri)?.get(name.local);
+    return candidates?.find(({ definition }) => acceptsArity(definition, arity))?.definition;
+  }
+
+  list(): readonly FunctionDefinition[] {
+    return this.builtins.map(({ definition }) => definition);
+  }
+
+  #makeIndex(): Map<string, Map<string, Builtin[]>> {
+    const index = new Map<string, Map<string, Builtin[]>>();
+    for (const builtin of this.builtins) {
+      const [prefix, local] = builtin.name.split(":");
+      const uri = STANDARD_NAMESPACES.get(prefix)!;
+      const names = index.get(uri) ?? new Map<string, Builtin[]>();
+      index.set(uri, names.set(local, [...names.get(local) ?? [], builtin]));
+    }
+    return index;
+  }
+}
+
+/** Libraries in order: the first that has a function supplies it. */
+export class FunctionChain implements FunctionSource {
+  constructor(readonly sources: readonly FunctionSource[]) {}
+
+  bind(name: QName, arity: number): FunctionDefinition | undefined {
+    for (const source of this.sources) {
+      const definition = source.bind(name, arity);
+      if (definition !== undefined) return definition;
+    }
+    return undefined;
+  }
+
+  list(): readonly FunctionDefinition[] {
+    return this.sources.flatMap((source) => source.list());
+  }
+
+  whyHidden(name: QName): string | undefined {
+    return this.sources.map((source) => source.whyHidden?.(name)).find((reason) => reason !== undefined);
+  }
+}
+
+/** Those functions of a library that pass a test. `reason` says why another is hidden, or is `undefined` if it is not. */
+export class FunctionView implements FunctionSource {
+  constructor(
+    readonly source: FunctionSource,
+    readonly reason: (definition: FunctionDefinition) => string | undefined,
+  ) {}
+
+  bind(name: QName, arity: number): FunctionDefinition | undefined {
+    const definition = this.source.bind(name, arity);
+    return definition !== undefined && this.reason(definition) === undefined ? definition : undefined;
+  }
+
+  list(): readonly FunctionDefinition[] {
+    return this.source.list().filter((definition) => this.reason(definition) === undefined);
+  }
+
+  whyHidden(name: QName): string | undefined {
+    const reasons = this.source.list().filter((definition) => definition.name.equals(name)).map(this.reason);
+    return reasons.find((reason) => reason !== undefined) ?? this.source.whyHidden?.(name);
+  }
+}
+
+/** A library without its private functions. */
+export function publicFunctions(source: FunctionSource): FunctionSource {
+  return new FunctionView(
+    source,
+    (definition) => definition.kind === "user" && definition.isPrivate ? "It is private to its module." : undefined,
+  );
+}

@@ -1,0 +1,228 @@
+/**
+ * The rules of complex content (XQuery 3.1, section 3.9.1.3): takes items and constructors' events as they come, and
+ * sends on a well-formed tree, with atomic values as text and namespaces fixed up.
+ * @module
+ */
+import { IS_ANY_TYPE } from "../../wasm/layout.ts";
+import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
+import { TreeBuilder } from "../tree/builder.ts";
+import { TreeNode } from "../tree/node.ts";
+import { TreeWalk } from "../tree/send.ts";
+import { ArrayItem } from "../values/array.ts";
+import { isAtomic } from "../values/atomic.ts";
+import { spend } from "../values/budget.ts";
+import { fail, quote } from "../values/error.ts";
+import { isItems, type Item, type Value } from "../values/items.ts";
+import { atomicToString } from "../values/lexical.ts";
+import { describe } from "../values/matching.ts";
+import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
+
+/** Where content goes. What is not inside a document or element is passed on as the item that it is. */
+export interface Sink extends Receiver {
+  item?(item: Item): void;
+  /** Whether a caller that sets the pace has enough for now. */
+  readonly isFull?: boolean;
+}
+
+/** A document or element that has started and not ended. */
+interface Open {
+  /** The static context of its constructor. */
+  readonly context: StaticContext;
+  readonly isElement: boolean;
+  /** The namespaces in scope in the output, once its start tag has been sent. */
+  scope: Namespaces;
+}
+
+/** How many rows of a tree are copied between two looks at the sink. */
+const ROWS_AT_A_TIME = 256;
+
+export class Content implements Receiver {
+  readonly #open: Open[] = [];
+  /** The start tag that can still take attributes and namespaces. */
+  #name: QName | undefined;
+  #declared: Namespaces = NO_NAMESPACES;
+  #attributes: Map<string, [QName, string]> | undefined;
+  #afterAtomic = false;
+  /** Whether the tree that is being copied keeps the namespaces that it does not use. */
+  #preserving = true;
+
+  constructor(readonly sink: Sink) {}
+
+  get isInsideNode(): boolean {
+    return this.#open.length > 0;
+  }
+
+  /** Atomic values before and after this are not separated by a space. */
+  separate(): void {
+    this.#afterAtomic = false;
+  }
+
+  value(value: Value): void {
+    if (!isItems(value)) return value === undefined ? undefined : this.item(value);
+    spend(value.length);
+    for (let i = 0; i < value.length; i++) this.item(value.at(i)!);
+  }
+
+  item(item: Item): void {
+    if (!this.isInsideNode) this.sink.item!(item);
+    else if (item instanceof TreeNode) this.#startCopy(item)?.send(this, Infinity);
+    else if (isAtomic(item)) {
+      this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
+      this.#afterAtomic = true;
+    } else if (item instanceof ArrayItem) { for (const member of item.members()) this.value(member); }
+    else fail("XQTY0105", `A node cannot hold ${describe(item)}`);
+  }
+
+  /** Takes items, and pauses whenever the sink is full. */
+  *pullItems(items: Iterable<Item>): Iterable<void> {
+    for (const item of items) {
+      if (this.isInsideNode && item instanceof TreeNode) {
+        for (const walk = this.#startCopy(item); walk?.send(this, ROWS_AT_A_TIME);) if (this.sink.isFull) yield;
+      } else this.item(item);
+      if (this.sink.isFull) yield;
+    }
+  }
+
+  /** The walk that copies a node, unless it has been copied already. */
+  #startCopy(node: TreeNode): TreeWalk | undefined {
+    if (node.kind === "namespace") return void this.namespace(node.name?.local ?? "", node.stringValue);
+    this.separate();
+    this.#preserving = this.#open.at(-1)!.context.preserveNamespaces;
+    return new TreeWalk(node);
+  }
+
+  startDocument(context: StaticContext = this.#open.at(-1)?.context ?? BARE_CONTEXT): void {
+    this.separate();
+    const parent = this.#open.at(-1);
+    if (parent === undefined) this.sink.startDocument();
+    // A document inside another node leaves only its children. It shares that node's scope, once there is one.
+    this.#open.push({ context, isElement: false, scope: NO_NAMESPACES });
+  }
+
+  endDocument(): void {
+    this.separate();
+    this.#open.pop();
+    if (!this.isInsideNode) this.sink.endDocument();
+  }
+
+  /** Without `context` the element is part of a copy. */
+  startElement(name: QName, namespaces: Namespaces, context?: StaticContext): void {
+    this.#startChild();
+    this.#name = name;
+    this.#declared = context !== undefined || this.#preserving ? namespaces : NO_NAMESPACES;
+    this.#open.push({ context: context ?? BARE_CONTEXT, isElement: true, scope: NO_NAMESPACES });
+  }
+
+  endElement(): void {
+    this.#startChild();
+    this.#open.pop();
+    this.sink.endElement();
+  }
+
+  attribute(name: QName, value: string): void {
+    this.#checkTagIsOpen(`The attribute ${name}`);
+    const attributes = this.#attributes ??= new Map();
+    if (attributes.has(name.key)) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
+    attributes.set(name.key, [name, value]);
+  }
+
+  namespace(prefix: string, uri: string): void {
+    this.#checkTagIsOpen(`The namespace ${quote(uri)}`);
+    const other = prefix === "" && this.#name!.uri === "" ? "" : this.#declared.get(prefix);
+    if (other !== undefined && other !== uri) {
+      fail(
+        "XQDY0102",
+        `On ${this.#name}, the prefix ${quote(prefix)} cannot be both ${quote(other)} and ${quote(uri)}`,
+      );
+    }
+    this.#declared = new Map(this.#declared).set(prefix, uri);
+  }
+
+  text(text: string): void {
+    this.separate();
+    if (text === "") return;
+    this.#startChild();
+    this.sink.text(text);
+  }
+
+  comment(text: string): void {
+    this.#startChild();
+    this.sink.comment(text);
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#startChild();
+    this.sink.processingInstruction(target, data);
+  }
+
+  #checkTagIsOpen(what: string): void {
+    this.separate();
+    if (!this.#open.at(-1)!.isElement) fail("XPTY0004", `${what} cannot belong to a document node`);
+    if (this.#name === undefined) fail("XQTY0024", `${what} comes after the children of its element`);
+  }
+
+  #startChild(): void {
+    this.separate();
+    if (this.#name !== undefined) this.#sendStartTag();
+  }
+
+  #sendStartTag(): void {
+    const open = this.#open;
+    let index = open.length - 1;
+    while (!open[index].isElement) index--;
+    const element = open[index];
+    const parent = open.findLast((each, i) => i < index && each.isElement);
+    const tag = new StartTag(parent?.scope ?? NO_NAMESPACES, this.#declared);
+    const name = tag.bind(this.#name!, true);
+    const attributes = this.#attributes &&
+      [...this.#attributes.values()].map(([each, value]) => [tag.bind(each, false), value] as const);
+    const declarations = tag.declarations(parent?.context.inheritNamespaces ?? true);
+    element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
+    spend(declarations.size === 0 ? 1 : element.scope.size);
+    this.#name = this.#attributes = undefined;
+    if (element.context.preserveTypes && this.sink instanceof TreeBuilder) this.sink.flags = IS_ANY_TYPE;
+    this.sink.startElement(name, declarations);
+    if (attributes !== undefined) { for (const [each, value] of attributes) this.sink.attribute(each, value); }
+  }
+}
+
+/** Namespace fix-up for one element. */
+class StartTag {
+  /** What the element's own names need, beside what it declares. */
+  #needed: Map<string, string> | undefined;
+
+  constructor(readonly outer: Namespaces, readonly declared: Namespaces) {}
+
+  /** Binds the name's prefix, or where that is taken or missing, gives the name another. */
+  bind(name: QName, isElement: boolean): QName {
+    const { prefix, uri, local } = name;
+    if (uri === NS.xml) return prefix === "xml" ? name : new QName(uri, local, "xml");
+    if (uri === "" && !isElement) return name;
+    if (uri === "" && this.declared.size === 0 && this.outer.size === 0) return name;
+    const isFree = (candidate: string): boolean => {
+      const bound = this.#needed?.get(candidate) ?? this.declared.get(candidate);
+      return (candidate !== "" || isElement) && (bound === undefined || bound === "" || bound === uri || uri === "");
+    };
+    let chosen = isFree(prefix)
+      ? prefix
+      : [...this.declared].find(([each, bound]) => each !== "" && bound === uri)?.[0];
+    for (let i = 0; chosen === undefined; i++) if (isFree(`ns${i}`)) chosen = `ns${i}`;
+    (this.#needed ??= new Map()).set(chosen, uri);
+    return chosen === prefix ? name : new QName(uri, local, chosen);
+  }
+
+  /** What differs from the parent's scope. Unless it `inherits`, that takes in undeclaring the parent's namespaces. */
+  declarations(inherits: boolean): Namespaces {
+    const { outer, declared } = this;
+    if (inherits && declared.size === 0 && this.#needed === undefined) return NO_NAMESPACES;
+    const wanted = new Map<string, string>();
+    if (!inherits) { for (const prefix of outer.keys()) wanted.set(prefix, ""); }
+    for (const [prefix, uri] of declared) wanted.set(prefix, uri);
+    for (const [prefix, uri] of this.#needed ?? []) wanted.set(prefix, uri);
+    for (const [prefix, uri] of wanted) {
+      if (prefix === "xml" || (outer.get(prefix) ?? "") === uri) wanted.delete(prefix);
+    }
+    return wanted;
+  }
+}

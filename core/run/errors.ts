@@ -1,0 +1,42 @@
+import { LimitError } from "../values/budget.ts";
+import { locate, XylemError } from "../values/error.ts";
+import type { Span } from "../values/source.ts";
+import type { Frame } from "./code.ts";
+
+/** The closure, with `at` as the place of any error that has none. Hot closures do this in line, to save the call. */
+export function located<Argument, Result>(
+  at: Span,
+  code: (frame: Frame, argument: Argument) => Result,
+): (frame: Frame, argument?: Argument) => Result {
+  return (frame, argument) => {
+    try {
+      return code(frame, argument!);
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
+
+/** Errors of global variables, which belong to no `try`, wherever the variable happens to be needed first. */
+const outOfReach = new WeakSet<XylemError>();
+
+export function putOutOfReach<Thrown>(error: Thrown): Thrown {
+  if (error instanceof XylemError) outOfReach.add(error);
+  return error;
+}
+
+/** Whether a query's `catch` may see what was thrown. */
+export function isCatchable(error: unknown): error is XylemError {
+  return error instanceof XylemError && !(error instanceof LimitError) && !outOfReach.has(error);
+}
+
+/** The engine's own bounds on the stack, strings and arrays are limits like any other. */
+export function translateOverflow(error: unknown): unknown {
+  const isOverflow = error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
+  if (!isOverflow) return error;
+  const stack = /stack|recursion/i.test(error.message);
+  const description = stack
+    ? 'The stack is full before the limit "depth" is reached'
+    : `A value is too large: ${error.message}`;
+  return new XylemError("XPDY0130", description, { cause: error });
+}

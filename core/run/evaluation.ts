@@ -1,0 +1,178 @@
+import type { GlobalVariable } from "../expr/declarations.ts";
+import type { DynamicContext, Focus, Resources } from "../expr/dynamic_context.ts";
+import type { Expr } from "../expr/expr.ts";
+import type { Runtime } from "../expr/runtime.ts";
+import { TreeBuilder } from "../tree/builder.ts";
+import { beginUse, endUse } from "../tree/memory.ts";
+import { Budget, type Limits, switchBudget } from "../values/budget.ts";
+import type { Collation } from "../values/collation.ts";
+import type { ComparisonRules } from "../values/compare.ts";
+import { DateTime } from "../values/date_time.ts";
+import { fail, locate } from "../values/error.ts";
+import type { Items, Value } from "../values/items.ts";
+import type { Frame } from "./code.ts";
+import { FOCUS_POSITION, FOCUS_SIZE } from "./compiler.ts";
+import { putOutOfReach, translateOverflow } from "./errors.ts";
+import { prepare } from "./prepare.ts";
+import { Routine } from "./routine.ts";
+
+/** What the caller supplies to one evaluation. */
+export interface Host {
+  readonly limits?: Limits;
+  readonly now?: Date;
+  /** In minutes east of UTC. */
+  readonly timezone?: number;
+  readonly environment?: ReadonlyMap<string, string>;
+  /** The value of an external variable, of its declared type, if there is one. */
+  variable?(declaration: GlobalVariable): { readonly value: Value } | undefined;
+  resolve?<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined;
+  trace?(value: Items, label: string): void;
+}
+
+/** A builder whose table has passed this size is not reused, so that the garbage of a long run can be collected. */
+const SHARED_TABLE_SIZE = 2 ** 17;
+const BEING_COMPUTED = Symbol("being computed");
+const initializers = new WeakMap<GlobalVariable, Routine>();
+const resolved = (): Map<string, unknown> => new Map();
+
+/** The state of one run of a query. All of it is made on first use, since most runs need none. */
+export class Evaluation implements DynamicContext {
+  readonly budget: Budget;
+  /** The initial focus, which global variables see too. */
+  focus: Focus | undefined;
+  #now: DateTime | undefined;
+  #rules: ComparisonRules | undefined;
+  #states: Map<unknown, unknown> | undefined;
+  #globals: Map<GlobalVariable, Value | typeof BEING_COMPUTED> | undefined;
+  #idleBuilders: TreeBuilder[] | undefined;
+
+  constructor(readonly host: Host, readonly runtime: Runtime) {
+    this.budget = new Budget(host.limits);
+  }
+
+  /** Does some of the evaluation's work, under its limits. Everything that runs its closures comes through here. */
+  run<Result>(work: () => Result): Result {
+    const { budget } = this;
+    const { depth } = budget;
+    const outerBudget = switchBudget(budget);
+    const outerUse = beginUse();
+    try {
+      return work();
+    } catch (error) {
+      budget.depth = depth;
+      throw translateOverflow(error);
+    } finally {
+      endUse(outerUse);
+      switchBudget(outerBudget);
+    }
+  }
+
+  /** A frame for a routine that has a focus and no variables. */
+  frameFor(routine: Routine, focus: Focus | undefined): Frame {
+    const frame = routine.newFrame(this);
+    if (focus === undefined) return frame;
+    const slot = routine.variables.length;
+    frame.slots[slot] = focus.item;
+    frame.slots[slot + FOCUS_POSITION] = focus.position;
+    frame.slots[slot + FOCUS_SIZE] = focus.size;
+    return frame;
+  }
+
+  /** Evaluates a planned expression that is run only once. */
+  evaluateOnce(expr: Expr, focus?: Focus): Value {
+    const routine = new Routine(() => expr, [], true, false);
+    return routine.value(this.frameFor(routine, focus));
+  }
+
+  get now(): DateTime {
+    const date = this.#now === undefined ? this.host.now ?? new Date() : undefined;
+    return this.#now ??= DateTime.fromEpochMilliseconds(
+      date!.getTime(),
+      this.host.timezone ?? 0 - date!.getTimezoneOffset(),
+    );
+  }
+
+  get timezone(): number {
+    return this.now.timezone!;
+  }
+
+  get environment(): ReadonlyMap<string, string> {
+    return this.host.environment ?? new Map();
+  }
+
+  /** The clock is read only if dates are compared. */
+  rules(collation: Collation): ComparisonRules {
+    if (this.#rules?.collation !== collation) this.#rules = new Rules(collation, this);
+    return this.#rules;
+  }
+
+  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
+    const answers = this.state(resolved);
+    const key = `${kind} ${uri}`;
+    if (!answers.has(key)) answers.set(key, this.host.resolve?.(uri, kind));
+    return answers.get(key) as Resources[Kind] | undefined;
+  }
+
+  trace(value: Items, label: string): void {
+    this.host.trace?.(value, label);
+  }
+
+  state<State>(create: () => State): State {
+    const states = this.#states ??= new Map();
+    let state = states.get(create) as State | undefined;
+    if (state === undefined) states.set(create, state = create());
+    return state;
+  }
+
+  global(declaration: GlobalVariable): Value {
+    const globals = this.#globals ??= new Map();
+    const known = globals.get(declaration);
+    if (known === BEING_COMPUTED) {
+      fail(declaration.circularity ?? "XQDY0054", `The value of $${declaration.name.display} depends on itself`, {
+        at: declaration.at,
+      });
+    }
+    if (known !== undefined || globals.has(declaration)) return known;
+    globals.set(declaration, BEING_COMPUTED);
+    try {
+      const value = this.#computeGlobal(declaration);
+      globals.set(declaration, value);
+      return value;
+    } catch (error) {
+      globals.delete(declaration);
+      throw putOutOfReach(locate(error, declaration.at));
+    }
+  }
+
+  #computeGlobal(declaration: GlobalVariable): Value {
+    const supplied = declaration.external ? this.host.variable?.(declaration) : undefined;
+    if (supplied !== undefined) return supplied.value;
+    const { name, value } = declaration;
+    if (value === undefined) {
+      fail("XPDY0002", `No value was given for $${name.display}`, { hint: "Pass it in `variables`." });
+    }
+    let routine = initializers.get(declaration);
+    if (routine === undefined) {
+      routine = new Routine(() => prepare(value, declaration.context?.optimize ?? true), [], true, false);
+      initializers.set(declaration, routine);
+    }
+    return routine.value(this.frameFor(routine, this.focus));
+  }
+
+  /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */
+  takeBuilder(): TreeBuilder {
+    return this.#idleBuilders?.pop() ?? new TreeBuilder();
+  }
+
+  giveBack(builder: TreeBuilder): void {
+    if (builder.table.block.size < SHARED_TABLE_SIZE) (this.#idleBuilders ??= []).push(builder);
+  }
+}
+
+class Rules implements ComparisonRules {
+  constructor(readonly collation: Collation, private readonly evaluation: Evaluation) {}
+
+  get timezone(): number {
+    return this.evaluation.timezone;
+  }
+}

@@ -1,0 +1,87 @@
+/**
+ * Literals, sequences, variables and the focus.
+ * @module
+ */
+import type { Expr } from "../../expr/expr.ts";
+import { isAtMostOne } from "../../expr/properties.ts";
+import { type Atomic, type Integer, payloadOf } from "../../values/atomic.ts";
+import { fail } from "../../values/error.ts";
+import { EMPTY } from "../../values/items.ts";
+import { range } from "../../values/range.ts";
+import { concatenate } from "../../values/shared_items.ts";
+import type { Codes } from "../code.ts";
+import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
+import { located } from "../errors.ts";
+import type { Kinds } from "./mod.ts";
+
+export const basicKinds: Kinds<
+  "literal" | "sequence" | "range" | "variable" | "global" | "contextItem" | "position" | "last"
+> = {
+  literal: {
+    value: ({ value }) => () => value,
+    item({ value }) {
+      const item = value.at(0);
+      return () => item;
+    },
+  },
+  sequence: {
+    value({ items, at }, compiler) {
+      const parts = items.map((item) => compiler.value(item));
+      return located(at, (frame) => concatenate(parts.map((part) => part(frame))));
+    },
+    each({ items }, compiler) {
+      const parts = items.map((item) => compiler.each(item));
+      return (frame, visit) => parts.some((part) => part(frame, visit));
+    },
+    write({ items }, compiler) {
+      const parts = items.map((item) => compiler.write(item));
+      return (frame, content) => {
+        for (let i = 0; i < parts.length; i++) parts[i](frame, content);
+      };
+    },
+    iterate({ items }, compiler) {
+      const parts = items.map((item) => compiler.iterate(item));
+      return function* (frame) {
+        for (const part of parts) yield* part(frame);
+      };
+    },
+    pull({ items }, compiler) {
+      const parts = items.map((item) => compiler.pull(item));
+      return function* (frame, content) {
+        for (const part of parts) yield* part(frame, content);
+      };
+    },
+  },
+  range: {
+    value(expr, compiler) {
+      const [first, last] = [compiler.item(expr.first), compiler.item(expr.last)];
+      return located(expr.at, (frame) => {
+        const [from, to] = [first(frame), last(frame)] as (Atomic | undefined)[];
+        return from === undefined || to === undefined ? EMPTY : range(payloadOf<Integer>(from), payloadOf<Integer>(to));
+      });
+    },
+  },
+  variable: {
+    value: readVariable,
+    item: (expr, compiler) => isAtMostOne(expr) ? readVariable(expr, compiler) as Codes["item"] : undefined,
+  },
+  global: { value: ({ declaration }) => (frame) => frame.evaluation.global(declaration) },
+  contextItem: { item: (expr, compiler) => readFocus(expr, compiler, 0) },
+  position: { item: (expr, compiler) => readFocus(expr, compiler, FOCUS_POSITION) },
+  last: { item: (expr, compiler) => readFocus(expr, compiler, FOCUS_SIZE) },
+};
+
+function readVariable({ variable }: Expr & { kind: "variable" }, compiler: Compiler): Codes["value"] {
+  const { slot, read } = compiler.bindingOf(variable);
+  return read ?? ((frame) => frame.slots[slot]);
+}
+
+function readFocus({ at }: Expr, { focus, routine }: Compiler, offset: number): Codes["item"] {
+  const hint = routine.isFunction
+    ? "A function body has none: pass the node as an argument."
+    : "Give the expression a document or item to start from.";
+  const absent = (): never => fail("XPDY0002", "There is no context item", { at, hint });
+  if (focus === undefined) return absent;
+  const slot = focus + offset;
+  return ((frame) => frame.slots[slot] ?? absent()) as Codes["item"];
+}

@@ -1,0 +1,170 @@
+/**
+ * Value, general and node comparisons.
+ * @module
+ */
+import type { ExprOf } from "../../expr/expr.ts";
+import { isAtMostOne } from "../../expr/properties.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { type Atomic, payloadOf, Typed } from "../../values/atomic.ts";
+import { xs } from "../../values/atomic_types.ts";
+import { spend } from "../../values/budget.ts";
+import { CODEPOINT_COLLATION } from "../../values/collation.ts";
+import { type ComparisonOperator, compatibleCompare, generalCompare, valueCompare } from "../../values/compare.ts";
+import { locate } from "../../values/error.ts";
+import { arrayOf, isItems, type Items, itemsOf } from "../../values/items.ts";
+import { IntegerRange } from "../../values/range.ts";
+import type { Frame } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
+import { located } from "../errors.ts";
+import type { Kinds } from "./mod.ts";
+
+type Comparison = ExprOf<"valueComparison" | "generalComparison">;
+type Operand = (frame: Frame) => Atomic | undefined;
+type Relation = (frame: Frame, a: Atomic, b: Atomic) => boolean;
+
+export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "nodeComparison"> = {
+  valueComparison: {
+    item: (expr, compiler) => compareSingles(expr, compiler, undefined),
+    boolean: (expr, compiler) => compareSingles(expr, compiler, false),
+  },
+  generalComparison: {
+    boolean(expr, compiler) {
+      const { operator, context, at } = expr;
+      if (!context.xpath1 && isAtMostOne(expr.left) && isAtMostOne(expr.right)) {
+        return compareSingles(expr, compiler, false);
+      }
+      const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
+      if (context.xpath1) {
+        return located(
+          at,
+          (frame) =>
+            compatibleCompare(
+              operator,
+              left(frame),
+              right(frame),
+              frame.evaluation.rules(context.collation),
+              context.namespaces,
+            ),
+        );
+      }
+      const relation = relationOf(expr);
+      const hashes = operator === "eq" && context.collation === CODEPOINT_COLLATION;
+      return (frame) => {
+        const a = left(frame), b = right(frame);
+        if (a === undefined || b === undefined) return false;
+        if (!isItems(a) && !isItems(b)) return relation(frame, a as Atomic, b as Atomic);
+        const [these, those] = [itemsOf(a), itemsOf(b)] as Items<Atomic>[];
+        return (hashes ? haveEqualKey(these, those) : undefined) ??
+          somePair(frame, narrowed(these, those, operator), narrowed(those, these, operator), relation);
+      };
+    },
+  },
+  nodeComparison: {
+    item({ operator, left, right }, compiler) {
+      const [first, second] = [compiler.item(left), compiler.item(right)];
+      return (frame) => {
+        const a = first(frame) as TreeNode | undefined, b = second(frame) as TreeNode | undefined;
+        if (a === undefined || b === undefined) return undefined;
+        const order = a.compareOrder(b);
+        return operator === "is" ? order === 0 : operator === "<<" ? order < 0 : order > 0;
+      };
+    },
+  },
+};
+
+function compareSingles<Empty>(
+  expr: Comparison,
+  compiler: Compiler,
+  ifEmpty: Empty,
+): (frame: Frame) => boolean | Empty {
+  const [left, right] = [compiler.item(expr.left), compiler.item(expr.right)] as Operand[];
+  const { operator } = expr;
+  const relation = relationOf(expr);
+  return (frame) => {
+    const a = left(frame), b = right(frame);
+    if (typeof a === "number" && typeof b === "number") return compareNumbers(operator, a, b);
+    return a === undefined || b === undefined ? ifEmpty : relation(frame, a, b);
+  };
+}
+
+function compareNumbers(operator: ComparisonOperator, a: number, b: number): boolean {
+  switch (operator) {
+    case "eq":
+      return a === b;
+    case "ne":
+      return a !== b;
+    case "lt":
+      return a < b;
+    case "le":
+      return a <= b;
+    case "gt":
+      return a > b;
+    case "ge":
+      return a >= b;
+  }
+}
+
+function relationOf({ kind, operator, context, at }: Comparison): Relation {
+  const { collation, namespaces } = context;
+  const testsIdentity = collation === CODEPOINT_COLLATION && (operator === "eq" || operator === "ne");
+  return (frame, a, b) => {
+    if (testsIdentity && isText(a) && isText(b)) return (payloadOf(a) === payloadOf(b)) === (operator === "eq");
+    if (isDouble(a) && isDouble(b)) return compareNumbers(operator, payloadOf(a), payloadOf(b));
+    const rules = frame.evaluation.rules(collation);
+    try {
+      return kind === "valueComparison"
+        ? valueCompare(operator, a, b, rules)
+        : generalCompare(operator, a, b, rules, namespaces);
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
+
+function isText(atomic: Atomic): boolean {
+  return typeof atomic === "string" || (atomic instanceof Typed && atomic.type === xs.untypedAtomic);
+}
+
+/** Whether the value is a double, or an integer that a double holds exactly. */
+function isDouble(atomic: Atomic): boolean {
+  return typeof atomic === "number" || (atomic instanceof Typed && atomic.type === xs.double);
+}
+
+function somePair(frame: Frame, these: Items<Atomic>, those: Items<Atomic>, relation: Relation): boolean {
+  for (let i = 0; i < these.length; i++) {
+    const a = these.at(i)!;
+    for (let j = 0; j < those.length; j++) {
+      spend(1);
+      if (relation(frame, a, those.at(j)!)) return true;
+    }
+  }
+  return false;
+}
+
+/** With fewer items than this on either side, trying each pair is as quick as hashing. */
+const WORTH_HASHING = 8;
+
+/** `=` on two long sequences that are all text or all doubles. */
+function haveEqualKey(these: Items<Atomic>, those: Items<Atomic>): boolean | undefined {
+  if (these.length < WORTH_HASHING || those.length < WORTH_HASHING) return undefined;
+  if (these instanceof IntegerRange || those instanceof IntegerRange) return undefined;
+  const [a, b] = [arrayOf(these), arrayOf(those)];
+  spend(a.length + b.length);
+  if (![isText, isDouble].some((test) => a.every(test) && b.every(test))) return undefined;
+  const keys = new Set(a.map((atomic) => payloadOf(atomic)));
+  keys.delete(NaN);
+  return b.some((atomic) => keys.has(payloadOf(atomic)));
+}
+
+/** The members of a range that can decide its comparison with one integer: its ends, and for `=` that integer. */
+function narrowed(items: Items<Atomic>, others: Items<Atomic>, operator: ComparisonOperator): Items<Atomic> {
+  if (!(items instanceof IntegerRange)) return items;
+  const [first, last] = [items.first, items.at(items.length - 1)!];
+  if (operator !== "eq") return [first, last];
+  const other = others.length === 1 ? others.at(0) : undefined;
+  return typeof other !== "number" && typeof other !== "bigint"
+    ? items
+    : other >= first && other <= last
+    ? [other]
+    : [];
+}

@@ -1,0 +1,82 @@
+/**
+ * `if`, `let` and `try`.
+ * @module
+ */
+import type { ExprOf } from "../../expr/expr.ts";
+import { Typed } from "../../values/atomic.ts";
+import { xs } from "../../values/atomic_types.ts";
+import { currentBudget } from "../../values/budget.ts";
+import type { XylemError } from "../../values/error.ts";
+import type { Value } from "../../values/items.ts";
+import { NS, QName } from "../../values/qname.ts";
+import { RaisedError } from "../../values/raised_error.ts";
+import type { NodeTest } from "../../values/sequence_type.ts";
+import { type Codes, inEveryMode } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
+import { isCatchable } from "../errors.ts";
+import type { Kinds } from "./mod.ts";
+
+/** In the slot of a lazy variable until it is first read. */
+const NOT_YET: Value = [];
+
+export const controlKinds: Kinds<"if" | "let" | "try"> = {
+  if: inEveryMode((expr, compiler, operand) => {
+    const condition = compiler.boolean(expr.condition);
+    const [then, otherwise] = [operand(compiler, expr.then), operand(compiler, expr.otherwise)];
+    return (frame, argument) => condition(frame) ? then(frame, argument) : otherwise(frame, argument);
+  }),
+  let: inEveryMode(({ variable, value: valueExpr, body: bodyExpr, mode }, compiler, operand) => {
+    const value = compiler.valueAs(valueExpr, variable.type);
+    const slot = compiler.routine.allocate();
+    if (mode === "lazily") return operand(compiler.bind(variable, slot, value), bodyExpr);
+    const body = operand(
+      compiler.bind(variable, slot, mode === "at once" ? undefined : remembering(value, slot)),
+      bodyExpr,
+    );
+    return (frame, argument) => {
+      frame.slots[slot] = mode === "at once" ? value(frame) : NOT_YET;
+      return body(frame, argument);
+    };
+  }),
+  try: { value: compileTry },
+};
+
+/** What the value depends on lies in outer scopes, whose slots do not change meanwhile, so no thunk is needed. */
+function remembering(value: Codes["value"], slot: number): Codes["value"] {
+  return (frame) => {
+    const known = frame.slots[slot];
+    return known !== NOT_YET ? known : frame.slots[slot] = value(frame);
+  };
+}
+
+function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compiler: Compiler): Codes["value"] {
+  const attempt = compiler.value(body);
+  const inner = compiler.bindAll(variables);
+  const slots = variables.map((variable) => inner.slotOf(variable));
+  const recoveries = handlers.map((handler) => inner.value(handler));
+  return (frame) => {
+    const budget = currentBudget();
+    const { depth } = budget;
+    try {
+      return attempt(frame);
+    } catch (error) {
+      if (!isCatchable(error)) throw error;
+      const index = codes.findIndex((tests) => tests.some((test) => catches(test, error)));
+      if (index < 0) throw error;
+      budget.depth = depth;
+      errorValues(error).forEach((value, i) => frame.slots[slots[i]] = value);
+      return recoveries[index](frame);
+    }
+  };
+}
+
+function catches({ uri, local }: NodeTest, error: XylemError): boolean {
+  return (uri === undefined || uri === error.namespace) && (local === undefined || local === error.code);
+}
+
+/** In the order of `ERROR_VARIABLES`. */
+function errorValues(error: XylemError): Value[] {
+  const raised = error instanceof RaisedError ? error : undefined;
+  const code = raised?.qname ?? new QName(error.namespace, error.code, error.namespace === NS.err ? "err" : "");
+  return [new Typed(xs.QName, code), error.description, raised?.items, error.uri, error.line, error.column, undefined];
+}

@@ -1,0 +1,191 @@
+/**
+ * Atomization, conversions, checks and casts.
+ * @module
+ */
+import type { Expr, ExprOf } from "../../expr/expr.ts";
+import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
+import { NodeVector, TreeNode } from "../../tree/node.ts";
+import { type Atomic, isAtomic, payloadOf, typeOf, untyped } from "../../values/atomic.ts";
+import { xs } from "../../values/atomic_types.ts";
+import { atomize, atomizeValue } from "../../values/atomize.ts";
+import { cast, castText, isCastable } from "../../values/cast.ts";
+import { convertItem, convertItems, mismatch } from "../../values/conversion.ts";
+import { fail, locate } from "../../values/error.ts";
+import { arrayOf, firstOf, lengthOf } from "../../values/items.ts";
+import { describe, itemMatches, matches } from "../../values/matching.ts";
+import { ANY_ITEM, ANY_NODE, type ItemType, ONE, type SequenceType, ZERO_OR_MORE } from "../../values/sequence_type.ts";
+import { isItemSubtype } from "../../values/subtyping.ts";
+import { splitOnWhitespace } from "../../values/whitespace.ts";
+import type { Codes, Frame } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
+import { located } from "../errors.ts";
+import { convertResult } from "../routine.ts";
+import type { Kinds } from "./mod.ts";
+
+export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" | "instanceOf" | "cast"> = {
+  atomize: {
+    value(expr, compiler) {
+      const code = compiler.value(expr.operand);
+      const isUntyped = staticType(expr).item === xs.untypedAtomic;
+      return located(expr.at, (frame) => {
+        const value = code(frame);
+        return isUntyped && value instanceof NodeVector ? value.strings().map(untyped) : atomizeValue(value);
+      });
+    },
+    item({ operand }, compiler) {
+      if (!givesNodes(operand)) return undefined;
+      const node = compiler.item(operand);
+      return (frame) => (node(frame) as TreeNode | undefined)?.typedValue;
+    },
+    each({ operand, at }, compiler) {
+      const each = compiler.each(operand);
+      return located(
+        at,
+        (frame, visit) => each(frame, (item) => isAtomic(item) ? visit(item) : arrayOf(atomize(item)).some(visit)),
+      );
+    },
+  },
+  convert: {
+    value({ operand, target, purpose, at }, compiler) {
+      const code = compiler.value(operand);
+      return located(at, (frame) => convertItems(code(frame), target, purpose));
+    },
+    item({ operand, target, purpose, at }, compiler) {
+      const text = compileText(operand, compiler);
+      if (text !== undefined && target === xs.string) return text;
+      const code = text === undefined ? compiler.item(operand) : untypedFrom(text);
+      return (frame) => {
+        const item = code(frame);
+        try {
+          return item === undefined ? undefined : convertItem(item, target, purpose);
+        } catch (error) {
+          throw locate(error, at);
+        }
+      };
+    },
+  },
+  check: {
+    value: compileCheck,
+    item: (expr, compiler) => isAtMostOne(expr) ? compileCheck(expr, compiler) as Codes["item"] : undefined,
+    each({ operand, type, purpose, at }, compiler) {
+      if (type.occurs !== ZERO_OR_MORE) return undefined;
+      const each = compiler.each(operand);
+      return located(
+        at,
+        (frame, visit) =>
+          each(frame, (item) => itemMatches(item, type.item) ? visit(item) : mismatch(item, type, purpose)),
+      );
+    },
+  },
+  result: {
+    value(expr, compiler) {
+      const code = compiler.value(expr.operand);
+      return (frame) => {
+        const value = code(frame);
+        if (frame.next === undefined) return convertResult(value, expr);
+        (frame.waiting ??= []).push(expr);
+      };
+    },
+  },
+  instanceOf: {
+    boolean({ operand, type }, compiler) {
+      const code = compiler.value(operand);
+      return (frame) => matches(code(frame), type);
+    },
+  },
+  cast: { value: (expr, compiler) => expr.castable ? compileCastable(expr, compiler) : compileCast(expr, compiler) },
+};
+
+/** For the untyped value of one node at most: its text, with no atomic value made for it. */
+export function compileText(expr: Expr, compiler: Compiler): ((frame: Frame) => string | undefined) | undefined {
+  if (expr.kind !== "atomize" || !givesNodes(expr.operand) || staticType(expr).item !== xs.untypedAtomic) {
+    return undefined;
+  }
+  const node = compiler.item(expr.operand);
+  return (frame) => (node(frame) as TreeNode | undefined)?.stringValue;
+}
+
+function untypedFrom(code: (frame: Frame) => string | undefined): Codes["item"] {
+  return (frame) => {
+    const text = code(frame);
+    return text === undefined ? undefined : untyped(text);
+  };
+}
+
+/** One closure does the atomizing and converting inside the check too, and most values need none of it. */
+function compileCheck(expr: ExprOf<"check">, compiler: Compiler): Codes["value"] {
+  const { type, purpose, at } = expr;
+  const conversion = expr.operand.kind === "convert" ? expr.operand : undefined;
+  const converted = conversion?.operand ?? expr.operand;
+  const atomizes = converted.kind === "atomize";
+  const code = compiler.value(atomizes ? converted.operand : converted);
+  const itemsFit = isItemSubtype(staticType(expr.operand).item, type.item);
+  const required: SequenceType = itemsFit ? { item: ANY_ITEM, occurs: type.occurs } : type;
+  const fits = (item: ItemType): boolean =>
+    (type.occurs & ONE) !== 0 && isItemSubtype(item, type.item) &&
+    (conversion === undefined || isItemSubtype(item, conversion.target));
+  const [takesInteger, takesString] = [fits(xs.integer), fits(xs.string)];
+  const takesNode = !atomizes && (type.occurs & ONE) !== 0 && (itemsFit || isItemSubtype(ANY_NODE, type.item));
+  const takesNodes = takesNode && type.occurs === ZERO_OR_MORE;
+  const single = isAtMostOne(expr);
+  return (frame) => {
+    let value = code(frame);
+    if (
+      typeof value === "number"
+        ? takesInteger
+        : typeof value === "string"
+        ? takesString
+        : value instanceof TreeNode && takesNode
+    ) return value;
+    if (takesNodes && value instanceof NodeVector) return value;
+    try {
+      if (atomizes) value = atomizeValue(value);
+      if (conversion !== undefined) value = convertItems(value, conversion.target, conversion.purpose);
+      if (!matches(value, required)) mismatch(value, type, purpose);
+      return single ? firstOf(value) : value;
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
+
+function compileCast({ operand, target, list, context, at }: ExprOf<"cast">, compiler: Compiler): Codes["value"] {
+  const { namespaces } = context;
+  const text = list ? undefined : compileText(operand, compiler);
+  const code = text ?? compiler.item(operand);
+  return (frame) => {
+    const atomic = code(frame) as Atomic | undefined;
+    if (atomic === undefined) return undefined;
+    try {
+      if (text !== undefined) return castText(atomic as string, target, namespaces);
+      if (!list) return cast(atomic, target, namespaces);
+      const tokens = listTokens(atomic) ??
+        fail("XPTY0004", `Only a string can be cast to a list type, not ${describe(atomic)}`);
+      return tokens.length === 0
+        ? fail("FORG0001", "A list type needs at least one item")
+        : tokens.map((token) => castText(token, target));
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
+
+function compileCastable(
+  { operand, target, list, optional, context }: ExprOf<"cast">,
+  compiler: Compiler,
+): Codes["value"] {
+  const code = compiler.value(operand);
+  return (frame) => {
+    const value = code(frame);
+    if (lengthOf(value) !== 1) return optional && lengthOf(value) === 0;
+    const atomic = firstOf(value) as Atomic;
+    if (!list) return isCastable(atomic, target, context.namespaces);
+    const tokens = listTokens(atomic) ?? [];
+    return tokens.length > 0 && tokens.every((token) => isCastable(token, target));
+  };
+}
+
+function listTokens(atomic: Atomic): string[] | undefined {
+  const { family } = typeOf(atomic);
+  return family === "string" || family === "untypedAtomic" ? splitOnWhitespace(payloadOf<string>(atomic)) : undefined;
+}

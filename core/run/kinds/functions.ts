@@ -1,0 +1,118 @@
+/**
+ * Function items: making them, and calling them.
+ * @module
+ */
+import type { ExprOf } from "../../expr/expr.ts";
+import { depends, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
+import { ArgumentPurpose, convertArguments, convertValue, NativeFunctionItem } from "../../values/conversion.ts";
+import { fail, locate } from "../../values/error.ts";
+import { FunctionItem, type Value } from "../../values/items.ts";
+import { describe } from "../../values/matching.ts";
+import type { QName } from "../../values/qname.ts";
+import type { Signature } from "../../values/sequence_type.ts";
+import { signatureOf } from "../../values/subtyping.ts";
+import type { Codes, Frame } from "../code.ts";
+import { type Compiler, FOCUS_SLOTS } from "../compiler.ts";
+import { located } from "../errors.ts";
+import type { Evaluation } from "../evaluation.ts";
+import { invoke, Routine } from "../routine.ts";
+import type { Kinds } from "./mod.ts";
+
+/** The value of an inline function or a named reference. */
+export class Closure extends FunctionItem {
+  constructor(
+    readonly name: QName | undefined,
+    readonly signature: Signature,
+    readonly routine: Routine,
+    /** For the slots after the arguments. */
+    readonly captured: readonly Value[],
+    readonly evaluation: Evaluation,
+    readonly updating: boolean,
+  ) {
+    super();
+  }
+
+  call(args: Value[]): Value {
+    return invoke(this.frameFor(args));
+  }
+
+  frameFor(args: Value[]): Frame {
+    const frame = this.routine.newFrame(this.evaluation);
+    const { slots } = frame;
+    const { captured } = this;
+    convertArguments(args, this);
+    for (let i = 0; i < args.length; i++) slots[i] = args[i];
+    for (let i = 0; i < captured.length; i++) slots[args.length + i] = captured[i];
+    return frame;
+  }
+}
+
+export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
+  function: { item: compileFunction },
+  dynamicCall: {
+    value(expr, compiler) {
+      const target = compiler.item(expr.target);
+      const codes = expr.args.map((arg) => compiler.value(arg));
+      const isTail = compiler.tailCalls.has(expr);
+      return (frame) => {
+        const callee = target(frame) as FunctionItem;
+        const args = new Array<Value>(codes.length);
+        for (let i = 0; i < codes.length; i++) args[i] = codes[i](frame);
+        try {
+          checkArity(callee, args.length);
+          return isTail && callee instanceof Closure ? void (frame.next = callee.frameFor(args)) : callee.call(args);
+        } catch (error) {
+          throw locate(error, expr.at);
+        }
+      };
+    },
+  },
+  partial: {
+    item({ target, args, positions, arity, at }, compiler) {
+      const code = compiler.item(target);
+      const codes = args.map((arg) => compiler.value(arg));
+      const holes = Array.from({ length: arity }, (_, position) => position).filter((position) =>
+        !positions.includes(position)
+      );
+      return located(at, (frame) => {
+        const callee = code(frame) as FunctionItem;
+        checkArity(callee, arity);
+        const { parameters, result } = callee.signature;
+        const fixed = new Array<Value>(arity).fill(undefined);
+        positions.forEach((position, i) => {
+          fixed[position] = convertValue(
+            codes[i](frame),
+            parameters[position],
+            new ArgumentPurpose(position, callee.name),
+          );
+        });
+        return new NativeFunctionItem(
+          undefined,
+          { parameters: holes.map((position) => parameters[position]), result },
+          (rest) => {
+            const all = fixed.slice();
+            holes.forEach((position, i) => all[position] = rest[i]);
+            return callee.call(all);
+          },
+        );
+      });
+    },
+  },
+};
+
+function checkArity(callee: FunctionItem, count: number): void {
+  if (callee.arity !== count) {
+    fail("XPTY0004", `${describe(callee)} takes ${callee.arity} arguments, but was given ${count}`);
+  }
+}
+
+function compileFunction(expr: ExprOf<"function">, compiler: Compiler): Codes["item"] {
+  const { name, parameters, body, at, updating = false } = expr;
+  const { variables } = propertiesOf(expr);
+  const focus = depends(expr, ON_FOCUS) ? compiler.focus : undefined;
+  const routine = new Routine(() => body, [...parameters, ...variables], focus !== undefined, true);
+  const signature = signatureOf(staticType(expr).item)!;
+  const codes = variables.map((variable) => compiler.value({ kind: "variable", at, variable }));
+  for (let i = 0; focus !== undefined && i < FOCUS_SLOTS; i++) codes.push((frame) => frame.slots[focus + i]);
+  return (frame) => new Closure(name, signature, routine, codes.map((code) => code(frame)), frame.evaluation, updating);
+}

@@ -1,0 +1,42 @@
+import type { ExprOf, Kind } from "../../expr/expr.ts";
+import type { Modes } from "../code.ts";
+import { basicKinds } from "./basics.ts";
+import { callKinds } from "./calls.ts";
+import { comparisonKinds } from "./comparisons.ts";
+import { constructorKinds } from "./constructors.ts";
+import { controlKinds } from "./control.ts";
+import { conversionKinds } from "./conversions.ts";
+import { filterKinds } from "./filters.ts";
+import { functionKinds } from "./functions.ts";
+import { indexedKinds } from "./indexed.ts";
+import { kernelKinds } from "./kernel.ts";
+import { loopKinds } from "./loops.ts";
+import { operatorKinds } from "./operators.ts";
+import { pathKinds } from "./paths.ts";
+import { structureKinds } from "./structures.ts";
+import { tupleKinds } from "./tuples.ts";
+
+/** Binding leaves no names, and an instruction brings its modes with it. */
+type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction" | "update" | "modify">;
+
+/** Some rows of {@link KINDS}. */
+export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Modes<ExprOf<Each>> };
+
+/** How each kind of expression compiles. */
+export const KINDS: Kinds<RunnableKind> = {
+  ...basicKinds,
+  ...callKinds,
+  ...comparisonKinds,
+  ...constructorKinds,
+  ...controlKinds,
+  ...conversionKinds,
+  ...filterKinds,
+  ...functionKinds,
+  ...indexedKinds,
+  ...kernelKinds,
+  ...loopKinds,
+  ...operatorKinds,
+  ...pathKinds,
+  ...structureKinds,
+  ...tupleKinds,
+};

@@ -1,0 +1,76 @@
+/**
+ * The parts of paths that the planner could not give to the kernel whole.
+ * @module
+ */
+import { givesNodes, isAtMostOne, isInDocumentOrder, staticType } from "../../expr/properties.ts";
+import { isReverseAxis } from "../../tree/axes.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { combineNodes, documentOrder } from "../../tree/order.ts";
+import { fail } from "../../values/error.ts";
+import { arrayOf, type Items, itemsOf } from "../../values/items.ts";
+import { describe } from "../../values/matching.ts";
+import type { Modes } from "../code.ts";
+import type { ExprOf } from "../../expr/expr.ts";
+import { compileFilter } from "./filters.ts";
+import { focusLoop, repeating } from "./loops.ts";
+import type { Kinds } from "./mod.ts";
+
+const mapping: Modes<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
+
+/** Whether a path's result needs neither sorting nor checking. */
+function isPlainMapping({ base, body }: ExprOf<"path">): boolean {
+  return staticType(body).item.kind === "atomic" || (isAtMostOne(base) && isInDocumentOrder(body));
+}
+
+export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
+  root: {
+    item({ origin, at }, compiler) {
+      const node = compiler.item(origin);
+      return (frame) => {
+        const root = (node(frame) as TreeNode).root();
+        return root.kind === "document"
+          ? root
+          : fail("XPDY0050", `"/" needs a document, but the root is ${describe(root)}`, { at });
+      };
+    },
+  },
+  step: {
+    value({ origin, axis, test, predicates }, compiler) {
+      const node = compiler.item(origin);
+      const filters = predicates.map((predicate) => compileFilter(predicate, compiler));
+      const alongAxis = (nodes: Items): Items =>
+        isReverseAxis(axis) && filters.length > 0 ? arrayOf(nodes).toReversed() : nodes;
+      return (frame) => {
+        const nodes = (node(frame) as TreeNode).select(axis, test);
+        return alongAxis(filters.reduce((kept, filter) => filter(frame, kept), alongAxis(nodes)));
+      };
+    },
+  },
+  path: {
+    value(expr, compiler) {
+      const map = mapping.value!(expr, compiler)!;
+      if (isPlainMapping(expr)) return map;
+      if (givesNodes(expr)) return (frame) => documentOrder(map(frame) as Items<TreeNode>);
+      return (frame) => {
+        const items = arrayOf(itemsOf(map(frame)));
+        if (items.every((item) => item instanceof TreeNode)) return documentOrder(items);
+        if (!items.some((item) => item instanceof TreeNode)) return items;
+        return fail("XPTY0018", "The last step of a path gives both nodes and other items", { at: expr.at });
+      };
+    },
+    each: (expr, compiler) => isPlainMapping(expr) ? mapping.each!(expr, compiler) : undefined,
+    iterate: (expr, compiler) => isPlainMapping(expr) ? mapping.iterate!(expr, compiler) : undefined,
+    boolean(expr, compiler) {
+      if (!givesNodes(expr)) return undefined;
+      const each = mapping.each!(expr, compiler)!;
+      return (frame) => each(frame, () => true);
+    },
+  },
+  combine: {
+    value({ operator, left, right }, compiler) {
+      const [a, b] = [compiler.value(left), compiler.value(right)];
+      return (frame) =>
+        combineNodes(operator, itemsOf(a(frame)) as Items<TreeNode>, itemsOf(b(frame)) as Items<TreeNode>);
+    },
+  },
+};

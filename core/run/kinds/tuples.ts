@@ -1,0 +1,169 @@
+/**
+ * The FLWOR clauses that see more than one tuple: `order by`, `group by`, `count` and windows.
+ * @module
+ */
+import type { ExprOf, SortKey, Variable } from "../../expr/expr.ts";
+import { ArrayItem } from "../../values/array.ts";
+import type { Atomic } from "../../values/atomic.ts";
+import { AtomicIndex } from "../../values/atomic_index.ts";
+import { spend } from "../../values/budget.ts";
+import type { Collation } from "../../values/collation.ts";
+import { sortOrder } from "../../values/compare.ts";
+import { checkValue } from "../../values/conversion.ts";
+import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { isNaNValue } from "../../values/numbers.ts";
+import { MANY } from "../../values/sequence_type.ts";
+import { subsequence } from "../../values/shared_items.ts";
+import type { Frame } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
+import { located } from "../errors.ts";
+import type { Evaluation } from "../evaluation.ts";
+import { type Cursor, type Loop, repeating } from "./loops.ts";
+import type { Kinds } from "./mod.ts";
+
+type Tuple = readonly Value[];
+
+export const tupleKinds: Kinds<"tuple" | "tuples" | "window"> = {
+  tuple: {
+    item({ members }, compiler) {
+      const codes = members.map((member) => compiler.value(member));
+      return (frame) => ArrayItem.of(codes.map((code) => code(frame)));
+    },
+  },
+  tuples: repeating(tupleLoop),
+  window: repeating(windowLoop),
+};
+
+function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuples">, compiler: Compiler): Loop {
+  const inner = compiler.bindAll(position === undefined ? variables : [...variables, position]);
+  const slots = variables.map((variable) => inner.slotOf(variable));
+  const single = variables.map(({ type }) => !(type.occurs & MANY));
+  const counter = position === undefined ? compiler.routine.allocate() : inner.slotOf(position);
+  const open = (lazily: boolean): (frame: Frame) => Cursor => {
+    const input = lazily && operation.kind === "count" ? compiler.iterate(stream) : compiler.value(stream);
+    const arrange = located(at, (frame): Iterable<Item> => {
+      const given = input(frame);
+      if (operation.kind === "count") return lazily ? given as Iterable<Item> : itemsOf(given as Value);
+      const tuples = arrayOf(itemsOf(given as Value)) as readonly ArrayItem[];
+      return operation.kind === "order"
+        ? order(tuples, operation.keys, frame.evaluation)
+        : group(tuples, operation.collations, frame.evaluation);
+    });
+    return (frame) => {
+      const iterator = arrange(frame)[Symbol.iterator]();
+      let count = 0;
+      return () => {
+        const next = iterator.next();
+        if (next.done) return false;
+        spend(1);
+        const members = (next.value as ArrayItem).members();
+        for (let i = 0; i < slots.length; i++) frame.slots[slots[i]] = single[i] ? firstOf(members[i]) : members[i];
+        frame.slots[counter] = ++count;
+        return true;
+      };
+    };
+  };
+  return { inner, open };
+}
+
+function order(tuples: readonly ArrayItem[], keys: readonly SortKey[], evaluation: Evaluation): ArrayItem[] {
+  const comparators = keys.map(({ descending, emptyGreatest, collation }, i) => {
+    const column = tuples.map((tuple) => tuple.members()[i] as Atomic | undefined);
+    const rules = evaluation.rules(collation);
+    // The empty sequence is outermost, and NaN next to it (XQuery 3.1, section 3.12.8).
+    const ranks = column.map((key) => (key === undefined ? 2 : isNaNValue(key) ? 1 : 0) * (emptyGreatest ? 1 : -1));
+    const compare = (a: number, b: number): number =>
+      ranks[a] !== 0 || ranks[b] !== 0 ? ranks[a] - ranks[b] : sortOrder(column[a]!, column[b]!, rules);
+    return descending ? (a: number, b: number): number => compare(b, a) : compare;
+  });
+  spend(tuples.length * Math.log2(tuples.length + 1));
+  const positions = tuples.map((_, position) => position).sort((a, b) => {
+    let difference = 0;
+    for (let i = 0; difference === 0 && i < comparators.length; i++) difference = comparators[i](a, b);
+    return difference;
+  });
+  return positions.map((position) => tuples[position]);
+}
+
+/** The groups that agree on the keys so far: by the next key, or after the last, the group itself. */
+interface Branch {
+  byKey?: AtomicIndex<Branch>;
+  withoutKey?: Branch;
+  members?: Value[];
+}
+
+function group(tuples: readonly ArrayItem[], collations: readonly Collation[], evaluation: Evaluation): ArrayItem[] {
+  const rules = collations.map((collation) => evaluation.rules(collation));
+  const root: Branch = {};
+  const groups: Value[][] = [];
+  for (const tuple of tuples) {
+    const members: Tuple = tuple.members();
+    let branch = root;
+    rules.forEach((keyRules, i) => {
+      const key = members[i] as Atomic | undefined;
+      if (key === undefined) return branch = branch.withoutKey ??= {};
+      const index = branch.byKey ??= new AtomicIndex(keyRules);
+      const known = index.get(key);
+      branch = known ?? {};
+      if (known === undefined) index.set(key, branch);
+    });
+    if (branch.members === undefined) {
+      groups.push(branch.members = members.map((member, i) => i < rules.length ? member : []));
+    }
+    for (let i = rules.length; i < members.length; i++) appendTo(branch.members[i] as Item[], members[i]);
+  }
+  return groups.map((members) => ArrayItem.of(members));
+}
+
+function windowLoop(expr: ExprOf<"window">, compiler: Compiler): Loop {
+  const { variable, sliding, onlyEnd } = expr;
+  const inner = compiler.bindAll([...expr.first, ...expr.last, variable]);
+  const pointAt = (variables: readonly Variable[]): (frame: Frame, items: Items, index: number) => void => {
+    const [item, position, previous, next] = variables.map((each) => inner.slotOf(each));
+    return ({ slots }, items, index) => {
+      spend(1);
+      slots[item] = items.at(index);
+      slots[position] = index + 1;
+      slots[previous] = index === 0 ? undefined : items.at(index - 1);
+      slots[next] = items.at(index + 1);
+    };
+  };
+  const [setFirst, setLast] = [pointAt(expr.first), expr.last.length === 0 ? undefined : pointAt(expr.last)];
+  const [base, start, end] = [
+    compiler.value(expr.base),
+    inner.boolean(expr.start),
+    expr.end && inner.boolean(expr.end),
+  ];
+  const slot = inner.slotOf(variable);
+  const purpose = { code: "XPTY0004", subject: "The window" };
+  const open = (frame: Frame): Cursor => {
+    const items = itemsOf(base(frame));
+    const startFrom = (index: number): number => {
+      while (index < items.length && (setFirst(frame, items, index), !start(frame))) index++;
+      return index;
+    };
+    const endFrom = (index: number): number => {
+      while (index < items.length && (setLast!(frame, items, index), !end!(frame))) index++;
+      return index;
+    };
+    let from = 0;
+    let isStart = false;
+    return () => {
+      while (true) {
+        const first = isStart ? from : startFrom(from);
+        if (first >= items.length) return false;
+        const last = end === undefined ? startFrom(first + 1) - 1 : endFrom(first);
+        isStart = end === undefined;
+        from = sliding ? first + 1 : last + 1;
+        if (last === items.length && onlyEnd) continue;
+        setFirst(frame, items, first);
+        frame.slots[slot] = located(
+          expr.at,
+          () => checkValue(subsequence(items, first, last + 1), variable.type, purpose),
+        )(frame);
+        return true;
+      }
+    };
+  };
+  return { inner, open: () => open };
+}

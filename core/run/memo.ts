@@ -1,0 +1,45 @@
+/**
+ * Memo functions: within one evaluation, equal arguments give the result that was computed the first time.
+ * @module
+ */
+import { TreeNode } from "../tree/node.ts";
+import { isAtomic, payloadOf, typeOf } from "../values/atomic.ts";
+import { spend } from "../values/budget.ts";
+import { type Item, itemsOf, type Value } from "../values/items.ts";
+import { atomicToString } from "../values/lexical.ts";
+import { QName } from "../values/qname.ts";
+import type { Frame } from "./code.ts";
+import { invoke } from "./routine.ts";
+
+/** A trie, from the routine through each item of each argument. */
+interface Memory {
+  next?: Map<unknown, Memory>;
+  result?: { readonly value: Value };
+}
+
+const newMemory = (): Memory => ({});
+const END_OF_ARGUMENT = null;
+
+export function invokeMemoized(frame: Frame): Value {
+  let memory = frame.evaluation.state(newMemory);
+  const descend = (key: unknown): void => {
+    spend(1);
+    const next = memory.next ??= new Map();
+    if (!next.has(key)) next.set(key, {});
+    memory = next.get(key)!;
+  };
+  descend(frame.routine);
+  for (let i = 0; i < frame.routine.variables.length; i++) {
+    for (const item of itemsOf(frame.slots[i])) descend(keyOf(item));
+    descend(END_OF_ARGUMENT);
+  }
+  return (memory.result ??= { value: invoke(frame) }).value;
+}
+
+/** The same only for items that no expression can tell apart. */
+function keyOf(item: Item): unknown {
+  if (item instanceof TreeNode) return `node ${item.identity}`;
+  if (!isAtomic(item) || (typeof item !== "object" && typeof item !== "string")) return item;
+  const payload = payloadOf(item);
+  return `${typeOf(item)} ${atomicToString(item)}${payload instanceof QName ? ` ${payload.uri}` : ""}`;
+}

@@ -1,0 +1,162 @@
+import type { ExpressionCache } from "../compile/cache.ts";
+import { converted } from "../compile/coerce.ts";
+import { type Environment, link, type LinkedModule } from "../compile/link.ts";
+import type { GlobalVariable, OutputDeclaration, UserFunction } from "../expr/declarations.ts";
+import type { Focus } from "../expr/dynamic_context.ts";
+import type { Expr } from "../expr/expr.ts";
+import { forEachOperand } from "../expr/operands.ts";
+import { printExpr } from "../expr/print.ts";
+import { depends, ON_FOCUS } from "../expr/properties.ts";
+import { parametersFromElement, parametersFromText, type SerializationParameters } from "../serialize/parameters.ts";
+import { parseSequenceType } from "../syntax/mod.ts";
+import { TreeNode } from "../tree/node.ts";
+import { parseDocument } from "../tree/parse.ts";
+import { checkValue } from "../values/conversion.ts";
+import { fail, locate, quote } from "../values/error.ts";
+import type { Item } from "../values/items.ts";
+import { one } from "../values/sequence_type.ts";
+import type { Source } from "../values/source.ts";
+import { resolveUri } from "../values/uri.ts";
+import type { Frame } from "./code.ts";
+import type { Evaluation } from "./evaluation.ts";
+import { prepare } from "./prepare.ts";
+import { Routine } from "./routine.ts";
+import { DynamicCompiler } from "./runtime.ts";
+
+/** What an expression uses, directly or through the functions and variables that it declares. */
+export interface Dependencies {
+  /** Whether it needs a context item. */
+  readonly focus: boolean;
+  /** The external variables, as `local` or `Q{uri}local`. */
+  readonly variables: string[];
+  /** As `prefix:local#arity` or `Q{uri}local#arity`. */
+  readonly functions: string[];
+}
+
+const CONTEXT_ITEM = { code: "XPTY0004", subject: "The context item" };
+const PARAMETER_DOCUMENT = "parameter-document";
+
+/** A main module, or an XPath expression, compiled. */
+export class Query {
+  readonly linked: LinkedModule;
+  /** The body as the type checker left it. */
+  readonly checked: Expr;
+  readonly runtime: DynamicCompiler;
+  readonly #routine: Routine;
+  readonly #output: SerializationParameters | undefined;
+
+  /** `as` is the type required of the result. */
+  constructor(source: Source, environment: Environment, as: string | undefined, cache: ExpressionCache) {
+    const { body, module } = this.linked = link(source, environment);
+    if (body === undefined) {
+      fail("XPST0003", "A library module cannot be run", {
+        at: { source, start: 0, end: 0 },
+        hint: "Use compileModule().",
+      });
+    }
+    const { context, output } = module;
+    const purpose = { code: "XPTY0004", subject: "The result" };
+    this.checked = as === undefined ? body : converted(body, parseSequenceType(String(as), context), purpose, true);
+    this.runtime = new DynamicCompiler(environment, cache);
+    this.#routine = new Routine(() => prepare(this.checked, context.optimize), [], true, false);
+    this.#output = output.length === 0 ? undefined : declaredParameters(output);
+  }
+
+  /** The frame in which the body runs. */
+  start(evaluation: Evaluation, given: Focus | undefined): Frame {
+    evaluation.focus = this.linked.contextItems.length === 0 ? given : this.#declaredFocus(evaluation, given);
+    return evaluation.frameFor(this.#routine, evaluation.focus);
+  }
+
+  #declaredFocus(evaluation: Evaluation, given: Focus | undefined): Focus | undefined {
+    const { contextItems } = this.linked;
+    const [{ external, value: initializer }] = contextItems;
+    let value = external && given !== undefined
+      ? given.item
+      : initializer && evaluation.evaluateOnce(prepare(initializer, false));
+    if (value === undefined && initializer === undefined) return undefined;
+    for (const { type } of contextItems) value = checkValue(value, one(type), CONTEXT_ITEM);
+    return { item: value as Item, position: 1, size: 1 };
+  }
+
+  /** The serialization parameters that the prolog declares. A parameter document is read through `resolve`. */
+  serialization(evaluation: Evaluation): SerializationParameters | undefined {
+    if (this.#output === undefined) return undefined;
+    const { output, context: { baseUri } } = this.linked.module;
+    const declaration = output.find(({ name }) => name === PARAMETER_DOCUMENT);
+    if (declaration === undefined) return this.#output;
+    const uri = (baseUri && resolveUri(declaration.value, baseUri)) || declaration.value;
+    const found = evaluation.resolve(uri, "document") ??
+      fail("XQST0119", `The parameter document ${quote(uri)} was not found`, { at: declaration.at });
+    const document = found instanceof TreeNode ? found : parseDocument(found);
+    const element = document.select("descendant-or-self", { kind: "node", nodeKind: "element" }).at(0) ?? document;
+    return { ...parametersFromElement(element), ...this.#output };
+  }
+
+  dependencies(): Dependencies {
+    const { declarations, functions } = reach(this.checked);
+    const variables = [...declarations].filter((each): each is GlobalVariable => "external" in each);
+    return {
+      focus: [this.checked, ...variables.flatMap(({ value }) => value ?? [])].some((expr) => depends(expr, ON_FOCUS)),
+      variables: variables.filter(({ external }) => external).map(({ name }) => name.key),
+      functions: [...functions],
+    };
+  }
+
+  explain(): string {
+    const fired = new Set<string>();
+    const { optimize } = this.linked.module.context;
+    const declarations = new Set<UserFunction | GlobalVariable>();
+    const describe = (expr: Expr, indent: string): string => {
+      const planned = prepare(expr, optimize, fired);
+      for (const declaration of reach(planned, false).declarations) declarations.add(declaration);
+      return printExpr(planned, indent);
+    };
+    const parts = [describe(this.checked, "")];
+    // The set grows as it is walked.
+    for (const declaration of declarations) {
+      const { name } = declaration;
+      if (!("external" in declaration)) {
+        const parameters = declaration.parameters.map((parameter) => `$${parameter.name} (at once)`).join(", ");
+        parts.push(`function ${name.display}(${parameters})\n${describe(declaration.body!, "  ")}`);
+      } else if (declaration.value !== undefined) {
+        parts.push(`variable $${name.display} (lazily and remembered)\n${describe(declaration.value, "  ")}`);
+      }
+    }
+    if (fired.size > 0) parts.push(`rewrites: ${[...fired].join(", ")}`);
+    return parts.join("\n\n");
+  }
+}
+
+function declaredParameters(output: readonly OutputDeclaration[]): SerializationParameters {
+  return output.filter(({ name }) => name !== PARAMETER_DOCUMENT).reduce((parameters, declaration) => {
+    try {
+      return { ...parameters, ...parametersFromText([declaration]) };
+    } catch (error) {
+      throw locate(error, declaration.at);
+    }
+  }, {});
+}
+
+/** The declarations and functions that an expression uses, and with `deep`, those that they use in turn. */
+function reach(
+  root: Expr,
+  deep: boolean = true,
+): { declarations: Set<UserFunction | GlobalVariable>; functions: Set<string> } {
+  const declarations = new Set<UserFunction | GlobalVariable>();
+  const functions = new Set<string>();
+  const visit = (expr: Expr): void => {
+    if (expr.kind === "global") declarations.add(expr.declaration);
+    if (expr.kind === "call") {
+      functions.add(`${expr.definition.name.display}#${expr.args.length}`);
+      if (expr.definition.kind === "user") declarations.add(expr.definition);
+    }
+    forEachOperand(expr, visit);
+  };
+  visit(root);
+  for (const declaration of deep ? declarations : []) {
+    const expr = "external" in declaration ? declaration.value : declaration.body;
+    if (expr !== undefined) visit(expr);
+  }
+  return { declarations, functions };
+}

@@ -1,0 +1,170 @@
+/**
+ * Compiled bodies, and calling them. A tail call does not call: it leaves a frame for the loop that called its body.
+ * @module
+ */
+import type { UserFunction } from "../expr/declarations.ts";
+import type { Expr, ExprOf, Variable } from "../expr/expr.ts";
+import { forEachOperand, TAIL } from "../expr/operands.ts";
+import { CREATES_NODES, depends } from "../expr/properties.ts";
+import { type Budget, currentBudget, LimitError, spend } from "../values/budget.ts";
+import { convertValue } from "../values/conversion.ts";
+import { locate } from "../values/error.ts";
+import type { Value } from "../values/items.ts";
+import { type Codes, Frame, type Mode } from "./code.ts";
+import { Compiler, FOCUS_SLOTS } from "./compiler.ts";
+import type { Content } from "./content.ts";
+import type { Evaluation } from "./evaluation.ts";
+import { prepare } from "./prepare.ts";
+
+const NO_CALLS: ReadonlySet<Expr> = new Set();
+
+/** The body of a function, a global variable or a query. Each mode is compiled when it is first wanted. */
+export class Routine {
+  /** How many slots its frames need. Its variables come first, then any focus. */
+  size: number;
+  readonly #prepare: () => Expr;
+  #body: Expr | undefined;
+  readonly #codes: Partial<Codes> = {};
+  /** The commonest mode, kept apart for speed. */
+  value: Codes["value"] = (frame) => (this.value = this.code("value"))(frame);
+
+  /** `body` gives the planned expression. It is not asked for until it has to run: much of a library never does. */
+  constructor(
+    body: () => Expr,
+    readonly variables: readonly Variable[],
+    readonly hasFocus: boolean,
+    readonly isFunction: boolean,
+  ) {
+    this.#prepare = body;
+    this.size = variables.length + (hasFocus ? FOCUS_SLOTS : 0);
+  }
+
+  get body(): Expr {
+    return this.#body ??= this.#prepare();
+  }
+
+  allocate(count: number = 1): number {
+    return (this.size += count) - count;
+  }
+
+  newFrame(evaluation: Evaluation): Frame {
+    return new Frame(this, evaluation, new Array(this.size));
+  }
+
+  code<M extends Mode>(mode: M): Codes[M] {
+    return this.#codes[mode] ??= this.#compile(mode);
+  }
+
+  #compile<M extends Mode>(mode: M): Codes[M] {
+    let compiler = new Compiler(this, this.isFunction ? findTailCalls(this.body, mode !== "value") : NO_CALLS);
+    this.variables.forEach((variable, slot) => compiler = compiler.bind(variable, slot));
+    if (this.hasFocus) compiler = compiler.withFocus(this.variables.length);
+    return compiler[mode](this.body) as Codes[M];
+  }
+}
+
+const routines = new WeakMap<UserFunction, Routine>();
+
+export function routineOf(definition: UserFunction): Routine {
+  let routine = routines.get(definition);
+  if (routine === undefined) {
+    routine = new Routine(
+      () => prepare(definition.body!, definition.context.optimize),
+      definition.variables,
+      false,
+      true,
+    );
+    routines.set(definition, routine);
+  }
+  return routine;
+}
+
+/** Whether a call should send what it constructs straight on to its caller's content. */
+export function writesThrough(call: ExprOf<"call">): boolean {
+  return call.definition.kind === "user" && !call.definition.memo && depends(call.definition.body!, CREATES_NODES);
+}
+
+function findTailCalls(body: Expr, writing: boolean): ReadonlySet<Expr> {
+  const calls = new Set<Expr>();
+  const visit = (expr: Expr): void => {
+    if (expr.kind === "call") {
+      if (writing ? writesThrough(expr) : expr.definition.kind === "user" && !expr.definition.memo) calls.add(expr);
+    } else if (expr.kind === "dynamicCall") {
+      if (!writing) calls.add(expr);
+    } else if (!writing || expr.kind !== "result") {
+      forEachOperand(expr, (operand, usage) => usage & TAIL ? visit(operand) : undefined);
+    }
+  };
+  visit(body);
+  return calls;
+}
+
+/** Counts a call. An error leaves the count high; whoever catches the error puts it back. */
+function enter(): Budget {
+  const budget = currentBudget();
+  if (++budget.depth > budget.limits.depth) {
+    throw new LimitError("Function calls nest too deep", "depth", budget.limits.depth);
+  }
+  spend(1);
+  return budget;
+}
+
+/** Runs a frame whose arguments are in place, and the tail calls that follow from it. */
+export function invoke(frame: Frame): Value {
+  const budget = enter();
+  let value = frame.routine.value(frame);
+  if (frame.next !== undefined) value = followTailCalls(frame);
+  budget.depth--;
+  return value;
+}
+
+function followTailCalls(frame: Frame): Value {
+  // Each conversion is needed once, however often a cycle of calls passes it, so the set stays small.
+  const waiting = new Set<ExprOf<"result">>();
+  let value: Value;
+  while (frame.next !== undefined) {
+    if (frame.waiting !== undefined) {
+      for (const conversion of frame.waiting.reverse()) {
+        waiting.delete(conversion);
+        waiting.add(conversion);
+      }
+    }
+    frame = takeNext(frame);
+    value = frame.routine.value(frame);
+  }
+  return waiting.size === 0 ? value : [...waiting].reduceRight(convertResult, value);
+}
+
+export function convertResult(value: Value, { type, purpose, at }: ExprOf<"result">): Value {
+  try {
+    return convertValue(value, type, purpose);
+  } catch (error) {
+    throw locate(error, at);
+  }
+}
+
+/** Unlinks the frames, so that the first does not keep all the others alive. */
+function takeNext(frame: Frame): Frame {
+  const next = frame.next!;
+  frame.next = undefined;
+  spend(1);
+  return next;
+}
+
+export function invokeWriting(frame: Frame, content: Content): void {
+  const budget = enter();
+  for (;; frame = takeNext(frame)) {
+    frame.routine.code("write")(frame, content);
+    if (frame.next === undefined) break;
+  }
+  budget.depth--;
+}
+
+export function* invokePulling(frame: Frame, content: Content): Iterable<void> {
+  const budget = enter();
+  for (;; frame = takeNext(frame)) {
+    yield* frame.routine.code("pull")(frame, content);
+    if (frame.next === undefined) break;
+  }
+  budget.depth--;
+}

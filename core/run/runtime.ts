@@ -1,0 +1,96 @@
+/**
+ * Compiling at run time: functions that are looked up by name, and dynamic evaluation.
+ * @module
+ */
+import { bind, functionReference, NO_GLOBALS } from "../compile/bind.ts";
+import type { ContextKey, ExpressionCache } from "../compile/cache.ts";
+import type { Environment } from "../compile/link.ts";
+import { typeCheck } from "../compile/type_check.ts";
+import { newVariable } from "../expr/build.ts";
+import type { FunctionDefinition } from "../expr/declarations.ts";
+import type { Call } from "../expr/dynamic_context.ts";
+import type { Runtime, Target } from "../expr/runtime.ts";
+import { publicFunctions } from "../functions/library.ts";
+import { parseExpression } from "../syntax/mod.ts";
+import { spend } from "../values/budget.ts";
+import { convertValue } from "../values/conversion.ts";
+import { locate, reword, XylemError } from "../values/error.ts";
+import type { FunctionItem, Value } from "../values/items.ts";
+import { placeOf, type Span } from "../values/source.ts";
+import type { Evaluation } from "./evaluation.ts";
+import { prepare } from "./prepare.ts";
+import { invoke, Routine } from "./routine.ts";
+
+/** In endless recursion, only the innermost calls are worth showing. */
+const LONGEST_MESSAGE = 2000;
+
+export class DynamicCompiler implements Runtime {
+  constructor(readonly environment: Environment, readonly cache: ExpressionCache) {}
+
+  functionItem(
+    definition: FunctionDefinition,
+    arity: number,
+    { staticContext, dynamicContext, focus, at }: Call,
+  ): FunctionItem {
+    spend(50 + arity);
+    const reference = prepare(typeCheck(functionReference(definition, arity, staticContext, at)), false);
+    return (dynamicContext as Evaluation).evaluateOnce(reference, focus) as FunctionItem;
+  }
+
+  evaluate(target: Target, call: Call): Value {
+    const { text, contextItem: item, parameters, as } = target;
+    let value: Value;
+    try {
+      // Charged whether or not the cache has it, so that a limit does not depend on what ran before.
+      spend(text.length);
+      const routine = this.cache.get(text, this.#keyOf(target), () => this.#compile(target));
+      const frame = (call.dynamicContext as Evaluation).frameFor(
+        routine,
+        item === undefined ? undefined : { item, position: 1, size: 1 },
+      );
+      parameters.forEach((parameter, slot) => frame.slots[slot] = parameter.value);
+      value = invoke(frame);
+    } catch (error) {
+      throw calledFrom(error, call.at);
+    }
+    return as === undefined
+      ? value
+      : convertValue(value, as, { code: "XPTY0004", subject: "The result of the evaluated expression" });
+  }
+
+  #compile({ text, context: caller, parameters }: Target): Routine {
+    const context = { ...caller, language: "xpath" as const, functions: publicFunctions(caller.functions) };
+    const variables = parameters.map(({ name }) => newVariable(name));
+    const body = typeCheck(bind(parseExpression({ text }, context, this.environment.limits), NO_GLOBALS, variables));
+    return new Routine(() => prepare(body, context.optimize), variables, true, false);
+  }
+
+  #keyOf({ context, parameters }: Target): ContextKey {
+    const { functions, functionNamespace, baseUri, collation, collations, decimalFormats, xpath1, optimize } = context;
+    const key = [
+      DynamicCompiler,
+      this.environment.limits,
+      functions,
+      functionNamespace,
+      baseUri,
+      collation,
+      collations,
+      decimalFormats,
+      xpath1,
+      optimize,
+      parameters.length,
+    ];
+    for (const { name } of parameters) key.push(name.key);
+    for (const [prefix, uri] of context.namespaces) key.push(prefix, uri);
+    return key;
+  }
+}
+
+/** An error keeps its place in the target, and gains that of the call. */
+function calledFrom(error: unknown, at: Span): unknown {
+  if (!(error instanceof XylemError) || error.line === undefined) return locate(error, at);
+  const { line, column, excerpt } = placeOf(at);
+  const place = at.source.uri === undefined ? `line ${line}, column ${column}` : `${at.source.uri}:${line}:${column}`;
+  if (error.message.length < LONGEST_MESSAGE) reword(error, `${error.message}\nCalled from ${place}:\n${excerpt}`);
+  return error;
+}

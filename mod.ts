@@ -1,0 +1,42 @@
+/**
+ * Xylem: XPath 3.1 and XQuery 3.1 over a WebAssembly kernel. It is ready on import, and nothing has to be freed.
+ *
+ * ```ts
+ * import { evaluate, parseXml } from "@xylem/xpath";
+ *
+ * const shop = parseXml("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
+ * console.assert(evaluate("sum(//@price)", shop).number() === 16);
+ * ```
+ * @module
+ */
+export { type ParseOptions, parseXml } from "./core/api/documents.ts";
+export { compile, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
+export type { EventName, EventReceiver, XmlEvent } from "./core/api/events.ts";
+export { Expression } from "./core/api/expression.ts";
+export {
+  builtInFunctions,
+  compileModule,
+  type FunctionDescription,
+  FunctionLibrary,
+  type HostFunction,
+  type HostLibrary,
+  library,
+} from "./core/api/library.ts";
+export { XmlNode } from "./core/api/node.ts";
+export type {
+  CompileOptions,
+  EvaluateOptions,
+  ModuleSource,
+  Resolver,
+  Resource,
+  ResourceKind,
+} from "./core/api/options.ts";
+export { Sequence } from "./core/api/sequence.ts";
+export { AtomicValue, type Input, type Output } from "./core/api/values.ts";
+export type { CacheStats } from "./core/compile/cache.ts";
+export type { DecimalFormat } from "./core/expr/static_context.ts";
+export type { Dependencies } from "./core/run/query.ts";
+export type { SerializationParameters } from "./core/serialize/mod.ts";
+export type { DocumentLimits } from "./core/tree/parse.ts";
+export type { Limits } from "./core/values/budget.ts";
+export { XylemError } from "./core/values/error.ts";
