@@ -2,7 +2,7 @@
  * The function conversion rules (XPath 3.1, section 3.1.5.2), for values whose types are not known until run time.
  * @module
  */
-import { type Atomic, double, isAtomic, payloadOf, Typed, typeOf } from "./atomic.ts";
+import { type Atomic, double, isAtomic, payloadOf, type Typed, typeOf } from "./atomic.ts";
 import { type AtomicType, xs } from "./atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
 import { cast, castText } from "./cast.ts";
