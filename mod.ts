@@ -9,7 +9,7 @@
  * ```
  * @module
  */
-export { type ParseOptions, parseXml } from "./core/api/documents.ts";
+export { type ParseOptions, parseXml, parseXmlStream } from "./core/api/documents.ts";
 export { compile, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
 export type { EventName, EventReceiver, XmlEvent } from "./core/api/events.ts";
 export { Expression } from "./core/api/expression.ts";

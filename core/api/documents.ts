@@ -1,5 +1,6 @@
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../tree/parse.ts";
+import { XmlReader } from "../tree/reader.ts";
 import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
@@ -34,6 +35,20 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
     misuse("The XML to parse", "a string or a Uint8Array", input);
   }
   return xmlNodeOf(parseDocument(text, options && readerOptions(options)));
+}
+
+/** Parses XML as it arrives, in chunks that may be split anywhere. */
+export async function parseXmlStream(
+  input: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>,
+  options: ParseOptions = {},
+): Promise<XmlNode> {
+  const reader = new XmlReader(readerOptions(options));
+  try {
+    for await (const chunk of input) reader.write(chunk);
+    return xmlNodeOf(reader.end());
+  } finally {
+    reader.abort();
+  }
 }
 
 export function readerOptions({ baseUri, limits, resolve, locations, strict }: ParseOptions): ReaderOptions {

@@ -1,0 +1,133 @@
+/**
+ * The command line's options, and its parser. The help is made from the same table.
+ * @module
+ */
+import { nearest } from "../compile/suggest.ts";
+import { Refusal } from "./terminal.ts";
+
+const SUBCOMMANDS = ["query", "explain"] as const;
+export type Command = "evaluate" | typeof SUBCOMMANDS[number];
+
+export interface Option {
+  readonly short?: string;
+  /** What the help calls its value, if it takes one. */
+  readonly value?: string;
+  readonly help: string;
+  /** The commands that take it. */
+  readonly commands: readonly Command[];
+}
+
+const EVALUATING: readonly Command[] = ["evaluate", "query"];
+const COMPILING: readonly Command[] = [...EVALUATING, "explain"];
+const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
+
+export const OPTIONS = {
+  "ns": {
+    short: "n",
+    value: "PREFIX=URI",
+    help: "bind a prefix; =URI sets the default namespace",
+    commands: COMPILING,
+  },
+  "default-ns": { short: "d", help: "take the default namespace from the root element too", commands: COMPILING },
+  "var": { short: "v", value: "NAME=VALUE", help: "set $NAME; a numeral is a number", commands: COMPILING },
+  "string": { value: "NAME=VALUE", help: "set $NAME to a string, whatever it looks like", commands: COMPILING },
+  "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
+  "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
+  "input": { value: "xml|json", help: "the format of the input, if it is not to be detected", commands: ALL },
+  "strict": { help: "refuse the slips in XML that are forgiven by default", commands: ALL },
+  "load-dtd": { help: "read external DTDs and entities from local files", commands: ALL },
+  "text": { short: "t", help: "print the text of nodes, not their XML", commands: EVALUATING },
+  "json": { short: "j", help: "print JSON, one value a line", commands: EVALUATING },
+  "indent": { short: "i", help: "indent XML and JSON", commands: EVALUATING },
+  "with-filename": { short: "H", help: "put the file's name before each item", commands: EVALUATING },
+  "null": { short: "0", help: "end each item with NUL, for xargs -0", commands: EVALUATING },
+  "exit-status": { short: "e", help: "exit with 1 if every result is empty or false", commands: EVALUATING },
+  "help": { short: "h", help: "show this help", commands: ALL },
+  "version": { short: "V", help: "show the version", commands: ALL },
+} as const satisfies Record<string, Option>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+const BY_NAME = new Map(Object.entries(OPTIONS) as [OptionName, Option][]);
+const SEE_HELP = "See xylem --help.";
+
+/** What was asked for. */
+export class Invocation {
+  constructor(
+    readonly command: Command,
+    /** The arguments that are neither the subcommand nor options. */
+    readonly operands: readonly string[],
+    private readonly options: ReadonlyMap<OptionName, readonly string[]>,
+  ) {}
+
+  has(name: OptionName): boolean {
+    return this.options.has(name);
+  }
+
+  /** The value that was given last. */
+  value(name: OptionName): string | undefined {
+    return this.options.get(name)?.at(-1);
+  }
+
+  /** Each `KEY=VALUE` that was given for an option. A key may be `Q{uri}local`, whose URI may hold a `=`. */
+  pairs(name: OptionName): [string, string][] {
+    return (this.options.get(name) ?? []).map((pair) => {
+      const [, key, value] = /^((?:Q\{[^}]*\})?[^=]*)=(.*)$/s.exec(pair) ??
+        refuse(`--${name} takes ${BY_NAME.get(name)!.value}, but was given "${pair}"`);
+      return [key, value];
+    });
+  }
+
+  /** The first operand, which the command cannot do without. */
+  subject(what: string): string {
+    return this.operands[0] ?? refuse(`${what} is missing`);
+  }
+}
+
+export function refuse(message: string, hint: string = SEE_HELP): never {
+  throw new Refusal(`${message}\n${hint}`);
+}
+
+export function parseArguments(args: readonly string[]): Invocation {
+  const operands: string[] = [];
+  const options = new Map<OptionName, string[]>();
+  const rest = [...args];
+  let command: Command | undefined;
+  const take = (name: OptionName, attached?: string): void => {
+    const { value } = BY_NAME.get(name)!;
+    if (value === undefined && attached !== undefined) refuse(`--${name} takes no value`);
+    const given = value === undefined ? "" : attached ?? rest.shift() ?? refuse(`--${name} needs ${value}`);
+    options.set(name, [...options.get(name) ?? [], given]);
+  };
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    const long = /^--([a-z][\w-]*)(?:=(.*))?$/s.exec(arg);
+    if (arg === "--") operands.push(...rest.splice(0));
+    else if (long !== null) take(longOption(long[1]), long[2]);
+    // Anything else that begins with a minus sign is an expression, such as `-1` or `-sum(//@debt)`.
+    else if (/^-(0|0?[a-zA-Z][a-zA-Z0]*)$/.test(arg)) [...arg.slice(1)].forEach((letter) => take(shortOption(letter)));
+    else if (command === undefined && operands.length === 0 && isSubcommand(arg)) command = arg;
+    else operands.push(arg);
+  }
+  command ??= "evaluate";
+  for (const name of options.keys()) {
+    if (BY_NAME.get(name)!.commands.includes(command)) continue;
+    refuse(`--${name} does not apply to ${command === "evaluate" ? "an expression" : `xylem ${command}`}`);
+  }
+  return new Invocation(command, operands, options);
+}
+
+function isSubcommand(word: string): word is typeof SUBCOMMANDS[number] {
+  return (SUBCOMMANDS as readonly string[]).includes(word);
+}
+
+function longOption(name: string): OptionName {
+  if (BY_NAME.has(name as OptionName)) return name as OptionName;
+  if (name === "xpath") refuse("Unknown option --xpath", "The expression needs no option: xylem EXPRESSION FILE");
+  const likely = nearest(name, [...BY_NAME.keys()]);
+  return refuse(`Unknown option --${name}`, likely && `Did you mean --${likely}?`);
+}
+
+function shortOption(letter: string): OptionName {
+  return [...BY_NAME].find(([, { short }]) => short === letter)?.[0] ??
+    refuse(`Unknown option -${letter}`, `Put -- before an expression that begins with a minus sign. ${SEE_HELP}`);
+}

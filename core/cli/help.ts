@@ -1,0 +1,32 @@
+import manifest from "../../deno.json" with { type: "json" };
+import { type Option, OPTIONS } from "./arguments.ts";
+
+export const VERSION: string = manifest.version;
+
+function optionLine([name, { short, value, help }]: [string, Option]): string {
+  return `  ${short === undefined ? "   " : `-${short},`} ${`--${name} ${value ?? ""}`.padEnd(20)} ${help}`;
+}
+
+export const HELP: string = `Query XML and JSON with XPath 3.1 and XQuery 3.1.
+
+Usage:
+  xylem EXPRESSION [FILE…]          print the result, one item a line
+  xylem query QUERY.xq [FILE…]      run the XQuery in a file
+  xylem explain EXPRESSION [FILE]   show how an expression would run
+
+With no FILE, or with -, standard input is read. Input may be gzipped.
+The prefixes of a document's root element can be used without --ns.
+
+Options:
+${Object.entries<Option>(OPTIONS).map(optionLine).join("\n")}
+
+Examples:
+  xylem '//book[price > 20]/title' library.xml
+  xylem --text --var min=20 '//book[price > $min]/title' library.xml
+  xylem --json '//book ! map { "id": @id, "year": number(@year) }' library.xml
+  xylem --default-ns '/project/version/text()' pom.xml
+  xylem -H 'count(//error)' logs/*.xml.gz
+  xylem '?dependencies => map:keys()' package.json
+
+Exit status: 0 fine, 1 a check failed, 2 an error.
+`;

@@ -1,0 +1,157 @@
+/**
+ * The documents that a command works on: files or standard input, XML or JSON, gzipped or not.
+ * @module
+ */
+import { Buffer } from "node:buffer";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { evaluate, type ParseOptions, parseXmlStream, type Sequence, type XmlNode, XylemError } from "../../mod.ts";
+import { decodeText } from "../tree/encoding.ts";
+import { type Invocation, refuse } from "./arguments.ts";
+import { isGzip, reasonOf, resolveWithEntities, uriOf } from "./files.ts";
+import {
+  clearProgress,
+  ClosedOutput,
+  flush,
+  pause,
+  Refusal,
+  report,
+  showProgress,
+  Status,
+  STDIN,
+  systemCode,
+} from "./terminal.ts";
+
+/** An XML document, or the value of a JSON text. */
+export type Document = XmlNode | Sequence;
+type Chunks = AsyncIterableIterator<Uint8Array>;
+
+export const STANDARD_INPUT = "-";
+const CHUNK_SIZE = 2 ** 16;
+/** Enough to tell gzip, and JSON from XML. */
+const HEAD_SIZE = 8;
+const PROGRESS_INTERVAL = 250;
+
+export function nameOf(file: string): string {
+  return file === STANDARD_INPUT ? "(standard input)" : file;
+}
+
+/** Does the work for each file. One that fails is reported, and does not stop the rest. */
+export async function forEachInput(files: readonly string[], work: (file: string) => Promise<Status>): Promise<Status> {
+  let worst: Status = Status.Fine;
+  for (const file of files.length === 0 ? [STANDARD_INPUT] : files) {
+    try {
+      worst = Math.max(worst, await work(file)) as Status;
+      flush();
+    } catch (error) {
+      if (error instanceof ClosedOutput) break;
+      report(error, nameOf(file));
+      worst = Status.Error;
+    }
+  }
+  return worst;
+}
+
+export function parseOptionsFor(file: string, invocation: Invocation): ParseOptions {
+  return {
+    baseUri: file === STANDARD_INPUT ? undefined : uriOf(file),
+    strict: invocation.has("strict"),
+    resolve: invocation.has("load-dtd") ? resolveWithEntities : undefined,
+    limits: { bytes: Infinity },
+  };
+}
+
+export async function readDocument(file: string, invocation: Invocation, more?: ParseOptions): Promise<Document> {
+  const format = invocation.value("input");
+  if (format !== undefined && format !== "xml" && format !== "json") refuse(`--input is xml or json, not "${format}"`);
+  const [head, chunks] = await peek(contentOf(file));
+  if (head.length === 0) throw new Refusal("The input is empty");
+  if (format === undefined ? !isJson(file, head) : format === "xml") {
+    return await parseXmlStream(chunks, { ...parseOptionsFor(file, invocation), ...more });
+  }
+  const all: Uint8Array[] = [];
+  for await (const chunk of chunks) all.push(chunk);
+  return parseJson(decodeText(Buffer.concat(all)));
+}
+
+function isJson(file: string, head: Uint8Array): boolean {
+  // The class holds the bytes of the byte-order marks, and the zeros of UTF-16.
+  return /\.json(\.gz)?$/i.test(file) || /^[\s\0\xef\xbb\xbf\xfe\xff]*[[{]/.test(Buffer.from(head).toString("latin1"));
+}
+
+function parseJson(text: string): Sequence {
+  try {
+    return evaluate("parse-json(.)", text);
+  } catch (error) {
+    // The place would be in the expression above, which the user did not write.
+    throw error instanceof XylemError ? new XylemError(error.code, error.description) : error;
+  }
+}
+
+/** The bytes of an input, decompressed. */
+export async function* contentOf(file: string): Chunks {
+  try {
+    const [head, chunks] = await peek(bytesOf(file));
+    yield* isGzip(head) ? pipeline(Readable.from(chunks), createGunzip({ chunkSize: CHUNK_SIZE }), () => {}) : chunks;
+  } catch (error) {
+    if (error instanceof ClosedOutput || error instanceof Refusal) throw error;
+    const isDamaged = systemCode(error)?.startsWith("Z_");
+    throw new Refusal(`${isDamaged ? "The gzip data is damaged: " : ""}${reasonOf(error)}`);
+  }
+}
+
+async function* bytesOf(file: string): Chunks {
+  const descriptor = file === STANDARD_INPUT ? STDIN : openSync(file, "r");
+  try {
+    const size = file === STANDARD_INPUT ? 0 : fstatSync(descriptor).size;
+    let shownAt = performance.now();
+    let done = 0;
+    for (let chunk = readChunk(descriptor); chunk.length > 0; chunk = readChunk(descriptor)) {
+      yield chunk;
+      // The next read may wait for another program, and what is known by now should not wait with it.
+      flush();
+      done += chunk.length;
+      if (performance.now() - shownAt < PROGRESS_INTERVAL) continue;
+      shownAt = performance.now();
+      const share = size > 0 ? ` (${Math.floor(100 * done / size)}%)` : "";
+      showProgress(`${nameOf(file).slice(-50)}: ${Math.round(done / 1e6)} MB${share}`);
+    }
+  } finally {
+    clearProgress();
+    if (descriptor !== STDIN) closeSync(descriptor);
+  }
+}
+
+function readChunk(descriptor: number): Uint8Array {
+  const chunk = Buffer.allocUnsafe(CHUNK_SIZE);
+  while (true) {
+    try {
+      return chunk.subarray(0, readSync(descriptor, chunk, 0, CHUNK_SIZE, null));
+    } catch (error) {
+      // Windows reports the end of a pipe as an error.
+      if (systemCode(error) === "EOF") return chunk.subarray(0, 0);
+      if (systemCode(error) !== "EAGAIN") throw error;
+      pause();
+    }
+  }
+}
+
+/** The first bytes of some chunks, and all the chunks again. */
+async function peek(chunks: Chunks): Promise<[Uint8Array, Chunks]> {
+  let head: Uint8Array = new Uint8Array(0);
+  while (head.length < HEAD_SIZE) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    head = head.length === 0 ? value : Buffer.concat([head, value]);
+  }
+  async function* again(): Chunks {
+    try {
+      yield head;
+      yield* chunks;
+    } finally {
+      await chunks.return?.();
+    }
+  }
+  return [head.subarray(0, 1024), again()];
+}

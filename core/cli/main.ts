@@ -1,0 +1,37 @@
+/**
+ * The `xylem` command. Importing this module runs it.
+ * @module
+ */
+import process from "node:process";
+import { type Command, type Invocation, parseArguments } from "./arguments.ts";
+import { HELP, VERSION } from "./help.ts";
+import { explain, query } from "./query.ts";
+import { ClosedOutput, flush, print, report, Status } from "./terminal.ts";
+
+const COMMANDS: Readonly<Record<Command, (invocation: Invocation) => Promise<Status>>> = {
+  evaluate: query,
+  query,
+  explain,
+};
+
+async function run(args: readonly string[]): Promise<Status> {
+  const invocation = parseArguments(args);
+  if (!invocation.has("help") && !invocation.has("version")) return await COMMANDS[invocation.command](invocation);
+  print(invocation.has("help") ? HELP : `xylem ${VERSION}\n`);
+  return Status.Fine;
+}
+
+async function main(args: readonly string[]): Promise<Status> {
+  try {
+    const status = await run(args);
+    flush();
+    return status;
+  } catch (error) {
+    if (error instanceof ClosedOutput) return Status.Fine;
+    report(error);
+    return Status.Error;
+  }
+}
+
+// All output has been written by now, and standard input, if it is still open, would keep the process alive.
+main(process.argv.slice(2)).then((status) => process.exit(status));

@@ -1,0 +1,171 @@
+/**
+ * An expression as the command line compiles it: with the prefixes of each document's root element, the variables of
+ * `--var`, and local files within reach.
+ * @module
+ */
+import {
+  compile,
+  type CompileOptions,
+  evaluate,
+  type EvaluateOptions,
+  type Expression,
+  type Input,
+  type Sequence,
+  XmlNode,
+  XylemError,
+} from "../../mod.ts";
+import { queryOf } from "../api/expression.ts";
+import { treeNodeOf } from "../api/node.ts";
+import { LruCache } from "../values/lru.ts";
+import type { Invocation } from "./arguments.ts";
+import { resolveLocal, resolveModule, resolveWithEntities, workingUri } from "./files.ts";
+import type { Document } from "./inputs.ts";
+import { advise, tell } from "./terminal.ts";
+
+type Namespaces = Readonly<Record<string, string>>;
+
+/** With a leading zero it is a code, such as that of a post office, and stays text. */
+const NUMERAL = /^-?(0|[1-9]\d*)(\.\d+)?$/;
+const DEFAULT_NAMESPACES =
+  "distinct-values(//*[namespace-uri()][name() = local-name()]/namespace-uri())[position() le 4]";
+/** Advice must not take long. */
+const ADVICE_LIMITS = { steps: 200_000_000 };
+
+/** The options with which every command evaluates. */
+export function evaluateOptionsFor(invocation: Invocation): EvaluateOptions {
+  return {
+    resolve: invocation.has("load-dtd") ? resolveWithEntities : resolveLocal,
+    limits: { items: Infinity, bytes: Infinity },
+    trace: (value, label) => tell(`${label}${label && " "}${value.serialize({ method: "adaptive" })}`),
+  };
+}
+
+export function untypedValue(text: string): Sequence {
+  return evaluate("xs:untypedAtomic(.)", text);
+}
+
+/** The namespaces that the root element of a document declares. */
+export function rootNamespaces(document: Document | undefined): Map<string, string> {
+  const root = document instanceof XmlNode
+    ? treeNodeOf(document).select("child", { kind: "node", nodeKind: "element" }).at(0)
+    : undefined;
+  return new Map(root?.namespaces());
+}
+
+export class Program {
+  readonly #source: string;
+  readonly #invocation: Invocation;
+  readonly #options: CompileOptions;
+  readonly #namespaces: Namespaces;
+  readonly #bound: Readonly<Record<string, Input>>;
+  readonly #compiled = new LruCache<string, Expression>(16);
+  #evaluateOptions: EvaluateOptions | undefined;
+
+  /** `uri` is that of the query's file. `bound` are variables beside those of the command line. */
+  constructor(source: string, invocation: Invocation, uri?: string, bound: Readonly<Record<string, Input>> = {}) {
+    this.#source = source;
+    this.#invocation = invocation;
+    this.#bound = bound;
+    this.#namespaces = Object.fromEntries(invocation.pairs("ns"));
+    const names = [...invocation.pairs("var"), ...invocation.pairs("string"), ...Object.entries(bound)];
+    this.#options = {
+      language: uri !== undefined || invocation.has("xquery") ? "xquery" : "xpath",
+      baseUri: uri ?? workingUri(),
+      xpath1: invocation.has("xpath1"),
+      variableTypes: Object.fromEntries(names.map(([name]) => [name, "item()*"])),
+      resolveModule,
+    };
+  }
+
+  /** The expression for no document, or the error for a prefix that only a document could bind. Others are thrown. */
+  alone(): Expression | XylemError {
+    try {
+      return this.expressionFor(undefined);
+    } catch (error) {
+      if (error instanceof XylemError && error.code === "XPST0081") return error;
+      throw error;
+    }
+  }
+
+  expressionFor(document: Document | undefined, defaultNamespace?: string): Expression {
+    const inherited = rootNamespaces(document);
+    if (!this.#invocation.has("default-ns")) inherited.delete("");
+    if (defaultNamespace !== undefined) inherited.set("", defaultNamespace);
+    const key = [...inherited].join("\0");
+    let expression = this.#compiled.get(key);
+    if (expression === undefined) {
+      const namespaces = { ...Object.fromEntries(inherited), ...this.#namespaces };
+      this.#compiled.set(key, expression = compile(this.#source, { ...this.#options, namespaces }));
+    }
+    return expression;
+  }
+
+  optionsFor(expression: Expression): EvaluateOptions {
+    return this.#evaluateOptions ??= {
+      ...evaluateOptionsFor(this.#invocation),
+      now: new Date(),
+      variables: {
+        ...Object.fromEntries(
+          this.#invocation.pairs("var").map(([name, text]) => [
+            name,
+            isNumber(expression, name, text) ? evaluate(text) : untypedValue(text),
+          ]),
+        ),
+        ...Object.fromEntries(this.#invocation.pairs("string")),
+        ...this.#bound,
+      },
+    };
+  }
+
+  evaluate(document: Document | undefined): Sequence {
+    const expression = this.expressionFor(document);
+    try {
+      return expression.evaluate(document, this.optionsFor(expression));
+    } catch (error) {
+      const number = this.#invocation.pairs("var").find(([name, text]) => isNumber(expression, name, text));
+      if (number !== undefined && error instanceof XylemError && ["XPTY0004", "FORG0001"].includes(error.code)) {
+        error.message += `\n$${number[0]} is a number. For text, use --string ${number.join("=")}.`;
+      }
+      throw error;
+    }
+  }
+
+  /** Says so, and returns true, if the expression found nothing only because of a default namespace. */
+  adviseOnNamespace(document: Document | undefined, result: Sequence): boolean {
+    if (!(document instanceof XmlNode) || !isNothing(result) || "" in this.#namespaces) return false;
+    const uri = evaluate(DEFAULT_NAMESPACES, document).strings().find((each) => this.#findsWith(each, document));
+    if (uri === undefined) return false;
+    const isRoots = uri === rootNamespaces(document).get("");
+    advise(
+      `Nothing matched, because the elements are in the default namespace ${JSON.stringify(uri)}, ` +
+        `and a name without a prefix means no namespace.\n` +
+        `Add ${isRoots ? "--default-ns or " : ""}--ns '=${encodeURI(uri).replaceAll("'", "%27")}', ` +
+        `or write *:name for a name in any namespace.`,
+    );
+    return true;
+  }
+
+  #findsWith(defaultNamespace: string, document: XmlNode): boolean {
+    try {
+      const expression = this.expressionFor(document, defaultNamespace);
+      const options = { ...this.optionsFor(expression), limits: ADVICE_LIMITS, trace: undefined };
+      return !isNothing(expression.evaluate(document, options));
+    } catch (error) {
+      if (error instanceof XylemError) return false;
+      throw error;
+    }
+  }
+}
+
+/** Where the prolog declares a type, the text is cast to that instead. */
+function isNumber(expression: Expression, name: string, text: string): boolean {
+  const declared = queryOf(expression).linked.module.variables.find((each) => each.name.key === name)?.declared;
+  return NUMERAL.test(text) && declared?.item.kind !== "atomic";
+}
+
+/** What a path that matches nothing gives, alone or inside `count`, `sum`, `string` or `exists`. */
+function isNothing(result: Sequence): boolean {
+  if (result.length !== 1) return result.length === 0;
+  const value = result.first();
+  return value === 0 || value === "" || value === false || Number.isNaN(value);
+}
