@@ -8,6 +8,7 @@ import type { Expr, ExprOf, Variable } from "../expr/expr.ts";
 import { mapOperands } from "../expr/operands.ts";
 import { withFreshVariables } from "../expr/substitute.ts";
 import type { StaticContext } from "../expr/static_context.ts";
+import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
 import { checkItems } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import type { QName } from "../values/qname.ts";
@@ -123,11 +124,9 @@ export function callOf(
     if (openDefaults.has(fallback)) fail("XPST0017", `The default of $${name} needs itself`, { at });
     openDefaults.add(fallback);
     try {
-      const isUser = definition.kind === "user";
-      args[i] = instantiate(
-        bind(fallback, isUser ? definition.globals ?? NO_GLOBALS : NO_GLOBALS),
-        isUser ? undefined : at,
-      );
+      args[i] = definition.kind === "user"
+        ? withFreshVariables(bind(fallback, definition.globals ?? NO_GLOBALS))
+        : nativeDefault(fallback, at);
     } finally {
       openDefaults.delete(fallback);
     }
@@ -137,13 +136,15 @@ export function callOf(
     : { kind: "call", at, definition, args, context };
 }
 
-/** A copy of a default for one call. A signature is no place for an error to point at, so a built-in's points at the call. */
-function instantiate(expr: Expr, at: Span | undefined): Expr {
-  const copy = withFreshVariables(expr);
-  if (at === undefined) return copy;
-  if (copy.kind === "literal" && copy.value.length === 0) return { kind: "literal", at, value: OMITTED };
-  const place = (each: Expr): Expr => rebuild(mapOperands(each, place), { at });
-  return place(copy);
+/** A signature's default sees the built-in functions. Its errors point at the call, which is all that the user wrote. */
+function nativeDefault(fallback: Expr, at: Span): Expr {
+  if (fallback.kind === "literal" && fallback.value.length === 0) return { kind: "literal", at, value: OMITTED };
+  const place = (each: Expr): Expr => {
+    const copy = rebuild(mapOperands(each, place), { at });
+    if (copy.kind !== "namedCall" && copy.kind !== "functionName") return copy;
+    return rebuild(copy, { context: { ...copy.context, functions: BUILT_IN_FUNCTIONS } });
+  };
+  return withFreshVariables(bind(place(fallback), NO_GLOBALS));
 }
 
 /** `name#arity`: a function that passes its arguments on, under the focus of the place where it was named. */
