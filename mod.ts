@@ -10,6 +10,7 @@
  * @module
  */
 export { type ParseOptions, parseXml, parseXmlStream } from "./core/api/documents.ts";
+export { type DomHold, holdDom } from "./core/api/dom.ts";
 export { compile, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
 export type { EventName, EventReceiver, XmlEvent } from "./core/api/events.ts";
 export { Expression } from "./core/api/expression.ts";
@@ -37,6 +38,7 @@ export type { CacheStats } from "./core/compile/cache.ts";
 export type { DecimalFormat } from "./core/expr/static_context.ts";
 export type { Dependencies } from "./core/run/query.ts";
 export type { SerializationParameters } from "./core/serialize/mod.ts";
+export type { DomNode } from "./core/tree/dom.ts";
 export type { DocumentLimits } from "./core/tree/parse.ts";
 export type { Limits } from "./core/values/budget.ts";
 export { XylemError } from "./core/values/error.ts";

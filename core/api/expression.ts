@@ -11,11 +11,13 @@ import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
 import { type Dependencies, Query } from "../run/query.ts";
 import { checkParameters } from "../serialize/parameters.ts";
+import { DomImports } from "../tree/dom_imports.ts";
 import { ArgumentPurpose } from "../values/conversion.ts";
 import { locate } from "../values/error.ts";
 import { itemsOf } from "../values/items.ts";
 import { RaisedError } from "../values/raised_error.ts";
 import { formatType } from "../values/sequence_type.ts";
+import { withImports } from "./dom.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
 import { focusOf, OptionsHost } from "./host.ts";
 import { awaitingHost, callHost } from "./host_calls.ts";
@@ -77,10 +79,13 @@ export class Expression {
   /** Like {@link evaluate}, where `resolve` or a host function returns promises. Each of their calls is made once. */
   evaluateAsync(context?: Input, options: EvaluateOptions = NO_OPTIONS): Promise<Sequence> {
     const fixed = { ...options, now: options.now ?? new Date() };
+    const imports = new DomImports();
     return awaitingHost((begin) => {
       const evaluation = this.#begin(fixed);
       begin(evaluation.budget);
-      return this.#run(evaluation, context, (frame) => this.#result(frame));
+      const attempt = (): Sequence => this.#run(evaluation, context, (frame) => this.#result(frame));
+      // Every attempt must see a DOM as the first did.
+      return evaluation.run(() => withImports(imports, attempt));
     });
   }
 

@@ -12,6 +12,7 @@ import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/it
 import { describe } from "../values/matching.ts";
 import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../values/sequence_type.ts";
 import { textResource } from "./documents.ts";
+import { fromDom } from "./dom.ts";
 import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
@@ -58,9 +59,8 @@ export class OptionsHost implements Host {
     const answer = callHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
     if (answer === undefined || answer === null) return undefined;
     if (kind === "collection" || kind === "uri-collection") return itemsOf(fromInput(answer)) as Resources[Kind];
-    return (kind === "document" && answer instanceof XmlNode
-      ? treeNodeOf(answer)
-      : textResource(answer, kind)) as Resources[Kind];
+    const node = kind !== "document" ? undefined : answer instanceof XmlNode ? treeNodeOf(answer) : fromDom(answer);
+    return (node ?? textResource(answer, kind)) as Resources[Kind];
   }
 
   trace(value: Items, label: string): void {

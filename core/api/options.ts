@@ -5,6 +5,7 @@
 import type { DecimalFormat } from "../expr/static_context.ts";
 import type { SerializationParameters } from "../serialize/mod.ts";
 import type { SyntaxLimits } from "../syntax/mod.ts";
+import type { DomNode } from "../tree/dom.ts";
 import type { Limits } from "../values/budget.ts";
 import type { FunctionLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
@@ -55,6 +56,7 @@ export type Resource =
   | Uint8Array
   | { readonly bytes: Uint8Array; readonly encoding?: string }
   | XmlNode
+  | DomNode
   | readonly Input[]
   | Sequence;
 

@@ -1,13 +1,15 @@
 import { translateOverflow } from "../run/errors.ts";
 import { type SerializationParameters, serialize } from "../serialize/mod.ts";
 import { checkParameters } from "../serialize/parameters.ts";
+import type { DomNode } from "../tree/dom.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
 import { atomize, effectiveBooleanValue, stringValue } from "../values/atomize.ts";
 import { fail } from "../values/error.ts";
 import { arrayOf, type Items } from "../values/items.ts";
 import { describe } from "../values/matching.ts";
 import { numberOf } from "../values/numbers.ts";
-import { type XmlNode, xmlNodeOf } from "./node.ts";
+import { nodeToOutput } from "./dom.ts";
+import type { XmlNode } from "./node.ts";
 import { type Output, toOutput } from "./values.ts";
 
 export let itemsOfSequence: (sequence: Sequence) => Items;
@@ -61,11 +63,11 @@ export class Sequence implements Iterable<Output> {
     return guarded(() => arrayOf(atomize(this.#items)).map(numberOf));
   }
 
-  /** The items, which must all be nodes. */
-  nodes(): XmlNode[] {
+  /** The items, which must all be nodes. Those of a DOM come back as themselves: name their type, as in `nodes<Element>()`. */
+  nodes<Node extends XmlNode | DomNode = XmlNode>(): Node[] {
     return arrayOf(this.#items).map((item) =>
       item instanceof TreeNode
-        ? xmlNodeOf(item)
+        ? nodeToOutput(item) as Node
         : fail("XPTY0004", `nodes() needs nodes, but the result holds ${describe(item)}`)
     );
   }

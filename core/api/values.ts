@@ -3,6 +3,7 @@
  * @module
  */
 import { Closure } from "../run/kinds/functions.ts";
+import type { DomNode } from "../tree/dom.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic.ts";
@@ -26,9 +27,10 @@ import { atomicToString, parseScientific } from "../values/lexical.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
 import { STANDARD_NAMESPACES } from "../values/qname.ts";
 import { ANY_SEQUENCE, type ItemType, type SequenceType } from "../values/sequence_type.ts";
+import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
 import { callHost } from "./host_calls.ts";
 import { describeJs } from "./misuse.ts";
-import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
+import { treeNodeOf, XmlNode } from "./node.ts";
 import { itemsOfSequence, Sequence } from "./sequence.ts";
 
 /** What can be given as a context, a variable or an argument. */
@@ -43,6 +45,7 @@ export type Output =
   | null
   | AtomicValue
   | XmlNode
+  | DomNode
   | Output[]
   | { [key: string]: Output }
   | Map<Output, Output>
@@ -85,7 +88,7 @@ const functionItems = new WeakMap<object, FunctionItem>();
 
 export function toOutput(item: Item): Output {
   if (typeof item !== "object") return item;
-  if (item instanceof TreeNode) return xmlNodeOf(item);
+  if (item instanceof TreeNode) return nodeToOutput(item);
   if (item instanceof Typed) {
     const { value } = item;
     return typeof value !== "object" ? value : value instanceof Decimal ? value.toNumber() : atomicValueOf(item);
@@ -112,8 +115,12 @@ function functionToOutput(item: FunctionItem): Output {
     }
     return valueToOutput(item.call(item.signature.parameters.map((type, i) => fromInput(args[i], type.item))));
   };
-  const wrapper = (...args: Input[]): Output =>
-    item instanceof Closure ? item.evaluation.run(() => call(args)) : call(args);
+  const wrapper = (...args: Input[]): Output => {
+    // The function may outlive its evaluation, so it must see a DOM as its caller does.
+    const imports = currentImports();
+    const work = (): Output => withImports(imports, () => call(args));
+    return item instanceof Closure ? item.evaluation.run(work) : work();
+  };
   functionItems.set(wrapper, item);
   return Object.defineProperty(wrapper, "length", { value: item.arity });
 }
@@ -168,7 +175,7 @@ function fromMember(input: unknown, expected: ItemType | undefined, depth: numbe
       ),
     );
   }
-  return fromRecord(input as object, expected, depth);
+  return fromDom(input) ?? fromRecord(input as object, expected, depth);
 }
 
 /** A number is taken as the numeric type that is expected, where it has a value of that type. */

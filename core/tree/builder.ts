@@ -101,6 +101,11 @@ export class TreeBuilder implements Receiver {
     this.#append(Section.Text, text);
   }
 
+  /** Makes the next text a node of its own, as a DOM allows. */
+  endText(): void {
+    this.#inText = false;
+  }
+
   comment(text: string): void {
     this.#addRow(RowKind.Comment, 0);
     this.#append(Section.Values, text);

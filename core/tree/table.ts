@@ -15,6 +15,7 @@ import {
 } from "../../wasm/layout.ts";
 import { spend } from "../values/budget.ts";
 import { QName } from "../values/qname.ts";
+import type { DomNode } from "./dom.ts";
 import { decode, words } from "./kernel.ts";
 import { Block } from "./memory.ts";
 import { readText } from "./text.ts";
@@ -46,6 +47,8 @@ export class NodeTable {
   baseUri: string | undefined;
   /** By row: a constructed root with another base URI, or an element that came from an external entity. */
   baseUris: Map<number, string | undefined> | undefined;
+  /** By row, where the table is a copy of a DOM: the node that the row came from. */
+  domNodes: readonly (DomNode | undefined)[] | undefined;
   readonly #names: (QName | undefined)[] = [];
   #derived: Map<unknown, unknown> | undefined;
 
