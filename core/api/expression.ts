@@ -10,11 +10,13 @@ import { Content } from "../run/content.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
 import { type Dependencies, Query } from "../run/query.ts";
+import { applyUpdates } from "../run/update/apply.ts";
 import { checkParameters } from "../serialize/parameters.ts";
 import { DomImports } from "../tree/dom_imports.ts";
 import { ArgumentPurpose } from "../values/conversion.ts";
-import { locate } from "../values/error.ts";
+import { fail, locate } from "../values/error.ts";
 import { itemsOf } from "../values/items.ts";
+import { NS } from "../values/qname.ts";
 import { RaisedError } from "../values/raised_error.ts";
 import { formatType } from "../values/sequence_type.ts";
 import { withImports } from "./dom.ts";
@@ -23,6 +25,7 @@ import { focusOf, OptionsHost } from "./host.ts";
 import { awaitingHost, callHost } from "./host_calls.ts";
 import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
+import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { pacedBytes, pacedEvents, pacedItems, type Step } from "./pacing.ts";
 import { guarded, type Sequence, sequenceOf, stringsOf } from "./sequence.ts";
@@ -64,6 +67,11 @@ export class Expression {
   /** The focus, external variables and functions that it uses. */
   get dependencies(): Dependencies {
     return this.#query.dependencies();
+  }
+
+  /** Whether it is an updating query, which only {@link update} can run. */
+  get updating(): boolean {
+    return this.#query.linked.updating;
   }
 
   /** The plan as text: what runs in the kernel, how variables are evaluated, and which rewrites fired. */
@@ -142,6 +150,25 @@ export class Expression {
     return pacedBytes(step, (content) => frame.routine.code("pull")(frame, content), parameters);
   }
 
+  /**
+   * Runs an updating query. It returns a changed copy of each document that the query changes, with the same
+   * `documentUri`, and then each document that `fn:put` stores. The originals stay as they were.
+   */
+  update(context?: Input, options?: EvaluateOptions): XmlNode[] {
+    const evaluation = this.#begin(options);
+    return this.#step(evaluation, () => {
+      const frame = this.#start(evaluation, context);
+      const primitives = evaluation.collectUpdates(() => {
+        if (frame.routine.code("item")(frame) === undefined) return;
+        fail("XYLM0001", "The query gives a value, and updates nothing", {
+          namespace: NS.xylem,
+          hint: "Use evaluate().",
+        });
+      });
+      return applyUpdates(primitives).map(xmlNodeOf);
+    });
+  }
+
   /** Calls a function that the query declares or imports. `name` is `prefix:local` or `Q{uri}local`. */
   call(name: string, args: readonly Input[] = [], options?: EvaluateOptions): Sequence {
     if (!Array.isArray(args)) misuse("The arguments of call()", "an array", args);
@@ -168,11 +195,14 @@ export class Expression {
   }
 
   #run<Result>(evaluation: Evaluation, context: Input, work: (frame: Frame) => Result): Result {
-    const query = this.#query;
-    return this.#step(
-      evaluation,
-      () => work(query.start(evaluation, focusOf(context, query.linked.contextItems[0]?.type))),
-    );
+    if (this.updating) {
+      fail("XYLM0001", "An updating query has no value", { namespace: NS.xylem, hint: "Run it with update()." });
+    }
+    return this.#step(evaluation, () => work(this.#start(evaluation, context)));
+  }
+
+  #start(evaluation: Evaluation, context: Input): Frame {
+    return this.#query.start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
   }
 
   #step<Result>(evaluation: Evaluation, work: () => Result): Result {

@@ -23,6 +23,7 @@ import type { Source } from "../values/source.ts";
 import { resolveUri } from "../values/uri.ts";
 import { bind } from "./bind.ts";
 import { checkDeclaration, typeCheck } from "./type_check.ts";
+import { checkFunctionBody, isUpdating, requireSimple } from "./updating.ts";
 
 /** What the caller gives the compiler beside the source. */
 export interface Environment {
@@ -41,6 +42,8 @@ export interface LinkedModule {
   readonly module: Module;
   /** The body of a main module. */
   readonly body: Expr | undefined;
+  /** Whether the body is an updating expression. */
+  readonly updating: boolean;
   /** The functions that it declares. */
   readonly functions: FunctionSource;
   readonly globals: Globals;
@@ -63,8 +66,16 @@ export function link(source: Source, environment: Environment): LinkedModule {
   const { context, limits, variables = NO_VARIABLES } = environment;
   if (context.language === "xquery") return new Linker(environment).link(source);
   const module = parseModule(source, context, limits);
-  const body = typeCheck(bind(module.body!, variables));
-  return { module, body, functions: BARE_CONTEXT.functions, globals: variables, contextItems: [] };
+  const body = bind(module.body!, variables);
+  const updating = isUpdating(body);
+  return {
+    module,
+    body: typeCheck(body),
+    updating,
+    functions: BARE_CONTEXT.functions,
+    globals: variables,
+    contextItems: [],
+  };
 }
 
 class Linker {
@@ -84,18 +95,20 @@ class Linker {
     }
     for (const unit of this.#units) bindDeclarations(unit);
     const body = first.module.body && bind(first.module.body, first.variables);
+    const updating = body !== undefined && isUpdating(body);
     for (const { module } of this.#units) {
       for (const each of [...module.variables, ...module.functions]) checkDeclaration(each);
     }
     const contextItems = this.#units.flatMap(({ module: { contextItem }, variables }) =>
       contextItem === undefined
         ? []
-        : { ...contextItem, value: contextItem.value && typeCheck(bind(contextItem.value, variables)) }
+        : { ...contextItem, value: contextItem.value && typeCheck(bindSimple(contextItem.value, variables)) }
     );
     const { module, functions, variables: globals } = first;
     return {
       module,
       body: body && typeCheck(body, module.contextItem?.type ?? ANY_ITEM),
+      updating,
       functions,
       globals,
       contextItems,
@@ -186,6 +199,12 @@ function whyHidden({ name, isPrivate }: UserFunction, importer: Module): string 
   return isPrivate ? "It is private to its module." : undefined;
 }
 
+function bindSimple(expr: Expr, globals: Globals): Expr {
+  const bound = bind(expr, globals);
+  requireSimple(bound);
+  return bound;
+}
+
 function bindDeclarations({ module, variables }: Unit): void {
   for (const variable of module.variables) {
     // A variable is not in scope in its own initializer.
@@ -193,14 +212,15 @@ function bindDeclarations({ module, variables }: Unit): void {
       get: (key) => key === variable.name.key ? undefined : variables.get(key),
       keys: () => variables.keys(),
     };
-    variable.value &&= bind(variable.value, others);
+    variable.value &&= bindSimple(variable.value, others);
     variable.context = module.context;
   }
   for (const definition of module.functions) {
     definition.body &&= bind(definition.body, variables, definition.variables);
+    if (definition.body !== undefined) checkFunctionBody(definition.body, definition.updating);
     // A default is bound at each call, but its errors must not wait for one.
     for (const parameter of definition.parameters) {
-      if (parameter.default !== undefined) bind(parameter.default, variables);
+      if (parameter.default !== undefined) bindSimple(parameter.default, variables);
     }
   }
 }

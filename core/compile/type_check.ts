@@ -156,6 +156,14 @@ function visit(expr: Expr, setting: Setting): Expr {
       const stream = checkTuples(visit(expr.stream, setting), expr);
       return rebuild(expr, { stream, body: visit(expr.body, uncertain(setting)) });
     }
+    case "modify": {
+      const sources = expr.sources.map((source, i) => bindCopy(expr.variables[i], visit(source, setting)));
+      return rebuild(expr, {
+        sources,
+        change: visit(expr.change, uncertain(setting)),
+        body: visit(expr.body, setting),
+      });
+    }
     default:
       return finish(visitOperands(expr, setting), setting.certain);
   }
@@ -282,6 +290,14 @@ function bindEach(variable: Variable, base: Expr, allowingEmpty: boolean): Expr 
   const occurs = (mayBeEmpty ? ZERO : 0) | (declared.occurs & ONE ? ONE_OR_MORE : 0);
   const result = checked(base, { item: declared.item, occurs }, purposeOf(variable), false);
   variable.type = { item: staticType(result).item, occurs: allowingEmpty ? OPTIONAL : ONE };
+  return result;
+}
+
+/** A copy keeps its kind, but it may be renamed. */
+function bindCopy(variable: Variable, source: Expr): Expr {
+  const result = checked(source, NODE, { code: "XUTY0013", subject: "What is copied" }, false);
+  const { item } = staticType(result);
+  variable.type = item.kind === "node" ? one({ kind: "node", nodeKind: item.nodeKind }) : NODE;
   return result;
 }
 

@@ -4,6 +4,7 @@ import type { DateTime } from "../values/date_time.ts";
 import { fail, quote } from "../values/error.ts";
 import type { Item, Items } from "../values/items.ts";
 import type { Span } from "../values/source.ts";
+import type { Primitive } from "./pending_updates.ts";
 import type { Runtime } from "./runtime.ts";
 import { findCollation, type StaticContext } from "./static_context.ts";
 
@@ -28,6 +29,8 @@ export interface DynamicContext {
   readonly environment: ReadonlyMap<string, string>;
   /** The compiler, for the functions that need it at run time. */
   readonly runtime: Runtime;
+  /** The pending update list, where there is one. */
+  readonly updates?: Primitive[];
   /**
    * Asks the host, once for each URI and kind; `undefined` means not found. Let anything but a `XylemError` pass:
    * an asynchronous evaluation unwinds through here to wait.

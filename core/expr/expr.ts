@@ -174,7 +174,13 @@ interface Kinds {
   /** `source` is what is inserted, the replacement, or the new name. */
   update: { operation: UpdateOperation; target: Expr; source?: Expr; context: StaticContext };
   /** `copy $variables := sources modify change return body`. Each source sees the variables before its own. */
-  modify: { variables: readonly Variable[]; sources: readonly Expr[]; change: Expr; body: Expr };
+  modify: {
+    variables: readonly Variable[];
+    sources: readonly Expr[];
+    change: Expr;
+    body: Expr;
+    context: StaticContext;
+  };
 
   /** A construct that a front end defines for itself. */
   instruction: { instruction: Instruction; operands: readonly Expr[]; variables: readonly Variable[] };

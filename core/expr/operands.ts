@@ -26,9 +26,12 @@ export const TESTED: Usage = 32;
 export const PASSED: Usage = 64;
 /** Nothing may be moved into or out of it: it runs later, or its errors are caught. */
 export const SEALED: Usage = 128;
+/** It may be an updating expression, and then the expression is one. */
+export const MAY_UPDATE: Usage = 256;
 
 const REPEATED = LOOP | CONDITIONAL;
-const BRANCH = CONDITIONAL | TAIL | PASSED;
+const RETURNED = PASSED | MAY_UPDATE;
+const BRANCH = CONDITIONAL | TAIL | RETURNED;
 
 /** The meaning of an `instruction` expression, which is its own row of the table. */
 export interface Instruction {
@@ -62,7 +65,7 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
   functionName: {},
   namedCall: { args: ONCE },
   literal: {},
-  sequence: { items: PASSED },
+  sequence: { items: RETURNED },
   range: { first: ATOMIZED, last: ATOMIZED },
   variable: {},
   global: {},
@@ -90,18 +93,18 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
   nodeComparison: { left: ONCE, right: ONCE },
   logical: { left: TESTED, right: TESTED | CONDITIONAL },
   if: { condition: TESTED, then: BRANCH, otherwise: BRANCH },
-  let: { value: ONCE, body: { usage: TAIL | PASSED, binds: (e) => [e.variable] } },
-  for: { base: ONCE, body: { usage: REPEATED | PASSED, binds: (e) => withPosition([e.variable], e.position) } },
+  let: { value: ONCE, body: { usage: TAIL | RETURNED, binds: (e) => [e.variable] } },
+  for: { base: ONCE, body: { usage: REPEATED | RETURNED, binds: (e) => withPosition([e.variable], e.position) } },
   quantified: { base: ONCE, condition: { usage: REPEATED | TESTED, binds: (e) => [e.variable] } },
   window: {
     base: ONCE,
     start: { usage: REPEATED | TESTED, binds: (e) => e.first },
     end: { usage: REPEATED | TESTED, binds: (e) => [...e.first, ...e.last] },
-    body: { usage: REPEATED | PASSED, binds: (e) => [...e.first, ...e.last, e.variable] },
+    body: { usage: REPEATED | RETURNED, binds: (e) => [...e.first, ...e.last, e.variable] },
   },
   tuple: { members: ONCE },
-  tuples: { stream: ONCE, body: { usage: REPEATED | PASSED, binds: (e) => withPosition(e.variables, e.position) } },
-  try: { body: SEALED | PASSED, handlers: { usage: CONDITIONAL | PASSED, binds: (e) => e.variables } },
+  tuples: { stream: ONCE, body: { usage: REPEATED | RETURNED, binds: (e) => withPosition(e.variables, e.position) } },
+  try: { body: SEALED | RETURNED, handlers: { usage: CONDITIONAL | RETURNED, binds: (e) => e.variables } },
   instanceOf: { operand: ONCE },
   check: { operand: PASSED },
   atomize: { operand: ATOMIZED },

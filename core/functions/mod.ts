@@ -1,11 +1,12 @@
 import type { FunctionSource } from "../expr/declarations.ts";
 import { dynamicFunctions } from "./dynamic.ts";
 import { BuiltinTable, FunctionChain } from "./library.ts";
+import { put } from "./put.ts";
 import { shorthandFunctions } from "./shorthands.ts";
 import { STANDARD_FUNCTIONS } from "./standard.ts";
 
 /** Every function that is always there. */
 export const BUILT_IN_FUNCTIONS: FunctionSource = new FunctionChain([
-  new BuiltinTable([...STANDARD_FUNCTIONS, ...dynamicFunctions]),
+  new BuiltinTable([...STANDARD_FUNCTIONS, ...dynamicFunctions, put]),
   shorthandFunctions,
 ]);

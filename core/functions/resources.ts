@@ -82,7 +82,7 @@ function succeeds(read: () => unknown): boolean {
 }
 
 /** Resolves against the static base URI. Without one, the host gets the reference as it was written. */
-function absoluteUri(call: Call, reference: string, code: string): string {
+export function absoluteUri(call: Call, reference: string, code: string): string {
   if (!isValidUri(reference)) fail(code, `${quote(reference)} is not a valid URI`);
   const { baseUri } = call.staticContext;
   return baseUri === undefined || isAbsoluteUri(reference) ? reference : resolveUri(reference, baseUri) ?? reference;

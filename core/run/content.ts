@@ -49,6 +49,13 @@ export class Content implements Receiver {
 
   constructor(readonly sink: Sink) {}
 
+  /** For more children of an element whose start tag the sink has had, and which has these namespaces in scope. */
+  static within(sink: Sink, context: StaticContext, scope: Namespaces): Content {
+    const content = new Content(sink);
+    content.#open.push({ context, isElement: true, scope });
+    return content;
+  }
+
   get isInsideNode(): boolean {
     return this.#open.length > 0;
   }

@@ -1,6 +1,7 @@
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { DynamicContext, Focus, Resources } from "../expr/dynamic_context.ts";
 import type { Expr } from "../expr/expr.ts";
+import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import { beginUse, endUse } from "../tree/memory.ts";
@@ -40,6 +41,9 @@ export class Evaluation implements DynamicContext {
   readonly budget: Budget;
   /** The initial focus, which global variables see too. */
   focus: Focus | undefined;
+  updates: Primitive[] | undefined;
+  /** Set by `invoke updating` until the updating function is reached, through any coercion or partial application. */
+  expectsUpdatingCall = false;
   #now: DateTime | undefined;
   #rules: ComparisonRules | undefined;
   #states: Map<unknown, unknown> | undefined;
@@ -82,6 +86,18 @@ export class Evaluation implements DynamicContext {
   evaluateOnce(expr: Expr, focus?: Focus): Value {
     const routine = new Routine(() => expr, [], true, false);
     return routine.value(this.frameFor(routine, focus));
+  }
+
+  /** The pending update list of an updating expression. */
+  collectUpdates(work: () => unknown): Primitive[] {
+    const outer = this.updates;
+    const updates = this.updates = [];
+    try {
+      work();
+      return updates;
+    } finally {
+      this.updates = outer;
+    }
   }
 
   get now(): DateTime {

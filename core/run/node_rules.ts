@@ -60,6 +60,16 @@ function checkedName(kind: NodeKind, name: QName): QName {
     : name;
 }
 
+/** The string as the value of a node of this kind. */
+export function checkedText(kind: NodeKind, value: string): string {
+  if (kind === "comment" && (value.includes("--") || value.endsWith("-"))) {
+    fail("XQDY0072", `A comment cannot hold "--" or end in "-": ${quote(value)}`);
+  }
+  if (kind !== "processing-instruction") return value;
+  if (value.includes("?>")) fail("XQDY0026", `A processing instruction cannot hold "?>": ${quote(value)}`);
+  return value.replace(/^[ \t\r\n]+/, "");
+}
+
 /** What takes nodes without children. */
 export interface LeafReceiver extends Receiver {
   namespace(prefix: string, uri: string): void;
@@ -76,17 +86,9 @@ export function leafSender(
       return (target, value, name) =>
         target.attribute(name, name.local === "id" && name.uri === NS.xml ? collapseWhitespace(value) : value);
     case "comment":
-      return (target, value) => {
-        if (value.includes("--") || value.endsWith("-")) {
-          fail("XQDY0072", `A comment cannot hold "--" or end in "-": ${quote(value)}`);
-        }
-        target.comment(value);
-      };
+      return (target, value) => target.comment(checkedText(kind, value));
     case "processing-instruction":
-      return (target, value, name) => {
-        if (value.includes("?>")) fail("XQDY0026", `A processing instruction cannot hold "?>": ${quote(value)}`);
-        target.processingInstruction(name.local, value.replace(/^[ \t\r\n]+/, ""));
-      };
+      return (target, value, name) => target.processingInstruction(name.local, checkedText(kind, value));
     case "namespace":
       return (target, value, { local: prefix }) => {
         const uri = collapseWhitespace(value);

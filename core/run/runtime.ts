@@ -6,6 +6,7 @@ import { bind, functionReference, NO_GLOBALS } from "../compile/bind.ts";
 import type { ContextKey, ExpressionCache } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import { typeCheck } from "../compile/type_check.ts";
+import { requireSimple } from "../compile/updating.ts";
 import { newVariable } from "../expr/build.ts";
 import type { FunctionDefinition } from "../expr/declarations.ts";
 import type { Call } from "../expr/dynamic_context.ts";
@@ -61,7 +62,9 @@ export class DynamicCompiler implements Runtime {
   #compile({ text, context: caller, parameters }: Target): Routine {
     const context = { ...caller, language: "xpath" as const, functions: publicFunctions(caller.functions) };
     const variables = parameters.map(({ name }) => newVariable(name));
-    const body = typeCheck(bind(parseExpression({ text }, context, this.environment.limits), NO_GLOBALS, variables));
+    const bound = bind(parseExpression({ text }, context, this.environment.limits), NO_GLOBALS, variables);
+    requireSimple(bound);
+    const body = typeCheck(bound);
     return new Routine(() => prepare(body, context.optimize), variables, true, false);
   }
 

@@ -152,7 +152,7 @@ function parseFunction(parser: Parser, prolog: Prolog, { visibility, category, m
     body: parser.acceptWord("external") ? undefined : parseEnclosedExpr(parser),
     context: parser.context,
     isPrivate: visibility[0] === "private",
-    memo,
+    memo: memo && !updating,
     updating,
   });
 }

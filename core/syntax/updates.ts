@@ -35,9 +35,10 @@ export function parseUpdate(parser: Parser): Expr | undefined {
 /** `E transform with { U }` → `copy $e := E modify $e ! (U) return $e` */
 export function parseTransformWith(parser: Parser, source: Expr, at: Span): Expr {
   if (!parser.xquery) parser.syntaxError('Only XQuery has "transform with"', at);
+  const { context } = parser;
   const copy = newVariable();
   const change: Expr = { kind: "map", at, base: reference(copy, at), body: parseEnclosedExpr(parser) };
-  return { kind: "modify", at, variables: [copy], sources: [source], change, body: reference(copy, at) };
+  return { kind: "modify", at, variables: [copy], sources: [source], change, body: reference(copy, at), context };
 }
 
 function precedesWord(parser: Parser, ...words: string[]): boolean {
@@ -99,5 +100,5 @@ function parseCopy(parser: Parser): Expr {
   parser.expectWord("modify");
   const change = parseExprSingle(parser);
   parser.expectWord("return");
-  return { kind: "modify", at, variables, sources, change, body: parseExprSingle(parser) };
+  return { kind: "modify", at, variables, sources, change, body: parseExprSingle(parser), context: parser.context };
 }

@@ -69,12 +69,12 @@ export class TreeWalk {
   }
 }
 
-function scopeOf(element: TreeNode): Namespaces {
+export function scopeOf(element: TreeNode): Namespaces {
   const scope = element.namespaces();
   return scope.size === 1 ? NO_NAMESPACES : new Map([...scope].filter(([prefix]) => prefix !== "xml"));
 }
 
-function declarationsOf(table: NodeTable, element: number): Namespaces {
+export function declarationsOf(table: NodeTable, element: number): Namespaces {
   let declarations: Map<string, string> | undefined;
   for (let row = element + 1, end = table.end(element); row < end && table.kind(row) & NOT_CHILD; row++) {
     if (table.kind(row) !== RowKind.Namespace) continue;

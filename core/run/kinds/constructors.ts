@@ -72,7 +72,7 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
 };
 
 /** The strings of atomic values, with spaces between. */
-function joinAtomics(value: Value): string {
+export function joinAtomics(value: Value): string {
   if (!isItems(value)) return value === undefined ? "" : atomicToString(value as Atomic);
   const strings = arrayOf(value as Items<Atomic>).map(atomicToString);
   checkBytes(strings.reduce((size, text) => size + text.length + 1, 0));

@@ -57,6 +57,8 @@ function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compile
   return (frame) => {
     const budget = currentBudget();
     const { depth } = budget;
+    const { updates } = frame.evaluation;
+    const pending = updates?.length ?? 0;
     try {
       return attempt(frame);
     } catch (error) {
@@ -64,6 +66,7 @@ function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compile
       const index = codes.findIndex((tests) => tests.some((test) => catches(test, error)));
       if (index < 0) throw error;
       budget.depth = depth;
+      if (updates !== undefined) updates.length = pending;
       errorValues(error).forEach((value, i) => frame.slots[slots[i]] = value);
       return recoveries[index](frame);
     }

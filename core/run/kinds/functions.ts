@@ -40,6 +40,7 @@ export class Closure extends FunctionItem {
     const frame = this.routine.newFrame(this.evaluation);
     const { slots } = frame;
     const { captured } = this;
+    if (this.updating) admitUpdatingCall(this.evaluation);
     convertArguments(args, this);
     for (let i = 0; i < args.length; i++) slots[i] = args[i];
     for (let i = 0; i < captured.length; i++) slots[args.length + i] = captured[i];
@@ -53,6 +54,9 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
     value(expr, compiler) {
       const target = compiler.item(expr.target);
       const codes = expr.args.map((arg) => compiler.value(arg));
+      if (expr.updating) {
+        return located(expr.at, (frame) => invokeUpdating(target(frame) as FunctionItem, codes, frame));
+      }
       const isTail = compiler.tailCalls.has(expr);
       return (frame) => {
         const callee = target(frame) as FunctionItem;
@@ -99,6 +103,24 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
     },
   },
 };
+
+function invokeUpdating(callee: FunctionItem, codes: readonly Codes["value"][], frame: Frame): undefined {
+  const { evaluation } = frame;
+  const args = codes.map((code) => code(frame));
+  checkArity(callee, args.length);
+  evaluation.expectsUpdatingCall = true;
+  try {
+    if (!(callee instanceof Closure) || callee.updating) callee.call(args);
+    if (evaluation.expectsUpdatingCall) fail("XUDY0038", `${describe(callee)} is not an updating function`);
+  } finally {
+    evaluation.expectsUpdatingCall = false;
+  }
+}
+
+function admitUpdatingCall(evaluation: Evaluation): void {
+  if (!evaluation.expectsUpdatingCall) fail("XUDY0038", 'Only "invoke updating" can call an updating function item');
+  evaluation.expectsUpdatingCall = false;
+}
 
 function checkArity(callee: FunctionItem, count: number): void {
   if (callee.arity !== count) {

@@ -15,9 +15,10 @@ import { operatorKinds } from "./operators.ts";
 import { pathKinds } from "./paths.ts";
 import { structureKinds } from "./structures.ts";
 import { tupleKinds } from "./tuples.ts";
+import { updateKinds } from "./updates.ts";
 
 /** Binding leaves no names, and an instruction brings its modes with it. */
-type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction" | "update" | "modify">;
+type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction">;
 
 /** Some rows of {@link KINDS}. */
 export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Modes<ExprOf<Each>> };
@@ -39,4 +40,5 @@ export const KINDS: Kinds<RunnableKind> = {
   ...pathKinds,
   ...structureKinds,
   ...tupleKinds,
+  ...updateKinds,
 };

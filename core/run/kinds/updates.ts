@@ -1,0 +1,60 @@
+/**
+ * The expressions of XQuery Update. One that updates adds to the evaluation's pending update list, and has no value.
+ * @module
+ */
+import type { ExprOf } from "../../expr/expr.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { fail, locate } from "../../values/error.ts";
+import { inEveryMode } from "../code.ts";
+import { located } from "../errors.ts";
+import type { Evaluation } from "../evaluation.ts";
+import { copyNode } from "../update/apply.ts";
+import { Changes } from "../update/changes.ts";
+import { addPrimitives } from "../update/primitives.ts";
+import type { Kinds } from "./mod.ts";
+
+export const updateKinds: Kinds<"update" | "modify"> = {
+  update: {
+    value(expr, compiler) {
+      const [source, target] = [expr.source && compiler.value(expr.source), compiler.value(expr.target)];
+      return located(expr.at, (frame) => void addPrimitives(expr, source?.(frame), target(frame), frame.evaluation));
+    },
+  },
+  modify: inEveryMode((expr, outer, operand) => {
+    let compiler = outer;
+    const copies = expr.variables.map((variable, i) => {
+      const source = compiler.item(expr.sources[i]);
+      compiler = compiler.bind(variable);
+      return { source, slot: compiler.slotOf(variable) };
+    });
+    const [change, body] = [compiler.value(expr.change), operand(compiler, expr.body)];
+    return (frame, argument) => {
+      const { evaluation, slots } = frame;
+      try {
+        const roots = copies.map(({ source, slot }) => slots[slot] = copy(source(frame) as TreeNode, expr, evaluation));
+        const primitives = evaluation.collectUpdates(() => change(frame));
+        for (const { operation, target, at } of primitives) {
+          if (operation === "put") fail("XUDY0037", "A modify clause cannot call put()", { at });
+          if (roots.some((root) => root.contains(target))) continue;
+          fail("XUDY0014", "A modify clause can change only the copies that its copy clause made", { at });
+        }
+        const changes = new Changes(primitives);
+        roots.forEach((root, i) => {
+          if (changes.roots.some((each) => each.isSame(root))) {
+            slots[copies[i].slot] = copy(root, expr, evaluation, changes);
+          }
+        });
+      } catch (error) {
+        throw locate(error, expr.at);
+      }
+      return body(frame, argument);
+    };
+  }),
+};
+
+function copy(node: TreeNode, { context }: ExprOf<"modify">, evaluation: Evaluation, changes?: Changes): TreeNode {
+  const builder = evaluation.takeBuilder();
+  const result = copyNode(node, builder, context, changes);
+  evaluation.giveBack(builder);
+  return result;
+}
