@@ -28,8 +28,8 @@ export interface Variable {
   type: SequenceType;
 }
 
-/** When the value of a `let` is computed. */
-export type EvaluationMode = "at once" | "lazily" | "lazily and remembered";
+/** When the value of a `let` is computed. An `indexed` one is remembered, and searched through an index. */
+export type EvaluationMode = "at once" | "lazily" | "lazily and remembered" | "indexed";
 
 export interface SortKey {
   readonly descending: boolean;
@@ -37,9 +37,12 @@ export interface SortKey {
   readonly collation: Collation;
 }
 
-/** What a `tuples` expression does with its stream. Sort keys and grouping keys are the first members of a tuple. */
+/**
+ * What a `tuples` expression does with its stream. Sort keys and grouping keys are the first members of a tuple. An
+ * `incremental` sort finds each tuple only when it is wanted.
+ */
 export type TupleOperation =
-  | { readonly kind: "order"; readonly keys: readonly SortKey[] }
+  | { readonly kind: "order"; readonly keys: readonly SortKey[]; readonly incremental?: boolean }
   | { readonly kind: "group"; readonly collations: readonly Collation[] }
   | { readonly kind: "count" };
 

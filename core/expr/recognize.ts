@@ -1,3 +1,4 @@
+import type { ComparisonOperator } from "../values/compare.ts";
 import { NS } from "../values/qname.ts";
 import type { Expr, ExprOf } from "./expr.ts";
 
@@ -21,4 +22,24 @@ export function integerLiteral(expr: Expr): number | undefined {
 
 export function isEmptyLiteral(expr: Expr): boolean {
   return expr.kind === "literal" && expr.value.length === 0;
+}
+
+const MIRRORED: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
+  eq: "eq",
+  ne: "ne",
+  lt: "gt",
+  le: "ge",
+  gt: "lt",
+  ge: "le",
+};
+
+/** A value or general comparison, read as `subject operator other`, whichever side the subject is on. */
+export function comparisonWith(
+  isSubject: (operand: Expr) => boolean,
+  expr: Expr,
+): { subject: Expr; operator: ComparisonOperator; other: Expr } | undefined {
+  if (expr.kind !== "valueComparison" && expr.kind !== "generalComparison") return undefined;
+  const { left, operator, right } = expr;
+  if (isSubject(left)) return { subject: left, operator, other: right };
+  return isSubject(right) ? { subject: right, operator: MIRRORED[operator], other: left } : undefined;
 }

@@ -1,8 +1,13 @@
+import type { FunctionHead, NativeFunction } from "../expr/declarations.ts";
+import type { Call } from "../expr/dynamic_context.ts";
 import { type Atomic, Typed } from "../values/atomic.ts";
 import { atomizeValue } from "../values/atomize.ts";
 import { spend } from "../values/budget.ts";
 import { type ComparisonRules, sameValue, sortOrder } from "../values/compare.ts";
-import { EMPTY, type FunctionItem, isItems, type Items, type Value } from "../values/items.ts";
+import { arrayOf, EMPTY, type FunctionItem, isItems, type Item, type Items, type Value } from "../values/items.ts";
+import { ascending } from "../values/ordering.ts";
+import { NS, QName } from "../values/qname.ts";
+import { zeroOrMore } from "../values/sequence_type.ts";
 
 type SortKey = Atomic | Items<Atomic>;
 
@@ -17,6 +22,23 @@ export function sortByKey<Member extends Value>(
     .map((member) => ({ member, key: sortKey(key === undefined ? member : key.call([member])) }))
     .sort((a, b) => compareKeys(a.key, b.key, rules))
     .map(({ member }) => member);
+}
+
+/** `fn:sort`, giving only the `count` items at the start of its result, or at the end. */
+export function partialSort(sort: FunctionHead, count: number, atEnd: boolean): NativeFunction {
+  const body = (call: Call, items: Items, collation?: string, key?: FunctionItem): Items => {
+    const rules = call.rules(collation);
+    const members = arrayOf(items);
+    const keys = members.map((member) => sortKey(key === undefined ? member : key.call([member])));
+    const found: Item[] = [];
+    // From the end, equal keys come last first.
+    const compare = (a: number, b: number): number =>
+      (compareKeys(keys[a], keys[b], rules) || a - b) * (atEnd ? -1 : 1);
+    for (const position of ascending(members.length, compare)) if (found.push(members[position]) >= count) break;
+    return atEnd ? found.reverse() : found;
+  };
+  const name = new QName(NS.xylem, "top", "xylem");
+  return { ...sort, kind: "native", name, contextual: true, body, infer: ([{ item }]) => zeroOrMore(item) };
 }
 
 function sortKey(value: Value): SortKey {

@@ -4,7 +4,8 @@
  */
 import type { Expr, ExprOf } from "../expr/expr.ts";
 import type { Instruction } from "../expr/operands.ts";
-import type { Item, Value } from "../values/items.ts";
+import { spend } from "../values/budget.ts";
+import type { Item, Items, Value } from "../values/items.ts";
 import type { Compiler } from "./compiler.ts";
 import type { Content } from "./content.ts";
 import type { Evaluation } from "./evaluation.ts";
@@ -25,6 +26,15 @@ export class Frame {
 
 /** Takes an item, and returns `true` if it wants no more. */
 export type Visit = (item: Item) => boolean | void;
+
+/** Returns whether the visitor stopped it. */
+export function visitItems(items: Items, visit: Visit): boolean {
+  for (let i = 0; i < items.length; i++) {
+    spend(1);
+    if (visit(items.at(i)!) === true) return true;
+  }
+  return false;
+}
 
 /** The closure for each mode. */
 export interface Codes {

@@ -7,10 +7,10 @@ import type { Expr, Kind, Variable } from "../expr/expr.ts";
 import { isAtMostOne, staticType } from "../expr/properties.ts";
 import { xs } from "../values/atomic_types.ts";
 import { effectiveBooleanValue } from "../values/atomize.ts";
-import { checkItems, spend } from "../values/budget.ts";
+import { checkItems } from "../values/budget.ts";
 import { firstOf, isItems, type Item, itemsOf, NodeItem } from "../values/items.ts";
 import { MANY, ONE, type SequenceType } from "../values/sequence_type.ts";
-import type { Codes, Modes, RunnableInstruction } from "./code.ts";
+import { type Codes, type Modes, type RunnableInstruction, visitItems } from "./code.ts";
 import { located } from "./errors.ts";
 import { KINDS } from "./kinds/mod.ts";
 import type { Routine } from "./routine.ts";
@@ -126,12 +126,7 @@ export class Compiler {
     const code = this.value(expr);
     return (frame, visit) => {
       const value = code(frame);
-      if (!isItems(value)) return value !== undefined && visit(value) === true;
-      for (let i = 0; i < value.length; i++) {
-        spend(1);
-        if (visit(value.at(i)!) === true) return true;
-      }
-      return false;
+      return isItems(value) ? visitItems(value, visit) : value !== undefined && visit(value) === true;
     };
   }
 

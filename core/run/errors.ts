@@ -1,4 +1,4 @@
-import { LimitError } from "../values/budget.ts";
+import { currentBudget, LimitError } from "../values/budget.ts";
 import { locate, XylemError } from "../values/error.ts";
 import type { Span } from "../values/source.ts";
 import type { Frame } from "./code.ts";
@@ -39,4 +39,20 @@ export function translateOverflow(error: unknown): unknown {
     ? 'The stack is full before the limit "depth" is reached'
     : `A value is too large: ${error.message}`;
   return new XylemError("XPDY0130", description, { cause: error });
+}
+
+/** The result of work that is done ahead of need, or `undefined` if it fails: the plain way then finds out if it must. */
+export function attempt<Argument, Result>(
+  work: (argument: Argument) => Result,
+  argument: Argument,
+): Result | undefined {
+  const budget = currentBudget();
+  const { depth } = budget;
+  try {
+    return work(argument);
+  } catch (error) {
+    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+    budget.depth = depth;
+    return undefined;
+  }
 }

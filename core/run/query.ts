@@ -107,8 +107,8 @@ export class Query {
     const fired = new Set<string>();
     const { optimize } = this.linked.module.context;
     const declarations = new Set<UserFunction | GlobalVariable>();
-    const describe = (expr: Expr, indent: string): string => {
-      const planned = prepare(expr, optimize, fired);
+    const describe = (expr: Expr, indent: string, isFunction: boolean = false): string => {
+      const planned = prepare(expr, optimize, { isFunction, fired });
       for (const declaration of reach(planned, false).declarations) declarations.add(declaration);
       return printExpr(planned, indent);
     };
@@ -118,7 +118,7 @@ export class Query {
       const { name } = declaration;
       if (!("external" in declaration)) {
         const parameters = declaration.parameters.map((parameter) => `$${parameter.name} (at once)`).join(", ");
-        parts.push(`function ${name.display}(${parameters})\n${describe(declaration.body!, "  ")}`);
+        parts.push(`function ${name.display}(${parameters})\n${describe(declaration.body!, "  ", true)}`);
       } else if (declaration.value !== undefined) {
         parts.push(`variable $${name.display} (lazily and remembered)\n${describe(declaration.value, "  ")}`);
       }

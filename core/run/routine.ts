@@ -69,7 +69,7 @@ export function routineOf(definition: UserFunction): Routine {
   let routine = routines.get(definition);
   if (routine === undefined) {
     routine = new Routine(
-      () => prepare(definition.body!, definition.context.optimize),
+      () => prepare(definition.body!, definition.context.optimize, { isFunction: true }),
       definition.variables,
       false,
       true,

@@ -3,22 +3,22 @@
  * @module
  */
 import { UNLIMITED } from "../../wasm/opcodes.ts";
-import type { Expr, ExprOf } from "../expr/expr.ts";
+import type { Expr, ExprOf, Kind } from "../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../expr/properties.ts";
-import { integerLiteral, standardName } from "../expr/recognize.ts";
-import { nodesFound, type TreeNode } from "../tree/node.ts";
+import { integerLiteral, isEmptyLiteral, standardName } from "../expr/recognize.ts";
+import { nodesFound } from "../tree/node.ts";
 import { resultSum } from "../tree/run_program.ts";
 import { type Atomic, double, type Typed } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
-import { checkBytes, spend } from "../values/budget.ts";
+import { checkBytes, checkItems, spend } from "../values/budget.ts";
 import { castText } from "../values/cast.ts";
-import { arrayOf, type Item, type Items, lengthOf } from "../values/items.ts";
+import { arrayOf, type Item, lengthOf } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import type { Codes, Modes } from "./code.ts";
 import type { Compiler } from "./compiler.ts";
 import { located } from "./errors.ts";
 import { compileText } from "./kinds/conversions.ts";
-import { compileKernel } from "./kinds/kernel.ts";
+import { compileKernel, type Reading } from "./kinds/kernel.ts";
 
 type CallExpr = ExprOf<"call">;
 
@@ -30,6 +30,7 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Modes<CallExpr>> = new Map<stri
   ["head", { item: ({ args }, compiler) => compiler.item(args[0]) }],
   ["count", { item: compileCount }],
   ["sum", { item: compileSum }],
+  ["subsequence", { value: compileSubsequence }],
   ["concat", { item: compileConcat }],
 ]);
 
@@ -47,11 +48,15 @@ function compileExists(arg: Expr, compiler: Compiler): Codes["boolean"] {
   return (frame) => first(frame) !== undefined;
 }
 
+const COUNT: Reading<number> = {
+  wanted: UNLIMITED,
+  fromKernel: (_table, count) => count,
+  fromNodes: (nodes) => nodes.length,
+};
+
 function compileCount({ args: [arg] }: CallExpr, compiler: Compiler): Codes["item"] {
-  if (arg.kind === "kernel") {
-    return compileKernel(arg, compiler, UNLIMITED, (_table, count) => count, (nodes) => nodes.length);
-  }
-  if (arg.kind !== "for" && arg.kind !== "map" && arg.kind !== "filter") {
+  if (arg.kind === "kernel") return compileKernel(arg, compiler, COUNT);
+  if (!LOOPS.includes(arg.kind)) {
     const value = compiler.value(arg);
     return (frame) => lengthOf(value(frame));
   }
@@ -67,15 +72,42 @@ function compileCount({ args: [arg] }: CallExpr, compiler: Compiler): Codes["ite
 function compileSum({ args: [arg, zero], at }: CallExpr, compiler: Compiler): Codes["item"] | undefined {
   const isUntyped = arg.kind === "atomize" && staticType(arg).item === xs.untypedAtomic;
   if (!isUntyped || arg.operand.kind !== "kernel" || integerLiteral(zero) !== 0) return undefined;
-  const addUp = (nodes: Items<TreeNode>): Item => {
+  return located(at, compileKernel(arg.operand, compiler, SUM));
+}
+
+const SUM: Reading<Item> = {
+  wanted: UNLIMITED,
+  fromKernel(table, count) {
+    const sum = count === 0 ? undefined : resultSum(count);
+    return sum === undefined ? SUM.fromNodes(nodesFound(table, count)) : double(sum);
+  },
+  fromNodes(nodes) {
     const values = arrayOf(nodes).map((node) => (castText(node.stringValue, xs.double) as Typed<number>).value);
     return values.length === 0 ? 0 : double(values.reduce((a, b) => a + b));
+  },
+};
+
+/** The kinds that compute their items one by one, and so can stop. */
+const LOOPS: readonly Kind[] = ["for", "map", "filter", "tuples", "window", "let"];
+
+/** `subsequence` with a length computes its input no further than it needs. */
+function compileSubsequence({ args: [input, ...bounds] }: CallExpr, compiler: Compiler): Codes["value"] | undefined {
+  if (!LOOPS.includes(input.kind) || isEmptyLiteral(bounds[1])) return undefined;
+  const each = compiler.each(input);
+  const [start, length] = bounds.map((bound) => compiler.item(bound));
+  return (frame) => {
+    const first = Math.round((start(frame) as Typed<number>).value);
+    const end = first + Math.round((length(frame) as Typed<number>).value);
+    const items: Item[] = [];
+    let position = 0;
+    if (end > 1 && end > first) {
+      each(frame, (item) => {
+        if (++position >= first) checkItems(items.push(item));
+        return position + 1 >= end;
+      });
+    }
+    return items;
   };
-  const code = compileKernel(arg.operand, compiler, UNLIMITED, (table, count) => {
-    const sum = count === 0 ? undefined : resultSum(count);
-    return sum === undefined ? addUp(nodesFound(table, count)) : double(sum);
-  }, addUp);
-  return located(at, code);
 }
 
 function compileConcat({ args, at }: CallExpr, compiler: Compiler): Codes["item"] {

@@ -6,12 +6,12 @@
 import type { ExprOf } from "../../expr/expr.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf, typeOf } from "../../values/atomic.ts";
-import { currentBudget, spend } from "../../values/budget.ts";
+import { spend } from "../../values/budget.ts";
 import { parseDouble } from "../../values/lexical.ts";
 import { EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
 import type { Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { isCatchable } from "../errors.ts";
+import { attempt } from "../errors.ts";
 import type { Kinds } from "./mod.ts";
 
 /** How keys are compared: as strings, or as numbers that doubles hold exactly. */
@@ -37,7 +37,8 @@ export const indexedKinds: Kinds<"indexed"> = {
       const [base, plain] = [scope.value(expr.base), scope.value(expr.plain)];
       const buildIndex = compileIndexing(expr, compiler);
       const newMemory = (): Memory => ({ isFilled: false, source: undefined });
-      const lookUp = (frame: Frame, memory: Memory): Items | undefined => {
+      const lookUp = (frame: Frame): Items | undefined => {
+        const memory = frame.evaluation.state(newMemory);
         const items = memory.base ??= itemsOf(base(frame));
         if (items.length === 0) return items;
         const probes = itemsOf(probe(frame)) as Items<Atomic>;
@@ -51,7 +52,7 @@ export const indexedKinds: Kinds<"indexed"> = {
         const current = frame.slots[slot] = source(frame);
         const memory = frame.evaluation.state(newMemory);
         if (memory.isFilled && isSameSource(memory.source, current)) {
-          return attempt(() => lookUp(frame, memory)) ?? plain(frame);
+          return attempt(lookUp, frame) ?? plain(frame);
         }
         Object.assign(memory, { isFilled: true, source: current, base: undefined, text: undefined, number: undefined });
         return plain(frame);
@@ -59,19 +60,6 @@ export const indexedKinds: Kinds<"indexed"> = {
     },
   },
 };
-
-/** The plain evaluation decides whether an error is reached. */
-function attempt<Result>(work: () => Result): Result | undefined {
-  const budget = currentBudget();
-  const { depth } = budget;
-  try {
-    return work();
-  } catch (error) {
-    if (!isCatchable(error)) throw error;
-    budget.depth = depth;
-    return undefined;
-  }
-}
 
 function isSameSource(a: Value, b: Value): boolean {
   return a === b || (a instanceof TreeNode && b instanceof TreeNode && a.isSame(b));
@@ -108,7 +96,7 @@ function compileIndexing(
     index.delete(NaN);
     return index;
   };
-  return (frame, items, domain) => attempt(() => build(frame, items, domain)) ?? null;
+  return (frame, items, domain) => attempt(() => build(frame, items, domain), undefined) ?? null;
 }
 
 function find(index: NonNullable<Index>, probes: Items<Atomic>, domain: Domain): readonly number[] | undefined {

@@ -4,7 +4,7 @@
  */
 import { ANY_ONE, UNLIMITED } from "../../../wasm/opcodes.ts";
 import { newVariable, reference } from "../../expr/build.ts";
-import type { ExprOf } from "../../expr/expr.ts";
+import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
 import { nodesFound, NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
@@ -12,70 +12,124 @@ import type { PathProgram, ValueList } from "../../tree/program.ts";
 import { DECLINED, resultRow, runProgram } from "../../tree/run_program.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { toValueList } from "../../tree/value_list.ts";
-import { currentBudget } from "../../values/budget.ts";
-import { appendTo, arrayOf, EMPTY, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
-import type { Codes, Frame } from "../code.ts";
+import {
+  appendTo,
+  arrayOf,
+  EMPTY,
+  firstOf,
+  type Item,
+  type Items,
+  itemsOf,
+  lengthOf,
+  type Value,
+} from "../../values/items.ts";
+import { ANY_NODE } from "../../values/sequence_type.ts";
+import { type Codes, type Frame, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { isCatchable } from "../errors.ts";
+import { attempt } from "../errors.ts";
 import type { Kinds } from "./mod.ts";
+
+/** How a caller takes the result of a path. */
+export interface Reading<Result> {
+  /** How many nodes are enough, or `ANY_ONE`. */
+  readonly wanted: number;
+  /** Reads the result while it is still in the kernel. */
+  fromKernel(table: NodeTable, count: number): Result;
+  /** Takes it where it took several runs, or none. */
+  fromNodes(nodes: Items<TreeNode>): Result;
+  /** Compiles the fallback, if that should stop as early as the caller would, and so reach no more errors. */
+  fallback?(expr: Expr, compiler: Compiler): (frame: Frame) => Result;
+}
+
+const ALL: Reading<Items<TreeNode>> = { wanted: UNLIMITED, fromKernel: nodesFound, fromNodes: (nodes) => nodes };
+
+const LAZILY: Reading<Iterable<Item>> = { ...ALL, fallback: (expr, compiler) => compiler.iterate(expr) };
+
+const FIRST: Reading<Item | undefined> = {
+  wanted: 1,
+  fromKernel: (table, count) => count === 0 ? undefined : new TreeNode(table, resultRow(0)),
+  fromNodes: (nodes) => nodes.at(0),
+  fallback: (expr, compiler) => compiler.item(expr),
+};
+
+const ANY: Reading<boolean> = {
+  wanted: ANY_ONE,
+  fromKernel: (_table, count) => count > 0,
+  fromNodes: (nodes) => nodes.length > 0,
+  fallback: (expr, compiler) => compiler.boolean(expr),
+};
 
 export const kernelKinds: Kinds<"kernel"> = {
   kernel: {
-    value: (expr, compiler) => compileKernel(expr, compiler, UNLIMITED, nodesFound, (nodes) => nodes),
-    item: (expr, compiler) => compileKernel(expr, compiler, 1, firstFound, (nodes) => nodes.at(0)),
-    boolean: (expr, compiler) =>
-      compileKernel(expr, compiler, ANY_ONE, (_table, count) => count > 0, (nodes) => nodes.length > 0),
+    value: (expr, compiler) => compileKernel(expr, compiler, ALL),
+    item: (expr, compiler) => compileKernel(expr, compiler, FIRST),
+    boolean: (expr, compiler) => compileKernel(expr, compiler, ANY),
+    iterate: (expr, compiler) => compileKernel(expr, compiler, LAZILY),
+    each(expr, compiler) {
+      const run = compileKernel(expr, compiler, LAZILY);
+      return (frame, visit) => {
+        const nodes = run(frame);
+        if (nodes instanceof NodeVector) return visitItems(nodes, visit);
+        for (const node of nodes) if (visit(node) === true) return true;
+        return false;
+      };
+    },
   },
 };
 
-function firstFound(table: NodeTable, count: number): TreeNode | undefined {
-  return count === 0 ? undefined : new TreeNode(table, resultRow(0));
-}
-
-/**
- * A closure that runs the program for the `wanted` nodes. `fromKernel` reads the result while it is still in the
- * kernel; `fromNodes` takes it where it took several runs, or none.
- */
 export function compileKernel<Result>(
   expr: ExprOf<"kernel">,
   compiler: Compiler,
-  wanted: number,
-  fromKernel: (table: NodeTable, count: number) => Result,
-  fromNodes: (nodes: Items<TreeNode>) => Result,
+  reading: Reading<Result>,
 ): (frame: Frame) => Result {
   const { program } = expr;
-  const base = compiler.value(expr.base);
+  const { wanted, fromKernel, fromNodes } = reading;
+  const base = compileOrigins(expr.base, compiler);
   const parameters = expr.parameters.length === 0 ? undefined : compileParameters(expr, compiler);
-  const fallback = compileFallback(expr, compiler);
-  const keepsOrderOfBase = program.path[0].move === "whole";
+  const fallback = compileFallback(expr, compiler, reading);
+  const fromSeveral = (frame: Frame, given: Items<TreeNode>): Result => {
+    if (given.length === 0) return fromNodes(EMPTY);
+    const origins = documentOrder(given);
+    // A filter keeps the order of what it filters.
+    if (program.path[0].move === "whole" && !isSameOrder(given, origins)) return fallback(frame, given);
+    const lists = parameters?.(frame);
+    if (lists === null) return fallback(frame, given);
+    if (origins instanceof NodeVector) {
+      const count = runProgram(program, origins.table, origins.rows, wanted, lists);
+      return count === DECLINED ? fallback(frame, given) : fromKernel(origins.table, count);
+    }
+    const found = runOnEachTable(program, origins, lists);
+    return found === undefined ? fallback(frame, given) : fromNodes(found);
+  };
   return (frame) => {
     const start = base(frame);
-    let origins = start as TreeNode | Items<TreeNode>;
-    if (!(origins instanceof TreeNode)) {
-      if (lengthOf(start) === 0) return fromNodes(EMPTY);
-      const given = origins;
-      origins = given.length === 1 ? given.at(0)! : documentOrder(given);
-      if (keepsOrderOfBase && !isSameOrder(given, origins)) return fromNodes(fallback(frame, start));
-    }
+    const origin = start instanceof TreeNode ? start : lengthOf(start) === 1 ? firstOf(start) as TreeNode : undefined;
+    if (origin === undefined) return fromSeveral(frame, itemsOf(start) as Items<TreeNode>);
     const lists = parameters?.(frame);
-    if (parameters !== undefined && lists === undefined) return fromNodes(fallback(frame, start));
-    if (origins instanceof TreeNode ? origins.rank === 0 : origins instanceof NodeVector) {
-      const { table } = origins as TreeNode | NodeVector;
-      const count = runProgram(
-        program,
-        table,
-        origins instanceof TreeNode ? origins.index : (origins as NodeVector).rows,
-        wanted,
-        lists,
-      );
-      return count === DECLINED ? fromNodes(fallback(frame, start)) : fromKernel(table, count);
-    }
-    return fromNodes(runOnEachTable(program, itemsOf(origins) as Items<TreeNode>, lists) ?? fallback(frame, start));
+    const count = lists === null || origin.rank !== 0
+      ? DECLINED
+      : runProgram(program, origin.table, origin.index, wanted, lists);
+    return count === DECLINED ? fallback(frame, origin) : fromKernel(origin.table, count);
   };
 }
 
-function isSameOrder(given: Items<TreeNode>, sorted: TreeNode | Items<TreeNode>): boolean {
-  if (given === sorted || sorted instanceof TreeNode) return true;
+/** Most paths start at `.`, which is checked to be a node. The check is compiled only if it has work to do. */
+function compileOrigins(base: Expr, compiler: Compiler): Codes["value"] {
+  const { focus } = compiler;
+  if (
+    base.kind !== "check" || base.operand.kind !== "contextItem" || base.type.item !== ANY_NODE || focus === undefined
+  ) {
+    return compiler.value(base);
+  }
+  let check: Codes["value"] | undefined;
+  return (frame) => {
+    const item = frame.slots[focus];
+    return item instanceof TreeNode ? item : (check ??= compiler.value(base))(frame);
+  };
+}
+
+function isSameOrder(given: Items<TreeNode>, sorted: Items<TreeNode>): boolean {
+  if (given === sorted) return true;
   return given.length === sorted.length && arrayOf(given).every((node, i) => node.isSame(sorted.at(i)!));
 }
 
@@ -99,44 +153,45 @@ function runOnEachTable(
   return found;
 }
 
-/** `undefined` where a value is not of a kind that the kernel compares, or fails: it may be that no node needs it. */
+/** `null` where a value is not of a kind that the kernel compares, or fails: it may be that no node needs it. */
 function compileParameters(
   { parameters, program }: ExprOf<"kernel">,
   compiler: Compiler,
-): (frame: Frame) => ValueList[] | undefined {
+): (frame: Frame) => ValueList[] | null {
   // Nodes are atomized on their way into the kernel, without an object for each.
   const codes = parameters.map((each) => compiler.value(each.kind === "atomize" ? each.operand : each));
-  return (frame) => {
-    const budget = currentBudget();
-    const { depth } = budget;
+  const compute = (frame: Frame): ValueList[] | undefined => {
     const lists: ValueList[] = [];
-    try {
-      for (let i = 0; i < codes.length; i++) {
-        const list = toValueList(codes[i](frame), program.parameters[i]);
-        if (list === undefined) return undefined;
-        lists.push(list);
-      }
-    } catch (error) {
-      if (!isCatchable(error)) throw error;
-      budget.depth = depth;
-      return undefined;
+    for (let i = 0; i < codes.length; i++) {
+      const list = toValueList(codes[i](frame), program.parameters[i]);
+      if (list === undefined) return undefined;
+      lists.push(list);
     }
     return lists;
   };
+  return (frame) => attempt(compute, frame) ?? null;
 }
 
 /** It is seldom needed, so it is planned and compiled only then. */
-function compileFallback(expr: ExprOf<"kernel">, compiler: Compiler): (frame: Frame, base: Value) => Items<TreeNode> {
-  let code: Codes["value"] | undefined;
+function compileFallback<Result>(
+  expr: ExprOf<"kernel">,
+  compiler: Compiler,
+  reading: Reading<Result>,
+): (frame: Frame, base: Value) => Result {
+  let code: ((frame: Frame) => Result) | undefined;
   let slot = 0;
+  const compile = (): (frame: Frame) => Result => {
+    const variable = newVariable(undefined, staticType(expr.base));
+    const inner = compiler.bind(variable);
+    const path = expr.fallback(reference(variable, expr.base.at));
+    slot = inner.slotOf(variable);
+    if (reading.fallback !== undefined) return reading.fallback(path, inner);
+    const value = inner.value(path);
+    return (frame) => reading.fromNodes(itemsOf(value(frame)) as Items<TreeNode>);
+  };
   return (frame, base) => {
-    if (code === undefined) {
-      const variable = newVariable(undefined, staticType(expr.base));
-      const inner = compiler.bind(variable);
-      slot = inner.slotOf(variable);
-      code = inner.value(expr.fallback(reference(variable, expr.base.at)));
-    }
+    code ??= compile();
     frame.slots[slot] = base;
-    return itemsOf(code(frame)) as Items<TreeNode>;
+    return code(frame);
   };
 }

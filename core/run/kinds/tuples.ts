@@ -12,6 +12,7 @@ import { sortOrder } from "../../values/compare.ts";
 import { checkValue } from "../../values/conversion.ts";
 import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { isNaNValue } from "../../values/numbers.ts";
+import { ascending } from "../../values/ordering.ts";
 import { MANY } from "../../values/sequence_type.ts";
 import { subsequence } from "../../values/shared_items.ts";
 import type { Frame } from "../code.ts";
@@ -46,7 +47,10 @@ function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuple
       if (operation.kind === "count") return lazily ? given as Iterable<Item> : itemsOf(given as Value);
       const tuples = arrayOf(itemsOf(given as Value)) as readonly ArrayItem[];
       return operation.kind === "order"
-        ? order(tuples, operation.keys, frame.evaluation)
+        ? (operation.incremental ? orderIncrementally : order)(
+          tuples,
+          comparing(tuples, operation.keys, frame.evaluation),
+        )
         : group(tuples, operation.collations, frame.evaluation);
     });
     return (frame) => {
@@ -66,7 +70,19 @@ function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuple
   return { inner, open };
 }
 
-function order(tuples: readonly ArrayItem[], keys: readonly SortKey[], evaluation: Evaluation): ArrayItem[] {
+type Comparator = (a: number, b: number) => number;
+
+function order(tuples: readonly ArrayItem[], compare: Comparator): ArrayItem[] {
+  spend(tuples.length * Math.ceil(Math.log2(tuples.length + 1)));
+  return tuples.map((_, position) => position).sort(compare).map((position) => tuples[position]);
+}
+
+function* orderIncrementally(tuples: readonly ArrayItem[], compare: Comparator): Iterable<ArrayItem> {
+  for (const position of ascending(tuples.length, compare)) yield tuples[position];
+}
+
+/** Compares two tuples, given their positions. */
+function comparing(tuples: readonly ArrayItem[], keys: readonly SortKey[], evaluation: Evaluation): Comparator {
   const comparators = keys.map(({ descending, emptyGreatest, collation }, i) => {
     const column = tuples.map((tuple) => tuple.members()[i] as Atomic | undefined);
     const rules = evaluation.rules(collation);
@@ -76,13 +92,7 @@ function order(tuples: readonly ArrayItem[], keys: readonly SortKey[], evaluatio
       ranks[a] !== 0 || ranks[b] !== 0 ? ranks[a] - ranks[b] : sortOrder(column[a]!, column[b]!, rules);
     return descending ? (a: number, b: number): number => compare(b, a) : compare;
   });
-  spend(tuples.length * Math.log2(tuples.length + 1));
-  const positions = tuples.map((_, position) => position).sort((a, b) => {
-    let difference = 0;
-    for (let i = 0; difference === 0 && i < comparators.length; i++) difference = comparators[i](a, b);
-    return difference;
-  });
-  return positions.map((position) => tuples[position]);
+  return comparators.reduceRight((rest, first) => (a, b) => first(a, b) || rest(a, b));
 }
 
 /** The groups that agree on the keys so far: by the next key, or after the last, the group itself. */

@@ -1,0 +1,92 @@
+import { rebuild } from "../../expr/build.ts";
+import type { Expr, ExprOf } from "../../expr/expr.ts";
+import { mapOperands, TESTED } from "../../expr/operands.ts";
+import { givesNodes, isAtMostOne, isInDocumentOrder, isPositional, staticType } from "../../expr/properties.ts";
+import { standardName } from "../../expr/recognize.ts";
+import { ANY_NODE, type NodeTest } from "../../values/sequence_type.ts";
+import { type Rewrite, rewrite } from "./rewrite.ts";
+
+const ANY_ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
+
+/** A step from the context item. */
+function asRelativeStep(expr: Expr): ExprOf<"step"> | undefined {
+  return expr.kind === "step" && expr.origin.kind === "contextItem" ? expr : undefined;
+}
+
+/** For `A//`, the path `A/descendant-or-self::node()` and its last step. */
+function asDoubleSlash(expr: Expr): [ExprOf<"path">, ExprOf<"step">] | undefined {
+  const step = expr.kind === "path" ? asRelativeStep(expr.body) : undefined;
+  const isAll = step?.axis === "descendant-or-self" && step.test.nodeKind === undefined && step.predicates.length === 0;
+  return isAll ? [expr as ExprOf<"path">, step] : undefined;
+}
+
+/** The steps of `x` or `(x | y)` on the descendant axis, if they are on the child axis and ignore position. */
+function deepened(expr: Expr): Expr | undefined {
+  if (expr.kind === "combine" && expr.operator === "union") {
+    const [left, right] = [deepened(expr.left), deepened(expr.right)];
+    return left && right && rebuild(expr, { left, right });
+  }
+  const step = asRelativeStep(expr);
+  const isDownward = step?.axis === "child" || step?.axis === "descendant";
+  return isDownward && !step.predicates.some(isPositional) ? rebuild(step, { axis: "descendant" }) : undefined;
+}
+
+/** `A//x` → `A/descendant::x`, and `A//x[1]` → `A/descendant::x/../x[1]`: neither visits every node. */
+const descendantScan = rewrite("descendant scan", ["path"], (expr) => {
+  const [slashes, all] = asDoubleSlash(expr.base) ?? [];
+  if (slashes === undefined || all === undefined) return undefined;
+  const body = deepened(expr.body);
+  if (body !== undefined) return rebuild(slashes, { body });
+  const step = asRelativeStep(expr.body);
+  if (step?.axis === "attribute") {
+    return rebuild(expr, { base: rebuild(slashes, { body: rebuild(all, { test: ANY_ELEMENT }) }) });
+  }
+  if (step?.axis !== "child") return undefined;
+  const candidates = rebuild(slashes, { body: rebuild(all, { axis: "descendant", test: step.test }) });
+  const parents = rebuild(slashes, {
+    base: candidates,
+    body: rebuild(step, { axis: "parent", test: ANY_NODE, predicates: [] }),
+  });
+  return rebuild(expr, { base: parents });
+});
+
+/** Whether the planner may join the body of a path to the steps before it, which is better than any loop. */
+function isNavigation({ kind }: Expr): boolean {
+  return kind === "step" || kind === "path" || kind === "filter" || kind === "combine" || kind === "root" ||
+    kind === "contextItem";
+}
+
+function asMap({ base, body, at }: ExprOf<"path">): Expr {
+  return { kind: "map", at, base, body };
+}
+
+/** `A/string()` → `A ! string()`, where the result has no nodes, or has them in order already. */
+const knownOrder = rewrite("order is known", ["path"], (expr) => {
+  const needsNoSort = staticType(expr.body).item.kind === "atomic" ||
+    (isAtMostOne(expr.base) && isInDocumentOrder(expr.body));
+  return needsNoSort && !isNavigation(expr.body) ? asMap(expr) : undefined;
+});
+
+const IGNORE_ORDER = new Set(["exists", "empty", "boolean", "not"]);
+
+/** `exists(A/f(.))` → `exists(A ! f(.))`, where neither order nor duplicates matter. */
+const needlessOrder = rewrite("order is not needed", ["call", "if", "logical"], (expr) => {
+  if (expr.kind === "call" && !IGNORE_ORDER.has(standardName(expr)!)) return undefined;
+  const result = mapOperands(expr, (operand, usage) => {
+    const isTested = expr.kind === "call" || usage & TESTED;
+    return isTested && operand.kind === "path" && givesNodes(operand) && !isNavigation(operand.body)
+      ? asMap(operand)
+      : operand;
+  });
+  return result === expr ? undefined : result;
+});
+
+/** `(A/x)[P]` → `A/x[P]`, if `P` ignores position: the step then drops what fails before it gathers it. */
+const predicateIntoStep = rewrite("predicate into step", ["filter"], ({ base, predicate }) => {
+  const step = base.kind === "path" ? asRelativeStep(base.body) : base.kind === "step" ? base : undefined;
+  if (step === undefined || isPositional(predicate) || step.predicates.some(isPositional)) return undefined;
+  const narrowed = rebuild(step, { predicates: [...step.predicates, predicate] });
+  return base.kind === "path" ? rebuild(base, { body: narrowed }) : narrowed;
+});
+
+export const pathRewrites: readonly Rewrite[] = [descendantScan, knownOrder, needlessOrder, predicateIntoStep];
