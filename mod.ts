@@ -9,7 +9,14 @@
  * ```
  * @module
  */
-export { type ParseOptions, parseXml, parseXmlStream } from "./core/api/documents.ts";
+export {
+  type ParseOptions,
+  parseXml,
+  parseXmlStream,
+  restore,
+  snapshot,
+  type XmlStream,
+} from "./core/api/documents.ts";
 export { type DomHold, holdDom } from "./core/api/dom.ts";
 export { compile, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
 export type { EventName, EventReceiver, XmlEvent } from "./core/api/events.ts";
@@ -32,6 +39,7 @@ export type {
   Resource,
   ResourceKind,
 } from "./core/api/options.ts";
+export { records, type RecordsOptions } from "./core/api/records.ts";
 export { Sequence } from "./core/api/sequence.ts";
 export { AtomicValue, type Input, type Output } from "./core/api/values.ts";
 export type { CacheStats } from "./core/compile/cache.ts";

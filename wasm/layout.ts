@@ -4,6 +4,8 @@
  * A table is one block: a header, then its sections. Nothing in it is an address, so copying its bytes moves it.
  * A row is a node, and rows are in document order: an element, its namespace declarations, its attributes, then its
  * children. A table may hold several trees, one after another.
+ *
+ * A snapshot holds a table as it is, so a change here needs a new version, and a conversion, in `core/tree/snapshot.ts`.
  * @module
  */
 

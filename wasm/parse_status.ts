@@ -69,3 +69,19 @@ export enum ReaderField {
   Line,
   Column,
 }
+
+/** What a sieve does with a node. It is the low bits of the node's state; only `Search` and `Keep` have more above. */
+export enum Verdict {
+  /** Nothing of it is wanted. */
+  Drop,
+  /** It is kept only if something in it is. */
+  Search,
+  /** It is kept, with what is wanted of its attributes and content. */
+  Keep,
+  /** It is kept with all that is in it. */
+  Whole,
+  /** It is taken out as a document of its own. */
+  Record,
+}
+export const VERDICT_BITS = 3;
+export const VERDICT_MASK = 7;

@@ -1,9 +1,13 @@
+import { project } from "../compile/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../tree/parse.ts";
 import { XmlReader } from "../tree/reader.ts";
+import { Sieve } from "../tree/sieve.ts";
+import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
+import { Expression, queryOf } from "./expression.ts";
 import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
-import { type XmlNode, xmlNodeOf } from "./node.ts";
+import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
 
 /** How a document is read. */
@@ -17,7 +21,12 @@ export interface ParseOptions {
   readonly locations?: boolean;
   /** Refuse the slips that are forgiven by default, such as blank lines before the XML declaration. */
   readonly strict?: boolean;
+  /** Keep only the parts of the document that these can see. Any other expression may then give a wrong answer. */
+  readonly keepFor?: readonly Expression[];
 }
+
+/** XML in chunks: a web stream, or anything else that `for await` can read, such as a stream of Node's. */
+export type XmlStream = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | AsyncIterable<string>;
 
 /**
  * Parses XML, given as text or as bytes in any encoding that it declares. The document need not be freed.
@@ -37,26 +46,102 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
   return xmlNodeOf(parseDocument(text, options && readerOptions(options)));
 }
 
-/** Parses XML as it arrives, in chunks that may be split anywhere. */
-export async function parseXmlStream(
-  input: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>,
-  options: ParseOptions = {},
-): Promise<XmlNode> {
+/**
+ * Parses XML as it arrives, in chunks that may be split anywhere. After an error the stream is cancelled.
+ *
+ * ```ts
+ * import { compile, parseXmlStream } from "@xylem/xpath";
+ *
+ * const total = compile("sum(//item/@price)");
+ * const response = new Response("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
+ * console.assert(total.first(await parseXmlStream(response.body!, { keepFor: [total] })) === 16);
+ * ```
+ */
+export async function parseXmlStream(input: XmlStream, options: ParseOptions = {}): Promise<XmlNode> {
   const reader = new XmlReader(readerOptions(options));
   try {
-    for await (const chunk of input) reader.write(chunk);
+    for await (const chunk of chunksOf(input)) reader.write(chunk);
     return xmlNodeOf(reader.end());
   } finally {
     reader.abort();
   }
 }
 
-export function readerOptions({ baseUri, limits, resolve, locations, strict }: ParseOptions): ReaderOptions {
+/**
+ * The tree that a node is in, as bytes that {@link restore} opens faster than the XML can be parsed.
+ *
+ * ```ts
+ * import { parseXml, restore, snapshot } from "@xylem/xpath";
+ *
+ * const stored = snapshot(parseXml("<greeting to='world'/>"));
+ * console.assert(restore(stored).children[0].getAttribute("to") === "world");
+ * ```
+ */
+export function snapshot(document: XmlNode): Uint8Array<ArrayBuffer> {
+  if (!(document instanceof XmlNode)) misuse("What snapshot() is given", "an XmlNode", document);
+  const node = treeNodeOf(document);
+  if (node.rank !== 0) misuse("What snapshot() is given", "a node other than a namespace node", document);
+  return writeSnapshot(node);
+}
+
+/** The node that {@link snapshot} was given, in a copy of its tree. Cut, corrupt or newer bytes raise `XYLM0005`. */
+export function restore(bytes: Uint8Array | ArrayBuffer): XmlNode {
+  const view = bytes instanceof ArrayBuffer ? new Uint8Array(bytes) : bytes;
+  if (!(view instanceof Uint8Array)) misuse("The snapshot to restore", "a Uint8Array", bytes);
+  return xmlNodeOf(readSnapshot(view));
+}
+
+/** The chunks of a stream, checked. Leaving them early cancels it. */
+export function chunksOf(input: XmlStream): AsyncIterable<Uint8Array | string> {
+  const isWebStream = typeof (input as ReadableStream)?.getReader === "function";
+  if (!isWebStream && !(Symbol.asyncIterator in Object(input))) {
+    misuse("The XML to parse", "a ReadableStream or an async iterable", input, "parseXml() takes a string or bytes.");
+  }
+  if ((input as ReadableStream).locked) misuse("The stream to parse", "one that is not being read already", input);
+  return checkedChunks(isWebStream ? webChunks(input as ReadableStream) : input);
+}
+
+async function* checkedChunks(chunks: AsyncIterable<unknown>): AsyncIterable<Uint8Array | string> {
+  let type: string | undefined;
+  for await (const chunk of chunks) {
+    const isChunk = typeof chunk === "string" || chunk instanceof Uint8Array;
+    yield isChunk && typeof chunk === (type ??= typeof chunk)
+      ? chunk
+      : misuse("A chunk of XML", "a Uint8Array, or a string if all are", chunk);
+  }
+}
+
+/** Not every browser's streams are iterable. */
+async function* webChunks(stream: ReadableStream<unknown>): AsyncIterable<unknown> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    // It is not awaited: one branch of a tee is not done cancelling until the other is cancelled too.
+    reader.cancel().catch(() => {});
+    reader.releaseLock();
+  }
+}
+
+function sieveFor(expressions: readonly Expression[]): Sieve | undefined {
+  if (!Array.isArray(expressions) || !expressions.every((each) => each instanceof Expression)) {
+    misuse("The option keepFor", "an array of what compile() returns", expressions);
+  }
+  const place = project(
+    expressions.map(queryOf).flatMap((
+      { checked, linked },
+    ) => [checked, ...linked.contextItems.flatMap(({ value }) => value ?? [])]),
+  );
+  return place && new Sieve(() => place);
+}
+
+export function readerOptions({ baseUri, limits, resolve, locations, strict, keepFor }: ParseOptions): ReaderOptions {
   const uri = baseUri?.toString();
   const resolveEntity = resolve &&
     ((entity: string): TextResource | undefined =>
       textResource(callHost("resolve", () => resolve(entity, "entity"), "FODC0006"), "entity"));
-  return { baseUri: uri, documentUri: uri, limits: checkLimits(limits), locations, strict, resolveEntity };
+  const sieve = keepFor === undefined ? undefined : sieveFor(keepFor);
+  return { baseUri: uri, documentUri: uri, limits: checkLimits(limits), locations, strict, resolveEntity, sieve };
 }
 
 /** What `resolve` returned, checked. */

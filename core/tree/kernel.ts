@@ -14,6 +14,9 @@ interface Kernel {
   want(section: Section, bytes: number): void;
   layOut(table: number): number;
   trim(table: number): void;
+  extractTree(table: number, top: number): number;
+  checksum(start: number, length: number): number;
+  isSound(table: number, size: number): boolean;
   countCodeUnits(start: number, length: number): number;
   reserveNodes(count: number): number;
   link(program: number, table: number): void;
@@ -40,10 +43,17 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
 /** What the kernel's parser asks of the reader that is driving it. */
-export const callbacks: { reader?: { expandInAttribute(name: number, at: number): number } } = { reader: undefined };
+interface ReaderCallbacks {
+  expandInAttribute(name: number, at: number): number;
+  judge(parentState: number, tag: number, table: number, row: number): number;
+}
+
+export const callbacks: { reader?: ReaderCallbacks } = { reader: undefined };
 
 const host = {
   expandInAttribute: (name: number, at: number): number => callbacks.reader!.expandInAttribute(name, at),
+  judge: (parentState: number, tag: number, table: number, row: number): number =>
+    callbacks.reader!.judge(parentState, tag, table, row),
   fail(status: number, offset: number, detail: number): never {
     if (status === Status.OutOfMemory) throw new XylemError("XPDY0130", "The kernel is out of memory");
     throw new KernelFailure(status, offset, detail);

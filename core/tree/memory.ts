@@ -74,6 +74,11 @@ export class Block {
     this.#stored = stored;
   }
 
+  /** Copies the table out now, if it is in the kernel, because it is unlikely to be used again. */
+  setAside(): void {
+    if (this.#address !== 0) this.copyOut();
+  }
+
   free(): void {
     if (this.#address !== 0) kernel.release(this.#address);
     this.#leave();

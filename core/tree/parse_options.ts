@@ -1,9 +1,13 @@
 import { LimitError } from "../values/budget.ts";
 import type { XmlInput } from "./encoding.ts";
+import type { Sieve } from "./sieve.ts";
 
 /** Bounds on one document. Passing one raises `XPDY0130`. */
 export interface DocumentLimits {
-  /** Size of the input with its external entities. A document that is a string counts as its UTF-8. */
+  /**
+   * Size of the input with its external entities. A document that is a string counts as its UTF-8. Where it is not
+   * given and only a part of the input is kept, the default bounds that part instead.
+   */
   readonly bytes?: number;
   /** Nesting of elements. */
   readonly depth?: number;
@@ -36,6 +40,8 @@ export interface ParseOptions {
   readonly limits?: DocumentLimits;
   /** The only way to an external entity or DTD. The URI is absolute if there is a base. `undefined` means not found. */
   readonly resolveEntity?: (uri: string) => XmlInput | undefined;
+  /** Keeps only a part of the document. It serves one reader. */
+  readonly sieve?: Sieve;
 }
 
 const EXCESSES: Readonly<Record<keyof DocumentLimits, string>> = {

@@ -17,6 +17,7 @@ import { explainFailure, spanInInput, withHtmlHint } from "./parse_errors.ts";
 import { type DocumentLimits, EXPANSION_PER_BYTE, limitError, limitOf, type ParseOptions } from "./parse_options.ts";
 import { type InputListener, ReaderInput, WINDOW } from "./reader_input.ts";
 import { parser } from "./reader_kernel.ts";
+import { Sieve } from "./sieve.ts";
 import { NodeTable } from "./table.ts";
 import { checkDeclaredEncoding, parseXmlDeclaration } from "./xml_declaration.ts";
 
@@ -69,6 +70,7 @@ export class XmlReader implements InputListener, EntityListener {
   #version: string | undefined;
   #isStandalone = false;
   #expander: Expander | undefined;
+  #records: TreeNode[] = [];
 
   constructor(options: ParseOptions = {}, kind: InputKind = {}) {
     this.#options = options;
@@ -90,6 +92,11 @@ export class XmlReader implements InputListener, EntityListener {
     table.documentUri = this.#options.documentUri;
     this.#expander?.describe(table);
     return new TreeNode(table, 0);
+  }
+
+  /** The records that the sieve has taken out since the last call, those that ended before a fault too. */
+  takeRecords(): TreeNode[] {
+    return this.#records.splice(0);
   }
 
   /** Gives up on the document and frees its memory now, instead of when the reader is collected. */
@@ -118,7 +125,9 @@ export class XmlReader implements InputListener, EntityListener {
       return isLast ? new NodeTable(parser.endDocument()) : undefined;
     } catch (error) {
       this.#isClosed = true;
-      throw this.#explain(error);
+      const explained = this.#explain(error);
+      if (explained !== error && this.#options.sieve?.takesRecords) this.#sift();
+      throw explained;
     } finally {
       this.#isBusy = false;
       if (this.#isClosed) this.abort();
@@ -129,7 +138,7 @@ export class XmlReader implements InputListener, EntityListener {
 
   #begin(length: number, isWhole: boolean): void {
     const options = this.#options;
-    const size = isWhole ? length : Math.max(length, WINDOW);
+    const size = options.sieve !== undefined ? WINDOW : isWhole ? length : Math.max(length, WINDOW);
     makeRoom(TABLE_PER_BYTE * size);
     parser.beginDocument(
       size,
@@ -140,6 +149,7 @@ export class XmlReader implements InputListener, EntityListener {
       Math.min(limitOf(options, "attributes"), LARGEST_COUNT),
     );
     parser.chargeExpansion(-limitOf(options, "entityExpansion"));
+    if (options.sieve !== undefined) parser.beginSieve(Sieve.START);
   }
 
   /** @internal */
@@ -149,7 +159,8 @@ export class XmlReader implements InputListener, EntityListener {
 
   /** @internal */
   countInput(length: number): void {
-    if ((this.#size += length) > limitOf(this.#options, "bytes")) throw limitError(this.#options, "bytes");
+    this.#size += length;
+    if (!this.#isSifting || this.#options.limits?.bytes !== undefined) this.#checkSize(this.#size);
     spend(length >> 4);
     if (this.#options.limits?.entityExpansion === undefined) parser.chargeExpansion(-EXPANSION_PER_BYTE * length);
   }
@@ -175,6 +186,30 @@ export class XmlReader implements InputListener, EntityListener {
     return expander.inAttribute(name);
   }
 
+  /** @internal */
+  judge(parentState: number, tag: number, table: number, row: number): number {
+    return this.#options.sieve!.judge(parentState, tag, table, row);
+  }
+
+  #checkSize(size: number): void {
+    if (size > limitOf(this.#options, "bytes")) throw limitError(this.#options, "bytes");
+  }
+
+  /** What a sieve leaves unsifted is merely kept. */
+  get #isSifting(): boolean {
+    return this.#options.sieve !== undefined && !this.#expander?.holdsRows;
+  }
+
+  #sift(): void {
+    const held = parser.sift();
+    for (let address = parser.takeRecord(); address !== 0; address = parser.takeRecord()) {
+      const table = new NodeTable(address);
+      table.baseUri = this.#options.baseUri;
+      this.#records.push(new TreeNode(table, 0));
+    }
+    if (this.#options.limits?.bytes === undefined) this.#checkSize(held + this.#unread);
+  }
+
   #drain(isLast: boolean): void {
     parser.sealInput(isLast);
     const end = parser.readerField(ReaderField.InputEnd);
@@ -189,6 +224,7 @@ export class XmlReader implements InputListener, EntityListener {
     } while (length > 0);
     this.#unread = end - this.#place;
     this.#added = this.#place = 0;
+    if (this.#isSifting) this.#sift();
   }
 
   #readDeclaration(at: number): number {

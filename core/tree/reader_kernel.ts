@@ -25,6 +25,9 @@ interface ParserKernel {
   readInput(skipped: number, isLast: boolean): Pause;
   readEntity(text: number, offset: number, floor: number): Pause;
   endDocument(): number;
+  beginSieve(state: number): void;
+  sift(): number;
+  takeRecord(): number;
   locateInput(address: number): void;
   readerField(field: ReaderField): number;
   intern(start: number, length: number): number;

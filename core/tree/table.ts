@@ -34,6 +34,16 @@ export function sectionLength(table: number, section: Section): number {
   return words[sectionField(table, section, SECTION_LENGTH)];
 }
 
+export function readName(table: number, number: number): QName {
+  const record = sectionStart(table, Section.Names) + number * NAME_RECORD_SIZE;
+  const part = (field: number): string => {
+    const string = sectionStart(table, Section.Strings) + words[(record + field) >> 2];
+    const length = words[string >> 2];
+    return length === 0 ? "" : decode(string + 4, string + 4 + length);
+  };
+  return new QName(part(NAME_URI), part(NAME_LOCAL), part(NAME_PREFIX));
+}
+
 let tablesMade = 0;
 
 /** One parsed document, or the trees that an evaluation constructed. `wasm/layout.ts` describes the rows. */
@@ -87,7 +97,7 @@ export class NodeTable {
   /** Equal names of one table are one object. A row without a name has one of empty strings. */
   name(row: number): QName {
     const number = this.cell(Section.Tags, row) >>> NAME_SHIFT;
-    return this.#names[number] ??= this.#readName(number);
+    return this.#names[number] ??= readName(this.block.address, number);
   }
 
   stringValue(row: number): string {
@@ -117,16 +127,5 @@ export class NodeTable {
   dispose(): void {
     this.block.free();
     this.forgetDerived();
-  }
-
-  #readName(number: number): QName {
-    const table = this.block.address;
-    const record = sectionStart(table, Section.Names) + number * NAME_RECORD_SIZE;
-    const part = (field: number): string => {
-      const string = sectionStart(table, Section.Strings) + words[(record + field) >> 2];
-      const length = words[string >> 2];
-      return length === 0 ? "" : decode(string + 4, string + 4 + length);
-    };
-    return new QName(part(NAME_URI), part(NAME_LOCAL), part(NAME_PREFIX));
   }
 }

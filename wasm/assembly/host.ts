@@ -11,3 +11,6 @@ export declare function parseNumeral(start: usize, length: i32): f64;
 
 /** The symbol for the text that a reference at `at`, in an attribute value, to the entity of this name stands for. */
 export declare function expandInAttribute(name: usize, at: usize): usize;
+
+/** The state, in the reader's sieve, of the row that has this tag and a parent in that state. */
+export declare function judge(parentState: u32, tag: u32, table: usize, row: i32): u32;

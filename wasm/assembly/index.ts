@@ -1,8 +1,10 @@
 // The kernel's exports. `core/tree/kernel.ts` declares them for TypeScript.
 
 export { countCodeUnits } from "./bytes";
+export { extractTree } from "./extract";
 export { allocate, release } from "./heap";
 export { layOut, trim, want } from "./table";
+export { checksum, isSound } from "./verify";
 export { sumNodes } from "./path/atomize";
 export { link } from "./path/node_tests";
 export { workDone } from "./path/state";

@@ -53,6 +53,25 @@ export function capacityOf(table: usize, section: i32): u32 {
 
 
 @inline
+export function cellOf(table: usize, column: i32, row: i32): i32 {
+  return load<i32>(startOf(table, column) + 4 * row);
+}
+
+
+@inline
+export function setCell(table: usize, column: i32, row: i32, value: i32): void {
+  store<i32>(startOf(table, column) + 4 * row, value);
+}
+
+/** The length of a column in a finished table without annotations. */
+export function columnLength(column: i32, rows: u32, hasLocations: bool): u32 {
+  if (column <= Section.Ends) return 4 * rows;
+  if (column <= Section.ValueOffsets) return 4 * rows + 4;
+  return column <= Section.Columns && hasLocations ? 4 * rows : 0;
+}
+
+
+@inline
 function aligned(bytes: u32): u32 {
   return (bytes + 15) & ~15;
 }

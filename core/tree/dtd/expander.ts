@@ -21,6 +21,11 @@ export class Expander {
 
   constructor(readonly entities: Entities) {}
 
+  /** Whether it holds the numbers of rows, which must then stay as they are until {@link describe}. */
+  get holdsRows(): boolean {
+    return this.#inclusions.length > 0;
+  }
+
   /** Reads the entity that the document refers to at `at`, and returns the length of the reference. */
   inDocument(at: number): number {
     if (this.entities.options.locations) parser.locateInput(at);
@@ -80,7 +85,7 @@ export class Expander {
       offset += this.#inContent();
     }
     this.entities.open.pop();
-    if (entity.uri === undefined) return;
+    if (entity.uri === undefined || this.entities.options.sieve?.takesRecords) return;
     const end = parser.readerField(ReaderField.Rows);
     if (end > start) this.#inclusions.push({ uri: entity.uri, start, end });
   }

@@ -74,7 +74,7 @@ export function readInstruction(start: usize): usize {
   if (targetEnd != end && !isSpace(byteAt(targetEnd))) refuse(ParseError.BadNameCharacter, targetEnd);
   const letters = load<i32>(target) & 0xffffff;
   if (targetEnd == target + 3 && (letters | LOWER_CASE) == XML) {
-    if (letters != XML || reader.inEntity || reader.rows > 1 || reader.textLength > 0)
+    if (letters != XML || reader.inEntity || reader.root || reader.rows > 1 || reader.textLength > 0)
       refuse(ParseError.ReservedTarget, start);
     return start;
   }

@@ -7,11 +7,13 @@ import { readContent } from "./content";
 import { findUnfinishedTag, reserveInput } from "./input";
 import { internReservedNames, pushScope, topScope } from "./names";
 import { beginTable, endTable } from "./rows";
+import { releaseRecords } from "./sieve";
 import { reader, refuse, resumeReader } from "./state";
 import { bytesOf, growBuckets, Symbol } from "./symbols";
 
 export { declareAttribute } from "./attributes";
 export { acceptInput, locateInput, reserveInput } from "./input";
+export { beginSieve, sift, takeRecord } from "./sieve";
 export { chargeExpansion, openReader, resumeReader } from "./state";
 export { intern, seedSymbols } from "./symbols";
 
@@ -83,6 +85,11 @@ export function closeReader(handle: usize): void {
   releaseAny(reader.buckets);
   releaseAny(reader.scopes);
   releaseAny(reader.attributes);
+  releaseRecords();
+  releaseAny(reader.judgements);
+  releaseAny(reader.frames);
+  releaseAny(reader.declarations);
+  releaseAny(reader.records);
   for (let arena = reader.arena; arena != 0;) {
     const previous = load<usize>(arena);
     release(arena);

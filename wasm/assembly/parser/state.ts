@@ -67,6 +67,9 @@ export class Reader {
   /** Numbers the start tags, so that marks on symbols need no clearing. */
   tagNumber: u32;
   attributeCount: u32;
+  /** The row for the last start tag that had attributes, and where its values begin. */
+  tagRow: i32;
+  tagValueOffset: u32;
 
   // The fields of two vectors: the open elements with their bindings, and the attributes of one tag.
   scopes: usize;
@@ -89,6 +92,22 @@ export class Reader {
   xmlId: Symbol;
   xmlNamespace: Symbol;
   xmlnsNamespace: Symbol;
+
+  // The sieve, if there is one: the first row that it has not seen, the host's answers, and the fields of three vectors.
+  sifted: i32;
+  judgements: usize;
+  frames: usize;
+  framesLength: u32;
+  framesCapacity: u32;
+  /** The rows of the namespace declarations of the elements in `frames`. */
+  declarations: usize;
+  declarationsLength: u32;
+  declarationsCapacity: u32;
+  /** The tables of the records that are complete. */
+  records: usize;
+  recordsLength: u32;
+  recordsCapacity: u32;
+  recordsTaken: u32;
 
   isFragment: bool;
   hasLocations: bool;

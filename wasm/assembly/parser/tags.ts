@@ -54,6 +54,8 @@ function endsName(byte: i32): bool {
 function readAttributes(element: Symbol, at: usize): usize {
   reader.tagNumber++;
   reader.attributeCount = 0;
+  reader.tagRow = reader.rows;
+  reader.tagValueOffset = reader.valuesLength;
   while (true) {
     const next = skipSpace(at);
     const byte = byteAt(next);
