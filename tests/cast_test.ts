@@ -91,7 +91,7 @@ Deno.test("each way in which a cast fails has its own code", () => {
   assert.throws(() => cast(castText("2001-02-03", xs.date), xs.time), { code: "XPTY0004" });
   assert.throws(() => cast(double(Infinity), xs.decimal), { code: "FOCA0002" });
   assert.throws(() => cast("p:a", xs.QName), { code: "FONS0004" });
-  assert.throws(() => cast("1000000000-01-01", xs.date), { code: "FODT0001" });
+  assert.throws(() => cast("10000000000-01-01", xs.date), { code: "FODT0001" });
   assert.throws(() => cast(`P${"9".repeat(400)}Y`, xs.duration), { code: "FODT0002" });
   assert.equal(isCastable(double(NaN), xs.integer), false);
 });

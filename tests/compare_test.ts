@@ -67,7 +67,8 @@ Deno.test("collations find the minimal match", () => {
   assert.deepEqual(uca("strength=1").find("Strasse", "ß", "first"), [4, 6]);
   assert.deepEqual(uca("alternate=blanked").find("-a-b-a-b-", "ab", "start"), [1, 4]);
   assert.deepEqual(uca("alternate=blanked").find("-a-b-a-b-", "ab", "end"), [5, 8]);
-  assert.throws(() => customCollation("urn:c", () => 0).find("a", "a", "first"), { code: "FOCH0004" });
+  const caseBlind = customCollation("urn:c", (a, b) => a.toLowerCase().localeCompare(b.toLowerCase(), "en"));
+  assert.deepEqual(caseBlind.find("banana", "NA", "first"), [2, 4]);
   const word = (maxLength: number): fc.Arbitrary<string> => fc.string({ unit: fc.constantFrom(..."abAé"), maxLength });
   const property = fc.property(word(12), word(3), fc.constantFrom("first", "start", "end"), (text, part, from) => {
     assert.deepEqual(uca("").find(text, part, from), CODEPOINT_COLLATION.find(text, part, from));

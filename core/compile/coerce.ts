@@ -60,19 +60,16 @@ export function converted(expr: Expr, type: SequenceType, purpose: Purpose, cert
 
 /** What XPath 1.0 compatibility mode does to an argument first (XPath 3.1, section 3.1.5.2). */
 export function compatible(expr: Expr, type: SequenceType, context: StaticContext): Expr {
-  if (type.occurs & MANY || isSubtype(staticType(expr), type) && !isStringOrDouble(type)) return expr;
+  if (type.occurs & MANY || isSubtype(staticType(expr), type)) return expr;
   const { at } = expr;
   const first: Expr = staticType(expr).occurs & MANY
     ? { kind: "filter", at, base: expr, predicate: literal(1, at) }
     : expr;
-  if (!isStringOrDouble(type)) return first;
+  // `xs:numeric` counts as `xs:double`, or `round("1.5")` would not give what it does in XPath 1.0.
+  if (type.item !== xs.string && type.item !== xs.double && type.item !== xs.numeric) return first;
   const standard = { ...context, functions: BUILT_IN_FUNCTIONS, xpath1: false };
   const call = type.item === xs.string
     ? standardCall("string", [first], standard, at)
     : standardCall("number", [{ kind: "filter", at, base: atomized(first), predicate: literal(1, at) }], standard, at);
   return bind(call, NO_GLOBALS);
-}
-
-function isStringOrDouble({ item }: SequenceType): boolean {
-  return item === xs.string || item === xs.double;
 }

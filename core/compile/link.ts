@@ -22,6 +22,7 @@ import { ANY_ITEM } from "../values/sequence_type.ts";
 import type { Source } from "../values/source.ts";
 import { resolveUri } from "../values/uri.ts";
 import { bind } from "./bind.ts";
+import { refuseCycles } from "./cycles.ts";
 import { checkDeclaration, typeCheck } from "./type_check.ts";
 import { checkFunctionBody, isUpdating, requireSimple } from "./updating.ts";
 
@@ -51,6 +52,13 @@ export interface LinkedModule {
   readonly contextItems: readonly ContextItemDeclaration[];
 }
 
+/** The library modules of one namespace, bound and type-checked, with all that they import. */
+export interface LinkedLibrary {
+  readonly modules: readonly Module[];
+  /** The modules of the namespace, and those that they import. */
+  readonly reached: readonly Module[];
+}
+
 /** A module between parsing and binding. */
 interface Unit {
   readonly source: Source;
@@ -78,6 +86,11 @@ export function link(source: Source, environment: Environment): LinkedModule {
   };
 }
 
+/** Links what an import would find through `resolveModule`. With nothing found, there are no modules. */
+export function linkLibrary(wanted: ModuleImport, importer: StaticContext, environment: Environment): LinkedLibrary {
+  return new Linker(environment).linkLibrary(wanted, importer);
+}
+
 class Linker {
   readonly #units: Unit[] = [];
   /** The functions of all the library modules. */
@@ -87,18 +100,14 @@ class Linker {
 
   link(source: Source): LinkedModule {
     const first = this.#parse(source, this.environment.context);
-    // The list grows as it is walked.
-    for (const { module } of this.#units) for (const each of module.imports) this.#load(each, module.context);
-    for (const unit of this.#units) this.#collectVariables(unit);
+    this.#loadImports();
     for (const [key, variable] of this.environment.variables ?? []) {
       if (!first.variables.has(key)) first.variables.set(key, variable);
     }
     for (const unit of this.#units) bindDeclarations(unit);
     const body = first.module.body && bind(first.module.body, first.variables);
     const updating = body !== undefined && isUpdating(body);
-    for (const { module } of this.#units) {
-      for (const each of [...module.variables, ...module.functions]) checkDeclaration(each);
-    }
+    this.#checkDeclarations();
     const contextItems = this.#units.flatMap(({ module: { contextItem }, variables }) =>
       contextItem === undefined
         ? []
@@ -113,6 +122,38 @@ class Linker {
       globals,
       contextItems,
     };
+  }
+
+  linkLibrary(wanted: ModuleImport, importer: StaticContext): LinkedLibrary {
+    this.#load(wanted, importer);
+    this.#loadImports();
+    for (const unit of this.#units) bindDeclarations(unit);
+    this.#checkDeclarations();
+    const reached = this.#units.map(({ module }) => module);
+    return { modules: reached.filter(({ namespace }) => namespace === wanted.namespace), reached };
+  }
+
+  #loadImports(): void {
+    const { functions } = this.environment.context;
+    // The list grows as it is walked.
+    for (const { module } of this.#units) {
+      for (const each of module.imports) {
+        const { namespace, at } = each;
+        if (this.#load(each, module.context) || functions.list().some(({ name }) => name.uri === namespace)) continue;
+        fail("XQST0059", `No module was found for ${quote(namespace)}`, {
+          at,
+          hint: "Supply it through `resolveModule` or `functions`.",
+        });
+      }
+    }
+    for (const unit of this.#units) this.#collectVariables(unit);
+  }
+
+  #checkDeclarations(): void {
+    for (const { module } of this.#units) {
+      for (const each of [...module.variables, ...module.functions]) checkDeclaration(each);
+    }
+    refuseCycles(this.#units.flatMap(({ module }) => module.variables));
   }
 
   #parse(source: Source, context: StaticContext): Unit {
@@ -137,19 +178,14 @@ class Linker {
     return unit;
   }
 
-  #load({ namespace, hints, at }: ModuleImport, importer: StaticContext): void {
+  /** Returns whether the namespace has a module. */
+  #load({ namespace, hints, at }: ModuleImport, importer: StaticContext): boolean {
     const { context, resolveModule } = this.environment;
     const isLoaded = this.#units.some(({ module }) => module.namespace === namespace);
-    if (isLoaded && hints.length === 0) return;
+    if (isLoaded && hints.length === 0) return true;
     const { baseUri } = importer;
     const absolute = hints.map((hint) => (baseUri === undefined ? undefined : resolveUri(hint, baseUri)) ?? hint);
     const sources = resolveModule?.(namespace, absolute) ?? [];
-    if (sources.length === 0 && !isLoaded && !context.functions.list().some(({ name }) => name.uri === namespace)) {
-      fail("XQST0059", `No module was found for ${quote(namespace)}`, {
-        at,
-        hint: "Supply it through `resolveModule` or `functions`.",
-      });
-    }
     const { collation, collations, optimize } = context;
     for (const source of sources) {
       if (this.#units.some((unit) => unit.source.text === source.text)) continue;
@@ -165,6 +201,7 @@ class Linker {
         fail("XQST0059", `What was found for ${quote(namespace)} is not a library module for it`, { at });
       }
     }
+    return isLoaded || sources.length > 0;
   }
 
   /** Gathers the variables in scope, and refuses a function or variable that is in scope twice. */

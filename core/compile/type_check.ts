@@ -123,7 +123,7 @@ function visit(expr: Expr, setting: Setting): Expr {
       return rebuild(step, { predicates: expr.predicates.map((predicate) => visit(predicate, within(step))) });
     }
     case "path": {
-      const base = checked(visit(expr.base, setting), NODES, PATH_BASE, setting.certain);
+      const base = pathBase(visit(expr.base, setting), setting.certain);
       return { kind: "path", at: expr.at, base, body: visit(expr.body, within(base)) };
     }
     case "map": {
@@ -171,6 +171,12 @@ function visit(expr: Expr, setting: Setting): Expr {
 
 const uncertain = ({ focus }: Setting): Setting => ({ focus, certain: false });
 const within = (base: Expr): Setting => ({ focus: staticType(base).item, certain: false });
+
+/** In `A/B/C`, `B` is not the last step, so anything but nodes from it is `XPTY0019`, even beside nodes. */
+function pathBase(base: Expr, certain: boolean): Expr {
+  if (base.kind !== "path") return checked(base, NODES, PATH_BASE, certain);
+  return rebuild(base, { body: checked(base.body, NODES, PATH_BASE, false) });
+}
 
 function visitOperands(expr: Expr, setting: Setting): Expr {
   // In XPath 1.0 mode a comparison with a boolean does not atomize.

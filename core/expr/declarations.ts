@@ -33,6 +33,8 @@ export interface FunctionTraits {
   readonly effects?: boolean;
   /** Each call gives nodes with new identities. */
   readonly createsNodes?: boolean;
+  /** Its result tells equal nodes apart. */
+  readonly readsIdentity?: boolean;
   /** It reads `call.focus`. */
   readonly focus?: boolean;
   /** It takes and returns items, never their payloads. */

@@ -168,8 +168,11 @@ interface Kinds {
 
   /** A string: each part is atomized and joined by spaces, and the parts are run together. */
   template: { parts: readonly Expr[] };
-  /** Atomic values are joined by spaces only within one member of `content`. */
-  element: { name: Expr; namespaces: Namespaces; content: readonly Expr[]; context: StaticContext };
+  /**
+   * Atomic values are joined by spaces only within one member of `content`. A `nested` element is written directly
+   * inside another's tags, so it is not a copy, and the copy-namespaces mode does not apply to it.
+   */
+  element: { name: Expr; namespaces: Namespaces; content: readonly Expr[]; context: StaticContext; nested?: boolean };
   document: { content: Expr; context: StaticContext };
   /** Any other node constructor. `content` is atomized and joined by spaces. */
   leaf: { nodeKind: Exclude<NodeKind, "document" | "element">; name?: Expr; content: Expr; context: StaticContext };

@@ -31,6 +31,8 @@ export const CREATES_NODES = 16;
 export const HAS_EFFECTS = 32;
 /** It calls a function that is not built in, which may take any time. */
 export const CALLS_OUT = 64;
+/** An atomic value that it gives may differ between one new node and the next. */
+const READS_IDENTITY = 128;
 /** What is assumed of a function whose body is not known. */
 const UNKNOWN_CALL = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT;
 
@@ -80,20 +82,27 @@ export function isInDocumentOrder(expr: Expr): boolean {
 function analyze(expr: Expr): Properties {
   let bits = ownDependencies(expr);
   let variables = expr.kind === "variable" ? [expr.variable] : NO_VARIABLES;
+  let merged: Set<Variable> | undefined;
   let size = 1;
   forEachOperand(expr, (operand, usage, bound) => {
     const inner = propertiesOf(operand);
     bits |= usage & FOCUS ? inner.depends & ~ON_FOCUS : inner.depends;
     size += inner.size;
-    if (variables.length === 0 && bound.length === 0) variables = inner.variables;
-    else {
-      const added = inner.variables.filter((variable) => !bound.includes(variable) && !variables.includes(variable));
-      if (added.length > 0) variables = variables.concat(added);
-    }
+    const free = without(inner.variables, bound);
+    if (variables.length === 0) variables = free;
+    else for (const variable of free) (merged ??= new Set(variables)).add(variable);
   });
   const type = inferType(expr, staticType);
-  if (bits & CREATES_NODES && isItemSubtype(type.item, xs.anyAtomicType)) bits &= ~CREATES_NODES;
-  return { type, depends: bits, variables, size };
+  if ((bits & (CREATES_NODES | READS_IDENTITY)) === CREATES_NODES && isItemSubtype(type.item, xs.anyAtomicType)) {
+    bits &= ~CREATES_NODES;
+  }
+  return { type, depends: bits, variables: merged === undefined ? variables : [...merged], size };
+}
+
+function without(variables: readonly Variable[], bound: readonly Variable[]): readonly Variable[] {
+  if (variables.length === 0 || bound.length === 0) return variables;
+  const excluded = new Set(bound);
+  return variables.filter((variable) => !excluded.has(variable));
 }
 
 function ownDependencies(expr: Expr): number {
@@ -128,7 +137,7 @@ function ownDependencies(expr: Expr): number {
       const callsUnknown = expr.args.some((arg) => staticType(arg).item.kind === "function" && !isWrittenInPlace(arg));
       return (callsUnknown ? UNKNOWN_CALL : 0) | (definition.contextual ? ON_EVALUATION : 0) |
         (definition.focus ? ON_FOCUS : 0) | (definition.createsNodes ? CREATES_NODES : 0) |
-        (definition.effects || definition.updating ? HAS_EFFECTS : 0);
+        (definition.effects || definition.updating ? HAS_EFFECTS : 0) | (definition.readsIdentity ? READS_IDENTITY : 0);
     }
     default:
       return 0;

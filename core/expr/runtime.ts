@@ -16,10 +16,29 @@ export interface Target {
   readonly as?: SequenceType;
 }
 
+/** The library modules that `fn:load-xquery-module` asks for, and what they are to be given. */
+export interface ModuleRequest {
+  readonly namespace: string;
+  /** As written, not yet resolved against the base URI. */
+  readonly hints: readonly string[];
+  readonly contextItem: Item | undefined;
+  /** The values of external variables, by `QName.key`. */
+  readonly variables: ReadonlyMap<string, Value>;
+}
+
+/** What the modules of one namespace make public. */
+export interface LoadedModule {
+  readonly variables: readonly { readonly name: QName; readonly value: Value }[];
+  /** One for each arity of each function. */
+  readonly functions: readonly FunctionItem[];
+}
+
 /** The compiler as built-in functions see it. They come before it in the import order, so it is handed to them. */
 export interface Runtime {
   /** `name#arity` for a function that was found at run time, with the static context and focus of `call`. */
   functionItem(definition: FunctionDefinition, arity: number, call: Call): FunctionItem;
   /** Evaluates a target within the caller's evaluation, and so under its limits. */
   evaluate(target: Target, call: Call): Value;
+  /** Loads a new instance of the modules, with global variables of its own, under the caller's limits. */
+  loadModule(request: ModuleRequest, call: Call): LoadedModule;
 }

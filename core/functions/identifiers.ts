@@ -14,7 +14,9 @@ export const identifierFunctions: readonly Builtin[] = [
   define("fn:id($arg as xs:string*, $node as node() := .) as element()*", elementsWithIds),
   define("fn:element-with-id($arg as xs:string*, $node as node() := .) as element()*", elementsWithIds),
   define("fn:idref($arg as xs:string*, $node as node() := .) as node()*", referencesTo),
-  define("fn:generate-id($arg as node()? := .) as xs:string", (node?: TreeNode) => node?.identity ?? ""),
+  define("fn:generate-id($arg as node()? := .) as xs:string", (node?: TreeNode) => node?.identity ?? "", {
+    readsIdentity: true,
+  }),
 ];
 
 interface IdIndex {

@@ -16,6 +16,7 @@ import { identifierFunctions } from "./identifiers.ts";
 import { jsonFunctions } from "./json.ts";
 import { mapFunctions } from "./maps.ts";
 import { mathFunctions } from "./math.ts";
+import { moduleFunctions } from "./modules.ts";
 import { nodeFunctions } from "./nodes.ts";
 import { numberFunctions } from "./numbers.ts";
 import { ietfDateFunctions } from "./parse_ietf_date.ts";
@@ -55,6 +56,7 @@ export const STANDARD_FUNCTIONS: readonly Builtin[] = [
   ...parsingFunctions,
   ...contextFunctions,
   ...higherOrderFunctions,
+  ...moduleFunctions,
   ...mapFunctions,
   ...arrayFunctions,
   ...jsonFunctions,

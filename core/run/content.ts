@@ -30,8 +30,14 @@ interface Open {
   /** The static context of its constructor. */
   readonly context: StaticContext;
   readonly isElement: boolean;
+  /** Whether it is written directly inside its parent's tags. */
+  readonly nested: boolean;
+  /** Whether it is part of a copy that keeps only the namespaces which it uses. */
+  readonly stripped: boolean;
   /** The namespaces in scope in the output, once its start tag has been sent. */
   scope: Namespaces;
+  /** The prefixes that are in scope only because its own names need them. A nested element does not get those. */
+  ownPrefixes?: readonly string[];
 }
 
 /** How many rows of a tree are copied between two looks at the sink. */
@@ -44,15 +50,13 @@ export class Content implements Receiver {
   #declared: Namespaces = NO_NAMESPACES;
   #attributes: Map<string, [QName, string]> | undefined;
   #afterAtomic = false;
-  /** Whether the tree that is being copied keeps the namespaces that it does not use. */
-  #preserving = true;
 
   constructor(readonly sink: Sink) {}
 
   /** For more children of an element whose start tag the sink has had, and which has these namespaces in scope. */
   static within(sink: Sink, context: StaticContext, scope: Namespaces): Content {
     const content = new Content(sink);
-    content.#open.push({ context, isElement: true, scope });
+    content.#open.push({ context, isElement: true, nested: false, stripped: false, scope });
     return content;
   }
 
@@ -95,7 +99,6 @@ export class Content implements Receiver {
   #startCopy(node: TreeNode): TreeWalk | undefined {
     if (node.kind === "namespace") return void this.namespace(node.name?.local ?? "", node.stringValue);
     this.separate();
-    this.#preserving = this.#open.at(-1)!.context.preserveNamespaces;
     return new TreeWalk(node);
   }
 
@@ -104,7 +107,7 @@ export class Content implements Receiver {
     const parent = this.#open.at(-1);
     if (parent === undefined) this.sink.startDocument();
     // A document inside another node leaves only its children. It shares that node's scope, once there is one.
-    this.#open.push({ context, isElement: false, scope: NO_NAMESPACES });
+    this.#push(context, false, false);
   }
 
   endDocument(): void {
@@ -114,11 +117,17 @@ export class Content implements Receiver {
   }
 
   /** Without `context` the element is part of a copy. */
-  startElement(name: QName, namespaces: Namespaces, context?: StaticContext): void {
+  startElement(name: QName, namespaces: Namespaces, context?: StaticContext, nested = false): void {
     this.#startChild();
     this.#name = name;
-    this.#declared = context !== undefined || this.#preserving ? namespaces : NO_NAMESPACES;
-    this.#open.push({ context: context ?? BARE_CONTEXT, isElement: true, scope: NO_NAMESPACES });
+    this.#declared = namespaces;
+    this.#push(context ?? BARE_CONTEXT, true, nested);
+  }
+
+  #push(context: StaticContext, isElement: boolean, nested: boolean): void {
+    const parent = this.#open.at(-1);
+    const stripped = parent !== undefined && (parent.stripped || !(nested || parent.context.preserveNamespaces));
+    this.#open.push({ context, isElement, nested, stripped, scope: NO_NAMESPACES, ownPrefixes: undefined });
   }
 
   endElement(): void {
@@ -180,11 +189,15 @@ export class Content implements Receiver {
     while (!open[index].isElement) index--;
     const element = open[index];
     const parent = open.findLast((each, i) => i < index && each.isElement);
-    const tag = new StartTag(parent?.scope ?? NO_NAMESPACES, this.#declared);
+    const tag = new StartTag(parent?.scope ?? NO_NAMESPACES, element.stripped ? NO_NAMESPACES : this.#declared);
     const name = tag.bind(this.#name!, true);
     const attributes = this.#attributes &&
       [...this.#attributes.values()].map(([each, value]) => [tag.bind(each, false), value] as const);
-    const declarations = tag.declarations(parent?.context.inheritNamespaces ?? true);
+    const withheld = element.nested ? parent?.ownPrefixes : undefined;
+    const inherits = parent?.context.inheritNamespaces ?? true;
+    const declarations = tag.declarations(inherits ? withheld : tag.outer.keys());
+    // Only a tree can be asked for its in-scope namespaces, so other sinks are spared the undeclarations.
+    if (this.sink instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
     element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
     spend(declarations.size === 0 ? 1 : element.scope.size);
     this.#name = this.#attributes = undefined;
@@ -219,12 +232,19 @@ class StartTag {
     return chosen === prefix ? name : new QName(uri, local, chosen);
   }
 
-  /** What differs from the parent's scope. Unless it `inherits`, that takes in undeclaring the parent's namespaces. */
-  declarations(inherits: boolean): Namespaces {
+  /** The prefixes that its names need, and that it neither declares nor inherits. */
+  ownPrefixes(withheld: readonly string[] | undefined): string[] | undefined {
+    const isOwn = (prefix: string): boolean =>
+      prefix !== "" && !this.declared.has(prefix) && (!this.outer.get(prefix) || withheld?.includes(prefix) === true);
+    return this.#needed && [...this.#needed.keys()].filter(isOwn);
+  }
+
+  /** What differs from the parent's scope. That takes in undeclaring the prefixes which the parent withholds. */
+  declarations(withheld: Iterable<string> | undefined): Namespaces {
     const { outer, declared } = this;
-    if (inherits && declared.size === 0 && this.#needed === undefined) return NO_NAMESPACES;
+    if (withheld === undefined && declared.size === 0 && this.#needed === undefined) return NO_NAMESPACES;
     const wanted = new Map<string, string>();
-    if (!inherits) { for (const prefix of outer.keys()) wanted.set(prefix, ""); }
+    for (const prefix of withheld ?? []) wanted.set(prefix, "");
     for (const [prefix, uri] of declared) wanted.set(prefix, uri);
     for (const [prefix, uri] of this.#needed ?? []) wanted.set(prefix, uri);
     for (const [prefix, uri] of wanted) {

@@ -38,7 +38,6 @@ const resolved = (): Map<string, unknown> => new Map();
 
 /** The state of one run of a query. All of it is made on first use, since most runs need none. */
 export class Evaluation implements DynamicContext {
-  readonly budget: Budget;
   /** The initial focus, which global variables see too. */
   focus: Focus | undefined;
   updates: Primitive[] | undefined;
@@ -50,9 +49,7 @@ export class Evaluation implements DynamicContext {
   #globals: Map<GlobalVariable, Value | typeof BEING_COMPUTED> | undefined;
   #idleBuilders: TreeBuilder[] | undefined;
 
-  constructor(readonly host: Host, readonly runtime: Runtime) {
-    this.budget = new Budget(host.limits);
-  }
+  constructor(readonly host: Host, readonly runtime: Runtime, readonly budget: Budget = new Budget(host.limits)) {}
 
   /** Does some of the evaluation's work, under its limits. Everything that runs its closures comes through here. */
   run<Result>(work: () => Result): Result {

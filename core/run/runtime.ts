@@ -10,7 +10,7 @@ import { requireSimple } from "../compile/updating.ts";
 import { newVariable } from "../expr/build.ts";
 import type { FunctionDefinition } from "../expr/declarations.ts";
 import type { Call } from "../expr/dynamic_context.ts";
-import type { Runtime, Target } from "../expr/runtime.ts";
+import type { LoadedModule, ModuleRequest, Runtime, Target } from "../expr/runtime.ts";
 import { publicFunctions } from "../functions/library.ts";
 import { parseExpression } from "../syntax/mod.ts";
 import { spend } from "../values/budget.ts";
@@ -19,6 +19,7 @@ import { locate, reword, XylemError } from "../values/error.ts";
 import type { FunctionItem, Value } from "../values/items.ts";
 import { placeOf, type Span } from "../values/source.ts";
 import type { Evaluation } from "./evaluation.ts";
+import { loadModule } from "./load_module.ts";
 import { prepare } from "./prepare.ts";
 import { invoke, Routine } from "./routine.ts";
 
@@ -57,6 +58,10 @@ export class DynamicCompiler implements Runtime {
     return as === undefined
       ? value
       : convertValue(value, as, { code: "XPTY0004", subject: "The result of the evaluated expression" });
+  }
+
+  loadModule(request: ModuleRequest, call: Call): LoadedModule {
+    return loadModule(request, call, this.environment);
   }
 
   #compile({ text, context: caller, parameters }: Target): Routine {

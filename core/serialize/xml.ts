@@ -23,6 +23,10 @@ export class XmlWriter implements DocumentWriter {
   readonly #cdata: CdataSections | undefined;
   /** A document type or standalone declaration promises one element, and no text beside it. */
   readonly #mustBeDocument: boolean;
+  /** The namespaces in scope in the output. They differ from the tree's where an undeclaration cannot be written. */
+  readonly #bindings = new Map<string, string>();
+  /** What each declaration in scope replaced, with the depth of its element. */
+  readonly #replaced: { readonly depth: number; readonly prefix: string; readonly uri: string }[] = [];
   #hasElement = false;
   #isInStartTag = false;
 
@@ -55,8 +59,8 @@ export class XmlWriter implements DocumentWriter {
     if (this.open.length === 0) this.#startOutermostElement(name);
     this.#indenter?.startElement(this.layoutOf(name));
     this.output.write(`<${this.characters.literal(name.toString())}`);
-    if (declarations.size > 0) { for (const [prefix, uri] of declarations) this.declareNamespace(prefix, uri); }
     this.open.push(name);
+    if (declarations.size > 0) { for (const [prefix, uri] of declarations) this.declareNamespace(prefix, uri); }
     this.#isInStartTag = true;
   }
 
@@ -69,6 +73,11 @@ export class XmlWriter implements DocumentWriter {
 
   endElement(): void {
     const name = this.open.pop()!;
+    const replaced = this.#replaced;
+    while (replaced.length > 0 && replaced[replaced.length - 1].depth > this.open.length) {
+      const { prefix, uri } = replaced.pop()!;
+      this.#bindings.set(prefix, uri);
+    }
     if (this.#isInStartTag) {
       this.#isInStartTag = false;
       this.output.write(this.endOfEmptyElement(name));
@@ -111,8 +120,11 @@ export class XmlWriter implements DocumentWriter {
   }
 
   protected declareNamespace(prefix: string, uri: string): void {
-    if (prefix === "xml") return;
-    if (uri === "" && (this.open.length === 0 || prefix !== "" && !this.parameters["undeclare-prefixes"])) return;
+    const outer = this.#bindings.get(prefix) ?? "";
+    if (prefix === "xml" || uri === outer) return;
+    if (uri === "" && prefix !== "" && !this.parameters["undeclare-prefixes"]) return;
+    this.#replaced.push({ depth: this.open.length, prefix, uri: outer });
+    this.#bindings.set(prefix, uri);
     const name = prefix === "" ? "xmlns" : `xmlns:${this.characters.literal(prefix)}`;
     this.output.write(` ${name}="${this.escapeAttribute(uri)}"`);
   }

@@ -36,7 +36,7 @@ interface Attribute extends Tag {
 
 export function parseDirectConstructor(parser: Parser): Expr {
   parser.end = parser.start;
-  const node = readNode(parser);
+  const node = readNode(parser, false);
   parser.advance();
   return node;
 }
@@ -109,14 +109,14 @@ function readEnclosed(parser: Parser): Expr {
   return parseUpTo(parser, "}", opening);
 }
 
-function readNode(parser: Parser): Expr {
+function readNode(parser: Parser, nested: boolean): Expr {
   const start = parser.end;
   if (skip(parser, "<!--")) return readComment(parser, parser.span(start));
   if (skip(parser, "<?")) return readProcessingInstruction(parser);
   parser.end++;
   const { depth, context, constructorNamespaces } = parser;
   const outer = parser.enter(NESTED);
-  const element = readElement(parser);
+  const element = readElement(parser, nested);
   parser.leave(depth, outer);
   parser.context = context;
   parser.constructorNamespaces = constructorNamespaces;
@@ -136,7 +136,7 @@ function readProcessingInstruction(parser: Parser): Expr {
   return leaf(parser, "processing-instruction", literal(written, at), literal(readUntil(parser, "?>", at), at), at);
 }
 
-function readElement(parser: Parser): Expr {
+function readElement(parser: Parser, nested: boolean): Expr {
   const tag = readName(parser);
   const content = attributeNodes(parser, readStartTag(parser));
   const { at } = tag;
@@ -151,7 +151,8 @@ function readElement(parser: Parser): Expr {
     skipSpace(parser);
     if (!skip(parser, ">")) expected(parser, '">"');
   }
-  return { kind: "element", at, name, namespaces: parser.constructorNamespaces, content, context: parser.context };
+  const { constructorNamespaces: namespaces, context } = parser;
+  return { kind: "element", at, name, namespaces, content, context, nested };
 }
 
 function resolve(parser: Parser, { written, at }: Tag, unprefixed: string): QName {
@@ -278,7 +279,7 @@ function readContent(parser: Parser, tag: Tag, content: Expr[]): void {
       content.push(leaf(parser, "text", undefined, literal(characters, at), at));
     }
     if (skip(parser, "</")) return;
-    if (sees(parser, "<")) content.push(readNode(parser));
+    if (sees(parser, "<")) content.push(readNode(parser, true));
     else if (sees(parser, "{")) content.push(readEnclosed(parser));
     else parser.syntaxError(`Expected </${tag.written}>, but found the end of the text`, tag.at);
   }

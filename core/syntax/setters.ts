@@ -7,7 +7,7 @@ import { type DecimalFormat, findCollation, type StaticContext } from "../expr/s
 import { quote } from "../values/error.ts";
 import { NS } from "../values/qname.ts";
 import type { Span } from "../values/source.ts";
-import { isAbsoluteUri, resolveUri } from "../values/uri.ts";
+import { isAbsoluteUri, isValidUri, resolveUri } from "../values/uri.ts";
 import { parseDecimalFormat } from "./decimal_formats.ts";
 import type { Parser } from "./parser.ts";
 
@@ -31,6 +31,8 @@ export class Setters {
   readonly #namespaces: Map<string, string>;
   readonly #decimalFormats: Map<string, DecimalFormat>;
   readonly #declared = new Set<string>();
+  /** The prefix and namespace of the module declaration, with a space between. */
+  #moduleBinding: string | undefined;
   #collation: { readonly uri: string; readonly at: Span } | undefined;
   /** Where revalidation is asked for. It is refused last, as a repeated declaration is the graver fault. */
   #revalidation: Span | undefined;
@@ -45,7 +47,10 @@ export class Setters {
   /** What follows `module`. Gives the target namespace. */
   parseModuleDeclaration(): string {
     this.#parser.expectWord("namespace");
-    return this.#parseTargetNamespace(true);
+    const at = this.#parser.span();
+    const [prefix, namespace] = this.#parseBinding();
+    this.#moduleBinding = `${prefix} ${namespace}`;
+    return this.#targetNamespace(namespace, at);
   }
 
   parseAll(): void {
@@ -144,16 +149,18 @@ export class Setters {
     this.#decimalFormats.set(key, parseDecimalFormat(this.#parser, at));
   }
 
-  /** `prefix = "uri"`. Gives the URI. */
-  #parseBinding(): string {
+  /** `prefix = "uri"` */
+  #parseBinding(isImport = false): [prefix: string, uri: string] {
     const parser = this.#parser;
     const at = parser.span();
     const prefix = parser.ncName();
     parser.expect("=");
     const uri = parser.uriLiteral();
     this.#bind(prefix, uri, at);
-    this.#once(`the prefix ${quote(prefix)}`, "XQST0033", at);
-    return uri;
+    // A library module may import the other modules of its own namespace under its own prefix.
+    if (isImport && `${prefix} ${uri}` === this.#moduleBinding) this.#moduleBinding = undefined;
+    else this.#once(`the prefix ${quote(prefix)}`, "XQST0033", at);
+    return [prefix, uri];
   }
 
   #bind(prefix: string, uri: string, at: Span): void {
@@ -167,11 +174,8 @@ export class Setters {
     if (uri === NS.xml || uri === NS.xmlns) this.#parser.object("XQST0070", `The namespace ${uri} is reserved`, at);
   }
 
-  #parseTargetNamespace(prefixed: boolean): string {
-    const parser = this.#parser;
-    const at = parser.span();
-    const namespace = prefixed ? this.#parseBinding() : parser.uriLiteral();
-    if (namespace === "") parser.object("XQST0088", "The namespace of a module cannot be empty", at);
+  #targetNamespace(namespace: string, at: Span): string {
+    if (namespace === "") this.#parser.object("XQST0088", "The namespace of a module cannot be empty", at);
     return namespace;
   }
 
@@ -179,7 +183,8 @@ export class Setters {
     const parser = this.#parser;
     const at = parser.span();
     if (parser.choose("module", "schema") === "schema") return this.#parseSchemaImport(at);
-    const namespace = this.#parseTargetNamespace(parser.acceptWord("namespace"));
+    const written = parser.acceptWord("namespace") ? this.#parseBinding(true)[1] : parser.uriLiteral();
+    const namespace = this.#targetNamespace(written, at);
     if (this.imports.has(namespace)) parser.object("XQST0047", `${quote(namespace)} is imported twice`, at);
     this.imports.set(namespace, { at, namespace, hints: this.#parseHints() });
   }
@@ -191,7 +196,7 @@ export class Setters {
       parser.expectWord("namespace");
       parser.uriLiteral();
     } else if (!parser.acceptWord("namespace")) parser.uriLiteral();
-    else if (this.#parseBinding() === "") parser.object("XQST0057", "A schema with no namespace has no prefix", at);
+    else if (this.#parseBinding()[1] === "") parser.object("XQST0057", "A schema with no namespace has no prefix", at);
     this.#parseHints();
     parser.object("XQST0009", "Schema import is not supported", at);
   }
@@ -200,7 +205,11 @@ export class Setters {
     const parser = this.#parser;
     const hints: string[] = [];
     if (parser.acceptWord("at")) {
-      do hints.push(parser.uriLiteral()); while (parser.accept(","));
+      do {
+        const [at, hint] = [parser.span(), parser.uriLiteral()];
+        if (!isValidUri(hint)) parser.object("XQST0046", `The location ${quote(hint)} is not a valid URI`, at);
+        hints.push(hint);
+      } while (parser.accept(","));
     }
     return hints;
   }

@@ -45,20 +45,17 @@ export function standardCollation(uri: string): Collation | undefined {
   if (order === undefined) return undefined;
   const collation = customCollation(uri, order.compare);
   // A run of digits that counts as one number cannot be split into collation units.
-  if (order.numeric) return collation;
-  return { ...collation, find: (text, part, from) => findCollationUnits(text, part, from, collation.compare) };
+  if (!order.numeric) return collation;
+  return { ...collation, find: () => fail("FOCH0004", `The collation ${quote(uri)} cannot match substrings`) };
 }
 
-/** A collation that can only compare. */
-export function customCollation(uri: string, compare: (a: string, b: string) => number): Collation {
-  return {
-    uri,
-    compare(a, b): number {
-      spend(1 + ((a.length + b.length) >> 4));
-      return compare(a, b);
-    },
-    find: () => fail("FOCH0004", `The collation ${quote(uri)} cannot match substrings`),
+/** A collation made from a comparison. To find substrings, it relies on texts being ordered as in a dictionary. */
+export function customCollation(uri: string, order: (a: string, b: string) => number): Collation {
+  const compare = (a: string, b: string): number => {
+    spend(1 + ((a.length + b.length) >> 4));
+    return order(a, b);
   };
+  return { uri, compare, find: (text, part, from) => findCollationUnits(text, part, from, compare) };
 }
 
 function findCodepoints(text: string, part: string, from: Anchor): Match | undefined {

@@ -8,7 +8,7 @@ import { fail } from "./error.ts";
 import { multiplyIntegers } from "./integers.ts";
 
 /** At this year a count of minutes is still a safe integer. */
-const LAST_YEAR = 999_999_999;
+const LAST_YEAR = 9_999_999_999;
 /** The year of a type that has none. It is a leap year, so that `--02-29` exists. */
 const REFERENCE_YEAR = 1972;
 const MINUTES_PER_DAY = 1440;
@@ -22,7 +22,7 @@ const DAYS_TO_EPOCH = 719_468;
  * (section 9.4) compares them, so one comparison serves all.
  */
 export class DateTime {
-  /** Raises `FODT0001` for a year of more than nine digits. */
+  /** Raises `FODT0001` for a year of more than ten digits. */
   constructor(
     readonly year: number,
     readonly month: number,

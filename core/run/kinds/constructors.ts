@@ -105,7 +105,7 @@ function compileParent(
   }
   const name = compileName("element", expr.name, expr, compiler);
   return {
-    start: (frame, content) => content.startElement(name(frame), expr.namespaces, context),
+    start: (frame, content) => content.startElement(name(frame), expr.namespaces, context, expr.nested),
     end: (content) => content.endElement(),
     parts: expr.content,
   };

@@ -86,11 +86,20 @@ function run(testCase: Entry, scope: Scope): Outcome {
   } catch (error) {
     if (error !== result) fault = `\nchecking: ${brief(String(error))}`;
   }
+  const lacking = queries.flatMap(filesRead).find((file) => !existsSync(new URL(".", file)));
+  if (lacking !== undefined && described === undefined) return { verdict: "absent", reason: lacking.href };
   const query = brief(queries.map(({ text }) => text).join(" ;; "));
   return {
     verdict: "fail",
     reason: `query:    ${query}\nexpected: ${brief(expectation(assertion))}\nactual:   ${brief(show(result))}${fault}`,
   };
+}
+
+/** The files that a query, rather than the catalog, names. It counts as absent only if the whole folder is. */
+function filesRead({ text, base }: Entry): URL[] {
+  return [...text.matchAll(/\b(?:doc|unparsed-text)\(\s*(["'])(\w+\/[^"':]+)\1/g)].map((match) =>
+    new URL(match[2], base)
+  );
 }
 
 /** Each query sees the updates of those before it. The result is the first error, or what the last query gives. */
