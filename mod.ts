@@ -14,6 +14,7 @@ export {
   parseXml,
   parseXmlStream,
   restore,
+  setMemoryBudget,
   snapshot,
   type XmlStream,
 } from "./core/api/documents.ts";

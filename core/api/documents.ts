@@ -1,5 +1,6 @@
 import { project } from "../compile/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
+import { setKernelBudget } from "../tree/memory.ts";
 import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../tree/parse.ts";
 import { XmlReader } from "../tree/reader.ts";
 import { Sieve } from "../tree/sieve.ts";
@@ -65,6 +66,16 @@ export async function parseXmlStream(input: XmlStream, options: ParseOptions = {
   } finally {
     reader.abort();
   }
+}
+
+/**
+ * Sets how many bytes of documents stay in WebAssembly's memory, which never shrinks: 32 MiB at first. Past that, the
+ * least recently used move to arrays that JavaScript can collect, and move back when they are needed.
+ */
+export function setMemoryBudget(bytes: number): void {
+  setKernelBudget(
+    typeof bytes === "number" && bytes >= 0 ? bytes : misuse("The memory budget", "a number, 0 or more", bytes),
+  );
 }
 
 /**

@@ -1,8 +1,8 @@
-import { type CacheStats, ExpressionCache } from "../compile/cache.ts";
+import { type CacheStats, type ContextKey, ExpressionCache } from "../compile/cache.ts";
 import { environmentOf, keyOf } from "./environment.ts";
 import { compileExpression, type Expression } from "./expression.ts";
 import { misuse } from "./misuse.ts";
-import type { CompileOptions, EvaluateOptions } from "./options.ts";
+import { type CompileOptions, type EvaluateOptions, mergeLimits } from "./options.ts";
 import type { Sequence } from "./sequence.ts";
 import type { Input } from "./values.ts";
 
@@ -47,17 +47,25 @@ function evaluateThrough(
   options: Options | undefined,
 ): Sequence {
   const names = options?.variables === undefined ? NO_NAMES : Object.keys(options.variables);
-  const expression = cache.get(source, keyOf(options, names), () => {
-    // The cache keeps the expression for other callers, so it must keep nothing of this one's but the static context.
-    const { length, nesting } = options?.limits ?? {};
-    return compileExpression(
-      source,
-      environmentOf(options && { ...options, limits: { length, nesting } }, names),
-      options?.as,
-      cache,
-    );
-  });
-  return expression.evaluate(context, options);
+  const key = keyOf(options, names);
+  return (cache.find<Expression>(source, key) ?? compileInto(cache, source, key, options, names)).evaluate(
+    context,
+    options,
+  );
+}
+
+/** The cache keeps the expression for other callers, so it must keep nothing of this one's but the static context. */
+function compileInto(
+  cache: ExpressionCache,
+  source: string,
+  key: ContextKey,
+  options: Options | undefined,
+  names: readonly string[],
+): Expression {
+  const { length, nesting } = options?.limits ?? {};
+  const limits = length === undefined && nesting === undefined ? undefined : { length, nesting };
+  const environment = environmentOf(options && { ...options, limits }, names);
+  return cache.add(source, key, (text) => compileExpression(text, environment, options?.as, cache));
 }
 
 /** An `evaluate` with a cache and defaults of its own. */
@@ -71,7 +79,6 @@ const MERGED = [
   "namespaces",
   "variableTypes",
   "variables",
-  "limits",
   "collations",
   "decimalFormats",
   "environment",
@@ -98,5 +105,6 @@ function merge(defaults: Options, options: Options): Options {
   for (const name of MERGED) {
     if (defaults[name] && options[name]) merged[name] = { ...defaults[name], ...options[name] };
   }
+  merged.limits = mergeLimits(defaults.limits, options.limits);
   return merged;
 }

@@ -28,7 +28,7 @@ import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { pacedBytes, pacedEvents, pacedItems, type Step } from "./pacing.ts";
-import { guarded, type Sequence, sequenceOf, stringsOf } from "./sequence.ts";
+import { guarded, joinedStringsOf, type Sequence, sequenceOf } from "./sequence.ts";
 import { convertInput, type Input, type Output, toOutput, valueToOutput } from "./values.ts";
 
 const NO_OPTIONS: EvaluateOptions = {};
@@ -115,7 +115,7 @@ export class Expression {
     return this.#run(
       this.#begin(options),
       context,
-      (frame) => stringsOf(itemsOf(frame.routine.value(frame))).join(" "),
+      (frame) => joinedStringsOf(itemsOf(frame.routine.value(frame))),
     );
   }
 
@@ -202,14 +202,18 @@ export class Expression {
   }
 
   #start(evaluation: Evaluation, context: Input): Frame {
-    return this.#query.start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
+    const frame = this.#query.start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
+    evaluation.budget.frames[0] = frame.slots;
+    return frame;
   }
 
   #step<Result>(evaluation: Evaluation, work: () => Result): Result {
     try {
       return evaluation.run(work);
     } catch (error) {
-      if (error instanceof RaisedError && error.items.length > 0) error.value = valueToOutput(error.items);
+      if (error instanceof RaisedError && error.items.length > 0) {
+        error.value = guarded(() => valueToOutput(error.items), evaluation.budget.limits);
+      }
       throw locate(error, this.#query.checked.at);
     }
   }

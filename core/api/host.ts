@@ -16,7 +16,7 @@ import { fromDom } from "./dom.ts";
 import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
-import { checkLimits, type EvaluateOptions } from "./options.ts";
+import { checkLimits, type EvaluateOptions, mergeLimits } from "./options.ts";
 import { sequenceOf } from "./sequence.ts";
 import { convertInput, fromInput, type Input } from "./values.ts";
 
@@ -28,9 +28,7 @@ export class OptionsHost implements Host {
   /** `defaultLimits` are those that the expression was compiled with. */
   constructor(readonly options: EvaluateOptions, defaultLimits?: Limits) {
     const { limits, now, timezone } = options;
-    this.limits = limits === undefined || defaultLimits === undefined
-      ? checkLimits(limits) ?? defaultLimits
-      : { ...defaultLimits, ...checkLimits(limits) };
+    this.limits = mergeLimits(defaultLimits, checkLimits(limits));
     this.now = now === undefined || (now instanceof Date && !Number.isNaN(now.getTime()))
       ? now
       : misuse("The option now", "a valid Date", now);

@@ -3,11 +3,14 @@
  * promise, awaits it, and starts again, with the calls made so far answered from a record. Each is made only once.
  * @module
  */
-import { type Budget, currentBudget } from "../values/budget.ts";
+import { type Budget, currentBudget, spend } from "../values/budget.ts";
 import { XylemError } from "../values/error.ts";
 import { NS } from "../values/qname.ts";
+import { describeJs } from "./misuse.ts";
 
 type Outcome = { readonly value: unknown } | { readonly thrown: unknown };
+
+const STEPS_OF_A_CALL = 1;
 
 /** Unwinds an evaluation. It is not a `XylemError`, so no query can catch it. */
 class Suspension {
@@ -45,10 +48,12 @@ export async function awaitingHost<Result>(attempt: (begin: (budget: Budget) => 
 /** The result of the user's code, which `subject` names. What it throws becomes the cause of an error with `code`. */
 export function callHost(subject: string, call: () => unknown, code?: string): unknown {
   const outcome = outcomeOf(subject, call);
+  // The host may have caught the error of a nested evaluation that used up the steps.
+  spend(STEPS_OF_A_CALL);
   if ("value" in outcome) return outcome.value;
   const { thrown } = outcome;
   if (thrown instanceof XylemError) throw thrown;
-  const description = `${subject} threw: ${thrown instanceof Error ? thrown.message : String(thrown)}`;
+  const description = `${subject} threw: ${thrown instanceof Error ? thrown.message : describeJs(thrown)}`;
   throw new XylemError(code ?? "XYLM0003", description, {
     cause: thrown,
     namespace: code === undefined ? NS.xylem : NS.err,
@@ -62,11 +67,14 @@ function outcomeOf(subject: string, call: () => unknown): Outcome {
   // What the user's code calls back is not run again, so it has no place in the record.
   if (record !== undefined) records.delete(budget);
   let outcome: Outcome;
+  const { isInHost } = budget;
+  budget.isInHost = true;
   try {
     outcome = { value: call() };
   } catch (thrown) {
     outcome = { thrown };
   }
+  budget.isInHost = isInHost;
   if (record !== undefined) records.set(budget, record);
   if ("value" in outcome && isPromise(outcome.value)) {
     if (record !== undefined) throw new Suspension(outcome.value);

@@ -21,7 +21,7 @@ import { prepare } from "../run/prepare.ts";
 import { DynamicCompiler } from "../run/runtime.ts";
 import { parseSignature } from "../syntax/mod.ts";
 import { fail, quote } from "../values/error.ts";
-import { arrayOf, type Item, type Items, type Value } from "../values/items.ts";
+import type { Item, Items, Value } from "../values/items.ts";
 import { splitQName } from "../values/names.ts";
 import { QName } from "../values/qname.ts";
 import { formatType, MANY } from "../values/sequence_type.ts";
@@ -31,7 +31,7 @@ import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import type { CompileOptions } from "./options.ts";
 import { guarded } from "./sequence.ts";
-import { convertInput, type Input, type Output, toOutput } from "./values.ts";
+import { convertInput, type Input, type Output, toOutput, toOutputs } from "./values.ts";
 
 /** What a library says of one of its functions. */
 export interface FunctionDescription {
@@ -93,7 +93,7 @@ export class FunctionLibrary {
     const at = { source: { text: `${name}#${arity}` }, start: 0, end: name.length };
     const evaluation = new Evaluation({}, new DynamicCompiler({ context }, sharedCache));
     const reference = prepare(typeCheck(functionReference(definition, arity, context, at)), false);
-    return toOutput(evaluation.evaluateOnce(reference) as Item) as (...args: Input[]) => Output;
+    return evaluation.run(() => toOutput(evaluation.evaluateOnce(reference) as Item)) as (...args: Input[]) => Output;
   }
 
   #find(name: string, arity: number): FunctionDefinition | undefined {
@@ -149,7 +149,7 @@ function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): Na
   const call = (...args: (Item | Items | undefined)[]): Value => {
     const outputs = args.map((arg, i) =>
       parameterAt(head, i).type.occurs & MANY
-        ? arrayOf(arg as Items).map(toOutput)
+        ? toOutputs(arg as Items)
         : arg === undefined
         ? undefined
         : toOutput(arg as Item)

@@ -1,6 +1,7 @@
 import { Section } from "../../wasm/layout.ts";
 import { serialize } from "../serialize/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
+import { Budget, within } from "../values/budget.ts";
 import { arrayOf } from "../values/items.ts";
 import { QName } from "../values/qname.ts";
 import type { NodeKind } from "../values/sequence_type.ts";
@@ -90,10 +91,14 @@ export class XmlNode {
   /** The node as XML. */
   toString(): string {
     const { kind } = this;
-    return serialize([this.#node], kind === "attribute" || kind === "namespace" ? { method: "adaptive" } : {});
+    const parameters = kind === "attribute" || kind === "namespace" ? { method: "adaptive" as const } : {};
+    return within(new Budget(this.#node.table.limits), () => serialize([this.#node], parameters));
   }
 
-  /** Frees the node's whole document now, instead of when it is collected. Any later use of its nodes is an error. */
+  /**
+   * Frees the node's whole document now, instead of when it is collected. Any later use of its nodes is an error.
+   * The nodes that a query's constructors made share their storage, so for them it does nothing.
+   */
   dispose(): void {
     this.#node.table.dispose();
   }

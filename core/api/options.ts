@@ -81,6 +81,17 @@ export interface EvaluateOptions {
   readonly serialization?: SerializationParameters;
 }
 
+/** A limit that is given as `undefined` keeps its default. */
+export function mergeLimits<Given extends object>(
+  defaults: Given | undefined,
+  limits: Given | undefined,
+): Given | undefined {
+  if (defaults === undefined || limits === undefined) return limits ?? defaults;
+  const merged = { ...defaults };
+  for (const name in limits) if (limits[name] !== undefined) merged[name] = limits[name];
+  return merged;
+}
+
 /** A limit that is not a number would be no limit at all, and nobody would notice. */
 export function checkLimits<Given extends object | undefined>(limits: Given): Given {
   for (const name in limits) {

@@ -1,16 +1,16 @@
-import { translateOverflow } from "../run/errors.ts";
 import { type SerializationParameters, serialize } from "../serialize/mod.ts";
 import { checkParameters } from "../serialize/parameters.ts";
 import type { DomNode } from "../tree/dom.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
 import { atomize, effectiveBooleanValue, stringValue } from "../values/atomize.ts";
+import { Budget, checkBytes, checkItems, checkMemory, currentBudget, type Limits, within } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
-import { arrayOf, type Items } from "../values/items.ts";
+import { arrayOf, type Items, mapItems } from "../values/items.ts";
 import { describe } from "../values/matching.ts";
 import { numberOf } from "../values/numbers.ts";
 import { nodeToOutput } from "./dom.ts";
 import type { XmlNode } from "./node.ts";
-import { type Output, toOutput } from "./values.ts";
+import { type Output, toOutput, toOutputs } from "./values.ts";
 
 export let itemsOfSequence: (sequence: Sequence) => Items;
 /** `declared` are the serialization parameters of the query that the items come from. */
@@ -23,8 +23,11 @@ const SHOWN = 20;
 export class Sequence implements Iterable<Output> {
   readonly #items: Items;
   readonly #declared: SerializationParameters | undefined;
+  /** Those of its evaluation. Reading a small result can be much work, so each method runs under them afresh. */
+  readonly #limits: Limits = currentBudget().limits;
 
   private constructor(items: Items, declared: SerializationParameters | undefined) {
+    checkItems(items.length);
     this.#items = items;
     this.#declared = declared;
   }
@@ -39,28 +42,28 @@ export class Sequence implements Iterable<Output> {
   }
 
   *[Symbol.iterator](): IterableIterator<Output> {
-    for (let i = 0; i < this.length; i++) yield guarded(() => toOutput(this.#items.at(i)!));
+    for (let i = 0; i < this.length; i++) yield this.#read(() => toOutput(this.#items.at(i)!));
   }
 
   /** The items as JavaScript values. */
   toArray(): Output[] {
-    return guarded(() => arrayOf(this.#items).map(toOutput));
+    return this.#read(() => toOutputs(this.#items));
   }
 
   /** The first item as a JavaScript value, or `undefined` if there is none. */
   first(): Output | undefined {
     const item = this.#items.at(0);
-    return item === undefined ? undefined : guarded(() => toOutput(item));
+    return item === undefined ? undefined : this.#read(() => toOutput(item));
   }
 
   /** `fn:string` of each item. A decimal has its exact digits. */
   strings(): string[] {
-    return stringsOf(this.#items);
+    return this.#read(() => stringsOf(this.#items));
   }
 
   /** `fn:number` of each atomized item. */
   numbers(): number[] {
-    return guarded(() => arrayOf(atomize(this.#items)).map(numberOf));
+    return this.#read(() => mapItems(atomize(this.#items), numberOf));
   }
 
   /** The items, which must all be nodes. Those of a DOM come back as themselves: name their type, as in `nodes<Element>()`. */
@@ -74,12 +77,12 @@ export class Sequence implements Iterable<Output> {
 
   /** The string values, joined by spaces. */
   string(): string {
-    return guarded(() => this.strings().join(" "));
+    return this.#read(() => joinedStringsOf(this.#items));
   }
 
   /** `fn:number` of the first item: `NaN` if there is none. */
   number(): number {
-    return guarded(() => numberOf(atomize(this.#items.at(0)).at(0)));
+    return this.#read(() => numberOf(atomize(this.#items.at(0)).at(0)));
   }
 
   /** The effective boolean value. */
@@ -89,7 +92,7 @@ export class Sequence implements Iterable<Output> {
 
   /** The items as text, by these parameters over those that the query declares. The default is XML with no declaration. */
   serialize(parameters: SerializationParameters = {}): string {
-    return guarded(() => serialize(this.#items, { ...this.#declared, ...checkParameters(parameters) }));
+    return this.#read(() => serialize(this.#items, { ...this.#declared, ...checkParameters(parameters) }));
   }
 
   [Symbol.for("nodejs.util.inspect.custom")](
@@ -97,20 +100,34 @@ export class Sequence implements Iterable<Output> {
     options: object,
     inspect: (value: unknown, options: object) => string,
   ): string {
-    const shown = arrayOf(this.#items.slice(0, SHOWN)).map(toOutput);
+    const shown = this.#read(() => toOutputs(this.#items.slice(0, SHOWN)));
     return `Sequence(${this.length}) ${inspect(shown, options)}${this.length > SHOWN ? " …" : ""}`;
   }
-}
 
-export function stringsOf(items: Items): string[] {
-  return items instanceof NodeVector ? items.strings() : arrayOf(items).map(stringValue);
-}
-
-/** Maps and arrays may nest deeper than the stack, and strings may add up to more than the engine allows. */
-export function guarded<Result>(work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw translateOverflow(error);
+  #read<Result>(work: () => Result): Result {
+    return guarded(work, this.#limits);
   }
+}
+
+function stringsOf(items: Items): string[] {
+  if (items instanceof NodeVector) return items.strings();
+  // One long string may be in the sequence many times, and its reader may well copy each.
+  let size = 0;
+  return mapItems(items, (item) => {
+    const text = stringValue(item);
+    checkMemory(size += text.length);
+    return text;
+  });
+}
+
+/** The string values, joined by spaces. */
+export function joinedStringsOf(items: Items): string {
+  const strings = stringsOf(items);
+  checkBytes(strings.reduce((size, text) => size + text.length + 1, -1));
+  return strings.length === 1 ? strings[0] : strings.join(" ");
+}
+
+/** Does work outside an evaluation, under limits of its own. */
+export function guarded<Result>(work: () => Result, limits?: Limits): Result {
+  return within(new Budget(limits), work);
 }

@@ -2,12 +2,12 @@
  * Values between JavaScript and the data model, both ways.
  * @module
  */
-import { Closure } from "../run/kinds/functions.ts";
 import type { DomNode } from "../tree/dom.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic.ts";
 import { type AtomicType, xs } from "../values/atomic_types.ts";
+import { checkItems, checkMemory, currentBudget, spend } from "../values/budget.ts";
 import { cast } from "../values/cast.ts";
 import { convertValue, NativeFunctionItem, type Purpose } from "../values/conversion.ts";
 import { DateTime } from "../values/date_time.ts";
@@ -16,9 +16,12 @@ import { fail } from "../values/error.ts";
 import {
   appendTo,
   arrayOf,
+  EMPTY,
   firstOf,
-  type FunctionItem,
+  FunctionItem,
+  isItems,
   type Item,
+  type Items,
   itemsOf,
   lengthOf,
   type Value,
@@ -31,7 +34,7 @@ import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
 import { callHost } from "./host_calls.ts";
 import { describeJs } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
-import { itemsOfSequence, Sequence } from "./sequence.ts";
+import { guarded, itemsOfSequence, Sequence } from "./sequence.ts";
 
 /** What can be given as a context, a variable or an argument. */
 export type Input = string | number | bigint | boolean | object | null | undefined;
@@ -87,28 +90,69 @@ export class AtomicValue {
 const functionItems = new WeakMap<object, FunctionItem>();
 
 export function toOutput(item: Item): Output {
+  if (item instanceof FunctionItem) checkExpansion(item);
+  return itemToOutput(item);
+}
+
+export function toOutputs(items: Items): Output[] {
+  checkExpansion(items);
+  return arrayOf(items).map(itemToOutput);
+}
+
+export function valueToOutput(value: Value): Output {
+  if (typeof value === "object") checkExpansion(value);
+  return memberToOutput(value);
+}
+
+/** About what JavaScript takes for a member, and for an object, an array or a function. */
+const MEMBER_SIZE = 8;
+const OBJECT_SIZE = 64;
+/** Text is not copied here, but whoever reads a long string that is repeated may well copy it each time. */
+const sizeOfText = (value: unknown): number => typeof value === "string" ? value.length : 0;
+
+/** Maps and arrays may share their members, which JavaScript gets a copy of each time. Adds their size to `size`. */
+function checkExpansion(value: Value, size: number = 0): number {
+  spend(1);
+  if (typeof value !== "object") size += sizeOfText(value);
+  else if (value instanceof Typed) size += typeof value.value === "object" ? OBJECT_SIZE : sizeOfText(value.value);
+  else if (value instanceof MapItem) {
+    size += OBJECT_SIZE;
+    for (const entry of value.entries()) size = checkExpansion(entry.value, checkExpansion(entry.key, size));
+  } else {
+    size += OBJECT_SIZE;
+    const members: Items<Value> = value instanceof ArrayItem ? value.members() : isItems(value) ? value : EMPTY;
+    checkItems(members.length);
+    for (let i = 0; i < members.length; i++) size = checkExpansion(members.at(i), size);
+  }
+  checkMemory(size += MEMBER_SIZE);
+  return size;
+}
+
+function itemToOutput(item: Item): Output {
   if (typeof item !== "object") return item;
   if (item instanceof TreeNode) return nodeToOutput(item);
   if (item instanceof Typed) {
     const { value } = item;
     return typeof value !== "object" ? value : value instanceof Decimal ? value.toNumber() : atomicValueOf(item);
   }
-  if (item instanceof ArrayItem) return item.members().map(valueToOutput);
+  if (item instanceof ArrayItem) return item.members().map(memberToOutput);
   return item instanceof MapItem ? mapToOutput(item) : functionToOutput(item as FunctionItem);
 }
 
-export function valueToOutput(value: Value): Output {
+function memberToOutput(value: Value): Output {
   const length = lengthOf(value);
-  return length === 0 ? null : length === 1 ? toOutput(firstOf(value)!) : arrayOf(itemsOf(value)).map(toOutput);
+  return length === 0 ? null : length === 1 ? itemToOutput(firstOf(value)!) : arrayOf(itemsOf(value)).map(itemToOutput);
 }
 
 function mapToOutput(map: MapItem): Output {
-  const entries = map.entries().map(({ key, value }): [Output, Output] => [toOutput(key), valueToOutput(value)]);
+  const entries = map.entries().map(({ key, value }): [Output, Output] => [itemToOutput(key), memberToOutput(value)]);
   // `fromEntries` defines properties, so `__proto__` is a key like any other.
   return entries.every(([key]) => typeof key === "string") ? Object.fromEntries(entries) : new Map(entries);
 }
 
+/** Each call runs under the limits of the evaluation that handed the function out, afresh. */
 function functionToOutput(item: FunctionItem): Output {
+  const { limits } = currentBudget();
   const call = (args: Input[]): Output => {
     if (args.length > item.arity) {
       fail("XPTY0004", `The function takes ${item.arity} arguments, but was given ${args.length}`);
@@ -118,8 +162,7 @@ function functionToOutput(item: FunctionItem): Output {
   const wrapper = (...args: Input[]): Output => {
     // The function may outlive its evaluation, so it must see a DOM as its caller does.
     const imports = currentImports();
-    const work = (): Output => withImports(imports, () => call(args));
-    return item instanceof Closure ? item.evaluation.run(work) : work();
+    return guarded(() => withImports(imports, () => call(args)), limits);
   };
   functionItems.set(wrapper, item);
   return Object.defineProperty(wrapper, "length", { value: item.arity });
@@ -142,6 +185,7 @@ export function fromInput(input: unknown, expected?: ItemType): Value {
 const DEEPEST_INPUT = 1000;
 
 function fromMember(input: unknown, expected: ItemType | undefined, depth: number): Value {
+  spend(1);
   const atomicType = expected?.kind === "atomic" && expected !== xs.anyAtomicType ? expected : undefined;
   switch (typeof input) {
     case "undefined":

@@ -9,9 +9,9 @@ import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
+import { currentBudget, within } from "../values/budget.ts";
 import { arrayOf, firstOf, type Item, itemsOf, lengthOf, type Value } from "../values/items.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
-import { translateOverflow } from "../run/errors.ts";
 import type { Invocation } from "./arguments.ts";
 import { hasColour, paint, print, STDOUT } from "./terminal.ts";
 
@@ -24,7 +24,7 @@ export function printItems(result: Sequence, invocation: Invocation, label?: str
   const before = label === undefined ? "" : `${paint("magenta", label)}:`;
   const after = invocation.has("null") ? "\0" : "\n";
   const [asText, asJson, indent] = [invocation.has("text"), invocation.has("json"), invocation.has("indent")];
-  try {
+  within(currentBudget(), () => {
     for (let i = 0; i < items.length; i++) {
       const item = items.at(i)!;
       print(before);
@@ -34,9 +34,7 @@ export function printItems(result: Sequence, invocation: Invocation, label?: str
       else printSerialized(item, { method: item instanceof TreeNode ? "xml" : "adaptive", indent }, colourXml);
       print(after);
     }
-  } catch (error) {
-    throw translateOverflow(error);
-  }
+  });
 }
 
 function isText({ kind }: TreeNode, asText: boolean): boolean {

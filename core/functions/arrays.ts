@@ -3,7 +3,7 @@ import { ArrayItem } from "../values/array.ts";
 import type { Integer } from "../values/atomic.ts";
 import { checkItems, spend } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
-import { type FunctionItem, isItems, type Item, type Items, type Value } from "../values/items.ts";
+import { type FunctionItem, isItems, type Item, type Items, mapItems, type Value } from "../values/items.ts";
 import { IntegerRange } from "../values/range.ts";
 import { ANY_SEQUENCE } from "../values/sequence_type.ts";
 import { type Builtin, define, defineContextual } from "./define.ts";
@@ -50,7 +50,8 @@ export const arrayFunctions: readonly Builtin[] = [
   define("array:join($arrays as array(*)*) as array(*)", join),
   define(
     "array:for-each($array as array(*), $action as function(item()*) as item()*) as array(*)",
-    (array: ArrayItem, action: FunctionItem) => ArrayItem.of(membersOf(array).map((member) => action.call([member]))),
+    (array: ArrayItem, action: FunctionItem) =>
+      ArrayItem.of(mapItems(array.members(), (member) => action.call([member]))),
     RETURNS_CALL_RESULTS,
   ),
   define(
@@ -71,7 +72,7 @@ export const arrayFunctions: readonly Builtin[] = [
     "array:for-each-pair($array1 as array(*), $array2 as array(*), $function as function(item()*, item()*) as item()*) as array(*)",
     (left: ArrayItem, right: ArrayItem, action: FunctionItem) => {
       const paired = membersOf(left.slice(0, Math.min(left.size, right.size)));
-      return ArrayItem.of(paired.map((member, i) => action.call([member, right.get(i + 1)])));
+      return ArrayItem.of(mapItems(paired, (member, i) => action.call([member, right.get(i + 1)])));
     },
     RETURNS_CALL_RESULTS,
   ),
@@ -130,12 +131,13 @@ function flatten(input: Items): Items {
   if (input instanceof IntegerRange) return input;
   const flat: Item[] = [];
   const pending: Value[] = [input];
+  let members = 0;
   while (pending.length > 0) {
     const value = pending.pop();
     if (value instanceof ArrayItem || isItems(value)) {
       const inside: Items<Value> = value instanceof ArrayItem ? value.members() : value;
       spend(inside.length);
-      checkItems(inside.length);
+      checkItems(value instanceof ArrayItem ? members += inside.length : inside.length);
       for (let i = inside.length - 1; i >= 0; i--) pending.push(inside.at(i));
     } else if (value !== undefined) checkItems(flat.push(value));
   }

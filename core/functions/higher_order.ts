@@ -2,7 +2,7 @@ import type { FunctionTraits } from "../expr/declarations.ts";
 import type { Call } from "../expr/dynamic_context.ts";
 import type { ArrayItem } from "../values/array.ts";
 import type { Integer } from "../values/atomic.ts";
-import { checkItems, spend } from "../values/budget.ts";
+import { checkItems, filling, spend } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import { appendTo, arrayOf, firstOf, type FunctionItem, type Item, type Items, type Value } from "../values/items.ts";
 import type { QName } from "../values/qname.ts";
@@ -25,10 +25,9 @@ export const higherOrderFunctions: readonly Builtin[] = [
   define(
     "fn:for-each($seq as item()*, $action as function(item()) as item()*) as item()*",
     (items: Items, action: FunctionItem) => {
-      spend(items.length);
-      const results: Item[] = [];
-      for (let i = 0; i < items.length; i++) appendTo(results, action.call([items.at(i)]));
-      return results;
+      return filling<Item[]>([], (results) => {
+        for (let i = 0; i < items.length; i++) appendTo(results, action.call([items.at(i)]));
+      });
     },
     RETURNS_CALL_RESULTS,
   ),
@@ -51,10 +50,9 @@ export const higherOrderFunctions: readonly Builtin[] = [
     "fn:for-each-pair($seq1 as item()*, $seq2 as item()*, $action as function(item(), item()) as item()*) as item()*",
     (left: Items, right: Items, action: FunctionItem) => {
       const length = Math.min(left.length, right.length);
-      spend(length);
-      const results: Item[] = [];
-      for (let i = 0; i < length; i++) appendTo(results, action.call([left.at(i), right.at(i)]));
-      return results;
+      return filling<Item[]>([], (results) => {
+        for (let i = 0; i < length; i++) appendTo(results, action.call([left.at(i), right.at(i)]));
+      });
     },
     RETURNS_CALL_RESULTS,
   ),
@@ -88,24 +86,22 @@ function apply(target: FunctionItem, args: ArrayItem): Value {
 
 /** Like the two folds, this serves both the items of a sequence and the members of an array. */
 export function filter<Member extends Value>(members: Items<Member>, test: FunctionItem): Member[] {
-  spend(members.length);
   const kept: Member[] = [];
   for (let i = 0; i < members.length; i++) {
     const member = members.at(i) as Member;
+    spend(1);
     if (firstOf(test.call([member])) === true) checkItems(kept.push(member));
   }
   return kept;
 }
 
 export function foldLeft(members: Items<Value>, zero: Items, step: FunctionItem): Value {
-  spend(members.length);
   let result = unwrap(zero);
   for (let i = 0; i < members.length; i++) result = step.call([result, members.at(i)]);
   return result;
 }
 
 export function foldRight(members: Items<Value>, zero: Items, step: FunctionItem): Value {
-  spend(members.length);
   let result = unwrap(zero);
   for (let i = members.length - 1; i >= 0; i--) result = step.call([members.at(i), result]);
   return result;

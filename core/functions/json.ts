@@ -5,12 +5,13 @@ import { ArrayItem } from "../values/array.ts";
 import { double } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
 import { stringValue } from "../values/atomize.ts";
-import { checkBytes, checkItems } from "../values/budget.ts";
+import { checkBytes, checkItems, filling } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
 import { firstOf, type FunctionItem, type Item } from "../values/items.ts";
 import { MapBuilder, type MapItem } from "../values/map.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
+import type { Scale } from "../values/scale.ts";
 import { type ItemType, one } from "../values/sequence_type.ts";
 import { type Builtin, define, defineContextual } from "./define.ts";
 import { type JsonContainer, type JsonHandler, parseJson } from "./json_parser.ts";
@@ -46,9 +47,7 @@ export const jsonFunctions: readonly Builtin[] = [
 
 function jsonToItem(text: string, options: Options): Item | undefined {
   const duplicates = options.choice("duplicates", ["use-first", "use-last", "reject"], "FOJS0005") ?? "use-first";
-  const builder = new ItemBuilder(duplicates);
-  parseJson(text, stringDecoder(options), builder);
-  return builder.result;
+  return filling(new ItemBuilder(duplicates), (builder) => parseJson(text, stringDecoder(options), builder)).result;
 }
 
 function jsonToXml(call: Call, text: string, options: Options): TreeNode {
@@ -84,6 +83,9 @@ function duplicateKey(key: string): never {
   return fail("FOJS0003", `The key ${quote(key)} occurs twice in a JSON object`);
 }
 
+/** An array that has grown has room for at least this many members, which a copy gives back. */
+const SHORT_ARRAY = 17;
+
 /** Makes maps and arrays. */
 class ItemBuilder implements JsonHandler {
   result: Item | undefined;
@@ -97,13 +99,22 @@ class ItemBuilder implements JsonHandler {
 
   end(): void {
     const { content, key } = this.#open.pop()!;
-    this.#add(Array.isArray(content) ? ArrayItem.of(content) : content.build(), key);
+    this.#add(
+      Array.isArray(content) ? ArrayItem.of(content.length < SHORT_ARRAY ? content.slice() : content) : content.build(),
+      key,
+    );
   }
 
   scalar(type: string, text: string, key: string | undefined): void {
     if (type === "string") this.#add(text, key);
     else if (type === "number") this.#add(double(Number(text)), key);
     else this.#add(type === "boolean" ? text === "true" : undefined, key);
+  }
+
+  weigh(scale: Scale): number {
+    for (const { content } of this.#open) scale.add(content);
+    scale.visits += this.#open.length;
+    return 80 * this.#open.length;
   }
 
   #add(item: Item | undefined, key: string | undefined): void {

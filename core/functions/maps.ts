@@ -1,7 +1,7 @@
 import { ArrayItem } from "../values/array.ts";
 import type { Atomic } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
-import { checkItems, spend } from "../values/budget.ts";
+import { checkItems, filling, spend } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import { appendTo, type FunctionItem, isItems, type Item, type Items, type Value } from "../values/items.ts";
 import { MapBuilder, type MapEntry, MapItem } from "../values/map.ts";
@@ -48,9 +48,9 @@ export const mapFunctions: readonly Builtin[] = [
   define(
     "map:for-each($map as map(*), $action as function(xs:anyAtomicType, item()*) as item()*) as item()*",
     (map: MapItem, action: FunctionItem) => {
-      const results: Item[] = [];
-      for (const { key, value } of entriesOf(map)) appendTo(results, action.call([key, value]));
-      return results;
+      return filling<Item[]>([], (results) => {
+        for (const { key, value } of entriesOf(map)) appendTo(results, action.call([key, value]));
+      });
     },
     RETURNS_CALL_RESULTS,
   ),
@@ -98,6 +98,7 @@ function merge(maps: Items<MapItem>, options?: MapItem): MapItem {
 function find(input: Items, key: Atomic): ArrayItem {
   const found: Value[] = [];
   const pending: Value[] = [input];
+  let visited = 0;
   while (pending.length > 0) {
     const value = pending.pop();
     let inside: Items<Value>;
@@ -108,7 +109,7 @@ function find(input: Items, key: Atomic): ArrayItem {
     else if (isItems(value) && !(value instanceof IntegerRange)) inside = value;
     else continue;
     spend(inside.length);
-    checkItems(inside.length);
+    checkItems(visited += inside.length);
     for (let i = inside.length - 1; i >= 0; i--) pending.push(inside.at(i));
   }
   return ArrayItem.of(found);

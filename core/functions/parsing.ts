@@ -2,8 +2,8 @@ import type { Call } from "../expr/dynamic_context.ts";
 import { serialize } from "../serialize/mod.ts";
 import { parametersFromElement, parametersFromMap, type SerializationParameters } from "../serialize/parameters.ts";
 import { TreeNode } from "../tree/node.ts";
-import { parseDocument, parseFragment, type ParseOptions } from "../tree/parse.ts";
-import { currentBudget, spend } from "../values/budget.ts";
+import { DEFAULT_DOCUMENT_LIMITS, parseDocument, parseFragment, type ParseOptions } from "../tree/parse.ts";
+import { checkBytes, currentBudget, spend } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import type { Item, Items } from "../values/items.ts";
 import { MapItem } from "../values/map.ts";
@@ -12,6 +12,9 @@ import { NS, QName } from "../values/qname.ts";
 import { type Builtin, define, defineContextual } from "./define.ts";
 
 const PARAMETERS_ELEMENT = new QName(NS.output, "serialization-parameters");
+
+const STEPS_OF_A_PARSE = 50;
+const ROW_SIZE = 20;
 
 /** Parsing and serializing (F&O 3.1, section 14.7). */
 export const parsingFunctions: readonly Builtin[] = [
@@ -29,9 +32,10 @@ export const parsingFunctions: readonly Builtin[] = [
 
 /** How XML is parsed on behalf of an expression: within its limits, and with external entities from its host. */
 export function parseOptions({ staticContext, dynamicContext }: Call): ParseOptions {
+  const { bytes } = currentBudget().limits;
   return {
     baseUri: staticContext.baseUri,
-    limits: currentBudget().limits,
+    limits: { bytes, entityExpansion: Math.min(DEFAULT_DOCUMENT_LIMITS.entityExpansion, bytes) },
     resolveEntity: (uri) => dynamicContext.resolve(uri, "entity"),
   };
 }
@@ -41,9 +45,21 @@ function parsing(
 ): (call: Call, text?: string) => TreeNode | undefined {
   return (call, text) => {
     if (text === undefined) return undefined;
-    spend(text.length >> 4);
+    reserveTree(text);
     return parse(text, { ...parseOptions(call), strict: true });
   };
+}
+
+/** Charges for the tree that a text would make: a row for each tag and attribute, beside the characters. */
+function reserveTree(text: string): void {
+  spend(STEPS_OF_A_PARSE + (text.length >> 4));
+  let rows = 0;
+  for (const mark of "<=") {
+    for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) {
+      checkBytes(text.length + ROW_SIZE * ++rows);
+    }
+  }
+  spend(rows);
 }
 
 function serializationParameters(item: Item | undefined): SerializationParameters {

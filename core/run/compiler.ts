@@ -7,7 +7,7 @@ import type { Expr, Kind, Variable } from "../expr/expr.ts";
 import { isAtMostOne, staticType } from "../expr/properties.ts";
 import { xs } from "../values/atomic_types.ts";
 import { effectiveBooleanValue } from "../values/atomize.ts";
-import { checkItems } from "../values/budget.ts";
+import { checkItems, filling } from "../values/budget.ts";
 import { firstOf, isItems, type Item, itemsOf, NodeItem } from "../values/items.ts";
 import { MANY, ONE, type SequenceType } from "../values/sequence_type.ts";
 import { type Codes, type Modes, type RunnableInstruction, visitItems } from "./code.ts";
@@ -74,11 +74,7 @@ export class Compiler {
     const value = modes.value?.(expr, this) ?? modes.item?.(expr, this);
     if (value !== undefined) return value;
     const each = modes.each!(expr, this)!;
-    return (frame) => {
-      const items: Item[] = [];
-      each(frame, (item) => checkItems(items.push(item)));
-      return items;
-    };
+    return (frame) => filling<Item[]>([], (items) => each(frame, (item) => checkItems(items.push(item))));
   }
 
   item(expr: Expr): Codes["item"] {

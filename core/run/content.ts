@@ -10,9 +10,9 @@ import { TreeNode } from "../tree/node.ts";
 import { TreeWalk } from "../tree/send.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
-import { spend } from "../values/budget.ts";
+import { checkItems, spend } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
-import { isItems, type Item, type Value } from "../values/items.ts";
+import { isItems, type Item, itemsOf, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import { describe } from "../values/matching.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
@@ -81,8 +81,22 @@ export class Content implements Receiver {
     else if (isAtomic(item)) {
       this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
       this.#afterAtomic = true;
-    } else if (item instanceof ArrayItem) { for (const member of item.members()) this.value(member); }
+    } else if (item instanceof ArrayItem) this.#flatten(item, 0);
     else fail("XQTY0105", `A node cannot hold ${describe(item)}`);
+  }
+
+  /** Adds to the count of the `members` visited, which may be very many where arrays share them. */
+  #flatten(array: ArrayItem, members: number): number {
+    checkItems(members += array.size);
+    spend(array.size);
+    for (const member of array.members()) {
+      for (const item of itemsOf(member)) {
+        spend(1);
+        if (item instanceof ArrayItem) members = this.#flatten(item, members);
+        else this.item(item);
+      }
+    }
+    return members;
   }
 
   /** Takes items, and pauses whenever the sink is full. */

@@ -1,4 +1,4 @@
-import { currentBudget, LimitError } from "../values/budget.ts";
+import { currentBudget, LimitError, spend, stepsOfError } from "../values/budget.ts";
 import { locate, XylemError } from "../values/error.ts";
 import type { Span } from "../values/source.ts";
 import type { Frame } from "./code.ts";
@@ -30,17 +30,6 @@ export function isCatchable(error: unknown): error is XylemError {
   return error instanceof XylemError && !(error instanceof LimitError) && !outOfReach.has(error);
 }
 
-/** The engine's own bounds on the stack, strings and arrays are limits like any other. */
-export function translateOverflow(error: unknown): unknown {
-  const isOverflow = error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
-  if (!isOverflow) return error;
-  const stack = /stack|recursion/i.test(error.message);
-  const description = stack
-    ? 'The stack is full before the limit "depth" is reached'
-    : `A value is too large: ${error.message}`;
-  return new XylemError("XPDY0130", description, { cause: error });
-}
-
 /** The result of work that is done ahead of need, or `undefined` if it fails: the plain way then finds out if it must. */
 export function attempt<Argument, Result>(
   work: (argument: Argument) => Result,
@@ -53,6 +42,7 @@ export function attempt<Argument, Result>(
   } catch (error) {
     if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
     budget.depth = depth;
+    spend(stepsOfError(error));
     return undefined;
   }
 }

@@ -4,8 +4,7 @@ import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { TreeBuilder } from "../tree/builder.ts";
-import { beginUse, endUse } from "../tree/memory.ts";
-import { Budget, type Limits, switchBudget } from "../values/budget.ts";
+import { Budget, type Limits, within } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonRules } from "../values/compare.ts";
 import { DateTime } from "../values/date_time.ts";
@@ -13,7 +12,7 @@ import { fail, locate } from "../values/error.ts";
 import type { Items, Value } from "../values/items.ts";
 import type { Frame } from "./code.ts";
 import { FOCUS_POSITION, FOCUS_SIZE } from "./compiler.ts";
-import { putOutOfReach, translateOverflow } from "./errors.ts";
+import { putOutOfReach } from "./errors.ts";
 import { prepare } from "./prepare.ts";
 import { Routine } from "./routine.ts";
 
@@ -53,19 +52,7 @@ export class Evaluation implements DynamicContext {
 
   /** Does some of the evaluation's work, under its limits. Everything that runs its closures comes through here. */
   run<Result>(work: () => Result): Result {
-    const { budget } = this;
-    const { depth } = budget;
-    const outerBudget = switchBudget(budget);
-    const outerUse = beginUse();
-    try {
-      return work();
-    } catch (error) {
-      budget.depth = depth;
-      throw translateOverflow(error);
-    } finally {
-      endUse(outerUse);
-      switchBudget(outerBudget);
-    }
+    return within(this.budget, work);
   }
 
   /** A frame for a routine that has a focus and no variables. */
@@ -150,6 +137,7 @@ export class Evaluation implements DynamicContext {
     try {
       const value = this.#computeGlobal(declaration);
       globals.set(declaration, value);
+      if (!declaration.external) this.budget.keep(value);
       return value;
     } catch (error) {
       globals.delete(declaration);
@@ -174,7 +162,9 @@ export class Evaluation implements DynamicContext {
 
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */
   takeBuilder(): TreeBuilder {
-    return this.#idleBuilders?.pop() ?? new TreeBuilder();
+    const builder = this.#idleBuilders?.pop() ?? new TreeBuilder();
+    builder.table.isShared = true;
+    return builder;
   }
 
   giveBack(builder: TreeBuilder): void {

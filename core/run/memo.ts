@@ -4,10 +4,11 @@
  */
 import { TreeNode } from "../tree/node.ts";
 import { isAtomic, payloadOf, typeOf } from "../values/atomic.ts";
-import { spend } from "../values/budget.ts";
+import { currentBudget, spend } from "../values/budget.ts";
 import { type Item, itemsOf, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import { QName } from "../values/qname.ts";
+import type { Weighable } from "../values/scale.ts";
 import type { Frame } from "./code.ts";
 import { invoke } from "./routine.ts";
 
@@ -19,13 +20,17 @@ interface Memory {
 
 const newMemory = (): Memory => ({});
 const END_OF_ARGUMENT = null;
+const LEVEL: Weighable = { weigh: () => 200 };
 
 export function invokeMemoized(frame: Frame): Value {
   let memory = frame.evaluation.state(newMemory);
   const descend = (key: unknown): void => {
     spend(1);
     const next = memory.next ??= new Map();
-    if (!next.has(key)) next.set(key, {});
+    if (!next.has(key)) {
+      next.set(key, {});
+      currentBudget().keep([key, LEVEL]);
+    }
     memory = next.get(key)!;
   };
   descend(frame.routine);
@@ -33,7 +38,11 @@ export function invokeMemoized(frame: Frame): Value {
     for (const item of itemsOf(frame.slots[i])) descend(keyOf(item));
     descend(END_OF_ARGUMENT);
   }
-  return (memory.result ??= { value: invoke(frame) }).value;
+  if (memory.result === undefined) {
+    memory.result = { value: invoke(frame) };
+    currentBudget().keep(memory.result.value);
+  }
+  return memory.result.value;
 }
 
 /** The same only for items that no expression can tell apart. */

@@ -100,18 +100,19 @@ function findTailCalls(body: Expr, writing: boolean): ReadonlySet<Expr> {
 }
 
 /** Counts a call. An error leaves the count high; whoever catches the error puts it back. */
-function enter(): Budget {
+function enter(frame: Frame): Budget {
   const budget = currentBudget();
   if (++budget.depth > budget.limits.depth) {
     throw new LimitError("Function calls nest too deep", "depth", budget.limits.depth);
   }
+  budget.frames[budget.depth] = frame.slots;
   spend(1);
   return budget;
 }
 
 /** Runs a frame whose arguments are in place, and the tail calls that follow from it. */
 export function invoke(frame: Frame): Value {
-  const budget = enter();
+  const budget = enter(frame);
   let value = frame.routine.value(frame);
   if (frame.next !== undefined) value = followTailCalls(frame);
   budget.depth--;
@@ -147,12 +148,14 @@ export function convertResult(value: Value, { type, purpose, at }: ExprOf<"resul
 function takeNext(frame: Frame): Frame {
   const next = frame.next!;
   frame.next = undefined;
+  const budget = currentBudget();
+  budget.frames[budget.depth] = next.slots;
   spend(1);
   return next;
 }
 
 export function invokeWriting(frame: Frame, content: Content): void {
-  const budget = enter();
+  const budget = enter(frame);
   for (;; frame = takeNext(frame)) {
     frame.routine.code("write")(frame, content);
     if (frame.next === undefined) break;
@@ -161,7 +164,7 @@ export function invokeWriting(frame: Frame, content: Content): void {
 }
 
 export function* invokePulling(frame: Frame, content: Content): Iterable<void> {
-  const budget = enter();
+  const budget = enter(frame);
   for (;; frame = takeNext(frame)) {
     yield* frame.routine.code("pull")(frame, content);
     if (frame.next === undefined) break;

@@ -12,7 +12,7 @@ import type { FunctionDefinition } from "../expr/declarations.ts";
 import type { Call } from "../expr/dynamic_context.ts";
 import type { LoadedModule, ModuleRequest, Runtime, Target } from "../expr/runtime.ts";
 import { publicFunctions } from "../functions/library.ts";
-import { parseExpression } from "../syntax/mod.ts";
+import { parseExpression, type SyntaxLimits } from "../syntax/mod.ts";
 import { spend } from "../values/budget.ts";
 import { convertValue } from "../values/conversion.ts";
 import { locate, reword, XylemError } from "../values/error.ts";
@@ -25,6 +25,7 @@ import { invoke, Routine } from "./routine.ts";
 
 /** In endless recursion, only the innermost calls are worth showing. */
 const LONGEST_MESSAGE = 2000;
+const STEPS_PER_CHARACTER = 8;
 
 export class DynamicCompiler implements Runtime {
   constructor(readonly environment: Environment, readonly cache: ExpressionCache) {}
@@ -34,19 +35,23 @@ export class DynamicCompiler implements Runtime {
     arity: number,
     { staticContext, dynamicContext, focus, at }: Call,
   ): FunctionItem {
-    spend(50 + arity);
+    spend(200 + 20 * arity);
     const reference = prepare(typeCheck(functionReference(definition, arity, staticContext, at)), false);
     return (dynamicContext as Evaluation).evaluateOnce(reference, focus) as FunctionItem;
   }
 
   evaluate(target: Target, call: Call): Value {
     const { text, contextItem: item, parameters, as } = target;
+    const evaluation = call.dynamicContext as Evaluation;
+    const limits = evaluation.host.limits as SyntaxLimits | undefined ?? this.environment.limits;
     let value: Value;
     try {
       // Charged whether or not the cache has it, so that a limit does not depend on what ran before.
-      spend(text.length);
-      const routine = this.cache.get(text, this.#keyOf(target), () => this.#compile(target));
-      const frame = (call.dynamicContext as Evaluation).frameFor(
+      spend(STEPS_PER_CHARACTER * text.length + target.context.namespaces.size + parameters.length);
+      const key = keyOf(target, limits);
+      const routine = this.cache.find<Routine>(text, key) ??
+        this.cache.add(text, key, (copy) => compileTarget(copy, target, limits), call.at.source);
+      const frame = evaluation.frameFor(
         routine,
         item === undefined ? undefined : { item, position: 1, size: 1 },
       );
@@ -63,42 +68,48 @@ export class DynamicCompiler implements Runtime {
   loadModule(request: ModuleRequest, call: Call): LoadedModule {
     return loadModule(request, call, this.environment);
   }
+}
 
-  #compile({ text, context: caller, parameters }: Target): Routine {
-    const context = { ...caller, language: "xpath" as const, functions: publicFunctions(caller.functions) };
-    const variables = parameters.map(({ name }) => newVariable(name));
-    const bound = bind(parseExpression({ text }, context, this.environment.limits), NO_GLOBALS, variables);
-    requireSimple(bound);
-    const body = typeCheck(bound);
-    return new Routine(() => prepare(body, context.optimize), variables, true, false);
-  }
+function compileTarget(
+  text: string,
+  { context: caller, parameters }: Target,
+  limits: SyntaxLimits | undefined,
+): Routine {
+  const context = { ...caller, language: "xpath" as const, functions: publicFunctions(caller.functions) };
+  const variables = parameters.map(({ name }) => newVariable(name));
+  const bound = bind(parseExpression({ text }, context, limits), NO_GLOBALS, variables);
+  requireSimple(bound);
+  const body = typeCheck(bound);
+  return new Routine(() => prepare(body, context.optimize), variables, true, false);
+}
 
-  #keyOf({ context, parameters }: Target): ContextKey {
-    const { functions, functionNamespace, baseUri, collation, collations, decimalFormats, xpath1, optimize } = context;
-    const key = [
-      DynamicCompiler,
-      this.environment.limits,
-      functions,
-      functionNamespace,
-      baseUri,
-      collation,
-      collations,
-      decimalFormats,
-      xpath1,
-      optimize,
-      parameters.length,
-    ];
-    for (const { name } of parameters) key.push(name.key);
-    for (const [prefix, uri] of context.namespaces) key.push(prefix, uri);
-    return key;
-  }
+function keyOf({ context, parameters }: Target, limits: SyntaxLimits | undefined): ContextKey {
+  const { functions, functionNamespace, baseUri, collation, collations, decimalFormats, xpath1, optimize } = context;
+  const key = [
+    DynamicCompiler,
+    limits?.length,
+    limits?.nesting,
+    functions,
+    functionNamespace,
+    baseUri,
+    collation,
+    collations,
+    decimalFormats,
+    xpath1,
+    optimize,
+    parameters.length,
+  ];
+  for (const { name } of parameters) key.push(name.key);
+  for (const [prefix, uri] of context.namespaces) key.push(prefix, uri);
+  return key;
 }
 
 /** An error keeps its place in the target, and gains that of the call. */
 function calledFrom(error: unknown, at: Span): unknown {
   if (!(error instanceof XylemError) || error.line === undefined) return locate(error, at);
+  if (error.message.length >= LONGEST_MESSAGE) return error;
   const { line, column, excerpt } = placeOf(at);
   const place = at.source.uri === undefined ? `line ${line}, column ${column}` : `${at.source.uri}:${line}:${column}`;
-  if (error.message.length < LONGEST_MESSAGE) reword(error, `${error.message}\nCalled from ${place}:\n${excerpt}`);
+  reword(error, `${error.message}\nCalled from ${place}:\n${excerpt}`);
   return error;
 }

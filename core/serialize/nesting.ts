@@ -1,4 +1,4 @@
-import { spend } from "../values/budget.ts";
+import { checkItems, spend } from "../values/budget.ts";
 import type { Value } from "../values/items.ts";
 
 /** A map, array or sequence whose members are still to be visited. */
@@ -13,12 +13,16 @@ export interface Group {
 /** Visits nested values in order, without recursion. `visit` returns a group for a value that has members. */
 export function walk(root: Value, visit: (value: Value, depth: number) => Group | undefined): void {
   const stack: { readonly group: Group; next: number }[] = [{ group: { size: 1, member: () => root }, next: 0 }];
+  // Maps and arrays that share their members may have far more than they have room for.
+  let members = 0;
   while (stack.length > 0) {
     spend(1);
     const top = stack[stack.length - 1];
     if (top.next < top.group.size) {
       const group = visit(top.group.member(top.next++), stack.length - 1);
-      if (group !== undefined) stack.push({ group, next: 0 });
+      if (group === undefined) continue;
+      checkItems(members += group.size);
+      stack.push({ group, next: 0 });
     } else stack.pop()!.group.close?.();
   }
 }

@@ -21,6 +21,10 @@ import { NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts
 
 const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
 const FIRST_CAPACITY = 128;
+const ROW_SIZE = 4 * COLUMNS.length;
+/** What the builder's indexes take for each name and for each of its parts. */
+const NAME_OVERHEAD = 256;
+const PIECE = 2 ** 16;
 
 /** The one document or element that `write` sends. */
 export function buildTree(write: (receiver: Receiver) => void, baseUri?: string): TreeNode {
@@ -34,6 +38,8 @@ export class TreeBuilder implements Receiver {
   readonly table: NodeTable;
   /** Flags for the next element or attribute: see `wasm/layout.ts`. */
   flags = 0;
+  /** The bytes of the tree that is being built. */
+  #size = 0;
   #rows = 0;
   #rowCapacity = 0;
   #root = NO_ROW;
@@ -57,6 +63,7 @@ export class TreeBuilder implements Receiver {
     this.#setOffsets(address, this.#rows);
     this.#setLengths(address);
     this.#inText = false;
+    this.#size = 0;
     if (this.#root === 0) table.baseUri = baseUri;
     else if (baseUri !== table.baseUri) (table.baseUris ??= new Map()).set(this.#root, baseUri);
     table.forgetDerived();
@@ -124,6 +131,7 @@ export class TreeBuilder implements Receiver {
 
   #addRow(kindAndFlags: number, name: number): number {
     spend(1);
+    checkBytes(this.#size += ROW_SIZE);
     // The offset columns need one entry more than there are rows.
     if (this.#rows + 2 > this.#rowCapacity) {
       this.#setLengths(this.table.block.address);
@@ -155,10 +163,10 @@ export class TreeBuilder implements Receiver {
 
   #grow(sections: readonly Section[], capacity: number): void {
     const { block } = this.table;
-    const address = block.address;
-    checkBytes((sections.length * capacity + block.size) / 2);
-    for (const section of sections) kernel.want(section, capacity);
-    block.moved(kernel.layOut(address));
+    block.grow((address) => {
+      for (const section of sections) kernel.want(section, capacity);
+      return kernel.layOut(address);
+    });
   }
 
   /** The address of `size` free bytes at the end of a section. */
@@ -181,7 +189,15 @@ export class TreeBuilder implements Receiver {
 
   #append(pool: Section, text: string): void {
     spend(text.length >> 4);
-    this.#use(pool, encode(text, this.#reserve(pool, 3 * text.length)));
+    checkBytes(this.#size + text.length);
+    // Room for the worst case is reserved a piece at a time, or a long text would take thrice its size.
+    for (let start = 0, end; start < text.length; start = end) {
+      end = Math.min(start + PIECE, text.length);
+      if (end < text.length && (text.charCodeAt(end) & 0xfc00) === 0xdc00) end++;
+      const size = encode(text.slice(start, end), this.#reserve(pool, 3 * (end - start)));
+      this.#use(pool, size);
+      checkBytes(this.#size += size);
+    }
   }
 
   #nameNumber({ prefix, local, uri }: QName): number {
@@ -190,6 +206,7 @@ export class TreeBuilder implements Receiver {
     const key = prefix === "" ? uri : `${prefix}\0${uri}`;
     let number = variants.get(key);
     if (number !== undefined) return number;
+    checkBytes(this.#size += NAME_OVERHEAD + key.length);
     const parts = [this.#stringOffset(prefix), this.#stringOffset(local), this.#stringOffset(uri)];
     const record = this.#reserve(Section.Names, NAME_RECORD_SIZE);
     [NAME_PREFIX, NAME_LOCAL, NAME_URI].forEach((field, i) => words[(record + field) >> 2] = parts[i]);
@@ -200,6 +217,8 @@ export class TreeBuilder implements Receiver {
   #stringOffset(text: string): number {
     let offset = this.#strings.get(text);
     if (offset !== undefined) return offset;
+    spend(4 + (text.length >> 4));
+    checkBytes(this.#size += NAME_OVERHEAD + text.length);
     const string = this.#reserve(Section.Strings, 8 + 3 * text.length);
     const length = words[string >> 2] = encode(text, string + 4);
     this.#strings.set(text, offset = this.#use(Section.Strings, (4 + length + 3) & ~3));

@@ -4,7 +4,7 @@
  */
 import kernelModule from "../../wasm/kernel_module.ts";
 import { type Section, Status } from "../../wasm/layout.ts";
-import { XylemError } from "../values/error.ts";
+import { LimitError } from "../values/budget.ts";
 
 /** What `wasm/assembly/index.ts` exports. The functions are described where they are defined. */
 interface Kernel {
@@ -26,7 +26,7 @@ interface Kernel {
   workDone(): number;
 }
 
-/** How the kernel stops early. Whoever called it catches this and throws a {@link XylemError} instead. */
+/** How the kernel stops early. Whoever called it catches this and throws a `XylemError` instead. */
 export class KernelFailure {
   constructor(readonly status: number, readonly offset: number, readonly detail: number) {}
 }
@@ -55,7 +55,7 @@ const host = {
   judge: (parentState: number, tag: number, table: number, row: number): number =>
     callbacks.reader!.judge(parentState, tag, table, row),
   fail(status: number, offset: number, detail: number): never {
-    if (status === Status.OutOfMemory) throw new XylemError("XPDY0130", "The kernel is out of memory");
+    if (status === Status.OutOfMemory) throw new LimitError("The kernel is out of memory", "memory", bytes.length);
     throw new KernelFailure(status, offset, detail);
   },
   grown(): void {

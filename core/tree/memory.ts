@@ -10,16 +10,17 @@ import { NS } from "../values/qname.ts";
 import { bytes, kernel, words } from "./kernel.ts";
 
 export const DEFAULT_MEMORY_BUDGET: number = 32 * 2 ** 20;
-/** A smaller table is cheaper to copy out than to register for finalization. */
-const WORTH_FINALIZING = 2 ** 18;
+/** A smaller table is cheap to copy: cheaper than to register it for finalization. */
+const LARGE = 2 ** 18;
 
 let budget = DEFAULT_MEMORY_BUDGET;
 let residentBytes = 0;
 const residents = new Set<Block>();
-/** Advances with each parse and evaluation. */
+/** Counts the bytes of the tables that have been made, so a table's age is how much was made since its last use. */
 let clock = 0;
-/** When the outermost running evaluation began. */
-let heldSince = Infinity;
+/** How much of `residentBytes` was spared when room was last made, and the time until which all that is. */
+let sparedBytes = 0;
+let sparedUntil = 0;
 
 const finalizer = typeof FinalizationRegistry === "undefined"
   ? undefined
@@ -37,7 +38,7 @@ export class Block {
 
   /** Takes over a finished or growing table that the kernel made. */
   constructor(address: number) {
-    this.moved(address);
+    this.#arrive(address, true);
   }
 
   /** Where the table is in the kernel's memory. It stays there until another table is made, grown or brought back. */
@@ -50,28 +51,27 @@ export class Block {
     return this.#address === 0 && this.#stored === undefined;
   }
 
-  /** Records the place of a table that the kernel has laid out anew. */
-  moved(address: number): void {
+  /** Lets `layOut` move the table to a larger block. However it fails, the old address is not released twice. */
+  grow(layOut: (address: number) => number): void {
+    let address = this.address;
     this.#leave();
-    const size = words[(address + HEADER_SIZE_FIELD) >> 2];
-    makeRoom(size);
-    this.#address = address;
-    this.size = size;
-    residents.add(this);
-    residentBytes += size;
+    try {
+      address = layOut(address);
+    } finally {
+      this.#arrive(address, true);
+    }
   }
 
   /** Frees a large table as soon as `owner` is collected, which saves copying it out. */
   freeWith(owner: object): void {
-    if (this.size < WORTH_FINALIZING || finalizer === undefined) return;
+    if (this.size < LARGE || finalizer === undefined) return;
     finalizer.register(owner, this, this);
     this.#registered = true;
   }
 
   copyOut(): void {
-    const stored = bytes.slice(this.#address, this.#address + this.size);
-    this.free();
-    this.#stored = stored;
+    this.#stored = bytes.slice(this.#address, this.#address + this.size);
+    this.#release();
   }
 
   /** Copies the table out now, if it is in the kernel, because it is unlikely to be used again. */
@@ -80,55 +80,79 @@ export class Block {
   }
 
   free(): void {
-    if (this.#address !== 0) kernel.release(this.#address);
-    this.#leave();
     this.#stored = undefined;
+    this.#release();
+  }
+
+  #release(): void {
+    const address = this.#address;
+    this.#leave();
+    if (address !== 0) kernel.release(address);
     this.pages = [];
     // The registry holds a block strongly, and would keep its stored bytes alive until a finalizer could run.
     if (this.#registered) finalizer!.unregister(this);
     this.#registered = false;
   }
 
+  #arrive(address: number, isNew: boolean): void {
+    const size = words[(address + HEADER_SIZE_FIELD) >> 2];
+    this.#address = address;
+    this.#stored = undefined;
+    if (isNew) clock += size - this.size;
+    this.lastUse = clock;
+    this.size = size;
+    try {
+      makeRoom(size, 0);
+    } finally {
+      residents.add(this);
+      residentBytes += size;
+    }
+  }
+
   #leave(): void {
     if (residents.delete(this)) residentBytes -= this.size;
+    if (this.size >= LARGE) sparedUntil = 0;
     this.#address = 0;
   }
 
   #bringBack(): number {
     const stored = this.#stored ??
       fail("XYLM0002", "The document was disposed, so its nodes can no longer be used", { namespace: NS.xylem });
-    makeRoom(stored.length);
+    makeRoom(stored.length, 0);
     const address = kernel.allocate(stored.length);
     bytes.set(stored, address);
-    this.#stored = undefined;
-    this.moved(address);
+    this.#arrive(address, false);
     return address;
   }
 }
 
-/** Copies tables out until `size` more bytes fit in the budget, with a margin so that this is seldom needed. */
-export function makeRoom(size: number): void {
-  if (residentBytes + size <= budget) return;
-  for (const block of [...residents].sort((a, b) => a.lastUse - b.lastUse)) {
-    if (residentBytes + size <= budget * 0.75) return;
-    // A running evaluation that alternates between large tables must not copy one at each turn.
-    if (block.lastUse < heldSince || block.size < WORTH_FINALIZING) block.copyOut();
+/**
+ * Copies tables out until `size` more bytes fit in the budget, with a margin so that this is seldom needed. A large
+ * table is spared until as much as its own size has been made without its being used, of which `coming` is about to
+ * be. So copying never costs more than making did, and a query can alternate between tables that exceed the budget.
+ */
+export function makeRoom(size: number, coming: number = size): void {
+  const now = clock + coming;
+  if (residentBytes + size <= budget + (now < sparedUntil ? sparedBytes : 0)) return;
+  sparedBytes = 0;
+  sparedUntil = Infinity;
+  const candidates: Block[] = [];
+  for (const block of residents) {
+    const until = block.lastUse + block.size;
+    if (block.size < LARGE || until <= now) candidates.push(block);
+    else {
+      sparedBytes += block.size;
+      sparedUntil = Math.min(sparedUntil, until);
+    }
+  }
+  for (const block of candidates.sort((a, b) => a.lastUse - b.lastUse)) {
+    if (residentBytes - sparedBytes + size <= budget * 0.75) return;
+    block.copyOut();
   }
 }
 
-/** Marks the start of an evaluation or parse. Give the result to {@link endUse} when it ends. */
-export function beginUse(): number {
-  const outer = heldSince;
-  heldSince = Math.min(outer, ++clock);
-  return outer;
-}
-
-export function endUse(outer: number): void {
-  heldSince = outer;
-}
-
 /** Sets how many bytes of tables the kernel keeps before it copies some out. */
-export function setMemoryBudget(size: number): void {
+export function setKernelBudget(size: number): void {
   budget = size;
   makeRoom(0);
 }

@@ -1,11 +1,12 @@
 import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
 import { UNLIMITED } from "../../wasm/opcodes.ts";
 import { type Atomic, untyped } from "../values/atomic.ts";
-import { checkItems, spend } from "../values/budget.ts";
+import { checkItems, checkMemory, spend } from "../values/budget.ts";
 import { EMPTY, type Items, NodeItem, VirtualItems } from "../values/items.ts";
 import { LruCache } from "../values/lru.ts";
 import { nodeMatches } from "../values/matching.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
+import type { Scale } from "../values/scale.ts";
 import { ANY_NODE, type NodeKind, type NodeTest } from "../values/sequence_type.ts";
 import { resolveUri } from "../values/uri.ts";
 import type { Axis } from "./axes.ts";
@@ -159,6 +160,11 @@ export class TreeNode extends NodeItem {
     );
   }
 
+  weigh(scale: Scale): number {
+    scale.add(this.table);
+    return 40;
+  }
+
   #hasFlag(flag: number): boolean {
     return (this.table.cell(Section.Tags, this.index) & flag) !== 0;
   }
@@ -254,12 +260,21 @@ export class NodeVector extends VirtualItems<TreeNode> {
     return length > 0 ? new NodeVector(this.table, this.store, this.start + start, length) : EMPTY;
   }
 
+  weigh(scale: Scale): number {
+    scale.add(this.table);
+    scale.add(this.store);
+    return 56;
+  }
+
   /** The string value of each node. */
   strings(): string[] {
     const { table, store, start, length } = this;
     if (length === 1) return [this.at(0)!.stringValue];
     const strings = new Array<string>(length);
-    for (let i = 0; i < length; i++) strings[i] = table.stringValue(store[start + i]);
+    // Nested elements repeat their text, so the strings may add up to far more than the document.
+    let size = 0;
+    spend(length);
+    for (let i = 0; i < length; i++) checkMemory(size += (strings[i] = table.stringValue(store[start + i])).length);
     return strings;
   }
 }

@@ -11,7 +11,7 @@ import { Entities, type EntityListener } from "./dtd/entities.ts";
 import { Expander } from "./dtd/expander.ts";
 import { bytes, callbacks, decode, KernelFailure } from "./kernel.ts";
 import { Malformed, malformed } from "./malformed.ts";
-import { beginUse, endUse, makeRoom } from "./memory.ts";
+import { makeRoom } from "./memory.ts";
 import { TreeNode } from "./node.ts";
 import { explainFailure, spanInInput, withHtmlHint } from "./parse_errors.ts";
 import { type DocumentLimits, EXPANSION_PER_BYTE, limitError, limitOf, type ParseOptions } from "./parse_options.ts";
@@ -110,7 +110,6 @@ export class XmlReader implements InputListener, EntityListener {
 
   #read(chunk: string | Uint8Array | undefined, isLast: boolean): NodeTable | undefined {
     if (this.#isClosed || this.#isBusy) fail("FODC0006", "The reader has ended, or is in the middle of a chunk");
-    const outerUse = beginUse();
     const outerReader = callbacks.reader;
     callbacks.reader = this;
     this.#isBusy = true;
@@ -132,7 +131,6 @@ export class XmlReader implements InputListener, EntityListener {
       this.#isBusy = false;
       if (this.#isClosed) this.abort();
       callbacks.reader = outerReader;
-      endUse(outerUse);
     }
   }
 

@@ -45,7 +45,8 @@ export function runProgram(
   const allowance = currentBudget().steps;
   try {
     const found = kernel.run(program.address, address, count, wanted, allowance);
-    if (allowance !== Infinity) spend(kernel.workDone());
+    // Without a limit the work need not be known, but the nodes found bring the next weighing nearer.
+    spend(allowance === Infinity ? found : kernel.workDone());
     return found;
   } catch (error) {
     return recover(error);
@@ -54,7 +55,7 @@ export function runProgram(
 
 function recover(error: unknown): number {
   if (!(error instanceof KernelFailure)) throw error;
-  spend(error.status === Status.OutOfSteps ? Infinity : kernel.workDone());
+  spend(error.status === Status.OutOfSteps ? currentBudget().steps + 1 : kernel.workDone());
   return DECLINED;
 }
 

@@ -13,8 +13,9 @@ import {
   SECTION_OFFSET,
   SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
-import { spend } from "../values/budget.ts";
+import { currentBudget, type Limits, spend } from "../values/budget.ts";
 import { QName } from "../values/qname.ts";
+import type { Scale } from "../values/scale.ts";
 import type { DomNode } from "./dom.ts";
 import { decode, words } from "./kernel.ts";
 import { Block } from "./memory.ts";
@@ -59,6 +60,12 @@ export class NodeTable {
   baseUris: Map<number, string | undefined> | undefined;
   /** By row, where the table is a copy of a DOM: the node that the row came from. */
   domNodes: readonly (DomNode | undefined)[] | undefined;
+  /** Whether it holds the trees of several results, so that no one of them may free it. */
+  isShared = false;
+  /** The limits that it was made under, which also bound its use after that evaluation. */
+  readonly limits: Limits = currentBudget().limits;
+  readonly #madeBy = currentBudget().id;
+  weighed = 0;
   readonly #names: (QName | undefined)[] = [];
   #derived: Map<unknown, unknown> | undefined;
 
@@ -124,7 +131,13 @@ export class NodeTable {
     this.#derived = undefined;
   }
 
+  /** An evaluation answers only for the tables that it made. */
+  weigh(scale: Scale): number {
+    return scale.budget === this.#madeBy ? this.block.size + 1024 + 256 * this.#names.length : 0;
+  }
+
   dispose(): void {
+    if (this.isShared) return;
     this.block.free();
     this.forgetDerived();
   }

@@ -4,9 +4,10 @@ import { atomizeValue } from "./atomize.ts";
 import { checkItems, spend } from "./budget.ts";
 import { castText } from "./cast.ts";
 import { fail } from "./error.ts";
-import { type HashTrie, trieGet, triePut } from "./hash_trie.ts";
+import { type HashTrie, trieGet, triePut, weighTrie } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
 import { describe } from "./matching.ts";
+import type { Scale } from "./scale.ts";
 import { ANY_SEQUENCE, one, type Signature } from "./sequence_type.ts";
 
 /** Up to this size a copy is cheaper than a record of changes. */
@@ -19,6 +20,7 @@ const SIGNATURE: Signature = { parameters: [one(xs.integer)], result: ANY_SEQUEN
  * places where it differs from the store. Those places may lie beyond either end of the store.
  */
 export class ArrayItem extends FunctionItem {
+  weighed = 0;
   /** What is in a store never changes. */
   #store: Value[];
   #start: number;
@@ -54,6 +56,7 @@ export class ArrayItem extends FunctionItem {
   }
 
   call([argument]: Value[]): Value {
+    spend(1);
     const atoms = atomizeValue(argument);
     if (lengthOf(atoms) === 1) {
       const position = firstOf(atoms) as Atomic;
@@ -121,6 +124,12 @@ export class ArrayItem extends FunctionItem {
         : result.#withChange(-1, this.#at(shorter - 1 - i), -1, result.size + 1);
     }
     return result;
+  }
+
+  weigh(scale: Scale): number {
+    scale.add(this.#store);
+    weighTrie(this.#changes, scale, (member) => member);
+    return 80;
   }
 
   #indexOf(position: Integer): number {

@@ -3,6 +3,7 @@ import type { DateTime } from "./date_time.ts";
 import type { Decimal } from "./decimal.ts";
 import type { Duration } from "./duration.ts";
 import type { QName } from "./qname.ts";
+import type { Scale } from "./scale.ts";
 
 /** An `xs:integer`: a `number` while it is a safe integer (never -0), a `bigint` only beyond that. */
 export type Integer = number | bigint;
@@ -16,6 +17,11 @@ export type Payload = string | boolean | Integer | Decimal | DateTime | Duration
 /** An atomic value of any type but `xs:string`, `xs:boolean` and `xs:integer` themselves, which are never boxed. */
 export class Typed<Held extends Payload = Payload> {
   constructor(readonly type: AtomicType, readonly value: Held) {}
+
+  weigh(scale: Scale): number {
+    scale.add(this.value);
+    return 48;
+  }
 }
 
 /** An atomic value. A bare `number` is an `xs:integer`; a double is always {@link Typed}. */

@@ -4,7 +4,7 @@
  */
 import { ArrayItem } from "./array.ts";
 import { type Atomic, isAtomic, Typed } from "./atomic.ts";
-import { checkItems, spend } from "./budget.ts";
+import { checkItems, filling, spend } from "./budget.ts";
 import { Decimal } from "./decimal.ts";
 import { fail } from "./error.ts";
 import { isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
@@ -15,21 +15,24 @@ import { IntegerRange } from "./range.ts";
 /** `fn:data` */
 export function atomize(value: Value): Items<Atomic> {
   if (value instanceof IntegerRange) return value;
-  const atoms: Atomic[] = [];
-  atomizeInto(atoms, itemsOf(value));
-  return atoms;
+  return filling<Atomic[]>([], (atoms) => atomizeInto(atoms, itemsOf(value), 0));
 }
 
-function atomizeInto(atoms: Atomic[], items: Items): void {
+/** Returns how many members of arrays have been visited. Arrays that share their members may have very many. */
+function atomizeInto(atoms: Atomic[], items: Items, members: number): number {
   checkItems(atoms.length + items.length);
-  spend(items.length + 1);
   for (let i = 0; i < items.length; i++) {
+    spend(1);
     const item = items.at(i)!;
     if (isAtomic(item)) atoms.push(item);
     else if (item instanceof NodeItem) atoms.push(item.typedValue);
-    else if (item instanceof ArrayItem) { for (const member of item.members()) atomizeInto(atoms, itemsOf(member)); }
-    else fail("FOTY0013", `Cannot atomize ${describe(item)}`);
+    else if (item instanceof ArrayItem) {
+      checkItems(members += item.size);
+      spend(item.size);
+      for (const member of item.members()) members = atomizeInto(atoms, itemsOf(member), members);
+    } else fail("FOTY0013", `Cannot atomize ${describe(item)}`);
   }
+  return members;
 }
 
 /** Like {@link atomize}, but one atomic value or node needs no array. */

@@ -4,46 +4,128 @@
  * @module
  */
 import { XylemError } from "./error.ts";
+import { Scale } from "./scale.ts";
 
 /** Bounds on one evaluation. Passing one raises `XPDY0130`. */
 export interface Limits {
   /** Work done: about one step for each item, node or call, and for each 16 characters. Default: no limit. */
   readonly steps?: number;
-  /** Nesting of function calls. Tail calls do not nest. */
+  /** Nesting of function calls. Tail calls do not nest. Default: 2,000. */
   readonly depth?: number;
-  /** Length of a sequence, array or map that is held in memory. */
+  /** Length of a sequence, array or map that is held in memory or is the result. Default: 5,000,000. */
   readonly items?: number;
-  /** Size of a string, an integer or a constructed tree. */
+  /** Size of one string, integer or tree. Default: 50,000,000. */
   readonly bytes?: number;
+  /** Estimated size of all the values that are held at one time. Default: 120,000,000. */
+  readonly memory?: number;
 }
 
-export const DEFAULT_LIMITS: Required<Limits> = { steps: Infinity, depth: 2000, items: 20_000_000, bytes: 2 ** 28 };
+export const DEFAULT_LIMITS: Required<Limits> = {
+  steps: Infinity,
+  depth: 2000,
+  items: 5_000_000,
+  bytes: 50_000_000,
+  memory: 120_000_000,
+};
 
 /** A limit was passed. `try`/`catch` in a query does not catch it. */
 export class LimitError extends XylemError {
-  constructor(what: string, limit: string, value: number) {
-    super("XPDY0130", `${what}: the limit "${limit}" is ${value}`);
+  constructor(what: string, limit: string, value: number, cause?: unknown) {
+    super("XPDY0130", `${what}: the limit "${limit}" is ${value}`, { cause });
   }
 }
 
+/** More than one step can allocate, so that the first weighing comes in time. */
+const MOST_BYTES_PER_STEP = 512;
+/** What a step is expected to allocate, however little the steps before it did. */
+const LEAST_BYTES_PER_STEP = 32;
+/** The engine does arithmetic up to this without boxing. */
+const LONGEST_STRETCH = 2 ** 29;
+
+let budgetsMade = 0;
+
 /** What one evaluation, with those nested in it, has left. */
 export class Budget {
+  readonly id: number = ++budgetsMade;
   readonly limits: Required<Limits>;
-  steps: number;
+  /** The steps until the next {@link checkpoint}. */
+  stretch = 0;
   depth = 0;
+  /** Whether the host's code is running, so that any evaluation that begins is a part of this one. */
+  isInHost = false;
+  /** The variables of the call at each depth. */
+  readonly frames: unknown[] = [];
+  /** What is being built and is in no variable yet. */
+  readonly held: unknown[] = [];
+  #kept: unknown[] | undefined;
+  #allowed: number;
+  /** The steps spent, counting the whole of the present stretch. */
+  #issued = 0;
+  #weighedAt = 0;
+  #weight = 0;
 
-  constructor(limits?: Limits) {
-    this.limits = limits === undefined ? DEFAULT_LIMITS : {
+  constructor(limits: Limits = DEFAULT_LIMITS) {
+    this.limits = limits === DEFAULT_LIMITS ? DEFAULT_LIMITS : {
       steps: limits.steps ?? DEFAULT_LIMITS.steps,
       depth: limits.depth ?? DEFAULT_LIMITS.depth,
       items: limits.items ?? DEFAULT_LIMITS.items,
       bytes: limits.bytes ?? DEFAULT_LIMITS.bytes,
+      memory: limits.memory ?? DEFAULT_LIMITS.memory,
     };
-    this.steps = this.limits.steps;
+    this.#allowed = this.limits.steps;
+    this.#issue(this.limits.memory / MOST_BYTES_PER_STEP);
+  }
+
+  get spent(): number {
+    return this.#issued - this.stretch;
+  }
+
+  /** The steps that are left. */
+  get steps(): number {
+    return this.#allowed - this.spent;
+  }
+
+  /** Counts a value towards the limit `memory` for the rest of the evaluation. */
+  keep(value: unknown): void {
+    (this.#kept ??= []).push(value);
+  }
+
+  /** Leaves no more than `steps`. */
+  restrict(steps: number): void {
+    if (steps >= this.steps) return;
+    this.#allowed = this.spent + steps;
+    this.#issue(this.stretch);
+  }
+
+  /** Ends a stretch of work: checks the steps and the memory, and judges how long it is safe not to look again. */
+  checkpoint(): void {
+    const { spent, limits: { steps, memory } } = this;
+    if (spent > this.#allowed) {
+      const [what, limit] = this.#allowed < steps ? [" for what its caller has left", this.#allowed] : ["", steps];
+      throw new LimitError(`Too much work${what}`, "steps", limit);
+    }
+    if (memory === Infinity) return this.#issue(Infinity);
+    const scale = new Scale(this.id, spent, memory);
+    this.frames.length = Math.min(this.frames.length, this.depth + 1);
+    const weight = scale.total([this.frames, this.held, this.#kept]);
+    if (weight > memory) throw new LimitError("Too much is held at one time", "memory", memory);
+    const growth = Math.max(1.25 * (weight - this.#weight) / (spent - this.#weighedAt), LEAST_BYTES_PER_STEP);
+    this.#weighedAt = spent;
+    this.#weight = weight;
+    // Weighing must stay a small part of the work, even close to the limit.
+    this.#issue(Math.max((memory - weight) / growth, scale.visits / 8));
+  }
+
+  #issue(steps: number): void {
+    const { spent } = this;
+    this.stretch = Math.floor(Math.min(steps, this.#allowed - spent, LONGEST_STRETCH)) | 0;
+    this.#issued = spent + this.stretch;
   }
 }
 
-let current = new Budget();
+/** What the host asks for outside any evaluation is bounded only by the engine. */
+const IDLE = new Budget({ items: Infinity, bytes: Infinity, memory: Infinity });
+let current = IDLE;
 
 export function currentBudget(): Budget {
   return current;
@@ -56,9 +138,40 @@ export function switchBudget(budget: Budget): Budget {
   return previous;
 }
 
+/** Does work under a budget. Work that a host function begins is also charged to the evaluation that called it. */
+export function within<Result>(budget: Budget, work: () => Result): Result {
+  const outer = switchBudget(budget);
+  const { depth, spent } = budget;
+  const isNested = outer.isInHost && outer !== budget;
+  try {
+    if (isNested) budget.restrict(outer.steps);
+    return work();
+  } catch (error) {
+    throw translateOverflow(error);
+  } finally {
+    current = outer;
+    budget.depth = depth;
+    if (isNested) outer.stretch -= budget.spent - spent;
+  }
+}
+
+/** The engine's own bounds on the stack, strings and arrays are limits like any other. */
+function translateOverflow(error: unknown): unknown {
+  const isOverflow = error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
+  if (!isOverflow) return error;
+  return /stack|recursion/i.test(error.message)
+    ? new LimitError("Calls or values nest too deep for the stack", "depth", current.limits.depth, error)
+    : new LimitError(`A value is too large for the engine (${error.message})`, "bytes", current.limits.bytes, error);
+}
+
 /** Charges for work. Call it before the work is done, or as it goes. */
 export function spend(steps: number): void {
-  if ((current.steps -= steps) < 0) throw new LimitError("Too much work", "steps", current.limits.steps);
+  if ((current.stretch -= steps) < 0) current.checkpoint();
+}
+
+/** What it cost to raise an error that is being caught: its stack trace, and finding its line and column. */
+export function stepsOfError({ message, line = 0, column = 0 }: XylemError): number {
+  return 500 + 8 * line + ((column + message.length) >> 3);
 }
 
 /** Call before holding a sequence, array or map of this length. */
@@ -69,4 +182,23 @@ export function checkItems(length: number): void {
 /** Call before making a string, an integer or a tree of this size. */
 export function checkBytes(size: number): void {
   if (size > current.limits.bytes) throw new LimitError("A value is too large", "bytes", current.limits.bytes);
+}
+
+/** Call before making values that take about this much memory in all. */
+export function checkMemory(size: number): void {
+  if (size > current.limits.memory) {
+    throw new LimitError("Too much is held at one time", "memory", current.limits.memory);
+  }
+}
+
+/** Lets `fill` add to a collection, which meanwhile counts towards the limit `memory`. */
+export function filling<Collection>(collection: Collection, fill: (collection: Collection) => unknown): Collection {
+  const { held } = current;
+  held.push(collection);
+  try {
+    fill(collection);
+    return collection;
+  } finally {
+    held.pop();
+  }
 }

@@ -5,13 +5,25 @@
 import { type Atomic, double, isAtomic, payloadOf, type Typed, typeOf } from "./atomic.ts";
 import { type AtomicType, xs } from "./atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
+import { spend } from "./budget.ts";
 import { cast, castText } from "./cast.ts";
 import { fail } from "./error.ts";
-import { arrayOf, firstOf, FunctionItem, isItems, type Item, itemsOf, lengthOf, type Value } from "./items.ts";
+import {
+  arrayOf,
+  firstOf,
+  FunctionItem,
+  isItems,
+  type Item,
+  itemsOf,
+  lengthOf,
+  mapItems,
+  type Value,
+} from "./items.ts";
 import { describe, itemMatches, matches, occursOf } from "./matching.ts";
 import { toDouble } from "./numbers.ts";
 import type { QName } from "./qname.ts";
 import { IntegerRange } from "./range.ts";
+import type { Scale } from "./scale.ts";
 import { ANY_SEQUENCE, formatType, type ItemType, MANY, type SequenceType, type Signature } from "./sequence_type.ts";
 import { isSubtype } from "./subtyping.ts";
 
@@ -63,7 +75,7 @@ export function convertItems(value: Value, target: ItemType, purpose: Purpose): 
   if (value === undefined || !needsConversion(target)) return value;
   if (!isItems(value)) return convertItem(value, target, purpose);
   if (value instanceof IntegerRange && target !== xs.double && target !== xs.float) return value;
-  return arrayOf(value).map((item) => convertItem(item, target, purpose));
+  return mapItems(value, (item) => convertItem(item, target, purpose));
 }
 
 export function needsConversion(target: ItemType): boolean {
@@ -100,23 +112,38 @@ function coerceFunction(item: FunctionItem, signature: Signature, purpose: Purpo
   }
   if (item.signature === signature) return item;
   if (isSubtype(item.signature.result, result)) {
-    return new NativeFunctionItem(item.name, signature, (args) => item.call(args));
+    return new NativeFunctionItem(item.name, signature, (args) => item.call(args), item);
   }
   const resultPurpose = { code: "XPTY0004", subject: `The result of ${item.name?.display ?? "the function"}` };
-  return new NativeFunctionItem(item.name, signature, (args) => convertValue(item.call(args), result, resultPurpose));
+  return new NativeFunctionItem(
+    item.name,
+    signature,
+    (args) => convertValue(item.call(args), result, resultPurpose),
+    item,
+  );
 }
 
 /** A function item whose body is TypeScript. The body gets its arguments converted; its result is trusted. */
 export class NativeFunctionItem extends FunctionItem {
+  weighed = 0;
+
   constructor(
     readonly name: QName | undefined,
     readonly signature: Signature,
     readonly body: (args: Value[]) => Value,
+    /** The values that the body keeps alive. */
+    readonly captured?: unknown,
   ) {
     super();
   }
 
+  weigh(scale: Scale): number {
+    scale.add(this.captured);
+    return 200;
+  }
+
   call(args: Value[]): Value {
+    spend(1 + args.length);
     return this.body(convertArguments(args, this));
   }
 }

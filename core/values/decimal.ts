@@ -14,6 +14,7 @@ import {
   subtractIntegers,
   truncateDouble,
 } from "./integers.ts";
+import type { Scale } from "./scale.ts";
 
 /** `"half-up"` takes a tie towards positive infinity, as `fn:round` does. */
 export type RoundingMode = "floor" | "ceiling" | "half-up" | "half-even" | "truncate";
@@ -63,6 +64,11 @@ export class Decimal {
     // Doubling is exact, and n ÷ 2 ^ k is n × 5 ^ k ÷ 10 ^ k.
     for (; value % 1; scale++) value *= 2;
     return new Decimal(scale === 0 ? truncateDouble(value) : integer(BigInt(value) * 5n ** BigInt(scale)), scale);
+  }
+
+  weigh(scale: Scale): number {
+    scale.add(this.unscaled);
+    return 40;
   }
 
   get sign(): -1 | 0 | 1 {

@@ -1,6 +1,6 @@
 import { ArrayItem } from "./array.ts";
 import { isAtomic } from "./atomic.ts";
-import { spend } from "./budget.ts";
+import { checkItems, spend } from "./budget.ts";
 import { type ComparisonRules, sameValue } from "./compare.ts";
 import { fail } from "./error.ts";
 import { FunctionItem, type Item, type Items, itemsOf, lengthOf, NodeItem, type Value } from "./items.ts";
@@ -22,9 +22,12 @@ export function deepEqual(
   sameNode: (a: NodeItem, b: NodeItem) => boolean,
 ): boolean {
   const pending: Pair[] = [];
+  // Maps and arrays that share their members may have far more than they have room for.
+  let members = 0;
 
   const schedule = (a: Value, b: Value): boolean => {
-    spend(1);
+    spend(2);
+    checkItems(members++);
     pending.push({ a: itemsOf(a), b: itemsOf(b), next: 0 });
     return lengthOf(a) === lengthOf(b);
   };

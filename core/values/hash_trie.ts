@@ -4,6 +4,7 @@
  * @module
  */
 import type { KeyIdentity } from "./same_key.ts";
+import type { Scale, Weighable } from "./scale.ts";
 
 /** An entry, and the others that have the same hash. */
 interface Leaf<Held> {
@@ -19,6 +20,8 @@ export type HashTrie<Held> = Leaf<Held> | HashTrie<Held>[] | undefined;
 const BITS = 4;
 const WIDTH = 1 << BITS;
 const MASK = WIDTH - 1;
+
+const BRANCH: Weighable = { weigh: () => 48 + 8 * WIDTH };
 
 /** Keeps a stranger from preparing keys that collide. No result depends on it. */
 const SEED = Math.random() * 2 ** 32 | 0;
@@ -54,6 +57,14 @@ export function trieRemove<Held>(trie: HashTrie<Held>, key: KeyIdentity): HashTr
 export function trieForEach<Held>(trie: HashTrie<Held>, visit: (value: Held) => void): void {
   if (Array.isArray(trie)) { for (const child of trie) trieForEach(child, visit); }
   else for (let leaf = trie; leaf !== undefined; leaf = leaf.next) visit(leaf.value);
+}
+
+/** Puts on the scale what `content` finds in each value, but for the branches that it has seen in another table. */
+export function weighTrie<Held>(trie: HashTrie<Held>, scale: Scale, content: (value: Held) => unknown): void {
+  if (!Array.isArray(trie)) return trieForEach(trie, (value) => scale.add([content(value)]));
+  if (!scale.isNew(trie)) return;
+  scale.add(BRANCH);
+  for (const child of trie) if (child !== undefined) weighTrie(child, scale, content);
 }
 
 /** Replaces the chain of the leaves that have this hash. */

@@ -4,8 +4,9 @@
  * @module
  */
 import { type Integer, integer } from "./atomic.ts";
-import { checkBytes, spend } from "./budget.ts";
+import { checkBytes, LimitError, spend } from "./budget.ts";
 import { fail } from "./error.ts";
+import { bytesOfInteger } from "./scale.ts";
 
 /** Every run of this many digits is a safe integer. */
 export const SAFE_DIGITS = 15;
@@ -13,27 +14,20 @@ export const SAFE_DIGITS = 15;
 /** The powers of ten that a double holds exactly. */
 export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
-/** Well within the size at which the engine refuses a `bigint`. */
-const MOST_BYTES = 2 ** 25;
+/** Some two million digits. One operation on a larger integer would take seconds, and could not be interrupted. */
+const MOST_BYTES = 2 ** 20;
 const BYTES_PER_DIGIT = Math.log2(10) / 8;
 
-/** Charges for making an integer of about this size. */
-function reserve(bytes: number): void {
+/** Charges for making an integer of about this size. All but adding take more than linear time in their `shorter` operand. */
+function reserve(bytes: number, shorter: number = 0): void {
   checkBytes(bytes);
-  spend(Math.floor(bytes / 16));
-  if (bytes > MOST_BYTES) fail("FOAR0002", `A number of about ${Math.round(bytes / BYTES_PER_DIGIT)} digits overflows`);
-}
-
-/** The size of the integer, overstated by less than a factor of two. */
-function bytesOf(value: Integer): number {
-  let bytes = 8;
-  if (typeof value === "bigint") { while (BigInt.asIntN(bytes * 8, value) !== value) bytes *= 2; }
-  return bytes;
+  if (bytes > MOST_BYTES) throw new LimitError("An integer is too large", "bytes", MOST_BYTES);
+  spend(Math.ceil(bytes / 16 * (1 + Math.sqrt(shorter) / 8)));
 }
 
 export function addIntegers(a: Integer, b: Integer): Integer {
   if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a + b)) return a + b;
-  reserve(Math.max(bytesOf(a), bytesOf(b)));
+  reserve(Math.max(bytesOfInteger(a), bytesOfInteger(b)));
   return integer(BigInt(a) + BigInt(b));
 }
 
@@ -42,13 +36,16 @@ export function subtractIntegers(a: Integer, b: Integer): Integer {
 }
 
 export function negateInteger(value: Integer): Integer {
-  return typeof value === "number" ? 0 - value : -value;
+  if (typeof value === "number") return 0 - value;
+  reserve(bytesOfInteger(value));
+  return -value;
 }
 
 export function multiplyIntegers(a: Integer, b: Integer): Integer {
   // Here and below, adding 0 turns -0 into 0.
   if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a * b)) return a * b + 0;
-  reserve(bytesOf(a) + bytesOf(b));
+  const [left, right] = [bytesOfInteger(a), bytesOfInteger(b)];
+  reserve(left + right, Math.min(left, right));
   return integer(BigInt(a) * BigInt(b));
 }
 
@@ -56,7 +53,7 @@ export function multiplyIntegers(a: Integer, b: Integer): Integer {
 export function divideIntegers(a: Integer, b: Integer): Integer {
   if (b === 0) divisionByZero();
   if (typeof a === "number" && typeof b === "number") return Math.trunc(a / b) + 0;
-  reserve(bytesOf(a));
+  reserve(bytesOfInteger(a), bytesOfInteger(b));
   return integer(BigInt(a) / BigInt(b));
 }
 
@@ -64,7 +61,7 @@ export function divideIntegers(a: Integer, b: Integer): Integer {
 export function remainderOfIntegers(a: Integer, b: Integer): Integer {
   if (b === 0) divisionByZero();
   if (typeof a === "number" && typeof b === "number") return a % b + 0;
-  reserve(bytesOf(a));
+  reserve(bytesOfInteger(a), bytesOfInteger(b));
   return integer(BigInt(a) % BigInt(b));
 }
 
@@ -76,7 +73,7 @@ export function divisionByZero(): never {
 export function shiftInteger(value: Integer, places: number): Integer {
   if (places === 0 || value === 0) return value;
   if (places <= SAFE_DIGITS) return multiplyIntegers(value, POWERS_OF_TEN[places]);
-  reserve(places * BYTES_PER_DIGIT);
+  reserve(places * BYTES_PER_DIGIT, places);
   return multiplyIntegers(value, 10n ** BigInt(places));
 }
 
@@ -91,7 +88,7 @@ export function parseInteger(text: string): Integer | undefined {
     value = value * 10 + digit;
   }
   if (value <= Number.MAX_SAFE_INTEGER) return text[0] === "-" ? 0 - value : value;
-  reserve(text.length * BYTES_PER_DIGIT);
+  reserve(text.length * BYTES_PER_DIGIT, text.length);
   return BigInt(text);
 }
 
@@ -102,7 +99,7 @@ export function signLength(text: string): number {
 }
 
 export function integerToString(value: Integer): string {
-  if (typeof value === "bigint") spend(bytesOf(value) >> 3);
+  if (typeof value === "bigint") spend(Math.ceil(bytesOfInteger(value) ** 1.5 / 64));
   return String(value);
 }
 

@@ -3,7 +3,7 @@
  * @module
  */
 import type { Atomic } from "./atomic.ts";
-import { checkItems, spend } from "./budget.ts";
+import { checkItems, filling, spend } from "./budget.ts";
 import type { QName } from "./qname.ts";
 import type { NodeKind, Signature } from "./sequence_type.ts";
 
@@ -54,11 +54,7 @@ export abstract class VirtualItems<Member = Item> implements Items<Member> {
   abstract slice(start: number, end?: number): Items<Member>;
 
   toArray(): Member[] {
-    checkItems(this.length);
-    spend(this.length);
-    const array: Member[] = [];
-    for (let i = 0; i < this.length; i++) array.push(this.at(i)!);
-    return array;
+    return mapItems(this, (item) => item);
   }
 
   [Symbol.iterator](): Iterator<Member> {
@@ -93,6 +89,20 @@ export function arrayOf<Member>(items: Items<Member>): readonly Member[] {
   return Array.isArray(items) ? items : (items as VirtualItems<Member>).toArray();
 }
 
+/** `Array.prototype.map`, within the limits. */
+export function mapItems<Member, Result>(
+  items: Items<Member>,
+  action: (item: Member, index: number) => Result,
+): Result[] {
+  checkItems(items.length);
+  return filling(new Array<Result>(items.length), (results) => {
+    for (let i = 0; i < results.length; i++) {
+      spend(1);
+      results[i] = action(items.at(i)!, i);
+    }
+  });
+}
+
 /** Adds the items of `value` to a sequence that is being built. */
 export function appendTo(target: Item[], value: Value): void {
   if (value === undefined) return;
@@ -101,6 +111,8 @@ export function appendTo(target: Item[], value: Value): void {
     return;
   }
   checkItems(target.length + value.length);
-  spend(value.length);
-  for (let i = 0; i < value.length; i++) target.push(value.at(i)!);
+  for (let i = 0; i < value.length; i++) {
+    spend(1);
+    target.push(value.at(i)!);
+  }
 }

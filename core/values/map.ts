@@ -3,10 +3,11 @@ import { xs } from "./atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
 import { checkItems, spend } from "./budget.ts";
 import { fail } from "./error.ts";
-import { type HashTrie, trieForEach, trieGet, triePut, trieRemove } from "./hash_trie.ts";
+import { type HashTrie, trieForEach, trieGet, triePut, trieRemove, weighTrie } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
 import { describe } from "./matching.ts";
 import { checkEntries, identityOf, type KeyIdentity } from "./same_key.ts";
+import type { Scale } from "./scale.ts";
 import { ANY_SEQUENCE, one, type Signature } from "./sequence_type.ts";
 
 export interface MapEntry {
@@ -25,9 +26,10 @@ const SIGNATURE: Signature = { parameters: [one(xs.anyAtomicType)], result: ANY_
 
 /** Entries in the order of insertion. A table never changes once a map has it. */
 class Table {
+  weighed = 0;
   #positions: Map<KeyIdentity, number> | undefined;
 
-  constructor(readonly entries: Entry[]) {}
+  constructor(public entries: Entry[]) {}
 
   get(identity: KeyIdentity): Entry | undefined {
     const position = this.#positionOf(identity);
@@ -40,8 +42,19 @@ class Table {
     else {
       checkEntries(this.entries.length + 1);
       this.#positions?.set(entry.identity, this.entries.length);
-      this.entries.push(entry);
+      // A first `push` would reserve room for 17, and most maps are small.
+      if (this.entries.length === 0) this.entries = [entry];
+      else this.entries.push(entry);
     }
+  }
+
+  weigh(scale: Scale): number {
+    for (const { key, value } of this.entries) {
+      scale.add(key);
+      scale.add(value);
+    }
+    scale.visits += this.entries.length >> 1;
+    return 104 + this.entries.length * (this.#positions === undefined ? 56 : 88);
   }
 
   #positionOf(identity: KeyIdentity): number | undefined {
@@ -73,6 +86,7 @@ interface Change {
 export class MapItem extends FunctionItem {
   static readonly EMPTY: MapItem = new MapItem(new Table([]));
 
+  weighed = 0;
   #table: Table;
   #changes: HashTrie<Change>;
   /** Greater than the `added` of every change. */
@@ -97,6 +111,7 @@ export class MapItem extends FunctionItem {
   }
 
   call([argument]: Value[]): Value {
+    spend(1);
     const key = atomizeValue(argument);
     if (lengthOf(key) !== 1) fail("XPTY0004", `A map takes one atomic value as its key, not ${describe(key)}`);
     return this.get(firstOf(key) as Atomic);
@@ -141,6 +156,12 @@ export class MapItem extends FunctionItem {
     return this.#flatten();
   }
 
+  weigh(scale: Scale): number {
+    scale.add(this.#table);
+    weighTrie(this.#changes, scale, ({ entry }) => entry && [entry.key, entry.value]);
+    return 80;
+  }
+
   #find(identity: KeyIdentity): Entry | undefined {
     if (this.#changes !== undefined && ++this.#detours > this.#table.entries.length + this.size) this.#flatten();
     const change = trieGet(this.#changes, identity);
@@ -177,6 +198,11 @@ export class MapBuilder {
   /** An entry with the same key is replaced where it stands. */
   set(key: Atomic, value: Value): void {
     this.#table.set({ key, value, identity: identityOf(key) });
+  }
+
+  weigh(scale: Scale): number {
+    scale.add(this.#table);
+    return 32;
   }
 
   build(): MapItem {

@@ -5,7 +5,7 @@
 import { ArrayItem } from "./array.ts";
 import { isAtomic, typeOf } from "./atomic.ts";
 import { xs } from "./atomic_types.ts";
-import { spend } from "./budget.ts";
+import { checkItems, spend } from "./budget.ts";
 import { quote } from "./error.ts";
 import { firstOf, FunctionItem, isItems, type Item, lengthOf, NodeItem, type Value } from "./items.ts";
 import { atomicToString } from "./lexical.ts";
@@ -50,12 +50,26 @@ export function itemMatches(item: Item, type: ItemType): boolean {
       return item instanceof NodeItem && nodeMatches(item, type);
     case "map":
       return item instanceof MapItem && (type === ANY_MAP ||
-        item.entries().every(({ key, value }) => itemMatches(key, type.key) && matches(value, type.value)));
+        every(item.entries(), ({ key, value }) => itemMatches(key, type.key) && matches(value, type.value)));
     case "array":
       return item instanceof ArrayItem &&
-        (type === ANY_ARRAY || item.members().every((member) => matches(member, type.member)));
+        (type === ANY_ARRAY || every(item.members(), (member) => matches(member, type.member)));
     case "function":
       return item instanceof FunctionItem && (type.signature === undefined || functionMatches(item, type.signature));
+  }
+}
+
+/** How many members the outermost call of {@link every} has visited. Shared ones are visited again and again. */
+let visited = 0;
+
+function every<Member>(members: readonly Member[], test: (member: Member) => boolean): boolean {
+  const isOutermost = visited === 0;
+  try {
+    spend(members.length);
+    checkItems(visited += members.length);
+    return members.every(test);
+  } finally {
+    if (isOutermost) visited = 0;
   }
 }
 
@@ -74,8 +88,8 @@ function functionMatches(item: FunctionItem, signature: Signature): boolean {
   if (!(item instanceof MapItem || item instanceof ArrayItem)) return isSignatureSubtype(item.signature, signature);
   const { parameters, result } = signature;
   if (parameters.length !== 1 || !isSubtype(parameters[0], item.signature.parameters[0])) return false;
-  if (item instanceof ArrayItem) return item.members().every((member) => matches(member, result));
-  return matches(undefined, result) && item.entries().every(({ value }) => matches(value, result));
+  if (item instanceof ArrayItem) return every(item.members(), (member) => matches(member, result));
+  return matches(undefined, result) && every(item.entries(), ({ value }) => matches(value, result));
 }
 
 /** The most specific type that is known of an item without looking inside it. */

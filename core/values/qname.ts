@@ -1,3 +1,5 @@
+import type { Scale } from "./scale.ts";
+
 /** The namespaces that the specifications and Xylem itself define. */
 export const NS = {
   xml: "http://www.w3.org/XML/1998/namespace",
@@ -44,6 +46,12 @@ export class QName {
   /** The name for a message: with its prefix if it has one, else in full. */
   get display(): string {
     return this.prefix !== "" || this.uri === NS.fn ? this.toString() : this.key;
+  }
+
+  weigh(scale: Scale): number {
+    scale.add(this.local);
+    scale.add(this.uri);
+    return 48;
   }
 
   equals(other: QName): boolean {

@@ -3,7 +3,7 @@
  * @module
  */
 import { type Atomic, type Typed, typeOf } from "./atomic.ts";
-import { checkItems, LimitError } from "./budget.ts";
+import { checkItems, LimitError, spend } from "./budget.ts";
 import { DateTime } from "./date_time.ts";
 import { Decimal } from "./decimal.ts";
 import { Duration } from "./duration.ts";
@@ -22,7 +22,10 @@ const MOST_ENTRIES = 2 ** 24;
 
 export function identityOf(key: Atomic): KeyIdentity {
   const value = typeof key === "object" ? key.value : key;
-  if (typeof value === "string") return value.startsWith(TAG) ? TAG + value : value;
+  if (typeof value === "string") {
+    spend(value.length >> 4);
+    return value.startsWith(TAG) ? TAG + value : value;
+  }
   if (typeof value === "number") return Number.isNaN(value) ? `${TAG}NaN` : value;
   if (typeof value === "boolean") return value;
   if (typeof value === "bigint" || value instanceof Decimal) return exactIdentity(toDecimal(key));

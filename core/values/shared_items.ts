@@ -3,6 +3,7 @@
  * @module
  */
 import { appendTo, EMPTY, type Item, type Items, itemsOf, lengthOf, type Value, VirtualItems } from "./items.ts";
+import type { Scale } from "./scale.ts";
 
 /** Below this length a copy is cheaper than a view. */
 const SHORT = 32;
@@ -17,6 +18,11 @@ class SharedItems extends VirtualItems {
     readonly growable: boolean,
   ) {
     super();
+  }
+
+  weigh(scale: Scale): number {
+    scale.add(this.store);
+    return 56;
   }
 
   at(index: number): Item | undefined {

@@ -161,7 +161,7 @@ class Regex {
 
   /** RegExp cannot be stopped. It may also throw, when it is made or run, if the pattern or its stack is too large. */
   #mayUseRegExp(): boolean {
-    return this.#suitsRegExp && currentBudget().limits.steps === Infinity;
+    return this.#suitsRegExp && currentBudget().steps === Infinity;
   }
 
   #toRegExp(flags: string, captures: boolean): RegExp {

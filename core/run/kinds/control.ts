@@ -5,7 +5,7 @@
 import type { ExprOf } from "../../expr/expr.ts";
 import { Typed } from "../../values/atomic.ts";
 import { xs } from "../../values/atomic_types.ts";
-import { currentBudget } from "../../values/budget.ts";
+import { currentBudget, spend, stepsOfError } from "../../values/budget.ts";
 import type { XylemError } from "../../values/error.ts";
 import type { Value } from "../../values/items.ts";
 import { NS, QName } from "../../values/qname.ts";
@@ -66,6 +66,7 @@ function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compile
       const index = codes.findIndex((tests) => tests.some((test) => catches(test, error)));
       if (index < 0) throw error;
       budget.depth = depth;
+      spend(stepsOfError(error));
       if (updates !== undefined) updates.length = pending;
       errorValues(error).forEach((value, i) => frame.slots[slots[i]] = value);
       return recoveries[index](frame);

@@ -9,6 +9,7 @@ import { fail, locate } from "../../values/error.ts";
 import { FunctionItem, type Value } from "../../values/items.ts";
 import { describe } from "../../values/matching.ts";
 import type { QName } from "../../values/qname.ts";
+import type { Scale } from "../../values/scale.ts";
 import type { Signature } from "../../values/sequence_type.ts";
 import { signatureOf } from "../../values/subtyping.ts";
 import type { Codes, Frame } from "../code.ts";
@@ -20,6 +21,8 @@ import type { Kinds } from "./mod.ts";
 
 /** The value of an inline function or a named reference. */
 export class Closure extends FunctionItem {
+  weighed = 0;
+
   constructor(
     readonly name: QName | undefined,
     readonly signature: Signature,
@@ -34,6 +37,11 @@ export class Closure extends FunctionItem {
 
   call(args: Value[]): Value {
     return invoke(this.frameFor(args));
+  }
+
+  weigh(scale: Scale): number {
+    scale.add(this.captured);
+    return 80;
   }
 
   frameFor(args: Value[]): Frame {
@@ -98,6 +106,7 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
             holes.forEach((position, i) => all[position] = rest[i]);
             return callee.call(all);
           },
+          [callee, fixed],
         );
       });
     },

@@ -4,7 +4,7 @@
  */
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { depends, ON_SIZE } from "../../expr/properties.ts";
-import { spend } from "../../values/budget.ts";
+import { filling, spend } from "../../values/budget.ts";
 import { appendTo, type Item, itemsOf } from "../../values/items.ts";
 import type { Frame, Modes } from "../code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
@@ -116,11 +116,10 @@ export function repeating<E extends { readonly body: Expr }>(loopOf: (expr: E, c
     value(expr, compiler) {
       const loop = loopOf(expr, compiler);
       const [open, body] = [loop.open(false), loop.inner.value(expr.body)];
-      return (frame) => {
-        const items: Item[] = [];
-        for (const next = open(frame); next();) appendTo(items, body(frame));
-        return items;
-      };
+      return (frame) =>
+        filling<Item[]>([], (items) => {
+          for (const next = open(frame); next();) appendTo(items, body(frame));
+        });
     },
     each(expr, compiler) {
       const loop = loopOf(expr, compiler);

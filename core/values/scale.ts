@@ -1,0 +1,87 @@
+/**
+ * Estimating the memory that values take. JavaScript cannot ask, so an evaluation now and then walks over all that it
+ * holds, as a collector would. The sizes are those of a 64-bit V8.
+ * @module
+ */
+
+/** An object that knows what it holds. Any other counts as a small one that holds nothing. */
+export interface Weighable {
+  /** Where there is this field, the scale notes its visit in it, and weighs the object once however it is shared. */
+  weighed?: number;
+  /** Calls {@link Scale.add} for what the object holds, and returns its own size. It must not charge the budget. */
+  weigh(scale: Scale): number;
+}
+
+const WORD = 8;
+const SMALL_OBJECT = 64;
+const ARRAY = 48;
+const STRING = 24;
+/** A shorter array is cheaper to weigh again than to remember. */
+const WORTH_REMEMBERING = 16;
+const DEEPEST_RECURSION = 32;
+const CHARACTERS_PER_STEP = 16;
+
+let scalesMade = 0;
+
+export class Scale {
+  visits = 0;
+  readonly #id = ++scalesMade;
+  readonly #seen = new Set<object>();
+  readonly #deferred: object[] = [];
+  #depth = 0;
+  #bytes = 0;
+  #characters = 0;
+
+  /** `budget` is the `id` of the budget that weighs, and `spent` its steps so far. Weighing stops past `enough`. */
+  constructor(readonly budget: number, readonly spent: number, readonly enough: number) {}
+
+  total(root: unknown): number {
+    this.add(root);
+    while (this.#deferred.length > 0) this.add(this.#deferred.pop());
+    // Strings have no identity that would show them to be shared, but each that was made was paid for in steps.
+    return this.#bytes + 2 * Math.min(this.#characters, CHARACTERS_PER_STEP * this.spent);
+  }
+
+  add(value: unknown): void {
+    if (typeof value === "string") {
+      this.#bytes += STRING;
+      this.#characters += value.length;
+    } else if (typeof value === "bigint") this.#characters += bytesOfInteger(value) / 2 + WORD;
+    else if (typeof value !== "object" || value === null || this.#bytes > this.enough) return;
+    else if (this.#depth === DEEPEST_RECURSION) this.#deferred.push(value);
+    else {
+      this.visits++;
+      this.#depth++;
+      const size = this.#weigh(value);
+      this.#bytes += size;
+      this.#depth--;
+    }
+  }
+
+  /** Whether this is the first time that the scale is asked about the object. */
+  isNew(shared: object): boolean {
+    return this.#seen.size < this.#seen.add(shared).size;
+  }
+
+  #weigh(value: Partial<Weighable>): number {
+    if (Array.isArray(value)) {
+      if (value.length >= WORTH_REMEMBERING && !this.isNew(value)) return 0;
+      for (let i = 0; i < value.length; i++) this.add(value[i]);
+      this.visits += value.length >> 2;
+      return ARRAY + WORD * value.length;
+    }
+    if (value.weigh === undefined) {
+      return value instanceof Uint8Array && this.isNew(value) ? 3 * SMALL_OBJECT + value.length : SMALL_OBJECT;
+    }
+    if (value.weighed === this.#id) return 0;
+    if (value.weighed !== undefined) value.weighed = this.#id;
+    return value.weigh(this);
+  }
+}
+
+/** The size of an integer, overstated by less than a factor of two. */
+export function bytesOfInteger(value: number | bigint): number {
+  let bytes = WORD;
+  if (typeof value === "bigint") { while (BigInt.asIntN(bytes * 8, value) !== value) bytes *= 2; }
+  return bytes;
+}
