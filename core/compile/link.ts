@@ -36,6 +36,10 @@ export interface Environment {
   readonly limits?: SyntaxLimits & Limits;
   /** The sources of the library modules for a namespace. `hints` are absolute. */
   resolveModule?(namespace: string, hints: readonly string[]): readonly Source[];
+  /** The namespaces that a module imports without saying so. A main module has no namespace of its own. */
+  impliedImports?(namespace: string | undefined): readonly string[];
+  /** Stands between the first module and all the functions that it could call. */
+  viewFunctions?(functions: FunctionSource): FunctionSource;
 }
 
 /** A module, bound and type-checked, with all that it imports. */
@@ -72,7 +76,8 @@ const NO_VARIABLES: ReadonlyMap<string, GlobalVariable> = new Map();
 
 export function link(source: Source, environment: Environment): LinkedModule {
   const { context, limits, variables = NO_VARIABLES } = environment;
-  if (context.language === "xquery") return new Linker(environment).link(source);
+  const hasImports = context.language === "xquery" || environment.impliedImports !== undefined;
+  if (hasImports) return new Linker(environment).link(source);
   const module = parseModule(source, context, limits);
   const body = bind(module.body!, variables);
   const updating = isUpdating(body);
@@ -163,7 +168,12 @@ class Linker {
     const functions = new FunctionTable();
     const imported = new FunctionView(this.#libraries, (definition) => whyHidden(definition as UserFunction, module));
     const chain = new FunctionChain([functions, imported, this.environment.context.functions]);
-    const module = parseModule(source, { ...context, functions: chain }, this.environment.limits);
+    const { limits, impliedImports, viewFunctions } = this.environment;
+    const view = this.#units.length === 0 ? viewFunctions?.(chain) : undefined;
+    const parsed = parseModule(source, { ...context, functions: view ?? chain }, limits);
+    const at = { source, start: 0, end: 0 };
+    const implied = impliedImports?.(parsed.namespace).map((namespace) => ({ namespace, hints: [], at }));
+    const module = implied === undefined ? parsed : { ...parsed, imports: [...parsed.imports, ...implied] };
     for (const definition of module.functions) {
       const { name, at, parameters } = definition;
       if (definition.body === undefined) {

@@ -12,7 +12,7 @@ import { firstOf, isItems, type Item, itemsOf, NodeItem } from "../values/items.
 import { MANY, ONE, type SequenceType } from "../values/sequence_type.ts";
 import { type Codes, type Modes, type RunnableInstruction, visitItems } from "./code.ts";
 import { located } from "./errors.ts";
-import { KINDS } from "./kinds/mod.ts";
+import { allKinds } from "./kinds/mod.ts";
 import type { Routine } from "./routine.ts";
 
 /** Where a variable's value is. */
@@ -148,7 +148,9 @@ export class Compiler {
   }
 }
 
+let kinds: Record<Kind, unknown> | undefined;
+
 function modesOf(expr: Expr): Modes<Expr> {
   if (expr.kind === "instruction") return (expr.instruction as RunnableInstruction).modes as Modes<Expr>;
-  return (KINDS as Record<Kind, unknown>)[expr.kind] as Modes<Expr>;
+  return (kinds ??= allKinds() as Record<Kind, unknown>)[expr.kind] as Modes<Expr>;
 }

@@ -44,6 +44,8 @@ export enum DomType {
 export interface DomReader {
   /** Whether neighbouring text nodes and CDATA sections become one node, as the data model requires. */
   readonly joinsText: boolean;
+  /** A DOM does not say which attributes are IDs. With this, those named `id` are, and `idref` refers to them. */
+  readonly guessesIds: boolean;
   /** Whether it reads only what a `MutationObserver` watches. */
   readonly isStandard: boolean;
   parent(node: DomNode): DomNode | null | undefined;
@@ -54,6 +56,7 @@ export interface DomReader {
 
 export const STANDARD_READER: DomReader = {
   joinsText: true,
+  guessesIds: false,
   isStandard: true,
   parent: (node: DomProperties) => node.nodeType === DomType.Attribute ? node.ownerElement : node.parentNode,
   children(node: DomProperties): DomNode[] {

@@ -2,11 +2,14 @@
  * Copies a DOM tree into a node table, remembering which node each row came from.
  * @module
  */
+import { IS_ID, IS_IDREFS } from "../../wasm/layout.ts";
 import { NS, QName } from "../values/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import { TreeBuilder } from "./builder.ts";
 import { type DomNode, type DomProperties, type DomReader, DomType } from "./dom.ts";
 import { TreeNode } from "./node.ts";
+
+const ID_FLAGS = new Map([["id", IS_ID], ["idref", IS_IDREFS]]);
 
 /** A document or element whose children are being copied. */
 interface Open {
@@ -160,6 +163,7 @@ export class DomCopy {
       attribute[1] = new QName(uri, local, free);
     }
     for (const [attribute, attributeName] of attributes) {
+      if (this.reader.guessesIds) builder.flags = ID_FLAGS.get(attributeName.key) ?? 0;
       builder.attribute(attributeName, this.reader.data(attribute));
       this.#add(attribute);
     }

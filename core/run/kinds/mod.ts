@@ -20,11 +20,11 @@ import { updateKinds } from "./updates.ts";
 /** Binding leaves no names, and an instruction brings its modes with it. */
 type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction">;
 
-/** Some rows of {@link KINDS}. */
+/** Some rows of {@link allKinds}. */
 export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Modes<ExprOf<Each>> };
 
-/** How each kind of expression compiles. */
-export const KINDS: Kinds<RunnableKind> = {
+/** How each kind of expression compiles. The kinds import the compiler in turn, so they may still be loading now. */
+export const allKinds = (): Kinds<RunnableKind> => ({
   ...basicKinds,
   ...callKinds,
   ...comparisonKinds,
@@ -41,4 +41,4 @@ export const KINDS: Kinds<RunnableKind> = {
   ...structureKinds,
   ...tupleKinds,
   ...updateKinds,
-};
+});
