@@ -52,7 +52,7 @@ Deno.test("each way in which arithmetic fails has its own code", () => {
   assert.equal(outcome(months("P1M"), "+", seconds("P1D")), "XPTY0004");
   assert.equal(outcome(months("P1M"), "*", double(NaN)), "FOCA0005");
   assert.equal(outcome(seconds("P1D"), "*", double(1e300)), "FODT0002");
-  assert.equal(outcome(date("999999999-12-31"), "+", seconds("P1D")), "FODT0001");
+  assert.equal(outcome(date("9999999999-12-31"), "+", seconds("P1D")), "FODT0001");
 });
 
 Deno.test("the static type of an operation covers its result, whatever is known of the operands", () => {
