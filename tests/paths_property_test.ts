@@ -36,7 +36,7 @@ function steps(depth) {
     step,
     text`${step}/${step}`,
     text`(${step} | ${plain})`,
-    text`(${plain}/${plain})${predicates}`,
+    text`(${fc.constantFrom("child", "descendant")}::${test}/${plain})${predicates}`,
   );
 }
 
