@@ -270,12 +270,7 @@ export class NodeVector extends VirtualItems<TreeNode> {
   strings(): string[] {
     const { table, store, start, length } = this;
     if (length === 1) return [this.at(0)!.stringValue];
-    const strings = new Array<string>(length);
-    // Nested elements repeat their text, so the strings may add up to far more than the document.
-    let size = 0;
-    spend(length);
-    for (let i = 0; i < length; i++) checkMemory(size += (strings[i] = table.stringValue(store[start + i])).length);
-    return strings;
+    return table.stringValues(store, start, length);
   }
 }
 
@@ -290,7 +285,9 @@ export function isKernelStep(axis: Axis, { nodeKind, annotation, element }: Node
   if (axis === "namespace" || nodeKind === "namespace" || annotation !== undefined || element !== undefined) {
     return false;
   }
-  return nodeKind !== "attribute" || axis === "attribute" || axis === "self";
+  return axis === "attribute"
+    ? nodeKind === undefined || nodeKind === axis
+    : nodeKind !== "attribute" || axis === "self";
 }
 
 const stepPrograms = new LruCache<string, PathProgram>(256);

@@ -119,6 +119,29 @@ export class NodeTable {
     return readText(this.block, pool, sectionStart(table, pool), sectionLength(table, pool), start, end);
   }
 
+  /** The string values of `count` of the rows, from the one at `first`. It finds the columns only once. */
+  stringValues(rows: readonly number[], first: number, count: number): string[] {
+    const { block } = this;
+    const table = block.address;
+    const tags = sectionStart(table, Section.Tags) >> 2;
+    const ends = sectionStart(table, Section.Ends) >> 2;
+    const strings = new Array<string>(count);
+    for (let i = 0; i < count;) {
+      // A run of rows whose values are in the same pool.
+      const inText = (words[tags + rows[first + i]] & KIND_MASK) <= RowKind.Text;
+      const pool = inText ? Section.Text : Section.Values;
+      const offsets = sectionStart(table, inText ? Section.TextOffsets : Section.ValueOffsets) >> 2;
+      const [address, length] = [sectionStart(table, pool), sectionLength(table, pool)];
+      for (let row; i < count && (words[tags + (row = rows[first + i])] & KIND_MASK) <= RowKind.Text === inText; i++) {
+        const start = words[offsets + row];
+        const end = words[offsets + words[ends + row]];
+        spend((end - start) >> 4);
+        strings[i] = start === end ? "" : readText(block, pool, address, length, start, end);
+      }
+    }
+    return strings;
+  }
+
   /** An index or other data that is built on demand and lives as long as the table. `create` is also its key. */
   derived<Data>(create: (table: NodeTable) => Data): Data {
     this.#derived ??= new Map();

@@ -1,14 +1,17 @@
 // The axes: the nodes along one from a single origin, and which origins of a set add nothing to the others.
 
 import { NO_ROW, RowKind } from "../../layout";
-import { Move, STEP_FILTER, STEP_GAP, STEP_MOVE, STEP_TEST, UNLIMITED } from "../../opcodes";
+import { Move, STEP_GAP, STEP_MOVE, STEP_TEST, UNLIMITED } from "../../opcodes";
 import { holds } from "./conditions";
-import { findRow, passes, pushRows } from "./node_tests";
+import { keepAll } from "./filters";
+import { findRow, isNamed, passes, pushRows } from "./node_tests";
 import { canBeChild, charge, endOf, follow, kindOf, parentOf, rootOf, runNumber } from "./state";
-import { at, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
+import { at, keepChildrenOf, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
 
 /** Where more rows than this remain, hopping over children's subtrees beats scanning them. */
 const LONG_SUBTREE = 128;
+/** Scanning this many rows costs about as much as gathering from one origin. */
+const ROWS_PER_ORIGIN = 96;
 
 /**
  * Rows from `low` up to `high` where a sideways step found nothing, in this run and under this parent or root. Without
@@ -29,13 +32,12 @@ export function isReverse(move: i32): bool {
 }
 
 /**
- * Pushes the nodes on the step's axis that pass its test and filter, nearest first, until the stack reaches `stop`.
+ * Pushes the nodes on the step's axis that pass its test and `filter`, if any, nearest first, until the stack reaches `stop`.
  * Ancestors before the row `floor` are left out.
  */
-export function gather(step: usize, origin: i32, stop: i32, floor: i32): void {
+export function gather(step: usize, filter: usize, origin: i32, stop: i32, floor: i32): void {
   const move = load<i32>(step, STEP_MOVE);
   const test = follow(step + STEP_TEST);
-  const filter = follow(step + STEP_FILTER);
   charge(1);
   switch (move) {
     case Move.Child: {
@@ -116,8 +118,8 @@ function findChild(test: usize, parent: i32, row: i32): i32 {
 function gatherRange(test: usize, filter: usize, from: i32, to: i32, stop: i32): void {
   if (stop == UNLIMITED) {
     const first = top;
-    pushRows(test, from, to);
-    if (filter != 0) keepWhere(filter, first);
+    pushRows(test, from, to, 0);
+    if (filter != 0) keepAll(filter, first);
     return;
   }
   while (top < stop) {
@@ -162,15 +164,19 @@ function gatherBefore(test: usize, filter: usize, origin: i32, stop: i32, siblin
   gap.high = origin;
 }
 
-/** Keeps the rows of the newest vector for which the condition holds, with their positions in it as the focus. */
-export function keepWhere(condition: usize, from: i32): void {
-  const size = top - from;
-  let kept = from;
-  for (let position = 1; position <= size; position++) {
-    const row = at(from + position - 1);
-    if (holds(condition, row, position, size)) put(kept++, row);
-  }
-  setTop(kept);
+/**
+ * Pushes the children or attributes of all the origins from `from` on, by one scan of the rows that they span. Returns
+ * `false`, having done nothing, where they lie too far apart for that to pay.
+ */
+export function scanBelow(move: i32, test: usize, from: i32): bool {
+  const to = top;
+  if (move != Move.Attribute && (move != Move.Child || !isNamed(test))) return false;
+  let end = 0;
+  for (let i = from; i < to; i++) end = max(end, endOf(at(i)));
+  if ((end - at(from)) / ROWS_PER_ORIGIN > to - from) return false;
+  pushRows(test, at(from) + 1, end, move == Move.Attribute ? RowKind.Attribute : 0);
+  keepChildrenOf(from, to);
+  return true;
 }
 
 /** Drops the origins in the newest vector whose axis lies within that of another, so that no row is crossed twice. */

@@ -1,7 +1,6 @@
 // The conditions of predicates: effective boolean values, comparisons and string tests.
 
 import {
-  ANY_ONE,
   EQUAL,
   GREATER,
   LESS,
@@ -18,7 +17,7 @@ import { compareBytes, equalBytes, firstLanes, hashBytes } from "../bytes";
 import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text } from "./atomize";
 import { isAbsent, numberOf, operand, stringOf } from "./operands";
 import { charge, follow } from "./state";
-import { select } from "./steps";
+import { leadsAnywhere, select } from "./steps";
 import { at, setTop, top } from "./vectors";
 
 /** Whether a condition holds with `row` as the context item. */
@@ -33,14 +32,10 @@ export function holds(condition: usize, row: i32, position: i32, size: i32): boo
       return holds(first, row, position, size) || holds(operand(condition, 2), row, position, size);
     case Op.Not:
       return !holds(first, row, position, size);
-    case Op.Exists: {
-      const from = select(first, row, ANY_ONE);
-      const found = top > from;
-      setTop(from);
-      return found;
-    }
+    case Op.Exists:
+      return leadsAnywhere(first, row);
     case Op.Compare:
-      return compare(first, operand(condition, 2), load<i32>(condition, 12), row, position, size);
+      return compare(condition, row, position, size);
   }
   const text = stringOf(first, row);
   const part = stringOf(operand(condition, 2), row);
@@ -67,27 +62,32 @@ function contains(text: usize, places: i32, part: usize, length: i32): bool {
 }
 
 /** A general comparison. A value list is always on the right, and nodes are on the left if they are anywhere. */
-function compare(left: usize, right: usize, relation: i32, row: i32, position: i32, size: i32): bool {
+function compare(comparison: usize, row: i32, position: i32, size: i32): bool {
+  const left = operand(comparison, 1);
   const op = load<i32>(left);
   if (op >= Op.Position) {
     const value = numberOf(left, row, position, size);
-    return !isAbsent && numberRelates(value, right, relation, row, position, size);
+    return !isAbsent && numberRelates(value, operand(comparison, 2), load<i32>(comparison, 12), row, position, size);
   }
   if (op != Op.Nodes) {
     const text = stringOf(left, row);
-    return !isAbsent && stringRelates(text, right, relation, row);
+    return !isAbsent && stringRelates(text, operand(comparison, 2), load<i32>(comparison, 12), row);
   }
-  const other = load<i32>(right);
-  const numeric = other == Op.Values ? load<i32>(operand(right, 1), LIST_IS_NUMBERS) != 0 : other >= Op.Position;
   const from = select(operand(left, 1), row, UNLIMITED);
   let found = false;
-  for (let i = from, to = top; i < to && !found; i++) {
-    found = numeric
-      ? numberRelates(doubleOf(at(i)), right, relation, row, position, size)
-      : stringRelates(stringValueOf(at(i)), right, relation, row);
-  }
+  for (let i = from, to = top; i < to && !found; i++) found = nodeRelates(at(i), comparison, row, position, size);
   setTop(from);
   return found;
+}
+
+/** Whether one node of a comparison's left side satisfies it. The other arguments are the focus of the right side. */
+export function nodeRelates(node: i32, comparison: usize, row: i32, position: i32, size: i32): bool {
+  const right = operand(comparison, 2);
+  const relation = load<i32>(comparison, 12);
+  const op = load<i32>(right);
+  return (op == Op.Values ? load<i32>(operand(right, 1), LIST_IS_NUMBERS) != 0 : op >= Op.Position)
+    ? numberRelates(doubleOf(node), right, relation, row, position, size)
+    : stringRelates(stringValueOf(node), right, relation, row);
 }
 
 function numberRelates(value: f64, right: usize, relation: i32, row: i32, position: i32, size: i32): bool {

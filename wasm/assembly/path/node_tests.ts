@@ -1,6 +1,6 @@
 // Node tests: linking them to a table's names, and finding the rows that pass.
 
-import { NAME_LOCAL, NAME_RECORD_SIZE, NAME_SHIFT, NAME_URI, NOT_CHILD, Section } from "../../layout";
+import { KIND_MASK, NAME_LOCAL, NAME_RECORD_SIZE, NAME_SHIFT, NAME_URI, NOT_CHILD, Section } from "../../layout";
 import {
   ANY_STRING,
   PROGRAM_FIRST_TEST,
@@ -67,6 +67,12 @@ function setTest(test: usize, mask: i32, value: i32, local: i32, uri: i32): void
   store<i32>(test, uri, TEST_URI);
 }
 
+
+@inline
+export function isNamed(test: usize): bool {
+  return load<i32>(test, TEST_WANTED_LOCAL) != 0;
+}
+
 /** Whether the table lacks the name that the test wants. */
 @inline
 export function isNeverPassed(test: usize): bool {
@@ -123,10 +129,10 @@ export function findRow(test: usize, from: i32, to: i32): i32 {
   return min(from, to);
 }
 
-/** Pushes every row from `from` up to `to` that can be a child and passes the test. */
-export function pushRows(test: usize, from: i32, to: i32): void {
-  const mask = i32x4.splat(load<i32>(test, TEST_MASK) | NOT_CHILD);
-  const value = i32x4.splat(load<i32>(test, TEST_VALUE));
+/** Pushes every row from `from` up to `to` that passes the test and can be a child, or with `kind`, is of that kind. */
+export function pushRows(test: usize, from: i32, to: i32, kind: i32): void {
+  const mask = i32x4.splat(load<i32>(test, TEST_MASK) | (kind == 0 ? NOT_CHILD : KIND_MASK));
+  const value = i32x4.splat(load<i32>(test, TEST_VALUE) | kind);
   const before = top;
   for (let row = from; row < to; row += 16) {
     let bits = compareTags(row, mask, value);

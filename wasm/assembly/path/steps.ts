@@ -13,7 +13,8 @@ import {
   STEP_TEST,
   UNLIMITED,
 } from "../../opcodes";
-import { dropCoveredOrigins, gather, isReverse, keepWhere } from "./axes";
+import { dropCoveredOrigins, gather, isReverse, scanBelow } from "./axes";
+import { keepAll, keepWhere } from "./filters";
 import { isNeverPassed } from "./node_tests";
 import { charge, decline, follow, kindOf, open, rootOf } from "./state";
 import { at, moveDown, order, push, pushCopy, put, reverse, setTop, top } from "./vectors";
@@ -38,6 +39,21 @@ export function select(path: usize, row: i32, wanted: i32): i32 {
   return from;
 }
 
+
+@inline
+export function leadsAnywhere(path: usize, row: i32): bool {
+  const from = top;
+  const isOneStep =
+    path != 0 &&
+    load<i32>(path, STEP_MOVE) < Move.Root &&
+    (load<i32>(path, STEP_NEXT) | load<i32>(path, STEP_PREDICATES)) == 0;
+  if (!isOneStep) select(path, row, ANY_ONE);
+  else if (!isNeverPassed(follow(path + STEP_TEST))) gather(path, follow(path + STEP_FILTER), row, from + 1, 0);
+  const found = top > from;
+  setTop(from);
+  return found;
+}
+
 export function applyPath(step: usize, from: i32, wanted: i32): void {
   while (step != 0 && top > from) {
     const next = follow(step + STEP_NEXT);
@@ -46,10 +62,11 @@ export function applyPath(step: usize, from: i32, wanted: i32): void {
     if (move >= Move.Root) applyOther(step, from, needed);
     else if (isNeverPassed(follow(step + STEP_TEST))) setTop(from);
     else if (load<i32>(step, STEP_PREDICATES) != 0) applyToEach(step, from, needed);
-    else if (top - from > 1) applyToAll(step, from, needed);
+    else if (top - from > 1 || (needed == UNLIMITED && load<i32>(step, STEP_FILTER) != 0))
+      applyToAll(step, from, needed);
     else {
       setTop(from);
-      gather(step, at(from), stopFor(from, needed, !isReverse(move)), 0);
+      gather(step, follow(step + STEP_FILTER), at(from), stopFor(from, needed, !isReverse(move)), 0);
       if (isReverse(move)) reverse(from);
     }
     step = next;
@@ -72,19 +89,24 @@ function stopFor(from: i32, wanted: i32, inOrder: bool): i32 {
 /** A step that ignores position may treat its origins as one set. */
 function applyToAll(step: usize, from: i32, wanted: i32): void {
   const move = load<i32>(step, STEP_MOVE);
-  dropCoveredOrigins(move, from);
+  if (top - from > 1) dropCoveredOrigins(move, from);
   const to = top;
   const stop = stopFor(to, wanted, move == Move.Self || move == Move.Attribute || move == Move.Descendant);
-  let floor = 0;
-  for (let i = from; i < to && top < stop; i++) {
-    const first = top;
-    gather(step, at(i), stop, floor);
-    if (isReverse(move)) reverse(first);
-    // An ancestor of the next origin that comes before this origin is an ancestor of this one too.
-    floor = at(i) + <i32>(move == Move.AncestorOrSelf);
+  // Unless it can stop early, the filter is quicker afterwards, on all the nodes at once.
+  const filter = follow(step + STEP_FILTER);
+  if (stop != UNLIMITED || to - from < 2 || !scanBelow(move, follow(step + STEP_TEST), from)) {
+    let floor = 0;
+    for (let i = from; i < to && top < stop; i++) {
+      const first = top;
+      gather(step, stop == UNLIMITED ? 0 : filter, at(i), stop, floor);
+      if (isReverse(move)) reverse(first);
+      // An ancestor of the next origin that comes before this origin is an ancestor of this one too.
+      floor = at(i) + <i32>(move == Move.AncestorOrSelf);
+    }
+    order(to);
   }
-  order(to);
   moveDown(to, from);
+  if (stop == UNLIMITED && filter != 0) keepAll(filter, from);
 }
 
 /** Positions count along the axis of each origin. */
@@ -94,7 +116,7 @@ function applyToEach(step: usize, from: i32, wanted: i32): void {
   let orderAt = 2 * to + 1024;
   for (let i = from; i < to && top < stop; i++) {
     const first = top;
-    gather(step, at(i), stopFor(first, load<i32>(step, STEP_REACH), true), 0);
+    gather(step, follow(step + STEP_FILTER), at(i), stopFor(first, load<i32>(step, STEP_REACH), true), 0);
     applyPredicates(step, first);
     if (isReverse(load<i32>(step, STEP_MOVE))) reverse(first);
     if (top < orderAt) continue;
@@ -137,7 +159,7 @@ function applyOther(step: usize, from: i32, wanted: i32): void {
       return;
     }
     case Move.Whole: {
-      if (load<i32>(step, STEP_FILTER) != 0) keepWhere(follow(step + STEP_FILTER), from);
+      if (load<i32>(step, STEP_FILTER) != 0) keepAll(follow(step + STEP_FILTER), from);
       setTop(min(top, stopFor(from, load<i32>(step, STEP_REACH), true)));
       applyPredicates(step, from);
     }

@@ -148,6 +148,21 @@ export function keepOnePerParent(from: i32): void {
   for (let i = from; i < kept; i++) store<u8>(marks + <usize>(parentOf(at(i)) >> 3), 0);
 }
 
+/** Keeps the rows of the vector at `to` whose parents are in the vector before it, at `from`. */
+export function keepChildrenOf(from: i32, to: i32): void {
+  ensureMarks();
+  for (let i = from; i < to; i++) mark(at(i));
+  let kept = to;
+  for (let i = to, end = top; i < end; i++) {
+    const row = at(i);
+    const parent = parentOf(row);
+    put(kept, row);
+    if (parent >= 0) kept += ((<i32>load<u8>(marks + <usize>(parent >> 3))) >> (parent & 7)) & 1;
+  }
+  top = kept;
+  memory.fill(marks + <usize>(at(from) >> 3), 0, (at(to - 1) >> 3) - (at(from) >> 3) + 1);
+}
+
 /** Returns whether the row was not marked before. */
 @inline
 function mark(row: i32): bool {
