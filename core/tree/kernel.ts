@@ -20,7 +20,9 @@ interface Kernel {
   countCodeUnits(start: number, length: number): number;
   reserveNodes(count: number): number;
   link(program: number, table: number): void;
-  run(program: number, table: number, count: number, wanted: number, allowance: number): number;
+  newNameIndex(table: number): number;
+  releaseNameIndex(index: number): void;
+  run(program: number, table: number, nameIndex: number, count: number, wanted: number, allowance: number): number;
   resultNodes(): number;
   sumNodes(from: number, to: number): number;
   workDone(): number;

@@ -33,6 +33,7 @@ export class Block {
   size = 0;
   lastUse = clock;
   #address = 0;
+  #nameIndex = 0;
   #stored: Uint8Array | undefined;
   #registered = false;
 
@@ -45,6 +46,13 @@ export class Block {
   get address(): number {
     this.lastUse = clock;
     return this.#address !== 0 ? this.#address : this.#bringBack();
+  }
+
+  /** Where the kernel keeps its index by name, or 0 for a small table. It too goes with the table's place there. */
+  get nameIndex(): number {
+    return this.#nameIndex !== 0 || this.size < LARGE
+      ? this.#nameIndex
+      : this.#nameIndex = kernel.newNameIndex(this.address);
   }
 
   get isFreed(): boolean {
@@ -112,6 +120,8 @@ export class Block {
   #leave(): void {
     if (residents.delete(this)) residentBytes -= this.size;
     if (this.size >= LARGE) sparedUntil = 0;
+    if (this.#nameIndex !== 0) kernel.releaseNameIndex(this.#nameIndex);
+    this.#nameIndex = 0;
     this.#address = 0;
   }
 

@@ -31,6 +31,7 @@ export function runProgram(
 ): number {
   prepare(program, parameters);
   const address = table.block.address;
+  const { nameIndex } = table.block;
   const names = sectionLength(address, Section.Names);
   if (program.linkedTable !== table.id || program.linkedNames !== names) {
     spend(names >> 6);
@@ -44,7 +45,7 @@ export function runProgram(
   else for (let i = 0; i < count; i++) words[stack + i] = origins[i];
   const allowance = currentBudget().steps;
   try {
-    const found = kernel.run(program.address, address, count, wanted, allowance);
+    const found = kernel.run(program.address, address, nameIndex, count, wanted, allowance);
     // Without a limit the work need not be known, but the nodes found bring the next weighing nearer.
     spend(allowance === Infinity ? found : kernel.workDone());
     return found;

@@ -6,6 +6,7 @@ export { allocate, release } from "./heap";
 export { layOut, trim, want } from "./table";
 export { checksum, isSound } from "./verify";
 export { sumNodes } from "./path/atomize";
+export { newNameIndex, releaseNameIndex } from "./path/name_index";
 export { link } from "./path/node_tests";
 export { workDone } from "./path/state";
 export { run } from "./path/steps";

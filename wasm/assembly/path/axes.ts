@@ -4,7 +4,7 @@ import { NO_ROW, RowKind } from "../../layout";
 import { Move, STEP_GAP, STEP_MOVE, STEP_TEST, UNLIMITED } from "../../opcodes";
 import { holds } from "./conditions";
 import { keepAll } from "./filters";
-import { findRow, isNamed, passes, pushRows } from "./node_tests";
+import { findRow, isNamed, passes, pushRows, seekRow } from "./node_tests";
 import { canBeChild, charge, endOf, follow, kindOf, parentOf, rootOf, runNumber } from "./state";
 import { at, keepChildrenOf, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
 
@@ -123,7 +123,7 @@ function gatherRange(test: usize, filter: usize, from: i32, to: i32, stop: i32):
     return;
   }
   while (top < stop) {
-    const row = findRow(test, from, to);
+    const row = seekRow(test, from, to);
     charge(1 + ((row - from) >> 4));
     if (row == to) return;
     offer(filter, row);

@@ -16,8 +16,9 @@ import {
 } from "../../opcodes";
 import { equalBytes, firstLanes } from "../bytes";
 import { lengthOf, startOf } from "../table";
-import { cell, charge, follow, nameRecordOf, open, tags } from "./state";
-import { put, reserve, setTop, top } from "./vectors";
+import { Entry, entryFor, positionOf } from "./name_index";
+import { cell, charge, follow, nameRecordOf, open, rowCount, tags } from "./state";
+import { copyToHeap, pushFrom, put, reserve, setTop, top } from "./vectors";
 
 const NAME_MASK = -1 << NAME_SHIFT;
 /** As a test's value: no tag has all its bits set. */
@@ -25,7 +26,7 @@ const NOTHING = -1;
 
 /** Looks up the names of a program's tests in a table. They hold until the table gains a name. */
 export function link(program: usize, table: usize): void {
-  open(program, table, 0);
+  open(program, table, 0, 0);
   for (let test = follow(program + PROGRAM_FIRST_TEST); test != 0; test = follow(test + TEST_NEXT))
     linkTest(test, table);
 }
@@ -131,9 +132,54 @@ export function findRow(test: usize, from: i32, to: i32): i32 {
 
 /** Pushes every row from `from` up to `to` that passes the test and can be a child, or with `kind`, is of that kind. */
 export function pushRows(test: usize, from: i32, to: i32, kind: i32): void {
+  const before = top;
+  const entry = listFor(test, to - from, kind);
+  if (entry == null) scanRows(test, from, to, kind);
+  else {
+    const first = positionOf(entry, from);
+    pushFrom(entry.rows + ((<usize>first) << 2), positionOf(entry, to) - first);
+  }
+  // The charge is that of a scan either way, so that a limit does not depend on what ran before.
+  charge(top - before + ((to - from) >> 4));
+}
+
+/** Like `findRow`, where the row may be far away. */
+export function seekRow(test: usize, from: i32, to: i32): i32 {
+  const near = min(from + NEAR, to);
+  const row = findRow(test, from, near);
+  if (row < near || near == to) return row;
+  const entry = listFor(test, 0, 0);
+  if (entry != null) {
+    const position = positionOf(entry, near);
+    return position < entry.count ? min(cell(entry.rows, position), to) : to;
+  }
+  const found = findRow(test, near, to);
+  listFor(test, found - from, 0);
+  return found;
+}
+
+/** Scanning this many rows is as quick as searching a list. */
+const NEAR = 64;
+
+/** The index entry that lists the rows which pass the test, if it has them. Otherwise `scanned` counts towards that. */
+function listFor(test: usize, scanned: i32, kind: i32): Entry | null {
+  const value = load<i32>(test, TEST_VALUE);
+  const entry =
+    (scanned == 0 || scanned > NEAR) && value != NOTHING ? entryFor(load<i32>(test, TEST_MASK), value) : null;
+  if (entry == null || entry.rows != 0) return entry;
+  entry.count += scanned;
+  if (entry.count <= rowCount()) return null;
+  const first = top;
+  scanRows(test, 0, rowCount(), kind);
+  entry.rows = copyToHeap(first);
+  entry.count = top - first;
+  setTop(first);
+  return entry;
+}
+
+function scanRows(test: usize, from: i32, to: i32, kind: i32): void {
   const mask = i32x4.splat(load<i32>(test, TEST_MASK) | (kind == 0 ? NOT_CHILD : KIND_MASK));
   const value = i32x4.splat(load<i32>(test, TEST_VALUE) | kind);
-  const before = top;
   for (let row = from; row < to; row += 16) {
     let bits = compareTags(row, mask, value);
     if (bits == 0) continue;
@@ -144,5 +190,4 @@ export function pushRows(test: usize, from: i32, to: i32, kind: i32): void {
     }
     setTop(next);
   }
-  charge(top - before + ((to - from) >> 4));
 }

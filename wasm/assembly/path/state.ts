@@ -15,6 +15,8 @@ import { startOf } from "../table";
 
 export let program: usize = 0;
 export let table: usize = 0;
+/** The table's index by name, or 0. */
+export let nameIndex: usize = 0;
 export let tags: usize = 0;
 let parents: usize = 0;
 let ends: usize = 0;
@@ -23,9 +25,10 @@ export let runNumber = 0;
 let allowed: i64 = 0;
 let remaining: i64 = 0;
 
-export function open(newProgram: usize, newTable: usize, allowance: f64): void {
+export function open(newProgram: usize, newTable: usize, newIndex: usize, allowance: f64): void {
   program = newProgram;
   table = newTable;
+  nameIndex = newIndex;
   tags = startOf(table, Section.Tags);
   parents = startOf(table, Section.Parents);
   ends = startOf(table, Section.Ends);

@@ -23,8 +23,8 @@ import { at, moveDown, order, push, pushCopy, put, reverse, setTop, top } from "
  * Runs a linked program from the `count` rows that the host has put on the stack, and returns how many it leaves
  * there. With `wanted`, a number or `ANY_ONE`, it may stop once it has that many.
  */
-export function run(program: usize, table: usize, count: i32, wanted: i32, allowance: f64): i32 {
-  open(program, table, allowance);
+export function run(program: usize, table: usize, nameIndex: usize, count: i32, wanted: i32, allowance: f64): i32 {
+  open(program, table, nameIndex, allowance);
   setTop(count);
   applyPath(follow(program + PROGRAM_PATH), 0, wanted);
   return top;

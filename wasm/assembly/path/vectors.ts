@@ -76,6 +76,20 @@ export function pushCopy(from: i32, to: i32): void {
   top += to - from;
 }
 
+/** Pushes `count` rows from outside the stack. */
+export function pushFrom(address: usize, count: i32): void {
+  reserve(count);
+  memory.copy(base + ((<usize>top) << 2), address, (<usize>count) << 2);
+  top += count;
+}
+
+/** A new allocation that holds the newest vector. */
+export function copyToHeap(from: i32): usize {
+  const copy = allocate((top - from) << 2);
+  memory.copy(copy, base + ((<usize>from) << 2), (<usize>(top - from)) << 2);
+  return copy;
+}
+
 /** Moves the newest vector down to `to`, over what was there. */
 @inline
 export function moveDown(from: i32, to: i32): void {
