@@ -32,16 +32,16 @@ export function compiled(source: string, context: unknown, variables: readonly s
   const { language, defaultFunctionNamespaceURI, functionNameResolver } = options;
   const bindings = bindingsFor(source, context, options);
   const imports = Object.values(options.moduleImports ?? {});
-  const compile = (): Compiled => {
+  const compile = (text: string): Compiled => {
     const environment = environmentFor(new Map([...STANDARD_NAMESPACES, ...bindings]), variables, imports, options);
-    const expression = compileExpression(source, environment, undefined, sharedCache);
+    const expression = compileExpression(text, environment, undefined, sharedCache);
     return { expression, staysInSubtree: staysInSubtree(queryOf(expression).checked) };
   };
-  if (options.disableCache) return compile();
+  if (options.disableCache) return compile(source);
   const key: unknown[] = [registrations, language, defaultFunctionNamespaceURI, functionNameResolver];
   key.push(variables.length, ...variables, imports.length, ...imports);
   for (const [prefix, uri] of bindings) key.push(prefix, uri);
-  return cache.get(source, key, compile);
+  return cache.find<Compiled>(source, key) ?? cache.add(source, key, compile);
 }
 
 /** Raises the static errors of the registered modules now, instead of when one is first imported. */
