@@ -25,6 +25,12 @@ export function putOutOfReach<Thrown>(error: Thrown): Thrown {
   return error;
 }
 
+/** For the variables of a module that is loaded inside a `try`. */
+export function putWithinReach<Thrown>(error: Thrown): Thrown {
+  if (error instanceof XylemError) outOfReach.delete(error);
+  return error;
+}
+
 /** Whether a query's `catch` may see what was thrown. */
 export function isCatchable(error: unknown): error is XylemError {
   return error instanceof XylemError && !(error instanceof LimitError) && !outOfReach.has(error);

@@ -3,7 +3,7 @@
  * @module
  */
 import { type Environment, type LinkedLibrary, linkLibrary } from "../compile/link.ts";
-import { acceptsArity, type UserFunction } from "../expr/declarations.ts";
+import { acceptsArity, type GlobalVariable, type UserFunction } from "../expr/declarations.ts";
 import { Call } from "../expr/dynamic_context.ts";
 import type { LoadedModule, ModuleRequest } from "../expr/runtime.ts";
 import { LimitError, spend } from "../values/budget.ts";
@@ -13,6 +13,7 @@ import { fail, quote, XylemError } from "../values/error.ts";
 import type { Value } from "../values/items.ts";
 import { one } from "../values/sequence_type.ts";
 import type { Source } from "../values/source.ts";
+import { putWithinReach } from "./errors.ts";
 import { Evaluation, type Host } from "./evaluation.ts";
 
 /** It has its own global variables and context item. The budget, the clock and what has been read are its caller's. */
@@ -24,6 +25,14 @@ class ModuleEvaluation extends Evaluation {
 
   override get now(): DateTime {
     return this.caller.now;
+  }
+
+  initialize(variable: GlobalVariable): Value {
+    try {
+      return this.global(variable);
+    } catch (error) {
+      throw putWithinReach(error);
+    }
   }
 
   override state<State>(create: () => State): State {
@@ -51,7 +60,7 @@ export function loadModule(request: ModuleRequest, call: Call, environment: Envi
   const isPublic = ({ isPrivate }: { isPrivate: boolean }): boolean => !isPrivate;
   return {
     variables: modules.flatMap(({ variables }) => variables).filter(isPublic)
-      .map((variable) => ({ name: variable.name, value: evaluation.global(variable) })),
+      .map((variable) => ({ name: variable.name, value: evaluation.initialize(variable) })),
     functions: modules.flatMap(({ functions }) => functions).filter(isPublic).flatMap((declared) =>
       aritiesOf(declared).map((arity) => {
         // An external function is one of the caller's.

@@ -6,9 +6,10 @@ import { castText } from "./cast.ts";
 import { fail } from "./error.ts";
 import { type HashTrie, trieGet, triePut, weighTrie } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
-import { describe } from "./matching.ts";
+import { describe, every, matches } from "./matching.ts";
 import type { Scale } from "./scale.ts";
-import { ANY_SEQUENCE, one, type Signature } from "./sequence_type.ts";
+import { ANY_SEQUENCE, one, type SequenceType, type Signature } from "./sequence_type.ts";
+import { isSubtype } from "./subtyping.ts";
 
 /** Up to this size a copy is cheaper than a record of changes. */
 const SMALL = 32;
@@ -27,6 +28,8 @@ export class ArrayItem extends FunctionItem {
   #changes: HashTrie<Value>;
   /** Whether the store may grow at its end, which it must not if it has been seen outside this class. */
   #growable: boolean;
+  /** A type that every member is known to have. Arrays made from it keep that, so they are not checked again. */
+  #memberType: SequenceType | undefined;
 
   private constructor(
     store: Value[],
@@ -81,6 +84,14 @@ export class ArrayItem extends FunctionItem {
     return this.#store;
   }
 
+  /** Whether every member is of the type. */
+  holdsOnly(type: SequenceType): boolean {
+    if (this.#memberType !== undefined && isSubtype(this.#memberType, type)) return true;
+    if (!every(this.members(), (member) => matches(member, type))) return false;
+    this.#memberType = type;
+    return true;
+  }
+
   append(value: Value): ArrayItem {
     const { size } = this;
     checkItems(size + 1);
@@ -90,7 +101,7 @@ export class ArrayItem extends FunctionItem {
     const inPlace = atEnd && this.#start <= size + SMALL;
     const store = inPlace ? this.#store : this.#copy();
     store.push(value);
-    return new ArrayItem(store, inPlace ? this.#start : 0, size + 1, true);
+    return this.#passType(new ArrayItem(store, inPlace ? this.#start : 0, size + 1, true), value);
   }
 
   /** `position` counts from 1. */
@@ -106,7 +117,9 @@ export class ArrayItem extends FunctionItem {
   slice(start: number, end: number = this.size): ArrayItem {
     const size = Math.min(end, this.size) - start;
     if (size <= 0) return ArrayItem.of([]);
-    return new ArrayItem(this.#store, this.#start + start, size, this.#growable, this.#changes);
+    const part = new ArrayItem(this.#store, this.#start + start, size, this.#growable, this.#changes);
+    part.#memberType = this.#memberType;
+    return part;
   }
 
   /** The work is in proportion to the shorter of the two. */
@@ -145,7 +158,13 @@ export class ArrayItem extends FunctionItem {
   /** The window of `size` members from `first`, with `value` at `index`. Both count from the start of this array. */
   #withChange(index: number, value: Value, first: number, size: number): ArrayItem {
     const changes = triePut(this.#changes, this.#start + index, value);
-    return new ArrayItem(this.#store, this.#start + first, size, this.#growable, changes);
+    return this.#passType(new ArrayItem(this.#store, this.#start + first, size, this.#growable, changes), value);
+  }
+
+  /** `array` has members of this one, and `added`. */
+  #passType(array: ArrayItem, added: Value): ArrayItem {
+    if (this.#memberType !== undefined && matches(added, this.#memberType)) array.#memberType = this.#memberType;
+    return array;
   }
 
   #copy(): Value[] {

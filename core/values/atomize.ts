@@ -4,17 +4,18 @@
  */
 import { ArrayItem } from "./array.ts";
 import { type Atomic, isAtomic, Typed } from "./atomic.ts";
+import { xs } from "./atomic_types.ts";
 import { checkItems, filling, spend } from "./budget.ts";
 import { Decimal } from "./decimal.ts";
 import { fail } from "./error.ts";
 import { isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
 import { atomicToString } from "./lexical.ts";
-import { describe } from "./matching.ts";
+import { describe, isSharedOf } from "./matching.ts";
 import { IntegerRange } from "./range.ts";
 
 /** `fn:data` */
 export function atomize(value: Value): Items<Atomic> {
-  if (value instanceof IntegerRange) return value;
+  if (value instanceof IntegerRange || isSharedOf(value, xs.anyAtomicType)) return value as Items<Atomic>;
   return filling<Atomic[]>([], (atoms) => atomizeInto(atoms, itemsOf(value), 0));
 }
 

@@ -19,7 +19,7 @@ import {
   mapItems,
   type Value,
 } from "./items.ts";
-import { describe, itemMatches, matches, occursOf } from "./matching.ts";
+import { describe, isSharedOf, itemMatches, matches, occursOf } from "./matching.ts";
 import { toDouble } from "./numbers.ts";
 import type { QName } from "./qname.ts";
 import { IntegerRange } from "./range.ts";
@@ -75,6 +75,7 @@ export function convertItems(value: Value, target: ItemType, purpose: Purpose): 
   if (value === undefined || !needsConversion(target)) return value;
   if (!isItems(value)) return convertItem(value, target, purpose);
   if (value instanceof IntegerRange && target !== xs.double && target !== xs.float) return value;
+  if (target.kind === "atomic" && isSharedOf(value, target)) return value;
   return mapItems(value, (item) => convertItem(item, target, purpose));
 }
 

@@ -5,10 +5,11 @@ import { checkItems, spend } from "./budget.ts";
 import { fail } from "./error.ts";
 import { type HashTrie, trieForEach, trieGet, triePut, trieRemove, weighTrie } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
-import { describe } from "./matching.ts";
+import { describe, every, itemMatches, matches } from "./matching.ts";
 import { checkEntries, identityOf, type KeyIdentity } from "./same_key.ts";
 import type { Scale } from "./scale.ts";
-import { ANY_SEQUENCE, one, type Signature } from "./sequence_type.ts";
+import { ANY_SEQUENCE, type ItemType, one, type Signature } from "./sequence_type.ts";
+import { isItemSubtype } from "./subtyping.ts";
 
 export interface MapEntry {
   readonly key: Atomic;
@@ -18,6 +19,8 @@ export interface MapEntry {
 interface Entry extends MapEntry {
   readonly identity: KeyIdentity;
 }
+
+type MapType = Extract<ItemType, { kind: "map" }>;
 
 /** Up to this size a search is cheaper than an index, and a copy is cheaper than a record of changes. */
 const SMALL = 8;
@@ -93,6 +96,8 @@ export class MapItem extends FunctionItem {
   readonly #clock: number;
   /** How many lookups have gone through the changes. */
   #detours = 0;
+  /** A type that it is known to have. Maps made from it keep that, so a typed accumulator is not checked again. */
+  #type: MapType | undefined;
 
   /** Maps come from {@link MapBuilder} and from other maps. */
   constructor(table: Table, readonly size: number = table.entries.length, changes?: HashTrie<Change>, clock = 0) {
@@ -138,7 +143,9 @@ export class MapItem extends FunctionItem {
     const isNew = (change === undefined ? this.#table.get(identity) : change.entry) === undefined;
     if (isNew) checkEntries(this.size + 1);
     const changes = triePut(this.#changes, identity, { entry, added: isNew ? this.#clock : change?.added });
-    return new MapItem(this.#table, isNew ? this.size + 1 : this.size, changes, this.#clock + 1);
+    const map = new MapItem(this.#table, isNew ? this.size + 1 : this.size, changes, this.#clock + 1);
+    if (this.#type !== undefined && entryMatches(entry, this.#type)) map.#type = this.#type;
+    return map;
   }
 
   remove(key: Atomic): MapItem {
@@ -148,7 +155,17 @@ export class MapItem extends FunctionItem {
     const changes = this.#table.get(identity) === undefined
       ? trieRemove(this.#changes, identity)
       : triePut(this.#changes, identity, { entry: undefined, added: undefined });
-    return new MapItem(this.#table, this.size - 1, changes, this.#clock);
+    const map = new MapItem(this.#table, this.size - 1, changes, this.#clock);
+    map.#type = this.#type;
+    return map;
+  }
+
+  /** `instance of` */
+  isOf(type: MapType): boolean {
+    if (this.#type !== undefined && isItemSubtype(this.#type, type)) return true;
+    if (!every(this.entries(), (entry) => entryMatches(entry, type))) return false;
+    this.#type = type;
+    return true;
   }
 
   /** The entries in the order of insertion. */
@@ -185,6 +202,10 @@ export class MapItem extends FunctionItem {
     this.#changes = undefined;
     return entries;
   }
+}
+
+function entryMatches({ key, value }: MapEntry, type: MapType): boolean {
+  return itemMatches(key, type.key) && matches(value, type.value);
 }
 
 /** Makes a map in place. It must not be used after {@link build}. */

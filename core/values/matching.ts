@@ -24,6 +24,7 @@ import {
   type Signature,
   ZERO,
 } from "./sequence_type.ts";
+import { SharedItems } from "./shared_items.ts";
 import { annotationDerives, isItemSubtype, isSignatureSubtype, isSubtype } from "./subtyping.ts";
 
 export function occursOf(length: number): Occurs {
@@ -35,9 +36,18 @@ export function matches(value: Value, type: SequenceType): boolean {
   if (value === undefined || type.item.kind === "item") return true;
   if (!isItems(value)) return itemMatches(value, type.item);
   if (value instanceof IntegerRange) return isItemSubtype(xs.integer, type.item);
+  if (value instanceof SharedItems) return isSharedOf(value, type.item);
   spend(value.length);
   for (let i = 0; i < value.length; i++) if (!itemMatches(value.at(i)!, type.item)) return false;
   return true;
+}
+
+/**
+ * Whether the value is a shared sequence of items of the type. The answer is remembered, so that a declared type does
+ * not make appending, or taking tails, quadratic.
+ */
+export function isSharedOf(value: Value, type: ItemType): boolean {
+  return value instanceof SharedItems && value.every(type, (item) => itemMatches(item, type));
 }
 
 export function itemMatches(item: Item, type: ItemType): boolean {
@@ -49,11 +59,9 @@ export function itemMatches(item: Item, type: ItemType): boolean {
     case "node":
       return item instanceof NodeItem && nodeMatches(item, type);
     case "map":
-      return item instanceof MapItem && (type === ANY_MAP ||
-        every(item.entries(), ({ key, value }) => itemMatches(key, type.key) && matches(value, type.value)));
+      return item instanceof MapItem && (type === ANY_MAP || item.isOf(type));
     case "array":
-      return item instanceof ArrayItem &&
-        (type === ANY_ARRAY || every(item.members(), (member) => matches(member, type.member)));
+      return item instanceof ArrayItem && (type === ANY_ARRAY || item.holdsOnly(type.member));
     case "function":
       return item instanceof FunctionItem && (type.signature === undefined || functionMatches(item, type.signature));
   }
@@ -62,7 +70,7 @@ export function itemMatches(item: Item, type: ItemType): boolean {
 /** How many members the outermost call of {@link every} has visited. Shared ones are visited again and again. */
 let visited = 0;
 
-function every<Member>(members: readonly Member[], test: (member: Member) => boolean): boolean {
+export function every<Member>(members: readonly Member[], test: (member: Member) => boolean): boolean {
   const isOutermost = visited === 0;
   try {
     spend(members.length);
@@ -88,7 +96,7 @@ function functionMatches(item: FunctionItem, signature: Signature): boolean {
   if (!(item instanceof MapItem || item instanceof ArrayItem)) return isSignatureSubtype(item.signature, signature);
   const { parameters, result } = signature;
   if (parameters.length !== 1 || !isSubtype(parameters[0], item.signature.parameters[0])) return false;
-  if (item instanceof ArrayItem) return every(item.members(), (member) => matches(member, result));
+  if (item instanceof ArrayItem) return item.holdsOnly(result);
   return matches(undefined, result) && every(item.entries(), ({ value }) => matches(value, result));
 }
 

@@ -2,14 +2,18 @@
  * Sequences that share one array, so that a fold that appends and a recursion that takes tails are both linear.
  * @module
  */
+import { spend } from "./budget.ts";
 import { appendTo, EMPTY, type Item, type Items, itemsOf, lengthOf, type Value, VirtualItems } from "./items.ts";
 import type { Scale } from "./scale.ts";
 
 /** Below this length a copy is cheaper than a view. */
 const SHORT = 32;
 
+/** For each array, and each property that has been asked about, a stretch whose items all have it. */
+const verified = new WeakMap<readonly Item[], Map<object, readonly [start: number, end: number]>>();
+
 /** A window on an array. The array may grow at its end, but what is in it never changes. */
-class SharedItems extends VirtualItems {
+export class SharedItems extends VirtualItems {
   constructor(
     readonly store: readonly Item[],
     readonly start: number,
@@ -32,6 +36,20 @@ class SharedItems extends VirtualItems {
   slice(start: number, end: number = this.length): Items {
     const length = Math.min(end, this.length) - start;
     return length > 0 ? new SharedItems(this.store, this.start + start, length, this.growable) : EMPTY;
+  }
+
+  /** Whether all pass the test that `property` stands for. Items that passed through another window are not tried. */
+  every(property: object, test: (item: Item) => boolean): boolean {
+    const { store, start } = this;
+    const end = start + this.length;
+    const stretches = verified.get(store) ?? new Map();
+    const known = stretches.get(property);
+    const [from, to] = known !== undefined && known[0] <= end && known[1] >= start ? known : [start, start];
+    spend(Math.max(from - start, 0) + Math.max(end - to, 0));
+    for (let i = start; i < from; i++) if (!test(store[i])) return false;
+    for (let i = to; i < end; i++) if (!test(store[i])) return false;
+    verified.set(store, stretches.set(property, [Math.min(from, start), Math.max(to, end)]));
+    return true;
   }
 }
 
