@@ -108,7 +108,7 @@ function planFor(steps: readonly Step[], given: RecordsOptions["namespaces"] = {
     const uriOf = (prefix: string): string =>
       namespaces.get(prefix) ??
         fail("XPST0081", `The prefix ${quote(prefix)} in the path of the records is not bound`, {
-          hint: "The root element does not declare it. Give it in the option namespaces.",
+          hint: "The root element does not declare it. Bind it among the namespaces, or write *:name.",
         });
     const document = new Place();
     let place = document;

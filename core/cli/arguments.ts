@@ -5,7 +5,7 @@
 import { nearest } from "../compile/suggest.ts";
 import { Refusal } from "./terminal.ts";
 
-const SUBCOMMANDS = ["query", "explain"] as const;
+const SUBCOMMANDS = ["query", "explain", "repl"] as const;
 export type Command = "evaluate" | typeof SUBCOMMANDS[number];
 
 export interface Option {
@@ -18,7 +18,8 @@ export interface Option {
 }
 
 const EVALUATING: readonly Command[] = ["evaluate", "query"];
-const COMPILING: readonly Command[] = [...EVALUATING, "explain"];
+const COMPILING: readonly Command[] = [...EVALUATING, "explain", "repl"];
+const PRINTING: readonly Command[] = [...EVALUATING, "repl"];
 const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
 
 export const OPTIONS = {
@@ -34,11 +35,17 @@ export const OPTIONS = {
   "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
   "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
   "input": { value: "xml|json", help: "the format of the input, if it is not to be detected", commands: ALL },
+  "records": {
+    short: "r",
+    value: "PATH",
+    help: "run on each element at PATH, in constant memory",
+    commands: EVALUATING,
+  },
   "strict": { help: "refuse the slips in XML that are forgiven by default", commands: ALL },
   "load-dtd": { help: "read external DTDs and entities from local files", commands: ALL },
-  "text": { short: "t", help: "print the text of nodes, not their XML", commands: EVALUATING },
-  "json": { short: "j", help: "print JSON, one value a line", commands: EVALUATING },
-  "indent": { short: "i", help: "indent XML and JSON", commands: EVALUATING },
+  "text": { short: "t", help: "print the text of nodes, not their XML", commands: PRINTING },
+  "json": { short: "j", help: "print JSON, one value a line", commands: PRINTING },
+  "indent": { short: "i", help: "indent XML and JSON", commands: PRINTING },
   "with-filename": { short: "H", help: "put the file's name before each item", commands: EVALUATING },
   "null": { short: "0", help: "end each item with NUL, for xargs -0", commands: EVALUATING },
   "exit-status": { short: "e", help: "exit with 1 if every result is empty or false", commands: EVALUATING },
@@ -78,6 +85,14 @@ export class Invocation {
     });
   }
 
+  with(name: OptionName, value: string): Invocation {
+    return new Invocation(
+      this.command,
+      this.operands,
+      new Map(this.options).set(name, [...this.options.get(name) ?? [], value]),
+    );
+  }
+
   /** The first operand, which the command cannot do without. */
   subject(what: string): string {
     return this.operands[0] ?? refuse(`${what} is missing`);
@@ -113,6 +128,9 @@ export function parseArguments(args: readonly string[]): Invocation {
     if (BY_NAME.get(name)!.commands.includes(command)) continue;
     refuse(`--${name} does not apply to ${command === "evaluate" ? "an expression" : `xylem ${command}`}`);
   }
+  const format = options.get("input")?.at(-1) ?? "xml";
+  if (format !== "xml" && format !== "json") refuse(`--input is xml or json, not "${format}"`);
+  if (format === "json" && options.has("records")) refuse("--records reads only XML");
   return new Invocation(command, operands, options);
 }
 

@@ -13,6 +13,7 @@ Usage:
   xylem EXPRESSION [FILE…]          print the result, one item a line
   xylem query QUERY.xq [FILE…]      run the XQuery in a file
   xylem explain EXPRESSION [FILE]   show how an expression would run
+  xylem repl [FILE]                 try expressions, with history and completion
 
 With no FILE, or with -, standard input is read. Input may be gzipped.
 The prefixes of a document's root element can be used without --ns.
@@ -26,6 +27,7 @@ Examples:
   xylem --json '//book ! map { "id": @id, "year": number(@year) }' library.xml
   xylem --default-ns '/project/version/text()' pom.xml
   xylem -H 'count(//error)' logs/*.xml.gz
+  xylem --records /feed/entry '*:title/text()' huge.xml.gz
   xylem '?dependencies => map:keys()' package.json
 
 Exit status: 0 fine, 1 a check failed, 2 an error.

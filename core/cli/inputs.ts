@@ -6,9 +6,21 @@ import { Buffer } from "node:buffer";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { evaluate, type ParseOptions, parseXmlStream, type Sequence, type XmlNode, XylemError } from "../../mod.ts";
+import {
+  evaluate,
+  type Expression,
+  type ParseOptions,
+  parseXmlStream,
+  type Sequence,
+  type XmlNode,
+  XylemError,
+} from "../../mod.ts";
+import { readerOptions } from "../api/documents.ts";
 import { decodeText } from "../tree/encoding.ts";
-import { type Invocation, refuse } from "./arguments.ts";
+import { XmlReader } from "../tree/reader.ts";
+import { Place, Sieve } from "../tree/sieve.ts";
+import type { Namespaces } from "../values/qname.ts";
+import type { Invocation } from "./arguments.ts";
 import { isGzip, reasonOf, resolveWithEntities, uriOf } from "./files.ts";
 import {
   clearProgress,
@@ -31,6 +43,7 @@ export const STANDARD_INPUT = "-";
 const CHUNK_SIZE = 2 ** 16;
 /** Enough to tell gzip, and JSON from XML. */
 const HEAD_SIZE = 8;
+const LARGE_INPUT = 2 ** 24;
 const PROGRESS_INTERVAL = 250;
 
 export function nameOf(file: string): string {
@@ -62,22 +75,41 @@ export function parseOptionsFor(file: string, invocation: Invocation): ParseOpti
   };
 }
 
-export async function readDocument(file: string, invocation: Invocation, more?: ParseOptions): Promise<Document> {
-  const format = invocation.value("input");
-  if (format !== undefined && format !== "xml" && format !== "json") refuse(`--input is xml or json, not "${format}"`);
-  const [head, chunks] = await peek(contentOf(file));
+/** Of a large XML document, only what can be seen by the expressions that `keepFor` gives is kept. */
+export async function readDocument(
+  file: string,
+  invocation: Invocation,
+  keepFor?: (rootNamespaces: Namespaces) => Expression[],
+): Promise<Document> {
+  const [head, chunks] = await peek(contentOf(file), keepFor === undefined ? HEAD_SIZE : LARGE_INPUT);
   if (head.length === 0) throw new Refusal("The input is empty");
-  if (format === undefined ? !isJson(file, head) : format === "xml") {
-    return await parseXmlStream(chunks, { ...parseOptionsFor(file, invocation), ...more });
+  if ((invocation.value("input") ?? formatOf(file, head)) === "xml") {
+    const options = parseOptionsFor(file, invocation);
+    const namespaces = head.length < LARGE_INPUT ? undefined : peekAtRoot(head, options);
+    return await parseXmlStream(chunks, { ...options, keepFor: namespaces && keepFor?.(namespaces) });
   }
   const all: Uint8Array[] = [];
   for await (const chunk of chunks) all.push(chunk);
   return parseJson(decodeText(Buffer.concat(all)));
 }
 
-function isJson(file: string, head: Uint8Array): boolean {
+/** The namespaces of the root element, if its tag is near the start. */
+function peekAtRoot(head: Uint8Array, options: ParseOptions): Namespaces | undefined {
+  let found: Namespaces | undefined;
+  const sieve = new Sieve((namespaces) => {
+    found = namespaces;
+    return new Place();
+  });
+  const reader = new XmlReader({ ...readerOptions(options), sieve });
+  reader.write(head.subarray(0, CHUNK_SIZE));
+  reader.abort();
+  return found;
+}
+
+function formatOf(file: string, head: Uint8Array): "xml" | "json" {
   // The class holds the bytes of the byte-order marks, and the zeros of UTF-16.
-  return /\.json(\.gz)?$/i.test(file) || /^[\s\0\xef\xbb\xbf\xfe\xff]*[[{]/.test(Buffer.from(head).toString("latin1"));
+  const opensJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*[[{]/.test(String.fromCharCode(...head.subarray(0, 1024)));
+  return opensJson || /\.json(\.gz)?$/i.test(file) ? "json" : "xml";
 }
 
 function parseJson(text: string): Sequence {
@@ -92,7 +124,7 @@ function parseJson(text: string): Sequence {
 /** The bytes of an input, decompressed. */
 export async function* contentOf(file: string): Chunks {
   try {
-    const [head, chunks] = await peek(bytesOf(file));
+    const [head, chunks] = await peek(bytesOf(file), HEAD_SIZE);
     yield* isGzip(head) ? pipeline(Readable.from(chunks), createGunzip({ chunkSize: CHUNK_SIZE }), () => {}) : chunks;
   } catch (error) {
     if (error instanceof ClosedOutput || error instanceof Refusal) throw error;
@@ -137,14 +169,15 @@ function readChunk(descriptor: number): Uint8Array {
   }
 }
 
-/** The first bytes of some chunks, and all the chunks again. */
-async function peek(chunks: Chunks): Promise<[Uint8Array, Chunks]> {
-  let head: Uint8Array = new Uint8Array(0);
-  while (head.length < HEAD_SIZE) {
+/** At least `size` bytes from the start of some chunks, or all that there are, and then all the chunks again. */
+async function peek(chunks: Chunks, size: number): Promise<[Uint8Array, Chunks]> {
+  const first: Uint8Array[] = [];
+  for (let length = 0; length < size; length += first.at(-1)!.length) {
     const { done, value } = await chunks.next();
     if (done) break;
-    head = head.length === 0 ? value : Buffer.concat([head, value]);
+    first.push(value);
   }
+  const head = first.length === 1 ? first.pop()! : Buffer.concat(first.splice(0));
   async function* again(): Chunks {
     try {
       yield head;
@@ -153,5 +186,5 @@ async function peek(chunks: Chunks): Promise<[Uint8Array, Chunks]> {
       await chunks.return?.();
     }
   }
-  return [head.subarray(0, 1024), again()];
+  return [head, again()];
 }

@@ -4,6 +4,7 @@
  */
 import type { Sequence } from "../../mod.ts";
 import { itemsOfSequence } from "../api/sequence.ts";
+import { translateOverflow } from "../run/errors.ts";
 import { createSerializer, type SerializationParameters } from "../serialize/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
@@ -13,8 +14,9 @@ import { currentBudget, within } from "../values/budget.ts";
 import { arrayOf, firstOf, type Item, itemsOf, lengthOf, type Value } from "../values/items.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
 import type { Invocation } from "./arguments.ts";
-import { hasColour, paint, print, STDOUT } from "./terminal.ts";
+import { hasColour, onTerminal, paint, print, STDOUT } from "./terminal.ts";
 
+const LINE_FEED = 0x0a;
 const XML_TOKEN = /<!--.*?-->|<\?.*?\?>|<[^>]+>/gs;
 const JSON_STRING = /("(?:[^"\\]|\\.)*")(\s*:)?/g;
 
@@ -78,4 +80,14 @@ function colourXml(xml: string): string {
 
 function colourJson(json: string): string {
   return json.replace(JSON_STRING, (_, text, colon) => paint(colon ? "blue" : "green", text) + (colon ?? ""));
+}
+
+/** Prints a serialized result. Only on a terminal is anything added: the end of its last line. */
+export async function printStream(stream: ReadableStream<Uint8Array>): Promise<void> {
+  let last: number | undefined;
+  for await (const chunk of stream) {
+    print(chunk);
+    last = chunk.at(-1);
+  }
+  if (onTerminal(STDOUT) && last !== undefined && last !== LINE_FEED) print("\n");
 }

@@ -12,6 +12,7 @@ const COMMANDS: Readonly<Record<Command, (invocation: Invocation) => Promise<Sta
   evaluate: query,
   query,
   explain,
+  repl: async (invocation) => (await import("./repl.ts")).repl(invocation),
 };
 
 async function run(args: readonly string[]): Promise<Status> {

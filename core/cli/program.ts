@@ -17,13 +17,15 @@ import {
 import { queryOf } from "../api/expression.ts";
 import { treeNodeOf } from "../api/node.ts";
 import { LruCache } from "../values/lru.ts";
+import type { Namespaces } from "../values/qname.ts";
+import { NO_NAMESPACES } from "../values/receiver.ts";
+import type { NodeTest } from "../values/sequence_type.ts";
 import type { Invocation } from "./arguments.ts";
 import { resolveLocal, resolveModule, resolveWithEntities, workingUri } from "./files.ts";
 import type { Document } from "./inputs.ts";
 import { advise, tell } from "./terminal.ts";
 
-type Namespaces = Readonly<Record<string, string>>;
-
+const ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
 /** With a leading zero it is a code, such as that of a post office, and stays text. */
 const NUMERAL = /^-?(0|[1-9]\d*)(\.\d+)?$/;
 const DEFAULT_NAMESPACES =
@@ -44,19 +46,18 @@ export function untypedValue(text: string): Sequence {
   return evaluate("xs:untypedAtomic(.)", text);
 }
 
-/** The namespaces that the root element of a document declares. */
-export function rootNamespaces(document: Document | undefined): Map<string, string> {
-  const root = document instanceof XmlNode
-    ? treeNodeOf(document).select("child", { kind: "node", nodeKind: "element" }).at(0)
-    : undefined;
-  return new Map(root?.namespaces());
+/** The namespaces in scope on an element, or on the root element of a document. */
+function namespacesIn(context: Document | undefined): Namespaces {
+  if (!(context instanceof XmlNode)) return NO_NAMESPACES;
+  const node = treeNodeOf(context);
+  return (node.kind === "document" ? node.select("child", ELEMENT).at(0)! : node).namespaces();
 }
 
 export class Program {
   readonly #source: string;
   readonly #invocation: Invocation;
   readonly #options: CompileOptions;
-  readonly #namespaces: Namespaces;
+  readonly #namespaces: Readonly<Record<string, string>>;
   readonly #bound: Readonly<Record<string, Input>>;
   readonly #compiled = new LruCache<string, Expression>(16);
   #evaluateOptions: EvaluateOptions | undefined;
@@ -87,14 +88,28 @@ export class Program {
     }
   }
 
-  expressionFor(document: Document | undefined, defaultNamespace?: string): Expression {
-    const inherited = rootNamespaces(document);
-    if (!this.#invocation.has("default-ns")) inherited.delete("");
-    if (defaultNamespace !== undefined) inherited.set("", defaultNamespace);
-    const key = [...inherited].join("\0");
+  expressionFor(context: Document | undefined, defaultNamespace?: string): Expression {
+    return this.#compile(namespacesIn(context), defaultNamespace);
+  }
+
+  /** What may be run on a document whose root has these namespaces: the expression, and the one for advice. */
+  expressionsFor(inherited: Namespaces): Expression[] {
+    const expressions = [this.#compile(inherited)];
+    try {
+      if (!("" in this.#namespaces)) expressions.push(this.#compile(inherited, inherited.get("")));
+    } catch {
+      // Then there will be no advice.
+    }
+    return expressions;
+  }
+
+  #compile(inherited: Namespaces, defaultNamespace?: string): Expression {
+    defaultNamespace ??= (this.#invocation.has("default-ns") && inherited.get("")) || "";
+    let key = defaultNamespace;
+    for (const [prefix, uri] of inherited) key += `\0${prefix} ${uri}`;
     let expression = this.#compiled.get(key);
     if (expression === undefined) {
-      const namespaces = { ...Object.fromEntries(inherited), ...this.#namespaces };
+      const namespaces = { ...Object.fromEntries(inherited), "": defaultNamespace, ...this.#namespaces };
       this.#compiled.set(key, expression = compile(this.#source, { ...this.#options, namespaces }));
     }
     return expression;
@@ -117,10 +132,9 @@ export class Program {
     };
   }
 
-  evaluate(document: Document | undefined): Sequence {
-    const expression = this.expressionFor(document);
+  evaluate(context: Document | undefined, expression: Expression = this.expressionFor(context)): Sequence {
     try {
-      return expression.evaluate(document, this.optionsFor(expression));
+      return expression.evaluate(context, this.optionsFor(expression));
     } catch (error) {
       const number = this.#invocation.pairs("var").find(([name, text]) => isNumber(expression, name, text));
       if (number !== undefined && error instanceof XylemError && ["XPTY0004", "FORG0001"].includes(error.code)) {
@@ -131,16 +145,19 @@ export class Program {
   }
 
   /** Says so, and returns true, if the expression found nothing only because of a default namespace. */
-  adviseOnNamespace(document: Document | undefined, result: Sequence): boolean {
-    if (!(document instanceof XmlNode) || !isNothing(result) || "" in this.#namespaces) return false;
-    const uri = evaluate(DEFAULT_NAMESPACES, document).strings().find((each) => this.#findsWith(each, document));
+  adviseOnNamespace(
+    context: Document | undefined,
+    result: Sequence,
+    mend: (uri: string, isRoots: boolean) => string,
+  ): boolean {
+    if (!(context instanceof XmlNode) || !isNothing(result) || "" in this.#namespaces) return false;
+    const uri = evaluate(DEFAULT_NAMESPACES, context).strings().find((each) => this.#findsWith(each, context));
     if (uri === undefined) return false;
-    const isRoots = uri === rootNamespaces(document).get("");
+    const shown = uri.replace(/\p{Cc}/gu, encodeURIComponent);
     advise(
-      `Nothing matched, because the elements are in the default namespace ${JSON.stringify(uri)}, ` +
+      `Nothing matched, because the elements are in the default namespace ${shown}\n` +
         `and a name without a prefix means no namespace.\n` +
-        `Add ${isRoots ? "--default-ns or " : ""}--ns '=${encodeURI(uri).replaceAll("'", "%27")}', ` +
-        `or write *:name for a name in any namespace.`,
+        `${mend(shown, uri === namespacesIn(context).get(""))}, or write *:name for a name in any namespace.`,
     );
     return true;
   }

@@ -2,14 +2,73 @@
  * `xylem EXPRESSION`, `xylem query` and `xylem explain`.
  * @module
  */
-import { type Expression, XmlNode, XylemError } from "../../mod.ts";
+import { evaluate, type Expression, records, type Sequence, XmlNode, XylemError } from "../../mod.ts";
 import { queryOf } from "../api/expression.ts";
-import type { Invocation } from "./arguments.ts";
+import { type Invocation, refuse } from "./arguments.ts";
 import { queryText, readNamed, uriOf } from "./files.ts";
-import { type Document, forEachInput, nameOf, readDocument } from "./inputs.ts";
-import { printItems } from "./items.ts";
+import { contentOf, type Document, forEachInput, nameOf, parseOptionsFor, readDocument } from "./inputs.ts";
+import { printItems, printStream } from "./items.ts";
 import { Program } from "./program.ts";
-import { onTerminal, print, Status, STDIN, STDOUT } from "./terminal.ts";
+import { advise, onTerminal, print, Status, STDIN } from "./terminal.ts";
+
+/** Of an input's records, only so many are searched for a default namespace to give advice on. */
+const RECORDS_ADVISED_ON = 100;
+
+/** One run of a program over all its inputs. */
+class Run {
+  /** Whether any result was more than nothing or `false`. */
+  hasFound = false;
+  #hasAdvised = false;
+
+  constructor(readonly program: Program, readonly invocation: Invocation) {}
+
+  async answerFile(file: string): Promise<Status> {
+    const { program, invocation } = this;
+    const path = invocation.value("records");
+    if (path !== undefined) return await this.#answerRecords(file, path);
+    const document = await readDocument(file, invocation, (namespaces) => program.expressionsFor(namespaces));
+    await this.answer(document, file);
+    if (document instanceof XmlNode) document.dispose();
+    return Status.Fine;
+  }
+
+  async answer(context?: Document, file?: string, mayAdvise: boolean = true): Promise<void> {
+    const { program, invocation } = this;
+    const expression = program.expressionFor(context);
+    if (declaresOutput(expression) && !expression.updating && !invocation.has("json") && !invocation.has("text")) {
+      const serialization = invocation.has("indent") ? { indent: true } : {};
+      this.hasFound = true;
+      return await printStream(expression.stream(context, { ...program.optionsFor(expression), serialization }));
+    }
+    const result = expression.updating ? this.#updated(expression, context) : program.evaluate(context, expression);
+    printItems(result, invocation, file !== undefined && invocation.has("with-filename") ? nameOf(file) : undefined);
+    this.hasFound ||= result.length > 1 || (result.first() ?? false) !== false;
+    this.#hasAdvised ||= mayAdvise && program.adviseOnNamespace(context, result, optionsForDefault);
+  }
+
+  async #answerRecords(file: string, path: string): Promise<Status> {
+    const namespaces = Object.fromEntries(this.invocation.pairs("ns"));
+    let count = 0;
+    for await (
+      const record of records(contentOf(file), path, { ...parseOptionsFor(file, this.invocation), namespaces })
+    ) {
+      await this.answer(record.children[0], file, count++ < RECORDS_ADVISED_ON);
+      record.dispose();
+    }
+    if (count === 0) {
+      advise(
+        `${nameOf(file)}: No element matches ${path}\nIts names are in the root's default namespace; *:name is in any.`,
+      );
+    }
+    return Status.Fine;
+  }
+
+  /** Like `sed`, an update prints its input even if it changes nothing. */
+  #updated(expression: Expression, context: Document | undefined): Sequence {
+    const changed = expression.update(context, this.program.optionsFor(expression));
+    return evaluate("$documents", undefined, { variables: { documents: changed.length > 0 ? changed : context } });
+  }
+}
 
 export async function query(invocation: Invocation): Promise<Status> {
   const program = invocation.command === "query"
@@ -18,38 +77,28 @@ export async function query(invocation: Invocation): Promise<Status> {
   const files = invocation.operands.slice(1);
   // A mistake in the expression is reported once, and before any input is waited for.
   const alone = program.alone();
-  let hasFound = false;
-  let hasAdvised = false;
-
-  async function answer(document?: Document, file?: string): Promise<Status> {
-    const expression = program.expressionFor(document);
-    if (declaresOutput(expression) && !invocation.has("json") && !invocation.has("text")) {
-      const serialization = invocation.has("indent") ? { indent: true } : {};
-      await printStream(expression.stream(document, { ...program.optionsFor(expression), serialization }));
-      hasFound = true;
-    } else {
-      const result = program.evaluate(document);
-      printItems(result, invocation, file !== undefined && invocation.has("with-filename") ? nameOf(file) : undefined);
-      hasFound ||= invocation.has("exit-status") && (result.length > 1 || (result.first() ?? false) !== false);
-      hasAdvised ||= program.adviseOnNamespace(document, result);
-    }
-    if (document instanceof XmlNode) document.dispose();
-    return Status.Fine;
-  }
-
   if (files.length === 0 && alone instanceof XylemError && onTerminal(STDIN)) throw alone;
-  const status = files.length === 0 && !(alone instanceof XylemError) && !needsInput(alone)
-    ? await answer()
-    : await forEachInput(files, async (file) => await answer(await readDocument(file, invocation), file));
-  return status === Status.Fine && invocation.has("exit-status") && !hasFound ? Status.Failed : status;
+  const run = new Run(program, invocation);
+  let status: Status = Status.Fine;
+  if (files.length > 0 || invocation.has("records") || alone instanceof XylemError || needsInput(alone)) {
+    status = await forEachInput(files, (file) => run.answerFile(file));
+  } else await run.answer();
+  return status === Status.Fine && invocation.has("exit-status") && !run.hasFound ? Status.Failed : status;
 }
 
 export async function explain(invocation: Invocation): Promise<Status> {
   const program = new Program(invocation.subject("The expression"), invocation);
-  const [, file] = invocation.operands;
-  const expression = program.expressionFor(file === undefined ? undefined : await readDocument(file, invocation));
-  print(`${expression.explain()}\n\ntype: ${expression.type}\n`);
-  return Status.Fine;
+  const [, file, extra] = invocation.operands;
+  if (extra !== undefined) refuse("xylem explain takes one file at most");
+  if (file === undefined) print(explanationOf(program.expressionFor(undefined)));
+  return file === undefined ? Status.Fine : await forEachInput([file], async () => {
+    print(explanationOf(program.expressionFor(await readDocument(file, invocation))));
+    return Status.Fine;
+  });
+}
+
+export function explanationOf(expression: Expression): string {
+  return `${expression.explain()}\n\ntype: ${expression.type}\n`;
 }
 
 function programInFile(path: string, invocation: Invocation): Program {
@@ -64,12 +113,6 @@ function declaresOutput(expression: Expression): boolean {
   return queryOf(expression).linked.module.output.length > 0;
 }
 
-/** Prints a serialized result. Only on a terminal is anything added: the end of its last line. */
-export async function printStream(stream: ReadableStream<Uint8Array>): Promise<void> {
-  let last: number | undefined;
-  for await (const chunk of stream) {
-    print(chunk);
-    last = chunk.at(-1);
-  }
-  if (onTerminal(STDOUT) && last !== undefined && last !== 0x0a) print("\n");
+function optionsForDefault(uri: string, isRoots: boolean): string {
+  return `Add ${isRoots ? "--default-ns or " : ""}--ns '=${uri.replaceAll("'", "'\\''")}'`;
 }

@@ -17,11 +17,31 @@ import {
 } from "../layout";
 import { capacityOf, columnLength, lengthOf, startOf } from "./table";
 
-// Sets of kinds, a bit for each.
-const CONTAINERS = (1 << RowKind.Document) | (1 << RowKind.Element);
-const NAMED = (1 << RowKind.Element) | (1 << RowKind.Attribute) | (1 << RowKind.ProcessingInstruction);
-const VALUED = (1 << RowKind.Attribute) | (1 << RowKind.Comment) | (1 << RowKind.ProcessingInstruction);
-const KINDS = CONTAINERS | VALUED | (1 << RowKind.Text) | (1 << RowKind.Namespace);
+// What a row may be or have. `TRAITS` has the bits for each `RowKind`, and none for a number that is no kind.
+const ROW: u8 = 1;
+const INNER: u8 = 2;
+const CONTENT: u8 = 4;
+const NAME: u8 = 8;
+const TEXT: u8 = 16;
+const VALUE: u8 = 32;
+const TRAITS = memory.data<u8>([
+  ROW | CONTENT,
+  ROW | INNER | CONTENT | NAME,
+  ROW | INNER | TEXT,
+  ROW | INNER | VALUE,
+  ROW | INNER | VALUE | NAME,
+  0,
+  0,
+  0,
+  ROW | INNER | VALUE | NAME,
+  ROW | INNER,
+  0,
+  0,
+  0,
+  0,
+  0,
+  0,
+]);
 
 const FIRST_PRIME: u64 = 0x9e3779b185ebca87;
 const SECOND_PRIME: u64 = 0xc2b2ae3d27d4eb4f;
@@ -86,7 +106,8 @@ function hasSoundNames(table: usize): bool {
 
 /**
  * The rows nest properly if each lies within its parent, the first inside a subtree is a child of its top, and the
- * first after it is a sibling unless the parent ends there too. Those tests need no stack, and few branches.
+ * first after it is a sibling unless the parent ends there too. Those tests need no stack, so four rows take them
+ * at a time. An index that has yet to pass its own test is clamped before it is followed.
  */
 function hasSoundRows(table: usize): bool {
   const rows = load<u32>(table, HEADER_ROWS_FIELD);
@@ -102,35 +123,64 @@ function hasSoundRows(table: usize): bool {
   if (load<u32>(valueOffsets) != 0 || load<u32>(valueOffsets + 4 * rows) != lengthOf(table, Section.Values))
     return false;
 
-  let faults = 0;
-  for (let row: u32 = 0; row < rows; row++) {
-    const at = 4 * row;
-    const tag = load<u32>(tags + at);
-    const kind = (<i32>tag) & KIND_MASK;
-    const end = load<u32>(ends + at);
-    if (tag >>> NAME_SHIFT >= nameCount || end <= row || end > rows) return false;
-    const isNameless = load<u32>(names + (tag >>> NAME_SHIFT) * NAME_RECORD_SIZE, NAME_LOCAL) == 0;
-    const text = load<u32>(textOffsets + at);
-    const value = load<u32>(valueOffsets + at);
-    const nextText = load<u32>(textOffsets + at, 4);
-    const nextValue = load<u32>(valueOffsets + at, 4);
-    const hasContent = <i32>(end != row + 1);
-    faults |= ~(KINDS >> kind) | ((NAMED >> kind) & (<i32>isNameless));
-    faults |= hasContent & (~(CONTAINERS >> kind) | (<i32>(load<u32>(parents + at, 4) != row)));
-    faults |= (<i32>(nextText < text)) | ((<i32>(nextText != text)) & (<i32>(kind != RowKind.Text)));
-    faults |= (<i32>(nextValue < value)) | ((<i32>(nextValue != value)) & ~(VALUED >> kind));
-    if (row == 0) continue;
+  const lastRow = i32x4.splat(rows - 1);
+  const one = i32x4.splat(1);
+  const kindMask = i32x4.splat(KIND_MASK);
+  let faults = i32x4.splat(0);
+  for (let at: u32 = 0, row = i32x4(0, 1, 2, 3); at < 4 * rows; at += 16, row = i32x4.add(row, i32x4.splat(4))) {
+    const tag = v128.load(tags + at);
+    const traits = i8x16.swizzle(v128.load(TRAITS), v128.and(tag, kindMask));
+    const name = i32x4.shr_u(tag, NAME_SHIFT);
+    const record = i32x4.mul(i32x4.min_u(name, i32x4.splat(nameCount - 1)), i32x4.splat(NAME_RECORD_SIZE / 4));
+    const next = i32x4.add(row, one);
+    const end = v128.load(ends + at);
+    let own = v128.or(lacks(traits, ROW), i32x4.ge_u(name, i32x4.splat(nameCount)));
+    own = v128.or(own, v128.andnot(i32x4.eq(gather(names + NAME_LOCAL, record), i32x4.splat(0)), lacks(traits, NAME)));
+    own = v128.or(own, v128.or(misfits(textOffsets + at, traits, TEXT), misfits(valueOffsets + at, traits, VALUE)));
+    const cannotHold = v128.or(lacks(traits, CONTENT), i32x4.ne(v128.load(parents + at, 4), row));
+    own = v128.or(own, v128.or(i32x4.lt_u(end, next), v128.and(i32x4.ne(end, next), cannotHold)));
 
-    const parent = load<u32>(parents + at);
-    if (parent >= row) return false;
-    const parentEnd = load<u32>(ends + 4 * parent);
-    faults |= (<i32>(end > parentEnd)) | (<i32>(kind == RowKind.Document));
-    faults |= (<i32>(end < parentEnd)) & (<i32>(load<u32>(parents + 4 * end) != parent));
+    const parent = v128.load(parents + at);
+    const parentEnd = gather(ends, i32x4.min_u(parent, lastRow));
+    const isStranger = i32x4.ne(gather(parents, i32x4.min_u(end, lastRow)), parent);
+    let nested = v128.or(lacks(traits, INNER), v128.or(i32x4.ge_u(parent, row), i32x4.gt_u(end, parentEnd)));
+    nested = v128.or(nested, v128.and(i32x4.ne(end, parentEnd), isStranger));
     // An attribute or a declaration comes straight after its element, or after another of that element's.
-    const before = load<i32>(tags + at - 4) & KIND_MASK;
-    const followsElement = (<i32>(parent == row - 1)) & (<i32>(before == RowKind.Element));
-    const followsItsLike = (<i32>((before & NOT_CHILD) != 0)) & (<i32>(load<u32>(parents + at - 4) == parent));
-    faults |= (<i32>((kind & NOT_CHILD) != 0)) & ~(followsElement | followsItsLike);
+    const before = v128.and(v128.load(tags + at - 4), kindMask);
+    const followsElement = v128.and(
+      i32x4.eq(i32x4.add(parent, one), row),
+      i32x4.eq(before, i32x4.splat(RowKind.Element)),
+    );
+    const followsItsLike = v128.andnot(i32x4.eq(v128.load(parents + at - 4), parent), lacks(before, NOT_CHILD));
+    nested = v128.or(nested, v128.not(v128.or(lacks(tag, NOT_CHILD), v128.or(followsElement, followsItsLike))));
+
+    const all = v128.or(own, v128.and(nested, i32x4.ge_u(row, one)));
+    faults = v128.or(faults, v128.and(all, i32x4.le_u(row, lastRow)));
   }
-  return (faults & 1) == 0;
+  return !v128.any_true(faults);
+}
+
+
+@inline
+function lacks(bits: v128, bit: i32): v128 {
+  return i32x4.eq(v128.and(bits, i32x4.splat(bit)), i32x4.splat(0));
+}
+
+/** The rows whose part of a pool ends before it starts, or is not empty though their kind has none there. */
+@inline
+function misfits(offsets: usize, traits: v128, trait: i32): v128 {
+  const start = v128.load(offsets);
+  const end = v128.load(offsets, 4);
+  return v128.or(i32x4.lt_u(end, start), v128.and(i32x4.ne(end, start), lacks(traits, trait)));
+}
+
+/** The words at four indexes. */
+@inline
+function gather(words: usize, indexes: v128): v128 {
+  return i32x4(
+    load<i32>(words + 4 * i32x4.extract_lane(indexes, 0)),
+    load<i32>(words + 4 * i32x4.extract_lane(indexes, 1)),
+    load<i32>(words + 4 * i32x4.extract_lane(indexes, 2)),
+    load<i32>(words + 4 * i32x4.extract_lane(indexes, 3)),
+  );
 }

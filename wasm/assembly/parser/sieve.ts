@@ -41,7 +41,7 @@ let nextValue: u32 = 0;
 
 /** Call after `beginDocument`, with the host's state for the document node. */
 export function beginSieve(state: u32): void {
-  const size = offsetof<Judgement>() << JUDGEMENT_BITS;
+  const size = (<u32>offsetof<Judgement>()) << JUDGEMENT_BITS;
   reader.judgements = allocate(size);
   memory.fill(reader.judgements, 0, size);
   reader.sifted = 1;
