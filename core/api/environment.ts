@@ -31,7 +31,7 @@ const WITHOUT_EVALUATE = new FunctionView(
 
 /** `untyped` names more variables to declare. */
 export function environmentOf(options: CompileOptions | undefined, untyped: readonly string[] = []): Environment {
-  if (options === undefined) return PLAIN;
+  if (!options) return PLAIN;
   const context = contextOf(options);
   const variables = new Map<string, GlobalVariable>();
   const declare = (key: string, type?: string): void => {
@@ -134,7 +134,7 @@ const NO_KEY: ContextKey = [];
 
 /** Everything in the options that {@link environmentOf} reads. Options may be changed between calls, so it takes their contents. */
 export function keyOf(options: CompileOptions | undefined, untyped: readonly string[]): ContextKey {
-  if (options === undefined) return NO_KEY;
+  if (!options) return NO_KEY;
   const key: unknown[] = untyped.slice();
   const { namespaces, namespaceContext, variableTypes, functions, decimalFormats, collations, limits } = options;
   // A number says which option follows. No name or value is one, but for the limits, which come last.

@@ -46,7 +46,7 @@ function evaluateThrough(
   context: Input,
   options: Options | undefined,
 ): Sequence {
-  const names = options?.variables === undefined ? NO_NAMES : Object.keys(options.variables);
+  const names = options?.variables ? Object.keys(options.variables) : NO_NAMES;
   const key = keyOf(options, names);
   return (cache.find<Expression>(source, key) ?? compileInto(cache, source, key, options, names)).evaluate(
     context,

@@ -12,14 +12,11 @@ import { prepare } from "../run/prepare.ts";
 import { type Dependencies, Query } from "../run/query.ts";
 import { applyUpdates } from "../run/update/apply.ts";
 import { checkParameters } from "../serialize/parameters.ts";
-import { DomImports } from "../tree/dom_imports.ts";
 import { ArgumentPurpose } from "../values/conversion.ts";
 import { fail, locate } from "../values/error.ts";
 import { itemsOf } from "../values/items.ts";
 import { NS } from "../values/qname.ts";
-import { RaisedError } from "../values/raised_error.ts";
 import { formatType } from "../values/sequence_type.ts";
-import { withImports } from "./dom.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
 import { focusOf, OptionsHost } from "./host.ts";
 import { awaitingHost, callHost } from "./host_calls.ts";
@@ -29,7 +26,7 @@ import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { pacedBytes, pacedEvents, pacedItems, type Step } from "./pacing.ts";
 import { guarded, joinedStringsOf, type Sequence, sequenceOf } from "./sequence.ts";
-import { convertInput, type Input, type Output, toOutput, valueToOutput } from "./values.ts";
+import { convertInput, type Input, type Output, toOutput, withErrorValue } from "./values.ts";
 
 const NO_OPTIONS: EvaluateOptions = {};
 
@@ -85,16 +82,9 @@ export class Expression {
   }
 
   /** Like {@link evaluate}, where `resolve` or a host function returns promises. Each of their calls is made once. */
-  evaluateAsync(context?: Input, options: EvaluateOptions = NO_OPTIONS): Promise<Sequence> {
-    const fixed = { ...options, now: options.now ?? new Date() };
-    const imports = new DomImports();
-    return awaitingHost((begin) => {
-      const evaluation = this.#begin(fixed);
-      begin(evaluation.budget);
-      const attempt = (): Sequence => this.#run(evaluation, context, (frame) => this.#result(frame));
-      // Every attempt must see a DOM as the first did.
-      return evaluation.run(() => withImports(imports, attempt));
-    });
+  async evaluateAsync(context?: Input, options?: EvaluateOptions): Promise<Sequence> {
+    const evaluation = this.#begin(options);
+    return await awaitingHost(evaluation.budget, () => this.#run(evaluation, context, (frame) => this.#result(frame)));
   }
 
   /** The first item, or `undefined`. It stops as soon as it has that. */
@@ -185,9 +175,9 @@ export class Expression {
     });
   }
 
-  #begin(options: EvaluateOptions = NO_OPTIONS): Evaluation {
+  #begin(options: EvaluateOptions | undefined): Evaluation {
     const { runtime } = this.#query;
-    return new Evaluation(new OptionsHost(options, runtime.environment.limits), runtime);
+    return new Evaluation(new OptionsHost(options ?? NO_OPTIONS, runtime.environment.limits), runtime);
   }
 
   #result(frame: Frame): Sequence {
@@ -211,10 +201,7 @@ export class Expression {
     try {
       return evaluation.run(work);
     } catch (error) {
-      if (error instanceof RaisedError && error.items.length > 0) {
-        error.value = guarded(() => valueToOutput(error.items), evaluation.budget.limits);
-      }
-      throw locate(error, this.#query.checked.at);
+      throw locate(withErrorValue(error, evaluation.budget.limits), this.#query.checked.at);
     }
   }
 

@@ -5,7 +5,7 @@
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { Focus, Resources } from "../expr/dynamic_context.ts";
 import type { Host } from "../run/evaluation.ts";
-import type { Limits } from "../values/budget.ts";
+import { type Limits, once } from "../values/budget.ts";
 import { parseTimezone } from "../values/date_time_lexical.ts";
 import { fail } from "../values/error.ts";
 import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/items.ts";
@@ -13,7 +13,7 @@ import { describe } from "../values/matching.ts";
 import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../values/sequence_type.ts";
 import { textResource } from "./documents.ts";
 import { fromDom } from "./dom.ts";
-import { callHost } from "./host_calls.ts";
+import { awaitHost, callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
 import { checkLimits, type EvaluateOptions, mergeLimits } from "./options.ts";
@@ -43,7 +43,7 @@ export class OptionsHost implements Host {
 
   variable({ name, declared = ANY_SEQUENCE }: GlobalVariable): { value: Value } | undefined {
     const { variables } = this.options;
-    if (variables === undefined) return undefined;
+    if (!variables) return undefined;
     const key = Object.hasOwn(variables, name.key) ? name.key : `Q{}${name.key}`;
     if (!Object.hasOwn(variables, key)) return undefined;
     return {
@@ -54,7 +54,7 @@ export class OptionsHost implements Host {
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
     const { resolve } = this.options;
     if (resolve === undefined) return undefined;
-    const answer = callHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
+    const answer = awaitHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
     if (answer === undefined || answer === null) return undefined;
     if (kind === "collection" || kind === "uri-collection") return itemsOf(fromInput(answer)) as Resources[Kind];
     const node = kind !== "document" ? undefined : answer instanceof XmlNode ? treeNodeOf(answer) : fromDom(answer);
@@ -63,7 +63,7 @@ export class OptionsHost implements Host {
 
   trace(value: Items, label: string): void {
     const { trace } = this.options;
-    if (trace !== undefined) callHost("trace", () => void trace(sequenceOf(value), label));
+    if (trace !== undefined) once(trace, () => callHost("trace", () => void trace(sequenceOf(value), label)));
   }
 }
 

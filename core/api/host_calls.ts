@@ -1,92 +1,90 @@
 /**
- * Calls out to the user's code. Closures cannot wait, so an asynchronous evaluation unwinds when a call returns a
- * promise, awaits it, and starts again, with the calls made so far answered from a record. Each is made only once.
+ * Calls out to the user's code, and waiting for it: see `core/values/journal.ts`.
  * @module
  */
-import { type Budget, currentBudget, spend } from "../values/budget.ts";
-import { XylemError } from "../values/error.ts";
+import { type Budget, currentBudget, SHALLOW_DEPTH, spend } from "../values/budget.ts";
+import { fail, XylemError } from "../values/error.ts";
+import { Journal, type Outcome, Suspension } from "../values/journal.ts";
 import { NS } from "../values/qname.ts";
 import { describeJs } from "./misuse.ts";
 
-type Outcome = { readonly value: unknown } | { readonly thrown: unknown };
+/** Deep in a recursion, this much stack is claimed first: if it is to overflow, that must not be in the user's code. */
+const HOST_STACK_WORDS = 8192;
 
-const STEPS_OF_A_CALL = 1;
-
-/** Unwinds an evaluation. It is not a `XylemError`, so no query can catch it. */
-class Suspension {
-  constructor(readonly promise: PromiseLike<unknown>) {}
-}
-
-/** The calls of one asynchronous evaluation, in order. */
-class CallRecord {
-  readonly outcomes: Outcome[] = [];
-  next = 0;
-}
-
-/** An evaluation is known here by its budget. */
-const records = new WeakMap<Budget, CallRecord>();
-
-/** Runs `attempt` until it has waited for all that it needs. Each attempt passes its new budget to `begin`. */
-export async function awaitingHost<Result>(attempt: (begin: (budget: Budget) => void) => Result): Promise<Result> {
-  const record = new CallRecord();
+/** Repeats `run`, which works under `budget`, until it has waited for all that it needs. */
+export async function awaitingHost<Result>(budget: Budget, run: () => Result): Promise<Result> {
+  const journal = new Journal(true);
   while (true) {
-    let current: Budget | undefined;
-    record.next = 0;
+    let promise: PromiseLike<unknown>;
+    budget.journal = journal;
     try {
-      return attempt((budget) => records.set(current = budget, record));
+      return run();
     } catch (thrown) {
       if (!(thrown instanceof Suspension)) throw thrown;
-      record.outcomes.push(
-        await Promise.resolve(thrown.promise).then((value) => ({ value }), (error) => ({ thrown: error })),
-      );
+      promise = thrown.promise;
     } finally {
-      if (current !== undefined) records.delete(current);
+      budget.journal = undefined;
     }
+    const outcome = await Promise.resolve(promise).then((value) => ({ value }), (thrown) => ({ thrown }));
+    journal.awaited = { outcome, stepsLeft: budget.steps };
+    journal.rewind(0);
+    budget.renew();
   }
 }
 
 /** The result of the user's code, which `subject` names. What it throws becomes the cause of an error with `code`. */
 export function callHost(subject: string, call: () => unknown, code?: string): unknown {
-  const outcome = outcomeOf(subject, call);
-  // The host may have caught the error of a nested evaluation that used up the steps.
-  spend(STEPS_OF_A_CALL);
-  if ("value" in outcome) return outcome.value;
-  const { thrown } = outcome;
-  if (thrown instanceof XylemError) throw thrown;
-  const description = `${subject} threw: ${thrown instanceof Error ? thrown.message : describeJs(thrown)}`;
-  throw new XylemError(code ?? "XYLM0003", description, {
-    cause: thrown,
-    namespace: code === undefined ? NS.xylem : NS.err,
-  });
+  return answerOf(enterHost(call), subject, code, "It must give its answer at once.");
 }
 
-function outcomeOf(subject: string, call: () => unknown): Outcome {
+/** Like {@link callHost}, but an asynchronous evaluation waits for a promise. The caller must keep the result. */
+export function awaitHost(subject: string, call: () => unknown, code?: string): unknown {
   const budget = currentBudget();
-  const record = records.get(budget);
-  if (record !== undefined && record.next < record.outcomes.length) return record.outcomes[record.next++];
-  // What the user's code calls back is not run again, so it has no place in the record.
-  if (record !== undefined) records.delete(budget);
-  let outcome: Outcome;
-  const { isInHost } = budget;
+  const { journal } = budget;
+  const outcome = journal?.awaited?.outcome ?? enterHost(call);
+  if (journal?.awaited !== undefined) {
+    budget.restrict(journal.awaited.stepsLeft);
+    journal.awaited = undefined;
+  } else if (journal?.canWait && "value" in outcome && isPromise(outcome.value)) throw new Suspension(outcome.value);
+  return answerOf(outcome, subject, code, "Use evaluateAsync().");
+}
+
+/** The user's code is not run again, so what it calls back can neither wait nor have a place in the journal. */
+function enterHost(call: () => unknown): Outcome {
+  const budget = currentBudget();
+  const { journal, isInHost } = budget;
+  if (budget.depth > SHALLOW_DEPTH) Reflect.apply(Function.prototype, undefined, new Array(HOST_STACK_WORDS));
+  budget.journal = undefined;
   budget.isInHost = true;
   try {
-    outcome = { value: call() };
+    return { value: call() };
   } catch (thrown) {
-    outcome = { thrown };
+    return { thrown };
+  } finally {
+    budget.journal = journal;
+    budget.isInHost = isInHost;
   }
-  budget.isInHost = isInHost;
-  if (record !== undefined) records.set(budget, record);
-  if ("value" in outcome && isPromise(outcome.value)) {
-    if (record !== undefined) throw new Suspension(outcome.value);
+}
+
+function answerOf(outcome: Outcome, subject: string, code: string | undefined, hintForPromise: string): unknown {
+  // The host may have caught the error of a nested evaluation that used up the steps.
+  spend(1);
+  if ("value" in outcome) {
+    if (!isPromise(outcome.value)) return outcome.value;
     // Nobody will await it, and its failure must not end the process.
     outcome.value.then(undefined, () => {});
-    throw new XylemError("XYLM0004", `${subject} returned a promise`, {
-      namespace: NS.xylem,
-      hint: "Use evaluateAsync().",
-    });
+    fail("XYLM0004", `${subject} returned a promise`, { namespace: NS.xylem, hint: hintForPromise });
   }
-  if (record !== undefined) record.next = record.outcomes.push(outcome);
-  return outcome;
+  const { thrown } = outcome;
+  if (thrown instanceof XylemError) throw thrown;
+  return fail(
+    code ?? "XYLM0003",
+    `${subject} threw: ${thrown instanceof Error ? thrown.message : describeJs(thrown)}`,
+    {
+      cause: thrown,
+      namespace: code === undefined ? NS.xylem : NS.err,
+    },
+  );
 }
 
 function isPromise(value: unknown): value is PromiseLike<unknown> {

@@ -12,6 +12,7 @@ import {
   type NativeFunction,
   parameterAt,
 } from "../expr/declarations.ts";
+import type { Expr } from "../expr/expr.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { isFunctionAvailable } from "../functions/dynamic.ts";
 import { FunctionTable, publicFunctions } from "../functions/library.ts";
@@ -20,6 +21,7 @@ import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
 import { DynamicCompiler } from "../run/runtime.ts";
 import { parseSignature } from "../syntax/mod.ts";
+import { once } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
 import type { Item, Items, Value } from "../values/items.ts";
 import { splitQName } from "../values/names.ts";
@@ -27,7 +29,7 @@ import { QName } from "../values/qname.ts";
 import { formatType, MANY } from "../values/sequence_type.ts";
 import { environmentOf } from "./environment.ts";
 import { sharedCache } from "./evaluate.ts";
-import { callHost } from "./host_calls.ts";
+import { awaitHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import type { CompileOptions } from "./options.ts";
 import { guarded } from "./sequence.ts";
@@ -146,16 +148,17 @@ export class HostLibrary extends FunctionLibrary {
 function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): NativeFunction {
   const subject = `${head.name.display}()`;
   const purpose = { code: "XPTY0004", subject: `The result of ${subject}` };
-  const call = (...args: (Item | Items | undefined)[]): Value => {
-    const outputs = args.map((arg, i) =>
-      parameterAt(head, i).type.occurs & MANY
-        ? toOutputs(arg as Items)
-        : arg === undefined
-        ? undefined
-        : toOutput(arg as Item)
-    );
-    return convertInput(callHost(subject, () => body(...outputs)), head.result, purpose);
-  };
+  const call = (...args: (Item | Items | undefined)[]): Value =>
+    once(body, () => {
+      const outputs = args.map((arg, i) =>
+        parameterAt(head, i).type.occurs & MANY
+          ? toOutputs(arg as Items)
+          : arg === undefined
+          ? undefined
+          : toOutput(arg as Item)
+      );
+      return convertInput(awaitHost(subject, () => body(...outputs)), head.result, purpose);
+    });
   // The compiler cannot await, so it must not call an asynchronous function early; one that takes a context it never does.
   const contextual = body.constructor.name === "AsyncFunction";
   const native = contextual ? (_call: unknown, ...args: (Item | Items | undefined)[]): Value => call(...args) : call;
@@ -211,7 +214,15 @@ export function functionName(written: string, { namespaces, functionNamespace }:
 
 function describeFunction({ name, parameters, result, variadic }: FunctionDefinition): FunctionDescription {
   const least = parameters.filter((parameter) => parameter.default === undefined).length;
-  const written = parameters.map((parameter) => `$${parameter.name} as ${formatType(parameter.type)}`);
+  const written = parameters.map(({ name, type, default: fallback }) =>
+    `$${name} as ${formatType(type)}${fallback === undefined ? "" : ` := ${describeDefault(fallback)}`}`
+  );
   const signature = `${name.display}(${[...written, ...variadic ? ["..."] : []].join(", ")}) as ${formatType(result)}`;
   return { name: name.key, arity: [least, variadic ? Infinity : parameters.length], signature };
+}
+
+function describeDefault(expr: Expr): string {
+  const { source, start, end } = expr.at;
+  if (expr.kind === "literal" && expr.value.length === 0) return "()";
+  return expr.kind === "literal" || expr.kind === "contextItem" ? source.text.slice(start, end) : "…";
 }

@@ -95,6 +95,10 @@ export class XmlNode {
     return within(new Budget(this.#node.table.limits), () => serialize([this.#node], parameters));
   }
 
+  toJSON(): string {
+    return this.toString();
+  }
+
   /**
    * Frees the node's whole document now, instead of when it is collected. Any later use of its nodes is an error.
    * The nodes that a query's constructors made share their storage, so for them it does nothing.

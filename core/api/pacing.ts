@@ -30,25 +30,33 @@ export function* pacedEvents(step: Step, start: (content: Content) => Iterable<v
   const sink = new EventSink((event) => queue.push(event));
   const iterator = step(() => start(new Content(sink))[Symbol.iterator]());
   for (let done = false; !done; sink.isFull = false) {
-    done = step(() => iterator.next().done === true);
+    try {
+      done = step(() => iterator.next().done === true);
+    } catch (error) {
+      yield* queue;
+      throw error;
+    }
     yield* queue.splice(0);
   }
 }
 
-/** Nothing is computed until the stream is read, and then only about one chunk ahead. */
+/** Enough to make the cost of passing a chunk through a stream negligible. */
+const CHUNK_BYTES = 32768;
+
+/** Nothing is computed until the stream is read, and then only one chunk for each read. */
 export function pacedBytes(
   step: Step,
   start: (content: Content) => Iterable<void>,
   parameters: SerializationParameters,
 ): ReadableStream<Uint8Array> {
   const encode = encodeChunk(parameters);
-  const chunks: Uint8Array[] = [];
-  const serializer = createSerializer(parameters, (chunk) => chunks.push(encode(chunk)));
-  const sink: Sink = Object.defineProperty(serializer, "isFull", { get: () => chunks.length > 0 });
+  const buffer = new ByteBuffer();
+  const serializer = createSerializer(parameters, (text) => buffer.add(encode(text)));
+  const sink: Sink = Object.defineProperty(serializer, "isFull", { get: () => buffer.length >= CHUNK_BYTES });
   let iterator: Iterator<void> | undefined;
   const advance = (): boolean => {
     iterator ??= start(new Content(sink))[Symbol.iterator]();
-    while (chunks.length === 0) {
+    while (!sink.isFull) {
       if (!iterator.next().done) continue;
       serializer.end();
       return true;
@@ -58,8 +66,30 @@ export function pacedBytes(
   return new ReadableStream({
     pull(controller): void {
       const done = step(advance);
-      for (const chunk of chunks.splice(0)) controller.enqueue(chunk);
+      if (buffer.length > 0) controller.enqueue(buffer.take());
       if (done) controller.close();
     },
   }, { highWaterMark: 0 });
+}
+
+class ByteBuffer {
+  length = 0;
+  #bytes = new Uint8Array(0);
+
+  add(piece: Uint8Array): void {
+    const length = this.length + piece.length;
+    if (length > this.#bytes.length) {
+      const larger = new Uint8Array(2 * length);
+      larger.set(this.#bytes);
+      this.#bytes = larger;
+    }
+    this.#bytes.set(piece, this.length);
+    this.length = length;
+  }
+
+  take(): Uint8Array {
+    const { length } = this;
+    this.length = 0;
+    return this.#bytes.slice(0, length);
+  }
 }

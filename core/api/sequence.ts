@@ -95,6 +95,16 @@ export class Sequence implements Iterable<Output> {
     return this.#read(() => serialize(this.#items, { ...this.#declared, ...checkParameters(parameters) }));
   }
 
+  /** The same as {@link string}. */
+  toString(): string {
+    return this.string();
+  }
+
+  /** The same as {@link toArray}. */
+  toJSON(): Output[] {
+    return this.toArray();
+  }
+
   [Symbol.for("nodejs.util.inspect.custom")](
     _depth: number,
     options: object,

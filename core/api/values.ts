@@ -7,12 +7,12 @@ import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic.ts";
 import { type AtomicType, xs } from "../values/atomic_types.ts";
-import { checkItems, checkMemory, currentBudget, spend } from "../values/budget.ts";
+import { checkItems, checkMemory, currentBudget, LimitError, type Limits, once, spend } from "../values/budget.ts";
 import { cast } from "../values/cast.ts";
 import { convertValue, NativeFunctionItem, type Purpose } from "../values/conversion.ts";
 import { DateTime } from "../values/date_time.ts";
 import { Decimal } from "../values/decimal.ts";
-import { fail } from "../values/error.ts";
+import { fail, XylemError } from "../values/error.ts";
 import {
   appendTo,
   arrayOf,
@@ -29,9 +29,10 @@ import {
 import { atomicToString, parseScientific } from "../values/lexical.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
 import { STANDARD_NAMESPACES } from "../values/qname.ts";
-import { ANY_SEQUENCE, type ItemType, type SequenceType } from "../values/sequence_type.ts";
+import { RaisedError } from "../values/raised_error.ts";
+import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/sequence_type.ts";
 import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
-import { callHost } from "./host_calls.ts";
+import { awaitHost } from "./host_calls.ts";
 import { describeJs } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
 import { guarded, itemsOfSequence, Sequence } from "./sequence.ts";
@@ -144,6 +145,14 @@ function memberToOutput(value: Value): Output {
   return length === 0 ? null : length === 1 ? itemToOutput(firstOf(value)!) : arrayOf(itemsOf(value)).map(itemToOutput);
 }
 
+/** Gives an error that `fn:error` raised its `value`, as it leaves for JavaScript. */
+export function withErrorValue(error: unknown, limits: Limits): unknown {
+  if (error instanceof RaisedError && error.items.length > 0) {
+    error.value = guarded(() => valueToOutput(error.items), limits);
+  }
+  return error;
+}
+
 function mapToOutput(map: MapItem): Output {
   const entries = map.entries().map(({ key, value }): [Output, Output] => [itemToOutput(key), memberToOutput(value)]);
   // `fromEntries` defines properties, so `__proto__` is a key like any other.
@@ -162,7 +171,11 @@ function functionToOutput(item: FunctionItem): Output {
   const wrapper = (...args: Input[]): Output => {
     // The function may outlive its evaluation, so it must see a DOM as its caller does.
     const imports = currentImports();
-    return guarded(() => withImports(imports, () => call(args)), limits);
+    try {
+      return guarded(() => withImports(imports, () => call(args)), limits);
+    } catch (error) {
+      throw withErrorValue(error, limits);
+    }
   };
   functionItems.set(wrapper, item);
   return Object.defineProperty(wrapper, "length", { value: item.arity });
@@ -170,13 +183,25 @@ function functionToOutput(item: FunctionItem): Output {
 
 /** An input as a value of a declared type, by the function conversion rules. */
 export function convertInput(input: unknown, type: SequenceType, purpose: Purpose): Value {
-  const value = fromInput(input, type.item);
+  const isSequenceOfArrays = type.occurs & MANY && Array.isArray(input) && input.every(Array.isArray);
+  let value: Value;
+  try {
+    value = isSequenceOfArrays ? fromMembers(input, type.item) : fromInput(input, type.item);
+  } catch (error) {
+    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+    fail(error.code, `${purpose.subject}: ${error.description}`, { namespace: error.namespace });
+  }
   return type === ANY_SEQUENCE ? value : convertValue(value, type, purpose);
 }
 
 /** An array is a sequence here, unless `expected` is an array type. */
 export function fromInput(input: unknown, expected?: ItemType): Value {
-  if (!Array.isArray(input) || expected?.kind === "array") return fromMember(input, expected, 0);
+  return Array.isArray(input) && expected?.kind !== "array"
+    ? fromMembers(input, expected)
+    : fromMember(input, expected, 0);
+}
+
+function fromMembers(input: readonly unknown[], expected: ItemType | undefined): Item[] {
   const items: Item[] = [];
   for (const member of input) appendTo(items, fromMember(member, expected, 0));
   return items;
@@ -252,11 +277,12 @@ function fromFunction(input: (...args: Output[]) => unknown, expected: ItemType 
   const declared = expected?.kind === "function" ? expected.signature : undefined;
   const signature = declared ?? { parameters: new Array(input.length).fill(ANY_SEQUENCE), result: ANY_SEQUENCE };
   const subject = input.name === "" ? "A host function" : `The host function ${input.name}`;
-  return new NativeFunctionItem(undefined, signature, (args) => {
-    const outputs = args.map(valueToOutput);
-    return convertInput(callHost(subject, () => input(...outputs)), signature.result, {
-      code: "XPTY0004",
-      subject: "A host function's result",
-    });
-  });
+  return new NativeFunctionItem(undefined, signature, (args) =>
+    once(input, () => {
+      const outputs = args.map(valueToOutput);
+      return convertInput(awaitHost(subject, () => input(...outputs)), signature.result, {
+        code: "XPTY0004",
+        subject: "A host function's result",
+      });
+    }));
 }

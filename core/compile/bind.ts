@@ -65,7 +65,7 @@ export function findFunction({ name, context, at }: Named, arity: number): Funct
   return fail("XPST0017", description, { at, hint: whyUnknown(name, context) });
 }
 
-function whyUnknown(name: QName, { functions }: StaticContext): string | undefined {
+function whyUnknown(name: QName, { functions, namespaces }: StaticContext): string | undefined {
   const hidden = functions.whyHidden?.(name);
   if (hidden !== undefined) return hidden;
   const known = functions.list();
@@ -79,7 +79,9 @@ function whyUnknown(name: QName, { functions }: StaticContext): string | undefin
   const near = nearest(name.local, known.filter((each) => each.name.uri === name.uri).map((each) => each.name.local));
   if (near !== undefined) return `Did you mean ${name.prefix === "" ? "" : `${name.prefix}:`}${near}()?`;
   const elsewhere = known.find((definition) => definition.name.local === name.local);
-  return elsewhere === undefined ? undefined : `Did you mean ${elsewhere.name.display}()?`;
+  if (elsewhere === undefined) return undefined;
+  const prefix = [...namespaces].find(([prefix, uri]) => prefix !== "" && uri === elsewhere.name.uri)?.[0];
+  return `Did you mean ${prefix === undefined ? elsewhere.name.key : `${prefix}:${name.local}`}()?`;
 }
 
 /** The arguments in the order of the parameters, with a gap for each that was left out. */

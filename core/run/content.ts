@@ -42,13 +42,19 @@ interface Open {
 
 /** How many rows of a tree are copied between two looks at the sink. */
 const ROWS_AT_A_TIME = 256;
+const FEW_ATTRIBUTES = 8;
 
 export class Content implements Receiver {
   readonly #open: Open[] = [];
   /** The start tag that can still take attributes and namespaces. */
   #name: QName | undefined;
   #declared: Namespaces = NO_NAMESPACES;
-  #attributes: Map<string, [QName, string]> | undefined;
+  readonly #attributeNames: QName[] = [];
+  readonly #attributeValues: string[] = [];
+  /** How many of those belong to that tag: the arrays are reused. */
+  #attributeCount = 0;
+  /** Their keys, once they are too many to compare in turn. */
+  #attributeKeys: Set<string> | undefined;
   #afterAtomic = false;
 
   constructor(readonly sink: Sink) {}
@@ -99,11 +105,18 @@ export class Content implements Receiver {
     return members;
   }
 
+  /** For a caller that sets the pace: one pause if the sink is full, or else none. */
+  pause(): Iterable<void> {
+    return this.sink.isFull ? [undefined] : [];
+  }
+
   /** Takes items, and pauses whenever the sink is full. */
   *pullItems(items: Iterable<Item>): Iterable<void> {
     for (const item of items) {
       if (this.isInsideNode && item instanceof TreeNode) {
         for (const walk = this.#startCopy(item); walk?.send(this, ROWS_AT_A_TIME);) if (this.sink.isFull) yield;
+      } else if (item instanceof TreeNode && (item.kind === "document" || item.kind === "element")) {
+        for (const walk = new TreeWalk(item); walk.send(this.sink, ROWS_AT_A_TIME);) if (this.sink.isFull) yield;
       } else this.item(item);
       if (this.sink.isFull) yield;
     }
@@ -151,14 +164,23 @@ export class Content implements Receiver {
   }
 
   attribute(name: QName, value: string): void {
-    this.#checkTagIsOpen(`The attribute ${name}`);
-    const attributes = this.#attributes ??= new Map();
-    if (attributes.has(name.key)) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
-    attributes.set(name.key, [name, value]);
+    this.#checkTagIsOpen(name);
+    if (this.#hasAttribute(name)) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
+    this.#attributeKeys?.add(name.key);
+    this.#attributeNames[this.#attributeCount] = name;
+    this.#attributeValues[this.#attributeCount++] = value;
+  }
+
+  #hasAttribute(name: QName): boolean {
+    const names = this.#attributeNames;
+    const count = this.#attributeCount;
+    if (count > FEW_ATTRIBUTES) return (this.#attributeKeys ??= keysOf(names.slice(0, count))).has(name.key);
+    for (let i = 0; i < count; i++) if (names[i].equals(name)) return true;
+    return false;
   }
 
   namespace(prefix: string, uri: string): void {
-    this.#checkTagIsOpen(`The namespace ${quote(uri)}`);
+    this.#checkTagIsOpen(uri);
     const other = prefix === "" && this.#name!.uri === "" ? "" : this.#declared.get(prefix);
     if (other !== undefined && other !== uri) {
       fail(
@@ -186,10 +208,14 @@ export class Content implements Receiver {
     this.sink.processingInstruction(target, data);
   }
 
-  #checkTagIsOpen(what: string): void {
+  /** For an attribute of that name, or a namespace of that URI. */
+  #checkTagIsOpen(node: QName | string): void {
     this.separate();
-    if (!this.#open.at(-1)!.isElement) fail("XPTY0004", `${what} cannot belong to a document node`);
-    if (this.#name === undefined) fail("XQTY0024", `${what} comes after the children of its element`);
+    const { isElement } = this.#open.at(-1)!;
+    if (isElement && this.#name !== undefined) return;
+    const what = typeof node === "string" ? `The namespace ${quote(node)}` : `The attribute ${node}`;
+    if (!isElement) fail("XPTY0004", `${what} cannot belong to a document node`);
+    fail("XQTY0024", `${what} comes after the children of its element`);
   }
 
   #startChild(): void {
@@ -202,11 +228,13 @@ export class Content implements Receiver {
     let index = open.length - 1;
     while (!open[index].isElement) index--;
     const element = open[index];
-    const parent = open.findLast((each, i) => i < index && each.isElement);
+    do index--; while (index >= 0 && !open[index].isElement);
+    const parent = index < 0 ? undefined : open[index];
+    const names = this.#attributeNames;
+    const count = this.#attributeCount;
     const tag = new StartTag(parent?.scope ?? NO_NAMESPACES, element.stripped ? NO_NAMESPACES : this.#declared);
     const name = tag.bind(this.#name!, true);
-    const attributes = this.#attributes &&
-      [...this.#attributes.values()].map(([each, value]) => [tag.bind(each, false), value] as const);
+    for (let i = 0; i < count; i++) names[i] = tag.bind(names[i], false);
     const withheld = element.nested ? parent?.ownPrefixes : undefined;
     const inherits = parent?.context.inheritNamespaces ?? true;
     const declarations = tag.declarations(inherits ? withheld : tag.outer.keys());
@@ -214,11 +242,16 @@ export class Content implements Receiver {
     if (this.sink instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
     element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
     spend(declarations.size === 0 ? 1 : element.scope.size);
-    this.#name = this.#attributes = undefined;
+    this.#name = this.#attributeKeys = undefined;
+    this.#attributeCount = 0;
     if (element.context.preserveTypes && this.sink instanceof TreeBuilder) this.sink.flags = IS_ANY_TYPE;
     this.sink.startElement(name, declarations);
-    if (attributes !== undefined) { for (const [each, value] of attributes) this.sink.attribute(each, value); }
+    for (let i = 0; i < count; i++) this.sink.attribute(names[i], this.#attributeValues[i]);
   }
+}
+
+function keysOf(names: readonly QName[]): Set<string> {
+  return new Set(names.map(({ key }) => key));
 }
 
 /** Namespace fix-up for one element. */
@@ -234,6 +267,11 @@ class StartTag {
     if (uri === NS.xml) return prefix === "xml" ? name : new QName(uri, local, "xml");
     if (uri === "" && !isElement) return name;
     if (uri === "" && this.declared.size === 0 && this.outer.size === 0) return name;
+    return this.#choosePrefix(name, isElement);
+  }
+
+  #choosePrefix(name: QName, isElement: boolean): QName {
+    const { prefix, uri, local } = name;
     const isFree = (candidate: string): boolean => {
       const bound = this.#needed?.get(candidate) ?? this.declared.get(candidate);
       return (candidate !== "" || isElement) && (bound === undefined || bound === "" || bound === uri || uri === "");
@@ -248,9 +286,10 @@ class StartTag {
 
   /** The prefixes that its names need, and that it neither declares nor inherits. */
   ownPrefixes(withheld: readonly string[] | undefined): string[] | undefined {
-    const isOwn = (prefix: string): boolean =>
-      prefix !== "" && !this.declared.has(prefix) && (!this.outer.get(prefix) || withheld?.includes(prefix) === true);
-    return this.#needed && [...this.#needed.keys()].filter(isOwn);
+    return this.#needed &&
+      [...this.#needed.keys()].filter((prefix) =>
+        prefix !== "" && !this.declared.has(prefix) && (!this.outer.get(prefix) || withheld?.includes(prefix) === true)
+      );
   }
 
   /** What differs from the parent's scope. That takes in undeclaring the prefixes which the parent withholds. */

@@ -4,12 +4,13 @@ import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { TreeBuilder } from "../tree/builder.ts";
-import { Budget, type Limits, within } from "../values/budget.ts";
+import { Budget, currentBudget, type Limits, within } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonRules } from "../values/compare.ts";
 import { DateTime } from "../values/date_time.ts";
 import { fail, locate } from "../values/error.ts";
 import type { Items, Value } from "../values/items.ts";
+import { type Outcome, outcomeOf, resultOf } from "../values/journal.ts";
 import type { Frame } from "./code.ts";
 import { FOCUS_POSITION, FOCUS_SIZE } from "./compiler.ts";
 import { putOutOfReach } from "./errors.ts";
@@ -33,7 +34,7 @@ export interface Host {
 const SHARED_TABLE_SIZE = 2 ** 17;
 const BEING_COMPUTED = Symbol("being computed");
 const initializers = new WeakMap<GlobalVariable, Routine>();
-const resolved = (): Map<string, unknown> => new Map();
+const resolved = (): Map<string, Outcome> => new Map();
 
 /** The state of one run of a query. All of it is made on first use, since most runs need none. */
 export class Evaluation implements DynamicContext {
@@ -109,8 +110,9 @@ export class Evaluation implements DynamicContext {
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
     const answers = this.state(resolved);
     const key = `${kind} ${uri}`;
-    if (!answers.has(key)) answers.set(key, this.host.resolve?.(uri, kind));
-    return answers.get(key) as Resources[Kind] | undefined;
+    let answer = answers.get(key);
+    if (answer === undefined) answers.set(key, answer = outcomeOf(() => this.host.resolve?.(uri, kind)));
+    return resultOf(answer) as Resources[Kind] | undefined;
   }
 
   trace(value: Items, label: string): void {
@@ -135,7 +137,9 @@ export class Evaluation implements DynamicContext {
     if (known !== undefined || globals.has(declaration)) return known;
     globals.set(declaration, BEING_COMPUTED);
     try {
-      const value = this.#computeGlobal(declaration);
+      const { journal } = currentBudget();
+      const compute = (): Value => this.#computeGlobal(declaration);
+      const value = journal === undefined ? compute() : journal.forgetting(compute);
       globals.set(declaration, value);
       if (!declaration.external) this.budget.keep(value);
       return value;
@@ -163,11 +167,11 @@ export class Evaluation implements DynamicContext {
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */
   takeBuilder(): TreeBuilder {
     const builder = this.#idleBuilders?.pop() ?? new TreeBuilder();
-    builder.table.isShared = true;
     return builder;
   }
 
   giveBack(builder: TreeBuilder): void {
+    builder.table.isShared = true;
     if (builder.table.block.size < SHARED_TABLE_SIZE) (this.#idleBuilders ??= []).push(builder);
   }
 }

@@ -4,7 +4,7 @@
  */
 import { TreeNode } from "../tree/node.ts";
 import { isAtomic, payloadOf, typeOf } from "../values/atomic.ts";
-import { currentBudget, spend } from "../values/budget.ts";
+import { currentBudget, once, spend } from "../values/budget.ts";
 import { type Item, itemsOf, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import { QName } from "../values/qname.ts";
@@ -23,6 +23,10 @@ const END_OF_ARGUMENT = null;
 const LEVEL: Weighable = { weigh: () => 200 };
 
 export function invokeMemoized(frame: Frame): Value {
+  return once(frame.routine, () => recall(frame));
+}
+
+function recall(frame: Frame): Value {
   let memory = frame.evaluation.state(newMemory);
   const descend = (key: unknown): void => {
     spend(1);

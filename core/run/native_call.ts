@@ -8,7 +8,7 @@ import type { Expr, ExprOf } from "../expr/expr.ts";
 import { isAtMostOne } from "../expr/properties.ts";
 import { type Atomic, atomicOf, isUnboxed, type Payload, payloadOf } from "../values/atomic.ts";
 import { type AtomicType, xs } from "../values/atomic_types.ts";
-import { spend } from "../values/budget.ts";
+import { once, spend } from "../values/budget.ts";
 import { locate } from "../values/error.ts";
 import { arrayOf, firstOf, type Items, itemsOf, type Value } from "../values/items.ts";
 import { toDecimal } from "../values/numbers.ts";
@@ -18,6 +18,7 @@ import type { Codes, Frame } from "./code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "./compiler.ts";
 
 type Argument = (frame: Frame) => unknown;
+type Body = (...args: unknown[]) => unknown;
 
 export function compileNativeCall(
   expr: ExprOf<"call">,
@@ -33,7 +34,8 @@ export function compileNativeCall(
       new Call(context, frame.evaluation, at, slot === undefined ? undefined : focusAt(frame, slot))
     );
   }
-  const apply = applying(definition.body as (...args: unknown[]) => unknown, codes);
+  const body = definition.body as Body;
+  const apply = applying(definition.createsNodes ? keepingIdentity(body) : body, codes);
   const finish = resultReader(passedAs(definition.result), isAtMostOne(expr));
   return (frame) => {
     try {
@@ -45,8 +47,13 @@ export function compileNativeCall(
   };
 }
 
+/** An evaluation that is being replayed gets the nodes that it got the first time. */
+function keepingIdentity(body: Body): Body {
+  return (...args) => once(body, () => body(...args));
+}
+
 /** Most calls have few arguments, and need no array for them. */
-function applying(body: (...args: unknown[]) => unknown, codes: readonly Argument[]): Argument {
+function applying(body: Body, codes: readonly Argument[]): Argument {
   const [a, b, c, d] = codes;
   switch (codes.length) {
     case 1:

@@ -6,13 +6,14 @@ import type { UserFunction } from "../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../expr/expr.ts";
 import { forEachOperand, TAIL } from "../expr/operands.ts";
 import { CREATES_NODES, depends } from "../expr/properties.ts";
-import { type Budget, currentBudget, LimitError, spend } from "../values/budget.ts";
+import { type Budget, currentBudget, LimitError, SHALLOW_DEPTH, spend } from "../values/budget.ts";
 import { convertValue } from "../values/conversion.ts";
 import { locate } from "../values/error.ts";
 import type { Value } from "../values/items.ts";
 import { type Codes, Frame, type Mode } from "./code.ts";
 import { Compiler, FOCUS_SLOTS } from "./compiler.ts";
 import type { Content } from "./content.ts";
+import { invokeAtCheckpoint, pullFromHeap } from "./deep_calls.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { prepare } from "./prepare.ts";
 
@@ -112,6 +113,8 @@ function enter(frame: Frame): Budget {
 
 /** Runs a frame whose arguments are in place, and the tail calls that follow from it. */
 export function invoke(frame: Frame): Value {
+  const { depth, checkpointDepth } = currentBudget();
+  if (depth >= checkpointDepth) return invokeAtCheckpoint(frame, invoke);
   const budget = enter(frame);
   let value = frame.routine.value(frame);
   if (frame.next !== undefined) value = followTailCalls(frame);
@@ -155,6 +158,10 @@ function takeNext(frame: Frame): Frame {
 }
 
 export function invokeWriting(frame: Frame, content: Content): void {
+  if (currentBudget().depth >= SHALLOW_DEPTH) {
+    for (const _pause of invokePulling(frame, content));
+    return;
+  }
   const budget = enter(frame);
   for (;; frame = takeNext(frame)) {
     frame.routine.code("write")(frame, content);
@@ -163,7 +170,12 @@ export function invokeWriting(frame: Frame, content: Content): void {
   budget.depth--;
 }
 
-export function* invokePulling(frame: Frame, content: Content): Iterable<void> {
+export function invokePulling(frame: Frame, content: Content): Iterable<void> {
+  const steps = pullCalls(frame, content);
+  return currentBudget().depth < SHALLOW_DEPTH ? steps : pullFromHeap(steps, content);
+}
+
+function* pullCalls(frame: Frame, content: Content): IterableIterator<void> {
   const budget = enter(frame);
   for (;; frame = takeNext(frame)) {
     yield* frame.routine.code("pull")(frame, content);

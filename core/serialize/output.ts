@@ -2,8 +2,11 @@ import { spend } from "../values/budget.ts";
 
 export type Emit = (chunk: string) => void;
 
-/** In UTF-16 units: enough to make the cost of a chunk negligible, and few enough to stay in the young heap. */
-const CHUNK_LENGTH = 32768;
+/**
+ * In UTF-16 units. The small strings of an unfinished chunk outlive each collection of the young heap, and V8 grows
+ * that heap, by up to 64 MB, according to how much outlives them.
+ */
+const CHUNK_LENGTH = 1024;
 
 /** Gathers small writes into chunks. A chunk ends where a write does, so never inside a surrogate pair. */
 export class Output {

@@ -4,13 +4,14 @@
  * @module
  */
 import { XylemError } from "./error.ts";
+import type { Journal } from "./journal.ts";
 import { Scale } from "./scale.ts";
 
 /** Bounds on one evaluation. Passing one raises `XPDY0130`. */
 export interface Limits {
   /** Work done: about one step for each item, node or call, and for each 16 characters. Default: no limit. */
   readonly steps?: number;
-  /** Nesting of function calls. Tail calls do not nest. Default: 2,000. */
+  /** Nesting of function calls. Tail calls do not nest. Default: 3,000. */
   readonly depth?: number;
   /** Length of a sequence, array or map that is held in memory or is the result. Default: 5,000,000. */
   readonly items?: number;
@@ -22,11 +23,14 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Required<Limits> = {
   steps: Infinity,
-  depth: 2000,
+  depth: 3000,
   items: 5_000_000,
   bytes: 50_000_000,
   memory: 120_000_000,
 };
+
+/** The stack holds this many nested calls even of large functions. */
+export const SHALLOW_DEPTH = 128;
 
 /** A limit was passed. `try`/`catch` in a query does not catch it. */
 export class LimitError extends XylemError {
@@ -63,6 +67,10 @@ export class Budget {
   #issued = 0;
   #weighedAt = 0;
   #weight = 0;
+  /** A call from this depth takes care not to run out of stack. */
+  checkpointDepth: number = SHALLOW_DEPTH;
+  /** Present while work runs that may have to be replayed. */
+  journal: Journal | undefined = undefined;
 
   constructor(limits: Limits = DEFAULT_LIMITS) {
     this.limits = limits === DEFAULT_LIMITS ? DEFAULT_LIMITS : {
@@ -90,6 +98,11 @@ export class Budget {
     (this.#kept ??= []).push(value);
   }
 
+  /** Allows all the steps again, for work that has been charged once and is replayed. */
+  renew(): void {
+    this.#allowed = this.spent + this.limits.steps;
+  }
+
   /** Leaves no more than `steps`. */
   restrict(steps: number): void {
     if (steps >= this.steps) return;
@@ -107,7 +120,7 @@ export class Budget {
     if (memory === Infinity) return this.#issue(Infinity);
     const scale = new Scale(this.id, spent, memory);
     this.frames.length = Math.min(this.frames.length, this.depth + 1);
-    const weight = scale.total([this.frames, this.held, this.#kept]);
+    const weight = scale.total([this.frames, this.held, this.#kept, this.journal?.kept]);
     if (weight > memory) throw new LimitError("Too much is held at one time", "memory", memory);
     const growth = Math.max(1.25 * (weight - this.#weight) / (spent - this.#weighedAt), LEAST_BYTES_PER_STEP);
     this.#weighedAt = spent;
@@ -147,10 +160,11 @@ export function within<Result>(budget: Budget, work: () => Result): Result {
     if (isNested) budget.restrict(outer.steps);
     return work();
   } catch (error) {
+    // Work that has only paused, as a stream's does, is still inside its calls.
+    budget.depth = depth;
     throw translateOverflow(error);
   } finally {
     current = outer;
-    budget.depth = depth;
     if (isNested) outer.stretch -= budget.spent - spent;
   }
 }
@@ -162,6 +176,12 @@ function translateOverflow(error: unknown): unknown {
   return /stack|recursion/i.test(error.message)
     ? new LimitError("Calls or values nest too deep for the stack", "depth", current.limits.depth, error)
     : new LimitError(`A value is too large for the engine (${error.message})`, "bytes", current.limits.bytes, error);
+}
+
+/** Does `work` once, however often the running evaluation is replayed: see {@link Journal.once}. */
+export function once<Result>(site: unknown, work: () => Result): Result {
+  const { journal } = current;
+  return journal === undefined ? work() : journal.once(site, work);
 }
 
 /** Charges for work. Call it before the work is done, or as it goes. */

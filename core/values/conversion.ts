@@ -66,6 +66,8 @@ export function mismatch(value: Value, type: SequenceType, { code, subject }: Pu
   const verb = wrongLength || lengthOf(value) === 1 ? "is" : "holds";
   const hint = wrongLength && lengthOf(value) > 1 && !(type.occurs & MANY)
     ? "Pick one item with [1], or take each in turn with the ! operator."
+    : type.item.kind === "node" && typeof culprit === "string" && culprit.trimStart().startsWith("<")
+    ? "XML must be parsed first, with parseXml() or parse-xml()."
     : undefined;
   return fail(code, `${subject} must be ${formatType(type)}, but ${verb} ${describe(culprit)}`, { hint });
 }

@@ -99,8 +99,17 @@ export function signLength(text: string): number {
 }
 
 export function integerToString(value: Integer): string {
-  if (typeof value === "bigint") spend(Math.ceil(bytesOfInteger(value) ** 1.5 / 64));
+  if (typeof value === "number") return numberToString(value);
+  spend(Math.ceil(bytesOfInteger(value) ** 1.5 / 64));
   return String(value);
+}
+
+/**
+ * The digits of a finite number. `String` keeps thousands of its latest results in a cache, and a long run of distinct
+ * numbers that survive there makes V8 grow its young heap by 64 MB. `JSON.stringify` gives the same, and keeps nothing.
+ */
+export function numberToString(value: number): string {
+  return (value & 0xfff) === value ? String(value) : JSON.stringify(value);
 }
 
 /** The integer part of a finite double. */

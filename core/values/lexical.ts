@@ -8,12 +8,14 @@ import { DateTime } from "./date_time.ts";
 import { type CalendarFamily, dateTimeToString } from "./date_time_lexical.ts";
 import { Decimal } from "./decimal.ts";
 import { Duration, durationToString } from "./duration.ts";
-import { integerToString, POWERS_OF_TEN, SAFE_DIGITS, signLength } from "./integers.ts";
+import { integerToString, numberToString, POWERS_OF_TEN, SAFE_DIGITS, signLength } from "./integers.ts";
 import { trimWhitespace } from "./whitespace.ts";
 
 /** The value cast to `xs:string`. */
 export function atomicToString(atomic: Atomic): string {
-  if (typeof atomic !== "object") return typeof atomic === "bigint" ? integerToString(atomic) : String(atomic);
+  if (typeof atomic !== "object") {
+    return typeof atomic === "string" ? atomic : typeof atomic === "boolean" ? String(atomic) : integerToString(atomic);
+  }
   const { type, value } = atomic;
   if (typeof value === "string") return value;
   if (type.family === "double") return doubleToString(value as number);
@@ -27,7 +29,7 @@ export function atomicToString(atomic: Atomic): string {
 
 export function doubleToString(value: number): string {
   const magnitude = Math.abs(value);
-  if (magnitude >= 1e-6 && magnitude < 1e6) return String(value);
+  if (magnitude >= 1e-6 && magnitude < 1e6) return numberToString(value);
   if (magnitude === 0) return Object.is(value, -0) ? "-0" : "0";
   if (!Number.isFinite(value)) return value > 0 ? "INF" : value < 0 ? "-INF" : "NaN";
   const [mantissa, exponent] = value.toExponential().split("e");

@@ -5,7 +5,7 @@
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import type { TreeBuilder } from "../../tree/builder.ts";
 import type { Atomic } from "../../values/atomic.ts";
-import { checkBytes } from "../../values/budget.ts";
+import { checkBytes, once } from "../../values/budget.ts";
 import { locate } from "../../values/error.ts";
 import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/lexical.ts";
@@ -56,7 +56,7 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
     },
     pull(expr, compiler) {
       const write = compiler.write(expr);
-      return (frame, content) => (write(frame, content), []);
+      return (frame, content) => (write(frame, content), content.pause());
     },
   },
   template: {
@@ -88,7 +88,8 @@ function build(
   const builder = evaluation.takeBuilder();
   const node = write(builder) === false ? undefined : builder.finish(context.baseUri);
   evaluation.giveBack(builder);
-  return node;
+  // A replay keeps the node that was made the first time.
+  return once(context, () => node);
 }
 
 function compileParent(

@@ -13,7 +13,16 @@ import { convertItem, convertItems, mismatch } from "../../values/conversion.ts"
 import { fail, locate } from "../../values/error.ts";
 import { arrayOf, firstOf, lengthOf } from "../../values/items.ts";
 import { describe, itemMatches, matches } from "../../values/matching.ts";
-import { ANY_ITEM, ANY_NODE, type ItemType, ONE, type SequenceType, ZERO_OR_MORE } from "../../values/sequence_type.ts";
+import {
+  ANY_ITEM,
+  ANY_NODE,
+  type ItemType,
+  MANY,
+  ONE,
+  type SequenceType,
+  ZERO,
+  ZERO_OR_MORE,
+} from "../../values/sequence_type.ts";
 import { isItemSubtype } from "../../values/subtyping.ts";
 import { splitOnWhitespace } from "../../values/whitespace.ts";
 import type { Codes, Frame } from "../code.ts";
@@ -75,6 +84,22 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
         (frame, visit) =>
           each(frame, (item) => itemMatches(item, type.item) ? visit(item) : mismatch(item, type, purpose)),
       );
+    },
+    iterate({ operand, type, purpose, at }, compiler) {
+      if (!(type.occurs & MANY)) return undefined;
+      const iterate = compiler.iterate(operand);
+      return function* (frame) {
+        let isEmpty = true;
+        try {
+          for (const item of iterate(frame)) {
+            isEmpty = false;
+            yield itemMatches(item, type.item) ? item : mismatch(item, type, purpose);
+          }
+          if (isEmpty && !(type.occurs & ZERO)) mismatch(undefined, type, purpose);
+        } catch (error) {
+          throw locate(error, at);
+        }
+      };
     },
   },
   result: {

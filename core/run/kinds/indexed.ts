@@ -6,7 +6,7 @@
 import type { ExprOf } from "../../expr/expr.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf, typeOf } from "../../values/atomic.ts";
-import { spend } from "../../values/budget.ts";
+import { currentBudget, spend } from "../../values/budget.ts";
 import { parseDouble } from "../../values/lexical.ts";
 import { EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
 import type { Frame } from "../code.ts";
@@ -21,7 +21,8 @@ type Domain = "text" | "number";
 type Index = Map<string | number, number[]> | null;
 
 interface Memory {
-  isFilled: boolean;
+  /** The replay in which it was filled, if it was. Each replay must make the same calls, so none inherits an index. */
+  filledIn?: number;
   source: Value;
   base?: Items;
   text?: Index;
@@ -36,7 +37,7 @@ export const indexedKinds: Kinds<"indexed"> = {
       const slot = scope.slotOf(expr.variable);
       const [base, plain] = [scope.value(expr.base), scope.value(expr.plain)];
       const buildIndex = compileIndexing(expr, compiler);
-      const newMemory = (): Memory => ({ isFilled: false, source: undefined });
+      const newMemory = (): Memory => ({ filledIn: undefined, source: undefined });
       const lookUp = (frame: Frame): Items | undefined => {
         const memory = frame.evaluation.state(newMemory);
         const items = memory.base ??= itemsOf(base(frame));
@@ -51,10 +52,11 @@ export const indexedKinds: Kinds<"indexed"> = {
       return (frame) => {
         const current = frame.slots[slot] = source(frame);
         const memory = frame.evaluation.state(newMemory);
-        if (memory.isFilled && isSameSource(memory.source, current)) {
+        const filledIn = currentBudget().journal?.replays ?? 0;
+        if (memory.filledIn === filledIn && isSameSource(memory.source, current)) {
           return attempt(lookUp, frame) ?? plain(frame);
         }
-        Object.assign(memory, { isFilled: true, source: current, base: undefined, text: undefined, number: undefined });
+        Object.assign(memory, { filledIn, source: current, base: undefined, text: undefined, number: undefined });
         return plain(frame);
       };
     },

@@ -4,6 +4,7 @@
  */
 import type { ExprOf } from "../../expr/expr.ts";
 import type { TreeNode } from "../../tree/node.ts";
+import { once } from "../../values/budget.ts";
 import { fail, locate } from "../../values/error.ts";
 import { inEveryMode } from "../code.ts";
 import { located } from "../errors.ts";
@@ -56,5 +57,5 @@ function copy(node: TreeNode, { context }: ExprOf<"modify">, evaluation: Evaluat
   const builder = evaluation.takeBuilder();
   const result = copyNode(node, builder, context, changes);
   evaluation.giveBack(builder);
-  return result;
+  return once(context, () => result);
 }
