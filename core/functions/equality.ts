@@ -2,6 +2,7 @@ import type { Call } from "../expr/dynamic_context.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Atomic } from "../values/atomic.ts";
 import { AtomicIndex } from "../values/atomic_index.ts";
+import { atomize } from "../values/atomize.ts";
 import { checkItems, spend } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import { sameValue } from "../values/compare.ts";
@@ -70,11 +71,15 @@ export function deepEqualNodes(first: TreeNode, second: TreeNode, collation: Col
     if (kind !== b.kind || a.name?.key !== b.name?.key) return false;
     if (kind === "element" || kind === "document") {
       if (kind === "element" && !sameAttributes(a, b, collation)) return false;
+      if (a.validated?.isSimple || b.validated?.isSimple) {
+        if (sameContent(a, b, collation)) continue;
+        return false;
+      }
       const left = content(a);
       const right = content(b);
       if (left.length !== right.length) return false;
       for (let i = left.length - 1; i >= 0; i--) pending.push(left[i], right[i]);
-    } else if (kind === "namespace" ? a.stringValue !== b.stringValue : !sameText(a, b, collation)) {
+    } else if (kind === "namespace" ? a.stringValue !== b.stringValue : !sameContent(a, b, collation)) {
       return false;
     }
   }
@@ -94,9 +99,16 @@ function sameAttributes(a: TreeNode, b: TreeNode, collation: Collation): boolean
   for (const attribute of right) byName.set(attribute.name!.key, attribute);
   for (const attribute of left) {
     const other = byName.get(attribute.name!.key);
-    if (other === undefined || !sameText(attribute, other, collation)) return false;
+    if (other === undefined || !sameContent(attribute, other, collation)) return false;
   }
   return true;
+}
+
+/** Nodes that a schema gave simple values are compared by those. */
+function sameContent(a: TreeNode, b: TreeNode, collation: Collation): boolean {
+  if (!a.validated?.isSimple && !b.validated?.isSimple) return sameText(a, b, collation);
+  if (a.kind === "element" && a.validated?.isSimple !== b.validated?.isSimple) return false;
+  return deepEqual(atomize(a), atomize(b), { collation, timezone: 0 }, () => false);
 }
 
 function sameText({ stringValue: a }: TreeNode, { stringValue: b }: TreeNode, collation: Collation): boolean {

@@ -50,13 +50,19 @@ export function pathTo(node: TreeNode): string {
   const steps: string[] = [];
   let size = 0;
   for (let parent = node.parent(); parent !== undefined; node = parent, parent = node.parent()) {
-    const step = stepTo(node);
+    const step = pathStep(node, parent);
     spend(1 + (step.length >> 4));
     checkBytes(size += step.length);
-    steps.push(node.kind === "attribute" || node.kind === "namespace" ? step : `${step}[${positionOf(node, parent)}]`);
+    steps.push(step);
   }
   steps.push(node.kind === "document" ? "" : `Q{${NS.fn}}root()`);
   return steps.reverse().join("/") || "/";
+}
+
+/** The last step of a node's `fn:path`. */
+export function pathStep(node: TreeNode, parent: TreeNode): string {
+  const step = stepTo(node);
+  return node.kind === "attribute" || node.kind === "namespace" ? step : `${step}[${positionOf(node, parent)}]`;
 }
 
 function stepTo({ kind, name }: TreeNode): string {

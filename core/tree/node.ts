@@ -2,7 +2,7 @@ import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } fr
 import { UNLIMITED } from "../../wasm/opcodes.ts";
 import { type Atomic, untyped } from "../values/atomic.ts";
 import { checkItems, checkMemory, spend } from "../values/budget.ts";
-import { EMPTY, type Items, NodeItem, VirtualItems } from "../values/items.ts";
+import { EMPTY, type Items, NodeItem, type Validated, VirtualItems } from "../values/items.ts";
 import { LruCache } from "../values/lru.ts";
 import { nodeMatches } from "../values/matching.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
@@ -43,7 +43,14 @@ export class TreeNode extends NodeItem {
       : this.stringValue;
   }
 
+  override get validated(): Validated | undefined {
+    const { validated } = this.table;
+    return validated === undefined || this.rank !== 0 ? undefined : validated[this.index];
+  }
+
   get annotation(): string {
+    const { validated } = this;
+    if (validated !== undefined) return validated.annotation;
     return this.kind !== "element" ? "untypedAtomic" : this.#hasFlag(IS_ANY_TYPE) ? "anyType" : "untyped";
   }
 

@@ -14,6 +14,7 @@ import {
   SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
 import { currentBudget, type Limits, spend } from "../values/budget.ts";
+import type { Validated } from "../values/items.ts";
 import { QName } from "../values/qname.ts";
 import type { Scale } from "../values/scale.ts";
 import type { DomNode } from "./dom.ts";
@@ -66,6 +67,8 @@ export class NodeTable {
   readonly limits: Limits = currentBudget().limits;
   readonly #madeBy = currentBudget().id;
   weighed = 0;
+  /** By row, in a tree that was built under a schema. */
+  validated: readonly (Validated | undefined)[] | undefined;
   readonly #names: (QName | undefined)[] = [];
   #derived: Map<unknown, unknown> | undefined;
 

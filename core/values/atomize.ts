@@ -26,8 +26,11 @@ function atomizeInto(atoms: Atomic[], items: Items, members: number): number {
     spend(1);
     const item = items.at(i)!;
     if (isAtomic(item)) atoms.push(item);
-    else if (item instanceof NodeItem) atoms.push(item.typedValue);
-    else if (item instanceof ArrayItem) {
+    else if (item instanceof NodeItem) {
+      const { validated } = item;
+      if (validated === undefined) atoms.push(item.typedValue);
+      else atomizeInto(atoms, validated.atoms ?? fail("FOTY0012", `There is no typed value of ${describe(item)}`), 0);
+    } else if (item instanceof ArrayItem) {
       checkItems(members += item.size);
       spend(item.size);
       for (const member of item.members()) members = atomizeInto(atoms, itemsOf(member), members);
@@ -39,7 +42,7 @@ function atomizeInto(atoms: Atomic[], items: Items, members: number): number {
 /** Like {@link atomize}, but one atomic value or node needs no array. */
 export function atomizeValue(value: Value): Atomic | Items<Atomic> | undefined {
   if (typeof value !== "object" || value instanceof Typed) return value;
-  return value instanceof NodeItem ? value.typedValue : atomize(value);
+  return value instanceof NodeItem && value.validated === undefined ? value.typedValue : atomize(value);
 }
 
 /** `fn:string` */

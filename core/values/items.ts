@@ -23,6 +23,17 @@ export type Value = Item | Items | undefined;
 
 export const EMPTY: readonly never[] = [];
 
+/** What a schema says of an element or attribute. */
+export interface Validated {
+  /** The local name of the nearest built-in type. */
+  readonly annotation: string;
+  readonly nilled: boolean;
+  /** Whether its type has a simple value, and not children. */
+  readonly isSimple: boolean;
+  /** The typed value. An element that may hold only elements has none. */
+  readonly atoms: Items<Atomic> | undefined;
+}
+
 /** A node, as far as types and atomization need to know it. */
 export abstract class NodeItem {
   abstract readonly kind: NodeKind;
@@ -32,6 +43,11 @@ export abstract class NodeItem {
   /** The local name of the node's type annotation in the `xs` namespace. */
   abstract readonly annotation: string;
   abstract children(): Items<NodeItem>;
+
+  /** Where this is present, it stands over {@link typedValue}. Only the assertions of a schema meet such nodes. */
+  get validated(): Validated | undefined {
+    return undefined;
+  }
 }
 
 /** A function, map or array. */
