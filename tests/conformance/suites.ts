@@ -51,6 +51,10 @@ export const SUITES: ReadonlyMap<string, Suite> = new Map<string, Suite>([
     folder: "update",
     testSets: async (settings) => (await import("./qt3/mod.ts")).updateTestSets(settings),
   }],
+  ["xsd-assert", {
+    folder: "xsd-assert",
+    testSets: async (settings) => (await import("./rules/xsd_assert.ts")).xsdAssertTestSets(settings),
+  }],
   ["xmlconf", {
     folder: "xmlconf",
     async testSets({ directory }: Settings): Promise<TestSet[]> {

@@ -1,0 +1,61 @@
+/**
+ * What a check takes and what it gives.
+ * @module
+ */
+import { parseXml } from "../api/documents.ts";
+import { misuse } from "../api/misuse.ts";
+import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
+import { pathStep, pathTo } from "../functions/nodes.ts";
+import type { TreeNode } from "../tree/node.ts";
+import type { XylemError } from "../values/error.ts";
+
+/** A document or an element, or XML that is yet to be parsed. */
+export type Checkable = XmlNode | string | Uint8Array;
+
+/** One rule that one node breaks. */
+export interface Failure {
+  readonly id: string | undefined;
+  /** How grave it is, in the words of the rules: `"fatal"`, `"warning"`. */
+  readonly flag: string | undefined;
+  readonly message: string;
+  /** The expression, as the rule has it; `""` where the failure is not that of an expression. */
+  readonly test: string;
+  /** What `fn:path` gives for the node. */
+  readonly path: string;
+  readonly node: XmlNode;
+  /** Present if the test raised an error instead of giving a verdict. */
+  readonly error?: XylemError;
+}
+
+/** The outcome of a check. */
+export interface Report {
+  /** Whether there is no failure, of any flag. */
+  readonly valid: boolean;
+  readonly failures: Failure[];
+}
+
+export function nodeToCheck(input: Checkable): TreeNode {
+  const node = typeof input === "string" || input instanceof Uint8Array ? parseXml(input, { locations: true }) : input;
+  if (node instanceof XmlNode && (node.kind === "document" || node.kind === "element")) return treeNodeOf(node);
+  return misuse("What is checked", "a document, an element, a string or a Uint8Array", input);
+}
+
+/** Says where failures are. Paths share their beginnings, so those of a deep document take linear time in all. */
+export class Places {
+  readonly #paths = new Map<string, string>();
+
+  of(node: TreeNode): Pick<Failure, "path" | "node"> {
+    const below: TreeNode[] = [];
+    let known = node;
+    for (let parent = known.parent(); parent && !this.#paths.has(known.identity); parent = known.parent()) {
+      below.push(known);
+      known = parent;
+    }
+    let path = this.#paths.get(known.identity) ?? (known.kind === "document" ? "" : pathTo(known));
+    for (const child of below.reverse()) {
+      this.#paths.set(child.identity, path = `${path}/${pathStep(child, known)}`);
+      known = child;
+    }
+    return { path: path || "/", node: xmlNodeOf(node) };
+  }
+}

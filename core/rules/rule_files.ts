@@ -1,0 +1,133 @@
+/**
+ * Reading the files that rules are written in.
+ * @module
+ */
+import { NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
+import { readerOptions, textResource } from "../api/documents.ts";
+import { callHost } from "../api/host_calls.ts";
+import { misuse } from "../api/misuse.ts";
+import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
+import type { CompileOptions, Resolver } from "../api/options.ts";
+import type { TextResource } from "../expr/dynamic_context.ts";
+import { TreeNode } from "../tree/node.ts";
+import { parseDocument } from "../tree/parse.ts";
+import { reword, XylemError } from "../values/error.ts";
+import { NS } from "../values/qname.ts";
+import type { Source } from "../values/source.ts";
+import { resolveUri } from "../values/uri.ts";
+import { trimWhitespace } from "../values/whitespace.ts";
+
+/** How rules are read. */
+export interface RulesOptions extends Pick<CompileOptions, "functions" | "limits" | "optimize"> {
+  /** The URI of the rule file, against which those of the files that it names are resolved. */
+  readonly baseUri?: string | URL;
+  /** Supplies the files that the rules include or import, with the kind `"document"`. Without it none is read. */
+  readonly resolve?: Resolver;
+}
+
+const MOST_FILES = 5000;
+
+/** The files of one compilation. Each is read once. */
+export class RuleFiles {
+  /** The outermost element of the first file. */
+  readonly main: TreeNode;
+  readonly #roots = new Map<string | undefined, TreeNode | undefined>();
+
+  constructor(text: string | Uint8Array, readonly options: RulesOptions) {
+    if (typeof text !== "string" && !(text instanceof Uint8Array)) {
+      misuse("The rules", "a string or a Uint8Array", text);
+    }
+    const uri = options.baseUri?.toString();
+    this.#roots.set(uri, this.main = this.#parse(text, uri));
+  }
+
+  /** The outermost element of the file that `referrer` names, if `resolve` has it. */
+  find(reference: string, referrer: TreeNode): TreeNode | undefined {
+    const uri = locationOf(reference, referrer);
+    if (!this.#roots.has(uri)) {
+      if (this.#roots.size >= MOST_FILES) refuse(referrer, `The rules are in more than ${MOST_FILES} files`);
+      this.#roots.set(uri, this.#fetch(uri!));
+    }
+    return this.#roots.get(uri);
+  }
+
+  require(reference: string, referrer: TreeNode): TreeNode {
+    return this.find(reference, referrer) ?? refuse(
+      referrer,
+      `Cannot find ${JSON.stringify(locationOf(reference, referrer))}`,
+      'Only what the "resolve" option supplies can be read; it is asked with the kind "document".',
+    );
+  }
+
+  #fetch(uri: string): TreeNode | undefined {
+    const answer = callHost("resolve", () => this.options.resolve?.(uri, "document"), "FODC0002");
+    if (answer instanceof XmlNode) {
+      const node = treeNodeOf(answer);
+      return node.kind === "document" ? childElements(node)[0] : node;
+    }
+    const text = textResource(answer, "document");
+    return text === undefined ? undefined : this.#parse(text, uri);
+  }
+
+  #parse(text: TextResource, baseUri: string | undefined): TreeNode {
+    const { resolve } = this.options;
+    return childElements(parseDocument(text, readerOptions({ baseUri, resolve, locations: true })))[0];
+  }
+}
+
+/** Where the first file has no absolute URI, the others are named relative to it, as paths are. */
+function locationOf(reference: string, referrer: TreeNode): string | undefined {
+  const base = referrer.baseUri();
+  if (reference === "") return base;
+  const absolute = resolveUri(reference, base ?? "");
+  if (absolute !== undefined || reference.startsWith("/")) return absolute ?? reference;
+  const segments = base?.split("/").slice(0, -1) ?? [];
+  for (const segment of reference.split("/")) {
+    if (segment === ".." && segments.length > 0 && segments.at(-1) !== "..") segments.pop();
+    else if (segment !== ".") segments.push(segment);
+  }
+  return segments.join("/");
+}
+
+export function childElements({ table, index }: TreeNode): TreeNode[] {
+  const children: TreeNode[] = [];
+  for (let row = index + 1, end = table.end(index); row < end; row = table.end(row)) {
+    if (table.kind(row) === RowKind.Element) children.push(new TreeNode(table, row));
+  }
+  return children;
+}
+
+/** An attribute in no namespace, without the white space around it. */
+export function optionalAttribute(element: TreeNode, name: string): string | undefined {
+  const value = element.attribute("", name);
+  return value && trimWhitespace(value);
+}
+
+export function requiredAttribute(element: TreeNode, name: string): string {
+  return optionalAttribute(element, name) ?? refuse(element, `<${element.name}> needs the attribute "${name}"`);
+}
+
+/** The expression in an attribute, with its place in the file. */
+export function sourceIn(element: TreeNode, name: string): Source {
+  const { table, index } = element;
+  for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
+    if (table.kind(row) !== RowKind.Attribute || table.name(row).key !== name) continue;
+    const source = { text: table.stringValue(row), uri: table.baseUri };
+    if (!table.has(Section.Lines)) return source;
+    const column = table.cell(Section.Columns, row) + `${name}="`.length;
+    return { text: source.text, uri: source.uri, line: table.cell(Section.Lines, row), column };
+  }
+  return refuse(element, `<${element.name}> needs the attribute "${name}"`);
+}
+
+/** Throws for rules that are wrong in something other than an expression. */
+export function refuse(element: TreeNode, description: string, hint?: string): never {
+  const error = new XylemError("XYLM0006", description, { namespace: NS.xylem, hint });
+  const { line, column } = xmlNodeOf(element);
+  const uri = element.table.baseUri;
+  if (line !== undefined) {
+    const place = uri === undefined ? `at line ${line}, column ${column}` : `in ${uri}:${line}:${column}`;
+    reword(error, `${error.code}: ${description}\n  ${place}${hint === undefined ? "" : `\n${hint}`}`);
+  }
+  throw Object.assign(error, { line, column, uri });
+}
