@@ -43,7 +43,9 @@ export const HOSTILE: Readonly<Record<string, readonly [string, string, string?]
   "a chain that grows in tail calls": ["memory", "declare function local:f($a) { local:f([$a]) }; local:f(1)"],
   "a long string in each of many calls": [
     "memory",
-    `declare function local:f($s) { 1 + local:f(upper-case($s || 'x')) + string-length($s) }; local:f(${repeated("x", 20)})`,
+    `declare function local:f($s) { 1 + local:f(upper-case($s || 'x')) + string-length($s) }; local:f(${
+      repeated("x", 20)
+    })`,
   ],
   "a memo that grows": ["memory", `declare %xylem:memo function local:f($i) { $i }; ${ENDLESS}[local:f(.) = 0]`],
   "shared arrays, atomized": ["items", `data(${ARRAYS})`],
@@ -62,7 +64,7 @@ export const HOSTILE: Readonly<Record<string, readonly [string, string, string?]
   "a tree that doubles": ["bytes", doubled("<a/>", "<a>{ $a, $a }</a>")],
   "a tree of many elements": ["bytes", `<a>{ ${ENDLESS} ! <b/> }</a>`],
   "a tree of many names": ["bytes", `<a>{ ${ENDLESS} ! element { 'n' || . } {} }</a>`],
-  "a tree of many attributes": ["memory", `<a>{ ${ENDLESS} ! attribute { 'n' || . } {} }</a>`],
+  "a tree of many attributes": ["bytes", `<a>{ ${ENDLESS} ! attribute { 'n' || . } {} }</a>`],
   "a tree of much text": ["bytes", `let $s := ${repeated("€", 20)} return <a>{ ${ENDLESS} ! $s }</a>`],
   "many trees": ["memory", `${ENDLESS} ! <a>{ . }</a>`],
   "a tree of long names, serialized": [
@@ -76,12 +78,18 @@ export const HOSTILE: Readonly<Record<string, readonly [string, string, string?]
     "strings",
   ],
   "a large document": ["bytes", `parse-xml('<a>' || ${repeated("<b/>x", 23)} || '</a>')`],
-  "many documents": ["memory", `let $s := '<a>' || ${repeated("<b/>", 15)} || '</a>' return ${ENDLESS} ! parse-xml($s)`],
+  "many documents": [
+    "memory",
+    `let $s := '<a>' || ${repeated("<b/>", 15)} || '</a>' return ${ENDLESS} ! parse-xml($s)`,
+  ],
   "many small documents": ["memory", `${ENDLESS} ! parse-xml('<a/>')`],
-  "entities in a document": ["entityExpansion", `parse-xml('<!DOCTYPE a [<!ENTITY e0 "x">${ENTITIES}]><a>&amp;e12;</a>')`],
+  "entities in a document": [
+    "entityExpansion",
+    `parse-xml('<!DOCTYPE a [<!ENTITY e0 "x">${ENTITIES}]><a>&amp;e12;</a>')`,
+  ],
   "wide JSON": ["memory", `parse-json('[' || ${repeated("{},", 23)} || '1]')`],
-  "deep JSON": ["memory", `parse-json(${repeated("[", 25)})`],
-  "deep JSON as XML": ["bytes", `json-to-xml(${repeated("[", 25)})`],
+  "deep JSON": ["depth", `parse-json(${repeated("[", 25)})`],
+  "deep JSON as XML": ["depth", `json-to-xml(${repeated("[", 25)})`],
   "endless recursion": ["depth", "declare function local:f($n) { 1 + local:f($n + 1) }; local:f(0)"],
   "endless dynamic evaluation": [
     "depth",

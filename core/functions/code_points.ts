@@ -2,7 +2,7 @@
  * Strings as XPath counts them: in code points, where JavaScript counts UTF-16 units.
  * @module
  */
-import { spend } from "../values/budget.ts";
+import { checkItems, spend } from "../values/budget.ts";
 
 const HIGH_SURROGATE = /[\uD800-\uDBFF]/;
 const NO_PAIRS: readonly number[] = [];
@@ -61,8 +61,9 @@ function pairsOf(text: string): readonly number[] {
 function findPairs(text: string): readonly number[] {
   if (!HIGH_SURROGATE.test(text)) return NO_PAIRS;
   const pairs: number[] = [];
+  spend(text.length >> 2);
   for (let offset = 0; offset < text.length; offset++) {
-    if (text.codePointAt(offset)! > 0xFFFF) pairs.push(offset++ - pairs.length);
+    if (text.codePointAt(offset)! > 0xFFFF) checkItems(pairs.push(offset++ - pairs.length));
   }
   return pairs;
 }

@@ -96,13 +96,13 @@ export function filter<Member extends Value>(members: Items<Member>, test: Funct
 }
 
 export function foldLeft(members: Items<Value>, zero: Items, step: FunctionItem): Value {
-  let result = unwrap(zero);
-  for (let i = 0; i < members.length; i++) result = step.call([result, members.at(i)]);
-  return result;
+  return filling([unwrap(zero)], (result) => {
+    for (let i = 0; i < members.length; i++) result[0] = step.call([result[0], members.at(i)]);
+  })[0];
 }
 
 export function foldRight(members: Items<Value>, zero: Items, step: FunctionItem): Value {
-  let result = unwrap(zero);
-  for (let i = members.length - 1; i >= 0; i--) result = step.call([members.at(i), result]);
-  return result;
+  return filling([unwrap(zero)], (result) => {
+    for (let i = members.length - 1; i >= 0; i--) result[0] = step.call([members.at(i), result[0]]);
+  })[0];
 }

@@ -5,7 +5,7 @@ import { ArrayItem } from "../values/array.ts";
 import { double } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
 import { stringValue } from "../values/atomize.ts";
-import { checkBytes, checkItems, filling } from "../values/budget.ts";
+import { checkItems, filling } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
 import { firstOf, type FunctionItem, type Item } from "../values/items.ts";
 import { MapBuilder, type MapItem } from "../values/map.ts";
@@ -70,12 +70,8 @@ function stringDecoder(options: Options): (content: string) => string {
     if (fallback !== undefined) fail("FOJS0005", 'The option "fallback" cannot be used when "escape" is true');
     return normalizeJsonEscapes;
   }
-  let replaced = 0;
-  const replace = (escape: string): string => {
-    const replacement = fallback === undefined ? "\ufffd" : stringValue(firstOf(fallback.call([escape]))!);
-    checkBytes(replaced += replacement.length);
-    return replacement;
-  };
+  const replace = (escape: string): string =>
+    fallback === undefined ? "\ufffd" : stringValue(firstOf(fallback.call([escape]))!);
   return (content) => unescapeJson(content, replace);
 }
 

@@ -2,7 +2,7 @@
  * A parser for JSON (RFC 7159) that reports events. It keeps its own stack, so nesting has no limit.
  * @module
  */
-import { spend } from "../values/budget.ts";
+import { LimitError, spend } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
 
 export type JsonContainer = "map" | "array";
@@ -24,6 +24,9 @@ export function parseJson(text: string, decode: (content: string) => string, han
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 const CLOSERS = { map: "}", array: "]" } as const;
+
+/** As deep as elements may nest by default. */
+const DEEPEST = 2 ** 17;
 
 const TAB = 0x09;
 const LINE_FEED = 0x0a;
@@ -49,7 +52,8 @@ class JsonParser {
       if (next === "{" || next === "[") {
         const container = next === "{" ? "map" : "array";
         this.#offset++;
-        open.push(container);
+        spend(3);
+        if (open.push(container) > DEEPEST) throw new LimitError("JSON is nested too deeply", "depth", DEEPEST);
         this.handler.start(container, key);
         if (this.#peek() !== CLOSERS[container]) continue;
       } else this.#scalar(next, key);

@@ -5,6 +5,7 @@
 // deno-lint-ignore-file no-control-regex
 import { fail, quote } from "../values/error.ts";
 import { isXmlCharacter } from "../values/names.ts";
+import { replaceMatches } from "../values/text_builder.ts";
 
 /** The characters that have a two-character escape, and the letters that stand for them. */
 const SHORT_CHARACTERS = '"\\/\b\f\n\r\t';
@@ -17,7 +18,7 @@ const ESCAPE_OR_NEEDS_ONE = /\\u[\da-fA-F]{4}|\\["\\/bfnrt]|["\\/\x00-\x1f\x7f-\
 
 /** The characters of a string's valid content. `fallback` replaces the escape of one that XML does not allow. */
 export function unescapeJson(content: string, fallback: (escape: string) => string): string {
-  return content.replace(ESCAPE_OR_SPECIAL, (match) => {
+  return replaceMatches(content, ESCAPE_OR_SPECIAL, (match) => {
     const character = characterOf(match);
     if (isXmlCharacter(character.codePointAt(0)!)) return character;
     return fallback(match[0] === "\\" ? match : escapeOf(character));
@@ -26,7 +27,7 @@ export function unescapeJson(content: string, fallback: (escape: string) => stri
 
 /** A string's valid content with just the special characters escaped, as the option `escape` asks. */
 export function normalizeJsonEscapes(content: string): string {
-  return content.replace(ESCAPE_OR_SPECIAL, (match) => {
+  return replaceMatches(content, ESCAPE_OR_SPECIAL, (match) => {
     const character = characterOf(match);
     const code = character.codePointAt(0)!;
     const special = code < 0x20 || (code >= 0x7f && code <= 0x9f) || character === "\\" || !isXmlCharacter(code);
@@ -36,8 +37,8 @@ export function normalizeJsonEscapes(content: string): string {
 
 /** The content of a JSON string for `text`. Where the text is `escaped` already, its escapes are checked and kept. */
 export function escapeJson(text: string, escaped: boolean): string {
-  if (!escaped) return text.replace(NEEDS_ESCAPE, escapeOf);
-  return text.replace(ESCAPE_OR_NEEDS_ONE, (match, offset: number) => {
+  if (!escaped) return replaceMatches(text, NEEDS_ESCAPE, escapeOf);
+  return replaceMatches(text, ESCAPE_OR_NEEDS_ONE, (match, offset: number) => {
     if (match === "\\") fail("FOJS0007", `Invalid JSON escape at the start of ${quote(text.slice(offset))}`);
     return match.length > 1 ? match : escapeOf(match);
   });

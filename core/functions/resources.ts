@@ -8,7 +8,7 @@ import { decodeText } from "../tree/encoding.ts";
 import { TreeNode } from "../tree/node.ts";
 import { parseDocument } from "../tree/parse.ts";
 import { stringValue } from "../values/atomize.ts";
-import { checkBytes, checkItems, LimitError, spend } from "../values/budget.ts";
+import { checkBytes, checkItems, filling, LimitError, spend, stepsOfError } from "../values/budget.ts";
 import { fail, quote, XylemError } from "../values/error.ts";
 import type { Items } from "../values/items.ts";
 import { isAbsoluteUri, isValidUri, resolveUri } from "../values/uri.ts";
@@ -76,8 +76,9 @@ function succeeds(read: () => unknown): boolean {
     read();
     return true;
   } catch (error) {
-    if (isResourceError(error)) return false;
-    throw error;
+    if (!isResourceError(error)) throw error;
+    spend(stepsOfError(error));
+    return false;
   }
 }
 
@@ -191,8 +192,10 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
 }
 
 function splitLines(text: string): string[] {
-  const lines = text.split(/\r\n?|\n/);
-  if (lines.at(-1) === "") lines.pop();
-  checkItems(lines.length);
-  return lines;
+  return filling<string[]>([], (lines) => {
+    for (const [, line] of text.matchAll(/(?!$)([^\r\n]*)(?:\r\n?|\n)?/g)) {
+      spend(1);
+      checkItems(lines.push(line));
+    }
+  });
 }

@@ -7,6 +7,7 @@ import { arrayOf, type Items } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import { LruCache } from "../values/lru.ts";
 import { isXmlCharacter } from "../values/names.ts";
+import { bytesOfText, normalizeText, SHORT_ENOUGH, TextBuilder } from "../values/text_builder.ts";
 import { collapseWhitespace, splitOnWhitespace, trimWhitespace } from "../values/whitespace.ts";
 import { codePointLength, codePointsOf, sliceCodePoints, stringOfCodePoints, unitsOf } from "./code_points.ts";
 import { collationKey } from "./collation_keys.ts";
@@ -16,6 +17,7 @@ import { type Builtin, define, defineContextual } from "./define.ts";
 export const stringFunctions: readonly Builtin[] = [
   define("fn:codepoints-to-string($arg as xs:integer*) as xs:string", codepointsToString),
   define("fn:string-to-codepoints($arg as xs:string?) as xs:integer*", (text: string = "") => {
+    checkItems(text.length / 2);
     checkItems(codePointLength(text));
     spend(text.length);
     return codePointsOf(text);
@@ -139,6 +141,7 @@ function indexOf(text: string, part: string): number {
 }
 
 function codepointsToString(codePoints: Items<Integer>): string {
+  spend(codePoints.length);
   for (let i = 0; i < codePoints.length; i++) {
     const codePoint = codePoints.at(i)!;
     if (typeof codePoint !== "number" || !isXmlCharacter(codePoint)) {
@@ -146,7 +149,6 @@ function codepointsToString(codePoints: Items<Integer>): string {
     }
   }
   checkBytes(codePoints.length);
-  spend(codePoints.length);
   return stringOfCodePoints(arrayOf(codePoints as Items<number>));
 }
 
@@ -182,7 +184,8 @@ function stringJoin(atomics: Items<Atomic>, separator: string): string {
     checkBytes(length += separator.length + text.length);
     texts.push(text);
   }
-  return read(texts.join(separator));
+  spend(Math.max(length, 0) >> 4);
+  return texts.join(separator);
 }
 
 /** `Math.round` rounds as `fn:round` does. A NaN, given or made from two infinities, selects nothing. */
@@ -203,13 +206,8 @@ function toLowerCase(text: string): string {
 
 /** Applies a Unicode conversion, which may lengthen the text by a factor that is not known beforehand. */
 function convert(text: string, conversion: (text: string) => string): string {
-  let result: string;
-  read(text);
-  try {
-    result = conversion(text);
-  } catch (cause) {
-    fail("XPDY0130", "A string is too long", { cause });
-  }
+  if (text.length > SHORT_ENOUGH) checkBytes(bytesOfText(text));
+  const result = conversion(read(text));
   checkBytes(result.length);
   return result;
 }
@@ -221,7 +219,7 @@ function normalizeUnicode(text: string | undefined, name: string): string {
   if (!/^NFK?[CD]$/.test(form)) {
     fail("FOCH0003", `Unsupported normalization form ${quote(name)}`, { hint: "Use NFC, NFD, NFKC or NFKD." });
   }
-  return convert(text, (text) => text.normalize(form));
+  return convert(text, (text) => normalizeText(text, form));
 }
 
 interface Translation {
@@ -250,18 +248,18 @@ function replacementsOf(mapString: string, transString: string): ReadonlyMap<num
 function translate(text: string = "", mapString: string, transString: string): string {
   const replacements = replacementsOf(mapString, transString);
   spend(text.length >> 3);
-  let result = "";
+  const result = new TextBuilder();
   let copied = 0;
   for (let offset = 0; offset < text.length;) {
     const codePoint = text.codePointAt(offset)!;
     const replacement = replacements.get(codePoint);
     const next = offset + unitsOf(codePoint);
     if (replacement !== undefined) {
-      result += text.slice(copied, offset) + replacement;
-      checkBytes(result.length + text.length - next);
+      result.add(text.slice(copied, offset) + replacement);
       copied = next;
     }
     offset = next;
   }
-  return result + text.slice(copied);
+  result.add(text.slice(copied));
+  return result.toString();
 }

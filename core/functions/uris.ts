@@ -1,6 +1,7 @@
 import type { Call } from "../expr/dynamic_context.ts";
 import { checkBytes, spend } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
+import { replaceMatches } from "../values/text_builder.ts";
 import { isAbsoluteUri, isValidUri, resolveUri } from "../values/uri.ts";
 import { type Builtin, define, defineContextual } from "./define.ts";
 
@@ -34,13 +35,7 @@ function resolve(call: Call, relative?: string, base = call.staticContext.baseUr
 function escaping(reserved: RegExp): (text?: string) => string {
   return (text = "") => {
     spend(text.length >> 4);
-    let length = text.length;
-    return text.replace(reserved, (character) => {
-      const escaped = percentEscape(character);
-      spend(1);
-      checkBytes(length += escaped.length - character.length);
-      return escaped;
-    });
+    return replaceMatches(text, reserved, percentEscape);
   };
 }
 

@@ -10,7 +10,7 @@ import { TreeNode } from "../tree/node.ts";
 import { TreeWalk } from "../tree/send.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
-import { checkItems, spend } from "../values/budget.ts";
+import { checkBytes, checkItems, spend } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
 import { isItems, type Item, itemsOf, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
@@ -40,6 +40,9 @@ interface Open {
   ownPrefixes?: readonly string[];
 }
 
+/** What an attribute takes, beside its name and value, while its start tag is open. */
+const ATTRIBUTE_SIZE = 200;
+
 /** How many rows of a tree are copied between two looks at the sink. */
 const ROWS_AT_A_TIME = 256;
 const FEW_ATTRIBUTES = 8;
@@ -55,6 +58,7 @@ export class Content implements Receiver {
   #attributeCount = 0;
   /** Their keys, once they are too many to compare in turn. */
   #attributeKeys: Set<string> | undefined;
+  #attributeBytes = 0;
   #afterAtomic = false;
 
   constructor(readonly sink: Sink) {}
@@ -166,6 +170,9 @@ export class Content implements Receiver {
   attribute(name: QName, value: string): void {
     this.#checkTagIsOpen(name);
     if (this.#hasAttribute(name)) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
+    if (this.#attributeCount === 0) this.#attributeBytes = 0;
+    spend(1 + (value.length >> 4));
+    checkBytes(this.#attributeBytes += ATTRIBUTE_SIZE + name.local.length + name.uri.length + value.length);
     this.#attributeKeys?.add(name.key);
     this.#attributeNames[this.#attributeCount] = name;
     this.#attributeValues[this.#attributeCount++] = value;
@@ -188,6 +195,7 @@ export class Content implements Receiver {
         `On ${this.#name}, the prefix ${quote(prefix)} cannot be both ${quote(other)} and ${quote(uri)}`,
       );
     }
+    spend(this.#declared.size);
     this.#declared = new Map(this.#declared).set(prefix, uri);
   }
 

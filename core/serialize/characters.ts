@@ -2,8 +2,8 @@
  * Character expansion (Serialization 3.1, section 4): character maps, then Unicode normalization, then escaping.
  * @module
  */
-import { checkBytes } from "../values/budget.ts";
 import { fail, quote } from "../values/error.ts";
+import { normalizeText, replaceMatches } from "../values/text_builder.ts";
 import { encodingOf, patternOf, unencodable } from "./encodings.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
@@ -25,7 +25,7 @@ export class Characters {
 
   constructor(parameters: SerializationParameters) {
     const { "normalization-form": form = "none", "use-character-maps": map } = parameters;
-    if (/^NFK?[CD]$/.test(form)) this.normalize = (text) => text.normalize(form);
+    if (/^NFK?[CD]$/.test(form)) this.normalize = (text) => normalizeText(text, form);
     else if (form !== "none") fail("SESU0011", `The normalization form ${quote(form)} is not supported`);
     this.#lacks = encodingOf(parameters).lacks;
     if (this.#lacks !== undefined) this.literal = this.escaper(NO_CHARACTERS, unencodable);
@@ -41,7 +41,8 @@ export class Characters {
   escaper(special: RegExp, escape: Expand): Expand {
     const any = this.needingEscape(special);
     let every: RegExp | undefined;
-    return (text) => any.test(text) ? replaceAll(text, every ??= new RegExp(any, "gu"), escape) : text;
+    return (text) =>
+      any.test(text) ? replaceMatches(text, every ??= new RegExp(any, "gu"), (character) => escape(character)) : text;
   }
 
   /** All three steps. What a character map gives is neither normalized nor escaped. */
@@ -52,21 +53,8 @@ export class Characters {
     const map = this.#map;
     if (map === undefined || map.size === 0) return unmapped;
     const mapped = new RegExp(`[${[...map.keys()].map(patternOf).join("")}]`, "gu");
-    return (text) => replaceAll(text, mapped, (character) => literal(map.get(character)!), unmapped);
+    return (text) => replaceMatches(text, mapped, (character) => literal(map.get(character)!), unmapped);
   }
-}
-
-/** Unlike `String.replace`, this stops at the limit on sizes, and holds no list of all the matches. */
-function replaceAll(text: string, pattern: RegExp, replace: Expand, between: Expand = unchanged): string {
-  let result = "";
-  let from = 0;
-  pattern.lastIndex = 0;
-  for (let match = pattern.exec(text); match !== null; match = pattern.exec(text)) {
-    result += between(text.slice(from, match.index)) + replace(match[0]);
-    checkBytes(result.length);
-    from = pattern.lastIndex;
-  }
-  return result + between(text.slice(from));
 }
 
 // Beside markup: what a parser would normalize, control characters, and what XML forbids, such as lone surrogates.

@@ -141,7 +141,7 @@ export class ArrayItem extends FunctionItem {
 
   weigh(scale: Scale): number {
     scale.add(this.#store);
-    weighTrie(this.#changes, scale, (member) => member);
+    weighTrie(this.#changes, scale, (member) => (scale.add(member), 0));
     return 80;
   }
 

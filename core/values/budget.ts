@@ -17,7 +17,7 @@ export interface Limits {
   readonly items?: number;
   /** Size of one string, integer or tree. Default: 50,000,000. */
   readonly bytes?: number;
-  /** Estimated size of all the values that are held at one time. Default: 120,000,000. */
+  /** Estimated size of all the values that are held at one time. Default: 100,000,000. */
   readonly memory?: number;
 }
 
@@ -26,7 +26,7 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   depth: 3000,
   items: 5_000_000,
   bytes: 50_000_000,
-  memory: 120_000_000,
+  memory: 100_000_000,
 };
 
 /** The stack holds this many nested calls even of large functions. */
@@ -42,7 +42,7 @@ export class LimitError extends XylemError {
 /** More than one step can allocate, so that the first weighing comes in time. */
 const MOST_BYTES_PER_STEP = 512;
 /** What a step is expected to allocate, however little the steps before it did. */
-const LEAST_BYTES_PER_STEP = 32;
+const LEAST_BYTES_PER_STEP = 48;
 /** The engine does arithmetic up to this without boxing. */
 const LONGEST_STRETCH = 2 ** 29;
 

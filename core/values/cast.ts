@@ -6,7 +6,7 @@
 import { type Atomic, atomicOf, type Payload, payloadOf, type Typed, typeOf } from "./atomic.ts";
 import { type AtomicType, type Family, xs } from "./atomic_types.ts";
 import { parseBase64, parseHex } from "./binary.ts";
-import { LimitError, spend } from "./budget.ts";
+import { LimitError, spend, stepsOfError } from "./budget.ts";
 import { DateTime } from "./date_time.ts";
 import { type CalendarFamily, parseDateTime } from "./date_time_lexical.ts";
 import { Decimal } from "./decimal.ts";
@@ -41,8 +41,9 @@ export function isCastable(atomic: Atomic, target: AtomicType, namespaces?: Name
     return isPermitted(typeOf(atomic), target) && convert(atomic, target, namespaces) !== undefined;
   } catch (error) {
     // The rarer failures, such as overflow, have codes of their own and are raised where they are found.
-    if (error instanceof XylemError && !(error instanceof LimitError)) return false;
-    throw error;
+    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+    spend(stepsOfError(error));
+    return false;
   }
 }
 

@@ -9,3 +9,9 @@ export function compareCodepoints(a: string, b: string): number {
   // Where the strings differ only in the second half of a surrogate pair, those halves are in the right order.
   return i === shared ? Math.sign(a.length - b.length) : a.codePointAt(i)! < b.codePointAt(i)! ? -1 : 1;
 }
+
+/** `a === b`, which is work only where the lengths are the same. */
+export function isSameText(a: string, b: string): boolean {
+  if (a.length >= 256 && a.length === b.length) spend(a.length >> 8);
+  return a === b;
+}

@@ -8,6 +8,7 @@ import { atomize, effectiveBooleanValue } from "./atomize.ts";
 import { compareBytes } from "./binary.ts";
 import { spend } from "./budget.ts";
 import { castText } from "./cast.ts";
+import { isSameText } from "./codepoint_order.ts";
 import { CODEPOINT_COLLATION, type Collation } from "./collation.ts";
 import { DateTime } from "./date_time.ts";
 import { Duration } from "./duration.ts";
@@ -116,7 +117,9 @@ function adapt(atomic: Atomic, other: Atomic, namespaces: Namespaces | undefined
 function equals(a: Atomic, b: Atomic, rules: ComparisonRules): boolean | undefined {
   const x = payloadOf(a);
   const y = payloadOf(b);
-  if (typeof x === "string" && typeof y === "string" && rules.collation === CODEPOINT_COLLATION) return x === y;
+  if (typeof x === "string" && typeof y === "string" && rules.collation === CODEPOINT_COLLATION) {
+    return isSameText(x, y);
+  }
   const result = order(a, b, rules);
   if (result !== undefined) return result === 0;
   if (typeOf(a).family !== typeOf(b).family) return undefined;

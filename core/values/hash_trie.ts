@@ -3,8 +3,9 @@
  * record how they differ from the flat storage that they share.
  * @module
  */
+import { spend } from "./budget.ts";
 import type { KeyIdentity } from "./same_key.ts";
-import type { Scale, Weighable } from "./scale.ts";
+import type { Scale } from "./scale.ts";
 
 /** An entry, and the others that have the same hash. */
 interface Leaf<Held> {
@@ -21,7 +22,9 @@ const BITS = 4;
 const WIDTH = 1 << BITS;
 const MASK = WIDTH - 1;
 
-const BRANCH: Weighable = { weigh: () => 48 + 8 * WIDTH };
+const BRANCH_SIZE = 48 + 8 * WIDTH;
+const LEAF_SIZE = 56;
+const STEPS_OF_A_CHANGE = 4;
 
 /** Keeps a stranger from preparing keys that collide. No result depends on it. */
 const SEED = Math.random() * 2 ** 32 | 0;
@@ -46,6 +49,7 @@ export function trieGet<Held>(trie: HashTrie<Held>, key: KeyIdentity): Leaf<Held
 
 export function triePut<Held>(trie: HashTrie<Held>, key: KeyIdentity, value: Held): HashTrie<Held> {
   const hash = hashOf(key);
+  spend(STEPS_OF_A_CHANGE);
   return update(trie, hash, 0, (chain) => ({ hash, key, value, next: without(chain, key) }));
 }
 
@@ -59,12 +63,13 @@ export function trieForEach<Held>(trie: HashTrie<Held>, visit: (value: Held) => 
   else for (let leaf = trie; leaf !== undefined; leaf = leaf.next) visit(leaf.value);
 }
 
-/** Puts on the scale what `content` finds in each value, but for the branches that it has seen in another table. */
-export function weighTrie<Held>(trie: HashTrie<Held>, scale: Scale, content: (value: Held) => unknown): void {
-  if (!Array.isArray(trie)) return trieForEach(trie, (value) => scale.add([content(value)]));
-  if (!scale.isNew(trie)) return;
-  scale.add(BRANCH);
-  for (const child of trie) if (child !== undefined) weighTrie(child, scale, content);
+/** Puts a table on the scale, but for the branches that it has seen in another. `weigh` is that of each value. */
+export function weighTrie<Held>(trie: HashTrie<Held>, scale: Scale, weigh: (value: Held) => number): void {
+  if (Array.isArray(trie)) {
+    if (!scale.isNew(trie)) return;
+    scale.addBytes(BRANCH_SIZE);
+    for (let i = 0; i < WIDTH; i++) if (trie[i] !== undefined) weighTrie(trie[i], scale, weigh);
+  } else for (let leaf = trie; leaf !== undefined; leaf = leaf.next) scale.addBytes(LEAF_SIZE + weigh(leaf.value));
 }
 
 /** Replaces the chain of the leaves that have this hash. */

@@ -45,10 +45,14 @@ class Table {
     else {
       checkEntries(this.entries.length + 1);
       this.#positions?.set(entry.identity, this.entries.length);
-      // A first `push` would reserve room for 17, and most maps are small.
-      if (this.entries.length === 0) this.entries = [entry];
-      else this.entries.push(entry);
+      this.entries.push(entry);
     }
+  }
+
+  /** Gives back the room for 17 entries that the first `push` reserves. Most maps are small. */
+  trimmed(): this {
+    if (this.entries.length <= SMALL + 1) this.entries = this.entries.slice();
+    return this;
   }
 
   weigh(scale: Scale): number {
@@ -137,7 +141,7 @@ export class MapItem extends FunctionItem {
     if (this.size <= SMALL) {
       const table = new Table(this.#flatten().slice());
       table.set(entry);
-      return new MapItem(table);
+      return new MapItem(table.trimmed());
     }
     const change = trieGet(this.#changes, identity)?.value;
     const isNew = (change === undefined ? this.#table.get(identity) : change.entry) === undefined;
@@ -175,7 +179,11 @@ export class MapItem extends FunctionItem {
 
   weigh(scale: Scale): number {
     scale.add(this.#table);
-    weighTrie(this.#changes, scale, ({ entry }) => entry && [entry.key, entry.value]);
+    weighTrie(this.#changes, scale, ({ entry }) => {
+      scale.add(entry?.key);
+      scale.add(entry?.value);
+      return 48;
+    });
     return 80;
   }
 
@@ -227,6 +235,6 @@ export class MapBuilder {
   }
 
   build(): MapItem {
-    return new MapItem(this.#table);
+    return new MapItem(this.#table.trimmed());
   }
 }

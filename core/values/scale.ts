@@ -16,9 +16,13 @@ const WORD = 8;
 const SMALL_OBJECT = 64;
 const ARRAY = 48;
 const STRING = 24;
+/** From this length a concatenation refers to its parts, where a shorter one copies them. */
+const SHORTEST_ROPE = 13;
 /** A shorter array is cheaper to weigh again than to remember. */
 const WORTH_REMEMBERING = 16;
 const DEEPEST_RECURSION = 32;
+/** A character takes one byte or two, and finding out which would flatten its string. */
+const BYTES_PER_CHARACTER = 1.5;
 const CHARACTERS_PER_STEP = 16;
 
 let scalesMade = 0;
@@ -39,23 +43,26 @@ export class Scale {
     this.add(root);
     while (this.#deferred.length > 0) this.add(this.#deferred.pop());
     // Strings have no identity that would show them to be shared, but each that was made was paid for in steps.
-    return this.#bytes + 2 * Math.min(this.#characters, CHARACTERS_PER_STEP * this.spent);
+    return this.#bytes + BYTES_PER_CHARACTER * Math.min(this.#characters, CHARACTERS_PER_STEP * this.spent);
   }
 
   add(value: unknown): void {
     if (typeof value === "string") {
-      this.#bytes += STRING;
+      this.#bytes += value.length < SHORTEST_ROPE ? STRING : 2 * STRING;
       this.#characters += value.length;
-    } else if (typeof value === "bigint") this.#characters += bytesOfInteger(value) / 2 + WORD;
+    } else if (typeof value === "bigint") this.#characters += bytesOfInteger(value);
     else if (typeof value !== "object" || value === null || this.#bytes > this.enough) return;
     else if (this.#depth === DEEPEST_RECURSION) this.#deferred.push(value);
     else {
-      this.visits++;
       this.#depth++;
-      const size = this.#weigh(value);
-      this.#bytes += size;
+      this.addBytes(this.#weigh(value));
       this.#depth--;
     }
+  }
+
+  addBytes(size: number): void {
+    this.visits++;
+    this.#bytes += size;
   }
 
   /** Whether this is the first time that the scale is asked about the object. */

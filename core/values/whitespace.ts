@@ -2,6 +2,11 @@
  * White space as XML has it: space, tab, line feed and carriage return. JavaScript's `trim` and `\s` take more.
  * @module
  */
+import { checkItems, filling, spend } from "./budget.ts";
+import { replaceMatches, SHORT_ENOUGH } from "./text_builder.ts";
+
+/** The engine cannot be stopped while it splits a text, whose tokens may take 20 times its size. */
+export const MOST_SPLIT_AT_ONCE = 2 ** 21;
 
 function isSpace(unit: number): boolean {
   return unit <= 0x20 && (unit === 0x20 || unit === 0x0a || unit === 0x09 || unit === 0x0d);
@@ -22,10 +27,15 @@ export function trimWhitespace(text: string): string {
 
 /** `fn:normalize-space` */
 export function collapseWhitespace(text: string): string {
-  return trimWhitespace(text).replace(/[ \t\n\r]{2,}|[\t\n\r]/g, " ");
+  const [trimmed, irregular] = [trimWhitespace(text), /[ \t\n\r]{2,}|[\t\n\r]/g];
+  return text.length <= SHORT_ENOUGH ? trimmed.replace(irregular, " ") : replaceMatches(trimmed, irregular, () => " ");
 }
 
 /** The tokens of the text, none of them empty. */
 export function splitOnWhitespace(text: string): string[] {
-  return text.match(/[^ \t\n\r]+/g) ?? [];
+  const token = /[^ \t\n\r]+/g;
+  if (text.length <= MOST_SPLIT_AT_ONCE) return text.match(token) ?? [];
+  return filling<string[]>([], (tokens) => {
+    for (let match; (match = token.exec(text)) !== null; spend(1)) checkItems(tokens.push(match[0]));
+  });
 }

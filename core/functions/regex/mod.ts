@@ -5,9 +5,11 @@
  * the evaluation are limited, when RegExp would capture differently, and when it is too much for RegExp.
  * @module
  */
-import { checkBytes, checkItems, currentBudget, spend } from "../../values/budget.ts";
+import { checkItems, currentBudget, filling, spend } from "../../values/budget.ts";
 import { fail, quote } from "../../values/error.ts";
 import { LruCache } from "../../values/lru.ts";
+import { TextBuilder } from "../../values/text_builder.ts";
+import { MOST_SPLIT_AT_ONCE } from "../../values/whitespace.ts";
 import { unitsOf } from "../code_points.ts";
 import { Backtracker } from "./backtrack.ts";
 import { Flag, parseFlags, parsePattern } from "./parse.ts";
@@ -122,24 +124,23 @@ class Regex {
     this.requireNonEmpty();
     const { parts, template } = this.#replacement(replacement);
     // Each character is at most one match, and is copied at most once for each part.
-    const isSurelySmall = text.length * (replacement.length + 1) <= currentBudget().limits.bytes;
+    const isSurelySmall = text.length <= MOST_SPLIT_AT_ONCE &&
+      text.length * (replacement.length + 1) <= currentBudget().limits.bytes;
+    let replaced: string | undefined;
     if (template !== undefined && isSurelySmall && this.#capturesAlike && this.#mayUseRegExp()) {
       try {
-        return text.replace(this.#capturing ??= this.#toRegExp("g", true), template);
+        replaced = text.replace(this.#capturing ??= this.#toRegExp("g", true), template);
       } catch {
         this.#suitsRegExp = false;
       }
     }
-    let result = "";
-    const append = (piece: string): void => {
-      checkBytes(result.length + piece.length);
-      spend(1 + (piece.length >> 4));
-      result += piece;
-    };
+    if (replaced !== undefined) return (spend(replaced.length >> 4), replaced);
+    const result = new TextBuilder();
+    const append = (piece: string): void => result.add(piece);
     this.analyze(text, (spans) => {
       for (const part of parts) append(typeof part === "string" ? part : groupText(text, spans, part));
     }, append);
-    return result;
+    return result.toString();
   }
 
   /** `fn:tokenize` */
@@ -147,16 +148,24 @@ class Regex {
     this.requireNonEmpty();
     if (text === "") return [];
     // `split` would put the captured groups among the tokens.
-    if (text.length < currentBudget().limits.items && !this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
+    const isSurelyFew = text.length < Math.min(currentBudget().limits.items, MOST_SPLIT_AT_ONCE);
+    spend(text.length >> 2);
+    if (isSurelyFew && !this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
       try {
         return text.split(this.#plain ??= this.#toRegExp("", false));
       } catch {
         this.#suitsRegExp = false;
       }
     }
-    const tokens = [""];
-    this.analyze(text, () => checkItems(tokens.push("")), (stretch) => tokens[tokens.length - 1] = stretch);
-    return tokens;
+    return filling(
+      [""],
+      (tokens) =>
+        this.analyze(
+          text,
+          () => (spend(1), checkItems(tokens.push(""))),
+          (stretch) => tokens[tokens.length - 1] = stretch,
+        ),
+    );
   }
 
   /** RegExp cannot be stopped. It may also throw, when it is made or run, if the pattern or its stack is too large. */

@@ -8,6 +8,7 @@ import type { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf, Typed } from "../../values/atomic.ts";
 import { xs } from "../../values/atomic_types.ts";
 import { spend } from "../../values/budget.ts";
+import { isSameText } from "../../values/codepoint_order.ts";
 import { CODEPOINT_COLLATION } from "../../values/collation.ts";
 import { type ComparisonOperator, compatibleCompare, generalCompare, valueCompare } from "../../values/compare.ts";
 import { locate } from "../../values/error.ts";
@@ -108,7 +109,7 @@ function relationOf({ kind, operator, context, at }: Comparison): Relation {
   const { collation, namespaces } = context;
   const testsIdentity = collation === CODEPOINT_COLLATION && (operator === "eq" || operator === "ne");
   return (frame, a, b) => {
-    if (testsIdentity && isText(a) && isText(b)) return (payloadOf(a) === payloadOf(b)) === (operator === "eq");
+    if (testsIdentity && isText(a) && isText(b)) return isSameText(payloadOf(a), payloadOf(b)) === (operator === "eq");
     if (isDouble(a) && isDouble(b)) return compareNumbers(operator, payloadOf(a), payloadOf(b));
     const rules = frame.evaluation.rules(collation);
     try {
