@@ -55,7 +55,10 @@ function predicate(depth) {
     text`sum(${path}/@x) ${relation} ${small}`,
     text`${fc.constantFrom("contains", "starts-with", "ends-with")}(., ${fc.constantFrom("'1'", "'t2'", "''", "'𝄞'")})`,
     text`string-length(.) ${relation} ${small}`,
-    text`local-name() = 'a'`,
+    text`${fc.constantFrom("local-name()", "name()", "normalize-space()")} = ${
+      fc.constantFrom("'a'", "'p:a'", "'t'", "name(..)")
+    }`,
+    fc.constantFrom("normalize-space()", "string(@x)", "count(*) and 1", "(1 = 2 or @y)", "reverse((2, 'a'))[last()]"),
     text`@x * 2 ${relation} @y + 1`,
     text`position() ${relation} ${small}`,
     text`position() mod 2 = 0`,

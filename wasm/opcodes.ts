@@ -74,6 +74,8 @@ export enum Op {
   Contains,
   StartsWith,
   EndsWith,
+  /** number: true unless it is zero */
+  NonZero,
 
   // Any number of values.
   /** path: the untyped values of its nodes */
@@ -85,6 +87,10 @@ export enum Op {
   /** path of at most one node; no node gives no value */
   String,
   LocalName,
+  /** path, as for `String`. This and the next may use the one scratch buffer, so a condition has one of them at most. */
+  Name,
+  /** string */
+  NormalizeSpace,
   /** string: the same, but no value gives the empty string */
   OrEmpty,
 
@@ -96,6 +102,8 @@ export enum Op {
   Sum,
   /** path of at most one node, cast to a double; no node gives no value */
   Double,
+  /** The same, but there must be a node. */
+  RequiredDouble,
   /** path: `fn:number` */
   Number,
   /** string */

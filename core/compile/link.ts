@@ -13,6 +13,7 @@ import type {
   UserFunction,
 } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
+import { depends, HAS_EFFECTS } from "../expr/properties.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { FunctionChain, FunctionTable, FunctionView } from "../functions/library.ts";
 import { parseModule, type SyntaxLimits } from "../syntax/mod.ts";
@@ -79,11 +80,13 @@ export function link(source: Source, environment: Environment): LinkedModule {
   const hasImports = context.language === "xquery" || environment.impliedImports !== undefined;
   if (hasImports) return new Linker(environment).link(source);
   const module = parseModule(source, context, limits);
-  const body = bind(module.body!, variables);
-  const updating = isUpdating(body);
+  const bound = bind(module.body!, variables);
+  const body = typeCheck(bound);
+  // XPath can update only by calling a function that does.
+  const updating = depends(body, HAS_EFFECTS) && isUpdating(bound);
   return {
     module,
-    body: typeCheck(body),
+    body,
     updating,
     functions: BARE_CONTEXT.functions,
     globals: variables,

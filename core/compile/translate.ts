@@ -11,6 +11,7 @@ import {
   HAS_EFFECTS,
   isAtMostOne,
   isPositional,
+  mayBeNumber,
   ON_FOCUS,
   staticType,
 } from "../expr/properties.ts";
@@ -19,11 +20,12 @@ import type { Axis } from "../tree/axes.ts";
 import { isKernelStep } from "../tree/node.ts";
 import type { ParameterKind, Path, Predicates, Step, Term } from "../tree/program.ts";
 import { toValueList } from "../tree/value_list.ts";
-import { xs } from "../values/atomic_types.ts";
+import { type AtomicType, xs } from "../values/atomic_types.ts";
 import { CODEPOINT_COLLATION } from "../values/collation.ts";
 import type { ComparisonOperator } from "../values/compare.ts";
-import { ANY_ITEM, ANY_NODE, type NodeTest, OPTIONAL, ZERO } from "../values/sequence_type.ts";
-import { isItemSubtype, overlaps } from "../values/subtyping.ts";
+import { ANY_ITEM, ANY_NODE, type NodeTest, one, OPTIONAL, ZERO } from "../values/sequence_type.ts";
+import { isItemSubtype, isSubtype, overlaps } from "../values/subtyping.ts";
+import { builtInCall } from "./rewrites/rewrite.ts";
 
 const RELATIONS: Readonly<Record<ComparisonOperator, number>> = {
   eq: EQUAL,
@@ -38,6 +40,12 @@ const STRING_TESTS: Readonly<Record<string, Op>> = {
   "starts-with": Op.StartsWith,
   "ends-with": Op.EndsWith,
 };
+const STRING_FUNCTIONS: ReadonlyMap<string | undefined, Op> = new Map([
+  ["string", Op.String],
+  ["name", Op.Name],
+  ["local-name", Op.LocalName],
+  ["normalize-space", Op.NormalizeSpace],
+]);
 const ARITHMETIC: Readonly<Record<string, Op>> = { "+": Op.Add, "-": Op.Subtract, "*": Op.Multiply, "mod": Op.Modulo };
 const POSITION: Term = { op: Op.Position };
 
@@ -46,6 +54,8 @@ export class Translator {
   readonly parameters: Expr[] = [];
   readonly kinds: ParameterKind[] = [];
   hasPredicates = false;
+  /** How many terms so far make their string in the kernel's one scratch buffer. */
+  #buffered = 0;
 
   constructor(readonly takesPredicates: boolean) {}
 
@@ -108,9 +118,7 @@ export class Translator {
     let filter: Term | undefined;
     const positional: Term[] = [];
     for (const predicate of predicates) {
-      const term = isItemSubtype(staticType(predicate).item, xs.numeric)
-        ? this.#atPosition(predicate)
-        : this.#condition(predicate);
+      const term = mayBeNumber(predicate) ? this.#atPosition(predicate) : this.#condition(predicate);
       if (term === undefined) return undefined;
       if (positional.length > 0 || isPositional(predicate)) positional.push(term);
       else filter = filter === undefined ? term : { op: Op.And, operands: [filter, term] };
@@ -120,7 +128,7 @@ export class Translator {
   }
 
   #atPosition(predicate: Expr): Term | undefined {
-    const number = isAtMostOne(predicate)
+    const number = isAtMostOne(predicate) && isItemSubtype(staticType(predicate).item, xs.numeric)
       ? this.#number(predicate) ?? this.#values(predicate, "exact numbers")
       : undefined;
     return number && { op: Op.Compare, operands: [POSITION, number], detail: EQUAL };
@@ -139,10 +147,30 @@ export class Translator {
       case "valueComparison":
         return this.#comparison(expr);
       case "call":
-        return this.#test(expr);
+        return this.#attempt(() => this.#test(expr)) ?? this.#truth(expr);
       default:
-        return undefined;
+        return this.#truth(expr);
     }
+  }
+
+  /** The effective boolean value of a string or an integer, or of anything that does not depend on the focus. */
+  #truth(expr: Expr): Term | undefined {
+    if (!depends(expr, ON_FOCUS)) {
+      return withOperands(Op.NonZero, this.#parameter(builtInCall("boolean", [expr], expr.at), "truth"));
+    }
+    const isInteger = expr.kind === "call" && isSubtype(staticType(expr), one(xs.integer));
+    return withOperands(Op.NonZero, isInteger ? this.#number(expr) : withOperands(Op.StringLength, this.#string(expr)));
+  }
+
+  /** Two strings that the kernel must hold at once. Only one of them can be in its buffer. */
+  #stringPair(left: Term | undefined, second: Expr): (Term | undefined)[] {
+    const before = this.#buffered;
+    const right = left && this.#text(second);
+    return right && isBuffered(left!) && this.#buffered > before ? [undefined] : [left, right];
+  }
+
+  #text(expr: Expr): Term | undefined {
+    return this.#string(expr) ?? this.#values(expr, "strings");
   }
 
   #test(call: ExprOf<"call">): Term | undefined {
@@ -154,8 +182,7 @@ export class Translator {
     if (name === "empty") return withOperands(Op.Not, this.#withPath(Op.Exists, first));
     if (!Object.hasOwn(STRING_TESTS, name) || call.context.collation !== CODEPOINT_COLLATION) return undefined;
     if (collation !== undefined && staticType(collation).occurs !== ZERO) return undefined;
-    const operand = (arg: Expr): Term | undefined => this.#string(arg) ?? this.#values(arg, "strings");
-    return withOperands(STRING_TESTS[name], operand(first), operand(second));
+    return withOperands(STRING_TESTS[name], ...this.#stringPair(this.#text(first), second));
   }
 
   #comparison(expr: ExprOf<"generalComparison" | "valueComparison">): Term | undefined {
@@ -184,9 +211,10 @@ export class Translator {
       );
     }
     const string = this.#string(left);
-    if (string !== undefined) return compare(string, this.#string(right) ?? this.#values(right, "strings"));
+    if (string !== undefined) return compare(string, this.#stringPair(string, right)[1]);
     const number = this.#number(left);
-    const kind = isItemSubtype(staticType(left).item, xs.double) ? "numbers" : "exact numbers";
+    const isDouble = isItemSubtype(staticType(left).item, xs.double);
+    const kind = !isDouble ? "exact numbers" : general ? "castable numbers" : "numbers";
     return number && compare(number, this.#number(right) ?? this.#values(right, kind));
   }
 
@@ -202,9 +230,15 @@ export class Translator {
   /** A term on the one node, if any, of a path that has been checked and atomized for use as an argument. */
   #onOneNode(op: Op, arg: Expr): Term | undefined {
     let expr = arg;
-    while (
-      expr.kind === "atomize" || (expr.kind === "check" && expr.type.item === ANY_ITEM && expr.type.occurs === OPTIONAL)
-    ) expr = expr.operand;
+    while (true) {
+      const name = standardName(expr);
+      if (expr.kind === "atomize" || isCheckForOne(expr)) expr = expr.operand;
+      else if (expr.kind !== "call") break;
+      else if (name === "zero-or-one") expr = expr.args[0];
+      else if (name === "exactly-one" && (op === Op.Double || op === Op.RequiredDouble)) {
+        return this.#onOneNode(Op.RequiredDouble, expr.args[0]);
+      } else break;
+    }
     return this.#withPath(op, expr);
   }
 
@@ -213,11 +247,13 @@ export class Translator {
       return expr.target === xs.string && isAtMostOne(expr) ? this.#onOneNode(Op.String, expr.operand) : undefined;
     }
     if (expr.kind !== "call") return undefined;
-    const name = standardName(expr);
-    if (name !== "string" && name !== "local-name") return undefined;
+    const op = STRING_FUNCTIONS.get(standardName(expr));
+    if (op === undefined) return undefined;
     const [arg] = expr.args;
+    if (op === Op.Name || op === Op.NormalizeSpace) this.#buffered++;
+    if (op === Op.NormalizeSpace) return withOperands(op, this.#string(arg));
     const node = arg.kind === "check" && givesNodes(arg.operand) && arg.type.occurs === OPTIONAL ? arg.operand : arg;
-    return withOperands(Op.OrEmpty, this.#withPath(name === "string" ? Op.String : Op.LocalName, node));
+    return withOperands(Op.OrEmpty, this.#withPath(op, node));
   }
 
   #number(expr: Expr): Term | undefined {
@@ -263,14 +299,13 @@ export class Translator {
       const values = toValueList(expr.value, kind);
       return values && { op: Op.Values, values };
     }
-    if (depends(expr, ON_FOCUS | HAS_EFFECTS | CALLS_OUT)) return undefined;
     const { item } = staticType(expr);
-    const types = kind === "strings"
-      ? TEXT_TYPES
-      : kind === "strings or numbers"
-      ? [...TEXT_TYPES, ...NUMBER_TYPES]
-      : NUMBER_TYPES;
-    if (item.kind !== "node" && !types.some((type) => overlaps(item, type))) return undefined;
+    const mayFit = item.kind === "node" || PARAMETER_TYPES[kind].some((type) => overlaps(item, type));
+    return mayFit ? this.#parameter(expr, kind) : undefined;
+  }
+
+  #parameter(expr: Expr, kind: ParameterKind): Term | undefined {
+    if (depends(expr, ON_FOCUS | HAS_EFFECTS | CALLS_OUT)) return undefined;
     this.kinds.push(kind);
     return { op: Op.Values, parameter: this.parameters.push(expr) - 1 };
   }
@@ -278,6 +313,22 @@ export class Translator {
 
 const TEXT_TYPES = [xs.string, xs.untypedAtomic, xs.anyURI];
 const NUMBER_TYPES = [xs.decimal, xs.double];
+const PARAMETER_TYPES: Readonly<Record<ParameterKind, readonly AtomicType[]>> = {
+  "strings": TEXT_TYPES,
+  "numbers": NUMBER_TYPES,
+  "strings or numbers": [...TEXT_TYPES, ...NUMBER_TYPES],
+  "exact numbers": NUMBER_TYPES,
+  "castable numbers": [xs.untypedAtomic, ...NUMBER_TYPES],
+  "truth": [xs.boolean],
+};
+
+function isCheckForOne(expr: Expr): expr is ExprOf<"check"> {
+  return expr.kind === "check" && expr.type.item === ANY_ITEM && expr.type.occurs === OPTIONAL;
+}
+
+function isBuffered({ op, operands }: Term): boolean {
+  return op === Op.OrEmpty ? isBuffered(operands![0]) : op === Op.Name || op === Op.NormalizeSpace;
+}
 
 function isTextual(expr: Expr): boolean {
   return givesNodes(expr) || isItemSubtype(staticType(expr).item, xs.string);

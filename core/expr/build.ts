@@ -43,5 +43,11 @@ export function standardCall(local: string, args: readonly Expr[], context: Stat
 
 /** A copy of an expression with some fields changed. */
 export function rebuild<E extends Expr>(expr: E, changes: Partial<E>): E {
-  return { ...expr, ...changes, properties: undefined };
+  return forgetProperties(Object.assign({ ...expr }, changes));
+}
+
+/** For a copy that differs from its original. */
+export function forgetProperties<E extends Expr>(copy: E): E {
+  if (copy.properties !== undefined) copy.properties = undefined;
+  return copy;
 }

@@ -4,6 +4,7 @@
  * @module
  */
 import type { SequenceType } from "../values/sequence_type.ts";
+import { forgetProperties } from "./build.ts";
 import type { Expr, ExprOf, Kind, Variable } from "./expr.ts";
 
 /** How an expression uses an operand, as bits. */
@@ -141,17 +142,18 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
 /** One entry of the table, in a single shape. */
 interface Operand {
   readonly field: string;
-  readonly usage: (expr: Expr, index: number) => Usage;
-  readonly binds: (expr: Expr, index: number) => readonly Variable[];
+  readonly usage: Usage | ((expr: Expr, index: number) => Usage);
+  readonly binds: ((expr: Expr, index: number) => readonly Variable[]) | undefined;
 }
 
 const ROWS: ReadonlyMap<string, readonly Operand[]> = new Map(
   Object.entries(OPERANDS as Record<string, Record<string, Role<Expr>>>).map(([kind, row]) => [
     kind,
-    Object.entries(row).map(([field, role]): Operand => {
-      const { usage, binds = () => NONE } = typeof role === "number" ? { usage: role } : role;
-      return { field, usage: typeof usage === "number" ? () => usage : usage, binds };
-    }),
+    Object.entries(row).map(([field, role]): Operand =>
+      typeof role === "number"
+        ? { field, usage: role, binds: undefined }
+        : { field, usage: role.usage, binds: role.binds }
+    ),
   ]),
 );
 
@@ -160,34 +162,47 @@ type Fields = Record<string, Expr | Expr[] | undefined>;
 /** Called with an operand, how it is used, and the variables that the expression binds in it. */
 export type Visitor<Result> = (operand: Expr, usage: Usage, bound: readonly Variable[]) => Result;
 
+function visitOne<Result>(
+  expr: Expr,
+  { usage, binds }: Operand,
+  held: Expr,
+  index: number,
+  visit: Visitor<Result>,
+): Result {
+  return visit(
+    held,
+    typeof usage === "number" ? usage : usage(expr, index),
+    binds === undefined ? NONE : binds(expr, index),
+  );
+}
+
 export function forEachOperand(expr: Expr, visit: Visitor<void>): void {
-  for (const { field, usage, binds } of ROWS.get(expr.kind)!) {
-    const held = (expr as unknown as Fields)[field];
+  const row = ROWS.get(expr.kind)!;
+  for (let column = 0; column < row.length; column++) {
+    const held = (expr as unknown as Fields)[row[column].field];
     if (Array.isArray(held)) {
-      for (let i = 0; i < held.length; i++) visit(held[i], usage(expr, i), binds(expr, i));
-    } else if (held !== undefined) visit(held, usage(expr, 0), binds(expr, 0));
+      for (let i = 0; i < held.length; i++) visitOne(expr, row[column], held[i], i, visit);
+    } else if (held !== undefined) visitOne(expr, row[column], held, 0, visit);
   }
 }
 
 /** The expression with each operand replaced: the same object where none changed. */
 export function mapOperands<E extends Expr>(expr: E, replace: Visitor<Expr>): E {
+  const row = ROWS.get(expr.kind)!;
   let copy: Fields | undefined;
-  for (const { field, usage, binds } of ROWS.get(expr.kind)!) {
+  for (let column = 0; column < row.length; column++) {
+    const { field } = row[column];
     const held = (expr as unknown as Fields)[field];
     let replaced = held;
     if (Array.isArray(held)) {
       for (let i = 0; i < held.length; i++) {
-        const operand = replace(held[i], usage(expr, i), binds(expr, i));
+        const operand = visitOne(expr, row[column], held[i], i, replace);
         if (operand === held[i]) continue;
         if (replaced === held) replaced = held.slice();
         (replaced as Expr[])[i] = operand;
       }
-    } else if (held !== undefined) replaced = replace(held, usage(expr, 0), binds(expr, 0));
-    if (replaced === held) continue;
-    copy ??= { ...expr } as unknown as Fields;
-    copy[field] = replaced;
+    } else if (held !== undefined) replaced = visitOne(expr, row[column], held, 0, replace);
+    if (replaced !== held) (copy ??= forgetProperties({ ...expr }) as unknown as Fields)[field] = replaced;
   }
-  if (copy === undefined) return expr;
-  copy.properties = undefined;
-  return copy as unknown as E;
+  return copy === undefined ? expr : copy as unknown as E;
 }

@@ -7,7 +7,7 @@ import { MANY, type SequenceType } from "../values/sequence_type.ts";
 import { isItemSubtype, overlaps } from "../values/subtyping.ts";
 import type { Expr, Variable } from "./expr.ts";
 import { inferType } from "./inference.ts";
-import { FOCUS, forEachOperand } from "./operands.ts";
+import { FOCUS, forEachOperand, LOOP } from "./operands.ts";
 
 export interface Properties {
   readonly type: SequenceType;
@@ -17,7 +17,20 @@ export interface Properties {
   readonly variables: readonly Variable[];
   /** The number of expressions in it. */
   readonly size: number;
+  /** The `HOLDS_` bits below, by which a pass skips what it has no business in. */
+  readonly holds: number;
+  /** Set by the optimizer once no local rule applies anywhere in it. */
+  isSimplified: boolean;
 }
+
+export const HOLDS_LET = 1;
+const HOLDS_ROOT = 2;
+/** A `/` under a focus that the expression sets. */
+export const HOLDS_INNER_ROOT = 4;
+/** Some computation that needs no focus. */
+const HOLDS_FIXED = 8;
+/** A loop with a part that may not depend on it. */
+export const HOLDS_INVARIANT = 16;
 
 export const ON_ITEM = 1;
 export const ON_POSITION = 2;
@@ -51,6 +64,10 @@ export function depends(expr: Expr, bits: number): boolean {
   return (propertiesOf(expr).depends & bits) !== 0;
 }
 
+export function holds(expr: Expr, bits: number): boolean {
+  return (propertiesOf(expr).holds & bits) !== 0;
+}
+
 export function uses(expr: Expr, variable: Variable): boolean {
   return propertiesOf(expr).variables.includes(variable);
 }
@@ -65,8 +82,11 @@ export function givesNodes(expr: Expr): boolean {
 
 /** Whether a predicate's verdict may depend on the position of the item. */
 export function isPositional(predicate: Expr): boolean {
-  const { item } = staticType(predicate);
-  if (depends(predicate, ON_POSITION | ON_SIZE)) return true;
+  return depends(predicate, ON_POSITION | ON_SIZE) || mayBeNumber(predicate);
+}
+
+export function mayBeNumber(expr: Expr): boolean {
+  const { item } = staticType(expr);
   return item.kind === "atomic"
     ? overlaps(item, xs.double) || overlaps(item, xs.float) || overlaps(item, xs.decimal)
     : item.kind === "item";
@@ -84,10 +104,14 @@ function analyze(expr: Expr): Properties {
   let variables = expr.kind === "variable" ? [expr.variable] : NO_VARIABLES;
   let merged: Set<Variable> | undefined;
   let size = 1;
+  let held = expr.kind === "let" ? HOLDS_LET : expr.kind === "root" ? HOLDS_ROOT : 0;
   forEachOperand(expr, (operand, usage, bound) => {
     const inner = propertiesOf(operand);
     bits |= usage & FOCUS ? inner.depends & ~ON_FOCUS : inner.depends;
     size += inner.size;
+    held |= inner.holds;
+    if (usage & FOCUS && inner.holds & HOLDS_ROOT) held |= HOLDS_INNER_ROOT | HOLDS_INVARIANT;
+    if (usage & LOOP && (inner.holds & HOLDS_FIXED || !(usage & FOCUS))) held |= HOLDS_INVARIANT;
     const free = without(inner.variables, bound);
     if (variables.length === 0) variables = free;
     else for (const variable of free) (merged ??= new Set(variables)).add(variable);
@@ -96,7 +120,9 @@ function analyze(expr: Expr): Properties {
   if ((bits & (CREATES_NODES | READS_IDENTITY)) === CREATES_NODES && isItemSubtype(type.item, xs.anyAtomicType)) {
     bits &= ~CREATES_NODES;
   }
-  return { type, depends: bits, variables: merged === undefined ? variables : [...merged], size };
+  if (!(bits & ON_FOCUS) && (size > 1 || expr.kind === "call")) held |= HOLDS_FIXED;
+  if (merged !== undefined) variables = [...merged];
+  return { type, depends: bits, variables, size, holds: held, isSimplified: false };
 }
 
 function without(variables: readonly Variable[], bound: readonly Variable[]): readonly Variable[] {

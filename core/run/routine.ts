@@ -49,7 +49,7 @@ export class Routine {
   }
 
   newFrame(evaluation: Evaluation): Frame {
-    return new Frame(this, evaluation, new Array(this.size));
+    return new Frame(this, evaluation, emptySlots(this.size));
   }
 
   code<M extends Mode>(mode: M): Codes[M] {
@@ -62,6 +62,13 @@ export class Routine {
     if (this.hasFocus) compiler = compiler.withFocus(this.variables.length);
     return compiler[mode](this.body) as Codes[M];
   }
+}
+
+/** A literal is allocated in line, and never has to change the form of its elements. */
+function emptySlots(count: number): Value[] {
+  const none = undefined;
+  if (count <= 4) return [none, none, none, none];
+  return count <= 10 ? [none, none, none, none, none, none, none, none, none, none] : new Array(count).fill(none);
 }
 
 const routines = new WeakMap<UserFunction, Routine>();

@@ -56,6 +56,6 @@ function formatTerm({ op, path, operands = [], detail = 0, values, parameter = 0
     return operands.map((each) => each.op in SYMBOLS ? `(${formatTerm(each)})` : formatTerm(each)).join(` ${symbol} `);
   }
   const inside = path === undefined ? operands.map(formatTerm).join(", ") : formatPath(path);
-  if (op === Op.Nodes || op === Op.Exists || op === Op.OrEmpty) return inside;
+  if (op === Op.Nodes || op === Op.Exists || op === Op.OrEmpty || op === Op.NonZero) return inside;
   return `${Op[op].replace(/\B[A-Z]/g, "-$&").toLowerCase()}(${inside})`;
 }

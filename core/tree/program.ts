@@ -39,8 +39,17 @@ export interface Term {
   readonly parameter?: number;
 }
 
-/** What a parameter must be at run time for the program to apply. */
-export type ParameterKind = "strings" | "numbers" | "strings or numbers" | "exact numbers";
+/**
+ * What a parameter must be at run time for the program to apply. Untyped values are castable numbers, and a truth is
+ * a boolean, which the kernel takes as 1 or 0.
+ */
+export type ParameterKind =
+  | "strings"
+  | "numbers"
+  | "strings or numbers"
+  | "exact numbers"
+  | "castable numbers"
+  | "truth";
 
 /** A path for the kernel, and where it lies in the kernel's memory while it is loaded. */
 export class PathProgram {

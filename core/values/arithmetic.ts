@@ -124,8 +124,11 @@ const NUMERIC_TYPES: readonly AtomicType[] = [xs.integer, xs.decimal, xs.float, 
 /** A type that covers every result for operands of these static types, or `undefined` if no such pair is valid. */
 export function arithmeticType(operator: ArithmeticOperator, a: AtomicType, b: AtomicType): AtomicType | undefined {
   if (a === xs.error || b === xs.error) return xs.error;
-  const results: AtomicType[] = [];
   const least = operator === "div" ? DECIMAL : INTEGER;
+  if (operator !== "idiv" && [a, b].every((type) => type === xs.integer || type === xs.double)) {
+    return a === b && a === xs.integer ? NUMERIC_TYPES[least] : xs.double;
+  }
+  const results: AtomicType[] = [];
   for (const left of possibleRanks(a)) {
     for (const right of possibleRanks(b)) {
       results.push(operator === "idiv" ? xs.integer : NUMERIC_TYPES[Math.max(left, right, least)]);

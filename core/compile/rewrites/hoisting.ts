@@ -6,7 +6,16 @@
 import { newVariable, reference } from "../../expr/build.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { FOCUS, LOOP, mapOperands, SEALED } from "../../expr/operands.ts";
-import { CREATES_NODES, HAS_EFFECTS, isAtMostOne, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
+import {
+  CREATES_NODES,
+  HAS_EFFECTS,
+  holds,
+  HOLDS_INVARIANT,
+  isAtMostOne,
+  ON_FOCUS,
+  propertiesOf,
+  staticType,
+} from "../../expr/properties.ts";
 import type { Optimizer } from "./rewrite.ts";
 
 /** An operand that brings a variable or a focus into scope, or that nothing may leave. */
@@ -22,6 +31,7 @@ interface Scope {
 }
 
 export function hoistInvariants(body: Expr, { fired }: Optimizer): Expr {
+  if (!holds(body, HOLDS_INVARIANT)) return body;
   const homes = new Map<Variable, Scope>();
 
   const visit = (expr: Expr, scope: Scope): Expr => {

@@ -1,11 +1,12 @@
 import { rebuild } from "../../expr/build.ts";
 import type { EvaluationMode, Expr, ExprOf } from "../../expr/expr.ts";
 import { LOOP, mapOperands, SEALED } from "../../expr/operands.ts";
-import { depends, HAS_EFFECTS, propertiesOf } from "../../expr/properties.ts";
+import { depends, HAS_EFFECTS, holds, HOLDS_LET, propertiesOf } from "../../expr/properties.ts";
 import { usesOf } from "./usage.ts";
 
 /** Gives each `let` the evaluation mode that suits the way in which its variable is used. */
 export function chooseModes(given: Expr): Expr {
+  if (!holds(given, HOLDS_LET)) return given;
   const expr = mapOperands(given, chooseModes);
   return expr.kind === "let" ? rebuild(expr, { mode: modeOf(expr) }) : expr;
 }

@@ -6,12 +6,13 @@
 import { contextItem, newVariable, rebuild, reference } from "../../expr/build.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { FOCUS, mapOperands, SEALED } from "../../expr/operands.ts";
-import { isAtMostOne, uses } from "../../expr/properties.ts";
+import { holds, HOLDS_INNER_ROOT, isAtMostOne, uses } from "../../expr/properties.ts";
 import { ANY_ITEM, ANY_NODE, one } from "../../values/sequence_type.ts";
 import { checked } from "../coerce.ts";
 import type { Optimizer } from "./rewrite.ts";
 
 export function anchorRoots(body: Expr, { fired }: Optimizer): Expr {
+  if (!holds(body, HOLDS_INNER_ROOT)) return body;
   const variable = newVariable(undefined, one(ANY_ITEM));
   const start = reference(variable, body.at);
   const anchors = new Map<Variable, Expr | undefined>();

@@ -34,6 +34,8 @@ export function holds(condition: usize, row: i32, position: i32, size: i32): boo
       return !holds(first, row, position, size);
     case Op.Exists:
       return leadsAnywhere(first, row);
+    case Op.NonZero:
+      return numberOf(first, row, position, size) != 0;
     case Op.Compare:
       return compare(condition, row, position, size);
   }

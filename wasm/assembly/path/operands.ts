@@ -17,6 +17,7 @@ import {
 } from "./atomize";
 import { decline, follow } from "./state";
 import { select } from "./steps";
+import { nameOf, normalizeSpace } from "./strings";
 import { at, setTop, top } from "./vectors";
 
 /** Whether the string or number that was computed last is in truth the empty sequence. */
@@ -32,6 +33,8 @@ export function operand(expression: usize, index: i32): usize {
 
 /** The node that an expression's path leads to, or `NO_ROW`. More than one is a type error. */
 function onlyNode(expression: usize, row: i32): i32 {
+  isAbsent = false;
+  if (operand(expression, 1) == 0) return row;
   const from = select(operand(expression, 1), row, UNLIMITED);
   if (top - from > 1) decline();
   const found = top > from ? at(from) : NO_ROW;
@@ -54,13 +57,14 @@ export function stringOf(expression: usize, row: i32): Text {
     const entries = onlyValue(expression);
     return isAbsent ? textAt(0, 0) : storedText(follow(entries));
   }
-  if (op == Op.OrEmpty) {
+  if (op == Op.OrEmpty || op == Op.NormalizeSpace) {
     const text = stringOf(operand(expression, 1), row);
     isAbsent = false;
-    return text;
+    return op == Op.OrEmpty ? text : normalizeSpace(text);
   }
   const node = onlyNode(expression, row);
-  return isAbsent ? textAt(0, 0) : op == Op.String ? stringValueOf(node) : localNameOf(node);
+  if (isAbsent) return textAt(0, 0);
+  return op == Op.String ? stringValueOf(node) : op == Op.Name ? nameOf(node) : localNameOf(node);
 }
 
 export function numberOf(expression: usize, row: i32, position: i32, size: i32): f64 {
@@ -75,8 +79,10 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
       break;
     case Op.Values:
       return load<f64>(onlyValue(expression));
-    case Op.Double: {
+    case Op.Double:
+    case Op.RequiredDouble: {
       const node = onlyNode(expression, row);
+      if (isAbsent && op == Op.RequiredDouble) decline();
       return isAbsent ? NaN : doubleOf(node);
     }
     case Op.Number: {
