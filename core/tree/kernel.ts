@@ -19,7 +19,7 @@ interface Kernel {
   isSound(table: number, size: number): boolean;
   countCodeUnits(start: number, length: number): number;
   reserveNodes(count: number): number;
-  link(program: number, table: number): void;
+  link(program: number, table: number, isRepeat: boolean): void;
   newNameIndex(table: number): number;
   releaseNameIndex(index: number): void;
   run(program: number, table: number, nameIndex: number, count: number, wanted: number, allowance: number): number;

@@ -12,11 +12,17 @@ import { type NodeTable, sectionLength } from "./table.ts";
 /** What {@link runProgram} returns where the kernel leaves the path to its caller. */
 export const DECLINED = -1;
 
-const AREA_SIZE = 2 ** 19;
+const LARGEST_USUAL_SIZE = 2 ** 23;
+/** It doubles when most of one filling was programs that had been loaded before, as those of a large rule set are. */
+let usualSize = 2 ** 19;
+let reloaded = 0;
 let area = 0;
 let areaEnd = 0;
 let free = 0;
 let generation = 0;
+/** What the last program was linked to. */
+let lastTable = 0;
+let lastNames = 0;
 
 /**
  * Runs a program from some rows of a table, which are in document order, and returns how many rows it found. Read
@@ -35,9 +41,9 @@ export function runProgram(
   const names = sectionLength(address, Section.Names);
   if (program.linkedTable !== table.id || program.linkedNames !== names) {
     spend(names >> 6);
-    kernel.link(program.address, address);
-    program.linkedTable = table.id;
-    program.linkedNames = names;
+    kernel.link(program.address, address, lastTable === table.id && lastNames === names);
+    program.linkedTable = lastTable = table.id;
+    program.linkedNames = lastNames = names;
   }
   const count = typeof origins === "number" ? 1 : origins.length;
   const stack = kernel.reserveNodes(count) >> 2;
@@ -65,9 +71,11 @@ function prepare(program: PathProgram, parameters?: readonly ValueList[]): void 
   if (program.generation === generation && parameters === undefined) return;
   let needed = program.size;
   if (parameters !== undefined) { for (const list of parameters) needed += sizeOfList(list); }
-  if (free + needed > areaEnd) renewArea(Math.max(AREA_SIZE, 2 * needed));
+  if (free + needed > areaEnd) renewArea(2 * needed);
   if (program.generation !== generation) {
-    free = program.load(free);
+    const start = free;
+    free = program.load(start);
+    if (program.generation >= 0) reloaded += free - start;
     program.generation = generation;
   }
   if (parameters === undefined) return;
@@ -78,7 +86,10 @@ function prepare(program: PathProgram, parameters?: readonly ValueList[]): void 
   }
 }
 
-function renewArea(size: number): void {
+function renewArea(least: number): void {
+  if (reloaded > usualSize / 2 && usualSize < LARGEST_USUAL_SIZE) usualSize *= 2;
+  reloaded = 0;
+  const size = Math.max(usualSize, least);
   if (size !== areaEnd - area) {
     const renewed = kernel.allocate(size);
     if (area !== 0) kernel.release(area);

@@ -14,7 +14,7 @@ import {
   TEST_WANTED_LOCAL,
   TEST_WANTED_URI,
 } from "../../opcodes";
-import { equalBytes, firstLanes } from "../bytes";
+import { equalBytes, firstLanes, hashBytes } from "../bytes";
 import { lengthOf, startOf } from "../table";
 import { Entry, entryFor, positionOf } from "./name_index";
 import { cell, charge, follow, nameRecordOf, open, rowCount, tags } from "./state";
@@ -24,9 +24,23 @@ const NAME_MASK = -1 << NAME_SHIFT;
 /** As a test's value: no tag has all its bits set. */
 const NOTHING = -1;
 
-/** Looks up the names of a program's tests in a table. They hold until the table gains a name. */
-export function link(program: usize, table: usize): void {
+/** A table's names are hashed once so many tests have searched them, if they are no more than the chains have room for. */
+const SEARCHES_BEFORE_HASHING = 16;
+const MOST_HASHED_NAMES = 1024;
+const BUCKETS = 512;
+const END_OF_CHAIN = -1;
+/** By the hash of a local name, the first name that has it; by a name, the next. Both hold 16-bit numbers. */
+const FIRST_NAMES = memory.data(BUCKETS * 2);
+const NEXT_NAMES = memory.data(MOST_HASHED_NAMES * 2);
+let searches = 0;
+
+/**
+ * Looks up the names of a program's tests in a table. They hold until the table gains a name. With `isRepeat`, the
+ * table and its names are those of the call before.
+ */
+export function link(program: usize, table: usize, isRepeat: bool): void {
   open(program, table, 0, 0);
+  if (!isRepeat) searches = 0;
   for (let test = follow(program + PROGRAM_FIRST_TEST); test != 0; test = follow(test + TEST_NEXT))
     linkTest(test, table);
 }
@@ -40,9 +54,12 @@ function linkTest(test: usize, table: usize): void {
   if (local == 0 && uri == 0) return;
   setTest(test, kindMask, NOTHING, ANY_STRING, ANY_STRING);
   const strings = startOf(table, Section.Strings);
+  const names = startOf(table, Section.Names);
   const count = <i32>lengthOf(table, Section.Names) / NAME_RECORD_SIZE;
-  for (let name = 0; name < count; name++) {
-    const record = startOf(table, Section.Names) + <usize>(name * NAME_RECORD_SIZE);
+  const isHashed = local != 0 && useHashes(names, count, strings);
+  let name = isHashed ? <i32>load<i16>(bucketOf(local)) : count - 1;
+  for (; name != END_OF_CHAIN; name = isHashed ? <i32>load<i16>(NEXT_NAMES + <usize>(name << 1)) : name - 1) {
+    const record = names + <usize>(name * NAME_RECORD_SIZE);
     const itsLocal = load<i32>(record, NAME_LOCAL);
     const itsUri = load<i32>(record, NAME_URI);
     if (!isWanted(local, strings + <usize>itsLocal) || !isWanted(uri, strings + <usize>itsUri)) continue;
@@ -53,6 +70,23 @@ function linkTest(test: usize, table: usize): void {
     }
     setTest(test, kindMask | NAME_MASK, kind | (name << NAME_SHIFT), ANY_STRING, ANY_STRING);
   }
+}
+
+/** Counts a search, and says whether it can follow the chains. */
+function useHashes(names: usize, count: i32, strings: usize): bool {
+  if (searches == SEARCHES_BEFORE_HASHING) return true;
+  if (count > MOST_HASHED_NAMES || ++searches < SEARCHES_BEFORE_HASHING) return false;
+  memory.fill(FIRST_NAMES, <u8>END_OF_CHAIN, BUCKETS * 2);
+  for (let name = 0; name < count; name++) {
+    const bucket = bucketOf(strings + <usize>load<i32>(names + <usize>(name * NAME_RECORD_SIZE), NAME_LOCAL));
+    store<i16>(NEXT_NAMES + <usize>(name << 1), load<i16>(bucket));
+    store<i16>(bucket, <i16>name);
+  }
+  return true;
+}
+
+function bucketOf(string: usize): usize {
+  return FIRST_NAMES + <usize>((hashBytes(string + 4, load<i32>(string)) & (BUCKETS - 1)) << 1);
 }
 
 
