@@ -106,7 +106,16 @@ export class NodeTable {
 
   /** Equal names of one table are one object. A row without a name has one of empty strings. */
   name(row: number): QName {
-    const number = this.cell(Section.Tags, row) >>> NAME_SHIFT;
+    return this.#name(this.cell(Section.Tags, row) >>> NAME_SHIFT);
+  }
+
+  /** The names that its rows may have. */
+  names(): QName[] {
+    const length = sectionLength(this.block.address, Section.Names) / NAME_RECORD_SIZE;
+    return Array.from({ length }, (_, number) => this.#name(number));
+  }
+
+  #name(number: number): QName {
     return this.#names[number] ??= readName(this.block.address, number);
   }
 

@@ -60,6 +60,8 @@ export function anchorRoots(body: Expr, { fired }: Optimizer): Expr {
       ? expr
       : expr.kind === "path" || expr.kind === "map" || expr.kind === "filter"
       ? expr.base
+      : expr.kind === "instruction" && expr.instruction.staysInTree
+      ? contextItem(expr.at)
       : undefined;
     return mapOperands(expr, (operand, usage) => {
       if (usage & SEALED) return operand;
