@@ -4,7 +4,6 @@
  */
 import type { Sequence } from "../../mod.ts";
 import { itemsOfSequence } from "../api/sequence.ts";
-import { translateOverflow } from "../run/errors.ts";
 import { createSerializer, type SerializationParameters } from "../serialize/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
