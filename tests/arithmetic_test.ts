@@ -79,7 +79,7 @@ Deno.test("the static type of an operation covers its result, whatever is known 
   assert.equal(arithmeticType("+", xs.anyAtomicType, xs.integer), xs.numeric);
 });
 
-Deno.test("the calendar agrees with Date", () => {
+Deno.test("the calendar agrees with Date", async () => {
   const instants = fc.integer({ min: -8e15, max: 8e15 });
   const property = fc.property(instants, fc.integer({ min: -840, max: 840 }), (milliseconds, timezone) => {
     const local = DateTime.fromEpochMilliseconds(milliseconds, timezone);
@@ -91,5 +91,5 @@ Deno.test("the calendar agrees with Date", () => {
     );
     assert.equal(local.toInstant(0).toNumber(), milliseconds / 1000);
   });
-  fc.assert(property, { seed: 4, numRuns: 1000 });
+  await fc.assert(property, { seed: 4, numRuns: 1000 });
 });

@@ -96,9 +96,9 @@ Deno.test("each way in which a cast fails has its own code", () => {
   assert.equal(isCastable(double(NaN), xs.integer), false);
 });
 
-Deno.test("doubles and floats survive the trip through text", () => {
-  fc.assert(fc.property(fc.double(), (value) => Object.is(parseDouble(doubleToString(value)), value)), SEEDED);
-  fc.assert(fc.property(fc.float(), (value) => Object.is(parseFloat32(floatToString(value)), value)), SEEDED);
+Deno.test("doubles and floats survive the trip through text", async () => {
+  await fc.assert(fc.property(fc.double(), (value) => Object.is(parseDouble(doubleToString(value)), value)), SEEDED);
+  await fc.assert(fc.property(fc.float(), (value) => Object.is(parseFloat32(floatToString(value)), value)), SEEDED);
   const short = fc.stringMatching(/^[+-]?[0-9]{1,8}\.[0-9]{0,8}$/);
-  fc.assert(fc.property(short, (text) => Object.is(parseDouble(text), Number(text))), SEEDED);
+  await fc.assert(fc.property(short, (text) => Object.is(parseDouble(text), Number(text))), SEEDED);
 });

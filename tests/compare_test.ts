@@ -62,7 +62,7 @@ Deno.test("UCA parameters decide what differs", () => {
   assert.equal(standardCollation(`${UCA}?fallback=no;unknown=1`), undefined);
 });
 
-Deno.test("collations find the minimal match", () => {
+Deno.test("collations find the minimal match", async () => {
   assert.deepEqual(uca("strength=1").find("Die Straße", "STRASSE", "first"), [4, 10]);
   assert.deepEqual(uca("strength=1").find("Strasse", "ß", "first"), [4, 6]);
   assert.deepEqual(uca("alternate=blanked").find("-a-b-a-b-", "ab", "start"), [1, 4]);
@@ -73,10 +73,10 @@ Deno.test("collations find the minimal match", () => {
   const property = fc.property(word(12), word(3), fc.constantFrom("first", "start", "end"), (text, part, from) => {
     assert.deepEqual(uca("").find(text, part, from), CODEPOINT_COLLATION.find(text, part, from));
   });
-  fc.assert(property, { seed: 5, numRuns: 500 });
+  await fc.assert(property, { seed: 5, numRuns: 500 });
 });
 
-Deno.test("an index finds a key exactly when it holds the same value", () => {
+Deno.test("an index finds a key exactly when it holds the same value", async () => {
   const pool: Atomic[] = [
     ...["0", "0.1", "0.5", "16777216", "16777217", "9007199254740993"]
       .flatMap((text) => [xs.decimal, xs.float, xs.double, xs.string].map((type) => castText(text, type))),
@@ -102,7 +102,7 @@ Deno.test("an index finds a key exactly when it holds the same value", () => {
       }
     },
   );
-  fc.assert(property, { seed: 6, numRuns: 300 });
+  await fc.assert(property, { seed: 6, numRuns: 300 });
 });
 
 Deno.test("an index holds many strings under a collation that has no keys", () => {

@@ -17,7 +17,7 @@ const integers = fc.oneof(
 );
 const decimals = fc.tuple(integers, fc.nat(25)).map(([unscaled, scale]) => Decimal.of(integer(unscaled), scale));
 
-Deno.test("integer arithmetic agrees with bigint and keeps safe integers as numbers", () => {
+Deno.test("integer arithmetic agrees with bigint and keeps safe integers as numbers", async () => {
   const property = fc.property(integers, integers, (a, b) => {
     assert.equal(addIntegers(integer(a), integer(b)), integer(a + b));
     assert.equal(multiplyIntegers(integer(a), integer(b)), integer(a * b));
@@ -25,19 +25,19 @@ Deno.test("integer arithmetic agrees with bigint and keeps safe integers as numb
     assert.equal(divideIntegers(integer(a), integer(b)), integer(a / b));
     assert.equal(remainderOfIntegers(integer(a), integer(b)), integer(a % b));
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
-Deno.test("decimals are read and written canonically", () => {
+Deno.test("decimals are read and written canonically", async () => {
   const forms = { "+001.500": "1.5", "-0.0": "0", ".5": "0.5", "5.": "5", "-.050": "-0.05", "100": "100" };
   for (const [text, canonical] of Object.entries(forms)) assert.equal(parse(text).toString(), canonical);
   for (const text of ["", ".", "+", "-.", ".-5", "1.2.3", "1e3", " 1", "1.-2", "0x1"]) {
     assert.equal(Decimal.parse(text), undefined, text);
   }
-  fc.assert(fc.property(decimals, (value) => assert.deepEqual(parse(value.toString()), value)), SEEDED);
+  await fc.assert(fc.property(decimals, (value) => assert.deepEqual(parse(value.toString()), value)), SEEDED);
 });
 
-Deno.test("decimal arithmetic is exact", () => {
+Deno.test("decimal arithmetic is exact", async () => {
   assert.equal(parse("0.1").add(parse("0.2")).toString(), "0.3");
   const property = fc.property(decimals, decimals, decimals, (a, b, c) => {
     assert.deepEqual(a.add(b).subtract(b), a);
@@ -48,7 +48,7 @@ Deno.test("decimal arithmetic is exact", () => {
     assert.equal(a.divide(b).multiply(b).subtract(a).abs().compare(b.abs().multiply(Decimal.of(1, 18))), -1);
     assert.equal(a.divide(b).sign === 0, a.sign === 0);
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
 Deno.test("division keeps 18 fraction digits", () => {
@@ -70,11 +70,11 @@ Deno.test("each rounding mode takes its own side", () => {
   assert.equal(parse("9.9").round(1e12, "half-up").toString(), "9.9");
 });
 
-Deno.test("a double survives the trip through a decimal", () => {
+Deno.test("a double survives the trip through a decimal", async () => {
   assert.equal(Decimal.fromNumber(0.1).toString(), "0.1000000000000000055511151231257827021181583404541015625");
   const finite = fc.double({ noNaN: true, noDefaultInfinity: true });
-  fc.assert(fc.property(finite, (value) => Decimal.fromNumber(value).toNumber() === value), SEEDED);
-  fc.assert(fc.property(decimals, (value) => value.toNumber() === Number(value.toString())), SEEDED);
+  await fc.assert(fc.property(finite, (value) => Decimal.fromNumber(value).toNumber() === value), SEEDED);
+  await fc.assert(fc.property(decimals, (value) => value.toNumber() === Number(value.toString())), SEEDED);
 });
 
 Deno.test("repeated squaring meets the limit on size", () => {

@@ -39,7 +39,7 @@ Deno.test("keys are the same as op:same-key says", () => {
   classes.forEach((keys, i) => keys.forEach((key) => assert.equal(map.get(key), i)));
 });
 
-Deno.test("every version of a map keeps its entries and their order", () => {
+Deno.test("every version of a map keeps its entries and their order", async () => {
   const property = fc.property(fc.nat(30), steps, (size, steps) => {
     const keyFor = (n: number): Atomic => n % 2 === 0 ? n % 40 : `key ${n % 40}`;
     const builder = new MapBuilder();
@@ -61,10 +61,10 @@ Deno.test("every version of a map keeps its entries and their order", () => {
       assert.deepEqual(map.entries().map(({ key, value }) => [key, value]), [...model]);
     }
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
-Deno.test("every version of an array keeps its members", () => {
+Deno.test("every version of an array keeps its members", async () => {
   const property = fc.property(fc.nat(100), steps, (size, steps) => {
     const versions: [ArrayItem, readonly Value[]][] = [[ArrayItem.of(upTo(size)), upTo(size)]];
     const seen: [readonly Value[], readonly Value[]][] = [];
@@ -84,7 +84,7 @@ Deno.test("every version of an array keeps its members", () => {
     for (const [array, model] of versions) assert.deepEqual(array.members(), model);
     for (const [members, model] of seen) assert.deepEqual(members, model);
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
 Deno.test("folds over maps and arrays do linear work", () => {

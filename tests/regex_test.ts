@@ -159,7 +159,7 @@ const { pattern } = fc.letrec<{ pattern: string; branch: string; atom: string }>
   pattern: fc.array(tie("branch"), { minLength: 1, maxLength: 2 }).map((branches) => branches.join("|")),
 }));
 
-Deno.test("the backtracking matcher finds the same matches and groups as RegExp", () => {
+Deno.test("the backtracking matcher finds the same matches and groups as RegExp", async () => {
   const text = fc.string({ unit: fc.constantFrom("a", "a", "b", "B", "\n", "😀"), maxLength: 6 });
   const property = fc.property(pattern, fc.constantFrom("", "m", "s", "i"), text, (body, flags, text) => {
     // The two groups in front make every back-reference valid.
@@ -168,5 +168,5 @@ Deno.test("the backtracking matcher finds the same matches and groups as RegExp"
     const nonEmpty = compileRegex(`${source}.`, flags);
     onBothMatchers(() => [nonEmpty.replace(text, "<$0,$1,$3,$4>"), nonEmpty.tokenize(text)]);
   });
-  fc.assert(property, { seed: 31, numRuns: 1000 });
+  await fc.assert(property, { seed: 31, numRuns: 1000 });
 });

@@ -83,13 +83,13 @@ function treeOf(node: XmlNode): Tree {
   return { kind, name: nameOf(node), attributes, children: node.children.map(treeOf) };
 }
 
-Deno.test("parse, serialize, parse gives the same tree", () => {
+Deno.test("parse, serialize, parse gives the same tree", async () => {
   const ways = [
     compile("serialize(.)"),
     compile("serialize(., map { 'encoding': 'US-ASCII', 'cdata-section-elements': xs:QName('a') })"),
     compile("serialize(document { * })", { language: "xquery" }),
   ];
-  fc.assert(
+  await fc.assert(
     fc.property(documents, ({ xml, tree }) => {
       const parsed = parseXml(xml);
       assert.deepEqual(treeOf(parsed.children[0]), tree);
@@ -112,9 +112,13 @@ function mutated<Unit>(original: fc.Arbitrary<Unit[]>, inserted: fc.Arbitrary<Un
 }
 
 /** Checks that each input gives a result or a `XylemError`, and that both happen. */
-function holdsUp<Input>(inputs: fc.Arbitrary<Input>, numRuns: number, use: (input: Input) => unknown): void {
+async function holdsUp<Input>(
+  inputs: fc.Arbitrary<Input>,
+  numRuns: number,
+  use: (input: Input) => unknown,
+): Promise<void> {
   const outcomes = new Set<string>();
-  fc.assert(
+  await fc.assert(
     fc.property(inputs, (input) => {
       try {
         use(input);
@@ -129,7 +133,7 @@ function holdsUp<Input>(inputs: fc.Arbitrary<Input>, numRuns: number, use: (inpu
   assert.equal(outcomes.size, 2);
 }
 
-Deno.test("a mutated document gives a tree that can be read back, or a XylemError", () => {
+Deno.test("a mutated document gives a tree that can be read back, or a XylemError", async () => {
   const bytesOf = (text: string): number[] => [...new TextEncoder().encode(text)];
   const prolog = `<?xml version="1.0" encoding="UTF-8"?><!DOCTYPE a [<!ENTITY e "<b>&#38;#60;</b>">
     <!ENTITY % p "<!ATTLIST a c NMTOKENS ' x  y '>"> %p; <!ELEMENT a (b | c)*>]>`;
@@ -150,7 +154,7 @@ Deno.test("a mutated document gives a tree that can be read back, or a XylemErro
     " xmlns:p=''",
   );
   const inserted = fc.oneof(markup.map(bytesOf), fc.array(fc.nat(255), { maxLength: 2 }));
-  holdsUp(mutated(original, inserted), 1500, (bytes) => {
+  await holdsUp(mutated(original, inserted), 1500, (bytes) => {
     const output = parseXml(new Uint8Array(bytes)).toString();
     assert.doesNotThrow(() => assert.equal(parseXml(output).toString(), output));
   });
@@ -168,7 +172,7 @@ const QUERIES = [
   `some $x in //b satisfies $x is (//b)[2] and not($x/@n cast as xs:byte? instance of xs:string), parse-json("[1]")(1)`,
 ];
 
-Deno.test("a mutated expression gives a result or a XylemError", () => {
+Deno.test("a mutated expression gives a result or a XylemError", async () => {
   const tokensOf = (text: string): string[] => text.match(/"[^"]*"|[\w$@:.-]+|\S/g)!;
   const document = parseXml(`<a><b n="1">x</b><b n="2"><!--c--></b></a>`);
   const original = fc.constantFrom(...QUERIES.map((query) => query.match(/\s*(?:"[^"]*"|[\w$@:.=>-]+|\S)/g)!));
@@ -177,7 +181,7 @@ Deno.test("a mutated expression gives a result or a XylemError", () => {
   const inputs = fc.tuple(mutated<string>(original, fc.array(token, { maxLength: 1 })), fc.boolean());
   const options = { language: "xquery", limits: { steps: 20_000 } } as const;
   for (const query of QUERIES) evaluate(query, document, options);
-  holdsUp(inputs, 3000, ([tokens, optimize]) => {
+  await holdsUp(inputs, 3000, ([tokens, optimize]) => {
     compile(tokens.join(""), { ...options, optimize }).evaluate(document).serialize({ method: "adaptive" });
   });
 });

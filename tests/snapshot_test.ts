@@ -59,14 +59,14 @@ Deno.test("any node comes back in its tree, and with nothing of another tree", (
   assert.throws(() => restore("<a/>" as never), { code: "XYLM0001" });
 });
 
-Deno.test("a restored document is the same document, and gives the same bytes", () => {
+Deno.test("a restored document is the same document, and gives the same bytes", async () => {
   const property = fc.property(documents, fc.boolean(), (xml, locations) => {
     const document = parseXml(xml, { locations });
     const bytes = snapshot(document);
     assert.equal(restore(bytes).toString(), document.toString());
     assert.deepEqual(snapshot(restore(bytes)), bytes);
   });
-  fc.assert(property, { seed: 3, numRuns: 100 });
+  await fc.assert(property, { seed: 3, numRuns: 100 });
 });
 
 Deno.test("cut, corrupt and newer bytes are refused, each in its own words", () => {

@@ -159,8 +159,8 @@ Deno.test("a random number generator is repeatable, even and permutes", () => {
   assert.ok(tenths.length === 10 && tenths.every((count) => count > 880 && count < 1120), String(tenths));
 });
 
-Deno.test("JSON reads as JavaScript reads it, directly and by way of XML", () => {
-  fc.assert(
+Deno.test("JSON reads as JavaScript reads it, directly and by way of XML", async () => {
+  await fc.assert(
     fc.property(fc.json(), (json) => {
       assert.deepEqual(plain(call("fn:parse-json", json)), JSON.parse(json));
       for (const escape of [false, true]) {
@@ -172,9 +172,9 @@ Deno.test("JSON reads as JavaScript reads it, directly and by way of XML", () =>
   );
 });
 
-Deno.test("the JSON parser accepts just what JSON.parse accepts", () => {
+Deno.test("the JSON parser accepts just what JSON.parse accepts", async () => {
   const token = fc.constantFrom(...'[]{},: -.e01\\"', '"a"', '"a":', "true", "null", "[1", "\n");
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(token, { maxLength: 6 }).map((tokens) => tokens.join("")), (json) => {
       let expected: unknown;
       try {

@@ -286,7 +286,7 @@ Deno.test("long runs of associative operators make shallow trees", () => {
   }
 });
 
-Deno.test("any run of tokens parses or raises a located error", () => {
+Deno.test("any run of tokens parses or raises a located error", async () => {
   const tokens =
     '( ) [ ] { } < > </ /> <a a b:c =" " \' $a , : := ? * / 1 .e & (: (# #) ``[ `{ Q{ for in return element %';
   const texts = fc.array(fc.constantFrom(" ", ...tokens.split(" ")), { maxLength: 10 }).map((parts) => parts.join(""));
@@ -297,5 +297,5 @@ Deno.test("any run of tokens parses or raises a located error", () => {
       return error instanceof XylemError && error.line === 1;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 3000 });
+  await fc.assert(property, { seed: 1, numRuns: 3000 });
 });

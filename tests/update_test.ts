@@ -178,7 +178,7 @@ Deno.test("IDs outlive an update, and depth is no obstacle", () => {
   assert.equal(evaluate("count(//b)", renamed).number(), 20_000);
 });
 
-Deno.test("an update gives what rebuilding the tree gives", () => {
+Deno.test("an update gives what rebuilding the tree gives", async () => {
   const { tree } = fc.letrec<{ tree: string }>((again) => ({
     tree: fc.oneof(
       { maxDepth: 4 },
@@ -199,7 +199,7 @@ Deno.test("an update gives what rebuilding the tree gives", () => {
         else <e>{ $e/@m, <F/>[$has('f')], $e/node() ! local:f(.), text { 'L' }[$has('l')] }</e>,
         <A/>[$has('a')])
     }; document { <top>{ /*/node() ! local:f(.) }</top> }`);
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(tree, { maxLength: 4 }), (trees) => {
       const document = parseXml(`<r>${trees.join("")}</r>`);
       const variables = { a: change.update(document), b: rebuild.evaluate(document) };

@@ -2,14 +2,14 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { isValidUri, resolveUri } from "../core/values/uri.ts";
 
-Deno.test("plain references resolve as they do for URL", () => {
+Deno.test("plain references resolve as they do for URL", async () => {
   const path = fc.array(fc.constantFrom("a", "b.xml", ".", "..", "..c"), { maxLength: 5 }).map((all) => all.join("/"));
   const references = fc.tuple(fc.constantFrom("", "/", "//other/"), path, fc.constantFrom("", "?x/../y", "#f"));
   const bases = fc.constantFrom("http://example.org/a/b/c?q#g", "http://example.org/a/");
   const property = fc.property(references.map((parts) => parts.join("")), bases, (reference, base) => {
     assert.equal(resolveUri(reference, base), new URL(reference, base).href);
   });
-  fc.assert(property, { seed: 7, numRuns: 500 });
+  await fc.assert(property, { seed: 7, numRuns: 500 });
 });
 
 Deno.test("resolving neither escapes nor normalizes", () => {

@@ -243,7 +243,7 @@ Deno.test("bytes that are not in their encoding are named, never replaced", () =
   assertRefused(latin1("\x1f\x8b\x08\0"), /gzip/, "1:1");
 });
 
-Deno.test("the check of UTF-8 agrees with the platform's decoder", () => {
+Deno.test("the check of UTF-8 agrees with the platform's decoder", async () => {
   const edges = [
     0x41,
     0x80,
@@ -269,7 +269,7 @@ Deno.test("the check of UTF-8 agrees with the platform's decoder", () => {
     maxLength: 12,
   });
   const suspect = fc.array(fc.constantFrom(...edges), { maxLength: 4 });
-  fc.assert(
+  await fc.assert(
     fc.property(padding, suspect, padding, (before, middle, after) => {
       const bytes = Uint8Array.from([...utf8(`<a>${before}`), ...middle, ...utf8(`${after}</a>`)]);
       const text = new TextDecoder().decode(bytes);
@@ -394,14 +394,14 @@ Deno.test("chunks may be split anywhere", () => {
   }
 });
 
-Deno.test("a damaged document gives one tree or one error, whole or in chunks", () => {
+Deno.test("a damaged document gives one tree or one error, whole or in chunks", async () => {
   const sample = utf8(SAMPLE);
   const edit = fc.tuple(
     fc.nat(sample.length),
     fc.nat(3),
     fc.array(fc.constantFrom(...utf8("<>&;'\"]-?!/:= x%é\r\0")), { maxLength: 2 }),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), fc.integer({ min: 1, max: 60 }), (edits, size) => {
       const bytes = [...sample];
       for (const [at, removed, added] of edits) bytes.splice(at, removed, ...added);
