@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { startJob } from "./packages/entry_points.ts";
+import { EXPECTED } from "./packages/job.js";
 
-Deno.test("mod.ts works when imported over HTTP from an empty folder, with no other permission", async () => {
+Deno.test("the entry points work when imported over HTTP from an empty folder, with no other permission", async () => {
   const root = new URL("..", import.meta.url);
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
     const source = await Deno.readFile(new URL(`.${new URL(request.url).pathname}`, root));
@@ -9,18 +11,15 @@ Deno.test("mod.ts works when imported over HTTP from an empty folder, with no ot
   const folder = await Deno.makeTempDir();
   try {
     const host = `127.0.0.1:${server.addr.port}`;
-    await Deno.writeTextFile(
-      `${folder}/main.ts`,
-      `import { evaluate, parseXml } from "http://${host}/mod.ts";
-       console.log(evaluate("sum(//n[. > 1])", parseXml("<r><n>1</n><n>2</n><n>40</n></r>")).string());`,
-    );
+    const start = startJob(({ file }) => `http://${host}/${file}`, `http://${host}/tests/packages/job.js`);
+    await Deno.writeTextFile(`${folder}/main.ts`, `${start} console.log(JSON.stringify(await start()));`);
     const { stdout, stderr } = await new Deno.Command(Deno.execPath(), {
       args: ["run", "--quiet", "--no-prompt", `--allow-import=${host}`, "main.ts"],
       cwd: folder,
       env: { DENO_DIR: `${folder}/cache` },
     }).output();
     assert.equal(new TextDecoder().decode(stderr), "");
-    assert.equal(new TextDecoder().decode(stdout), "42\n");
+    assert.deepEqual(JSON.parse(new TextDecoder().decode(stdout)), EXPECTED);
   } finally {
     await server.shutdown();
     await Deno.remove(folder, { recursive: true });

@@ -12,7 +12,7 @@ import { supervise } from "./supervisor.ts";
 
 const USAGE = `Usage: deno task conformance SUITE… [options] [name filter]
 
-Suites: ${[...SUITES.keys()].join(", ")}
+Suites: ${[...SUITES.keys()].join(", ")}, or all
   --suites DIR       where the suites are (default: ../shared/suites)
   --json FILE        write each case's verdict
   --verbose          explain each failure
@@ -39,8 +39,9 @@ function record(verdicts: Map<string, Verdict>, name: string, verdict: Verdict):
 /** Returns the exit status: 1 if a verdict is not what the lists of known failures say. */
 async function main(args: string[]): Promise<number> {
   const { values: options, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-  const suites = positionals.filter((word) => SUITES.has(word));
-  const filters = positionals.filter((word) => !SUITES.has(word));
+  const words = positionals.flatMap((word) => word === "all" ? [...SUITES.keys()] : word);
+  const suites = [...new Set(words.filter((word) => SUITES.has(word)))];
+  const filters = words.filter((word) => !SUITES.has(word));
   const settings = { directory: resolve(options.suites), optimize: !options["no-optimize"] };
   const seconds = Number(options.timeout);
   if (suites.length === 0 || !(seconds > 0)) throw new Error(USAGE);
