@@ -63,6 +63,10 @@ function predicate(depth) {
     text`position() ${relation} ${small}`,
     text`position() mod 2 = 0`,
     text`upper-case(.) = 'T'`,
+    text`${path}/${fc.constantFrom("lower-case(upper-case(name()))", "string(@x)")} = ${
+      fc.constantFrom("'p:a'", "'1'")
+    }`,
+    text`(${path})[1]/(@x = 1)`,
   );
   return fc.oneof(
     small,

@@ -76,6 +76,8 @@ export enum Op {
   EndsWith,
   /** number: true unless it is zero */
   NonZero,
+  /** path of at most one node, condition: whether there is a node, and the condition holds of it */
+  OfNode,
 
   // Any number of values.
   /** path: the untyped values of its nodes */
@@ -87,10 +89,13 @@ export enum Op {
   /** path of at most one node; no node gives no value */
   String,
   LocalName,
-  /** path, as for `String`. This and the next may use the one scratch buffer, so a condition has one of them at most. */
+  /** path, as for `String`. This and the next three may use the one scratch buffer, so a condition has one of them at most. */
   Name,
   /** string */
   NormalizeSpace,
+  /** string, which must be ASCII */
+  UpperCase,
+  LowerCase,
   /** string: the same, but no value gives the empty string */
   OrEmpty,
 
@@ -104,6 +109,8 @@ export enum Op {
   Double,
   /** The same, but there must be a node. */
   RequiredDouble,
+  /** path of at most one node, cast to a boolean, as 0 or 1; no node gives no value */
+  Boolean,
   /** path: `fn:number` */
   Number,
   /** string */

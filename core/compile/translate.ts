@@ -23,7 +23,7 @@ import { toValueList } from "../tree/value_list.ts";
 import { type AtomicType, xs } from "../values/atomic_types.ts";
 import { CODEPOINT_COLLATION } from "../values/collation.ts";
 import type { ComparisonOperator } from "../values/compare.ts";
-import { ANY_ITEM, ANY_NODE, type NodeTest, one, OPTIONAL, ZERO } from "../values/sequence_type.ts";
+import { ANY_ITEM, ANY_NODE, type NodeTest, one, OPTIONAL, optional, ZERO } from "../values/sequence_type.ts";
 import { isItemSubtype, isSubtype, overlaps } from "../values/subtyping.ts";
 import { builtInCall } from "./rewrites/rewrite.ts";
 
@@ -45,7 +45,11 @@ const STRING_FUNCTIONS: ReadonlyMap<string | undefined, Op> = new Map([
   ["name", Op.Name],
   ["local-name", Op.LocalName],
   ["normalize-space", Op.NormalizeSpace],
+  ["upper-case", Op.UpperCase],
+  ["lower-case", Op.LowerCase],
 ]);
+/** The operations that take a string, and not a path. */
+const OF_STRINGS: readonly Op[] = [Op.NormalizeSpace, Op.UpperCase, Op.LowerCase];
 const ARITHMETIC: Readonly<Record<string, Op>> = { "+": Op.Add, "-": Op.Subtract, "*": Op.Multiply, "mod": Op.Modulo };
 const POSITION: Term = { op: Op.Position };
 
@@ -148,9 +152,18 @@ export class Translator {
         return this.#comparison(expr);
       case "call":
         return this.#attempt(() => this.#test(expr)) ?? this.#truth(expr);
+      case "map":
+        return this.#attempt(() => this.#ofNode(expr)) ?? this.#truth(expr);
       default:
         return this.#truth(expr);
     }
+  }
+
+  /** `A/(condition)`, which has an effective boolean value only while `A` is one node at most. */
+  #ofNode({ base, body }: ExprOf<"map">): Term | undefined {
+    const node = isSubtype(staticType(body), optional(xs.boolean)) ? this.#withPath(Op.OfNode, base) : undefined;
+    const condition = node && this.#condition(body);
+    return condition && { ...node!, operands: [condition] };
   }
 
   /** The effective boolean value of a string or an integer, or of anything that does not depend on the focus. */
@@ -205,6 +218,8 @@ export class Translator {
       b && { op: Op.Compare, operands: [a, b], detail };
     const nodes = general ? this.#nodes(left) : undefined;
     if (nodes !== undefined) {
+      const truth = right.kind === "literal" && right.value.length === 1 ? right.value.at(0) : undefined;
+      if (typeof truth === "boolean") return compare({ ...nodes, op: Op.Boolean }, { op: Op.Values, values: [+truth] });
       return compare(
         nodes,
         this.#nodes(right) ?? this.#string(right) ?? this.#number(right) ?? this.#values(right, "strings or numbers"),
@@ -250,8 +265,8 @@ export class Translator {
     const op = STRING_FUNCTIONS.get(standardName(expr));
     if (op === undefined) return undefined;
     const [arg] = expr.args;
-    if (op === Op.Name || op === Op.NormalizeSpace) this.#buffered++;
-    if (op === Op.NormalizeSpace) return withOperands(op, this.#string(arg));
+    if (isBuffered({ op })) this.#buffered++;
+    if (OF_STRINGS.includes(op)) return withOperands(op, this.#string(arg));
     const node = arg.kind === "check" && givesNodes(arg.operand) && arg.type.occurs === OPTIONAL ? arg.operand : arg;
     return withOperands(Op.OrEmpty, this.#withPath(op, node));
   }
@@ -327,7 +342,7 @@ function isCheckForOne(expr: Expr): expr is ExprOf<"check"> {
 }
 
 function isBuffered({ op, operands }: Term): boolean {
-  return op === Op.OrEmpty ? isBuffered(operands![0]) : op === Op.Name || op === Op.NormalizeSpace;
+  return op === Op.OrEmpty ? isBuffered(operands![0]) : op === Op.Name || OF_STRINGS.includes(op);
 }
 
 function isTextual(expr: Expr): boolean {

@@ -1,10 +1,18 @@
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { mapOperands, TESTED } from "../../expr/operands.ts";
-import { givesNodes, isAtMostOne, isInDocumentOrder, isPositional, staticType } from "../../expr/properties.ts";
+import {
+  depends,
+  givesNodes,
+  HAS_EFFECTS,
+  isAtMostOne,
+  isInDocumentOrder,
+  isPositional,
+  staticType,
+} from "../../expr/properties.ts";
 import { standardName } from "../../expr/recognize.ts";
 import { ANY_NODE, type NodeTest } from "../../values/sequence_type.ts";
-import { type Rewrite, rewrite } from "./rewrite.ts";
+import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
 
 const ANY_ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
 
@@ -89,4 +97,21 @@ const predicateIntoStep = rewrite("predicate into step", ["filter"], ({ base, pr
   return base.kind === "path" ? rebuild(base, { body: narrowed }) : narrowed;
 });
 
-export const pathRewrites: readonly Rewrite[] = [descendantScan, knownOrder, needlessOrder, predicateIntoStep];
+/** `A/f(.) = "x"` → `exists(A[f(.) = "x"])`, which gathers no values, and which the kernel may be able to run. */
+const comparisonIntoPredicate = rewrite("comparison into predicate", ["generalComparison"], (expr) => {
+  const { left, right, at } = expr;
+  if (left.kind !== "map" || right.kind !== "literal" || expr.context.xpath1 || !givesNodes(left.base)) {
+    return undefined;
+  }
+  if (staticType(left.body).item.kind !== "atomic" || depends(left, HAS_EFFECTS)) return undefined;
+  const predicate = rebuild(expr, { left: left.body });
+  return builtInCall("exists", [{ kind: "filter", at, base: left.base, predicate }], at);
+});
+
+export const pathRewrites: readonly Rewrite[] = [
+  descendantScan,
+  knownOrder,
+  needlessOrder,
+  predicateIntoStep,
+  comparisonIntoPredicate,
+];

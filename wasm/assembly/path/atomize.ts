@@ -54,6 +54,18 @@ export function doubleOf(row: i32): f64 {
   return value;
 }
 
+/** The node's untyped value cast to a boolean. It leaves white space, like any other spelling, to its caller. */
+export function booleanOf(row: i32): bool {
+  const kind = kindOf(row);
+  const text = stringValueOf(row);
+  const start = startOfText(text);
+  const length = lengthOfText(text);
+  const isTrue = length == 1 ? byteAt(start) == ZERO + 1 : length == 4 && load<i32>(start) == TRUE;
+  const isFalse = length == 1 ? byteAt(start) == ZERO : length == 5 && (load<i64>(start) & FIVE_BYTES) == FALSE;
+  if (isTrue == isFalse || (kind > RowKind.Text && kind != RowKind.Attribute)) decline();
+  return isTrue;
+}
+
 /** The sum, in order, of the entries of the stack from `from` up to `to`. */
 export function sumNodes(from: i32, to: i32): f64 {
   let sum = from < to ? doubleOf(at(from)) : 0.0;
@@ -67,6 +79,9 @@ let wasNumeral = false;
 /** Up to this many digits are an exact double, and so is every power of ten that they can be divided by. */
 const EXACT_DIGITS = 15;
 const THREE_BYTES = 0xffffff;
+const FIVE_BYTES: i64 = 0xffffffffff;
+const TRUE = 0x65757274;
+const FALSE: i64 = 0x65736c6166;
 const INF = 0x464e49;
 const NAN = 0x4e614e;
 const PLUS = 0x2b;
@@ -75,7 +90,7 @@ const POINT = 0x2e;
 const ZERO = 0x30;
 const SPACE = 0x20;
 const LOWER_CASE_E = 0x65;
-const LOWER_CASE_BIT = 0x20;
+export const LOWER_CASE_BIT = 0x20;
 
 /** NaN if the text is no numeral. Text holds no control character but white space. */
 export function parseDouble(text: Text): f64 {

@@ -15,7 +15,7 @@ import {
 } from "../../opcodes";
 import { compareBytes, equalBytes, firstLanes, hashBytes } from "../bytes";
 import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text } from "./atomize";
-import { isAbsent, numberOf, operand, stringOf } from "./operands";
+import { isAbsent, numberOf, onlyNode, operand, stringOf } from "./operands";
 import { charge, follow } from "./state";
 import { leadsAnywhere, select } from "./steps";
 import { at, setTop, top } from "./vectors";
@@ -36,6 +36,10 @@ export function holds(condition: usize, row: i32, position: i32, size: i32): boo
       return leadsAnywhere(first, row);
     case Op.NonZero:
       return numberOf(first, row, position, size) != 0;
+    case Op.OfNode: {
+      const node = onlyNode(condition, row);
+      return !isAbsent && holds(operand(condition, 2), node, 1, 1);
+    }
     case Op.Compare:
       return compare(condition, row, position, size);
   }

@@ -4,6 +4,7 @@ import { NO_ROW } from "../../layout";
 import { LIST_COUNT, LIST_ENTRIES, Op, UNLIMITED } from "../../opcodes";
 import { countCodePoints } from "../bytes";
 import {
+  booleanOf,
   doubleOf,
   lengthOfText,
   localNameOf,
@@ -17,7 +18,7 @@ import {
 } from "./atomize";
 import { decline, follow } from "./state";
 import { select } from "./steps";
-import { nameOf, normalizeSpace } from "./strings";
+import { changeCase, nameOf, normalizeSpace } from "./strings";
 import { at, setTop, top } from "./vectors";
 
 /** Whether the string or number that was computed last is in truth the empty sequence. */
@@ -32,7 +33,7 @@ export function operand(expression: usize, index: i32): usize {
 }
 
 /** The node that an expression's path leads to, or `NO_ROW`. More than one is a type error. */
-function onlyNode(expression: usize, row: i32): i32 {
+export function onlyNode(expression: usize, row: i32): i32 {
   isAbsent = false;
   if (operand(expression, 1) == 0) return row;
   const from = select(operand(expression, 1), row, UNLIMITED);
@@ -57,10 +58,14 @@ export function stringOf(expression: usize, row: i32): Text {
     const entries = onlyValue(expression);
     return isAbsent ? textAt(0, 0) : storedText(follow(entries));
   }
-  if (op == Op.OrEmpty || op == Op.NormalizeSpace) {
+  if (op >= Op.NormalizeSpace) {
     const text = stringOf(operand(expression, 1), row);
     isAbsent = false;
-    return op == Op.OrEmpty ? text : normalizeSpace(text);
+    return op == Op.OrEmpty
+      ? text
+      : op == Op.NormalizeSpace
+        ? normalizeSpace(text)
+        : changeCase(text, op == Op.UpperCase);
   }
   const node = onlyNode(expression, row);
   if (isAbsent) return textAt(0, 0);
@@ -84,6 +89,10 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
       const node = onlyNode(expression, row);
       if (isAbsent && op == Op.RequiredDouble) decline();
       return isAbsent ? NaN : doubleOf(node);
+    }
+    case Op.Boolean: {
+      const node = onlyNode(expression, row);
+      return isAbsent ? NaN : <f64>booleanOf(node);
     }
     case Op.Number: {
       const node = onlyNode(expression, row);

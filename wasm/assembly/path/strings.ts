@@ -3,11 +3,14 @@
 import { NAME_PREFIX, Section } from "../../layout";
 import { reallocate } from "../heap";
 import { startOf } from "../table";
-import { lengthOfText, localNameOf, startOfText, storedText, Text, textAt } from "./atomize";
-import { nameRecordOf, table } from "./state";
+import { lengthOfText, localNameOf, LOWER_CASE_BIT, startOfText, storedText, Text, textAt } from "./atomize";
+import { decline, nameRecordOf, table } from "./state";
 
 const SPACE = 0x20;
 const COLON = 0x3a;
+const UPPER_CASE_A = 0x41;
+const LETTERS = 26;
+const LAST_ASCII = 0x7f;
 
 let buffer: usize = 0;
 let capacity = 0;
@@ -44,4 +47,17 @@ export function normalizeSpace(text: Text): Text {
     afterSpace = byte == SPACE;
   }
   return textAt(buffer, afterSpace ? max(length - 1, 0) : length);
+}
+
+/** `fn:upper-case` or `fn:lower-case`. Beyond ASCII they need Unicode's tables, which the kernel lacks. */
+export function changeCase(text: Text, toUpper: bool): Text {
+  const length = lengthOfText(text);
+  const firstChanged = toUpper ? UPPER_CASE_A | LOWER_CASE_BIT : UPPER_CASE_A;
+  reserveBuffer(length);
+  for (let i = 0; i < length; i++) {
+    const byte = <i32>load<u8>(startOfText(text) + i);
+    if (byte > LAST_ASCII) decline();
+    store<u8>(buffer + i, <u32>(byte - firstChanged) < <u32>LETTERS ? byte ^ LOWER_CASE_BIT : byte);
+  }
+  return textAt(buffer, length);
 }
