@@ -1,0 +1,189 @@
+/**
+ * Ways to make the `instruction` expressions that XSLT needs beside the kinds of XPath and XQuery.
+ * @module
+ */
+import { converted } from "../compile/coerce.ts";
+import { letIn, literal, newVariable, reference } from "../expr/build.ts";
+import type { Expr, ExprOf, Variable } from "../expr/expr.ts";
+import { ONCE, PASSED } from "../expr/operands.ts";
+import { CALLS_OUT, CREATES_NODES, HAS_EFFECTS, ON_EVALUATION } from "../expr/properties.ts";
+import type { Codes, Frame, Modes, RunnableInstruction } from "../run/code.ts";
+import type { Compiler } from "../run/compiler.ts";
+import { Content, type Sink } from "../run/content.ts";
+import { located } from "../run/errors.ts";
+import type { Evaluation } from "../run/evaluation.ts";
+import type { TreeBuilder } from "../tree/builder.ts";
+import { xs } from "../values/atomic_types.ts";
+import { checkItems } from "../values/budget.ts";
+import type { Purpose } from "../values/conversion.ts";
+import { fail } from "../values/error.ts";
+import type { Item, Value } from "../values/items.ts";
+import type { Namespaces, QName } from "../values/qname.ts";
+import { ANY_ITEM, ANY_SEQUENCE, one, optional, type SequenceType } from "../values/sequence_type.ts";
+import type { Span } from "../values/source.ts";
+
+export type InstructionExpr = ExprOf<"instruction">;
+
+/** The dependencies of whatever runs a template, which may do anything. */
+export const UNKNOWN_WORK = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT;
+export const STRING: SequenceType = one(xs.string);
+export const BOOLEAN: SequenceType = one(xs.boolean);
+/** The type of a value that {@link hide} made. */
+export const HIDDEN: SequenceType = optional(ANY_ITEM);
+
+/** An object of XSLT's own, as an item that passes between its instructions and that no stylesheet can reach. */
+export function hide(object: object | undefined): Item | undefined {
+  return object as Item | undefined;
+}
+
+export function reveal<Hidden>(value: Value): Hidden {
+  return value as Hidden;
+}
+
+/** By default an instruction depends only on its operands, evaluates each once, and may give anything. */
+export function instruction(row: Partial<RunnableInstruction> & { readonly name: string }): RunnableInstruction {
+  return { depends: 0, usage: () => ONCE, type: () => ANY_SEQUENCE, modes: {}, ...row };
+}
+
+export function apply(
+  instruction: RunnableInstruction,
+  operands: readonly Expr[],
+  at: Span,
+  variables: readonly Variable[] = [],
+): Expr {
+  return { kind: "instruction", at, instruction, operands, variables };
+}
+
+/** An instruction that is a function of its operands' values. One that is sure to be a single item comes as that item. */
+export function computed<Args extends unknown[]>(
+  name: string,
+  type: SequenceType | RunnableInstruction["type"],
+  compute: (frame: Frame, ...args: Args) => Value,
+  depends: number = ON_EVALUATION,
+): RunnableInstruction {
+  const value = ({ operands, at }: InstructionExpr, compiler: Compiler): Codes["value"] => {
+    const codes = operands.map((operand) => compiler.value(operand));
+    const call = compute as (frame: Frame, ...args: unknown[]) => Value;
+    const [first] = codes;
+    if (codes.length === 1) return located(at, (frame) => call(frame, first(frame)));
+    return located(at, (frame) => call(frame, ...codes.map((code) => code(frame))));
+  };
+  return instruction({ name, depends, type: typeof type === "function" ? type : () => type, modes: { value } });
+}
+
+/** A dynamic error, raised if the expression is reached. */
+export function raise(code: string, description: string, at: Span, hint?: string): Expr {
+  return apply(computed("error", ANY_SEQUENCE, () => fail(code, description, { hint }), HAS_EFFECTS), [], at);
+}
+
+/** An expression under the function conversion rules. The type checker replaces it with the steps that it needs. */
+export function coerce(operand: Expr, type: SequenceType | undefined, purpose: Purpose): Expr {
+  if (type === undefined) return operand;
+  const check = ({ operands }: InstructionExpr): Expr => converted(operands[0], type, purpose, false);
+  return apply(instruction({ name: "as", usage: () => PASSED, check }), [operand], operand.at);
+}
+
+export function check(operand: Expr, type: SequenceType, code: string, subject: string): Expr {
+  return { kind: "check", at: operand.at, operand, type, purpose: { code, subject } };
+}
+
+export function sequence(items: readonly Expr[], at: Span): Expr {
+  if (items.length === 0) return { kind: "literal", at, value: [] };
+  return items.length === 1 ? items[0] : { kind: "sequence", at, items };
+}
+
+export function first(base: Expr): Expr {
+  return { kind: "filter", at: base.at, base, predicate: literal(1, base.at) };
+}
+
+/** `base ! body` */
+export function forEach(base: Expr, body: Expr): Expr {
+  return { kind: "map", at: base.at, base, body };
+}
+
+/** `[a, b]` */
+export function array(members: readonly Expr[], at: Span): Expr {
+  return { kind: "arrayConstructor", at, curly: false, members };
+}
+
+export function choice(condition: Expr, then: Expr, otherwise: Expr): Expr {
+  return { kind: "if", at: condition.at, condition, then, otherwise };
+}
+
+/** Evaluates `value` once, for a body that uses it more often. */
+export function sharing(value: Expr, body: (shared: Expr) => Expr): Expr {
+  const variable = newVariable();
+  return letIn(variable, value, body(reference(variable, value.at)), value.at);
+}
+
+/** The modes of an instruction that can only write. Its value is what it wrote. */
+export function writing(compile: (expr: InstructionExpr, compiler: Compiler) => Codes["write"]): Modes<InstructionExpr> {
+  return {
+    write: (expr, compiler) => located(expr.at, compile(expr, compiler)),
+    value(expr, compiler) {
+      const write = compile(expr, compiler);
+      return located(expr.at, (frame) => collect(frame.evaluation, (content) => write(frame, content)));
+    },
+  };
+}
+
+/** The items that `write` sends. */
+export function collect(evaluation: Evaluation, write: (content: Content) => void): Item[] {
+  const collector = new Collector(evaluation);
+  write(collector.content);
+  return collector.items;
+}
+
+/** Builds each node that comes as events. */
+class Collector implements Sink {
+  readonly items: Item[] = [];
+  readonly content: Content = new Content(this);
+  #builder!: TreeBuilder;
+  #depth = 0;
+
+  constructor(readonly evaluation: Evaluation) {}
+
+  item(item: Item): void {
+    checkItems(this.items.push(item));
+  }
+
+  startDocument(): void {
+    this.#enter().startDocument();
+  }
+
+  endDocument(): void {
+    this.endElement();
+  }
+
+  startElement(name: QName, declarations: Namespaces): void {
+    this.#enter().startElement(name, declarations);
+  }
+
+  endElement(): void {
+    const builder = this.#builder;
+    builder.endElement();
+    if (--this.#depth > 0) return;
+    this.item(builder.finish(this.content.baseUri));
+    this.evaluation.giveBack(builder);
+  }
+
+  attribute(name: QName, value: string): void {
+    this.#builder.attribute(name, value);
+  }
+
+  text(text: string): void {
+    this.#builder.text(text);
+  }
+
+  comment(text: string): void {
+    this.#builder.comment(text);
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#builder.processingInstruction(target, data);
+  }
+
+  #enter(): TreeBuilder {
+    return this.#depth++ === 0 ? this.#builder = this.evaluation.takeBuilder() : this.#builder;
+  }
+}

@@ -1,0 +1,134 @@
+/**
+ * Copying nodes, into content or as trees of their own.
+ * @module
+ */
+import { IS_ID, IS_IDREFS, RowKind, Section } from "../../wasm/layout.ts";
+import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
+import { Content } from "../run/content.ts";
+import type { Evaluation } from "../run/evaluation.ts";
+import { TreeBuilder } from "../tree/builder.ts";
+import { TreeNode } from "../tree/node.ts";
+import { unparsedEntities } from "../tree/parse.ts";
+import { declarationsOf, scopeOf, TreeWalk } from "../tree/send.ts";
+import type { NodeTable } from "../tree/table.ts";
+import { ArrayItem } from "../values/array.ts";
+import type { Item } from "../values/items.ts";
+import { type Namespaces, NS } from "../values/qname.ts";
+import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
+
+/** The elements whose namespaces were last asked for, each inside the one before. */
+const newAncestry = (): { row: number; scope: Namespaces }[] => [];
+
+/** The namespaces in scope on an element. A walk down a tree finds them without looking at the ancestors again. */
+function namespacesOf(element: TreeNode): Namespaces {
+  const { table, index: row } = element;
+  const ancestry = table.derived(newAncestry);
+  const parent = table.parent(row);
+  while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > parent) ancestry.pop();
+  const last = ancestry.at(-1);
+  const scope = last?.row === parent && declarationsOf(table, row).size === 0 ? last.scope : scopeOf(element);
+  ancestry.push({ row, scope });
+  return scope;
+}
+
+/** The base URI that a copy with no parent needs in order to have that of the original. */
+function baseOfCopy(node: TreeNode): string | undefined {
+  return (node.attribute(NS.xml, "base") === undefined ? node : node.parent() ?? node).baseUri();
+}
+
+/** Starts a shallow copy of a document or an element. */
+export function startCopy(node: TreeNode, content: Content, given: StaticContext, keepsNamespaces: boolean = true): void {
+  const context = content.isInsideNode ? given : { ...given, baseUri: baseOfCopy(node) };
+  if (node.kind === "document") content.startDocument(context);
+  else content.startElement(node.name!, keepsNamespaces ? namespacesOf(node) : NO_NAMESPACES, context);
+}
+
+export function writeText(text: string, content: Content, evaluation: Evaluation): void {
+  if (content.isInsideNode) return content.text(text);
+  const builder = evaluation.takeBuilder();
+  builder.text(text);
+  content.item(builder.finish());
+  evaluation.giveBack(builder);
+}
+
+/** Writes a deep copy of a node, or any other item as it is. */
+export function copyItem(item: Item, content: Content, evaluation: Evaluation, keepsNamespaces: boolean = true): void {
+  if (item instanceof ArrayItem || !(item instanceof TreeNode)) return content.item(item);
+  if (!content.isInsideNode || !keepsNamespaces) return content.item(copyOf(item, evaluation, keepsNamespaces));
+  const { table, index } = item;
+  const kind = table.kind(index);
+  if (kind === RowKind.Text) content.text(table.stringValue(index));
+  else if (kind === RowKind.Attribute) content.attribute(table.name(index), table.stringValue(index));
+  else content.item(item);
+}
+
+/** A deep copy with no parent. */
+export function copyOf(node: TreeNode, evaluation: Evaluation, keepsNamespaces: boolean = true): TreeNode {
+  const { kind } = node;
+  const entities = kind === "document" ? unparsedEntities(node.table) : undefined;
+  // Unparsed entities belong to a table, so a document that has some gets its own.
+  const builder = entities?.size ? new TreeBuilder() : evaluation.takeBuilder();
+  if (kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
+  else if (kind === "text") builder.text(node.stringValue);
+  else if (keepsNamespaces || (kind !== "element" && kind !== "document")) sendKeepingIds(node, builder);
+  else {
+    const content = new Content(builder);
+    const context = { ...BARE_CONTEXT, preserveNamespaces: false };
+    startCopy(node, content, context, false);
+    for (const part of [node.attributes(), node.children()]) content.value(part);
+    if (kind === "element") content.endElement();
+    else content.endDocument();
+  }
+  const copy = builder.finish(baseOfCopy(node));
+  if (entities?.size) copyEntities(node.table, builder.table);
+  else evaluation.giveBack(builder);
+  return copy;
+}
+
+export function copyEntities(from: NodeTable, to: NodeTable): void {
+  for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
+}
+
+/** Sends a subtree to a builder, with the flags that make attributes IDs. `changes` may take over some events. */
+export function sendKeepingIds(
+  node: TreeNode,
+  builder: TreeBuilder,
+  changes?: (walk: TreeWalk) => Partial<Receiver>,
+): void {
+  const walk = new TreeWalk(node);
+  walk.send({
+    startDocument: () => builder.startDocument(),
+    endDocument: () => builder.endDocument(),
+    startElement: (name, declarations) => builder.startElement(name, declarations),
+    endElement: () => builder.endElement(),
+    attribute(name, value): void {
+      builder.flags = node.table.cell(Section.Tags, walk.row) & (IS_ID | IS_IDREFS);
+      builder.attribute(name, value);
+    },
+    text: (text) => builder.text(text),
+    comment: (text) => builder.comment(text),
+    processingInstruction: (target, data) => builder.processingInstruction(target, data),
+    ...changes?.(walk),
+  }, Infinity);
+}
+
+/** `fn:snapshot`: a deep copy, under copies of the ancestors with their attributes. */
+export function snapshotOf(node: TreeNode, evaluation: Evaluation): TreeNode {
+  const { kind, name } = node;
+  const ancestors: TreeNode[] = [];
+  for (let above = node.parent(); above !== undefined; above = above.parent()) ancestors.push(above);
+  if (ancestors.length === 0) return copyOf(node, evaluation);
+  const builder = new TreeBuilder();
+  const content = new Content(builder);
+  for (const ancestor of ancestors.toReversed()) {
+    startCopy(ancestor, content, BARE_CONTEXT);
+    content.value(ancestor.attributes());
+  }
+  const isChild = kind !== "attribute" && kind !== "namespace";
+  if (isChild) content.item(node);
+  for (const ancestor of ancestors) ancestor.kind === "element" ? content.endElement() : content.endDocument();
+  let copy = builder.finish(content.baseUri);
+  copyEntities(node.table, builder.table);
+  for (let i = isChild ? 0 : 1; i < ancestors.length; i++) copy = copy.children().at(0)!;
+  return isChild ? copy : [...copy.select(kind, { kind: "node" })].find((each) => each.name?.key === name?.key)!;
+}

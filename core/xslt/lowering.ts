@@ -1,0 +1,48 @@
+/**
+ * From the attributes of an instruction to expressions.
+ * @module
+ */
+import type { Expr } from "../expr/expr.ts";
+import { parseExpression, parseSequenceType } from "../syntax/mod.ts";
+import { XylemError } from "../values/error.ts";
+import type { SequenceType } from "../values/sequence_type.ts";
+import type { Source } from "../values/source.ts";
+import type { StyleElement } from "./element.ts";
+import { type Scope, withCurrent } from "./scope.ts";
+import { parseValueTemplate } from "./value_templates.ts";
+
+/** How an instruction becomes an expression. */
+export type Lowering = (element: StyleElement, scope: Scope) => Expr;
+export type Lowerings = Readonly<Record<string, Lowering>>;
+
+/** Most expressions call none of the functions that read the scope, and need not be walked. */
+function adapted(expr: Expr, { text }: Source, element: StyleElement, scope: Scope): Expr {
+  return /current|regex-group/.test(text) || element.isBackwardsCompatible ? withCurrent(expr, scope) : expr;
+}
+
+export function expression(element: StyleElement, attribute: string, scope: Scope): Expr {
+  const source = element.source(attribute);
+  return adapted(parseExpression(source, element.context, scope.sheet.limits), source, element, scope);
+}
+
+export function optionalExpression(element: StyleElement, attribute: string, scope: Scope): Expr | undefined {
+  return element.has(attribute) ? expression(element, attribute, scope) : undefined;
+}
+
+export function valueTemplate(source: Source, element: StyleElement, scope: Scope): Expr {
+  return parseValueTemplate(source, element.context, (expr) => adapted(expr, source, element, scope));
+}
+
+export function attributeTemplate(element: StyleElement, attribute: string, scope: Scope): Expr | undefined {
+  return element.has(attribute) ? valueTemplate(element.source(attribute), element, scope) : undefined;
+}
+
+export function declaredType(element: StyleElement): SequenceType | undefined {
+  const text = element.get("as");
+  try {
+    return text === undefined ? undefined : parseSequenceType(text, element.context);
+  } catch (error) {
+    if (!(error instanceof XylemError)) throw error;
+    return element.fail(error.code, `In the type "${text}": ${error.description}`);
+  }
+}

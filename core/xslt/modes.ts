@@ -1,0 +1,185 @@
+/**
+ * Modes: finding the template rule for an item, by its kind and name, and the built-in rules.
+ * @module
+ */
+import type { StaticContext } from "../expr/static_context.ts";
+import type { Frame } from "../run/code.ts";
+import type { Content } from "../run/content.ts";
+import type { Evaluation } from "../run/evaluation.ts";
+import { TreeNode } from "../tree/node.ts";
+import { ArrayItem } from "../values/array.ts";
+import { isAtomic } from "../values/atomic.ts";
+import { stringValue } from "../values/atomize.ts";
+import { spend } from "../values/budget.ts";
+import { fail } from "../values/error.ts";
+import type { Item, Items } from "../values/items.ts";
+import { describe, nodeMatches } from "../values/matching.ts";
+import { QName } from "../values/qname.ts";
+import type { NodeKind } from "../values/sequence_type.ts";
+import { concatenate } from "../values/shared_items.ts";
+import { copyItem, startCopy, writeText } from "./copies.ts";
+import type { Level } from "./modules.ts";
+import type { Alternative } from "./patterns.ts";
+import { BLANK, type Invocation, type Parameters } from "./scope.ts";
+import type { Template } from "./template.ts";
+
+export interface Rule {
+  readonly template: Template;
+  readonly pattern: Alternative;
+  readonly level: Level;
+  readonly priority: number;
+  /** The place of its template among the declarations. */
+  readonly order: number;
+}
+
+/** The rules for one kind of node, each list from the best to the worst. */
+interface Candidates {
+  readonly byName: Map<string, Rule[]>;
+  readonly others: Rule[];
+}
+
+/** Negative if `a` is the better rule. */
+function compareRules(a: Rule, b: Rule): number {
+  return b.level.precedence - a.level.precedence || b.priority - a.priority || b.order - a.order;
+}
+
+/** The key of the only name that a rule matches, if there is one. */
+function nameKey({ pattern: { test: { uri, local } } }: Rule): string | undefined {
+  return uri === undefined || local === undefined ? undefined : new QName(uri, local).key;
+}
+
+/** Which rules `xsl:next-match` or `xsl:apply-imports` may choose after the current one. */
+export type Successors = (rule: Rule, current: Rule) => boolean;
+export const WORSE_RULES: Successors = (rule, current) => compareRules(current, rule) < 0;
+export const IMPORTED_RULES: Successors = ({ level: { precedence } }, { level }) =>
+  precedence >= level.lowest && precedence < level.precedence;
+
+/** Items that a built-in rule has yet to process, and what it must end afterwards. */
+interface Pending {
+  readonly items: Items;
+  readonly done: number;
+  readonly copied: NodeKind | undefined;
+}
+
+export class Mode {
+  readonly rules: Rule[] = [];
+  onNoMatch = "text-only-copy";
+  failsOnMultipleMatch = false;
+  /** Whether it takes only nodes that have been validated, as none has. */
+  isTyped = false;
+  isDeclared = false;
+  visibility: string | undefined;
+  /** The keys of the accumulators that apply to the source, if it is the initial mode. */
+  accumulators: readonly string[] = [];
+  readonly #candidates = new Map<NodeKind | undefined, Candidates>();
+
+  constructor(readonly key: string, readonly context: StaticContext) {}
+
+  /** The best rule for an item among those that are `eligible`. */
+  find(item: Item, evaluation: Evaluation, eligible?: (rule: Rule) => boolean): Rule | undefined {
+    const node = item instanceof TreeNode ? item : undefined;
+    const kind = node?.kind;
+    if (this.isTyped && (kind === "element" || kind === "attribute")) {
+      fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
+    }
+    const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
+    const rules = (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
+    let best: Rule | undefined;
+    for (let i = 0; i < rules.length; i++) {
+      const rule = rules[i];
+      if (best !== undefined && (rule.level !== best.level || rule.priority !== best.priority)) break;
+      if (eligible?.(rule) === false || (node !== undefined && !nodeMatches(node, rule.pattern.test))) continue;
+      if (rule.template === best?.template || !rule.pattern.holds(item, evaluation)) continue;
+      if (!this.failsOnMultipleMatch) return rule;
+      if (best !== undefined) rule.template.element.fail("XTDE0540", `Two template rules match ${describe(item)}`);
+      best = rule;
+    }
+    return best;
+  }
+
+  #tabulate(kind: NodeKind | undefined): Candidates {
+    const candidates: Candidates = { byName: new Map(), others: [] };
+    const { byName, others } = candidates;
+    const rules = this.rules.filter(({ pattern }) => kind === undefined ? pattern.isOpen : pattern.kinds.includes(kind));
+    for (const rule of rules.sort(compareRules)) {
+      const key = nameKey(rule);
+      if (key !== undefined) byName.set(key, byName.get(key) ?? [...others]).get(key)!.push(rule);
+      else for (const list of [others, ...byName.values()]) list.push(rule);
+    }
+    this.#candidates.set(kind, candidates);
+    return candidates;
+  }
+
+  /**
+   * Applies templates to items. The built-in rules descend without recursion. At the end of the template `tailOf`, the
+   * frame for the last item may be returned instead of run. With `skipsRules`, only a built-in rule is applied first.
+   */
+  apply(
+    selection: Items,
+    evaluation: Evaluation,
+    outer: Invocation | undefined,
+    parameters: Parameters | undefined,
+    content: Content,
+    tailOf?: Template,
+    skipsRules: boolean = false,
+  ): Frame | undefined {
+    const invocation = outer?.mode === this ? outer : { ...outer ?? BLANK, mode: this };
+    let stack: Pending[] | undefined;
+    let items = selection;
+    let done = 0;
+    let copied: NodeKind | undefined;
+    while (true) {
+      if (done === items.length) {
+        if (copied === "element") content.endElement();
+        else if (copied === "document") content.endDocument();
+        if (!stack?.length) return undefined;
+        ({ items, done, copied } = stack.pop()!);
+        continue;
+      }
+      spend(1);
+      const item = items.at(done++)!;
+      const rule = skipsRules ? undefined : this.find(item, evaluation);
+      skipsRules = false;
+      if (rule !== undefined) {
+        const { template } = rule;
+        const frame = template.frame(evaluation, invocation, rule, parameters, item, done, items.length);
+        if (done === items.length && !stack?.length && template.canFollow(tailOf)) return frame;
+        template.run(frame, content);
+        continue;
+      }
+      const next = this.#builtIn(item, evaluation, content);
+      if (next === undefined) continue;
+      (stack ??= []).push({ items, done, copied });
+      items = next;
+      done = 0;
+      copied = this.onNoMatch === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
+    }
+  }
+
+  /** Begins the built-in rule (XSLT 3.0, section 6.7), and gives the items that it applies templates to. */
+  #builtIn(item: Item, evaluation: Evaluation, content: Content): Items | undefined {
+    const { onNoMatch, context } = this;
+    const node = item instanceof TreeNode ? item : undefined;
+    const kind = node?.kind;
+    const isParent = kind === "element" || kind === "document";
+    if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
+    if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
+    if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {
+      return void copyItem(item, content, evaluation);
+    }
+    if (item instanceof ArrayItem) return concatenate(item.members());
+    if (onNoMatch === "text-only-copy") {
+      if (isParent) return node!.children();
+      if (kind === "text" || kind === "attribute" || isAtomic(item)) writeText(stringValue(item), content, evaluation);
+      return undefined;
+    }
+    if (!isParent) return undefined;
+    if (onNoMatch === "shallow-copy") startCopy(node!, content, context);
+    return attributesAndChildren(node!);
+  }
+}
+
+function attributesAndChildren(node: TreeNode): Items {
+  const attributes = node.attributes();
+  return attributes.length === 0 ? node.children() : concatenate([attributes, node.children()]);
+}
