@@ -137,7 +137,7 @@ export class Expression {
       ...this.#query.serialization(frame.evaluation),
       ...checkParameters(options?.serialization ?? {}),
     };
-    return pacedBytes(step, (content) => frame.routine.code("pull")(frame, content), parameters);
+    return pacedBytes(step, (content) => frame.routine.code("pull")(frame, content), (open) => open(parameters));
   }
 
   /**

@@ -5,7 +5,7 @@
  */
 import { Content, type Sink } from "../run/content.ts";
 import type { Evaluation } from "../run/evaluation.ts";
-import { createSerializer, encodeChunk, type SerializationParameters } from "../serialize/mod.ts";
+import { createSerializer, encodeChunk, type SerializationParameters, type Serializer } from "../serialize/mod.ts";
 import type { Item } from "../values/items.ts";
 import { EventSink, type XmlEvent } from "./events.ts";
 import { type Output, toOutput } from "./values.ts";
@@ -43,15 +43,20 @@ export function* pacedEvents(step: Step, start: (content: Content) => Iterable<v
 /** Enough to make the cost of passing a chunk through a stream negligible. */
 const CHUNK_BYTES = 32768;
 
-/** Nothing is computed until the stream is read, and then only one chunk for each read. */
+/**
+ * Nothing is computed until the stream is read, and then only one chunk for each read. `choose` gives the serializer,
+ * from a way to open one that it need not use at once.
+ */
 export function pacedBytes(
   step: Step,
   start: (content: Content) => Iterable<void>,
-  parameters: SerializationParameters,
+  choose: (open: (parameters: SerializationParameters) => Serializer) => Serializer,
 ): ReadableStream<Uint8Array> {
-  const encode = encodeChunk(parameters);
   const buffer = new ByteBuffer();
-  const serializer = createSerializer(parameters, (text) => buffer.add(encode(text)));
+  const serializer = choose((parameters) => {
+    const encode = encodeChunk(parameters);
+    return createSerializer(parameters, (text) => buffer.add(encode(text)));
+  });
   const sink: Sink = Object.defineProperty(serializer, "isFull", { get: () => buffer.length >= CHUNK_BYTES });
   let iterator: Iterator<void> | undefined;
   const advance = (): boolean => {

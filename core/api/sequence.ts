@@ -1,4 +1,4 @@
-import { type SerializationParameters, serialize } from "../serialize/mod.ts";
+import { type Sender, type SerializationParameters, serialize } from "../serialize/mod.ts";
 import { checkParameters } from "../serialize/parameters.ts";
 import type { DomNode } from "../tree/dom.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
@@ -14,7 +14,7 @@ import { type Output, toOutput, toOutputs } from "./values.ts";
 
 export let itemsOfSequence: (sequence: Sequence) => Items;
 /** `declared` are the serialization parameters of the query that the items come from. */
-export let sequenceOf: (items: Items, declared?: SerializationParameters) => Sequence;
+export let sequenceOf: (items: Items, declared?: SerializationParameters, send?: Sender) => Sequence;
 
 /** How many items a console shows. */
 const SHOWN = 20;
@@ -23,18 +23,20 @@ const SHOWN = 20;
 export class Sequence implements Iterable<Output> {
   readonly #items: Items;
   readonly #declared: SerializationParameters | undefined;
+  readonly #send: Sender | undefined;
   /** Those of its evaluation. Reading a small result can be much work, so each method runs under them afresh. */
   readonly #limits: Limits = currentBudget().limits;
 
-  private constructor(items: Items, declared: SerializationParameters | undefined) {
+  private constructor(items: Items, declared: SerializationParameters | undefined, send: Sender | undefined) {
     checkItems(items.length);
     this.#items = items;
     this.#declared = declared;
+    this.#send = send;
   }
 
   static {
     itemsOfSequence = (sequence) => sequence.#items;
-    sequenceOf = (items, declared) => new Sequence(items, declared);
+    sequenceOf = (items, declared, send) => new Sequence(items, declared, send);
   }
 
   get length(): number {
@@ -92,7 +94,7 @@ export class Sequence implements Iterable<Output> {
 
   /** The items as text, by these parameters over those that the query declares. The default is XML with no declaration. */
   serialize(parameters: SerializationParameters = {}): string {
-    return this.#read(() => serialize(this.#items, { ...this.#declared, ...checkParameters(parameters) }));
+    return this.#read(() => serialize(this.#items, { ...this.#declared, ...checkParameters(parameters) }, this.#send));
   }
 
   /** The same as {@link string}. */

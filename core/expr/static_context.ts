@@ -42,6 +42,8 @@ export interface StaticContext {
   readonly preserveNamespaces: boolean;
   readonly inheritNamespaces: boolean;
   readonly preserveTypes: boolean;
+  /** Whether content follows XSLT, which has its own error codes, and lets an attribute replace an earlier one. */
+  readonly xslt?: boolean;
 }
 
 /** The context of an XPath expression for which nothing is set. It has no functions. */

@@ -16,7 +16,7 @@ import { isItems, type Item, itemsOf, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import { describe } from "../values/matching.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
-import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
+import { NO_NAMESPACES, type Receiver, sendUnescaped } from "../values/receiver.ts";
 
 /** Where content goes. What is not inside a document or element is passed on as the item that it is. */
 export interface Sink extends Receiver {
@@ -48,6 +48,8 @@ const ROWS_AT_A_TIME = 256;
 const FEW_ATTRIBUTES = 8;
 
 export class Content implements Receiver {
+  /** That of the outermost node that started last. */
+  baseUri: string | undefined;
   readonly #open: Open[] = [];
   /** The start tag that can still take attributes and namespaces. */
   #name: QName | undefined;
@@ -92,7 +94,7 @@ export class Content implements Receiver {
       this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
       this.#afterAtomic = true;
     } else if (item instanceof ArrayItem) this.#flatten(item, 0);
-    else fail("XQTY0105", `A node cannot hold ${describe(item)}`);
+    else fail(this.#code("XQTY0105", "XTDE0450"), `A node cannot hold ${describe(item)}`);
   }
 
   /** Adds to the count of the `members` visited, which may be very many where arrays share them. */
@@ -157,6 +159,7 @@ export class Content implements Receiver {
 
   #push(context: StaticContext, isElement: boolean, nested: boolean): void {
     const parent = this.#open.at(-1);
+    if (parent === undefined) this.baseUri = context.baseUri;
     const stripped = parent !== undefined && (parent.stripped || !(nested || parent.context.preserveNamespaces));
     this.#open.push({ context, isElement, nested, stripped, scope: NO_NAMESPACES, ownPrefixes: undefined });
   }
@@ -169,13 +172,21 @@ export class Content implements Receiver {
 
   attribute(name: QName, value: string): void {
     this.#checkTagIsOpen(name);
-    if (this.#hasAttribute(name)) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
+    if (this.#hasAttribute(name)) return this.#replaceAttribute(name, value);
     if (this.#attributeCount === 0) this.#attributeBytes = 0;
     spend(1 + (value.length >> 4));
     checkBytes(this.#attributeBytes += ATTRIBUTE_SIZE + name.local.length + name.uri.length + value.length);
     this.#attributeKeys?.add(name.key);
     this.#attributeNames[this.#attributeCount] = name;
     this.#attributeValues[this.#attributeCount++] = value;
+  }
+
+  #replaceAttribute(name: QName, value: string): void {
+    if (!this.#open.at(-1)!.context.xslt) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
+    const index = this.#attributeNames.findIndex((each) => each.equals(name));
+    spend(index >> 2);
+    this.#attributeNames[index] = name;
+    this.#attributeValues[index] = value;
   }
 
   #hasAttribute(name: QName): boolean {
@@ -191,7 +202,7 @@ export class Content implements Receiver {
     const other = prefix === "" && this.#name!.uri === "" ? "" : this.#declared.get(prefix);
     if (other !== undefined && other !== uri) {
       fail(
-        "XQDY0102",
+        this.#code("XQDY0102", other === "" ? "XTDE0440" : "XTDE0430"),
         `On ${this.#name}, the prefix ${quote(prefix)} cannot be both ${quote(other)} and ${quote(uri)}`,
       );
     }
@@ -204,6 +215,13 @@ export class Content implements Receiver {
     if (text === "") return;
     this.#startChild();
     this.sink.text(text);
+  }
+
+  unescapedText(text: string): void {
+    this.separate();
+    if (text === "") return;
+    this.#startChild();
+    sendUnescaped(text, this.sink);
   }
 
   comment(text: string): void {
@@ -222,8 +240,12 @@ export class Content implements Receiver {
     const { isElement } = this.#open.at(-1)!;
     if (isElement && this.#name !== undefined) return;
     const what = typeof node === "string" ? `The namespace ${quote(node)}` : `The attribute ${node}`;
-    if (!isElement) fail("XPTY0004", `${what} cannot belong to a document node`);
-    fail("XQTY0024", `${what} comes after the children of its element`);
+    if (!isElement) fail(this.#code("XPTY0004", "XTDE0420"), `${what} cannot belong to a document node`);
+    fail(this.#code("XQTY0024", "XTDE0410"), `${what} comes after the children of its element`);
+  }
+
+  #code(xquery: string, xslt: string): string {
+    return this.#open.at(-1)!.context.xslt ? xslt : xquery;
   }
 
   #startChild(): void {

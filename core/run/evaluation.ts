@@ -4,7 +4,7 @@ import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { TreeBuilder } from "../tree/builder.ts";
-import { Budget, currentBudget, type Limits, within } from "../values/budget.ts";
+import { Budget, keptWork, type Limits, within } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonRules } from "../values/compare.ts";
 import { DateTime } from "../values/date_time.ts";
@@ -137,9 +137,7 @@ export class Evaluation implements DynamicContext {
     if (known !== undefined || globals.has(declaration)) return known;
     globals.set(declaration, BEING_COMPUTED);
     try {
-      const { journal } = currentBudget();
-      const compute = (): Value => this.#computeGlobal(declaration);
-      const value = journal === undefined ? compute() : journal.forgetting(compute);
+      const value = keptWork(() => this.#computeGlobal(declaration));
       globals.set(declaration, value);
       if (!declaration.external) this.budget.keep(value);
       return value;

@@ -3,7 +3,7 @@
  * @module
  */
 import { checkBytes } from "../values/budget.ts";
-import type { Items } from "../values/items.ts";
+import type { Item, Items } from "../values/items.ts";
 import { AdaptiveSerializer } from "./adaptive.ts";
 import { JsonSerializer } from "./json.ts";
 import { NormalizingSerializer } from "./normalization.ts";
@@ -20,8 +20,13 @@ export function createSerializer(parameters: SerializationParameters, emit: (chu
   return new NormalizingSerializer(parameters, emit);
 }
 
+/** How an item of a result gets to a serializer. */
+export type Sender = (item: Item, serializer: Serializer) => void;
+
+const sendItem: Sender = (item, serializer) => serializer.item(item);
+
 /** The whole result as a string. */
-export function serialize(items: Items, parameters: SerializationParameters = {}): string {
+export function serialize(items: Items, parameters: SerializationParameters = {}, send: Sender = sendItem): string {
   let result = "";
   const serializer = createSerializer(parameters, (chunk) => {
     checkBytes(result.length + chunk.length);
@@ -29,7 +34,7 @@ export function serialize(items: Items, parameters: SerializationParameters = {}
     chunk.charCodeAt(0);
     result += chunk;
   });
-  for (let i = 0; i < items.length; i++) serializer.item(items.at(i)!);
+  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer);
   serializer.end();
   return result;
 }

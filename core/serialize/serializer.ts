@@ -4,7 +4,7 @@ import { fail } from "../values/error.ts";
 import type { Item, NodeItem } from "../values/items.ts";
 import { describe } from "../values/matching.ts";
 import type { Namespaces, QName } from "../values/qname.ts";
-import type { Receiver } from "../values/receiver.ts";
+import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 
 /**
  * Takes a result an item at a time. A node may come as events instead, and then no tree is needed.
@@ -59,6 +59,11 @@ export abstract class ItemSerializer implements Serializer {
   text(text: string): void {
     const receiver = this.#enter();
     if (text !== "") receiver.text(text);
+    this.#leave();
+  }
+
+  unescapedText(text: string): void {
+    sendUnescaped(text, this.#enter());
     this.#leave();
   }
 

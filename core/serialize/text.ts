@@ -1,5 +1,5 @@
 import type { Namespaces, QName } from "../values/qname.ts";
-import type { Receiver } from "../values/receiver.ts";
+import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 import { Characters, type Expand, NO_CHARACTERS } from "./characters.ts";
 import { unencodable } from "./encodings.ts";
 import { type Emit, Output } from "./output.ts";
@@ -59,6 +59,11 @@ export class TextJoiner implements DocumentWriter {
     this.#held += text.slice(0, cut);
     this.#release();
     this.#held = text.slice(cut);
+  }
+
+  unescapedText(text: string): void {
+    this.#release();
+    sendUnescaped(text, this.#next);
   }
 
   #release(): void {

@@ -74,6 +74,10 @@ export class XhtmlWriter extends XmlWriter {
     if (this.settle()) super.text(text);
   }
 
+  override unescapedText(text: string): void {
+    if (this.settle()) super.unescapedText(text);
+  }
+
   protected override writeMarkup(markup: string): void {
     if (this.settle()) super.writeMarkup(markup);
   }

@@ -100,6 +100,13 @@ export class XmlWriter implements DocumentWriter {
     } else if (!this.#indenter?.takeText(text)) this.output.write(this.expandText(text));
   }
 
+  unescapedText(text: string): void {
+    this.#endText();
+    this.#indenter?.preserveSpace();
+    this.#indenter?.takeText(text);
+    this.output.write(this.characters.literal(text));
+  }
+
   comment(text: string): void {
     this.writeMarkup(`<!--${text}-->`);
   }

@@ -17,7 +17,7 @@ const PICTURE_CHARACTERS: DecimalFormat = {
   "pattern-separator": ";",
 };
 
-function isProperty(word: string): word is Property {
+export function isProperty(word: string): word is Property {
   return Object.hasOwn(PICTURE_CHARACTERS, word) || word === "minus-sign" || word === "infinity" || word === "NaN";
 }
 
@@ -32,19 +32,23 @@ export function parseDecimalFormat(parser: Parser, at: Span): DecimalFormat {
     if (isValid(property, value)) format[property] = value;
     else parser.object("XQST0097", `${quote(value)} is not a valid ${property}`, at);
   }
+  const clash = clashIn(format);
+  if (clash !== undefined) parser.object("XQST0098", clash, at);
+  return format;
+}
+
+/** What is wrong, if a character has two meanings in a picture. */
+export function clashIn(format: DecimalFormat): string | undefined {
   const { "zero-digit": zero, ...signs } = { ...PICTURE_CHARACTERS, ...format };
   const taken = new Set(Array.from({ length: 10 }, (_, digit) => String.fromCodePoint(zero!.codePointAt(0)! + digit)));
   for (const [property, character] of Object.entries(signs)) {
     if (!Object.hasOwn(PICTURE_CHARACTERS, property)) continue;
-    if (taken.has(character)) {
-      parser.object("XQST0098", `The ${property} ${quote(character)} has another meaning too`, at);
-    }
+    if (taken.has(character)) return `The ${property} ${quote(character)} has another meaning too`;
     taken.add(character);
   }
-  return format;
 }
 
-function isValid(property: Property, value: string): boolean {
+export function isValid(property: Property, value: string): boolean {
   if (property === "infinity" || property === "NaN") return true;
   return /^.$/su.test(value) && (property !== "zero-digit" || isZeroDigit(value.codePointAt(0)!));
 }

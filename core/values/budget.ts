@@ -184,6 +184,12 @@ export function once<Result>(site: unknown, work: () => Result): Result {
   return journal === undefined ? work() : journal.once(site, work);
 }
 
+/** Does work whose result the evaluation keeps, so that a replay will not come this way. */
+export function keptWork<Result>(work: () => Result): Result {
+  const { journal } = current;
+  return journal === undefined ? work() : journal.forgetting(work);
+}
+
 /** Charges for work. Call it before the work is done, or as it goes. */
 export function spend(steps: number): void {
   if ((current.stretch -= steps) < 0) current.checkpoint();

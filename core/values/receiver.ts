@@ -12,8 +12,15 @@ export interface Receiver {
   attribute(name: QName, value: string): void;
   endElement(): void;
   text(text: string): void;
+  /** Text that a serializer should write as it is. A receiver that lacks this takes it as any other text. */
+  unescapedText?(text: string): void;
   comment(text: string): void;
   processingInstruction(target: string, data: string): void;
 }
 
 export const NO_NAMESPACES: Namespaces = new Map();
+
+export function sendUnescaped(text: string, receiver: Receiver): void {
+  if (receiver.unescapedText === undefined) receiver.text(text);
+  else receiver.unescapedText(text);
+}
