@@ -255,14 +255,14 @@ function bindSimple(expr: Expr, globals: Globals): Expr {
   return bound;
 }
 
+/** A variable is not in scope in its own initializer. */
+export function without(globals: Globals, { name }: GlobalVariable): Globals {
+  return { get: (key) => key === name.key ? undefined : globals.get(key), keys: () => globals.keys() };
+}
+
 function bindDeclarations({ module, variables }: Unit): void {
   for (const variable of module.variables) {
-    // A variable is not in scope in its own initializer.
-    const others: Globals = {
-      get: (key) => key === variable.name.key ? undefined : variables.get(key),
-      keys: () => variables.keys(),
-    };
-    variable.value &&= bindSimple(variable.value, others);
+    variable.value &&= bindSimple(variable.value, without(variables, variable));
     variable.context = module.context;
   }
   for (const definition of module.functions) {

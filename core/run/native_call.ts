@@ -69,7 +69,7 @@ function applying(body: Body, codes: readonly Argument[]): Argument {
   }
 }
 
-function focusAt({ slots }: Frame, slot: number): Focus | undefined {
+export function focusAt({ slots }: Frame, slot: number): Focus | undefined {
   const [item, position, size] = [slots[slot], slots[slot + FOCUS_POSITION], slots[slot + FOCUS_SIZE]];
   return item === undefined ? undefined : { item, position, size } as Focus;
 }

@@ -23,7 +23,7 @@ export function createSerializer(parameters: SerializationParameters, emit: (chu
 /** How an item of a result gets to a serializer. */
 export type Sender = (item: Item, serializer: Serializer) => void;
 
-const sendItem: Sender = (item, serializer) => serializer.item(item);
+export const sendItem: Sender = (item, serializer) => serializer.item(item);
 
 /** The whole result as a string. */
 export function serialize(items: Items, parameters: SerializationParameters = {}, send: Sender = sendItem): string {

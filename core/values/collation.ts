@@ -21,7 +21,7 @@ export interface Collation {
 }
 
 const HTML_URI = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
-const UCA_URI = "http://www.w3.org/2013/collation/UCA";
+export const UCA_URI = "http://www.w3.org/2013/collation/UCA";
 
 export const CODEPOINT_COLLATION: Collation = {
   uri: "http://www.w3.org/2005/xpath-functions/collation/codepoint",

@@ -4,10 +4,9 @@
  * @module
  */
 import { newVariable } from "../expr/build.ts";
-import { isCatchable } from "../run/errors.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import type { TreeNode } from "../tree/node.ts";
-import { spend } from "../values/budget.ts";
+import { keptWork, spend } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import type { Items, Value } from "../values/items.ts";
 import { QName } from "../values/qname.ts";
@@ -76,13 +75,17 @@ export function accumulatorsUsedBy(element: StyleElement, { accumulators }: Shee
 
 export class Accumulator {
   readonly #name: QName;
-  readonly #initial: Body;
+  #initial!: Body;
   /** The last declared is the first. */
-  readonly #rules: readonly AccumulatorRule[];
+  #rules: readonly AccumulatorRule[] = [];
   readonly #newWalks = (): Map<string, Walk> => new Map();
 
-  constructor(element: StyleElement, sheet: Sheet) {
+  constructor(readonly element: StyleElement) {
     this.#name = element.ownName();
+  }
+
+  compile(sheet: Sheet): void {
+    const { element } = this;
     const type = declaredType(element);
     const purpose = { code: "XPTY0004", subject: `The value of the accumulator ${this.#name.display}` };
     if (element.children.length === 0) element.fail("XTSE0010", `${element.name} needs a rule`);
@@ -120,9 +123,9 @@ export class Accumulator {
     if (walk.isRunning) fail("XTDE3400", `The accumulator ${this.#name.display} depends on itself`);
     walk.isRunning = true;
     try {
-      while (!values.has(node.index)) this.#advance(walk, evaluation);
+      while (!values.has(node.index)) keptWork(() => this.#advance(walk, evaluation));
     } catch (error) {
-      if (isCatchable(error)) walks.delete(identity);
+      walks.delete(identity);
       throw error;
     } finally {
       walk.isRunning = false;

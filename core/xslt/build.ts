@@ -3,7 +3,7 @@
  * @module
  */
 import { converted } from "../compile/coerce.ts";
-import { letIn, literal, newVariable, reference } from "../expr/build.ts";
+import { contextItem, letIn, literal, newVariable, reference } from "../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../expr/expr.ts";
 import { ONCE, PASSED } from "../expr/operands.ts";
 import { CALLS_OUT, CREATES_NODES, HAS_EFFECTS, ON_EVALUATION } from "../expr/properties.ts";
@@ -13,13 +13,15 @@ import { Content, type Sink } from "../run/content.ts";
 import { located } from "../run/errors.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import type { TreeBuilder } from "../tree/builder.ts";
+import type { TreeNode } from "../tree/node.ts";
+import type { ArrayItem } from "../values/array.ts";
 import { xs } from "../values/atomic_types.ts";
-import { checkItems } from "../values/budget.ts";
+import { checkItems, filling, once } from "../values/budget.ts";
 import type { Purpose } from "../values/conversion.ts";
-import { fail } from "../values/error.ts";
-import type { Item, Value } from "../values/items.ts";
+import { fail, locate, XylemError } from "../values/error.ts";
+import { firstOf, type Item, itemsOf, lengthOf, mapItems, type Value } from "../values/items.ts";
 import type { Namespaces, QName } from "../values/qname.ts";
-import { ANY_ITEM, ANY_SEQUENCE, one, optional, type SequenceType } from "../values/sequence_type.ts";
+import { ANY_ITEM, ANY_SEQUENCE, one, optional, type SequenceType, zeroOrMore } from "../values/sequence_type.ts";
 import type { Span } from "../values/source.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
@@ -30,6 +32,9 @@ export const STRING: SequenceType = one(xs.string);
 export const BOOLEAN: SequenceType = one(xs.boolean);
 /** The type of a value that {@link hide} made. */
 export const HIDDEN: SequenceType = optional(ANY_ITEM);
+
+/** The type of an instruction that gives nothing. Were that known, a caller might stop at the item before it. */
+export const FOR_EFFECT: SequenceType = zeroOrMore(xs.error);
 
 /** An object of XSLT's own, as an item that passes between its instructions and that no stylesheet can reach. */
 export function hide(object: object | undefined): Item | undefined {
@@ -64,11 +69,25 @@ export function computed<Args extends unknown[]>(
   const value = ({ operands, at }: InstructionExpr, compiler: Compiler): Codes["value"] => {
     const codes = operands.map((operand) => compiler.value(operand));
     const call = compute as (frame: Frame, ...args: unknown[]) => Value;
-    const [first] = codes;
-    if (codes.length === 1) return located(at, (frame) => call(frame, first(frame)));
+    const [a, b, c] = codes;
+    if (codes.length === 1) return located(at, (frame) => call(frame, a(frame)));
+    if (codes.length === 2) return located(at, (frame) => call(frame, a(frame), b(frame)));
+    if (codes.length === 3) return located(at, (frame) => call(frame, a(frame), b(frame), c(frame)));
     return located(at, (frame) => call(frame, ...codes.map((code) => code(frame))));
   };
   return instruction({ name, depends, type: typeof type === "function" ? type : () => type, modes: { value } });
+}
+
+export const EXISTS: RunnableInstruction = computed("exists", BOOLEAN, (_, value: Value) => lengthOf(value) > 0, 0);
+
+/** Does work that XSLT shares with XPath, but for which it has error codes of its own. */
+export function recoded<Result>(codes: Readonly<Record<string, string>>, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof XylemError) || !Object.hasOwn(codes, error.code)) throw error;
+    return fail(codes[error.code], error.description, { cause: error });
+  }
 }
 
 /** A dynamic error, raised if the expression is reached. */
@@ -116,22 +135,88 @@ export function sharing(value: Expr, body: (shared: Expr) => Expr): Expr {
   return letIn(variable, value, body(reference(variable, value.at)), value.at);
 }
 
-/** The modes of an instruction that can only write. Its value is what it wrote. */
-export function writing(compile: (expr: InstructionExpr, compiler: Compiler) => Codes["write"]): Modes<InstructionExpr> {
+/** `.`, or nothing where there is no context item. */
+export function optionalFocus(at: Span): Expr {
+  return apply(OPTIONAL_FOCUS, [contextItem(at)], at);
+}
+
+const OPTIONAL_FOCUS = instruction({
+  name: "optional focus",
+  type: ([{ item }]) => optional(item),
+  modes: {
+    item({ operands: [operand] }, compiler) {
+      const { focus } = compiler;
+      if (operand.kind !== "contextItem") return compiler.item(operand);
+      return focus === undefined ? () => undefined : (frame) => frame.slots[focus] as Item | undefined;
+    },
+  },
+});
+
+/**
+ * Runs a body for each of a sequence of records, which are arrays. The first item of a record's first member is the
+ * context item. `body` is given a way to read a member; `like` has the type of the items.
+ */
+export function forEachRecord(records: Expr, like: Expr, body: (member: (index: number) => Expr) => Expr): Expr {
+  const { at } = records;
+  return sharing(records, (shared) => {
+    const member = (index: number): Expr => {
+      const read = (_: Frame, all: Value, position: number): Value =>
+        (itemsOf(all).at(position - 1) as ArrayItem).members()[index];
+      const type: RunnableInstruction["type"] = (types) => index === 0 ? zeroOrMore(types[2].item) : ANY_SEQUENCE;
+      return apply(computed("member", type, read, 0), [shared, { kind: "position", at }, like], at);
+    };
+    return forEach(apply(LEADERS, [shared, like], at), body(member));
+  });
+}
+
+const LEADERS = computed(
+  "leaders",
+  ([, { item }]) => zeroOrMore(item),
+  (_, records: Value) => mapItems(itemsOf(records), (record) => firstOf((record as ArrayItem).members()[0])!),
+  0,
+);
+
+/**
+ * The modes of an instruction that can only write. Its value is what it wrote. It needs a `pull` of its own if it
+ * passes the content on to other code, because deep calls then wait on the heap.
+ */
+export function writing(
+  write: (expr: InstructionExpr, compiler: Compiler, isCollected: boolean) => Codes["write"],
+  pull?: (expr: InstructionExpr, compiler: Compiler) => Codes["pull"],
+): Modes<InstructionExpr> {
   return {
-    write: (expr, compiler) => located(expr.at, compile(expr, compiler)),
+    write: (expr, compiler) => located(expr.at, write(expr, compiler, false)),
     value(expr, compiler) {
-      const write = compile(expr, compiler);
-      return located(expr.at, (frame) => collect(frame.evaluation, (content) => write(frame, content)));
+      const code = write(expr, compiler, true);
+      return located(expr.at, (frame) => collect(frame.evaluation, (content) => code(frame, content)));
+    },
+    pull(expr, compiler) {
+      if (pull === undefined) {
+        const code = compiler.write(expr);
+        return (frame, content) => (code(frame, content), content.pause());
+      }
+      const code = pull(expr, compiler);
+      return function* (frame, content) {
+        try {
+          yield* code(frame, content);
+        } catch (error) {
+          throw locate(error, expr.at);
+        }
+      };
     },
   };
+}
+
+/** The tree that a builder was sent. A replay of the evaluation gets the one that was made the first time. */
+export function finishTree(builder: TreeBuilder, baseUri?: string): TreeNode {
+  const root = builder.finish(baseUri);
+  return once(finishTree, () => root);
 }
 
 /** The items that `write` sends. */
 export function collect(evaluation: Evaluation, write: (content: Content) => void): Item[] {
   const collector = new Collector(evaluation);
-  write(collector.content);
-  return collector.items;
+  return filling(collector.items, () => write(collector.content));
 }
 
 /** Builds each node that comes as events. */
@@ -163,7 +248,7 @@ class Collector implements Sink {
     const builder = this.#builder;
     builder.endElement();
     if (--this.#depth > 0) return;
-    this.item(builder.finish(this.content.baseUri));
+    this.item(finishTree(builder, this.content.baseUri));
     this.evaluation.giveBack(builder);
   }
 

@@ -15,6 +15,8 @@ import { ArrayItem } from "../values/array.ts";
 import type { Item } from "../values/items.ts";
 import { type Namespaces, NS } from "../values/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
+import type { NodeKind } from "../values/sequence_type.ts";
+import { finishTree } from "./build.ts";
 
 /** The elements whose namespaces were last asked for, each inside the one before. */
 const newAncestry = (): { row: number; scope: Namespaces }[] => [];
@@ -37,17 +39,27 @@ function baseOfCopy(node: TreeNode): string | undefined {
 }
 
 /** Starts a shallow copy of a document or an element. */
-export function startCopy(node: TreeNode, content: Content, given: StaticContext, keepsNamespaces: boolean = true): void {
+export function startCopy(
+  node: TreeNode,
+  content: Content,
+  given: StaticContext,
+  keepsNamespaces: boolean = true,
+): void {
   const context = content.isInsideNode ? given : { ...given, baseUri: baseOfCopy(node) };
   if (node.kind === "document") content.startDocument(context);
   else content.startElement(node.name!, keepsNamespaces ? namespacesOf(node) : NO_NAMESPACES, context);
+}
+
+export function endCopy(kind: NodeKind | undefined, content: Content): void {
+  if (kind === "element") content.endElement();
+  else if (kind === "document") content.endDocument();
 }
 
 export function writeText(text: string, content: Content, evaluation: Evaluation): void {
   if (content.isInsideNode) return content.text(text);
   const builder = evaluation.takeBuilder();
   builder.text(text);
-  content.item(builder.finish());
+  content.item(finishTree(builder));
   evaluation.giveBack(builder);
 }
 
@@ -76,10 +88,9 @@ export function copyOf(node: TreeNode, evaluation: Evaluation, keepsNamespaces: 
     const context = { ...BARE_CONTEXT, preserveNamespaces: false };
     startCopy(node, content, context, false);
     for (const part of [node.attributes(), node.children()]) content.value(part);
-    if (kind === "element") content.endElement();
-    else content.endDocument();
+    endCopy(kind, content);
   }
-  const copy = builder.finish(baseOfCopy(node));
+  const copy = finishTree(builder, baseOfCopy(node));
   if (entities?.size) copyEntities(node.table, builder.table);
   else evaluation.giveBack(builder);
   return copy;
@@ -87,6 +98,20 @@ export function copyOf(node: TreeNode, evaluation: Evaluation, keepsNamespaces: 
 
 export function copyEntities(from: NodeTable, to: NodeTable): void {
   for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
+}
+
+/** A receiver whose events can be replaced one by one. */
+export function relayTo(receiver: Receiver): Receiver {
+  return {
+    startDocument: () => receiver.startDocument(),
+    endDocument: () => receiver.endDocument(),
+    startElement: (name, declarations) => receiver.startElement(name, declarations),
+    endElement: () => receiver.endElement(),
+    attribute: (name, value) => receiver.attribute(name, value),
+    text: (text) => receiver.text(text),
+    comment: (text) => receiver.comment(text),
+    processingInstruction: (target, data) => receiver.processingInstruction(target, data),
+  };
 }
 
 /** Sends a subtree to a builder, with the flags that make attributes IDs. `changes` may take over some events. */
@@ -97,17 +122,11 @@ export function sendKeepingIds(
 ): void {
   const walk = new TreeWalk(node);
   walk.send({
-    startDocument: () => builder.startDocument(),
-    endDocument: () => builder.endDocument(),
-    startElement: (name, declarations) => builder.startElement(name, declarations),
-    endElement: () => builder.endElement(),
+    ...relayTo(builder),
     attribute(name, value): void {
       builder.flags = node.table.cell(Section.Tags, walk.row) & (IS_ID | IS_IDREFS);
       builder.attribute(name, value);
     },
-    text: (text) => builder.text(text),
-    comment: (text) => builder.comment(text),
-    processingInstruction: (target, data) => builder.processingInstruction(target, data),
     ...changes?.(walk),
   }, Infinity);
 }
@@ -126,8 +145,8 @@ export function snapshotOf(node: TreeNode, evaluation: Evaluation): TreeNode {
   }
   const isChild = kind !== "attribute" && kind !== "namespace";
   if (isChild) content.item(node);
-  for (const ancestor of ancestors) ancestor.kind === "element" ? content.endElement() : content.endDocument();
-  let copy = builder.finish(content.baseUri);
+  for (const ancestor of ancestors) endCopy(ancestor.kind, content);
+  let copy = finishTree(builder, content.baseUri);
   copyEntities(node.table, builder.table);
   for (let i = isChild ? 0 : 1; i < ancestors.length; i++) copy = copy.children().at(0)!;
   return isChild ? copy : [...copy.select(kind, { kind: "node" })].find((each) => each.name?.key === name?.key)!;

@@ -57,7 +57,11 @@ export function parseName(
   if (expanded !== null && isNCName(expanded[2])) return new QName(collapseWhitespace(expanded[1]), expanded[2]);
   const [prefix, local] = splitQName(text) ?? refuse(`${quote(text)} is not a name`, false);
   if (prefix === "") return new QName(unprefixed, local);
-  return new QName(namespaces.get(prefix) ?? refuse(`The prefix of ${quote(text)} is not declared`, true), local, prefix);
+  return new QName(
+    namespaces.get(prefix) ?? refuse(`The prefix of ${quote(text)} is not declared`, true),
+    local,
+    prefix,
+  );
 }
 
 export class StyleElement {
@@ -156,9 +160,11 @@ export class StyleElement {
   }
 
   /** The name of what the element declares or refers to, which must not be in a reserved namespace. */
-  ownName(text: string = this.get("name")!): QName {
-    const name = this.resolve(text);
-    if (isReserved(name.uri) && !(name.uri === XSL && name.local === "initial-template" && /template$/.test(this.kind))) {
+  ownName(text: string = this.get("name")!, malformed?: string): QName {
+    const name = this.resolve(text, "", malformed);
+    if (
+      isReserved(name.uri) && !(name.uri === XSL && name.local === "initial-template" && /template$/.test(this.kind))
+    ) {
       this.fail("XTSE0080", `The name ${name.display} is in a reserved namespace`);
     }
     return name;

@@ -9,6 +9,7 @@ import type { TreeNode } from "../tree/node.ts";
 import { documentOrder } from "../tree/order.ts";
 import type { Atomic } from "../values/atomic.ts";
 import { AtomicIndex } from "../values/atomic_index.ts";
+import { keptWork } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonRules } from "../values/compare.ts";
 import { fail, quote } from "../values/error.ts";
@@ -103,7 +104,7 @@ export class Key {
     if (known !== undefined) return known;
     indexes.set(identity, BEING_BUILT);
     try {
-      const index = this.#build(root, evaluation);
+      const index = keptWork(() => this.#build(root, evaluation));
       indexes.set(identity, index);
       return index;
     } catch (error) {

@@ -2,14 +2,18 @@
  * From the attributes of an instruction to expressions.
  * @module
  */
+import { emptySequence, literal } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import { parseExpression, parseSequenceType } from "../syntax/mod.ts";
-import { XylemError } from "../values/error.ts";
-import type { SequenceType } from "../values/sequence_type.ts";
+import { quote, XylemError } from "../values/error.ts";
+import type { Item } from "../values/items.ts";
+import { ANY_ITEM, one, type SequenceType } from "../values/sequence_type.ts";
 import type { Source } from "../values/source.ts";
+import { trimWhitespace } from "../values/whitespace.ts";
+import { apply, computed } from "./build.ts";
 import type { StyleElement } from "./element.ts";
 import { type Scope, withCurrent } from "./scope.ts";
-import { parseValueTemplate } from "./value_templates.ts";
+import { constantOf, parseValueTemplate } from "./value_templates.ts";
 
 /** How an instruction becomes an expression. */
 export type Lowering = (element: StyleElement, scope: Scope) => Expr;
@@ -46,3 +50,27 @@ export function declaredType(element: StyleElement): SequenceType | undefined {
     return element.fail(error.code, `In the type "${text}": ${error.description}`);
   }
 }
+
+/** A value template whose string is read by `parse`, which gives `undefined` for one that is not allowed. */
+export function checkedTemplate(
+  element: StyleElement,
+  attribute: string,
+  scope: Scope,
+  parse: (text: string) => Item | undefined,
+): Expr {
+  const { at } = element;
+  const template = attributeTemplate(element, attribute, scope);
+  if (template === undefined) return emptySequence(at);
+  const read = (text: string, code: string): Item =>
+    parse(trimWhitespace(text)) ?? element.fail(code, `The attribute ${attribute} cannot be ${quote(text)}`);
+  const constant = constantOf(template);
+  if (constant !== undefined) return literal(read(constant, "XTSE0020"), at);
+  return apply(computed(attribute, one(ANY_ITEM), (_, text: string) => read(text, "XTDE0030")), [template], at);
+}
+
+/** For {@link checkedTemplate}. */
+export function allowing(pattern: RegExp): (text: string) => string | undefined {
+  return (text) => pattern.test(text) ? text : undefined;
+}
+
+export const LANGUAGE = /^([a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*)?$/;

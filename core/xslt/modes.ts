@@ -17,11 +17,13 @@ import { describe, nodeMatches } from "../values/matching.ts";
 import { QName } from "../values/qname.ts";
 import type { NodeKind } from "../values/sequence_type.ts";
 import { concatenate } from "../values/shared_items.ts";
-import { copyItem, startCopy, writeText } from "./copies.ts";
+import { type Calls, PAUSE } from "./calls.ts";
+import { copyItem, endCopy, startCopy, writeText } from "./copies.ts";
 import type { Level } from "./modules.ts";
 import type { Alternative } from "./patterns.ts";
 import { BLANK, type Invocation, type Parameters } from "./scope.ts";
 import type { Template } from "./template.ts";
+import { warn } from "./transformation.ts";
 
 export interface Rule {
   readonly template: Template;
@@ -65,9 +67,13 @@ export class Mode {
   readonly rules: Rule[] = [];
   onNoMatch = "text-only-copy";
   failsOnMultipleMatch = false;
+  warnsOnNoMatch = false;
+  warnsOnMultipleMatch = false;
   /** Whether it takes only nodes that have been validated, as none has. */
   isTyped = false;
   isDeclared = false;
+  /** Whether a declaration or a template names it, so that a transformation can begin in it. */
+  isEntry = false;
   visibility: string | undefined;
   /** The keys of the accumulators that apply to the source, if it is the initial mode. */
   accumulators: readonly string[] = [];
@@ -90,9 +96,14 @@ export class Mode {
       if (best !== undefined && (rule.level !== best.level || rule.priority !== best.priority)) break;
       if (eligible?.(rule) === false || (node !== undefined && !nodeMatches(node, rule.pattern.test))) continue;
       if (rule.template === best?.template || !rule.pattern.holds(item, evaluation)) continue;
-      if (!this.failsOnMultipleMatch) return rule;
-      if (best !== undefined) rule.template.element.fail("XTDE0540", `Two template rules match ${describe(item)}`);
-      best = rule;
+      if (!this.failsOnMultipleMatch && !this.warnsOnMultipleMatch) return rule;
+      if (best === undefined) best = rule;
+      else {
+        const [{ at }, description] = [rule.template.element, `Two template rules match ${describe(item)}`];
+        if (this.failsOnMultipleMatch) fail("XTDE0540", description, { at });
+        warn(evaluation, "XTDE0540", description, at);
+        break;
+      }
     }
     return best;
   }
@@ -100,7 +111,9 @@ export class Mode {
   #tabulate(kind: NodeKind | undefined): Candidates {
     const candidates: Candidates = { byName: new Map(), others: [] };
     const { byName, others } = candidates;
-    const rules = this.rules.filter(({ pattern }) => kind === undefined ? pattern.isOpen : pattern.kinds.includes(kind));
+    const rules = this.rules.filter(({ pattern }) =>
+      kind === undefined ? pattern.isOpen : pattern.kinds.includes(kind)
+    );
     for (const rule of rules.sort(compareRules)) {
       const key = nameKey(rule);
       if (key !== undefined) byName.set(key, byName.get(key) ?? [...others]).get(key)!.push(rule);
@@ -109,60 +122,70 @@ export class Mode {
     this.#candidates.set(kind, candidates);
     return candidates;
   }
+}
 
-  /**
-   * Applies templates to items. The built-in rules descend without recursion. At the end of the template `tailOf`, the
-   * frame for the last item may be returned instead of run. With `skipsRules`, only a built-in rule is applied first.
-   */
-  apply(
+/** Templates being applied to items. The built-in rules descend without recursion. */
+export class Application implements Calls {
+  template!: Template;
+  readonly #invocation: Invocation;
+  #items: Items;
+  #done = 0;
+  #copied: NodeKind | undefined;
+  #stack: Pending[] | undefined;
+
+  /** With `skipsRules`, the first item gets a built-in rule. */
+  constructor(
+    private readonly mode: Mode,
     selection: Items,
-    evaluation: Evaluation,
+    private readonly evaluation: Evaluation,
     outer: Invocation | undefined,
-    parameters: Parameters | undefined,
-    content: Content,
-    tailOf?: Template,
-    skipsRules: boolean = false,
-  ): Frame | undefined {
-    const invocation = outer?.mode === this ? outer : { ...outer ?? BLANK, mode: this };
-    let stack: Pending[] | undefined;
-    let items = selection;
-    let done = 0;
-    let copied: NodeKind | undefined;
-    while (true) {
-      if (done === items.length) {
-        if (copied === "element") content.endElement();
-        else if (copied === "document") content.endDocument();
-        if (!stack?.length) return undefined;
-        ({ items, done, copied } = stack.pop()!);
+    private readonly parameters: Parameters | undefined,
+    private skipsRules: boolean = false,
+  ) {
+    this.#invocation = outer?.mode === mode ? outer : { ...outer ?? BLANK, mode };
+    this.#items = selection;
+  }
+
+  get isLast(): boolean {
+    return this.#done === this.#items.length && !this.#stack?.length;
+  }
+
+  next(content: Content): Frame | typeof PAUSE | undefined {
+    const { mode, evaluation } = this;
+    do {
+      const items = this.#items;
+      if (this.#done === items.length) {
+        endCopy(this.#copied, content);
+        if (!this.#stack?.length) return undefined;
+        ({ items: this.#items, done: this.#done, copied: this.#copied } = this.#stack.pop()!);
         continue;
       }
       spend(1);
-      const item = items.at(done++)!;
-      const rule = skipsRules ? undefined : this.find(item, evaluation);
-      skipsRules = false;
+      const item = items.at(this.#done++)!;
+      const rule = this.skipsRules ? undefined : mode.find(item, evaluation);
+      this.skipsRules = false;
       if (rule !== undefined) {
-        const { template } = rule;
-        const frame = template.frame(evaluation, invocation, rule, parameters, item, done, items.length);
-        if (done === items.length && !stack?.length && template.canFollow(tailOf)) return frame;
-        template.run(frame, content);
-        continue;
+        this.template = rule.template;
+        return rule.template.frame(evaluation, this.#invocation, rule, this.parameters, item, this.#done, items.length);
       }
-      const next = this.#builtIn(item, evaluation, content);
-      if (next === undefined) continue;
-      (stack ??= []).push({ items, done, copied });
-      items = next;
-      done = 0;
-      copied = this.onNoMatch === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
-    }
+      const inner = this.#builtIn(item, content);
+      if (inner === undefined) continue;
+      (this.#stack ??= []).push({ items, done: this.#done, copied: this.#copied });
+      this.#items = inner;
+      this.#done = 0;
+      this.#copied = mode.onNoMatch === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
+    } while (!content.sink.isFull);
+    return PAUSE;
   }
 
   /** Begins the built-in rule (XSLT 3.0, section 6.7), and gives the items that it applies templates to. */
-  #builtIn(item: Item, evaluation: Evaluation, content: Content): Items | undefined {
-    const { onNoMatch, context } = this;
+  #builtIn(item: Item, content: Content): Items | undefined {
+    const { mode: { onNoMatch, context }, evaluation } = this;
     const node = item instanceof TreeNode ? item : undefined;
     const kind = node?.kind;
     const isParent = kind === "element" || kind === "document";
     if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
+    if (this.mode.warnsOnNoMatch) warn(evaluation, "XTDE0555", `No template rule matches ${describe(item)}`);
     if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
     if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {
       return void copyItem(item, content, evaluation);

@@ -16,7 +16,7 @@ import { matches } from "../values/matching.ts";
 import { ANY_SEQUENCE } from "../values/sequence_type.ts";
 import { isWhitespace } from "../values/whitespace.ts";
 import { absolute, ELEMENTS, elementWithId } from "./documents.ts";
-import { isElement, StyleElement } from "./element.ts";
+import { isElement, type Settings, StyleElement } from "./element.ts";
 import { declaredType } from "./lowering.ts";
 import { checkAttributes, type Preparer } from "./preparer.ts";
 import { ruleOf } from "./vocabulary.ts";
@@ -62,16 +62,31 @@ export class ModuleReader {
     return node;
   }
 
+  /** Reads the principal module, or the one that a document names in an `xml-stylesheet` processing instruction. */
+  readPrincipal(node: TreeNode, uri: string | undefined): void {
+    const root = rootOf(node);
+    const href = root.kind === "" && !root.has(root.keyOf("version")) ? associatedStylesheet(node) : undefined;
+    if (href === undefined) return this.#readLevel(node, uri);
+    const target = href.startsWith("#") ? `${uri ?? ""}${href}` : absolute(href, uri);
+    this.#readLevel(this.#find(target, root), target);
+  }
+
   /** Reads a module as a level of its own. `node` is its outermost element, or the document around that. */
-  readLevel(node: TreeNode, uri: string | undefined): void {
+  #readLevel(node: TreeNode, uri: string | undefined): void {
     const level = { precedence: STILL_OPEN, lowest: this.#levels };
     this.#readModule(node, uri, level);
     level.precedence = this.#levels++;
   }
 
+  /** Reads declarations that stand in a document of another language. */
+  readEmbedded(nodes: readonly TreeNode[]): void {
+    const level = { precedence: 0, lowest: 0 };
+    for (const node of nodes) this.#readDeclaration(new StyleElement(node, undefined), this.preparer.outermost, level);
+  }
+
   #readModule(node: TreeNode, uri: string | undefined, level: Level): void {
     const { preparer } = this;
-    const root = new StyleElement(node.select("descendant-or-self", ELEMENTS).at(0) ?? node, undefined);
+    const root = rootOf(node);
     if (this.roots.push(root) > MOST_MODULES) throw new LimitError("Too many modules", "modules", MOST_MODULES);
     if (!preparer.open(root, preparer.outermost)) return;
     if (root.kind === "") {
@@ -86,18 +101,18 @@ export class ModuleReader {
     checkAttributes(root);
     this.#open.push(uri);
     for (const child of root.readChildren()) {
-      if (child instanceof StyleElement) this.#readDeclaration(child, root, level);
+      if (child instanceof StyleElement) this.#readDeclaration(child, root.settings, level);
       else if (!isWhitespace(child.text)) root.fail("XTSE0120", `${root.name} cannot hold ${quote(child.text)}`);
     }
     this.#open.pop();
   }
 
-  #readDeclaration(element: StyleElement, root: StyleElement, level: Level): void {
+  #readDeclaration(element: StyleElement, outer: Settings, level: Level): void {
     const { kind, name } = element;
     if (kind === "" && name.uri !== "") return;
-    if (!this.preparer.open(element, root.settings)) return;
+    if (!this.preparer.open(element, outer)) return;
     if (kind === "") element.fail("XTSE0130", `The top-level element ${name} needs a namespace`);
-    if (!ruleOf(kind)?.isDeclaration || (kind === "expose" && root.kind !== "package")) {
+    if (!ruleOf(kind)?.isDeclaration || (kind === "expose" && element.parent?.kind !== "package")) {
       if (element.isForwardsCompatible) return;
       element.fail("XTSE0010", `${name} is not a declaration`);
     }
@@ -116,6 +131,13 @@ export class ModuleReader {
     if (this.#open.includes(uri)) {
       element.fail(element.kind === "include" ? "XTSE0180" : "XTSE0210", `${quote(uri)} ${element.kind}s itself`);
     }
+    const node = this.#find(uri, element);
+    if (element.kind === "import") this.#readLevel(node, uri);
+    else this.#readModule(node, uri, level);
+  }
+
+  /** The module that `element` refers to. */
+  #find(uri: string, element: StyleElement): TreeNode {
     const [address, fragment] = uri.split("#");
     let node: TreeNode | undefined;
     try {
@@ -129,8 +151,7 @@ export class ModuleReader {
     if (node === undefined) {
       element.fail("XTSE0165", `Cannot find the module ${JSON.stringify(uri)}`, "Supply it through `resolve`.");
     }
-    if (element.kind === "import") this.readLevel(node, uri);
-    else this.#readModule(node, uri, level);
+    return node;
   }
 
   #declareStatic(declaration: Declaration): void {
@@ -157,7 +178,12 @@ export class ModuleReader {
       if (earlier.level.precedence === STILL_OPEN) return;
       const rules = evaluation.rules(sheet.context.collation);
       const isSame = earlier.element.kind === element.kind &&
-        deepEqual(this.staticValues.get(earlier.element)!, value, rules, (a, b) => (a as TreeNode).isSame(b as TreeNode));
+        deepEqual(
+          this.staticValues.get(earlier.element)!,
+          value,
+          rules,
+          (a, b) => (a as TreeNode).isSame(b as TreeNode),
+        );
       if (!isSame) element.fail("XTSE3450", `The static variable $${name.display} was declared otherwise before`);
     }
     this.#statics.set(name.key, declaration);
@@ -171,7 +197,9 @@ export class ModuleReader {
     const select = element.has("select")
       ? parseExpression(element.source("select"), preparer.staticContextOf(element), preparer.sheet.limits)
       : undefined;
-    if (element.flag("required") && select !== undefined) element.fail("XTSE0010", "A required parameter has no default");
+    if (element.flag("required") && select !== undefined) {
+      element.fail("XTSE0010", "A required parameter has no default");
+    }
     const supplied = isParameter ? preparer.evaluation.host.variable?.(variable) : undefined;
     if (supplied !== undefined) return supplied.value;
     if (isParameter && select === undefined && (element.flag("required") || !matches(undefined, declared))) {
@@ -181,6 +209,19 @@ export class ModuleReader {
     if (select === undefined && !element.has("as")) return "";
     const purpose = { code: isParameter ? "XTTE0600" : "XTTE0570", subject: `The value of $${name.display}` };
     return convertValue(preparer.evaluate(select ?? emptySequence(at)), declared, purpose);
+  }
+}
+
+function rootOf(module: TreeNode): StyleElement {
+  return new StyleElement(module.select("descendant-or-self", ELEMENTS).at(0) ?? module, undefined);
+}
+
+function associatedStylesheet(document: TreeNode): string | undefined {
+  for (const { kind, name, stringValue } of document.children()) {
+    if (kind !== "processing-instruction" || name!.local !== "xml-stylesheet") continue;
+    const pseudo = (name: string): string | undefined =>
+      new RegExp(`\\b${name}\\s*=\\s*(["'])(.*?)\\1`).exec(stringValue)?.[2];
+    if (/xsl|xml/.test(pseudo("type") ?? "") && pseudo("alternate") !== "yes") return pseudo("href");
   }
 }
 

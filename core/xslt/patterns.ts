@@ -7,6 +7,7 @@ import { contextItem, literal, rebuild } from "../expr/build.ts";
 import type { Expr, ExprOf } from "../expr/expr.ts";
 import { CONDITIONAL, FOCUS, ONCE, SEALED, TESTED } from "../expr/operands.ts";
 import { isPositional, ON_EVALUATION, propertiesOf } from "../expr/properties.ts";
+import type { StaticContext } from "../expr/static_context.ts";
 import type { Frame } from "../run/code.ts";
 import { FOCUS_POSITION, FOCUS_SIZE } from "../run/compiler.ts";
 import { isCatchable } from "../run/errors.ts";
@@ -14,14 +15,14 @@ import type { Evaluation } from "../run/evaluation.ts";
 import { parseExpression } from "../syntax/mod.ts";
 import type { Axis } from "../tree/axes.ts";
 import { TreeNode } from "../tree/node.ts";
-import { currentBudget } from "../values/budget.ts";
-import { quote, XylemError } from "../values/error.ts";
+import { currentBudget, keptWork } from "../values/budget.ts";
+import { fail, quote, XylemError } from "../values/error.ts";
 import { type Item, type Items, itemsOf } from "../values/items.ts";
 import { nodeMatches } from "../values/matching.ts";
 import { NS } from "../values/qname.ts";
 import { ANY_ITEM, ANY_NODE, type NodeKind, type NodeTest, one, optional } from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
-import { apply, BOOLEAN, check, choice, computed, forEach, instruction, sharing } from "./build.ts";
+import type { Source, Span } from "../values/source.ts";
+import { apply, BOOLEAN, check, choice, computed, EXISTS, forEach, instruction, sharing } from "./build.ts";
 import type { StyleElement } from "./element.ts";
 import { type Scope, withCurrent } from "./scope.ts";
 import type { Body, Sheet } from "./sheet.ts";
@@ -68,25 +69,32 @@ export class Alternative {
 }
 
 export function alternativesOf(element: StyleElement, attribute: string, sheet: Sheet): Alternative[] {
-  return branches(parsePattern(element, attribute, sheet)).map((branch) => new Alternative(branch, sheet));
+  return alternatives(parsePattern(element.source(attribute), element.context, sheet), sheet);
+}
+
+export function alternatives(pattern: Expr, sheet: Sheet): Alternative[] {
+  return branches(pattern).map((branch) => new Alternative(branch, sheet));
+}
+
+export function patternTestOf(element: StyleElement, attribute: string, { sheet }: Scope): Expr {
+  return patternTest(parsePattern(element.source(attribute), element.context, sheet), sheet);
 }
 
 /** A boolean expression: whether the context item matches. It may use local variables. */
-export function patternTest(element: StyleElement, attribute: string, scope: Scope): Expr {
-  const pattern = parsePattern(element, attribute, scope.sheet);
+export function patternTest(pattern: Expr, sheet: Sheet): Expr {
   const { at } = pattern;
-  const test = condition(pattern, { sheet: scope.sheet });
+  const test = condition(pattern, { sheet });
   if (isPredicatePattern(pattern)) return forEach(contextItem(at), test);
   const isNode: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ANY_NODE) };
   return choice(isNode, forEach(check(contextItem(at), one(ANY_NODE), "XPTY0004", "A node"), test), literal(false, at));
 }
 
-function parsePattern(element: StyleElement, attribute: string, { limits }: Sheet): Expr {
-  const source = element.source(attribute);
-  const refuse = (reason: string): never => element.fail("XTSE0340", `${quote(source.text)} is not a pattern${reason}`);
+export function parsePattern(source: Source, context: StaticContext, { limits }: Sheet): Expr {
+  const at = { source, start: 0, end: source.text.length };
+  const refuse = (reason: string): never => fail("XTSE0340", `${quote(source.text)} is not a pattern${reason}`, { at });
   let expr: Expr;
   try {
-    expr = parseExpression(source, element.context, limits);
+    expr = parseExpression(source, context, limits);
   } catch (error) {
     if (error instanceof XylemError && error.code === "XPST0003") refuse(`: ${error.description}`);
     throw error;
@@ -129,7 +137,11 @@ function lastStep(expr: Expr): Step | undefined {
 
 function kindsOf({ axis, test: { nodeKind } }: Step): readonly NodeKind[] {
   if (axis === "child" && nodeKind === "document") return [nodeKind];
-  const onAxis = axis === "attribute" || axis === "namespace" ? [axis] : axis.endsWith("self") ? NODE_KINDS : CHILD_KINDS;
+  const onAxis = axis === "attribute" || axis === "namespace"
+    ? [axis]
+    : axis.endsWith("self")
+    ? NODE_KINDS
+    : CHILD_KINDS;
   return nodeKind === undefined ? onAxis : onAxis.filter((kind) => kind === nodeKind);
 }
 
@@ -175,13 +187,9 @@ const TURN_ROUND = instruction({ name: "turn round", check: ({ operands }) => ma
 
 function condition(pattern: Expr, scope: Scope): Expr {
   const { at } = pattern;
-  const test = isPredicatePattern(pattern)
-    ? apply(EXISTS, [pattern], at)
-    : apply(TURN_ROUND, [pattern], at);
+  const test = isPredicatePattern(pattern) ? apply(EXISTS, [pattern], at) : apply(TURN_ROUND, [pattern], at);
   return apply(UNFAILING, [withCurrent(test, { ...scope, place: "pattern" })], at);
 }
-
-const EXISTS = computed("exists", BOOLEAN, (_, item?: Item) => item !== undefined, 0);
 
 // What follows works on checked expressions, and must give checked ones.
 
@@ -243,7 +251,9 @@ function matching(pattern: Expr): Expr {
 }
 
 function isOneStep(expr: Expr): boolean {
-  return expr.kind === "combine" ? isOneStep(expr.left) && isOneStep(expr.right) : expr.kind === "step" && isOneLevel(expr);
+  return expr.kind === "combine"
+    ? isOneStep(expr.left) && isOneStep(expr.right)
+    : expr.kind === "step" && isOneLevel(expr);
 }
 
 /** Whether it starts with a variable or a call, and so gives the same from any node of a tree. */
@@ -258,7 +268,12 @@ function origins(pattern: Expr): Expr {
   if (pattern.kind !== "step" || selected === undefined) return searched(pattern);
   const { axis, at } = pattern;
   if (axis === "self") return selected;
-  const back = step(isOneLevel(pattern) ? "parent" : axis === "descendant" ? "ancestor" : "ancestor-or-self", ANY_NODE, [], at);
+  const back = step(
+    isOneLevel(pattern) ? "parent" : axis === "descendant" ? "ancestor" : "ancestor-or-self",
+    ANY_NODE,
+    [],
+    at,
+  );
   return path(selected, back);
 }
 
@@ -311,7 +326,9 @@ const AMONG_SIBLINGS = instruction({
         if (!isFixed) return isAmong(node, selected(frame, parent)) ? node : undefined;
         const cache = frame.evaluation.state(newCache);
         let identities = cache.get(parent.identity);
-        identities ??= new Set(Array.from(selected(frame, parent), (item) => (item as TreeNode).identity));
+        identities ??= new Set(
+          Array.from(keptWork(() => selected(frame, parent)), (item) => (item as TreeNode).identity),
+        );
         cache.set(parent.identity, identities);
         return identities.has(node.identity) ? node : undefined;
       };

@@ -15,6 +15,7 @@ import { locate, quote } from "../values/error.ts";
 import { firstOf, type Value } from "../values/items.ts";
 import { isNCName } from "../values/names.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { NO_NAMESPACES } from "../values/receiver.ts";
 import { isWhitespace } from "../values/whitespace.ts";
 import { type Child, isElement, isReserved, type Settings, StyleElement, UNNAMED } from "./element.ts";
 import type { Sheet } from "./sheet.ts";
@@ -29,7 +30,8 @@ const AFTER_NO_SPACE = ["param", "sort", "context-item", "on-completion"];
 export const DECIMAL_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)$/;
 
 export class Preparer {
-  constructor(readonly sheet: Sheet, readonly evaluation: Evaluation) {}
+  /** `implied` are prefixes that the elements need not declare. */
+  constructor(readonly sheet: Sheet, readonly evaluation: Evaluation, readonly implied: Namespaces = NO_NAMESPACES) {}
 
   /** The settings around the outermost element of a module. */
   get outermost(): Settings {
@@ -37,7 +39,7 @@ export class Preparer {
     return {
       context: { ...context, namespaces: new Map() },
       namespaces: context.namespaces,
-      version: 3,
+      version: context.xpath1 ? 1 : 3,
       expandText: false,
       preserveSpace: false,
       defaultMode: UNNAMED,
@@ -57,7 +59,7 @@ export class Preparer {
 
   /** Gives the element its settings and its effective attributes, and says whether `use-when` keeps it. */
   open(element: StyleElement, outer: Settings): boolean {
-    element.settings = locatedIn(element, outer);
+    element.settings = locatedIn(element, outer, this.implied);
     let hasStandard = false;
     let hasShadows = false;
     for (const { name: { uri, local } } of element.attributes.values()) {
@@ -92,10 +94,12 @@ export class Preparer {
     }
     const allowed = element.kind === "" ? undefined : ruleOf(element.kind)?.children;
     const preserves = element.settings.preserveSpace && (allowed === undefined || allowed.length === 0);
-    element.children = element.kind === "text" ? kept : kept.filter((child, i) =>
-      child instanceof StyleElement || !isWhitespace(child.text) ||
-      (preserves && !AFTER_NO_SPACE.some((kind) => isElement(kept[i + 1], kind)))
-    );
+    element.children = element.kind === "text"
+      ? kept
+      : kept.filter((child, i) =>
+        child instanceof StyleElement || !isWhitespace(child.text) ||
+        (preserves && !AFTER_NO_SPACE.some((kind) => isElement(kept[i + 1], kind)))
+      );
     if (allowed !== undefined) checkChildren(element, allowed);
   }
 
@@ -120,11 +124,11 @@ export class Preparer {
 }
 
 /** The settings that follow from the element's place in its document. */
-function locatedIn(element: StyleElement, outer: Settings): Settings {
+function locatedIn(element: StyleElement, outer: Settings, implied: Namespaces): Settings {
   const { node, parent } = element;
   let settings = outer;
   if (parent === undefined || element.declaresNamespaces) {
-    const namespaces = node.namespaces();
+    const namespaces = new Map([...implied, ...node.namespaces()]);
     const context = { ...outer.context, namespaces: withDefault(namespaces, outer.context.namespaces.get("") ?? "") };
     settings = { ...settings, namespaces, context };
   }

@@ -12,6 +12,7 @@ import { xs } from "../values/atomic_types.ts";
 import { fail, quote } from "../values/error.ts";
 import type { Items, Value } from "../values/items.ts";
 import { NS } from "../values/qname.ts";
+import type { Scale, Weighable } from "../values/scale.ts";
 import { ANY_SEQUENCE, one, optional, zeroOrMore } from "../values/sequence_type.ts";
 import type { Span } from "../values/source.ts";
 import { apply, coerce, computed, first, HIDDEN, hide, raise, STRING } from "./build.ts";
@@ -20,9 +21,16 @@ import type { Sheet } from "./sheet.ts";
 import type { Template } from "./template.ts";
 
 /** Values by `QName.key`. */
-export type Parameters = ReadonlyMap<string, Value>;
+export class Parameters extends Map<string, Value> implements Weighable {
+  weighed = 0;
 
-export interface Invocation {
+  weigh(scale: Scale): number {
+    for (const value of this.values()) scale.add(value);
+    return 64 + 32 * this.size;
+  }
+}
+
+export interface Invocation extends Weighable {
   readonly mode: Mode | undefined;
   readonly tunnel: Parameters | undefined;
   readonly group: Value;
@@ -43,6 +51,10 @@ export const BLANK: Invocation = {
   captured: undefined,
   isTemporary: true,
   outputUri: undefined,
+  weigh(scale: Scale): number {
+    scale.add(this.tunnel);
+    return 96;
+  },
 };
 
 /** The place of an instruction, as the compiler knows it. */
@@ -59,8 +71,6 @@ export interface Scope {
   /** The same for the body of an `xsl:iterate`. */
   readonly iteration?: { readonly control: Variable; readonly parameters: readonly Variable[] };
   readonly place?: "pattern" | "function";
-  /** Whether what is made here is reduced to a string. */
-  readonly isSimple?: boolean;
 }
 
 /** The scope of an instruction after which there is more to do. */
@@ -132,8 +142,8 @@ const MERGE_GROUP = computed(
     bySource.get(name) ?? fail("XTDE3490", `There is no merge source named ${quote(name)}`),
 );
 
-export const noGroup = (): never => fail("XTDE1061", "There is no current group");
-export const noGroupingKey = (): never => fail("XTDE1071", "There is no current grouping key");
+const noGroup = (): never => fail("XTDE1061", "There is no current group");
+const noGroupingKey = (): never => fail("XTDE1071", "There is no current grouping key");
 
 /** The codes for calling these in a pattern. */
 const NOT_IN_PATTERNS: ReadonlyMap<string, string> = new Map([

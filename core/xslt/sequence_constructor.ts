@@ -50,7 +50,9 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
   const lowered = children.map((child, i) => {
     if (!(child instanceof StyleElement)) return textNode(textOf(child, parent, before), parent);
     if (child.kind === "on-empty" && i < children.length - 1) child.fail("XTSE0010", `${child.name} must come last`);
-    if (child.kind !== "variable") return lowerInstruction(child, i < children.length - 1 || isConditional ? before : scope);
+    if (child.kind !== "variable") {
+      return lowerInstruction(child, i < children.length - 1 || isConditional ? before : scope);
+    }
     for (const attribute of ["static", "visibility"]) {
       if (child.has(attribute)) child.fail("XTSE0090", `A local variable has no attribute ${attribute}`);
     }
@@ -76,7 +78,7 @@ export function textOf(text: Exclude<Child, StyleElement>, parent: StyleElement,
   return parent.settings.expandText ? valueTemplate(text, parent, scope) : literal(text.text, parent.at);
 }
 
-export function lowerInstruction(element: StyleElement, scope: Scope): Expr {
+function lowerInstruction(element: StyleElement, scope: Scope): Expr {
   const { kind, name, at } = element;
   if (kind === "") {
     if (!element.settings.extensions.has(name.uri)) return literalResultElement(element, inner(scope));
@@ -114,7 +116,9 @@ export function variableValue(element: StyleElement, scope: Scope, code: string)
   const isEmpty = element.children.length === 0;
   let value: Expr;
   if (isEmpty && !element.has("select")) value = type === undefined ? literal("", at) : emptySequence(at);
-  else value = selectOrContent(element, { ...temporary(scope, at), isSimple: false }, "XTSE0620");
-  if (type === undefined) return isEmpty || element.has("select") ? value : { kind: "document", at, content: value, context };
+  else value = selectOrContent(element, temporary(scope, at), "XTSE0620");
+  if (type === undefined) {
+    return isEmpty || element.has("select") ? value : { kind: "document", at, content: value, context };
+  }
   return coerce(value, type, { code, subject: `The value of $${element.token("name")}` });
 }

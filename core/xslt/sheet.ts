@@ -1,10 +1,10 @@
 import { bind } from "../compile/bind.ts";
-import type { Environment } from "../compile/link.ts";
-import { typeCheck } from "../compile/type_check.ts";
-import type { FunctionSource, Globals, GlobalVariable } from "../expr/declarations.ts";
+import { type Environment, without } from "../compile/link.ts";
+import { checkDeclaration, typeCheck } from "../compile/type_check.ts";
+import type { FunctionSource, GlobalVariable, UserFunction } from "../expr/declarations.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
-import { FunctionChain, FunctionTable } from "../functions/library.ts";
+import { FunctionChain, FunctionTable, publicFunctions } from "../functions/library.ts";
 import type { Frame } from "../run/code.ts";
 import { FOCUS_POSITION, FOCUS_SIZE } from "../run/compiler.ts";
 import type { Evaluation } from "../run/evaluation.ts";
@@ -12,10 +12,12 @@ import { prepare } from "../run/prepare.ts";
 import { invoke, Routine } from "../run/routine.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Item, Value } from "../values/items.ts";
-import type { QName } from "../values/qname.ts";
+import type { Namespaces, QName } from "../values/qname.ts";
+import { NO_NAMESPACES } from "../values/receiver.ts";
 import { ANY_ITEM, type ItemType } from "../values/sequence_type.ts";
+import type { Span } from "../values/source.ts";
 import type { Accumulator } from "./accumulators.ts";
-import { UNNAMED } from "./element.ts";
+import { type StyleElement, UNNAMED } from "./element.ts";
 import { xsltLibraries } from "./functions.ts";
 import type { Key } from "./keys.ts";
 import { Mode } from "./modes.ts";
@@ -71,8 +73,8 @@ export class Sheet {
   readonly variables: Map<string, GlobalVariable> = new Map();
   readonly staticVariables: Map<string, GlobalVariable> = new Map();
   readonly requiredParameters: GlobalVariable[] = [];
-  /** The unnamed one is `""`. */
-  readonly outputs: Map<string, OutputDefinition> = new Map([["", {}]]);
+  /** The unnamed one is `""`. A stylesheet that does not declare it gets no XML declaration, like a query. */
+  readonly outputs: Map<string, OutputDefinition> = new Map([["", { "omit-xml-declaration": true }]]);
   readonly characterMaps: Map<string, ReadonlyMap<string, string>> = new Map();
   readonly decimalFormats: Map<string, Record<string, string>> = new Map();
   /** By the namespace in the stylesheet: the prefix and namespace in the result. */
@@ -81,28 +83,40 @@ export class Sheet {
   readonly modules: Map<string, TreeNode> = new Map();
   stripper: SpaceStripper | undefined;
   globalFocus: FocusRule | undefined;
+  /** These four are those of the outermost element. */
+  at: Span = { source: { text: "" }, start: 0, end: 0 };
+  namespaces: Namespaces = NO_NAMESPACES;
+  version = 3;
   defaultMode: string = UNNAMED;
   /** Whether every mode that is used needs an `xsl:mode`. */
   declaresModes = false;
-  disablesEscaping = false;
 
   /** The stylesheet's functions: those that come before the host's, and those that come after. */
   readonly overriding: FunctionTable = new FunctionTable();
   readonly yielding: FunctionTable = new FunctionTable();
+  /** Those of both that are public. */
+  readonly functions: FunctionSource = publicFunctions(new FunctionChain([this.overriding, this.yielding]));
   /** What static expressions can call, and what the target of `xsl:evaluate` can. */
   readonly staticFunctions: FunctionSource;
   readonly targetFunctions: FunctionSource;
   readonly context: StaticContext;
   readonly limits: Environment["limits"];
-  /** The variables that expressions see. */
-  globals: Globals = this.variables;
-  #unchecked: [Body, Expr, ItemType][] = [];
+  readonly #unbound: [UserFunction | GlobalVariable, Expr][] = [];
+  readonly #unchecked: [Body, Expr, ItemType][] = [];
 
   constructor(readonly environment: SheetEnvironment) {
     const { context, limits } = environment;
     const { overriding, yielding, decimalFormats } = this;
     const { everywhere, reading, statically, atRunTime } = xsltLibraries(this);
-    const functions = new FunctionChain([overriding, atRunTime, statically, reading, context.functions, yielding, everywhere]);
+    const functions = new FunctionChain([
+      overriding,
+      atRunTime,
+      statically,
+      reading,
+      context.functions,
+      yielding,
+      everywhere,
+    ]);
     this.context = { ...context, functions, decimalFormats, xslt: true };
     this.limits = limits;
     this.staticFunctions = new FunctionChain([statically, context.functions, everywhere]);
@@ -115,16 +129,36 @@ export class Sheet {
     return mode;
   }
 
-  /** Its type checking waits for {@link checkBodies}, because it needs every function and variable to be bound. */
+  /** The mode that a template or an instruction uses. */
+  modeFor(element: StyleElement, key: string): Mode {
+    const mode = this.mode(key);
+    if (this.declaresModes && !mode.isDeclared) element.fail("XTSE3085", `The mode ${key} needs an xsl:mode`);
+    return mode;
+  }
+
+  /** Its type checking waits for {@link link}, because it needs every function and variable to be bound. */
   body(expr: Expr, variables: readonly Variable[] = [], focus: ItemType = ANY_ITEM): Body {
     const body = new Body(variables, this.context.optimize);
     this.#unchecked.push([body, expr, focus]);
     return body;
   }
 
-  checkBodies(): void {
+  /** Gives a function its body or a variable its value, once {@link link} has bound that. */
+  define(declaration: UserFunction | GlobalVariable, expr: Expr): void {
+    this.#unbound.push([declaration, expr]);
+  }
+
+  /** Binds and type-checks all that has been lowered since the last call. */
+  link(): void {
+    const { variables } = this;
+    const declarations = this.#unbound.splice(0);
+    for (const [declaration, expr] of declarations) {
+      if ("kind" in declaration) declaration.body = bind(expr, variables, declaration.variables);
+      else declaration.value = bind(expr, without(variables, declaration));
+    }
+    for (const [declaration] of declarations) checkDeclaration(declaration);
     for (const [body, expr, focus] of this.#unchecked.splice(0)) {
-      body.checked = typeCheck(bind(expr, this.globals, body.variables), focus);
+      body.checked = typeCheck(bind(expr, variables, body.variables), focus);
     }
   }
 }

@@ -10,15 +10,15 @@ import type { Frame } from "../run/code.ts";
 import type { Content } from "../run/content.ts";
 import { located } from "../run/errors.ts";
 import type { Evaluation } from "../run/evaluation.ts";
-import { invokeWriting } from "../run/routine.ts";
+import { invokePulling, invokeWriting } from "../run/routine.ts";
 import { checkValue, convertValue } from "../values/conversion.ts";
 import { fail, locate } from "../values/error.ts";
 import type { Item } from "../values/items.ts";
 import { matches } from "../values/matching.ts";
 import type { QName } from "../values/qname.ts";
-import { ANY_ITEM, ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../values/sequence_type.ts";
+import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../values/sequence_type.ts";
 import { apply, collect, HIDDEN, hide, instruction, raise, reveal } from "./build.ts";
-import type { StyleElement } from "./element.ts";
+import type { Child, StyleElement } from "./element.ts";
 import { declaredType } from "./lowering.ts";
 import type { Rule } from "./modes.ts";
 import { type Invocation, type Parameters, partOf, type Scope } from "./scope.ts";
@@ -85,6 +85,7 @@ export function isMandatory({ element, isRequired }: TemplateParameter): boolean
 /** A template, or an attribute set. It only ever writes, so a call at its end takes no stack. */
 export class Template {
   readonly parameters: readonly TemplateParameter[];
+  readonly content: readonly Child[];
   readonly type: SequenceType | undefined;
   readonly focusRule: FocusRule | undefined;
   visibility: string | undefined;
@@ -97,22 +98,23 @@ export class Template {
     if (this.focusRule?.use === "absent" && !element.has("name")) {
       focus.fail("XTSE0020", "A template rule always has a context item");
     }
-    this.parameters = readParameters(element.split("param", rest)[0]);
+    const [parameters, content] = element.split("param", rest);
+    this.parameters = readParameters(parameters);
+    this.content = content;
     this.type = element.kind === "template" ? declaredType(element) : undefined;
     this.visibility = element.token("visibility");
   }
 
-  /** `lower` gives the body, by default that of an `xsl:template`. */
-  compile(sheet: Sheet, focus: ItemType = ANY_ITEM, lower?: (scope: Scope) => Expr): void {
+  /** `lower` gives the body, if that is not the content of the element. */
+  compile(sheet: Sheet, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
     const variables = [0, 1, 2].map(() => newVariable(undefined, HIDDEN));
     const [invocation, rule, supplied] = variables;
     const scope: Scope = { sheet, invocation, rule: this.focusRule?.use === "absent" ? undefined : rule, tailOf: this };
     const { element, parameters } = this;
     const values = parameters.map((parameter) => parameterValue(parameter, supplied, scope));
-    const start = parameters.length + (this.focusRule === undefined ? 0 : 1);
     const body = parameters.reduceRight(
       (body, { name, element: { at } }, i) => letIn(newVariable(name), values[i], body, at),
-      lower?.(scope) ?? sequenceConstructor(element, scope, element.children.slice(start)),
+      lower(scope) ?? sequenceConstructor(element, scope, this.content),
     );
     this.#body = sheet.body(body, variables, focus);
   }
@@ -142,6 +144,10 @@ export class Template {
     } catch (error) {
       throw locate(error, this.element.at);
     }
+  }
+
+  pull(frame: Frame, content: Content): Iterable<void> {
+    return this.type === undefined ? invokePulling(frame, content) : (this.run(frame, content), content.pause());
   }
 
   /**

@@ -6,6 +6,7 @@ import { atomized } from "../compile/coerce.ts";
 import { literal } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import { isAtMostOne, staticType } from "../expr/properties.ts";
+import { isEmptyLiteral } from "../expr/recognize.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import { parseEnclosed } from "../syntax/mod.ts";
 import { isAtomic } from "../values/atomic.ts";
@@ -15,10 +16,10 @@ import { fail } from "../values/error.ts";
 import { itemsOf, NodeItem, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import type { Source } from "../values/source.ts";
-import { apply, computed, first, type InstructionExpr, STRING } from "./build.ts";
+import { apply, choice, computed, first, type InstructionExpr, STRING } from "./build.ts";
 
 /** Text nodes that are next to each other are joined with no separator. */
-export function joinSimpleContent(value: Value, separator: string): string {
+function joinSimpleContent(value: Value, separator: string): string {
   const items = itemsOf(value);
   let text = "";
   let previous: "text" | "other" | undefined;
@@ -50,7 +51,23 @@ const SIMPLE_CONTENT = {
 };
 
 export function simpleContent(content: Expr, separator: Expr): Expr {
-  return apply(SIMPLE_CONTENT, [content, separator], content.at);
+  return joinedText(content) ?? apply(SIMPLE_CONTENT, [content, separator], content.at);
+}
+
+/** The string of content that only makes text nodes, without those nodes. */
+function joinedText(content: Expr): Expr | undefined {
+  if (content.kind === "leaf") return content.nodeKind === "text" ? content.content : undefined;
+  if (isEmptyLiteral(content)) return literal("", content.at);
+  const branches = content.kind === "if"
+    ? [content.then, content.otherwise]
+    : content.kind === "sequence"
+    ? content.items
+    : [];
+  const parts = branches.flatMap((branch) => joinedText(branch) ?? []);
+  if (parts.length === 0 || parts.length < branches.length) return undefined;
+  return content.kind === "if"
+    ? choice(content.condition, parts[0], parts[1])
+    : { kind: "template", at: content.at, parts };
 }
 
 /** The string, if the expression is a constant one. */

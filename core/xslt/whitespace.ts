@@ -47,7 +47,9 @@ export class SpaceStripper {
         this.#rules.push({ test, strips, precedence });
       }
     }
-    this.#rules.reverse().sort((a, b) => b.precedence - a.precedence || priorityOfTest(b.test) - priorityOfTest(a.test));
+    this.#rules.reverse().sort((a, b) =>
+      b.precedence - a.precedence || priorityOfTest(b.test) - priorityOfTest(a.test)
+    );
   }
 
   /** The same node in a copy of its tree without the space, or `undefined` if it is itself stripped. */
@@ -65,9 +67,13 @@ export class SpaceStripper {
     if (!isKept(node)) return undefined;
     const isChild = node.kind !== "attribute" && node.kind !== "namespace";
     const owner = isChild ? node : node.parent()!;
-    const index = [...root.select("descendant-or-self", ANY_NODE)].filter(isKept).findIndex((each) => each.isSame(owner));
+    const index = [...root.select("descendant-or-self", ANY_NODE)].filter(isKept).findIndex((each) =>
+      each.isSame(owner)
+    );
     const twin = copy.select("descendant-or-self", ANY_NODE).at(index)!;
-    return isChild ? twin : [...twin.select(node.kind as "attribute", ANY_NODE)].find((each) => each.name?.key === node.name?.key);
+    return isChild
+      ? twin
+      : [...twin.select(node.kind as "attribute", ANY_NODE)].find((each) => each.name?.key === node.name?.key);
   }
 
   /** Says whether a text node is stripped. */
@@ -89,7 +95,12 @@ export class SpaceStripper {
       const parent = text.parent()!;
       const { name } = parent;
       if (name === undefined) return false;
-      if (!byName.has(name)) byName.set(name, this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
+      if (!byName.has(name)) {
+        byName.set(
+          name,
+          this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false,
+        );
+      }
       return byName.get(name)! && isWhitespace(text.stringValue) && !preserves(parent);
     };
   }

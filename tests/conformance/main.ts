@@ -56,8 +56,10 @@ async function main(args: string[]): Promise<number> {
   for (const suite of suites) {
     const verdicts = new Map<string, Verdict>();
     const counts = { pass: 0, fail: 0, skip: 0, absent: 0 };
-    await supervise({ suite, settings, filters }, seconds, (name, { verdict, reason = "" }) => {
-      counts[verdict]++;
+    const apart = new Map<string, number>();
+    await supervise({ suite, settings, filters }, seconds, (name, { verdict, reason = "", needs }) => {
+      if (needs === undefined) counts[verdict]++;
+      else apart.set(needs, (apart.get(needs) ?? 0) + 1);
       record(verdicts, name, verdict);
       record(everyVerdict, name, verdict);
       if (options.verbose && verdict === "fail") console.log(`FAIL ${name}\n${reason.replace(/^/gm, "  ")}`);
@@ -69,6 +71,7 @@ async function main(args: string[]): Promise<number> {
     }
     summaries.push(
       `${suite}: ${counts.pass} passed, ${counts.fail} failed, ${counts.skip} skipped, ${counts.absent} absent`,
+      ...[...apart].map(([needs, count]) => `${suite}: ${count} more need ${needs}, and were not run`),
     );
   }
   if (everyVerdict.size === 0) throw new Error(`No case matches ${filters.join(" or ")}.\n\n${USAGE}`);

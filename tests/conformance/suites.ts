@@ -9,6 +9,8 @@ export interface Outcome {
   readonly verdict: Verdict;
   /** Why the case did not pass. It may run to several lines. */
   readonly reason?: string;
+  /** For a case that is skipped though it applies: what it needs. Such cases are counted apart. */
+  readonly needs?: string;
 }
 
 export interface TestCase {
@@ -54,6 +56,10 @@ export const SUITES: ReadonlyMap<string, Suite> = new Map<string, Suite>([
   ["xsd-assert", {
     folder: "xsd-assert",
     testSets: async (settings) => (await import("./rules/xsd_assert.ts")).xsdAssertTestSets(settings),
+  }],
+  ["xslt30", {
+    folder: "xslt30",
+    testSets: async (settings) => (await import("./xslt30/mod.ts")).xsltTestSets(settings),
   }],
   ["xmlconf", {
     folder: "xmlconf",

@@ -9,16 +9,22 @@ export type Result = Sequence | XylemError;
 
 type Options = CompileOptions & EvaluateOptions;
 
+/** Decides the assertions that a suite has of its own, and gives `undefined` for any other. */
+export type Extension = (assertion: Entry, result: Result) => boolean | undefined;
+
 /** Whether an assertion holds. Throws where that cannot be told, so that `not` never turns a fault into a pass. */
-export function holds(assertion: Entry, result: Result, options: Options): boolean {
+export function holds(assertion: Entry, result: Result, options: Options, extension?: Extension): boolean {
+  const verdict = extension?.(assertion, result);
+  if (verdict !== undefined) return verdict;
   const parts = assertion.children();
+  const partHolds = (part: Entry): boolean => holds(part, result, options, extension);
   switch (assertion.kind) {
     case "all-of":
-      return parts.every((part) => holds(part, result, options));
+      return parts.every(partHolds);
     case "any-of":
-      return anyHolds(parts, result, options);
+      return anyHolds(parts, partHolds);
     case "not":
-      return !holds(parts[0], result, options);
+      return !partHolds(parts[0]);
     case "error":
       return hasCode(result, assertion);
     case "assert-serialization-error":
@@ -28,11 +34,11 @@ export function holds(assertion: Entry, result: Result, options: Options): boole
   return holdsOfValue(assertion, result, options);
 }
 
-function anyHolds(parts: Entry[], result: Result, options: Options): boolean {
+export function anyHolds<Part>(parts: readonly Part[], partHolds: (part: Part) => boolean): boolean {
   const faults: unknown[] = [];
   for (const part of parts) {
     try {
-      if (holds(part, result, options)) return true;
+      if (partHolds(part)) return true;
     } catch (fault) {
       faults.push(fault);
     }

@@ -5,14 +5,18 @@
  */
 import { type Element, parseXmlDocument } from "slimdom";
 
+function readText(file: URL, encoding?: string): string {
+  const bytes = Deno.readFileSync(file);
+  const declared = /^<\?xml[^>]*encoding=["']([^"']+)/.exec(new TextDecoder().decode(bytes.subarray(0, 100)));
+  return new TextDecoder(encoding ?? declared?.[1]).decode(bytes);
+}
+
 /** An element of a catalog, with the file that its references are relative to. */
 export class Entry {
   constructor(readonly element: Element, readonly base: URL) {}
 
   static read(file: URL): Entry {
-    const bytes = Deno.readFileSync(file);
-    const declared = /^<\?xml[^>]*encoding=["']([^"']+)/.exec(new TextDecoder().decode(bytes.subarray(0, 100)));
-    return new Entry(parseXmlDocument(new TextDecoder(declared?.[1]).decode(bytes)).documentElement!, file);
+    return new Entry(parseXmlDocument(readText(file)).documentElement!, file);
   }
 
   get kind(): string {
@@ -28,7 +32,7 @@ export class Entry {
   /** The content of that file, or else of the element. */
   get text(): string {
     const { file } = this;
-    return file === undefined ? this.element.textContent! : new TextDecoder().decode(Deno.readFileSync(file));
+    return file === undefined ? this.element.textContent! : readText(file, this.attribute("encoding"));
   }
 
   attribute(name: string): string | undefined {
@@ -47,6 +51,16 @@ export class Entry {
 
   descendants(): Entry[] {
     return this.children().flatMap((child) => [child, ...child.descendants()]);
+  }
+
+  /** The prefixes in scope. */
+  namespaces(): Record<string, string> {
+    const declared = this.element.attributes.filter(({ prefix }) => prefix === "xmlns");
+    const { parentElement } = this.element;
+    return {
+      ...parentElement && new Entry(parentElement, this.base).namespaces(),
+      ...Object.fromEntries(declared.map(({ localName, value }) => [localName, value])),
+    };
   }
 
   /** A lexical QName in the form that the engine takes names in. */

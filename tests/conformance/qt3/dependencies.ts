@@ -40,7 +40,6 @@ export function reasonToSkip(dependencies: Entry[], environment: Entry[], langua
   for (const dependency of dependencies) {
     const type = dependency.attribute("type")!;
     const value = dependency.attribute("value")!;
-    if (value.startsWith("fn-transform")) return "concerns fn:transform";
     const has = value.trim().split(/\s+/).some((alternative) => HAS[type]?.(alternative, language) ?? true);
     if (has !== dependency.flag("satisfied", true)) return `${has ? "excludes" : "needs"} ${type} ${value}`;
   }

@@ -13,12 +13,12 @@ type Resolve = NonNullable<EvaluateOptions["resolve"]>;
 
 const CASE_BLIND = "http://www.w3.org/2010/09/qt-fots-catalog/collation/caseblind";
 
-function compareCaseBlind(a: string, b: string): number {
+export function compareCaseBlind(a: string, b: string): number {
   const [left, right] = [a.toLowerCase(), b.toLowerCase()];
   return left < right ? -1 : left > right ? 1 : 0;
 }
 
-function readFile(uri: string): Uint8Array | undefined {
+export function readFile(uri: string): Uint8Array | undefined {
   const file = uri.startsWith("file:///") ? URL.parse(uri) : null;
   return file !== null && existsSync(file) && Deno.statSync(file).isFile ? Deno.readFileSync(file) : undefined;
 }

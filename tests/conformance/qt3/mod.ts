@@ -5,6 +5,7 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { compile, evaluate, type Sequence, XylemError } from "../../../mod.ts";
+import { transformLibrary } from "../../../core/xslt/mod.ts";
 import type { Outcome, Settings, TestCase, TestSet } from "../suites.ts";
 import { attempt, holds, type Result, withoutParameters } from "./assertions.ts";
 import { Entry } from "./catalog.ts";
@@ -38,6 +39,15 @@ export function updateTestSets({ directory, optimize }: Settings): TestSet[] {
 }
 
 function testSet(name: string, file: URL, outer: Scope): TestSet {
+  return catalogSet(name, file, (set) => {
+    const environments = [...set.children("environment"), ...outer.environments];
+    const scope = { ...outer, environments, dependencies: set.children("dependency") };
+    return (testCase) => run(testCase, scope);
+  });
+}
+
+/** The cases in a file. `runnerFor` gives the way to run those of its outermost element. */
+export function catalogSet(name: string, file: URL, runnerFor: (set: Entry) => (testCase: Entry) => Outcome): TestSet {
   if (!existsSync(file)) {
     return { name, cases: () => [{ name, run: () => ({ verdict: "absent", reason: file.href }) }] };
   }
@@ -46,18 +56,16 @@ function testSet(name: string, file: URL, outer: Scope): TestSet {
     mayName: (text) => Deno.readTextFileSync(file).includes(text),
     cases(): TestCase[] {
       const set = Entry.read(file);
-      const environments = [...set.children("environment"), ...outer.environments];
-      const scope = { ...outer, environments, dependencies: set.children("dependency") };
+      const run = runnerFor(set);
       return set.children("test-case").map((entry) => ({
         name: entry.attribute("name")!,
-        run: () => run(entry, scope),
+        run: () => run(entry),
       }));
     },
   };
 }
 
 function run(testCase: Entry, scope: Scope): Outcome {
-  if (testCase.attribute("name")!.startsWith("fn-transform-")) return { verdict: "skip", reason: "needs XSLT" };
   const dependencies = [...scope.dependencies, ...testCase.children("dependency")];
   const [declared] = testCase.children("environment");
   const reference = declared?.attribute("ref");
@@ -104,7 +112,12 @@ function filesRead({ text, base }: Entry): URL[] {
 
 /** Each query sees the updates of those before it. The result is the first error, or what the last query gives. */
 function runQueries(queries: Entry[], environment: Environment, scope: Scope, xpath1: boolean): Result {
-  const options = { ...environment.compileOptions(scope.language), optimize: scope.optimize, xpath1 };
+  const options = {
+    ...environment.compileOptions(scope.language),
+    optimize: scope.optimize,
+    xpath1,
+    functions: [transformLibrary],
+  };
   let result: Result | undefined;
   for (const [index, query] of queries.entries()) {
     // An error in the environment is outside `attempt`, so that it cannot pass for the one that the case expects.
@@ -121,7 +134,7 @@ function runQueries(queries: Entry[], environment: Environment, scope: Scope, xp
   return result!;
 }
 
-function expectation(assertion: Entry): string {
+export function expectation(assertion: Entry): string {
   const parts = assertion.children();
   const detail = parts.length > 0
     ? `(${parts.map(expectation).join(" | ")})`
@@ -129,14 +142,14 @@ function expectation(assertion: Entry): string {
   return `${assertion.kind} ${detail}`;
 }
 
-function show(result: Result): string {
+export function show(result: Result): string {
   if (result instanceof XylemError) return `${result.code}: ${result.description}`;
   if (result.length === 0) return "()";
   if (result.length > 10_000) return `${result.length} items`;
   return String(attempt(() => withoutParameters(result).serialize({ method: "adaptive", "item-separator": ", " })));
 }
 
-function brief(text: string): string {
+export function brief(text: string): string {
   const line = text.trim().replace(/\s*\n\s*/g, " ");
   return line.length > 400 ? `${line.slice(0, 400)}…` : line;
 }

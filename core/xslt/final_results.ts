@@ -1,0 +1,182 @@
+/**
+ * Final results: building one, or serializing it as it comes.
+ * @module
+ */
+import { Content } from "../run/content.ts";
+import type { Evaluation } from "../run/evaluation.ts";
+import { type Sender, sendItem } from "../serialize/mod.ts";
+import type { SerializationParameters } from "../serialize/parameters.ts";
+import type { Serializer } from "../serialize/serializer.ts";
+import { TreeBuilder } from "../tree/builder.ts";
+import { TreeNode } from "../tree/node.ts";
+import { sendNode } from "../tree/send.ts";
+import { checkItems, filling } from "../values/budget.ts";
+import { arrayOf, type Item, type Items } from "../values/items.ts";
+import type { Namespaces, QName } from "../values/qname.ts";
+import { sendUnescaped } from "../values/receiver.ts";
+import { isWhitespace } from "../values/whitespace.ts";
+import { collect } from "./build.ts";
+import { relayTo } from "./copies.ts";
+import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
+import type { Sheet } from "./sheet.ts";
+
+/** The principal result, or a result document. */
+export interface FinalResult {
+  readonly items: Items;
+  readonly parameters: SerializationParameters;
+  /** Present if some of its text is not to be escaped. */
+  readonly send?: Sender;
+}
+
+/** Notes the stretches of a tree's text that are not to be escaped. The tree itself holds the text like any other. */
+class ResultBuilder extends TreeBuilder {
+  /** The start and end of each, counted over all the text of the tree. */
+  readonly borders: number[] = [];
+  #length = 0;
+
+  override text(text: string): void {
+    this.#length += text.length;
+    super.text(text);
+  }
+
+  unescapedText(text: string): void {
+    this.borders.push(this.#length, this.#length + text.length);
+    this.text(text);
+  }
+}
+
+function sendingUnescaped(borders: readonly number[]): Sender {
+  return (document, serializer) => {
+    let [passed, offset] = [0, 0];
+    const text = (whole: string): void => {
+      for (let rest = whole; rest !== "";) {
+        while (borders[passed] <= offset) passed++;
+        const piece = rest.slice(0, (borders[passed] ?? Infinity) - offset);
+        if (passed % 2 === 1) sendUnescaped(piece, serializer);
+        else serializer.text(piece);
+        offset += piece.length;
+        rest = rest.slice(piece.length);
+      }
+    };
+    sendNode(document as TreeNode, { ...relayTo(serializer), text });
+  };
+}
+
+export function isEmptyResult({ items }: FinalResult): boolean {
+  return arrayOf(items).every((item) =>
+    item instanceof TreeNode && item.kind === "document" && item.children().length === 0
+  );
+}
+
+function firstElementOf(items: Items): QName | undefined {
+  for (const item of items) {
+    if (!(item instanceof TreeNode)) return undefined;
+    if (item.kind === "document") return firstElementOf(item.children());
+    if (item.kind === "element") return item.name;
+    if (item.kind === "text" && !isWhitespace(item.stringValue)) return undefined;
+  }
+}
+
+/** The result that `write` sends: one document, unless the definition asks for the items as they are. */
+export function buildResult(
+  definition: OutputDefinition,
+  baseUri: string | undefined,
+  evaluation: Evaluation,
+  { context, version }: Sheet,
+  write: (content: Content) => void,
+): FinalResult {
+  if (!buildsTree(definition)) {
+    const items = collect(evaluation, write);
+    return { items, parameters: parametersFor(definition, firstElementOf(items), version) };
+  }
+  const builder = new ResultBuilder();
+  const content = new Content(builder);
+  const separator = definition["item-separator"];
+  content.startDocument(context);
+  filling(builder.table, () => {
+    if (separator === undefined) return write(content);
+    collect(evaluation, write).forEach((item, i) => {
+      if (i > 0) content.text(separator);
+      content.item(item);
+    });
+  });
+  content.endDocument();
+  const items = [builder.finish(baseUri)];
+  const send = builder.borders.length === 0 ? undefined : sendingUnescaped(builder.borders);
+  return { items, parameters: parametersFor(definition, firstElementOf(items), version), send };
+}
+
+/** Holds events back until the first element or text shows which output method applies. */
+export class LateSerializer implements Serializer {
+  #serializer: Serializer | undefined;
+  readonly #held: ((serializer: Serializer) => void)[] = [];
+
+  constructor(private readonly open: (first: QName | undefined) => Serializer) {}
+
+  /** Whether it has had no node but for a document. */
+  get isEmpty(): boolean {
+    return this.#serializer === undefined && this.#held.length <= 2;
+  }
+
+  /** Writes a result in the place of the empty one that it was sent. */
+  replace({ items, send = sendItem }: FinalResult, serializer: Serializer): void {
+    this.#serializer = serializer;
+    for (const item of items) send(item, serializer);
+  }
+
+  #opened(first?: QName): Serializer {
+    const serializer = this.#serializer = this.open(first);
+    for (const send of this.#held.splice(0)) send(serializer);
+    return serializer;
+  }
+
+  #hold(send: (serializer: Serializer) => void): void {
+    if (this.#serializer === undefined) checkItems(this.#held.push(send));
+    else send(this.#serializer);
+  }
+
+  item(item: Item): void {
+    (this.#serializer ?? this.#opened(firstElementOf([item]))).item(item);
+  }
+
+  startDocument(): void {
+    this.#hold((serializer) => serializer.startDocument());
+  }
+
+  endDocument(): void {
+    this.#hold((serializer) => serializer.endDocument());
+  }
+
+  startElement(name: QName, declarations: Namespaces): void {
+    (this.#serializer ?? this.#opened(name)).startElement(name, declarations);
+  }
+
+  attribute(name: QName, value: string): void {
+    this.#serializer!.attribute(name, value);
+  }
+
+  endElement(): void {
+    this.#serializer!.endElement();
+  }
+
+  text(text: string): void {
+    if (this.#serializer === undefined && isWhitespace(text)) this.#hold((serializer) => serializer.text(text));
+    else (this.#serializer ?? this.#opened()).text(text);
+  }
+
+  unescapedText(text: string): void {
+    sendUnescaped(text, this.#serializer ?? this.#opened());
+  }
+
+  comment(text: string): void {
+    this.#hold((serializer) => serializer.comment(text));
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#hold((serializer) => serializer.processingInstruction(target, data));
+  }
+
+  end(): void {
+    (this.#serializer ?? this.#opened()).end();
+  }
+}

@@ -1,0 +1,174 @@
+/**
+ * The instructions that choose, repeat or pass on, and those for maps.
+ * @module
+ */
+import { emptySequence, literal, newVariable } from "../../expr/build.ts";
+import { Call } from "../../expr/dynamic_context.ts";
+import { ERROR_VARIABLES, type Expr } from "../../expr/expr.ts";
+import { compileRegex, groupText } from "../../functions/regex/mod.ts";
+import type { RunnableInstruction } from "../../run/code.ts";
+import { ArrayItem } from "../../values/array.ts";
+import type { Atomic } from "../../values/atomic.ts";
+import { xs } from "../../values/atomic_types.ts";
+import { checkItems, filling, spend } from "../../values/budget.ts";
+import { fail } from "../../values/error.ts";
+import { type Item, itemsOf, type Value } from "../../values/items.ts";
+import { atomicToString } from "../../values/lexical.ts";
+import { MapBuilder, MapItem } from "../../values/map.ts";
+import { describe } from "../../values/matching.ts";
+import { NS, QName } from "../../values/qname.ts";
+import { ANY_MAP, ANY_NODE, ANY_SEQUENCE, one, optional } from "../../values/sequence_type.ts";
+import { accumulatorsUsedBy, restrictAccumulators } from "../accumulators.ts";
+import {
+  apply,
+  choice,
+  coerce,
+  computed,
+  EXISTS,
+  first,
+  forEach,
+  forEachRecord,
+  hide,
+  recoded,
+  sequence,
+  sharing,
+} from "../build.ts";
+import { nodeAt } from "../documents.ts";
+import { isElement, type StyleElement } from "../element.ts";
+import { attributeTemplate, expression, type Lowerings } from "../lowering.ts";
+import { changed, inner, refocused, type Scope } from "../scope.ts";
+import { selectOrContent, sequenceConstructor, withoutFallbacks } from "../sequence_constructor.ts";
+import type { Sheet } from "../sheet.ts";
+import { parseNameTest } from "../whitespace.ts";
+import { sorted } from "./sort.ts";
+
+function choose(element: StyleElement, scope: Scope): Expr {
+  const [whens, rest] = element.split("when");
+  const [otherwise, extra] = rest as StyleElement[];
+  if (whens.length === 0 || extra !== undefined) {
+    element.fail("XTSE0010", `${element.name} holds one xsl:when or more, and then one xsl:otherwise at most`);
+  }
+  const branches = whens.map((when) => [expression(when, "test", scope), sequenceConstructor(when, scope)]);
+  return branches.reduceRight(
+    (rest, [test, body]) => choice(test, body, rest),
+    otherwise === undefined ? emptySequence(element.at) : sequenceConstructor(otherwise, scope),
+  );
+}
+
+function forEachItem(element: StyleElement, scope: Scope): Expr {
+  const [sorts, body] = element.split("sort");
+  const items = sorted(expression(element, "select", scope), sorts, scope);
+  return forEach(items, sequenceConstructor(element, refocused(scope), body));
+}
+
+function performSort(element: StyleElement, scope: Scope): Expr {
+  const [sorts, body] = element.split("sort");
+  if (sorts.length === 0) element.fail("XTSE0010", `${element.name} needs an xsl:sort`);
+  return sorted(selectOrContent(element, inner(scope), "XTSE1040", body), sorts, scope);
+}
+
+function tryCatch(element: StyleElement, outer: Scope): Expr {
+  const children = withoutFallbacks(element.children);
+  const start = children.findIndex((child) => isElement(child, "catch"));
+  const [catches, rest] = element.split("catch", children.slice(start));
+  if (start < 0 || rest.length > 0) element.fail("XTSE0010", `${element.name} must end with one xsl:catch or more`);
+  const scope = { ...outer, tailOf: undefined };
+  return {
+    kind: "try",
+    at: element.at,
+    body: selectOrContent(element, scope, "XTSE3140", children.slice(0, start)),
+    codes: catches.map((each) =>
+      each.has("errors") ? each.tokens("errors").map((token) => parseNameTest(each, token, "")) : [ANY_NODE]
+    ),
+    handlers: catches.map((each) => selectOrContent(each, scope, "XTSE3150")),
+    variables: ERROR_VARIABLES.map((local) => newVariable(new QName(NS.err, local, "err"))),
+  };
+}
+
+const ANALYZE = computed("analyze-string", ANY_SEQUENCE, (_, input: Atomic = "", pattern: string, flags: string) => {
+  const text = atomicToString(input);
+  const regex = recoded({ FORX0001: "XTDE1145", FORX0002: "XTDE1140" }, () => compileRegex(pattern, flags));
+  return filling<Item[]>([], (records) => {
+    const add = (part: string, groups?: string[]): void => {
+      spend(1 + (groups?.length ?? 0));
+      checkItems(records.push(ArrayItem.of([part, hide(groups && { groups })])));
+    };
+    regex.analyze(text, (spans) => {
+      const groups = regex.parents.map((_, group) => groupText(text, spans, group));
+      add(groups[0], groups);
+    }, add);
+  });
+});
+
+function analyzeString(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const kinds = element.children.map((child) => (child as StyleElement).kind).join(" ");
+  if (!kinds.includes("matching")) element.fail("XTSE1130", `${element.name} says nothing about any substring`);
+  if (!/^(matching-substring ?)?(non-matching-substring ?)?(fallback ?)*$/.test(kinds)) {
+    element.fail("XTSE0010", `The children of ${element.name} are out of order`);
+  }
+  const select = expression(element, "select", scope);
+  const purpose = { code: "XPTY0004", subject: `The input of ${element.name}` };
+  const records = apply(ANALYZE, [
+    coerce(element.isBackwardsCompatible ? first(select) : select, optional(xs.string), purpose),
+    attributeTemplate(element, "regex", scope)!,
+    attributeTemplate(element, "flags", scope) ?? literal("", at),
+  ], at);
+  return forEachRecord(records, literal("", at), (member) =>
+    sharing(first(member(1)), (captured) => {
+      const within = changed(refocused(scope), { captured });
+      const [matching, other] = ["matching-substring", "non-matching-substring"].map((kind) =>
+        sequence(element.all(kind).map((child) => sequenceConstructor(child, within)), at)
+      );
+      return choice(apply(EXISTS, [captured], at), matching, other);
+    }));
+}
+
+const MAP = computed("map", one(ANY_MAP), (_, maps: Value) => {
+  const builder = new MapBuilder();
+  for (const map of itemsOf(maps)) {
+    if (!(map instanceof MapItem)) fail("XTTE3375", `xsl:map takes maps, not ${describe(map)}`);
+    spend(map.size);
+    for (const { key, value } of map.entries()) {
+      if (builder.get(key) !== undefined) fail("XTDE3365", `The map has the key ${describe(key)} twice`);
+      builder.set(key, value);
+    }
+  }
+  return builder.build();
+}, 0);
+
+function sourceDocument(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const document = apply(documentReader(element, scope.sheet), [attributeTemplate(element, "href", scope)!], at);
+  return forEach(document, sequenceConstructor(element, refocused(scope)));
+}
+
+/** Reads the document at a URI, for an element that may say which accumulators apply to it. */
+export function documentReader(element: StyleElement, sheet: Sheet): RunnableInstruction {
+  const accumulators = accumulatorsUsedBy(element, sheet);
+  return computed("source-document", optional(ANY_NODE), ({ evaluation }, href: Atomic) => {
+    const node = nodeAt(sheet, new Call(element.context, evaluation, element.at), atomicToString(href));
+    if (node !== undefined) restrictAccumulators(node, accumulators, evaluation);
+    return node;
+  });
+}
+
+export const controlInstructions: Lowerings = {
+  "if": (element, scope) =>
+    choice(expression(element, "test", scope), sequenceConstructor(element, scope), emptySequence(element.at)),
+  "choose": choose,
+  "for-each": forEachItem,
+  "perform-sort": performSort,
+  "sequence": (element, scope) => selectOrContent(element, { ...scope, iteration: undefined }, "XTSE3185"),
+  "fork": (element, scope) => sequenceConstructor(element, inner(scope)),
+  "try": tryCatch,
+  "analyze-string": analyzeString,
+  "source-document": sourceDocument,
+  "map": (element, scope) => apply(MAP, [sequenceConstructor(element, inner(scope))], element.at),
+  "map-entry": (element, scope) => ({
+    kind: "mapConstructor",
+    at: element.at,
+    keys: [expression(element, "key", scope)],
+    values: [selectOrContent(element, inner(scope), "XTSE3280")],
+  }),
+};

@@ -1,0 +1,105 @@
+/**
+ * `xsl:copy` and `xsl:copy-of`.
+ * @module
+ */
+import { contextItem, emptySequence } from "../../expr/build.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { CONDITIONAL, ONCE } from "../../expr/operands.ts";
+import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
+import { visitItems } from "../../run/code.ts";
+import type { Content } from "../../run/content.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { fail } from "../../values/error.ts";
+import { type Item, itemsOf } from "../../values/items.ts";
+import { ANY_ITEM, type NodeKind, one, optional } from "../../values/sequence_type.ts";
+import { copyAccumulators } from "../accumulators.ts";
+import { apply, check, choice, forEach, instruction, optionalFocus, sequence, writing } from "../build.ts";
+import { copyItem, copyOf, endCopy, startCopy } from "../copies.ts";
+import { ELEMENTS } from "../documents.ts";
+import type { StyleElement } from "../element.ts";
+import { expression, type Lowerings, optionalExpression } from "../lowering.ts";
+import { inner, refocused, type Scope } from "../scope.ts";
+import { sequenceConstructor } from "../sequence_constructor.ts";
+import { attributeSetsUsedBy } from "./invocations.ts";
+import { constructorContext } from "./nodes.ts";
+
+function copy(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const context = constructorContext(element);
+  const keepsNamespaces = element.flag("copy-namespaces") ?? true;
+  /** Returns the kind of the node, if it has content and so must be ended. */
+  const start = (item: Item | undefined, content: Content, evaluation: Evaluation): NodeKind | undefined => {
+    if (item === undefined) fail("XTTE0945", `${element.name} needs a context item, but there is none`);
+    const kind = item instanceof TreeNode ? item.kind : undefined;
+    if (kind !== "element" && kind !== "document") return void copyItem(item, content, evaluation);
+    startCopy(item as TreeNode, content, context, keepsNamespaces);
+    return kind;
+  };
+  const modes = writing(
+    ({ operands }, compiler) => {
+      const [item, body] = [compiler.item(operands[0]), compiler.write(operands[1])];
+      return (frame, content) => {
+        const kind = start(item(frame), content, frame.evaluation);
+        if (kind === undefined) return;
+        body(frame, content);
+        endCopy(kind, content);
+      };
+    },
+    ({ operands }, compiler) => {
+      const [item, body] = [compiler.item(operands[0]), compiler.pull(operands[1])];
+      return function* (frame, content) {
+        const kind = start(item(frame), content, frame.evaluation);
+        if (kind !== undefined) yield* body(frame, content);
+        endCopy(kind, content);
+        if (content.sink.isFull) yield;
+      };
+    },
+  );
+  const row = instruction({
+    name: "copy",
+    depends: CREATES_NODES | ON_EVALUATION,
+    usage: (operand) => operand === 0 ? ONCE : CONDITIONAL,
+    type: ([{ item }]) => one(item.kind === "node" ? { kind: "node", nodeKind: item.nodeKind } : item),
+    modes,
+  });
+  const select = optionalExpression(element, "select", scope);
+  const within = select === undefined ? inner(scope) : refocused(scope);
+  const isElement: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ELEMENTS) };
+  const sets = attributeSetsUsedBy(element, within).map((set) => choice(isElement, set, emptySequence(at)));
+  const copied = apply(row, [optionalFocus(at), sequence([...sets, sequenceConstructor(element, within)], at)], at);
+  return select === undefined
+    ? copied
+    : forEach(check(select, optional(ANY_ITEM), "XTTE3180", `What ${element.name} selects`), copied);
+}
+
+function copyOfItems(element: StyleElement, scope: Scope): Expr {
+  const keepsNamespaces = element.flag("copy-namespaces") ?? true;
+  const keepsAccumulators = element.flag("copy-accumulators") ?? false;
+  const write = (item: Item, content: Content, evaluation: Evaluation): void => {
+    if (!keepsAccumulators || content.isInsideNode || !(item instanceof TreeNode)) {
+      copyItem(item, content, evaluation, keepsNamespaces);
+    } else content.item(copyAccumulators(item, copyOf(item, evaluation, keepsNamespaces), evaluation));
+  };
+  const modes = writing(
+    ({ operands }, compiler) => {
+      const select = compiler.value(operands[0]);
+      return (frame, content) =>
+        void visitItems(itemsOf(select(frame)), (item) => write(item, content, frame.evaluation));
+    },
+    ({ operands }, compiler) => {
+      const select = compiler.iterate(operands[0]);
+      return function* (frame, content) {
+        if (content.isInsideNode && keepsNamespaces) return yield* content.pullItems(select(frame));
+        for (const item of select(frame)) {
+          write(item, content, frame.evaluation);
+          if (content.sink.isFull) yield;
+        }
+      };
+    },
+  );
+  const row = instruction({ name: "copy-of", depends: CREATES_NODES | ON_EVALUATION, type: ([type]) => type, modes });
+  return apply(row, [expression(element, "select", scope)], element.at);
+}
+
+export const copyInstructions: Lowerings = { "copy": copy, "copy-of": copyOfItems };

@@ -1,0 +1,103 @@
+/**
+ * `xsl:evaluate` (XSLT 3.0, section 10.4), on the mechanism behind `xylem:evaluate`.
+ * @module
+ */
+import { emptySequence } from "../../expr/build.ts";
+import { Call } from "../../expr/dynamic_context.ts";
+import type { Expr } from "../../expr/expr.ts";
+import type { Target } from "../../expr/runtime.ts";
+import type { Frame } from "../../run/code.ts";
+import { isCatchable } from "../../run/errors.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { type Atomic, payloadOf } from "../../values/atomic.ts";
+import { fail, quote } from "../../values/error.ts";
+import type { Item, Value } from "../../values/items.ts";
+import { atomicToString } from "../../values/lexical.ts";
+import type { MapItem } from "../../values/map.ts";
+import { describe } from "../../values/matching.ts";
+import { type Namespaces, QName } from "../../values/qname.ts";
+import {
+  ANY_ITEM,
+  ANY_MAP,
+  ANY_NODE,
+  ANY_SEQUENCE,
+  one,
+  optional,
+  type SequenceType,
+} from "../../values/sequence_type.ts";
+import { apply, coerce, computed, raise, STRING, UNKNOWN_WORK } from "../build.ts";
+import { absolute } from "../documents.ts";
+import type { StyleElement } from "../element.ts";
+import { attributeTemplate, checkedTemplate, declaredType, type Lowerings, optionalExpression } from "../lowering.ts";
+import type { Scope } from "../scope.ts";
+import { fallback } from "../sequence_constructor.ts";
+import { parseBoolean } from "../vocabulary.ts";
+import { argumentsOf } from "./invocations.ts";
+
+/** The namespaces in scope on a node, or on the element that it belongs to. */
+function namespacesAt(node: TreeNode): Namespaces {
+  return (node.kind === "element" ? node : node.parent() ?? node).namespaces();
+}
+
+function parametersFrom(map: MapItem | undefined): Target["parameters"] {
+  return (map?.entries() ?? []).map(({ key, value }) => {
+    const name = payloadOf(key);
+    return name instanceof QName
+      ? { name, value }
+      : fail("XTTE3165", `A key of with-params is ${describe(key)}, not a QName`);
+  });
+}
+
+function evaluate(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const { sheet } = scope;
+  if (sheet.environment.dynamicEvaluation === false) {
+    return fallback(element, scope) ??
+      raise("XTDE3175", `${element.name} is not available`, at, "It is turned off by `dynamicEvaluation: false`.");
+  }
+  const given = argumentsOf(element, scope);
+  const as = declaredType(element);
+  const own = { ...element.context, functions: sheet.targetFunctions, xpath1: false };
+  const run = (
+    { evaluation }: Frame,
+    xpath: Atomic,
+    baseUri: string | undefined,
+    _isSchemaAware: boolean | undefined,
+    node: TreeNode | undefined,
+    contextItem: Item | undefined,
+    map: MapItem | undefined,
+    ...values: Value[]
+  ): Value => {
+    const context = node === undefined && baseUri === undefined ? own : {
+      ...own,
+      namespaces: node === undefined ? own.namespaces : namespacesAt(node),
+      baseUri: baseUri === undefined ? own.baseUri : absolute(baseUri, own.baseUri),
+    };
+    // Of two variables with one name the later is seen, and the map comes before `xsl:with-param`.
+    const parameters = [...given.map(({ name }, i) => ({ name, value: values[i] })), ...parametersFrom(map)];
+    const target = { text: atomicToString(xpath), context, contextItem, parameters, as };
+    try {
+      return evaluation.runtime.evaluate(target, new Call(context, evaluation, at));
+    } catch (error) {
+      if (!isCatchable(error) || !error.code.startsWith("XPST")) throw error;
+      const description = `${quote(target.text)} is not a valid expression: ${error.code}: ${error.description}`;
+      return fail("XTDE3160", description, { cause: error });
+    }
+  };
+  const operand = (attribute: string, type: SequenceType, code: string = "XPTY0004"): Expr => {
+    const expr = optionalExpression(element, attribute, scope);
+    return expr === undefined ? emptySequence(at) : coerce(expr, type, { code, subject: `The attribute ${attribute}` });
+  };
+  return apply(computed("evaluate", as ?? ANY_SEQUENCE, run, UNKNOWN_WORK), [
+    operand("xpath", STRING),
+    attributeTemplate(element, "base-uri", scope) ?? emptySequence(at),
+    // It says whether imported schemas are in scope, and there are none.
+    checkedTemplate(element, "schema-aware", scope, parseBoolean),
+    operand("namespace-context", one(ANY_NODE), "XTTE3170"),
+    operand("context-item", optional(ANY_ITEM), "XTTE3210"),
+    operand("with-params", one(ANY_MAP), "XTTE3165"),
+    ...given.map(({ value }) => value),
+  ], at);
+}
+
+export const evaluateInstructions: Lowerings = { evaluate };

@@ -1,0 +1,181 @@
+/**
+ * The instructions that invoke templates, and the use of attribute sets.
+ * @module
+ */
+import { contextItem, emptySequence } from "../../expr/build.ts";
+import type { Focus } from "../../expr/dynamic_context.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { ON_FOCUS } from "../../expr/properties.ts";
+import type { Frame } from "../../run/code.ts";
+import { focusAt } from "../../run/native_call.ts";
+import { spend } from "../../values/budget.ts";
+import { fail } from "../../values/error.ts";
+import { itemsOf, type Value } from "../../values/items.ts";
+import type { QName } from "../../values/qname.ts";
+import { ANY_NODE, one } from "../../values/sequence_type.ts";
+import type { Span } from "../../values/source.ts";
+import { apply, check, computed, HIDDEN, hide, reveal } from "../build.ts";
+import { calling, type Calls, SingleCall } from "../calls.ts";
+import { type StyleElement, UNNAMED } from "../element.ts";
+import { type Lowering, type Lowerings, optionalExpression } from "../lowering.ts";
+import { Application, IMPORTED_RULES, type Rule, type Successors, WORSE_RULES } from "../modes.ts";
+import {
+  changed,
+  inner,
+  type Invocation,
+  invocationOf,
+  Parameters,
+  partOf,
+  type Scope,
+  variableOrNothing,
+} from "../scope.ts";
+import { variableValue } from "../sequence_constructor.ts";
+import type { Template } from "../template.ts";
+import { sorted } from "./sort.ts";
+
+export interface Argument {
+  readonly element: StyleElement;
+  readonly name: QName;
+  readonly isTunnel: boolean;
+  readonly value: Expr;
+}
+
+/** The `xsl:with-param` children of an element. */
+export function argumentsOf(parent: StyleElement, scope: Scope): Argument[] {
+  const keys = new Set<string>();
+  return parent.all("with-param").map((element) => {
+    const name = element.ownName();
+    if (keys.has(name.key)) element.fail("XTSE0670", `The parameter $${name.display} is given twice`);
+    keys.add(name.key);
+    const isTunnel = element.flag("tunnel") ?? false;
+    return { element, name, isTunnel, value: variableValue(element, scope, "XTTE0570") };
+  });
+}
+
+function parametersOver(outer: Expr, given: readonly Argument[]): Expr {
+  if (given.length === 0) return outer;
+  const gather = computed("with-param", HIDDEN, (_, inherited: Parameters | undefined, ...values: Value[]) => {
+    const parameters = new Parameters(inherited);
+    spend(parameters.size + values.length);
+    for (let i = 0; i < values.length; i++) parameters.set(given[i].name.key, values[i]);
+    return hide(parameters);
+  });
+  return apply(gather, [outer, ...given.map(({ value }) => value)], outer.at);
+}
+
+/** The invocation and the parameters that the templates get. */
+function handedOn(given: readonly Argument[], scope: Scope, at: Span): Expr[] {
+  const tunnelled = given.filter(({ isTunnel }) => isTunnel);
+  const tunnel = parametersOver(partOf(scope, "tunnel", at), tunnelled);
+  return [
+    invocationOf(tunnelled.length === 0 ? scope : changed(scope, { tunnel }), at),
+    parametersOver(emptySequence(at), given.filter(({ isTunnel }) => !isTunnel)),
+  ];
+}
+
+/** The key of the mode that a token of a `mode` attribute names. */
+export function modeKey(element: StyleElement, token: string, malformed?: string): string {
+  if (token === "#default") return element.settings.defaultMode;
+  return token === UNNAMED ? token : element.ownName(token, malformed).key;
+}
+
+function applyTemplates(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const { sheet } = scope;
+  const token = element.token("mode") ?? "#default";
+  const mode = token === "#current" ? undefined : sheet.modeFor(element, modeKey(element, token));
+  const origin = check(contextItem(at), one(ANY_NODE), "XTTE0510", `The context item of ${element.name}`);
+  const selection: Expr = optionalExpression(element, "select", scope) ??
+    { kind: "step", at, origin, axis: "child", test: ANY_NODE, predicates: [] };
+  const row = calling("apply-templates", scope.tailOf, 0, ({ operands }, compiler) => {
+    const [select, invocationOf, parametersOf] = operands.map((operand) => compiler.value(operand));
+    return (frame) => {
+      const items = itemsOf(select(frame));
+      const invocation = reveal<Invocation | undefined>(invocationOf(frame));
+      const chosen = mode ?? invocation?.mode ?? sheet.mode(UNNAMED);
+      return new Application(chosen, items, frame.evaluation, invocation, reveal(parametersOf(frame)));
+    };
+  });
+  const operands = [sorted(selection, element.all("sort"), scope), ...handedOn(argumentsOf(element, scope), scope, at)];
+  return apply(row, operands, at);
+}
+
+/** Finds the templates to run, and hands them what they run with. */
+type Handing = (
+  frame: Frame,
+  rule: Rule | undefined,
+  invocation: Invocation | undefined,
+  parameters: Parameters | undefined,
+  focus: Focus | undefined,
+) => Calls;
+
+/** An instruction that runs a template under its own focus. */
+function keepingFocus(name: string, given: readonly Argument[], scope: Scope, at: Span, start: Handing): Expr {
+  const row = calling(name, scope.tailOf, ON_FOCUS, ({ operands }, compiler) => {
+    const [rule, invocation, parameters] = operands.map((operand) => compiler.value(operand));
+    const slot = compiler.focus;
+    return (frame) => {
+      const focus = slot === undefined ? undefined : focusAt(frame, slot);
+      return start(frame, reveal(rule(frame)), reveal(invocation(frame)), reveal(parameters(frame)), focus);
+    };
+  });
+  return apply(row, [variableOrNothing(scope.rule, at), ...handedOn(given, scope, at)], at);
+}
+
+function callOf(template: Template): Handing {
+  return ({ evaluation }, rule, invocation, parameters, focus) => {
+    const { item, position = 1, size = 1 } = focus ?? {};
+    return new SingleCall(template, template.frame(evaluation, invocation, rule, parameters, item, position, size));
+  };
+}
+
+function callTemplate(element: StyleElement, scope: Scope): Expr {
+  const name = element.ownName();
+  const template = scope.sheet.templates.get(name.key) ??
+    element.fail("XTSE0650", `There is no template named ${name.display}`);
+  const given = argumentsOf(element, scope);
+  const [supplied, declared] = [given, template.parameters].map((list) => list.filter(({ isTunnel }) => !isTunnel));
+  for (const { name, element: child } of element.isBackwardsCompatible ? [] : supplied) {
+    if (declared.some((parameter) => parameter.name.equals(name))) continue;
+    child.fail("XTSE0680", `The template has no parameter $${name.display}`);
+  }
+  for (const { name, isTunnel, isRequired } of template.parameters) {
+    if (isTunnel || !isRequired || supplied.some((argument) => argument.name.equals(name))) continue;
+    element.fail("XTSE0690", `The template needs the parameter $${name.display}`);
+  }
+  return keepingFocus("call-template", given, scope, element.at, callOf(template));
+}
+
+/** `xsl:next-match` and `xsl:apply-imports` */
+function applying(successors: Successors): Lowering {
+  return (element, scope) => {
+    const start: Handing = (frame, current, invocation, parameters, focus) => {
+      if (current === undefined || focus === undefined) {
+        fail("XTDE0560", `${element.name} needs a current template rule, but there is none`);
+      }
+      const { evaluation } = frame;
+      const mode = invocation!.mode!;
+      const rule = mode.find(focus.item, evaluation, (rule) => successors(rule, current));
+      return rule === undefined
+        ? new Application(mode, [focus.item], evaluation, invocation, parameters, true)
+        : callOf(rule.template)(frame, rule, invocation, parameters, focus);
+    };
+    return keepingFocus(element.kind, argumentsOf(element, scope), scope, element.at, start);
+  };
+}
+
+/** The calls for a `use-attribute-sets` attribute. */
+export function attributeSetsUsedBy(element: StyleElement, scope: Scope): Expr[] {
+  return element.tokens(element.keyOf("use-attribute-sets")).map((token) => {
+    const set = scope.sheet.attributeSets.get(element.resolve(token, "", "XTSE0710").key) ??
+      element.fail("XTSE0710", `There is no attribute set named ${token}`);
+    return keepingFocus("use-attribute-sets", [], inner(scope), element.at, callOf(set));
+  });
+}
+
+export const invocationInstructions: Lowerings = {
+  "apply-templates": applyTemplates,
+  "call-template": callTemplate,
+  "next-match": (element, scope) => applying(WORSE_RULES)(element, scope),
+  "apply-imports": (element, scope) => applying(IMPORTED_RULES)(element, scope),
+};

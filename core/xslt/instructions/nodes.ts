@@ -1,0 +1,211 @@
+/**
+ * Literal result elements, and the instructions that make nodes (XSLT 3.0, section 11).
+ * @module
+ */
+import { emptySequence, literal } from "../../expr/build.ts";
+import type { Expr, ExprOf } from "../../expr/expr.ts";
+import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import { attempt } from "../../run/errors.ts";
+import { Typed } from "../../values/atomic.ts";
+import { xs } from "../../values/atomic_types.ts";
+import { fail, quote } from "../../values/error.ts";
+import type { Item } from "../../values/items.ts";
+import { isNCName, splitQName } from "../../values/names.ts";
+import { type Namespaces, NS, QName } from "../../values/qname.ts";
+import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { one } from "../../values/sequence_type.ts";
+import type { Span } from "../../values/source.ts";
+import { isValidUri } from "../../values/uri.ts";
+import { trimWhitespace } from "../../values/whitespace.ts";
+import { apply, computed, first, instruction, sharing, STRING, writing } from "../build.ts";
+import { writeText } from "../copies.ts";
+import { type Settings, StyleElement } from "../element.ts";
+import { attributeTemplate, type Lowerings, valueTemplate } from "../lowering.ts";
+import { inner, type Scope } from "../scope.ts";
+import { selectOrContent, sequenceConstructor, textOf } from "../sequence_constructor.ts";
+import { constantOf, simpleContent } from "../value_templates.ts";
+import { XSL } from "../vocabulary.ts";
+import { attributeSetsUsedBy } from "./invocations.ts";
+
+export function constructorContext(element: StyleElement): StaticContext {
+  const { context } = element;
+  return element.flag(element.keyOf("inherit-namespaces")) === false
+    ? { ...context, inheritNamespaces: false }
+    : context;
+}
+
+function leaf(nodeKind: ExprOf<"leaf">["nodeKind"], element: StyleElement, content: Expr, name?: Expr): Expr {
+  return { kind: "leaf", at: element.at, nodeKind, name, content, context: element.context };
+}
+
+export function textNode(text: Expr, parent: StyleElement): Expr {
+  return leaf("text", parent, text);
+}
+
+function nameLiteral(name: QName, at: Span): Expr {
+  return literal(new Typed(xs.QName, name), at);
+}
+
+function elementNode(
+  element: StyleElement,
+  name: Expr,
+  namespaces: Namespaces,
+  attributes: Expr[],
+  scope: Scope,
+): Expr {
+  const { at } = element;
+  const parts = [...attributeSetsUsedBy(element, scope), ...attributes, sequenceConstructor(element, inner(scope))];
+  return { kind: "element", at, name, namespaces, content: parts, context: constructorContext(element) };
+}
+
+export function literalResultElement(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const { aliases } = scope.sheet;
+  const aliased = (name: QName): Expr => {
+    const alias = aliases.get(name.uri);
+    return nameLiteral(alias === undefined ? name : new QName(alias.uri, name.local, alias.prefix), at);
+  };
+  const attributes = [...element.attributes].filter(([, { name }]) => name.uri !== XSL).map(([key, { name }]) => {
+    const value = valueTemplate(element.source(key), element, scope);
+    return leaf("attribute", element, value, name.uri === "" ? nameLiteral(name, at) : aliased(name));
+  });
+  return elementNode(element, aliased(element.name), resultNamespaces(element.settings, aliases), attributes, scope);
+}
+
+/** Most elements have the settings of their parents. */
+const namespacesBySettings = new WeakMap<Settings, Namespaces>();
+
+/** XSLT 3.0, section 11.1.3 */
+function resultNamespaces(settings: Settings, aliases: ReadonlyMap<string, QName>): Namespaces {
+  let namespaces = namespacesBySettings.get(settings);
+  if (namespaces !== undefined) return namespaces;
+  const targets = [...aliases.values()].map(({ uri }) => uri);
+  namespaces = new Map(
+    [...settings.namespaces].filter(([, uri]) =>
+      uri !== NS.xml && (targets.includes(uri) || !(settings.excluded.has(uri) || aliases.has(uri)))
+    ),
+  );
+  namespacesBySettings.set(settings, namespaces);
+  return namespaces;
+}
+
+/** The errors for a name that is not a QName, an undeclared prefix, and the namespace of `xmlns`. */
+const NAME_ERRORS: Readonly<Record<string, readonly string[]>> = {
+  element: ["XTDE0820", "XTDE0830", "XTDE0835"],
+  attribute: ["XTDE0850", "XTDE0860", "XTDE0865"],
+};
+
+function resolveName(element: StyleElement, written: string, given: string | undefined): QName {
+  const { kind, settings: { namespaces } } = element;
+  const [malformed, undeclared, reserved] = NAME_ERRORS[kind];
+  const text = trimWhitespace(written);
+  const [prefix, local] = splitQName(text) ?? fail(malformed, `${quote(text)} is not a name`);
+  if (kind === "attribute" && text === "xmlns" && !given) fail("XTDE0855", "An attribute cannot be named xmlns");
+  const uri = given ?? (prefix === "" && kind === "attribute" ? "" : namespaces.get(prefix)) ??
+    (prefix === "" ? "" : fail(undeclared, `The prefix of ${quote(text)} is not declared`));
+  if (uri === NS.xmlns) fail(reserved, `No ${kind} can be in the namespace ${uri}`);
+  const isUsable = uri !== "" && prefix !== "xml" && prefix !== "xmlns";
+  return new QName(uri, local, uri === NS.xml ? "xml" : isUsable ? prefix : "");
+}
+
+function computedName(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const name = attributeTemplate(element, "name", scope)!;
+  const namespace = attributeTemplate(element, "namespace", scope);
+  const resolve = (text: string, uri?: string): Item => new Typed(xs.QName, resolveName(element, text, uri));
+  const [text, uri] = [constantOf(name), constantOf(namespace)];
+  const isConstant = text !== undefined && (namespace === undefined || uri !== undefined);
+  const constant = isConstant ? attempt(() => resolve(text, uri), undefined) : undefined;
+  if (constant !== undefined) return literal(constant, at);
+  const row = computed("name", one(xs.QName), (_, text: string, uri?: string) => resolve(text, uri));
+  return apply(row, [name, namespace ?? emptySequence(at)], at);
+}
+
+/** The string that `select` or the content gives. `code` is the error for having both. */
+function stringContent(element: StyleElement, scope: Scope, code: string): Expr {
+  const { at, kind } = element;
+  const content = selectOrContent(element, inner(scope), code);
+  const separator = attributeTemplate(element, "separator", scope);
+  const isJoined = !element.has("select") && (kind === "value-of" || kind === "attribute");
+  const takesFirst = kind === "value-of" && element.isBackwardsCompatible && element.has("select") && !separator;
+  return simpleContent(takesFirst ? first(content) : content, separator ?? literal(isJoined ? "" : " ", at));
+}
+
+function rewritten(name: string, text: Expr, rewrite: (text: string) => string): Expr {
+  return apply(computed(name, STRING, (_, given: string) => rewrite(given), 0), [text], text.at);
+}
+
+function processingInstruction(element: StyleElement, scope: Scope): Expr {
+  const name = rewritten("target", attributeTemplate(element, "name", scope)!, (written) => {
+    const target = trimWhitespace(written);
+    const isValid = isNCName(target) && target.toLowerCase() !== "xml";
+    return isValid ? target : fail("XTDE0890", `A processing instruction cannot be named ${quote(target)}`);
+  });
+  const data = rewritten("data", stringContent(element, scope, "XTSE0880"), (text) => text.replaceAll("?>", "? >"));
+  return leaf("processing-instruction", element, data, name);
+}
+
+const NAMESPACE_URI = computed("namespace", STRING, (_, prefix: string, uri: string) => {
+  if (uri === "") fail("XTDE0930", "A namespace node cannot be empty");
+  if (uri === NS.xmlns || !isValidUri(uri)) fail("XTDE0905", `${quote(uri)} cannot be the URI of a namespace node`);
+  if ((prefix === "xml") !== (uri === NS.xml)) fail("XTDE0925", `${quote(prefix)} cannot be bound to ${quote(uri)}`);
+  return uri;
+}, 0);
+
+function namespaceNode(element: StyleElement, scope: Scope): Expr {
+  const name = rewritten("prefix", attributeTemplate(element, "name", scope)!, (written) => {
+    const prefix = trimWhitespace(written);
+    const isValid = prefix === "" || (isNCName(prefix) && prefix !== "xmlns");
+    return isValid ? prefix : fail("XTDE0920", `${quote(prefix)} cannot be a prefix`);
+  });
+  const uri = stringContent(element, scope, "XTSE0910");
+  return sharing(name, (prefix) => leaf("namespace", element, apply(NAMESPACE_URI, [prefix, uri], element.at), prefix));
+}
+
+const UNESCAPED = instruction({
+  name: "unescaped text",
+  depends: CREATES_NODES | ON_EVALUATION,
+  type: () => one({ kind: "node", nodeKind: "text" }),
+  modes: writing(({ operands }, compiler) => {
+    const code = compiler.item(operands[0]);
+    return (frame, content) => {
+      const text = code(frame) as string;
+      if (content.isInsideNode) content.unescapedText(text);
+      else writeText(text, content, frame.evaluation);
+    };
+  }),
+});
+
+function escapable(text: Expr, element: StyleElement): Expr {
+  return element.flag("disable-output-escaping") ? apply(UNESCAPED, [text], element.at) : textNode(text, element);
+}
+
+function text(element: StyleElement, scope: Scope): Expr {
+  const parts = element.children.map((child) =>
+    child instanceof StyleElement
+      ? child.fail("XTSE0010", `${element.name} can hold only text`)
+      : textOf(child, element, scope)
+  );
+  return escapable(parts[0] ?? literal("", element.at), element);
+}
+
+export const nodeInstructions: Lowerings = {
+  "element": (element, scope) => elementNode(element, computedName(element, scope), NO_NAMESPACES, [], scope),
+  "attribute": (element, scope) =>
+    leaf("attribute", element, stringContent(element, scope, "XTSE0840"), computedName(element, scope)),
+  "text": text,
+  "value-of": (element, scope) => escapable(stringContent(element, scope, "XTSE0870"), element),
+  "comment": (element, scope) => {
+    const content = stringContent(element, scope, "XTSE0940");
+    return leaf("comment", element, rewritten("comment", content, (text) => text.replace(/-(?=-|$)/g, "- ")));
+  },
+  "processing-instruction": processingInstruction,
+  "namespace": namespaceNode,
+  "document": (element, scope) => ({
+    kind: "document",
+    at: element.at,
+    content: sequenceConstructor(element, inner(scope)),
+    context: element.context,
+  }),
+};

@@ -1,0 +1,189 @@
+/**
+ * `xsl:number` (XSLT 3.0, section 12).
+ * @module
+ */
+import { NO_ROW, NOT_CHILD } from "../../../wasm/layout.ts";
+import { emptySequence } from "../../expr/build.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { CONDITIONAL, FOCUS, LOOP, ONCE, SEALED, TESTED } from "../../expr/operands.ts";
+import { ON_EVALUATION, propertiesOf } from "../../expr/properties.ts";
+import type { Codes, Frame, RunnableInstruction } from "../../run/code.ts";
+import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../../run/compiler.ts";
+import { located } from "../../run/errors.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { type Atomic, double, type Integer, integer, payloadOf, typeOf } from "../../values/atomic.ts";
+import { xs } from "../../values/atomic_types.ts";
+import { atomize } from "../../values/atomize.ts";
+import { keptWork, spend } from "../../values/budget.ts";
+import { fail } from "../../values/error.ts";
+import { arrayOf, type Value } from "../../values/items.ts";
+import { atomicToString } from "../../values/lexical.ts";
+import { describe } from "../../values/matching.ts";
+import { numberOf } from "../../values/numbers.ts";
+import { ANY_NODE, one, zeroOrMore } from "../../values/sequence_type.ts";
+import { apply, check, computed, instruction, type InstructionExpr, optionalFocus, STRING } from "../build.ts";
+import type { StyleElement } from "../element.ts";
+import {
+  allowing,
+  attributeTemplate,
+  checkedTemplate,
+  LANGUAGE,
+  type Lowerings,
+  optionalExpression,
+} from "../lowering.ts";
+import { formatNumbers } from "../number_format.ts";
+import { patternTestOf } from "../patterns.ts";
+import type { Scope } from "../scope.ts";
+import { parseBoolean, words } from "../vocabulary.ts";
+import { textNode } from "./nodes.ts";
+
+type Test = (node: TreeNode) => boolean;
+
+/** The node before this one in document order, leaving out attributes and namespaces. */
+function previousNode(node: TreeNode): TreeNode | undefined {
+  const { table, index, kind } = node;
+  if (kind === "attribute" || kind === "namespace" || table.parent(index) === NO_ROW) return node.parent();
+  let row = index - 1;
+  while (table.kind(row) & NOT_CHILD) row--;
+  return new TreeNode(table, row);
+}
+
+function previousSibling(node: TreeNode): TreeNode | undefined {
+  const { table, index } = node;
+  let row = previousNode(node)?.index;
+  const parent = node.rank === 0 ? table.parent(index) : index;
+  if (row === undefined || row === parent) return undefined;
+  for (; table.parent(row) !== parent; row = table.parent(row)) spend(1);
+  return new TreeNode(table, row);
+}
+
+/** By the identity of a node: the count up to it. It keeps the numbering of a long list linear. */
+type Counts = Map<string, number>;
+
+/** How many nodes pass `counts`, going back from `start` as far as one that passes `stops`. */
+function countBack(
+  start: TreeNode,
+  previous: (node: TreeNode) => TreeNode | undefined,
+  counts: Test,
+  stops: Test | undefined,
+  known: Counts | undefined,
+): number {
+  let total = 0;
+  for (let node: TreeNode | undefined = start; node !== undefined; node = previous(node)) {
+    spend(1);
+    const earlier = known?.get(node.identity);
+    total += earlier ?? Number(counts(node));
+    if (earlier !== undefined || stops?.(node)) break;
+  }
+  known?.set(start.identity, total);
+  return total;
+}
+
+function placeOf(node: TreeNode, level: string, counts: Test, stops: Test | undefined, known?: Counts): number[] {
+  if (level === "any") return [countBack(node, previousNode, counts, stops, known)].filter((count) => count > 0);
+  const place: number[] = [];
+  for (let above: TreeNode | undefined = node; above !== undefined; above = above.parent()) {
+    spend(1);
+    if (counts(above)) place.push(countBack(above, previousSibling, counts, undefined, known));
+    if ((level === "single" && place.length > 0) || stops?.(above)) break;
+  }
+  return place.reverse();
+}
+
+/** The place of a node. The operands are the node and the tests for `count` and `from`, each a literal if absent. */
+function counting(element: StyleElement): RunnableInstruction {
+  const level = element.token("level") ?? "single";
+  /** By the kind and name of the nodes that are counted, where the pattern does not say. */
+  const newCounts = (): Map<string, Counts> => new Map();
+  const value = ({ operands: [subject, ...patterns], at }: InstructionExpr, compiler: Compiler): Codes["value"] => {
+    const within = compiler.withFocus();
+    const slot = within.focus!;
+    const select = compiler.item(subject);
+    const codes = ["count", "from"].map((name, i) => element.has(name) ? within.boolean(patterns[i]) : undefined);
+    const isFixed = patterns.every((pattern) => propertiesOf(pattern).variables.length === 0);
+    return located(at, (frame) => {
+      const node = select(frame) as TreeNode;
+      const [count, from] = codes.map((code): Test | undefined =>
+        code && ((candidate) => {
+          frame.slots[slot] = candidate;
+          frame.slots[slot + FOCUS_POSITION] = frame.slots[slot + FOCUS_SIZE] = 1;
+          return code(frame);
+        })
+      );
+      const { kind, name } = node;
+      const isAlike: Test = (other) => other.kind === kind && other.name?.key === name?.key;
+      if (!isFixed) return placeOf(node, level, count ?? isAlike, from);
+      const [all, key] = [frame.evaluation.state(newCounts), count === undefined ? `${kind} ${name?.key}` : ""];
+      if (!all.has(key)) all.set(key, new Map());
+      return keptWork(() => placeOf(node, level, count ?? isAlike, from, all.get(key)));
+    });
+  };
+  return instruction({
+    name: "number",
+    depends: ON_EVALUATION,
+    usage: (operand) => operand === 0 ? ONCE : LOOP | CONDITIONAL | FOCUS | SEALED | TESTED,
+    type: () => zeroOrMore(xs.integer),
+    modes: { value },
+  });
+}
+
+function placeExpression(element: StyleElement, scope: Scope): Expr {
+  const { at } = element;
+  const select = optionalExpression(element, "select", scope);
+  const node = check(select ?? optionalFocus(at), one(ANY_NODE), select ? "XTTE1000" : "XTTE0990", "What is numbered");
+  const tests = ["count", "from"].map((name) =>
+    element.has(name) ? patternTestOf(element, name, scope) : emptySequence(at)
+  );
+  return apply(counting(element), [node, ...tests], at);
+}
+
+function wholeNumber(value: Atomic): Integer | undefined {
+  const payload = payloadOf(value);
+  if (typeOf(value).family === "integer") return Number(payload) < 0 ? undefined : payload as Integer;
+  const number = Math.round(numberOf(value));
+  return Number.isFinite(number) && number >= 0 ? integer(BigInt(number)) : undefined;
+}
+
+function number(element: StyleElement, scope: Scope): Expr {
+  const { at, isBackwardsCompatible } = element;
+  const given = optionalExpression(element, "value", scope);
+  if (given !== undefined && ["select", "level", "count", "from"].some((attribute) => element.has(attribute))) {
+    element.fail("XTSE0975", `${element.name} with a value has nothing to count`);
+  }
+  const isLenient = isBackwardsCompatible && given !== undefined;
+  const format = (
+    _: Frame,
+    value: Value,
+    picture: string = "1",
+    startAt: string = "1",
+    ordinal: string = "",
+    separator?: string,
+    size?: string,
+  ): string => {
+    const atomics = arrayOf(atomize(value));
+    if (isLenient && (atomics.length === 0 || wholeNumber(atomics[0]) === undefined)) {
+      return atomicToString(double(numberOf(atomics[0])));
+    }
+    const starts = words(startAt).map(BigInt);
+    const numbers = (isLenient ? atomics.slice(0, 1) : atomics).map((atomic, i) => {
+      const whole = wholeNumber(atomic) ?? fail("XTDE0980", `${describe(atomic)} is not a number from 0 up`);
+      return integer(BigInt(whole) + (starts[i] ?? starts.at(-1)!) - 1n);
+    });
+    const grouping = separator && Number(size) > 0 ? { separator, size: Number(size) } : undefined;
+    return formatNumbers(numbers, picture, ordinal !== "" && parseBoolean(ordinal) !== false, grouping);
+  };
+  const template = (attribute: string): Expr => attributeTemplate(element, attribute, scope) ?? emptySequence(at);
+  const text = apply(computed("format numbers", STRING, format), [
+    given ?? placeExpression(element, scope),
+    template("format"),
+    checkedTemplate(element, "start-at", scope, allowing(/^-?\d+(\s+-?\d+)*$/)),
+    template("ordinal"),
+    template("grouping-separator"),
+    checkedTemplate(element, "grouping-size", scope, allowing(/^[-+]?\d+$/)),
+    checkedTemplate(element, "lang", scope, allowing(LANGUAGE)),
+    checkedTemplate(element, "letter-value", scope, allowing(/^(alphabetic|traditional)$/)),
+  ], at);
+  return textNode(text, element);
+}
+
+export const numberInstructions: Lowerings = { number };

@@ -1,0 +1,137 @@
+/**
+ * Sort keys (XSLT 3.0, section 13), which merge keys are like.
+ * @module
+ */
+import { contextItem } from "../../expr/build.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { findCollation } from "../../expr/static_context.ts";
+import type { Frame } from "../../run/code.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { atomized, OPTIONAL_ATOMIC } from "../../syntax/lowering.ts";
+import type { ArrayItem } from "../../values/array.ts";
+import { type Atomic, double, isUntyped } from "../../values/atomic.ts";
+import { spend } from "../../values/budget.ts";
+import { type Collation, standardCollation, UCA_URI } from "../../values/collation.ts";
+import { type ComparisonRules, sortOrder } from "../../values/compare.ts";
+import { fail, quote, XylemError } from "../../values/error.ts";
+import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
+import { atomicToString } from "../../values/lexical.ts";
+import { numberOf } from "../../values/numbers.ts";
+import { ANY_ITEM, one } from "../../values/sequence_type.ts";
+import { apply, array, check, computed, first, forEach, hide, sharing } from "../build.ts";
+import type { StyleElement } from "../element.ts";
+import { allowing, checkedTemplate, LANGUAGE } from "../lowering.ts";
+import { refocused, type Scope, temporary } from "../scope.ts";
+import { selectOrContent } from "../sequence_constructor.ts";
+import { parseBoolean } from "../vocabulary.ts";
+
+/** How the values of one key are compared. */
+export interface Ordering {
+  readonly isDescending: boolean;
+  readonly dataType: string | undefined;
+  readonly collation: Collation;
+}
+
+/** Compares two rows of keys, given their positions. */
+export type Comparator = (a: number, b: number) => number;
+
+/** An {@link Ordering}, from the attributes of a key. */
+export function orderingOf(element: StyleElement, scope: Scope): Expr {
+  const { at, context } = element;
+  const collationFor = (uri?: string, lang?: string, caseOrder?: string): Collation => {
+    if (uri !== undefined) return findCollation(context, uri) ?? fail("XTDE1035", `Unknown collation ${quote(uri)}`);
+    if (!lang && caseOrder === undefined) return context.collation;
+    const caseFirst = caseOrder === undefined ? "" : `;caseFirst=${caseOrder.replace("-first", "")}`;
+    return standardCollation(`${UCA_URI}?lang=${lang || "en"}${caseFirst}`)!;
+  };
+  const read = (_: Frame, order?: string, dataType?: string, uri?: string, lang?: string, caseOrder?: string): Value =>
+    hide({ isDescending: order === "descending", dataType, collation: collationFor(uri, lang, caseOrder) });
+  return apply(computed("ordering", one(ANY_ITEM), read), [
+    checkedTemplate(element, "order", scope, allowing(/^(a|de)scending$/)),
+    checkedTemplate(element, "data-type", scope, allowing(/^(text|number|\S+[:}]\S+)$/)),
+    checkedTemplate(element, "collation", scope, (uri) => uri),
+    checkedTemplate(element, "lang", scope, allowing(LANGUAGE)),
+    checkedTemplate(element, "case-order", scope, allowing(/^(upper|lower)-first$/)),
+    checkedTemplate(element, "stable", scope, parseBoolean),
+  ], at);
+}
+
+/** The keys of the context item, as an array. `code` is the error for a key with both `select` and content. */
+export function keysOf(elements: readonly StyleElement[], scope: Scope, code: string): Expr {
+  const keys = elements.map((element) => {
+    const { at } = element;
+    const isGiven = element.has("select") || element.children.length > 0;
+    const key = atomized(isGiven ? selectOrContent(element, temporary(refocused(scope), at), code) : contextItem(at));
+    return element.isBackwardsCompatible ? first(key) : check(key, OPTIONAL_ATOMIC, "XTTE1020", "A sort key");
+  });
+  return array(keys, elements[0].at);
+}
+
+/** `code` is the error for keys that cannot be compared. */
+export function comparing(
+  rows: readonly ArrayItem[],
+  orderings: readonly Ordering[],
+  evaluation: Evaluation,
+  code: string,
+): Comparator {
+  const comparators = orderings.map(({ isDescending, dataType, collation }, i): Comparator => {
+    const column = rows.map((row) => comparable(firstOf(row.members()[i]) as Atomic | undefined, dataType));
+    const compare = comparatorFor(column, evaluation.rules(collation), code);
+    return isDescending ? (a, b) => compare(b, a) : compare;
+  });
+  return comparators.reduceRight((rest, leading) => (a, b) => leading(a, b) || rest(a, b));
+}
+
+function comparable(key: Atomic | undefined, dataType: string | undefined): Atomic | undefined {
+  if (dataType === "number") return double(numberOf(key));
+  if (dataType === "text") return key === undefined ? "" : atomicToString(key);
+  return key !== undefined && isUntyped(key) ? key.value : key;
+}
+
+function comparatorFor(column: readonly (Atomic | undefined)[], rules: ComparisonRules, code: string): Comparator {
+  const { compare } = rules.collation;
+  return (a, b) => {
+    const left = column[a];
+    const right = column[b];
+    if (typeof left === "string" && typeof right === "string") return compare(left, right);
+    if (left === undefined || right === undefined) return Number(right === undefined) - Number(left === undefined);
+    try {
+      return sortOrder(left, right, rules);
+    } catch (error) {
+      if (!(error instanceof XylemError) || error.code !== "XPTY0004") throw error;
+      return fail(code, `The keys cannot be ordered: ${error.description}`);
+    }
+  };
+}
+
+/** The positions from 0 up to `count`, in a stable order. */
+export function inOrder(count: number, compare: Comparator): number[] {
+  spend(count * Math.ceil(Math.log2(count + 1)));
+  return Array.from({ length: count }, (_, position) => position).sort(compare);
+}
+
+const SORT = computed(
+  "sort",
+  ([items]) => items,
+  ({ evaluation }, given: Value, keys: Value, ...orderings: Ordering[]) => {
+    const items = itemsOf(given);
+    const compare = comparing(arrayOf(itemsOf(keys)) as ArrayItem[], orderings, evaluation, "XTDE1030");
+    return inOrder(items.length, compare).map((position) => items.at(position)!);
+  },
+);
+
+/** Items in the order that `xsl:sort` elements give them. `rows` makes the keys of each, if not under its own focus. */
+export function sorted(
+  items: Expr,
+  sorts: readonly StyleElement[],
+  scope: Scope,
+  rows?: (items: Expr, keys: (scope: Scope) => Expr) => Expr,
+): Expr {
+  if (sorts.length === 0) return items;
+  sorts.find((sort, i) => i > 0 && sort.has("stable"))?.fail("XTSE1017", "Only the first sort key can have stable");
+  const keys = (within: Scope): Expr => keysOf(sorts, within, "XTSE1015");
+  return sharing(items, (shared) => {
+    const orderings = sorts.map((sort) => orderingOf(sort, scope));
+    return apply(SORT, [shared, rows?.(shared, keys) ?? forEach(shared, keys(scope)), ...orderings], sorts[0].at);
+  });
+}

@@ -1,0 +1,275 @@
+/**
+ * Stylesheets as users see them.
+ * @module
+ */
+import { environmentOf } from "../api/environment.ts";
+import { OptionsHost } from "../api/host.ts";
+import { awaitingHost, callHost } from "../api/host_calls.ts";
+import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
+import { misuse } from "../api/misuse.ts";
+import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
+import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.ts";
+import type { Step } from "../api/pacing.ts";
+import { type Sequence, sequenceOf } from "../api/sequence.ts";
+import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
+import { ExpressionCache } from "../compile/cache.ts";
+import type { GlobalVariable } from "../expr/declarations.ts";
+import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
+import { Evaluation } from "../run/evaluation.ts";
+import { DynamicCompiler } from "../run/runtime.ts";
+import { checkParameters } from "../serialize/parameters.ts";
+import { TreeNode } from "../tree/node.ts";
+import { checkItems, currentBudget } from "../values/budget.ts";
+import { locate, type XylemError } from "../values/error.ts";
+import { itemsOf, type Value } from "../values/items.ts";
+import { QName } from "../values/qname.ts";
+import { recoded } from "./build.ts";
+import { compileSheet } from "./compile.ts";
+import { parseName, UNNAMED } from "./element.ts";
+import type { FinalResult } from "./final_results.ts";
+import { parametersFor } from "./output.ts";
+import { Parameters } from "./scope.ts";
+import type { Sheet } from "./sheet.ts";
+import { transformFunction } from "./transform_function.ts";
+import { type Entry, entryFunction, type Listener, Transformation } from "./transformation.ts";
+
+type SharedOptions =
+  | "baseUri"
+  | "functions"
+  | "collations"
+  | "resolveModule"
+  | "dynamicEvaluation"
+  | "optimize"
+  | "limits";
+
+/** What a stylesheet is compiled with. Names in a namespace are written `Q{uri}local`. */
+export interface StylesheetOptions extends Pick<CompileOptions, SharedOptions> {
+  /** Supplies the modules that it includes or imports, and what its static expressions read. */
+  readonly resolve?: Resolver;
+  /** The values of the parameters that are `static`. */
+  readonly staticParameters?: Readonly<Record<string, Input>>;
+  /** `false` turns `xsl:assert` off. */
+  readonly assertions?: boolean;
+}
+
+/** How a transformation runs. `variables` are the stylesheet's parameters. */
+export interface TransformOptions extends EvaluateOptions {
+  /** The template to call. With no source, the default is `xsl:initial-template`. */
+  readonly initialTemplate?: string;
+  /** The mode in which to begin: a name, `"#default"` or `"#unnamed"`. */
+  readonly initialMode?: string;
+  /** What to apply templates to, if not the source, which is still the global context item. */
+  readonly initialSelection?: Input;
+  /** The parameters of the first templates, and the tunnel parameters. */
+  readonly templateParameters?: Readonly<Record<string, Input>>;
+  readonly tunnelParameters?: Readonly<Record<string, Input>>;
+  /** What the `href` of a result document is resolved against. Without it, that stays as it is written. */
+  readonly baseOutputUri?: string | URL;
+  /** `false` gives the items of each result as they are, and `true` one document. The default is the stylesheet's. */
+  readonly buildTree?: boolean;
+  /** Gets each `xsl:message` at once, as a document. */
+  readonly onMessage?: (message: XmlNode) => void;
+  /** Gets the warnings that an `xsl:mode` asks for. */
+  readonly onWarning?: (warning: XylemError) => void;
+  /** Gets each result document at once, which is then not kept in `documents`. */
+  readonly onDocument?: (uri: string, document: Sequence) => void;
+}
+
+/** The principal result, with all else that the transformation gave and no callback took. */
+export interface TransformResult extends Sequence {
+  /** What `xsl:result-document` made, by URI. Each serializes as its instruction asked. */
+  readonly documents: ReadonlyMap<string, Sequence>;
+  readonly messages: readonly XmlNode[];
+}
+
+class ParameterHost extends OptionsHost {
+  override variable(declaration: GlobalVariable): { value: Value } | undefined {
+    return recoded({ XPTY0004: "XTTE0590" }, () => super.variable(declaration));
+  }
+}
+
+/** Hands messages and result documents to the callbacks, or else keeps them if they can be returned. */
+class Outbox implements Listener {
+  readonly documents = new Map<string, Sequence>();
+  readonly messages: XmlNode[] = [];
+
+  constructor(readonly options: TransformOptions, readonly keeps: boolean) {}
+
+  message(message: TreeNode): void {
+    const { onMessage } = this.options;
+    if (onMessage !== undefined) return void callHost("onMessage", () => void onMessage(xmlNodeOf(message)));
+    if (!this.keeps) return;
+    currentBudget().keep(message);
+    checkItems(this.messages.push(xmlNodeOf(message)));
+  }
+
+  warning(warning: XylemError): void {
+    callHost("onWarning", () => void this.options.onWarning?.(warning));
+  }
+
+  document(uri: string, result: FinalResult): void {
+    const { onDocument } = this.options;
+    if (onDocument !== undefined) return void callHost("onDocument", () => void onDocument(uri, sequenceFor(result)));
+    if (!this.keeps) misuse("The option onDocument", "a function, where a stream has result documents", onDocument);
+    currentBudget().keep(result.items);
+    this.documents.set(uri, sequenceFor(result));
+  }
+}
+
+function sequenceFor({ items, parameters, send }: FinalResult): Sequence {
+  return sequenceOf(items, parameters, send);
+}
+
+function parametersOf(given: Readonly<Record<string, Input>> | undefined): Parameters | undefined {
+  return given &&
+    new Parameters(Object.entries(given).map(([name, input]) => [QName.fromKey(name).key, fromInput(input)]));
+}
+
+let stylesheetOf: (sheet: Sheet) => Stylesheet;
+
+/** A compiled stylesheet. It holds no state, and can be used any number of times. */
+export class Stylesheet {
+  readonly #sheet: Sheet;
+  readonly #runtime: DynamicCompiler;
+  /** The stylesheet's public functions, for the option `functions` of expressions and of other stylesheets. */
+  readonly functions: FunctionLibrary;
+
+  private constructor(sheet: Sheet) {
+    this.#sheet = sheet;
+    this.#runtime = new DynamicCompiler(sheet.environment, new ExpressionCache());
+    this.functions = libraryOf(sheet.functions, this.#names);
+  }
+
+  static {
+    stylesheetOf = (sheet) => new Stylesheet(sheet);
+  }
+
+  /** Applies templates to the source, or calls the initial template. Any error is thrown by this call. */
+  transform(source?: Input, options: TransformOptions = {}): TransformResult {
+    return this.#complete(this.#begin(options, true), source, options);
+  }
+
+  /** Like {@link transform}, where `resolve` or a host function returns promises. Each of their calls is made once. */
+  async transformAsync(source?: Input, options: TransformOptions = {}): Promise<TransformResult> {
+    const transformation = this.#begin(options, true);
+    return await awaitingHost(transformation.budget, () => this.#complete(transformation, source, options));
+  }
+
+  /** The serialized principal result, for a `Response`. It is computed as it is read; a failure errors the stream. */
+  stream(source?: Input, options: TransformOptions = {}): ReadableStream<Uint8Array> {
+    const transformation = this.#begin(options, false);
+    const step: Step = (work) => this.#step(transformation, work);
+    return transformation.stream(
+      step(() => this.#entry(source, options)),
+      checkParameters(options.serialization),
+      step,
+    );
+  }
+
+  /** Calls a public function. `name` is `Q{uri}local`, or has a prefix that the outermost element declares. */
+  call(name: string, args: readonly Input[] = [], options: TransformOptions = {}): Sequence {
+    if (!Array.isArray(args)) misuse("The arguments of call()", "an array", args);
+    const transformation = this.#begin(options, false);
+    return this.#step(transformation, () => {
+      const definition = entryFunction(this.#sheet, functionName(name, this.#names), args.length);
+      const values = definition.parameters.map(({ type, purpose }, i) => convertInput(args[i], type, purpose!));
+      transformation.prime(undefined);
+      const items = itemsOf(transformation.call(definition, values));
+      return sequenceOf(items, parametersFor(transformation.definition({}), undefined, this.#sheet.version));
+    });
+  }
+
+  /** The context in which the caller's names are read. */
+  get #names(): StaticContext {
+    return { ...this.#sheet.context, namespaces: this.#sheet.namespaces };
+  }
+
+  #key(written: string | undefined): string | undefined {
+    if (written === undefined || written === "#default" || written === UNNAMED) return written;
+    const refuse = (): never => misuse("The name of a template or mode", "a QName or Q{uri}local", written);
+    return parseName(String(written), this.#sheet.namespaces, refuse).key;
+  }
+
+  #begin(options: TransformOptions, keeps: boolean): Transformation {
+    const host = new ParameterHost(options, this.#sheet.limits);
+    const outputUri = options.baseOutputUri?.toString() ?? "";
+    const transformation = new Transformation(this.#sheet, host, this.#runtime, new Outbox(options, keeps), outputUri);
+    transformation.buildsTrees = options.buildTree;
+    return transformation;
+  }
+
+  #entry(source: Input, options: TransformOptions): Entry {
+    const given = itemsOf(fromInput(source));
+    const { initialSelection } = options;
+    const hasSource = source !== undefined && source !== null;
+    return {
+      item: given.length === 1 ? given.at(0) : undefined,
+      selection: initialSelection !== undefined ? itemsOf(fromInput(initialSelection)) : hasSource ? given : undefined,
+      template: this.#key(options.initialTemplate),
+      mode: this.#key(options.initialMode),
+      parameters: parametersOf(options.templateParameters),
+      tunnel: parametersOf(options.tunnelParameters),
+    };
+  }
+
+  #complete(transformation: Transformation, source: Input, options: TransformOptions): TransformResult {
+    const { documents, messages } = transformation.listener as Outbox;
+    return this.#step(transformation, () => {
+      const result = transformation.result(this.#entry(source, options), checkParameters(options.serialization));
+      return Object.assign(sequenceFor(result), { documents, messages });
+    });
+  }
+
+  #step<Result>(transformation: Transformation, work: () => Result): Result {
+    try {
+      return transformation.run(work);
+    } catch (error) {
+      throw locate(withErrorValue(error, transformation.budget.limits), this.#sheet.at);
+    }
+  }
+}
+
+/**
+ * Compiles an XSLT stylesheet. Static errors are thrown here, with their file and line.
+ *
+ * ```ts
+ * import { parseXml } from "@xylem/xpath";
+ * import { compileStylesheet } from "@xylem/xpath/xslt";
+ *
+ * const sheet = compileStylesheet(`<total xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+ *   <xsl:value-of select="sum(//@price)"/>
+ * </total>`);
+ * const shop = parseXml("<shop><item price='12'/><item price='4'/></shop>");
+ * console.assert(sheet.transform(shop).serialize() === "<total>16</total>");
+ * ```
+ */
+export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options: StylesheetOptions = {}): Stylesheet {
+  if (typeof xsl !== "string" && !(xsl instanceof Uint8Array) && !(xsl instanceof XmlNode)) {
+    misuse("A stylesheet", "a string, a Uint8Array or an XmlNode", xsl);
+  }
+  const { baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits, assertions } = options;
+  const shared = environmentOf({ baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits });
+  const environment = { ...shared, dynamicEvaluation, assertions };
+  const host = new ParameterHost({ resolve: options.resolve, variables: options.staticParameters }, limits);
+  const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
+  const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
+  const uri = environment.context.baseUri ?? (input instanceof TreeNode ? input.baseUri() : undefined);
+  return stylesheetOf(evaluation.run(() => compileSheet(input, uri, environment, evaluation)));
+}
+
+/**
+ * `fn:transform`, for the option `functions` of an XPath expression or a query. A stylesheet always has it.
+ *
+ * ```ts
+ * import { evaluate, parseXml } from "@xylem/xpath";
+ * import { transformLibrary } from "@xylem/xpath/xslt";
+ *
+ * const xsl = `<n xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xsl:expand-text="yes">{count(//*)}</n>`;
+ * const result = evaluate("transform(map { 'stylesheet-text': $xsl, 'source-node': . })?output", parseXml("<a><b/></a>"), {
+ *   variables: { xsl },
+ *   functions: [transformLibrary],
+ * });
+ * console.assert(result.serialize() === "<n>2</n>");
+ * ```
+ */
+export const transformLibrary: FunctionLibrary = libraryOf(transformFunction(), BARE_CONTEXT);

@@ -1,0 +1,55 @@
+/**
+ * The assertions that the XSLT suite adds to those of QT3, or reads in its own way.
+ * @module
+ */
+import { evaluate, type Sequence, type XmlNode, XylemError } from "../../../mod.ts";
+import { canonicalXml } from "../canonical_xml.ts";
+import { anyHolds, type Extension, holds, type Result } from "../qt3/assertions.ts";
+import type { Entry } from "../qt3/catalog.ts";
+
+/** What a transformation gave beside its principal result. */
+export interface Extras {
+  readonly baseOutputUri: string;
+  readonly documents: Map<string, Sequence>;
+  readonly messages: XmlNode[];
+  readonly warnings: string[];
+}
+
+export function holdsOfTransformation(assertion: Entry, principal: Result, extras: Extras): boolean {
+  const holdsOf = (entry: Entry, result: Result): boolean =>
+    holds(entry, result, { namespaces: entry.namespaces() }, extension);
+  const extension: Extension = (entry, result) => {
+    const [inner] = entry.children();
+    if (entry.kind === "assert-warning") return extras.warnings.length > 0;
+    if (entry.kind === "assert-message") {
+      return anyHolds(extras.messages, (message) => holdsOf(inner, evaluate(".", message)));
+    }
+    if (result instanceof XylemError) return undefined;
+    switch (entry.kind) {
+      case "assert-result-document": {
+        const document = extras.documents.get(new URL(entry.attribute("uri")!, extras.baseOutputUri).href);
+        return document !== undefined && holdsOf(inner, document);
+      }
+      case "assert": {
+        const options = { namespaces: entry.namespaces(), variables: { result } };
+        return evaluate(entry.text, result.length === 1 ? result : undefined, options).boolean();
+      }
+      case "assert-string-value": {
+        const normalize = entry.flag("normalize-space", true) ? normalizeSpace : String;
+        return normalize(result.string()) === normalize(entry.text);
+      }
+      case "assert-serialization":
+        return isSameSerialization(result.serialize(), entry.text.replaceAll("\r\n", "\n"), entry.attribute("method"));
+    }
+  };
+  return holdsOf(assertion, principal);
+}
+
+function normalizeSpace(text: string): string {
+  return evaluate("normalize-space()", text).string();
+}
+
+/** The suite lets a runner ignore what any serializer may write differently: here, the ways to write the same XML. */
+function isSameSerialization(actual: string, expected: string, method: string | undefined): boolean {
+  return actual === expected || ((method ?? "xml") === "xml" && canonicalXml(actual) === canonicalXml(expected));
+}

@@ -1,0 +1,159 @@
+/**
+ * The W3C suite for XSLT 3.0.
+ * @module
+ */
+import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { compileStylesheet, type TransformOptions } from "../../../core/xslt/mod.ts";
+import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode } from "../../../mod.ts";
+import { attempt, type Result } from "../qt3/assertions.ts";
+import { Entry } from "../qt3/catalog.ts";
+import { compareCaseBlind, readFile } from "../qt3/environment.ts";
+import { brief, catalogSet, expectation, show } from "../qt3/mod.ts";
+import type { Outcome, Settings, TestSet } from "../suites.ts";
+import { type Extras, holdsOfTransformation } from "./assertions.ts";
+import { isSwitchedOff, reasonToSkip } from "./dependencies.ts";
+
+const CASE_BLIND = "http://www.w3.org/xslts/collation/caseblind";
+
+export function xsltTestSets({ directory, optimize }: Settings): TestSet[] {
+  const catalog = Entry.read(pathToFileURL(`${directory}/xslt30/catalog.xml`));
+  return catalog.children("test-set").map((entry) =>
+    catalogSet(entry.attribute("name")!, entry.file!, (set) => {
+      const environments = [set, catalog].flatMap((each) => each.children("environment"));
+      const shared = dependenciesOf(set);
+      return (testCase) => run(testCase, environments, [...shared, ...dependenciesOf(testCase)], optimize);
+    })
+  );
+}
+
+function dependenciesOf(entry: Entry): Entry[] {
+  return entry.children("dependencies").flatMap((each) => each.children());
+}
+
+function run(testCase: Entry, environments: readonly Entry[], dependencies: Entry[], optimize: boolean): Outcome {
+  const [declared] = testCase.children("environment");
+  const reference = declared?.attribute("ref");
+  const environment = reference === undefined
+    ? declared
+    : environments.find((it) => it.attribute("name") === reference);
+  const parts = [...testCase.children("test")[0].children(), ...environment?.children() ?? []];
+  const reason = reasonToSkip(dependencies, parts);
+  if (reason !== undefined) return { verdict: "skip", reason };
+  const [assertion] = testCase.children("result")[0].children();
+  const inputs = [...parts.filter(({ kind }) => kind !== "output"), assertion, ...assertion.descendants()];
+  const absent = inputs.find(({ file }) => file !== undefined && !existsSync(file));
+  if (absent !== undefined) return { verdict: "absent", reason: absent.file!.href };
+  const modules = parts.filter(({ kind }) => kind === "stylesheet" || kind === "package");
+  if (modules.some(({ text }) => /<(\w+:)?use-package\b/.test(text))) {
+    return { verdict: "skip", needs: "xsl:use-package" };
+  }
+
+  const baseOutputUri = parts.find(({ kind }) => kind === "output")?.attribute("file") ?? "results/output.xml";
+  const extras: Extras = {
+    baseOutputUri: new URL(baseOutputUri, testCase.base).href,
+    documents: new Map(),
+    messages: [],
+    warnings: [],
+  };
+  const principal = modules.find((module) => module.attribute("role") !== "secondary") ??
+    parts.find((part) => part.flag("defines-stylesheet"))!;
+  const result = new Run(parts, dependencies, optimize).result(principal, extras, baseOutputUri === "#absent");
+  let fault = "";
+  try {
+    if (holdsOfTransformation(assertion, result, extras)) return { verdict: "pass" };
+  } catch (error) {
+    if (error !== result) fault = `\nchecking: ${brief(String(error))}`;
+  }
+  const actual = "serialize" in result ? attempt(() => result.serialize()) : result;
+  return {
+    verdict: "fail",
+    reason: `sheet:    ${principal.file!.pathname}\nexpected: ${brief(expectation(assertion))}\n` +
+      `actual:   ${brief(typeof actual === "string" ? actual : show(actual))}${fault}`,
+  };
+}
+
+/** The transformation that the children of a case's `test` and `environment` describe. */
+class Run {
+  readonly #documents = new Map<string, XmlNode>();
+
+  constructor(readonly parts: readonly Entry[], readonly dependencies: readonly Entry[], readonly optimize: boolean) {}
+
+  result(principal: Entry, extras: Extras, lacksOutputUri: boolean): Result {
+    // An error in the environment is outside `attempt`, so that it cannot pass for the one that the case expects.
+    const entry = this.#all("source").find((source) => source.attribute("role") === ".");
+    const source = entry && this.#select(entry, this.#document(entry));
+    const [[template], [mode], [call]] = ["template", "mode", "function"].map((kind) => this.#all(`initial-${kind}`));
+    const start = (template ?? mode)?.children("param") ?? [];
+    const parameters = this.#all("param");
+    const tree = this.#all("output")[0]?.attribute("tree");
+    const options: TransformOptions = {
+      resolve: this.#resolve,
+      variables: this.#values(parameters.filter((parameter) => !parameter.flag("static"))),
+      initialTemplate: template?.expand(
+        template.attribute("name") ?? "Q{http://www.w3.org/1999/XSL/Transform}initial-template",
+      ),
+      initialMode: mode?.expand(mode.attribute("name")!),
+      initialSelection: mode?.attribute("select") && this.#select(mode, source),
+      templateParameters: this.#values(start.filter((parameter) => !parameter.flag("tunnel"))),
+      tunnelParameters: this.#values(start.filter((parameter) => parameter.flag("tunnel"))),
+      baseOutputUri: lacksOutputUri ? undefined : extras.baseOutputUri,
+      buildTree: tree === undefined ? undefined : tree === "yes",
+      onMessage: (message) => extras.messages.push(message),
+      onWarning: (warning) => extras.warnings.push(warning.message),
+      onDocument: (uri, document) => extras.documents.set(uri, document),
+    };
+    const args = call?.children("param").map((parameter) => this.#select(parameter));
+    const staticParameters = this.#values(parameters.filter((parameter) => parameter.flag("static")));
+    return attempt(() => {
+      const sheet = compileStylesheet(Deno.readFileSync(principal.file!), {
+        baseUri: principal.file,
+        resolve: this.#resolve,
+        staticParameters,
+        collations: { [CASE_BLIND]: compareCaseBlind },
+        dynamicEvaluation: !isSwitchedOff("dynamic_evaluation", this.dependencies),
+        assertions: !isSwitchedOff("enable_assertions", this.dependencies),
+        optimize: this.optimize,
+      });
+      return call ? sheet.call(call.expand(call.attribute("name")!), args, options) : sheet.transform(source, options);
+    });
+  }
+
+  #all(kind: string): Entry[] {
+    return this.parts.filter((part) => part.kind === kind);
+  }
+
+  #select(entry: Entry, context?: XmlNode | Sequence): Sequence {
+    const options = { namespaces: entry.namespaces(), baseUri: entry.base, resolve: this.#resolve };
+    return evaluate(entry.attribute("select") ?? ".", context, options);
+  }
+
+  #values(parameters: readonly Entry[]): Record<string, Sequence> {
+    return Object.fromEntries(parameters.map((each) => [each.expand(each.attribute("name")!), this.#select(each)]));
+  }
+
+  #document(source: Entry): XmlNode | undefined {
+    const { file, base } = source;
+    const [content] = source.children("content");
+    if (file === undefined) return content && parseXml(content.text, { baseUri: base.href, resolve: readFile });
+    const known = this.#documents.get(file.href) ??
+      parseXml(Deno.readFileSync(file), { baseUri: file.href, resolve: readFile });
+    this.#documents.set(file.href, known);
+    return known;
+  }
+
+  readonly #resolve: Resolver = (uri, kind) => {
+    const isNamed = (entry: Entry): boolean => {
+      const written = entry.attribute("uri");
+      return written !== undefined && (written === uri || URL.parse(written, entry.base)?.href === uri);
+    };
+    if (kind.endsWith("collection")) {
+      const sources = this.#all("collection").find(isNamed)?.children("source");
+      return sources?.map((source) => kind === "collection" ? this.#document(source) : source.file!.href);
+    }
+    const entry = [...this.#all("source"), ...this.#all("resource")].find(isNamed);
+    if (entry?.file === undefined) return entry === undefined ? readFile(uri) : this.#document(entry);
+    const [bytes, encoding] = [Deno.readFileSync(entry.file), entry.attribute("encoding")];
+    return encoding === undefined ? bytes : { bytes, encoding };
+  };
+}
