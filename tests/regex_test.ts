@@ -141,6 +141,11 @@ Deno.test("limits stop runaway matching and runaway results", () => {
   assertMatches("^(a+)+b", "", ["aab"], ["aa"]);
 });
 
+Deno.test("a long run of line anchors compiles", () => {
+  const regex = compileRegex(`${"^".repeat(600)}b${"$".repeat(600)}`, "m");
+  assert.deepEqual(["a\nb\nc", "ab"].map((text) => regex.test(text)), [true, false]);
+});
+
 Deno.test("long texts and long patterns overflow nothing", () => {
   assertMatches("^(a|b)*$", "", ["ab".repeat(100_000)], []);
   assertMatches(`^${"(a)".repeat(40_000)}`, "", ["a".repeat(40_000)], ["a"]);

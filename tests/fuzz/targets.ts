@@ -72,6 +72,9 @@ function checkJson(text: string): boolean {
   return isJson;
 }
 
+/** Without a step limit, a pattern with more choices than this may take for ever even on a short text. */
+const MOST_CHOICES = 24;
+
 /** With a step limit patterns run on Xylem's matcher, and without one on RegExp. */
 function checkRegex(pattern: string, random: Random): boolean {
   const text = Array.from({ length: random.below(9) }, () => random.pick([..."aaabbBk1 \n𝄞"])).join("");
@@ -84,7 +87,7 @@ function checkRegex(pattern: string, random: Random): boolean {
   ];
   return sources.map((source) => {
     const limited = outcome(() => evaluate(source, null, { variables, limits }).strings());
-    if (limited.code === LIMIT) return false;
+    if (limited.code === LIMIT || pattern.split(/[?*+{|]/).length > MOST_CHOICES) return false;
     const free = outcome(() => evaluate(source, null, { variables }).strings());
     assert.deepEqual(limited, free, `${source} differs for ${JSON.stringify(variables)}`);
     return free.code === undefined;

@@ -5,12 +5,15 @@
  */
 import type { Anchor, Term } from "./tree.ts";
 
-/** Only a line feed ends a line, and one at the very end does not start another. */
+/**
+ * Only a line feed ends a line, and one at the very end does not start another. The choices are inside
+ * assertions, because RegExp takes exponential time to compile a run of choices that consume nothing.
+ */
 const ANCHORS: Record<Anchor, string> = {
   start: "^",
   end: "$",
-  lineStart: "(?:^|(?<=\\n)(?!$))",
-  lineEnd: "(?:(?=\\n)|(?<!\\n)$)",
+  lineStart: "(?<=^|\\n(?!$))",
+  lineEnd: "(?=\\n|(?<!\\n)$)",
 };
 
 /** Without `captures`, the groups do not capture, so the term must have no back-references. */
