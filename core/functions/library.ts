@@ -108,8 +108,12 @@ export class FunctionView implements FunctionSource {
 
 /** A library without its private functions. */
 export function publicFunctions(source: FunctionSource): FunctionSource {
-  return new FunctionView(
-    source,
-    (definition) => definition.kind === "user" && definition.isPrivate ? "It is private to its module." : undefined,
-  );
+  // A view of a view would be a new static context at each level of nested dynamic evaluation.
+  return source instanceof PublicView ? source : new PublicView(source);
+}
+
+class PublicView extends FunctionView {
+  constructor(source: FunctionSource) {
+    super(source, (found) => found.kind === "user" && found.isPrivate ? "It is private to its module." : undefined);
+  }
 }

@@ -13,7 +13,7 @@ import type { Call } from "../expr/dynamic_context.ts";
 import type { LoadedModule, ModuleRequest, Runtime, Target } from "../expr/runtime.ts";
 import { publicFunctions } from "../functions/library.ts";
 import { parseExpression, type SyntaxLimits } from "../syntax/mod.ts";
-import { spend } from "../values/budget.ts";
+import { once, spend } from "../values/budget.ts";
 import { convertValue } from "../values/conversion.ts";
 import { locate, reword, XylemError } from "../values/error.ts";
 import type { FunctionItem, Value } from "../values/items.ts";
@@ -49,8 +49,10 @@ export class DynamicCompiler implements Runtime {
       // Charged whether or not the cache has it, so that a limit does not depend on what ran before.
       spend(STEPS_PER_CHARACTER * text.length + target.context.namespaces.size + parameters.length);
       const key = keyOf(target, limits);
-      const routine = this.cache.find<Routine>(text, key) ??
-        this.cache.add(text, key, (copy) => compileTarget(copy, target, limits), call.at.source);
+      // A replay must meet the same routine, even if the cache has dropped it since.
+      const routine = once(this, () =>
+        this.cache.find<Routine>(text, key) ??
+          this.cache.add(text, key, (copy) => compileTarget(copy, target, limits), call.at.source));
       const frame = evaluation.frameFor(
         routine,
         item === undefined ? undefined : { item, position: 1, size: 1 },
