@@ -18,7 +18,7 @@ import { itemsOf } from "../values/items.ts";
 import { NS } from "../values/qname.ts";
 import { formatType } from "../values/sequence_type.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
-import { focusOf, OptionsHost } from "./host.ts";
+import { admitted, focusOf, OptionsHost } from "./host.ts";
 import { awaitingHost, callHost } from "./host_calls.ts";
 import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
@@ -168,7 +168,7 @@ export class Expression {
       const definition = findFunction({ name: functionName(name, context), context, at }, args.length);
       const literals = args.map((arg, i): Expr => {
         const value = convertInput(arg, parameterAt(definition, i).type, new ArgumentPurpose(i, definition.name));
-        return { kind: "literal", at, value: itemsOf(value) };
+        return { kind: "literal", at, value: itemsOf(admitted(value)) };
       });
       const call = prepare(typeCheck(callOf(definition, literals, context, at)), false);
       return sequenceOf(itemsOf(evaluation.evaluateOnce(call)), this.#query.serialization(evaluation));

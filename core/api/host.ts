@@ -3,9 +3,10 @@
  * @module
  */
 import type { GlobalVariable } from "../expr/declarations.ts";
-import type { Focus, Resources } from "../expr/dynamic_context.ts";
+import type { Focus, Resources, TextResource } from "../expr/dynamic_context.ts";
 import type { Host } from "../run/evaluation.ts";
-import { type Limits, once } from "../values/budget.ts";
+import { NodeVector, TreeNode } from "../tree/node.ts";
+import { currentBudget, type Limits, once } from "../values/budget.ts";
 import { parseTimezone } from "../values/date_time_lexical.ts";
 import { fail } from "../values/error.ts";
 import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/items.ts";
@@ -46,9 +47,8 @@ export class OptionsHost implements Host {
     if (!variables) return undefined;
     const key = Object.hasOwn(variables, name.key) ? name.key : `Q{}${name.key}`;
     if (!Object.hasOwn(variables, key)) return undefined;
-    return {
-      value: convertInput(variables[key], declared, { code: "XPTY0004", subject: `The value of $${name.display}` }),
-    };
+    const purpose = { code: "XPTY0004", subject: `The value of $${name.display}` };
+    return { value: admitted(convertInput(variables[key], declared, purpose)) };
   }
 
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
@@ -56,15 +56,29 @@ export class OptionsHost implements Host {
     if (resolve === undefined) return undefined;
     const answer = awaitHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
     if (answer === undefined || answer === null) return undefined;
-    if (kind === "collection" || kind === "uri-collection") return itemsOf(fromInput(answer)) as Resources[Kind];
+    if (kind === "collection" || kind === "uri-collection") {
+      return itemsOf(admitted(fromInput(answer))) as Resources[Kind];
+    }
     const node = kind !== "document" ? undefined : answer instanceof XmlNode ? treeNodeOf(answer) : fromDom(answer);
-    return (node ?? textResource(answer, kind)) as Resources[Kind];
+    return admitted(node ?? textResource(answer, kind)) as Resources[Kind];
   }
 
   trace(value: Items, label: string): void {
     const { trace } = this.options;
     if (trace !== undefined) once(trace, () => callHost("trace", () => void trace(sequenceOf(value), label)));
   }
+}
+
+/**
+ * Lets the default limits grow with the documents and texts in an input. The results of host functions are not input:
+ * a query could pass its own values through one to raise its limits.
+ */
+export function admitted<Given extends Value | TextResource>(input: Given): Given {
+  if (input instanceof TreeNode || input instanceof NodeVector) input.table.admit();
+  else if (typeof input === "string" || input instanceof Uint8Array) currentBudget().admit(input.length);
+  else if (Array.isArray(input)) input.forEach(admitted);
+  else if (typeof input === "object" && "bytes" in input) admitted(input.bytes);
+  return input;
 }
 
 /** The context is one item, so an array is an XDM array here. */
@@ -77,6 +91,6 @@ export function focusOf(context: Input, expected?: ItemType): Focus | undefined 
       hint: "Pass a sequence as a variable.",
     });
   }
-  const item = firstOf(value);
+  const item = admitted(firstOf(value));
   return item === undefined ? undefined : { item, position: 1, size: 1 };
 }

@@ -9,13 +9,15 @@ import { mapOperands } from "../expr/operands.ts";
 import { withFreshVariables } from "../expr/substitute.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
-import { checkItems } from "../values/budget.ts";
+import { checkMemory } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import type { QName } from "../values/qname.ts";
 import type { Span } from "../values/source.ts";
 import { nearest } from "./suggest.ts";
 
 export const NO_GLOBALS: Globals = new Map();
+/** What each parameter of a function item takes, once it is compiled. */
+const PARAMETER_SIZE = 2000;
 
 /** `locals` are in scope throughout, as a function's parameters are. */
 export function bind(root: Expr, globals: Globals, locals: readonly Variable[] = []): Expr {
@@ -156,7 +158,7 @@ export function functionReference(
   context: StaticContext,
   at: Span,
 ): Expr {
-  checkItems(arity * 100);
+  checkMemory(arity * PARAMETER_SIZE);
   const parameters = Array.from({ length: arity }, (_, i) => newVariable(undefined, parameterAt(definition, i).type));
   const body = callOf(definition, parameters.map((parameter) => reference(parameter, at)), context, at);
   const updating = definition.kind !== "shorthand" && definition.updating;

@@ -8,13 +8,13 @@ import { givesNodes, isAtMostOne, staticType } from "../expr/properties.ts";
 import { integerLiteral, isEmptyLiteral, standardName } from "../expr/recognize.ts";
 import { nodesFound } from "../tree/node.ts";
 import { resultSum } from "../tree/run_program.ts";
-import { type Atomic, double, type Typed } from "../values/atomic.ts";
+import { type Atomic, double, type Integer, integer, type Typed } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
 import { checkBytes, checkItems, spend } from "../values/budget.ts";
 import { castText } from "../values/cast.ts";
 import { arrayOf, type Item, lengthOf } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
-import type { Codes, Modes } from "./code.ts";
+import type { Codes, Frame, Modes } from "./code.ts";
 import type { Compiler } from "./compiler.ts";
 import { located } from "./errors.ts";
 import { compileText } from "./kinds/conversions.ts";
@@ -28,7 +28,7 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Modes<CallExpr>> = new Map<stri
   ["exists", { boolean: ({ args }, compiler) => compileExists(args[0], compiler) }],
   ["empty", { boolean: ({ args }, compiler) => negated(compileExists(args[0], compiler)) }],
   ["head", { item: ({ args }, compiler) => compiler.item(args[0]) }],
-  ["count", { item: compileCount }],
+  ["count", { item: ({ args }, compiler) => compileCount(args[0], compiler) }],
   ["sum", { item: compileSum }],
   ["subsequence", { value: compileSubsequence }],
   ["concat", { item: compileConcat }],
@@ -54,7 +54,11 @@ const COUNT: Reading<number> = {
   fromNodes: (nodes) => nodes.length,
 };
 
-function compileCount({ args: [arg] }: CallExpr, compiler: Compiler): Codes["item"] {
+function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Integer {
+  if (arg.kind === "sequence") {
+    const parts = arg.items.map((part) => compileCount(part, compiler));
+    return (frame) => integer(parts.reduce((sum, part) => sum + BigInt(part(frame)), 0n));
+  }
   if (arg.kind === "kernel") return compileKernel(arg, compiler, COUNT);
   if (!LOOPS.includes(arg.kind)) {
     const value = compiler.value(arg);

@@ -12,7 +12,7 @@ import {
   SECTION_CAPACITY,
   SECTION_LENGTH,
 } from "../../wasm/layout.ts";
-import { checkBytes, spend } from "../values/budget.ts";
+import { checkBytes, currentBudget, spend } from "../values/budget.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { encode, kernel, words } from "./kernel.ts";
@@ -66,6 +66,7 @@ export class TreeBuilder implements Receiver {
     this.#size = 0;
     if (this.#root === 0) table.baseUri = baseUri;
     else if (baseUri !== table.baseUri) (table.baseUris ??= new Map()).set(this.#root, baseUri);
+    table.limits = currentBudget().limits;
     table.forgetDerived();
     return new TreeNode(table, this.#root);
   }

@@ -1,7 +1,7 @@
 import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
 import { UNLIMITED } from "../../wasm/opcodes.ts";
 import { type Atomic, untyped } from "../values/atomic.ts";
-import { checkItems, checkMemory, spend } from "../values/budget.ts";
+import { checkItems, spend } from "../values/budget.ts";
 import { EMPTY, type Items, NodeItem, type Validated, VirtualItems } from "../values/items.ts";
 import { LruCache } from "../values/lru.ts";
 import { nodeMatches } from "../values/matching.ts";

@@ -13,7 +13,7 @@ import {
   SECTION_OFFSET,
   SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
-import { currentBudget, type Limits, spend } from "../values/budget.ts";
+import { checkMemory, currentBudget, type Limits, spend } from "../values/budget.ts";
 import type { Validated } from "../values/items.ts";
 import { QName } from "../values/qname.ts";
 import type { Scale } from "../values/scale.ts";
@@ -64,8 +64,9 @@ export class NodeTable {
   /** Whether it holds the trees of several results, so that no one of them may free it. */
   isShared = false;
   /** The limits that it was made under, which also bound its use after that evaluation. */
-  readonly limits: Limits = currentBudget().limits;
+  limits: Limits = currentBudget().limits;
   readonly #madeBy = currentBudget().id;
+  #admittedBy = this.#madeBy;
   weighed = 0;
   /** By row, in a tree that was built under a schema. */
   validated: readonly (Validated | undefined)[] | undefined;
@@ -138,7 +139,7 @@ export class NodeTable {
     const tags = sectionStart(table, Section.Tags) >> 2;
     const ends = sectionStart(table, Section.Ends) >> 2;
     const strings = new Array<string>(count);
-    for (let i = 0; i < count;) {
+    for (let i = 0, size = 0; i < count;) {
       // A run of rows whose values are in the same pool.
       const inText = (words[tags + rows[first + i]] & KIND_MASK) <= RowKind.Text;
       const pool = inText ? Section.Text : Section.Values;
@@ -148,6 +149,8 @@ export class NodeTable {
         const start = words[offsets + row];
         const end = words[offsets + words[ends + row]];
         spend((end - start) >> 4);
+        // Nested elements each get a copy of their text.
+        checkMemory(size += end - start);
         strings[i] = start === end ? "" : readText(block, pool, address, length, start, end);
       }
     }
@@ -164,6 +167,13 @@ export class NodeTable {
   /** Drops what was derived from the rows, because there are more of them now, or none. */
   forgetDerived(): void {
     this.#derived = undefined;
+  }
+
+  /** Counts it as input of the running evaluation, once. */
+  admit(): void {
+    const budget = currentBudget();
+    if (this.#admittedBy !== budget.id) budget.admit(this.block.size);
+    this.#admittedBy = budget.id;
   }
 
   /** An evaluation answers only for the tables that it made. */

@@ -7,7 +7,10 @@ import { XylemError } from "./error.ts";
 import type { Journal } from "./journal.ts";
 import { Scale } from "./scale.ts";
 
-/** Bounds on one evaluation. Passing one raises `XPDY0130`. */
+/**
+ * Bounds on one evaluation. Passing one raises `XPDY0130`. The defaults of `items`, `bytes` and `memory` grow with the
+ * documents and texts that the evaluation is given. A limit that is set never does.
+ */
 export interface Limits {
   /** Work done: about one step for each item, node or call, and for each 16 characters. Default: no limit. */
   readonly steps?: number;
@@ -17,7 +20,7 @@ export interface Limits {
   readonly items?: number;
   /** Size of one string, integer or tree. Default: 50,000,000. */
   readonly bytes?: number;
-  /** Estimated size of all the values that are held at one time. Default: 100,000,000. */
+  /** Estimated size of all the values that are held at one time. Default: 500,000,000. */
   readonly memory?: number;
 }
 
@@ -26,8 +29,12 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   depth: 3000,
   items: 5_000_000,
   bytes: 50_000_000,
-  memory: 100_000_000,
+  memory: 500_000_000,
 };
+
+/** What each whole megabyte of input adds to the defaults: enough to select all its nodes, and to copy or print it. */
+const GROWTH = { items: 125_000, bytes: 4_000_000, memory: 4_000_000 };
+const MEGABYTE = 1_000_000;
 
 /** The stack holds this many nested calls even of large functions. */
 export const SHALLOW_DEPTH = 128;
@@ -43,6 +50,8 @@ export class LimitError extends XylemError {
 const MOST_BYTES_PER_STEP = 512;
 /** What a step is expected to allocate, however little the steps before it did. */
 const LEAST_BYTES_PER_STEP = 48;
+/** A stretch aims this far past the limit on memory, or ever shorter ones would creep up to it. */
+const OVERSHOOT = 1.125;
 /** The engine does arithmetic up to this without boxing. */
 const LONGEST_STRETCH = 2 ** 29;
 
@@ -51,7 +60,7 @@ let budgetsMade = 0;
 /** What one evaluation, with those nested in it, has left. */
 export class Budget {
   readonly id: number = ++budgetsMade;
-  readonly limits: Required<Limits>;
+  limits: Required<Limits>;
   /** The steps until the next {@link checkpoint}. */
   stretch = 0;
   depth = 0;
@@ -62,6 +71,8 @@ export class Budget {
   /** What is being built and is in no variable yet. */
   readonly held: unknown[] = [];
   #kept: unknown[] | undefined;
+  readonly #given: Limits | undefined;
+  #inputSize = 0;
   #allowed: number;
   /** The steps spent, counting the whole of the present stretch. */
   #issued = 0;
@@ -72,14 +83,9 @@ export class Budget {
   /** Present while work runs that may have to be replayed. */
   journal: Journal | undefined = undefined;
 
-  constructor(limits: Limits = DEFAULT_LIMITS) {
-    this.limits = limits === DEFAULT_LIMITS ? DEFAULT_LIMITS : {
-      steps: limits.steps ?? DEFAULT_LIMITS.steps,
-      depth: limits.depth ?? DEFAULT_LIMITS.depth,
-      items: limits.items ?? DEFAULT_LIMITS.items,
-      bytes: limits.bytes ?? DEFAULT_LIMITS.bytes,
-      memory: limits.memory ?? DEFAULT_LIMITS.memory,
-    };
+  constructor(limits?: Limits) {
+    this.#given = limits;
+    this.limits = limits === undefined || limits === DEFAULT_LIMITS ? DEFAULT_LIMITS : withDefaults(limits, 0);
     this.#allowed = this.limits.steps;
     this.#issue(this.limits.memory / MOST_BYTES_PER_STEP);
   }
@@ -91,6 +97,13 @@ export class Budget {
   /** The steps that are left. */
   get steps(): number {
     return this.#allowed - this.spent;
+  }
+
+  /** Makes room for an input of this many bytes, which the host chose to give. */
+  admit(size: number): void {
+    this.#inputSize += size;
+    if (this.#inputSize < MEGABYTE) return;
+    this.limits = withDefaults(this.#given ?? {}, Math.floor(this.#inputSize / MEGABYTE));
   }
 
   /** Counts a value towards the limit `memory` for the rest of the evaluation. */
@@ -126,7 +139,7 @@ export class Budget {
     this.#weighedAt = spent;
     this.#weight = weight;
     // Weighing must stay a small part of the work, even close to the limit.
-    this.#issue(Math.max((memory - weight) / growth, scale.visits / 8));
+    this.#issue(Math.max((OVERSHOOT * memory - weight) / growth, scale.visits / 8));
   }
 
   #issue(steps: number): void {
@@ -134,6 +147,16 @@ export class Budget {
     this.stretch = Math.floor(Math.min(steps, this.#allowed - spent, LONGEST_STRETCH)) | 0;
     this.#issued = spent + this.stretch;
   }
+}
+
+function withDefaults(limits: Limits, megabytes: number): Required<Limits> {
+  return {
+    steps: limits.steps ?? DEFAULT_LIMITS.steps,
+    depth: limits.depth ?? DEFAULT_LIMITS.depth,
+    items: limits.items ?? DEFAULT_LIMITS.items + megabytes * GROWTH.items,
+    bytes: limits.bytes ?? DEFAULT_LIMITS.bytes + megabytes * GROWTH.bytes,
+    memory: limits.memory ?? DEFAULT_LIMITS.memory + megabytes * GROWTH.memory,
+  };
 }
 
 /** What the host asks for outside any evaluation is bounded only by the engine. */

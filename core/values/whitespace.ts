@@ -2,11 +2,12 @@
  * White space as XML has it: space, tab, line feed and carriage return. JavaScript's `trim` and `\s` take more.
  * @module
  */
-import { checkItems, filling, spend } from "./budget.ts";
+import { checkItems, checkMemory, spend } from "./budget.ts";
 import { replaceMatches, SHORT_ENOUGH } from "./text_builder.ts";
 
 /** The engine cannot be stopped while it splits a text, whose tokens may take 20 times its size. */
 export const MOST_SPLIT_AT_ONCE = 2 ** 21;
+const TOKEN_SIZE = 40;
 
 function isSpace(unit: number): boolean {
   return unit <= 0x20 && (unit === 0x20 || unit === 0x0a || unit === 0x09 || unit === 0x0d);
@@ -33,9 +34,14 @@ export function collapseWhitespace(text: string): string {
 
 /** The tokens of the text, none of them empty. */
 export function splitOnWhitespace(text: string): string[] {
-  const token = /[^ \t\n\r]+/g;
-  if (text.length <= MOST_SPLIT_AT_ONCE) return text.match(token) ?? [];
-  return filling<string[]>([], (tokens) => {
-    for (let match; (match = token.exec(text)) !== null; spend(1)) checkItems(tokens.push(match[0]));
-  });
+  if (text.length > MOST_SPLIT_AT_ONCE) {
+    let count = 0;
+    for (let i = 0; i < text.length; i++) {
+      if (!isSpace(text.charCodeAt(i)) && (i === 0 || isSpace(text.charCodeAt(i - 1)))) count++;
+    }
+    spend(count);
+    checkItems(count);
+    checkMemory(count * TOKEN_SIZE);
+  }
+  return text.match(/[^ \t\n\r]+/g) ?? [];
 }

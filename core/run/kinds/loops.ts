@@ -3,9 +3,10 @@
  * @module
  */
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { depends, ON_SIZE } from "../../expr/properties.ts";
-import { filling, spend } from "../../values/budget.ts";
+import { depends, ON_SIZE, staticType } from "../../expr/properties.ts";
+import { checkItems, filling, spend } from "../../values/budget.ts";
 import { appendTo, type Item, itemsOf } from "../../values/items.ts";
+import { ZERO } from "../../values/sequence_type.ts";
 import type { Frame, Modes } from "../code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
 import type { Kinds } from "./mod.ts";
@@ -17,8 +18,11 @@ export type Cursor = () => boolean;
 export interface Loop {
   /** The scope of the body. */
   readonly inner: Compiler;
-  /** Compiles the loop. With `lazily`, it should compute no more of its input than its turns have needed. */
-  open(lazily: boolean): (frame: Frame) => Cursor;
+  /**
+   * Compiles the loop. With `lazily`, it should compute no more of its input than its turns have needed. With
+   * `keepsEach`, every turn adds to a sequence, so too many turns can be refused before the first.
+   */
+  open(lazily: boolean, keepsEach?: boolean): (frame: Frame) => Cursor;
   /** The same as a push, where that is quicker. `turn` returns `true` to stop. */
   each?(): (frame: Frame, turn: () => boolean) => boolean;
 }
@@ -36,7 +40,7 @@ function loopOverItems(base: Expr, compiler: Compiler, inner: Compiler, { item, 
     slots[position] = count;
     return true;
   };
-  const open = (lazily: boolean): (frame: Frame) => Cursor => {
+  const open = (lazily: boolean, keepsEach = false): (frame: Frame) => Cursor => {
     if (lazily && size === undefined) {
       const iterate = compiler.iterate(base);
       return (frame) => {
@@ -53,6 +57,7 @@ function loopOverItems(base: Expr, compiler: Compiler, inner: Compiler, { item, 
     return (frame) => {
       const items = itemsOf(value(frame));
       let count = 0;
+      if (keepsEach) checkItems(items.length);
       if (size !== undefined) frame.slots[size] = items.length;
       return () => {
         spend(1);
@@ -115,7 +120,8 @@ export function repeating<E extends { readonly body: Expr }>(loopOf: (expr: E, c
   return {
     value(expr, compiler) {
       const loop = loopOf(expr, compiler);
-      const [open, body] = [loop.open(false), loop.inner.value(expr.body)];
+      const { occurs } = staticType(expr.body);
+      const [open, body] = [loop.open(false, occurs !== 0 && !(occurs & ZERO)), loop.inner.value(expr.body)];
       return (frame) =>
         filling<Item[]>([], (items) => {
           for (const next = open(frame); next();) appendTo(items, body(frame));
