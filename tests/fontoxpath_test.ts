@@ -1,5 +1,6 @@
 /** The same calls go through fontoxpath and through Xylem's version of it. */
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { DOMParser } from "@xmldom/xmldom";
 import theirs from "fontoxpath";
 import { Document, parseXmlDocument, serializeToWellFormedString } from "slimdom";
@@ -200,6 +201,34 @@ Deno.test("constructed nodes agree, and belong to the caller's DOM", () => {
   assert.equal(b.parentNode, a);
   assert.equal(build(ours, "parse-xml('<a/>')")[0].documentElement.nodeName, "a");
   assert.ok("code" in agreeOrFail((f) => build(f, "<a/>", null)));
+});
+
+Deno.test("a document writer puts constructed nodes together", () => {
+  const documentWriter = {
+    insertBefore: (parent, child, reference) => parent.insertBefore(child, reference),
+    setAttributeNS: (element, uri, name, value) => element.setAttributeNS(uri, name, `written ${value}`),
+  };
+  const build = (f) =>
+    serializeToWellFormedString(all(f, "<a n='1'><b/></a>", root, null, { ...XQUERY, documentWriter })[0]);
+  assert.deepEqual(agreeOrFail(build), { value: '<a n="written 1"><b/></a>' });
+});
+
+Deno.test("a copy may be changed, but not the caller's DOM", () => {
+  const options = { language: theirs.Language.XQUERY_UPDATE_3_1_LANGUAGE };
+  agree((f) => all(f, "(copy $r := . modify delete node $r/x return count($r/*)), count(*)", root, null, options));
+  assert.equal(agreeOrFail((f) => all(f, "delete node x", root, null, options)).code, "XUST0001");
+});
+
+Deno.test("the differences are those that docs/fontoxpath.md lists", () => {
+  const both = (query) => [theirs, ours].map((f) => outcome((engine) => engine.evaluateXPath(query, root), f));
+  assert.deepEqual(both("0.1 + 0.2 = 0.3"), [{ value: false }, { value: true }]);
+  assert.deepEqual(both("if (false()) then 1 + 'a' else 2"), [{ code: "XPTY0004" }, { value: 2 }]);
+  assert.deepEqual(both("format-number(1.5, '0.00')"), [{ code: "XPST0017" }, { value: "1.50" }]);
+  assert.deepEqual(both("doc('a.xml')"), [{ code: "XPST0017" }, { code: "FODC0002" }]);
+  assert.equal(ours.evaluateXPath("xs:dayTimeDuration('PT1H')"), "PT1H");
+  assert.equal(ours.evaluateXPath("xylem:evaluate('$n + 1', map { 'with-params': map { xs:QName('n'): 1 } })"), 2);
+  const page = readFileSync(new URL("../docs/fontoxpath.md", import.meta.url), "utf8");
+  assert.deepEqual(Object.keys(theirs).filter((name) => !(name in ours) && !page.includes(`\`${name}\``)), []);
 });
 
 Deno.test("the default facade agrees, and so does one that hides and rewrites", () => {

@@ -19,6 +19,7 @@ import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import { isAtomic, typeOf } from "../values/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
+import { fail } from "../values/error.ts";
 import { arrayOf, type Item } from "../values/items.ts";
 import { describe } from "../values/matching.ts";
 import { compiled, finalizeModuleRegistration } from "./compile.ts";
@@ -56,6 +57,9 @@ function run(returnType: ReturnType, [source, context, facade, givenVariables, g
   const options = givenOptions ?? {};
   const given = Object.entries(givenVariables ?? {}).filter(([, value]) => value !== undefined);
   const { expression, staysInSubtree } = compiled(source, context, given.map(([name]) => name), options);
+  if (expression.updating) {
+    fail("XUST0001", "An updating expression has no value", { hint: "Change a copy, with copy … modify … return." });
+  }
   const conversions = new Conversions(context, facade ?? domFacade, options);
   const variables = Object.fromEntries(given.map(([name, value]) => [name, sequenceOf(conversions.toItems(value))]));
   const focus = sequenceOf(conversions.contextItem(context, staysInSubtree));
