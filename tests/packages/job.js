@@ -1,9 +1,12 @@
 const SCHEMA = `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="range"><complexType>
   <attribute name="min" type="int"/><attribute name="max" type="int"/><assert test="@min le @max"/>
 </complexType></element></schema>`;
+const SHEET = `<p xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xsl:version="3.0">
+  <xsl:value-of select="//item" separator=", "/>
+</p>`;
 
 // The main job, as every platform must do it. It is given the entry points by name, and returns what it found.
-export async function job({ mod, fontoxpath, rules }) {
+export async function job({ mod, fontoxpath, rules, xslt }) {
   const { compile, evaluate, library, parseXml, restore, snapshot, XylemError } = mod;
   const shop = parseXml("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
   const functions = [library("urn:shop").define("double($n as xs:double) as xs:double", (n) => 2 * n)];
@@ -23,6 +26,7 @@ export async function job({ mod, fontoxpath, rules }) {
     broken: rules.compileAssertions(SCHEMA).check(parseXml("<range min='2' max='1'/>")).failures.map(({ test }) =>
       test
     ),
+    styled: xslt.compileStylesheet(SHEET).transform(shop).serialize(),
     malformed: failure(() => parseXml("<a>")),
     // This is only an instance of the class if the two entry points share one core.
     shared: failure(() => fontoxpath.evaluateXPathToNumber("1 +")),
@@ -35,6 +39,7 @@ export const EXPECTED = {
   regex: "nee",
   restored: 2,
   broken: ["@min le @max"],
+  styled: "<p>Fern, Moss</p>",
   malformed: "FODC0006",
   shared: "XPST0003",
 };
