@@ -1,71 +1,87 @@
 /**
  * XSLT inside another language, as Schematron has it: patterns, `current()`, `document()`, `key()` and XSLT's other
- * functions, with `xsl:key` and `xsl:function` elements. Its expressions run in any `Evaluation`.
+ * functions, with its declarations and instructions. The expressions are not yet bound, and run in any `Evaluation`.
  * @module
  */
-import { ExpressionCache } from "../compile/cache.ts";
-import type { Environment } from "../compile/link.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
-import { Evaluation } from "../run/evaluation.ts";
-import { DynamicCompiler } from "../run/runtime.ts";
+import type { Evaluation } from "../run/evaluation.ts";
+import { parseExpression } from "../syntax/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Source } from "../values/source.ts";
 import { compileDeclarations } from "./compile.ts";
+import { StyleElement } from "./element.ts";
+import { adapted } from "./lowering.ts";
 import { ModuleReader } from "./modules.ts";
-import { type Alternative, alternatives, parsePattern, patternTest } from "./patterns.ts";
+import { type Branch, branchesOf } from "./patterns.ts";
 import { Preparer } from "./preparer.ts";
-import { withCurrent } from "./scope.ts";
-import { Sheet } from "./sheet.ts";
-
-export type { Alternative };
+import type { Scope } from "./scope.ts";
+import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
+import { Sheet, type SheetEnvironment } from "./sheet.ts";
 
 export class EmbeddedXslt {
   readonly #sheet: Sheet;
+  readonly #preparer: Preparer;
 
   /**
    * `declarations` are elements of XSLT, which may use the prefixes of `environment.context` without declaring them.
-   * They follow XSLT 1.0 if that context has `xpath1`.
+   * They follow XSLT 1.0 if that context has `xpath1`. `evaluation` finds the modules that they include.
    */
-  constructor(environment: Environment, declarations: readonly TreeNode[] = []) {
-    const sheet = this.#sheet = new Sheet(environment);
-    const evaluation = new Evaluation({}, new DynamicCompiler(environment, new ExpressionCache()));
-    const reader = new ModuleReader(new Preparer(sheet, evaluation, environment.context.namespaces));
+  constructor(environment: SheetEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
+    this.#sheet = new Sheet(environment);
+    this.#preparer = new Preparer(this.#sheet, evaluation, environment.context.namespaces);
+    const reader = new ModuleReader(this.#preparer);
     reader.readEmbedded(declarations);
     compileDeclarations(reader);
   }
 
-  /** The context of the environment, with XSLT's functions and the embedded ones. Parse expressions in copies of it. */
+  /** The context of the environment, with XSLT's functions and the embedded ones. */
   get context(): StaticContext {
     return this.#sheet.context;
   }
 
-  /** The global variables that patterns and declarations see, by `QName.key`. Add to them before {@link link}. */
+  /** The global variables that the declarations see, by `QName.key`. Add to them before {@link link}. */
   get variables(): Map<string, GlobalVariable> {
     return this.#sheet.variables;
   }
 
-  /** A parsed expression, not yet bound, in which `current()` is the context item of the whole. */
-  withCurrent(expr: Expr): Expr {
-    return withCurrent(expr);
+  /** Lets `document()` find a document without `resolve`, as it finds the modules of a stylesheet. */
+  addDocument(document: TreeNode): void {
+    this.#sheet.modules.set(document.baseUri() ?? "", document);
   }
 
-  /** The branches of a pattern, which can be used after {@link link}. */
-  pattern(source: Source, context: StaticContext = this.context): Alternative[] {
-    return alternatives(parsePattern(source, context, this.#sheet), this.#sheet);
+  expression(source: Source, context: StaticContext): Expr {
+    const sheet = this.#sheet;
+    return adapted(parseExpression(source, context, sheet.limits), source, context, { sheet });
   }
 
-  /** A boolean expression, not yet bound: whether the context item matches a pattern. It may use local variables. */
-  patternTest(source: Source, context: StaticContext = this.context): Expr {
-    return patternTest(parsePattern(source, context, this.#sheet), this.#sheet);
+  pattern(source: Source, context: StaticContext): Branch[] {
+    return branchesOf(source, context, this.#sheet);
+  }
+
+  /** The value of an element that is written like `xsl:variable`. */
+  variable(element: TreeNode, lowerForeign: Scope["lowerForeign"]): Expr {
+    return variableValue(this.#prepare(element, false), { sheet: this.#sheet, lowerForeign }, "XTTE0570");
+  }
+
+  /** What an element holds, as a sequence constructor in which white space counts. */
+  content(element: TreeNode, lowerForeign: Scope["lowerForeign"]): Expr {
+    return sequenceConstructor(this.#prepare(element, true), { sheet: this.#sheet, lowerForeign });
   }
 
   /**
-   * Binds and type-checks the declarations, and the patterns that have been made since the last call. Call it before
+   * Binds and type-checks the declarations, and whatever has been added to them since the last call. Call it before
    * any expression that may call an embedded function is type-checked.
    */
   link(): void {
     this.#sheet.link();
+  }
+
+  #prepare(node: TreeNode, preserveSpace: boolean): StyleElement {
+    const element = new StyleElement(node, undefined);
+    this.#preparer.open(element, { ...this.#preparer.outermost, preserveSpace });
+    this.#preparer.finish(element);
+    return element;
   }
 }

@@ -4,6 +4,7 @@
  */
 import { emptySequence, literal } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
+import type { StaticContext } from "../expr/static_context.ts";
 import { parseExpression, parseSequenceType } from "../syntax/mod.ts";
 import { quote, XylemError } from "../values/error.ts";
 import type { Item } from "../values/items.ts";
@@ -20,13 +21,13 @@ export type Lowering = (element: StyleElement, scope: Scope) => Expr;
 export type Lowerings = Readonly<Record<string, Lowering>>;
 
 /** Most expressions call none of the functions that read the scope, and need not be walked. */
-function adapted(expr: Expr, { text }: Source, element: StyleElement, scope: Scope): Expr {
-  return /current|regex-group/.test(text) || element.isBackwardsCompatible ? withCurrent(expr, scope) : expr;
+export function adapted(expr: Expr, { text }: Source, { xpath1 }: StaticContext, scope: Scope): Expr {
+  return /current|regex-group/.test(text) || xpath1 ? withCurrent(expr, scope) : expr;
 }
 
 export function expression(element: StyleElement, attribute: string, scope: Scope): Expr {
   const source = element.source(attribute);
-  return adapted(parseExpression(source, element.context, scope.sheet.limits), source, element, scope);
+  return adapted(parseExpression(source, element.context, scope.sheet.limits), source, element.context, scope);
 }
 
 export function optionalExpression(element: StyleElement, attribute: string, scope: Scope): Expr | undefined {
@@ -34,7 +35,7 @@ export function optionalExpression(element: StyleElement, attribute: string, sco
 }
 
 export function valueTemplate(source: Source, element: StyleElement, scope: Scope): Expr {
-  return parseValueTemplate(source, element.context, (expr) => adapted(expr, source, element, scope));
+  return parseValueTemplate(source, element.context, (expr) => adapted(expr, source, element.context, scope));
 }
 
 export function attributeTemplate(element: StyleElement, attribute: string, scope: Scope): Expr | undefined {

@@ -35,27 +35,45 @@ const DOCUMENT: NodeTest = { kind: "node", nodeKind: "document" };
 const FORWARD_AXES: readonly Axis[] = ["child", "attribute", "namespace", "self", "descendant", "descendant-or-self"];
 const ROOT_FUNCTIONS = ["doc", "id", "element-with-id", "key", "root"];
 
-/** A branch of a pattern that sees no local variables. */
-export class Alternative {
+/** A branch of a pattern, in the form that lets rules be found by the kind and name of a node. */
+export interface Branch {
   /** The kinds of node that it may match, and a test that they all pass. */
+  readonly kinds: readonly NodeKind[];
+  readonly test: NodeTest;
+  /** What remains to be asked of an item that has the kind and passes the test. It is not bound, and may fail. */
+  readonly condition: Expr | undefined;
+}
+
+function branchOf(expr: Expr, sheet: Sheet): Branch {
+  const last = lastStep(expr);
+  const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
+  return {
+    kinds: last === undefined ? expr.kind === "root" ? ["document"] : NODE_KINDS : kindsOf(last),
+    test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
+    condition: isDecided ? undefined : condition(expr, sheet),
+  };
+}
+
+export function branchesOf(source: Source, context: StaticContext, sheet: Sheet): Branch[] {
+  return branches(parsePattern(source, context, sheet)).map((branch) => branchOf(branch, sheet));
+}
+
+/** A branch of a pattern that sees no local variables, compiled. */
+export class Alternative {
   readonly kinds: readonly NodeKind[];
   readonly test: NodeTest;
   /** Whether it may match items that are not nodes. */
   readonly isOpen: boolean;
   readonly priority: number;
-  /** What remains to be asked of an item that has the kind and passes the test. */
   readonly #condition: Body | undefined;
 
   constructor(expr: Expr, sheet: Sheet) {
-    const last = lastStep(expr);
+    const { kinds, test, condition } = branchOf(expr, sheet);
+    this.kinds = kinds;
+    this.test = test;
     this.isOpen = isPredicatePattern(expr);
-    this.test = last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE);
-    this.kinds = last === undefined ? expr.kind === "root" ? ["document"] : NODE_KINDS : kindsOf(last);
     this.priority = defaultPriority(expr);
-    const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
-    this.#condition = isDecided
-      ? undefined
-      : sheet.body(condition(expr, { sheet }), [], this.isOpen ? ANY_ITEM : ANY_NODE);
+    this.#condition = condition && sheet.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
   }
 
   /** For an item that is known to pass the test. */
@@ -76,14 +94,11 @@ export function alternatives(pattern: Expr, sheet: Sheet): Alternative[] {
   return branches(pattern).map((branch) => new Alternative(branch, sheet));
 }
 
-export function patternTestOf(element: StyleElement, attribute: string, { sheet }: Scope): Expr {
-  return patternTest(parsePattern(element.source(attribute), element.context, sheet), sheet);
-}
-
 /** A boolean expression: whether the context item matches. It may use local variables. */
-export function patternTest(pattern: Expr, sheet: Sheet): Expr {
+export function patternTestOf(element: StyleElement, attribute: string, { sheet }: Scope): Expr {
+  const pattern = parsePattern(element.source(attribute), element.context, sheet);
   const { at } = pattern;
-  const test = condition(pattern, { sheet });
+  const test = unfailing(condition(pattern, sheet));
   if (isPredicatePattern(pattern)) return forEach(contextItem(at), test);
   const isNode: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ANY_NODE) };
   return choice(isNode, forEach(check(contextItem(at), one(ANY_NODE), "XPTY0004", "A node"), test), literal(false, at));
@@ -185,10 +200,14 @@ const UNFAILING = instruction({
 
 const TURN_ROUND = instruction({ name: "turn round", check: ({ operands }) => matching(operands[0]) });
 
-function condition(pattern: Expr, scope: Scope): Expr {
+function unfailing(test: Expr): Expr {
+  return apply(UNFAILING, [test], test.at);
+}
+
+function condition(pattern: Expr, sheet: Sheet): Expr {
   const { at } = pattern;
   const test = isPredicatePattern(pattern) ? apply(EXISTS, [pattern], at) : apply(TURN_ROUND, [pattern], at);
-  return apply(UNFAILING, [withCurrent(test, { ...scope, place: "pattern" })], at);
+  return withCurrent(test, { sheet, place: "pattern" });
 }
 
 // What follows works on checked expressions, and must give checked ones.

@@ -7,6 +7,7 @@
 import { contextItem, emptySequence, letIn, literal, newVariable, reference } from "../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../expr/expr.ts";
 import { mapOperands } from "../expr/operands.ts";
+import type { TreeNode } from "../tree/node.ts";
 import { type Atomic, type Integer, Typed } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
 import { fail, quote } from "../values/error.ts";
@@ -60,6 +61,8 @@ export const BLANK: Invocation = {
 /** The place of an instruction, as the compiler knows it. */
 export interface Scope {
   readonly sheet: Sheet;
+  /** For XSLT inside another language: the meaning of an element of that language. */
+  readonly lowerForeign?: (element: TreeNode) => Expr | undefined;
   /** The variables of the enclosing template, if there is one. */
   readonly invocation?: Variable;
   readonly rule?: Variable;

@@ -81,6 +81,8 @@ export function textOf(text: Exclude<Child, StyleElement>, parent: StyleElement,
 function lowerInstruction(element: StyleElement, scope: Scope): Expr {
   const { kind, name, at } = element;
   if (kind === "") {
+    const foreign = scope.lowerForeign?.(element.node);
+    if (foreign !== undefined) return foreign;
     if (!element.settings.extensions.has(name.uri)) return literalResultElement(element, inner(scope));
     return fallback(element, scope) ?? raise("XTDE1450", `The extension instruction ${name} is not available`, at);
   }
