@@ -12,6 +12,7 @@ import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
 import { Routine } from "../run/routine.ts";
 import { DynamicCompiler } from "../run/runtime.ts";
+import { spend, stepsOfError } from "../values/budget.ts";
 import { XylemError } from "../values/error.ts";
 import type { Item } from "../values/items.ts";
 
@@ -37,5 +38,6 @@ export function focusOn(item: Item): Focus {
 export function ruleError(thrown: unknown, evaluation: Evaluation): XylemError {
   if (!(thrown instanceof XylemError) || thrown.code === "XPDY0130") throw thrown;
   evaluation.budget.depth = 0;
+  spend(stepsOfError(thrown));
   return thrown;
 }

@@ -34,6 +34,11 @@ export interface Report {
   readonly failures: Failure[];
 }
 
+/** The message of a failure that has an error. */
+export function withError(message: string, { code, description }: XylemError): string {
+  return `${message} (${code}: ${description})`;
+}
+
 export function nodeToCheck(input: Checkable): TreeNode {
   const node = typeof input === "string" || input instanceof Uint8Array ? parseXml(input, { locations: true }) : input;
   if (node instanceof XmlNode && (node.kind === "document" || node.kind === "element")) return treeNodeOf(node);

@@ -11,6 +11,7 @@ import type { CompileOptions, Resolver } from "../api/options.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { TreeNode } from "../tree/node.ts";
 import { parseDocument } from "../tree/parse.ts";
+import type { NodeTable } from "../tree/table.ts";
 import { reword, XylemError } from "../values/error.ts";
 import { NS } from "../values/qname.ts";
 import type { Source } from "../values/source.ts";
@@ -39,6 +40,11 @@ export class RuleFiles {
     }
     const uri = options.baseUri?.toString();
     this.#roots.set(uri, this.main = this.#parse(text, uri));
+  }
+
+  /** The outermost elements of those that have been read. */
+  get roots(): TreeNode[] {
+    return [...this.#roots.values()].filter((root) => root !== undefined);
   }
 
   /** The outermost element of the file that `referrer` names, if `resolve` has it. */
@@ -97,6 +103,13 @@ export function childElements({ table, index }: TreeNode): TreeNode[] {
   return children;
 }
 
+export function hasChildElement({ table, index }: TreeNode): boolean {
+  for (let row = index + 1, end = table.end(index); row < end; row++) {
+    if (table.kind(row) === RowKind.Element) return true;
+  }
+  return false;
+}
+
 /** An attribute in no namespace, without the white space around it. */
 export function optionalAttribute(element: TreeNode, name: string): string | undefined {
   const value = element.attribute("", name);
@@ -112,12 +125,16 @@ export function sourceIn(element: TreeNode, name: string): Source {
   const { table, index } = element;
   for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
     if (table.kind(row) !== RowKind.Attribute || table.name(row).key !== name) continue;
-    const source = { text: table.stringValue(row), uri: table.baseUri };
-    if (!table.has(Section.Lines)) return source;
-    const column = table.cell(Section.Columns, row) + `${name}="`.length;
-    return { text: source.text, uri: source.uri, line: table.cell(Section.Lines, row), column };
+    return sourceAt(table, row, table.stringValue(row), `${name}="`.length);
   }
   return refuse(element, `<${element.name}> needs the attribute "${name}"`);
+}
+
+/** A text that stands `offset` characters after the start of a row's node. */
+export function sourceAt(table: NodeTable, row: number, text: string, offset: number = 0): Source {
+  const uri = table.baseUri;
+  if (!table.has(Section.Lines)) return { text, uri };
+  return { text, uri, line: table.cell(Section.Lines, row), column: table.cell(Section.Columns, row) + offset };
 }
 
 /** Throws for rules that are wrong in something other than an expression. */

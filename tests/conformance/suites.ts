@@ -57,6 +57,14 @@ export const SUITES: ReadonlyMap<string, Suite> = new Map<string, Suite>([
     folder: "xsd-assert",
     testSets: async (settings) => (await import("./rules/xsd_assert.ts")).xsdAssertTestSets(settings),
   }],
+  ["schematron", {
+    folder: "schematron",
+    testSets: async (settings) => (await import("./rules/schematron.ts")).schematronTestSets(settings),
+  }],
+  ["en16931", {
+    folder: "en16931",
+    testSets: async (settings) => (await import("./rules/en16931.ts")).en16931TestSets(settings),
+  }],
   ["xslt30", {
     folder: "xslt30",
     testSets: async (settings) => (await import("./xslt30/mod.ts")).xsltTestSets(settings),

@@ -15,6 +15,7 @@ import { EMPTY, type Validated } from "../../values/items.ts";
 import { type Namespaces, NS, QName } from "../../values/qname.ts";
 import { isWhitespace } from "../../values/whitespace.ts";
 import { type Failure, Places } from "../report.ts";
+import { hasChildElement } from "../rule_files.ts";
 import { ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
 import {
   type Assertion,
@@ -299,13 +300,6 @@ function simpleTyping({ builtIn }: SimpleType): Pick<Validated, "annotation" | "
 
 function typed({ atoms }: SimpleValue, { builtIn }: SimpleType): Validated {
   return { annotation: builtIn, nilled: false, isSimple: true, atoms };
-}
-
-function hasChildElement({ table, index }: TreeNode): boolean {
-  for (let row = index + 1, end = table.end(index); row < end; row++) {
-    if (table.kind(row) === RowKind.Element) return true;
-  }
-  return false;
 }
 
 function isEmpty(element: TreeNode): boolean {

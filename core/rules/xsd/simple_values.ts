@@ -10,6 +10,7 @@ import { castText } from "../../values/cast.ts";
 import { quote, XylemError } from "../../values/error.ts";
 import type { Namespaces } from "../../values/qname.ts";
 import { collapseWhitespace, splitOnWhitespace } from "../../values/whitespace.ts";
+import { withError } from "../report.ts";
 import type { Assertion, Facet, SimpleType, SimpleValue, WhiteSpace } from "./components.ts";
 
 /** A failure that has yet to be given its node. */
@@ -47,10 +48,9 @@ export function assertionFault({ id, message, test }: Assertion, verdict: false 
   const written = collapseWhitespace(test.text);
   const fault = { id: id ?? "cvc-assertion", test: test.text };
   if (verdict === false) return { ...fault, message: message ?? `${subject} does not satisfy ${written}` };
-  const problem = `${verdict.code}: ${verdict.description}`;
   return {
     ...fault,
-    message: `${message ?? `${subject} cannot be tested with ${written}`} (${problem})`,
+    message: withError(message ?? `${subject} cannot be tested with ${written}`, verdict),
     error: verdict,
   };
 }

@@ -1,0 +1,151 @@
+/**
+ * From the outline of a schema to its components. Every expression of the active patterns is parsed and bound here.
+ * @module
+ */
+import { bind } from "../../compile/bind.ts";
+import { without } from "../../compile/link.ts";
+import { checkDeclaration } from "../../compile/type_check.ts";
+import { newVariable } from "../../expr/build.ts";
+import type { Globals, GlobalVariable } from "../../expr/declarations.ts";
+import type { Expr } from "../../expr/expr.ts";
+import type { QName } from "../../values/qname.ts";
+import { ANY_NODE, zeroOrMore } from "../../values/sequence_type.ts";
+import type { QueryBinding } from "./binding.ts";
+import type { Assertion, Pattern, Rule, Schema, Wording } from "./components.ts";
+import { messageOf } from "./content.ts";
+import type { RuleElement } from "./element.ts";
+import { namesNeeded } from "./needed_names.ts";
+import { type Outline, type Part, type PatternOutline, withId } from "./outline.ts";
+import { Layout, Scope } from "./scope.ts";
+
+export function compileSchema(outline: Outline, binding: QueryBinding): Schema {
+  const layout = new Layout(binding.xslt.context.optimize);
+  const globals = declareGlobals(outline, binding);
+  const patterns = outline.patterns.map((pattern, i) =>
+    new PatternCompiler(outline, binding, layout, globals[i]).pattern(pattern)
+  );
+  binding.xslt.link();
+  return { outline, layout, patterns };
+}
+
+/**
+ * Gives the variables that each pattern sees. Those of the schema and of all its patterns share one scope, and those of
+ * the phase stand over them. Each instance of an abstract pattern has its own.
+ */
+function declareGlobals({ schema, phase, patterns }: Outline, binding: QueryBinding): Globals[] {
+  const shared = binding.xslt.variables;
+  const scopes = new Map<GlobalVariable, Globals>();
+  const declare = (element: RuleElement, table: Map<string, GlobalVariable>, scope: Globals = shared): void => {
+    const { name, value, declared } = binding.variable(element);
+    const external = schema.all("let").includes(element);
+    const variable = {
+      name,
+      at: element.at,
+      declared,
+      external,
+      isPrivate: true,
+      context: binding.xslt.context,
+      value,
+    };
+    if (table.has(variable.name.key)) declaredTwice(element, variable.name);
+    table.set(variable.name.key, variable);
+    scopes.set(variable, scope);
+  };
+  for (const element of schema.all("let")) declare(element, shared);
+  const seen = patterns.map(({ element, body }) => {
+    const own = element.has("is-a") ? new Map<string, GlobalVariable>() : shared;
+    const scope = own === shared ? shared : over(own, shared);
+    for (const each of body.all("let")) declare(each, own, scope);
+    return scope;
+  });
+  const ofPhase = new Map<string, GlobalVariable>();
+  for (const element of phase?.all("let") ?? []) declare(element, ofPhase);
+  for (const [key, variable] of ofPhase) shared.set(key, variable);
+  for (const [variable, scope] of scopes) variable.value = bind(variable.value!, without(scope, variable));
+  binding.xslt.link();
+  for (const variable of scopes.keys()) checkDeclaration(variable);
+  return seen;
+}
+
+function over(inner: Globals, outer: Globals): Globals {
+  return { get: (key) => inner.get(key) ?? outer.get(key), keys: () => [...inner.keys(), ...outer.keys()] };
+}
+
+function declaredTwice(element: RuleElement, name: QName): never {
+  return element.refuse(`The variable $${name.display} is declared twice`);
+}
+
+class PatternCompiler {
+  constructor(
+    readonly outline: Outline,
+    readonly binding: QueryBinding,
+    readonly layout: Layout,
+    readonly globals: Globals,
+  ) {}
+
+  pattern({ element, body, rules }: PatternOutline): Pattern {
+    const scope = new Scope(this.layout, this.globals);
+    const holder = [element, body.element].find((each) => each.has("documents"));
+    const pattern: Pattern = {
+      element,
+      body,
+      documents: holder && scope.value(this.binding.documents(holder)),
+      rules: [],
+    };
+    for (const rule of rules) pattern.rules.push(this.#rule(rule, pattern, scope));
+    return pattern;
+  }
+
+  #rule(part: Part, pattern: Pattern, outer: Scope): Rule {
+    const { element } = part;
+    const contexts = this.binding.contexts(element).map(({ kinds, test, condition }) => ({
+      kinds,
+      test,
+      condition: condition && outer.test(condition),
+    }));
+    const scope = new Scope(this.layout, this.globals);
+    const names = new Set<string>();
+    for (const each of part.all("let")) {
+      const { name, value } = this.binding.variable(each);
+      if (names.size === names.add(name.key).size) declaredTwice(each, name);
+      scope.declare(newVariable(name), value);
+    }
+    return {
+      element,
+      pattern,
+      contexts,
+      assertions: part.all("assertion").map((each) => this.#assertion(each, element, scope)),
+    };
+  }
+
+  #assertion(element: RuleElement, rule: RuleElement, scope: Scope): Assertion {
+    const { outline, binding } = this;
+    const wordings = (attribute: "diagnostics" | "properties", what: string): Wording[] =>
+      element.tokens(attribute).map((id) =>
+        this.#wording(element.instantiate(withId(id, outline[attribute], what, element).node), scope)
+      );
+    const holder = element.has("subject") ? element : rule.has("subject") ? rule : undefined;
+    const test = scope.test(binding.expression(element, "test"));
+    const failsOn = element.kind === "report";
+    return {
+      element,
+      content: this.#wording(element, scope).content,
+      test,
+      needs: binding.xslt.context.optimize ? namesNeeded(test.expr, failsOn) : [],
+      failsOn,
+      subject: holder && scope.value(nodesOf(binding.expression(holder, "subject"))),
+      diagnostics: wordings("diagnostics", "diagnostic"),
+      properties: wordings("properties", "property"),
+    };
+  }
+
+  #wording(element: RuleElement, scope: Scope): Wording {
+    const content = messageOf(element, this.binding);
+    return { element, content: content && scope.value(content) };
+  }
+}
+
+function nodesOf(operand: Expr): Expr {
+  const purpose = { code: "XPTY0004", subject: "The subject of an assertion" };
+  return { kind: "check", at: operand.at, operand, type: zeroOrMore(ANY_NODE), purpose };
+}

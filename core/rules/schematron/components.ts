@@ -1,0 +1,55 @@
+/**
+ * A schema, compiled.
+ * @module
+ */
+import type { Value } from "../../values/items.ts";
+import type { Branch } from "../../xslt/patterns.ts";
+import type { RuleElement } from "./element.ts";
+import type { Outline, Part } from "./outline.ts";
+import type { Layout, Lazy } from "./scope.ts";
+
+export interface Schema {
+  readonly outline: Outline;
+  readonly layout: Layout;
+  readonly patterns: readonly Pattern[];
+}
+
+export interface Pattern {
+  readonly element: RuleElement;
+  readonly body: Part;
+  /** The URIs of the documents that it checks instead of the one that is given. */
+  readonly documents: Lazy<Value> | undefined;
+  readonly rules: Rule[];
+}
+
+export interface Rule {
+  readonly element: RuleElement;
+  readonly pattern: Pattern;
+  /** It fires on a node that any of these matches. */
+  readonly contexts: readonly Context[];
+  readonly assertions: readonly Assertion[];
+}
+
+/** One branch of a rule's context. */
+export interface Context extends Omit<Branch, "condition"> {
+  readonly condition: Lazy<boolean> | undefined;
+}
+
+/** An `assert` or a `report`. */
+export interface Assertion extends Wording {
+  readonly test: Lazy<boolean>;
+  /** Local names. In a document that lacks any one of them, it is sure to hold. */
+  readonly needs: readonly string[];
+  /** The verdict of its test that is a failure. */
+  readonly failsOn: boolean;
+  readonly subject: Lazy<Value> | undefined;
+  readonly diagnostics: readonly Wording[];
+  readonly properties: readonly Wording[];
+}
+
+/** An element whose content is a message. */
+export interface Wording {
+  readonly element: RuleElement;
+  /** Makes an `svrl:text`. It is absent where the content is plain text. */
+  readonly content: Lazy<Value> | undefined;
+}

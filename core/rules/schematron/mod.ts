@@ -1,0 +1,51 @@
+import { contextOf } from "../../api/environment.ts";
+import { checkLimits, type CompileOptions, type EvaluateOptions } from "../../api/options.ts";
+import { guarded } from "../../api/sequence.ts";
+import { evaluations, focusOn } from "../evaluation.ts";
+import { type Checkable, nodeToCheck } from "../report.ts";
+import { RuleFiles, type RulesOptions } from "../rule_files.ts";
+import { QueryBinding } from "./binding.ts";
+import { compileSchema } from "./compile.ts";
+import { RuleElement } from "./element.ts";
+import { readOutline } from "./outline.ts";
+import { reportOf, type SchematronReport } from "./report.ts";
+import { validator } from "./validation.ts";
+
+/** How Schematron rules are read. */
+export interface SchematronOptions extends RulesOptions, Pick<CompileOptions, "dynamicEvaluation"> {
+  /** The `id` of a phase, `"#ALL"` for every pattern, or by default the schema's `defaultPhase`. */
+  readonly phase?: string;
+}
+
+/** Schematron rules, compiled. They hold no state, and can check any number of documents. */
+export interface Schematron {
+  /**
+   * Reports every failure, in document order. `variables` replace the values of the schema's top-level `let` elements.
+   * `resolve` serves `document()` and its kin, and is by default the one that the rules were compiled with.
+   */
+  check(document: Checkable, options?: Omit<EvaluateOptions, "serialization">): SchematronReport;
+}
+
+/** Reads ISO Schematron rules. Errors of syntax and unknown names in the patterns of the phase are thrown here. */
+export function compileSchematron(sch: string | Uint8Array, options: SchematronOptions = {}): Schematron {
+  const { functions, optimize, dynamicEvaluation, limits, phase, resolve } = options;
+  const environment = { context: contextOf({ functions, optimize, dynamicEvaluation }), limits: checkLimits(limits) };
+  const begin = evaluations(environment);
+  const schema = guarded(() => {
+    const files = new RuleFiles(sch, options);
+    const outline = readOutline(RuleElement.outermost(files), phase?.toString());
+    const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, begin({ resolve }));
+    const compiled = compileSchema(outline, binding);
+    for (const root of files.roots) binding.xslt.addDocument(root.root());
+    return compiled;
+  });
+  const validate = validator(schema);
+  return {
+    check(document, options = {}): SchematronReport {
+      const top = nodeToCheck(document);
+      const evaluation = begin({ ...options, resolve: options.resolve ?? resolve });
+      evaluation.focus = focusOn(top.root());
+      return evaluation.run(() => reportOf(schema, validate(top, evaluation)));
+    },
+  };
+}

@@ -1,0 +1,73 @@
+/**
+ * Most of a large rule set is about elements that any one document lacks: `not(a/b)` cannot be false where there is no
+ * `b`. Knowing that from the names alone spares compiling the test as well as running it.
+ * @module
+ */
+import type { Expr } from "../../expr/expr.ts";
+import { comparisonWith, integerLiteral, standardName } from "../../expr/recognize.ts";
+import type { ComparisonOperator } from "../../values/compare.ts";
+
+/** Local names, of which a tree must have every one. Leaving one out is always safe. */
+type Names = readonly string[];
+
+const NONE: Names = [];
+
+/** What a count of 0 gives, when it is compared with a number. */
+const WITH_ZERO: Readonly<Record<ComparisonOperator, (other: number) => boolean>> = {
+  eq: (other) => 0 === other,
+  ne: (other) => 0 !== other,
+  lt: (other) => 0 < other,
+  le: (other) => 0 <= other,
+  gt: (other) => 0 > other,
+  ge: (other) => 0 >= other,
+};
+
+/** The names without which a bound expression cannot have this effective boolean value. */
+export function namesNeeded(test: Expr, verdict: boolean): Names {
+  if (test.kind === "logical") {
+    // The right operand is not reached, and so raises no error, where the left one decides.
+    const left = namesNeeded(test.left, verdict);
+    if (verdict === (test.operator === "and")) return left;
+    return common(left, namesNeeded(test.right, verdict));
+  }
+  const count = comparisonWith((operand) => standardName(operand) === "count", test);
+  const bound = count && integerLiteral(count.other);
+  if (count?.subject.kind === "call" && bound !== undefined) {
+    return WITH_ZERO[count.operator](bound) === verdict ? NONE : namesOnPath(count.subject.args[0]) ?? NONE;
+  }
+  if (test.kind !== "call") return verdict ? namesOnPath(test) ?? NONE : NONE;
+  const name = standardName(test);
+  if (name === "not" || name === "boolean") return namesNeeded(test.args[0], verdict === (name === "boolean"));
+  return name === (verdict ? "exists" : "empty") ? namesOnPath(test.args[0]) ?? NONE : NONE;
+}
+
+/** The names without which a path selects nothing, the last first; `undefined` if it might leave the tree. */
+function namesOnPath(expr: Expr): Names | undefined {
+  switch (expr.kind) {
+    case "contextItem":
+      return NONE;
+    case "root":
+      return namesOnPath(expr.origin);
+    case "filter":
+      return namesOnPath(expr.base);
+    case "step": {
+      const { local } = expr.test;
+      const before = namesOnPath(expr.origin);
+      return before === undefined || local === undefined || expr.axis === "namespace" ? before : [local, ...before];
+    }
+    case "path": {
+      const [before, after] = [namesOnPath(expr.base), namesOnPath(expr.body)];
+      return before && after && after.concat(before);
+    }
+    case "combine": {
+      const [left, right] = [namesOnPath(expr.left), namesOnPath(expr.right)];
+      return left && right && common(left, right);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function common(a: Names, b: Names): Names {
+  return a.filter((name) => b.includes(name));
+}

@@ -1,0 +1,179 @@
+/**
+ * How the expressions of a schema run. A check has one frame, which they all share, with two foci: the document, and
+ * the node that the walk has reached. An expression is bound when the schema is compiled, but is type-checked,
+ * optimized and planned only when a document first needs it.
+ * @module
+ */
+import { bind } from "../../compile/bind.ts";
+import { typeCheck } from "../../compile/type_check.ts";
+import { emptySequence } from "../../expr/build.ts";
+import type { Globals } from "../../expr/declarations.ts";
+import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
+import { CONDITIONAL, FOCUS, type Instruction, LOOP } from "../../expr/operands.ts";
+import { CREATES_NODES, depends, HAS_EFFECTS, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
+import type { Codes, Frame } from "../../run/code.ts";
+import { Compiler, FOCUS_POSITION, FOCUS_SIZE, FOCUS_SLOTS } from "../../run/compiler.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { prepare } from "../../run/prepare.ts";
+import { Routine } from "../../run/routine.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { LimitError } from "../../values/budget.ts";
+import { XylemError } from "../../values/error.ts";
+import type { Value } from "../../values/items.ts";
+import { ANY_NODE, ANY_SEQUENCE } from "../../values/sequence_type.ts";
+
+/** The slots of the two foci. */
+export const DOCUMENT = 0;
+export const NODE = FOCUS_SLOTS;
+
+/**
+ * Stands for the walk, so that the optimizer sees a rule's expression as the body of a loop over one document. It then
+ * moves absolute paths and their like out of the loop, and answers joins from an index.
+ */
+const FOR_EACH_NODE: Instruction = {
+  name: "for each node",
+  depends: 0,
+  usage: () => LOOP | FOCUS | CONDITIONAL,
+  binds: () => true,
+  staysInTree: true,
+  type: () => ANY_SEQUENCE,
+};
+
+/** An expression that is compiled by its first run. */
+export class Lazy<Result> {
+  run: (frame: Frame) => Result;
+
+  /** `expr` is bound, and no more. */
+  constructor(readonly expr: Expr, compile: () => (frame: Frame) => Result) {
+    this.run = (frame) => (this.run = failingLater(compile))(frame);
+  }
+}
+
+/** A type error is a failure of each node that meets it, whether it is found before the expression runs or as it does. */
+function failingLater<Result>(compile: () => (frame: Frame) => Result): (frame: Frame) => Result {
+  try {
+    return compile();
+  } catch (error) {
+    if (!isRuleError(error)) throw error;
+    return () => {
+      throw error;
+    };
+  }
+}
+
+function isRuleError(error: unknown): error is XylemError {
+  return error instanceof XylemError && !(error instanceof LimitError);
+}
+
+/** The layout of a schema's frame. It grows as expressions are compiled. */
+export class Layout {
+  readonly routine: Routine = new Routine(
+    () => emptySequence({ source: { text: "" }, start: 0, end: 0 }),
+    [],
+    true,
+    false,
+  );
+
+  constructor(readonly optimize: boolean) {
+    this.routine.allocate(FOCUS_SLOTS);
+  }
+
+  newFrame(evaluation: Evaluation): Frame {
+    const frame = this.routine.newFrame(evaluation);
+    for (const focus of [DOCUMENT, NODE]) frame.slots[focus + FOCUS_POSITION] = frame.slots[focus + FOCUS_SIZE] = 1;
+    evaluation.budget.keep(frame.slots);
+    return frame;
+  }
+}
+
+/** The variables that the expressions of one rule see. */
+export class Scope {
+  readonly #variables: Variable[] = [];
+  readonly #values: Expr[] = [];
+  /** Those of the variables whose values differ from node to node. */
+  readonly #varying: Variable[] = [];
+  #compiler: Compiler | undefined;
+
+  constructor(readonly layout: Layout, readonly globals: Globals) {}
+
+  /** Adds a variable of the rule. It is computed for a node when it is first read. */
+  declare(variable: Variable, value: Expr): void {
+    this.#values.push(this.#bind(value));
+    this.#variables.push(variable);
+  }
+
+  test(expr: Expr): Lazy<boolean> {
+    return this.#lazy(expr, (compiler, body) => compiler.boolean(body));
+  }
+
+  value(expr: Expr): Lazy<Value> {
+    return this.#lazy(expr, (compiler, body) => compiler.value(body));
+  }
+
+  #bind(expr: Expr): Expr {
+    return bind(expr, this.globals, this.#variables);
+  }
+
+  #lazy<Result>(expr: Expr, compile: (compiler: Compiler, body: Expr) => (frame: Frame) => Result): Lazy<Result> {
+    const bound = this.#bind(expr);
+    return new Lazy(bound, () => {
+      const outer = this.#compiler ??= this.#compileVariables();
+      return compile(...this.#prepare(typeCheck(bound, ANY_NODE), outer));
+    });
+  }
+
+  #compileVariables(): Compiler {
+    const varying = this.#varying;
+    varying.length = 0;
+    return this.#variables.reduce((outer, variable, i) => {
+      const code = failingLater(() => {
+        const checked = typeCheck(this.#values[i], ANY_NODE);
+        const [compiler, body] = this.#prepare(checked, outer);
+        const varies = depends(body, ON_FOCUS | CREATES_NODES | HAS_EFFECTS) ||
+          propertiesOf(body).variables.some((used) => varying.includes(used));
+        if (varies) varying.push(variable);
+        return compiler.valueAs(body, variable.type = staticType(checked));
+      });
+      return remembering(outer, variable, code, NODE);
+    }, new Compiler(this.layout.routine, new Set()).withFocus(DOCUMENT));
+  }
+
+  /** What is left to do for each node, and a compiler that has what was moved out as variables. */
+  #prepare(checked: Expr, outer: Compiler): [Compiler, Expr] {
+    const variables = this.#varying.slice();
+    const loop: Expr = {
+      kind: "instruction",
+      at: checked.at,
+      instruction: FOR_EACH_NODE,
+      operands: [checked],
+      variables,
+    };
+    let expr = prepare(loop, this.layout.optimize);
+    let compiler = outer;
+    for (; expr.kind === "let"; expr = expr.body) {
+      compiler = remembering(compiler, expr.variable, compiler.valueAs(expr.value, expr.variable.type), DOCUMENT);
+    }
+    return [compiler.withFocus(NODE), (expr as ExprOf<"instruction">).operands[0]];
+  }
+}
+
+/** Binds a variable whose value, or error, is kept for as long as a focus stays on one node. */
+function remembering(compiler: Compiler, variable: Variable, code: Codes["value"], focus: number): Compiler {
+  const slot = compiler.routine.allocate(3);
+  const [computedFor, failure] = [slot + 1, slot + 2];
+  return compiler.bind(variable, slot, (frame) => {
+    const slots: (Value | TreeNode | XylemError)[] = frame.slots;
+    if (slots[computedFor] !== slots[focus]) {
+      try {
+        slots[slot] = code(frame);
+        slots[failure] = undefined;
+      } catch (error) {
+        if (!isRuleError(error)) throw error;
+        slots[failure] = error;
+      }
+      slots[computedFor] = slots[focus];
+    }
+    if (slots[failure] !== undefined) throw slots[failure];
+    return slots[slot] as Value;
+  });
+}
