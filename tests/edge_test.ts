@@ -17,6 +17,23 @@ Deno.test("the deno serve example streams answers, and refuses bad input with a 
     await check(origin, REQUESTS[0](1));
   }));
 
+Deno.test("the check example answers with the failures of a posted document", () =>
+  serve("../docs/examples/check.ts", ["-R"], async (origin) => {
+    const send = (body, query = "") => fetch(`${origin}/${query}`, { method: "POST", body });
+    const good = await send('<library><book id="a"><author/></book></library>');
+    assert.deepEqual([good.status, await good.json()], [200, { valid: true, failures: [] }]);
+    const unsigned = '<library><book id="a"><title>&lt;b></title></book></library>';
+    const bad = await send(unsigned);
+    assert.deepEqual([bad.status, (await bad.json()).failures], [422, [
+      { id: "has-author", flag: "fatal", message: '"<b>" has no author.', path: "/Q{}library[1]/Q{}book[1]" },
+    ]]);
+    assert.match(await (await send(unsigned, "?svrl")).text(), /<svrl:failed-assert id="has-author".*"&lt;b&gt;"/s);
+    const broken = await send("<library>");
+    assert.deepEqual([broken.status, (await broken.text()).slice(0, 8)], [400, "FODC0006"]);
+    const flood = await send(`<library>${"<book/>".repeat(60_000)}</library>`);
+    assert.deepEqual([flood.status, (await flood.text()).slice(0, 8)], [400, "XPDY0130"]);
+  }));
+
 Deno.test("the deno serve example answers 10,000 requests, 32 at a time, in flat memory", () =>
   serve("fixtures/measured_server.ts", ["--v8-flags=--expose-gc"], async (origin) => {
     let sent = 0;

@@ -5,7 +5,7 @@
 import { nearest } from "../compile/suggest.ts";
 import { Refusal } from "./terminal.ts";
 
-const SUBCOMMANDS = ["query", "explain", "repl"] as const;
+const SUBCOMMANDS = ["query", "check", "explain", "repl"] as const;
 export type Command = "evaluate" | typeof SUBCOMMANDS[number];
 
 export interface Option {
@@ -20,6 +20,7 @@ export interface Option {
 const EVALUATING: readonly Command[] = ["evaluate", "query"];
 const COMPILING: readonly Command[] = [...EVALUATING, "explain", "repl"];
 const PRINTING: readonly Command[] = [...EVALUATING, "repl"];
+const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check"];
 const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
 
 export const OPTIONS = {
@@ -30,11 +31,11 @@ export const OPTIONS = {
     commands: COMPILING,
   },
   "default-ns": { short: "d", help: "take the default namespace from the root element too", commands: COMPILING },
-  "var": { short: "v", value: "NAME=VALUE", help: "set $NAME; a numeral is a number", commands: COMPILING },
-  "string": { value: "NAME=VALUE", help: "set $NAME to a string, whatever it looks like", commands: COMPILING },
+  "var": { short: "v", value: "NAME=VALUE", help: "set $NAME; a numeral is a number", commands: WITH_VARIABLES },
+  "string": { value: "NAME=VALUE", help: "set $NAME to a string, whatever it looks like", commands: WITH_VARIABLES },
   "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
   "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
-  "input": { value: "xml|json", help: "the format of the input, if it is not to be detected", commands: ALL },
+  "input": { value: "xml|json", help: "the format of the input, if it is not to be detected", commands: COMPILING },
   "records": {
     short: "r",
     value: "PATH",
@@ -44,11 +45,13 @@ export const OPTIONS = {
   "strict": { help: "refuse the slips in XML that are forgiven by default", commands: ALL },
   "load-dtd": { help: "read external DTDs and entities from local files", commands: ALL },
   "text": { short: "t", help: "print the text of nodes, not their XML", commands: PRINTING },
-  "json": { short: "j", help: "print JSON, one value a line", commands: PRINTING },
+  "json": { short: "j", help: "print JSON, one value a line", commands: [...PRINTING, "check"] },
   "indent": { short: "i", help: "indent XML and JSON", commands: PRINTING },
   "with-filename": { short: "H", help: "put the file's name before each item", commands: EVALUATING },
   "null": { short: "0", help: "end each item with NUL, for xargs -0", commands: EVALUATING },
   "exit-status": { short: "e", help: "exit with 1 if every result is empty or false", commands: EVALUATING },
+  "phase": { value: "ID", help: "check only the patterns of a Schematron phase", commands: ["check"] },
+  "svrl": { help: "print the report of a Schematron check as SVRL", commands: ["check"] },
   "help": { short: "h", help: "show this help", commands: ALL },
   "version": { short: "V", help: "show the version", commands: ALL },
 } as const satisfies Record<string, Option>;

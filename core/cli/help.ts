@@ -12,6 +12,7 @@ export const HELP: string = `Query XML and JSON with XPath 3.1 and XQuery 3.1.
 Usage:
   xylem EXPRESSION [FILE…]          print the result, one item a line
   xylem query QUERY.xq [FILE…]      run the XQuery in a file
+  xylem check RULES [FILE…]         check against Schematron, or the assertions of an XSD
   xylem explain EXPRESSION [FILE]   show how an expression would run
   xylem repl [FILE]                 try expressions, with history and completion
 
@@ -29,6 +30,7 @@ Examples:
   xylem -H 'count(//error)' logs/*.xml.gz
   xylem --records /feed/entry '*:title/text()' huge.xml.gz
   xylem '?dependencies => map:keys()' package.json
+  xylem check rules.sch invoices/*.xml
 
 Exit status: 0 fine, 1 a check failed, 2 an error.
 `;

@@ -69,6 +69,7 @@ export async function forEachInput(files: readonly string[], work: (file: string
 export function parseOptionsFor(file: string, invocation: Invocation): ParseOptions {
   return {
     baseUri: file === STANDARD_INPUT ? undefined : uriOf(file),
+    locations: invocation.command === "check",
     strict: invocation.has("strict"),
     resolve: invocation.has("load-dtd") ? resolveWithEntities : undefined,
     limits: { bytes: Infinity },

@@ -11,6 +11,7 @@ import { ClosedOutput, flush, print, report, Status } from "./terminal.ts";
 const COMMANDS: Readonly<Record<Command, (invocation: Invocation) => Promise<Status>>> = {
   evaluate: query,
   query,
+  check: async (invocation) => (await import("./check.ts")).check(invocation),
   explain,
   repl: async (invocation) => (await import("./repl.ts")).repl(invocation),
 };

@@ -27,7 +27,7 @@ import { advise, tell } from "./terminal.ts";
 
 const ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
 /** With a leading zero it is a code, such as that of a post office, and stays text. */
-const NUMERAL = /^-?(0|[1-9]\d*)(\.\d+)?$/;
+export const NUMERAL: RegExp = /^-?(0|[1-9]\d*)(\.\d+)?$/;
 const DEFAULT_NAMESPACES =
   "distinct-values(//*[namespace-uri()][name() = local-name()]/namespace-uri())[position() le 4]";
 /** Advice must not take long. */

@@ -1,0 +1,94 @@
+/**
+ * `xylem check`.
+ * @module
+ */
+import { evaluate, parseXml, type XmlNode } from "../../mod.ts";
+import {
+  compileAssertions,
+  compileSchematron,
+  type Failure,
+  type Report,
+  type SchematronReport,
+} from "../rules/mod.ts";
+import { NS } from "../values/qname.ts";
+import { type Invocation, refuse } from "./arguments.ts";
+import { readNamed, uriOf } from "./files.ts";
+import { forEachInput, nameOf, readDocument } from "./inputs.ts";
+import { evaluateOptionsFor, NUMERAL, untypedValue } from "./program.ts";
+import { advise, paint, pathFor, print, report, Status } from "./terminal.ts";
+
+type Checker = (document: XmlNode) => Report | SchematronReport;
+
+const SCHEMATRON_OPTIONS = ["phase", "svrl", "var", "string"] as const;
+
+export async function check(invocation: Invocation): Promise<Status> {
+  const path = invocation.subject("The file of rules");
+  if (invocation.has("json") && invocation.has("svrl")) refuse("--json and --svrl cannot be used together");
+  const rules = readNamed(path);
+  let checker: Checker;
+  try {
+    checker = compileRules(rules, uriOf(path), invocation);
+  } catch (error) {
+    report(error, path);
+    return Status.Error;
+  }
+  return await forEachInput(invocation.operands.slice(1), async (file) => {
+    const document = await readDocument(file, invocation.with("input", "xml")) as XmlNode;
+    const outcome = checker(document);
+    printReport(outcome, file, invocation);
+    if ("firedRules" in outcome && outcome.firedRules === 0) {
+      advise(`${nameOf(file)}: No rule applies to this document, so nothing was checked. Compare the namespaces.`);
+    }
+    document.dispose();
+    return outcome.valid ? Status.Fine : Status.Failed;
+  });
+}
+
+/** The language is told by the outermost element, whatever the file is called. */
+function compileRules(rules: Uint8Array, baseUri: string, invocation: Invocation): Checker {
+  const options = evaluateOptionsFor(invocation);
+  const { resolve } = options;
+  if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== NS.xs) {
+    const schematron = compileSchematron(rules, { baseUri, resolve, phase: invocation.value("phase") });
+    const variables = Object.fromEntries([
+      ...invocation.pairs("var").map((
+        [name, text],
+      ) => [name, NUMERAL.test(text) ? evaluate(text) : untypedValue(text)]),
+      ...invocation.pairs("string"),
+    ]);
+    return (document) => schematron.check(document, { ...options, variables });
+  }
+  const misplaced = SCHEMATRON_OPTIONS.find((name) => invocation.has(name));
+  if (misplaced !== undefined) refuse(`--${misplaced} applies only to Schematron, and this is an XML Schema`);
+  const assertions = compileAssertions(rules, { baseUri, resolve });
+  advise("Checking assertions and simple types only. Content models and identity constraints are not checked.");
+  return (document) => assertions.check(document, options);
+}
+
+function printReport(outcome: Report, file: string, invocation: Invocation): void {
+  if (invocation.has("svrl")) return print(`${(outcome as SchematronReport).toSvrl()}\n`);
+  const failures = outcome.failures.map((failure) => placed(failure, file));
+  if (invocation.has("json")) {
+    return print(`${JSON.stringify({ file: nameOf(file), valid: outcome.valid, failures })}\n`);
+  }
+  for (const { file, line = 1, column = 1, role, flag = role ?? "error", id = "-", message } of failures) {
+    const colour = /^(warn|info)/i.test(flag) ? "yellow" : "red";
+    print(`${paint("bold", `${file}:${line}:${column}:`)} ${paint(colour, flag)} ${id} ${message}\n`);
+  }
+}
+
+type PlacedFailure = Omit<Failure, "node" | "error"> & Pick<XmlNode, "line" | "column"> & {
+  readonly file: string;
+  readonly role?: string;
+  /** The code of the error. */
+  readonly error: string | undefined;
+};
+
+/** A pattern may check another document than the one that was named. */
+function placed({ node, error, ...rest }: Failure, input: string): PlacedFailure {
+  let root = node;
+  while (root.parent !== undefined) root = root.parent;
+  const uri = root.documentUri;
+  const file = uri === undefined || uri === uriOf(input) ? nameOf(input) : pathFor(uri);
+  return { file, line: node.line, column: node.column, ...rest, error: error?.code };
+}
