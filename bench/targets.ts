@@ -6,6 +6,7 @@ export const TARGET_PEERS = {
   xpath31: "SaxonJS",
   xmark: "fontoxpath",
   compile: "fontoxpath",
+  rules: "libxml2-wasm",
 } as const;
 
 export type Group = keyof typeof TARGET_PEERS;
