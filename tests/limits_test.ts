@@ -127,6 +127,8 @@ Deno.test("steps count in the kernel, in built-in functions, in constants and in
     "count(distinct-values(reverse(1 to 1000000)))",
     "count(sort(reverse(1 to 100000), (), string#1))",
     "matches(string-join((1 to 40) ! 'a'), '^(a+)+\\1b$')",
+    "let $a := string-join((1 to 1000) ! 'aaaaaaaaaa') return contains($a || $a, $a || 'b')",
+    "(1 to 500) ! xylem:function-available('f' || .)",
     "count((1 to 10000000000)[. mod 2 = 2])",
     "(1 to 100) ! xylem:evaluate('count((1 to 1000)[. mod 2 = 0])')",
     "(1 to 100) ! t:inner()",
@@ -135,6 +137,12 @@ Deno.test("steps count in the kernel, in built-in functions, in constants and in
     "try { count((1 to 10000000000)[. = 0]) } catch * { 'swallowed' }",
   ];
   for (const source of sources) assert.throws(() => evaluate(source, document, options), refusedBy("steps"), source);
+});
+
+Deno.test("the search for a long part, which counts its steps, passes false starts", () => {
+  const variables = { part: `${"ab".repeat(20)}c`, text: `x${"ab".repeat(23)}cy` };
+  const source = "substring-before($text, $part), substring-after($text, $part), contains($text, $part || 'z')";
+  assert.deepEqual(run(source, undefined, { variables }).toArray(), ["xababab", "y", false]);
 });
 
 Deno.test("no limit can be caught, by a query or by its host function", () => {

@@ -10,6 +10,7 @@ import { parseSequenceType } from "../syntax/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { type Atomic, type Integer, payloadOf } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
+import { spend } from "../values/budget.ts";
 import { convertValue } from "../values/conversion.ts";
 import { fail } from "../values/error.ts";
 import type { Item, Value } from "../values/items.ts";
@@ -43,7 +44,9 @@ export const dynamicFunctions: readonly Builtin[] = [
 
 export function isFunctionAvailable({ functions }: StaticContext, name: QName, arity?: number): boolean {
   if (arity !== undefined) return arity >= 0 && functions.bind(name, arity) !== undefined;
-  return functions.list().some((definition) =>
+  const all = functions.list();
+  spend(all.length);
+  return all.some((definition) =>
     definition.name.equals(name) && acceptsArity(definition, definition.parameters.length)
   );
 }

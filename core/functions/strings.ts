@@ -1,7 +1,7 @@
 import type { Call } from "../expr/dynamic_context.ts";
 import type { Atomic, Integer } from "../values/atomic.ts";
 import { checkBytes, checkItems, spend } from "../values/budget.ts";
-import { CODEPOINT_COLLATION, type Collation } from "../values/collation.ts";
+import { CODEPOINT_COLLATION, type Collation, indexOf } from "../values/collation.ts";
 import { fail, quote } from "../values/error.ts";
 import { arrayOf, type Items } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
@@ -74,7 +74,7 @@ export const stringFunctions: readonly Builtin[] = [
   defineSearch(
     "contains",
     "xs:boolean",
-    (text, part) => read(text).includes(part),
+    (text, part) => indexOf(text, part) >= 0,
     (text, part, collation) => collation.find(text, part, "first") !== undefined,
   ),
   defineSearch(
@@ -133,13 +133,6 @@ function read(text: string): string {
   return text;
 }
 
-/** Charges only for the text that is passed, so that taking a string apart from the front costs its length once. */
-function indexOf(text: string, part: string): number {
-  const start = text.indexOf(part);
-  spend((start < 0 ? text.length : start + part.length) >> 4);
-  return start;
-}
-
 function codepointsToString(codePoints: Items<Integer>): string {
   spend(codePoints.length);
   for (let i = 0; i < codePoints.length; i++) {
@@ -156,7 +149,7 @@ function containsToken(input: Items<string>, token: string, collation: Collation
   if (token === "") return false;
   for (const text of input) {
     spend(1 + (text.length >> 2));
-    if (collation === CODEPOINT_COLLATION && !text.includes(token)) continue;
+    if (collation === CODEPOINT_COLLATION && indexOf(text, token) < 0) continue;
     if (splitOnWhitespace(text).some((candidate) => collation.compare(candidate, token) === 0)) return true;
   }
   return false;

@@ -58,9 +58,24 @@ export function customCollation(uri: string, order: (a: string, b: string) => nu
   return { uri, compare, find: (text, part, from) => findCollationUnits(text, part, from, compare) };
 }
 
+/** The engine's search can take the product of the two lengths and cannot be stopped, so it gets no more than this. */
+const LONGEST_PROBE = 32;
+
+/** Charges only for the text that is passed, so that taking a string apart from the front costs its length once. */
+export function indexOf(text: string, part: string): number {
+  const probe = part.length <= LONGEST_PROBE ? part : part.slice(0, LONGEST_PROBE);
+  let start = text.indexOf(probe);
+  while (start >= 0 && part.length > LONGEST_PROBE && text.slice(start, start + part.length) !== part) {
+    spend(part.length >> 4);
+    start = text.indexOf(probe, start + 1);
+  }
+  spend((start < 0 ? text.length : start + part.length) >> 4);
+  return start;
+}
+
 function findCodepoints(text: string, part: string, from: Anchor): Match | undefined {
-  spend((from === "first" ? text : part).length >> 4);
-  const start = from === "first" ? text.indexOf(part) : from === "start" ? 0 : text.length - part.length;
+  spend(part.length >> 4);
+  const start = from === "first" ? indexOf(text, part) : from === "start" ? 0 : text.length - part.length;
   return start >= 0 && text.startsWith(part, start) ? [start, start + part.length] : undefined;
 }
 
