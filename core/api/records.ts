@@ -4,7 +4,6 @@
  */
 import { Verdict } from "../../wasm/parse_status.ts";
 import { XmlReader } from "../tree/reader.ts";
-import { WINDOW } from "../tree/reader_input.ts";
 import { Place, type Plan, Sieve } from "../tree/sieve.ts";
 import { fail, quote } from "../values/error.ts";
 import { isNCName } from "../values/names.ts";
@@ -27,6 +26,9 @@ interface Step {
   readonly prefix?: string;
   readonly local?: string;
 }
+
+/** How much is read before its records are given. Those that wait outlive collections, for which V8 enlarges its heap. */
+const BATCH = 2 ** 12;
 
 const STEP = /\s*(\|)?\s*(\/{0,2})\s*(?:Q\{([^{}]*)\}|([^\s/|:[(]+):)?([^\s/|:[(]+)\s*/y;
 
@@ -65,8 +67,8 @@ async function* read(chunks: AsyncIterable<Uint8Array | string>, reader: XmlRead
   };
   try {
     for await (const chunk of chunks) {
-      for (let start = 0; start < chunk.length; start += WINDOW) {
-        const end = start + WINDOW;
+      for (let start = 0; start < chunk.length; start += BATCH) {
+        const end = start + BATCH;
         const window = typeof chunk === "string" ? chunk.slice(start, end) : chunk.subarray(start, end);
         for (const record of give(() => reader.write(window))) yield record;
       }

@@ -15,7 +15,11 @@ const LARGE = 2 ** 18;
 
 let budget = DEFAULT_MEMORY_BUDGET;
 let residentBytes = 0;
-const residents = new Set<Block>();
+/**
+ * In no order. It is not a `Set`, because the old copies that V8 leaves of one as it changes would keep every block that
+ * passed through alive until a full collection.
+ */
+const residents: Block[] = [];
 /** Counts the bytes of the tables that have been made, so a table's age is how much was made since its last use. */
 let clock = 0;
 /** How much of `residentBytes` was spared when room was last made, and the time until which all that is. */
@@ -36,6 +40,8 @@ export class Block {
   #nameIndex = 0;
   #stored: Uint8Array | undefined;
   #registered = false;
+  /** Its index in `residents`, or -1. */
+  #seat = -1;
 
   /** Takes over a finished or growing table that the kernel made. */
   constructor(address: number) {
@@ -112,13 +118,18 @@ export class Block {
     try {
       makeRoom(size, 0);
     } finally {
-      residents.add(this);
+      this.#seat = residents.push(this) - 1;
       residentBytes += size;
     }
   }
 
   #leave(): void {
-    if (residents.delete(this)) residentBytes -= this.size;
+    if (this.#seat >= 0) {
+      const last = residents.pop()!;
+      if (last !== this) residents[last.#seat = this.#seat] = last;
+      this.#seat = -1;
+      residentBytes -= this.size;
+    }
     if (this.size >= LARGE) sparedUntil = 0;
     if (this.#nameIndex !== 0) kernel.releaseNameIndex(this.#nameIndex);
     this.#nameIndex = 0;
