@@ -141,6 +141,10 @@ Deno.test("limits stop runaway matching and runaway results", () => {
   assertMatches("^(a+)+b", "", ["aab"], ["aa"]);
 });
 
+Deno.test("a class of astral characters matches before the end", () => {
+  for (const pattern of ["[𝄞]a$", "[𝄞b]{2}a$", "\\p{So}a$"]) assert.ok(compileRegex(pattern).test("a𝄞𝄞a"), pattern);
+});
+
 Deno.test("a long run of line anchors compiles", () => {
   const regex = compileRegex(`${"^".repeat(600)}b${"$".repeat(600)}`, "m");
   assert.deepEqual(["a\nb\nc", "ab"].map((text) => regex.test(text)), [true, false]);

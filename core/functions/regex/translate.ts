@@ -11,7 +11,8 @@ import type { Anchor, Term } from "./tree.ts";
  */
 const ANCHORS: Record<Anchor, string> = {
   start: "^",
-  end: "$",
+  // Before a bare `$`, V8 may start too near the end for a class that holds a character of two units.
+  end: "(?=$)",
   lineStart: "(?<=^|\\n(?!$))",
   lineEnd: "(?=\\n|(?<!\\n)$)",
 };
