@@ -131,6 +131,13 @@ Deno.test("targets share the cache, also where their namespaces come from nodes"
   assert.deepEqual(cached.cacheStats(), { size: 3, hits: 4, misses: 3 });
 });
 
+Deno.test("each node gives the namespaces of its own scope", () => {
+  const scoped = parseXml(`<a xmlns:p="1"><b c=""><d xmlns:p="2"><e/>t</d><f xmlns:q="3"/><g/></b></a>`);
+  const source =
+    `(/, //node(), //@*) ! xylem:evaluate("namespace-uri-from-QName(xs:QName('p:a'))", map { 'namespace-context': . })`;
+  assert.equal(evaluate(source, scoped).string(), "1 1 1 2 2 2 1 1 1");
+});
+
 Deno.test("the cache holds 100 expressions, and fewer long ones", () => {
   const cached = evaluator();
   for (let i = 0; i < 150; i++) cached.evaluate(String(i));

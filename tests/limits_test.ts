@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { compileStylesheet } from "../core/xslt/mod.ts";
 import { compile, evaluate, library, parseXml, XylemError } from "../mod.ts";
 import { measure } from "./child.ts";
 import { hostileQueries, refusalOf } from "./hostile.ts";
@@ -128,6 +129,7 @@ Deno.test("steps count in the kernel, in built-in functions, in constants and in
     "count(sort(reverse(1 to 100000), (), string#1))",
     "matches(string-join((1 to 40) ! 'a'), '^(a+)+\\1b$')",
     "let $a := string-join((1 to 1000) ! 'aaaaaaaaaa') return contains($a || $a, $a || 'b')",
+    "(1 to 3000) ! (xs:dayTimeDuration('PT1S') * .)",
     "(1 to 500) ! xylem:function-available('f' || .)",
     "count((1 to 10000000000)[. mod 2 = 2])",
     "(1 to 100) ! xylem:evaluate('count((1 to 1000)[. mod 2 = 0])')",
@@ -170,6 +172,14 @@ Deno.test("limits given to compile are the defaults of each evaluation, in every
   await assert.rejects(new Response(endless.stream()).text(), refusedBy("steps"));
 });
 
+Deno.test("a limit that is misspelt, or not a number, is not ignored", () => {
+  for (const limits of [{ step: 10 }, { steps: "10" }, { steps: NaN }, { items: -1 }]) {
+    for (const use of [() => compile("1", { limits }), () => run("1", limits), () => parseXml("<a/>", { limits })]) {
+      assert.throws(use, { code: "XYLM0001" });
+    }
+  }
+});
+
 Deno.test("the defaults grow with the input, and a limit that is set does not", () => {
   const xml = `<a>${"x".repeat(2_000_000)}</a>`;
   const document = parseXml(xml);
@@ -189,6 +199,9 @@ Deno.test("the defaults grow with the input, and a limit that is set does not", 
     assert.throws(() => evaluate(`${source} + 8`, context, options), /the limit "items" is 5250000/, text);
     assert.throws(() => evaluate(source, context, { ...options, limits: { items: 5e6 } }), refusedBy("items"), text);
   }
+  const sheet = compileStylesheet(`<n xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+    <xsl:value-of select="count(reverse((0, 2 to 3250000 + string-length(.))))"/></n>`);
+  assert.equal(sheet.transform(document).number(), 5_250_000);
   const made = "1 to 3250000 + string-length($echo(string-join((1 to 200000) ! '0123456789')))";
   assert.throws(() => evaluate(made, null, { variables: { echo } }), /the limit "items" is 5000000/);
 });

@@ -2,7 +2,7 @@
  * From {@link CompileOptions} to what the compiler takes.
  * @module
  */
-import type { ContextKey } from "../compile/cache.ts";
+import { type ContextKey, keyOfNamespaces } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../expr/declarations.ts";
 import { BARE_CONTEXT, findCollation, type StaticContext } from "../expr/static_context.ts";
@@ -155,9 +155,7 @@ export function keyOf(options: CompileOptions | undefined, untyped: readonly str
   addAll(10, collations);
   if (decimalFormats !== undefined) add(11, JSON.stringify(decimalFormats));
   if (functions !== undefined) key.push(12, ...[functions].flat());
-  if (namespaceContext !== undefined) {
-    for (const [prefix, uri] of namespacesFor({ namespaceContext })) key.push(13, prefix, uri);
-  }
+  if (namespaceContext !== undefined) add(13, keyOfNamespaces(namespacesFor({ namespaceContext })));
   add(14, limits?.length);
   add(15, limits?.nesting);
   return key;

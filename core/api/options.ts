@@ -4,9 +4,10 @@
  */
 import type { DecimalFormat } from "../expr/static_context.ts";
 import type { SerializationParameters } from "../serialize/mod.ts";
-import type { SyntaxLimits } from "../syntax/mod.ts";
+import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/mod.ts";
 import type { DomNode } from "../tree/dom.ts";
-import type { Limits } from "../values/budget.ts";
+import { DEFAULT_DOCUMENT_LIMITS } from "../tree/parse.ts";
+import { DEFAULT_LIMITS, type Limits } from "../values/budget.ts";
 import type { FunctionLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import type { XmlNode } from "./node.ts";
@@ -92,9 +93,13 @@ export function mergeLimits<Given extends object>(
   return merged;
 }
 
-/** A limit that is not a number would be no limit at all, and nobody would notice. */
+/** Those of expressions and of documents, since one object may serve for both. */
+const LIMITS = new Set(Object.keys({ ...DEFAULT_LIMITS, ...DEFAULT_SYNTAX_LIMITS, ...DEFAULT_DOCUMENT_LIMITS }));
+
+/** A limit that is misspelt, or not a number, would be no limit at all, and nobody would notice. */
 export function checkLimits<Given extends object | undefined>(limits: Given): Given {
   for (const name in limits) {
+    if (!LIMITS.has(name)) misuse("The name of a limit", `one of ${[...LIMITS].join(", ")}`, name);
     const limit = (limits as Record<string, unknown>)[name];
     if (limit !== undefined && !(typeof limit === "number" && limit >= 0)) {
       misuse(`The limit "${name}"`, "a number, 0 or more", limit);

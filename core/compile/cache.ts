@@ -1,3 +1,4 @@
+import type { Namespaces } from "../values/qname.ts";
 import type { Source } from "../values/source.ts";
 
 /** All of the static context that a compiled expression depends on, as values that `===` can compare. */
@@ -114,6 +115,15 @@ export class ExpressionCache {
     else this.#newest.newer = entry;
     this.#newest = entry;
   }
+}
+
+const namespaceKeys = new WeakMap<Namespaces, string>();
+
+/** A part of a key that is the same for the same bindings. It is made once for each set of them. */
+export function keyOfNamespaces(namespaces: Namespaces): string {
+  let key = namespaceKeys.get(namespaces);
+  if (key === undefined) namespaceKeys.set(namespaces, key = JSON.stringify([...namespaces]));
+  return key;
 }
 
 function isSameKey(a: ContextKey, b: ContextKey): boolean {

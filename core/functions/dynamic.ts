@@ -2,23 +2,26 @@
  * Xylem's own functions, which look at the static context or evaluate in it.
  * @module
  */
+import { NO_ROW } from "../../wasm/layout.ts";
 import { acceptsArity } from "../expr/declarations.ts";
 import type { Call } from "../expr/dynamic_context.ts";
 import type { Target } from "../expr/runtime.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
+import { declarationsOf } from "../tree/send.ts";
 import { type Atomic, type Integer, payloadOf } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
 import { spend } from "../values/budget.ts";
 import { convertValue } from "../values/conversion.ts";
 import { fail } from "../values/error.ts";
-import type { Item, Value } from "../values/items.ts";
+import { firstOf, type Item, type Value } from "../values/items.ts";
+import { LruCache } from "../values/lru.ts";
 import type { MapItem } from "../values/map.ts";
 import { describe } from "../values/matching.ts";
 import { isNCName, splitQName } from "../values/names.ts";
 import { type Namespaces, QName, STANDARD_NAMESPACES } from "../values/qname.ts";
-import { ANY_ITEM, ANY_MAP, ANY_NODE, type ItemType, optional } from "../values/sequence_type.ts";
+import { ANY_ITEM, ANY_MAP, ANY_NODE, optional, type SequenceType } from "../values/sequence_type.ts";
 import { resolveUri } from "../values/uri.ts";
 import { type Builtin, defineContextual } from "./define.ts";
 
@@ -58,30 +61,53 @@ export function namespacesOf(node: TreeNode): Namespaces {
     : node.kind === "element"
     ? node
     : node.parent();
-  return new Map([...STANDARD_NAMESPACES, ...element?.namespaces() ?? []]);
+  if (element === undefined) return STANDARD_NAMESPACES;
+  // Elements that declare nothing share the scope of an ancestor.
+  const { table } = element;
+  let row = element.index;
+  for (; declarationsOf(table, row).size === 0 && table.parent(row) !== NO_ROW; row = table.parent(row)) spend(1);
+  const scopes = table.derived(recentScopes);
+  let scope = scopes.get(row);
+  if (scope === undefined) scopes.set(row, scope = new Map([...STANDARD_NAMESPACES, ...element.namespaces()]));
+  return scope;
 }
 
-const OPTIONS = ["context-item", "with-params", "namespace-context", "base-uri", "as"];
+function recentScopes(): LruCache<number, Namespaces> {
+  return new LruCache(16);
+}
 
-function evaluate(call: Call, text: string, options?: MapItem): Value {
-  for (const { key } of options?.entries() ?? []) {
-    if (OPTIONS.includes(payloadOf<string>(key))) continue;
-    fail("XPTY0004", `xylem:evaluate() has no option ${describe(key)}`, {
-      hint: `Its options are ${OPTIONS.join(", ")}.`,
+const OPTIONS = new Map<string, SequenceType>([
+  ["context-item", optional(ANY_ITEM)],
+  ["with-params", optional(ANY_MAP)],
+  ["namespace-context", optional(ANY_NODE)],
+  ["base-uri", optional(xs.string)],
+  ["as", optional(xs.string)],
+]);
+
+interface EvaluateOptions {
+  "context-item"?: Item;
+  "with-params"?: MapItem;
+  "namespace-context"?: TreeNode;
+  "base-uri"?: Atomic;
+  as?: Atomic;
+}
+
+function readOptions(map: MapItem | undefined): EvaluateOptions {
+  const options: Record<string, Item | undefined> = {};
+  for (const { key, value } of map?.entries() ?? []) {
+    const name = payloadOf<string>(key);
+    const type = OPTIONS.get(name) ?? fail("XPTY0004", `xylem:evaluate() has no option ${describe(key)}`, {
+      hint: `Its options are ${[...OPTIONS.keys()].join(", ")}.`,
     });
+    options[name] = firstOf(convertValue(value, type, { code: "XPTY0004", subject: `The option ${name}` }));
   }
-  const option = <Kind>(name: string, type: ItemType): Kind | undefined => {
-    const value = options?.get(name);
-    return value === undefined
-      ? undefined
-      : convertValue(value, optional(type), { code: "XPTY0004", subject: `The option ${name}` }) as Kind;
-  };
+  return options;
+}
+
+function evaluate(call: Call, text: string, map?: MapItem): Value {
+  const options = readOptions(map);
+  const { "namespace-context": node, "base-uri": base, as } = options;
   let context = call.staticContext;
-  const [node, base, as] = [
-    option<TreeNode>("namespace-context", ANY_NODE),
-    option<Atomic>("base-uri", xs.string),
-    option<Atomic>("as", xs.string),
-  ];
   if (node !== undefined) context = { ...context, namespaces: namespacesOf(node) };
   if (base !== undefined) {
     const uri = payloadOf<string>(base);
@@ -90,8 +116,8 @@ function evaluate(call: Call, text: string, options?: MapItem): Value {
   const target: Target = {
     text,
     context,
-    contextItem: option<Item>("context-item", ANY_ITEM),
-    parameters: option<MapItem>("with-params", ANY_MAP)?.entries().map(({ key, value }) => ({
+    contextItem: options["context-item"],
+    parameters: options["with-params"]?.entries().map(({ key, value }) => ({
       name: nameFrom(key, call.staticContext.namespaces, "", "The name of a parameter"),
       value,
     })) ?? [],

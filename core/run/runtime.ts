@@ -3,7 +3,7 @@
  * @module
  */
 import { bind, functionReference, NO_GLOBALS } from "../compile/bind.ts";
-import type { ContextKey, ExpressionCache } from "../compile/cache.ts";
+import { type ContextKey, type ExpressionCache, keyOfNamespaces } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import { typeCheck } from "../compile/type_check.ts";
 import { requireSimple } from "../compile/updating.ts";
@@ -99,10 +99,9 @@ function keyOf({ context, parameters }: Target, limits: SyntaxLimits | undefined
     decimalFormats,
     xpath1,
     optimize,
-    parameters.length,
+    keyOfNamespaces(context.namespaces),
   ];
   for (const { name } of parameters) key.push(name.key);
-  for (const [prefix, uri] of context.namespaces) key.push(prefix, uri);
   return key;
 }
 

@@ -4,6 +4,7 @@
  */
 import { type Atomic, type Payload, payloadOf, Typed, typeOf } from "./atomic.ts";
 import { type AtomicType, xs } from "./atomic_types.ts";
+import { spend } from "./budget.ts";
 import type { DateTime } from "./date_time.ts";
 import { Decimal } from "./decimal.ts";
 import { Duration } from "./duration.ts";
@@ -24,6 +25,7 @@ type Rule = readonly [
 
 /** The fraction digits of a second that scaling a duration keeps, at least. */
 const SECOND_DIGITS = 9;
+const STEPS_OF_AN_OPERATION = 10;
 
 let rules: readonly Rule[] | undefined;
 
@@ -65,6 +67,7 @@ export function calendarArithmetic(
   b: Atomic,
   timezone: number,
 ): Atomic | undefined {
+  spend(STEPS_OF_AN_OPERATION);
   for (const [left, symbol, right, result, apply] of allRules()) {
     if (symbol === operator && typeOf(a).derivesFrom(left) && typeOf(b).derivesFrom(right)) {
       return new Typed(result, apply(a, b, timezone));

@@ -3,7 +3,7 @@
  * @module
  */
 import { environmentOf } from "../api/environment.ts";
-import { OptionsHost } from "../api/host.ts";
+import { admitted, OptionsHost } from "../api/host.ts";
 import { awaitingHost, callHost } from "../api/host_calls.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
 import { misuse } from "../api/misuse.ts";
@@ -122,7 +122,7 @@ function sequenceFor({ items, parameters, send }: FinalResult): Sequence {
 
 function parametersOf(given: Readonly<Record<string, Input>> | undefined): Parameters | undefined {
   return given &&
-    new Parameters(Object.entries(given).map(([name, input]) => [QName.fromKey(name).key, fromInput(input)]));
+    new Parameters(Object.entries(given).map(([name, input]) => [QName.fromKey(name).key, admitted(fromInput(input))]));
 }
 
 let stylesheetOf: (sheet: Sheet) => Stylesheet;
@@ -172,7 +172,9 @@ export class Stylesheet {
     const transformation = this.#begin(options, false);
     return this.#step(transformation, () => {
       const definition = entryFunction(this.#sheet, functionName(name, this.#names), args.length);
-      const values = definition.parameters.map(({ type, purpose }, i) => convertInput(args[i], type, purpose!));
+      const values = definition.parameters.map(({ type, purpose }, i) =>
+        admitted(convertInput(args[i], type, purpose!))
+      );
       transformation.prime(undefined);
       const items = itemsOf(transformation.call(definition, values));
       return sequenceOf(items, parametersFor(transformation.definition({}), undefined, this.#sheet.version));
@@ -199,12 +201,16 @@ export class Stylesheet {
   }
 
   #entry(source: Input, options: TransformOptions): Entry {
-    const given = itemsOf(fromInput(source));
+    const given = itemsOf(admitted(fromInput(source)));
     const { initialSelection } = options;
     const hasSource = source !== undefined && source !== null;
     return {
       item: given.length === 1 ? given.at(0) : undefined,
-      selection: initialSelection !== undefined ? itemsOf(fromInput(initialSelection)) : hasSource ? given : undefined,
+      selection: initialSelection !== undefined
+        ? itemsOf(admitted(fromInput(initialSelection)))
+        : hasSource
+        ? given
+        : undefined,
       template: this.#key(options.initialTemplate),
       mode: this.#key(options.initialMode),
       parameters: parametersOf(options.templateParameters),

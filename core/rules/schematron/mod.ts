@@ -1,4 +1,5 @@
 import { contextOf } from "../../api/environment.ts";
+import { admitted } from "../../api/host.ts";
 import { checkLimits, type CompileOptions, type EvaluateOptions } from "../../api/options.ts";
 import { guarded } from "../../api/sequence.ts";
 import { evaluations, focusOn } from "../evaluation.ts";
@@ -45,7 +46,7 @@ export function compileSchematron(sch: string | Uint8Array, options: SchematronO
       const top = nodeToCheck(document);
       const evaluation = begin({ ...options, resolve: options.resolve ?? resolve });
       evaluation.focus = focusOn(top.root());
-      return evaluation.run(() => reportOf(schema, validate(top, evaluation)));
+      return evaluation.run(() => reportOf(schema, validate(admitted(top), evaluation)));
     },
   };
 }
