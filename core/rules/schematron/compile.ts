@@ -89,7 +89,7 @@ class PatternCompiler {
     const pattern: Pattern = {
       element,
       body,
-      documents: holder && scope.value(this.binding.documents(holder)),
+      documents: holder && scope.value(scope.bind(this.binding.documents(holder))),
       rules: [],
     };
     for (const rule of rules) pattern.rules.push(this.#rule(rule, pattern, scope));
@@ -101,7 +101,7 @@ class PatternCompiler {
     const contexts = this.binding.contexts(element).map(({ kinds, test, condition }) => ({
       kinds,
       test,
-      condition: condition && outer.test(condition),
+      condition: condition && outer.test(outer.bind(condition)),
     }));
     const scope = new Scope(this.layout, this.globals);
     const names = new Set<string>();
@@ -125,15 +125,15 @@ class PatternCompiler {
         this.#wording(element.instantiate(withId(id, outline[attribute], what, element).node), scope)
       );
     const holder = element.has("subject") ? element : rule.has("subject") ? rule : undefined;
-    const test = scope.test(binding.expression(element, "test"));
+    const test = scope.bind(binding.expression(element, "test"));
     const failsOn = element.kind === "report";
     return {
       element,
       content: this.#wording(element, scope).content,
-      test,
-      needs: binding.xslt.context.optimize ? namesNeeded(test.expr, failsOn) : [],
+      test: scope.test(test),
+      needs: binding.xslt.context.optimize ? namesNeeded(test, failsOn) : [],
       failsOn,
-      subject: holder && scope.value(nodesOf(binding.expression(holder, "subject"))),
+      subject: holder && scope.value(scope.bind(nodesOf(binding.expression(holder, "subject")))),
       diagnostics: wordings("diagnostics", "diagnostic"),
       properties: wordings("properties", "property"),
     };
@@ -141,7 +141,7 @@ class PatternCompiler {
 
   #wording(element: RuleElement, scope: Scope): Wording {
     const content = messageOf(element, this.binding);
-    return { element, content: content && scope.value(content) };
+    return { element, content: content && scope.value(scope.bind(content)) };
   }
 }
 

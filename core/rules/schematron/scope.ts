@@ -43,8 +43,7 @@ const FOR_EACH_NODE: Instruction = {
 export class Lazy<Result> {
   run: (frame: Frame) => Result;
 
-  /** `expr` is bound, and no more. */
-  constructor(readonly expr: Expr, compile: () => (frame: Frame) => Result) {
+  constructor(compile: () => (frame: Frame) => Result) {
     this.run = (frame) => (this.run = failingLater(compile))(frame);
   }
 }
@@ -98,28 +97,34 @@ export class Scope {
 
   /** Adds a variable of the rule. It is computed for a node when it is first read. */
   declare(variable: Variable, value: Expr): void {
-    this.#values.push(this.#bind(value));
+    this.#values.push(this.bind(value));
     this.#variables.push(variable);
   }
 
-  test(expr: Expr): Lazy<boolean> {
-    return this.#lazy(expr, (compiler, body) => compiler.boolean(body));
-  }
-
-  value(expr: Expr): Lazy<Value> {
-    return this.#lazy(expr, (compiler, body) => compiler.value(body));
-  }
-
-  #bind(expr: Expr): Expr {
+  /** What {@link test} and {@link value} take must have been through this. */
+  bind(expr: Expr): Expr {
     return bind(expr, this.globals, this.#variables);
   }
 
-  #lazy<Result>(expr: Expr, compile: (compiler: Compiler, body: Expr) => (frame: Frame) => Result): Lazy<Result> {
-    const bound = this.#bind(expr);
-    return new Lazy(bound, () => {
-      const outer = this.#compiler ??= this.#compileVariables();
-      return compile(...this.#prepare(typeCheck(bound, ANY_NODE), outer));
+  /** Long tests are mostly branches that few documents reach, so each waits. */
+  test(bound: Expr): Lazy<boolean> {
+    return new Lazy(() => {
+      if (bound.kind !== "logical") return this.#compile(bound, "boolean");
+      const [left, right] = [this.test(bound.left), this.test(bound.right)];
+      return bound.operator === "and"
+        ? (frame) => left.run(frame) && right.run(frame)
+        : (frame) => left.run(frame) || right.run(frame);
     });
+  }
+
+  value(bound: Expr): Lazy<Value> {
+    return new Lazy(() => this.#compile(bound, "value"));
+  }
+
+  #compile<M extends "boolean" | "value">(bound: Expr, mode: M): Codes[M] {
+    const outer = this.#compiler ??= this.#compileVariables();
+    const [compiler, body] = this.#prepare(typeCheck(bound, ANY_NODE), outer);
+    return compiler[mode](body) as Codes[M];
   }
 
   #compileVariables(): Compiler {
