@@ -43,3 +43,14 @@ Deno.test("more paths than fit in the kernel's area run on documents with many n
     paths.forEach((path, i) => assert.equal(path.first(document), i >= names ? 0 : i % 7 === 0 ? 2 : 1));
   }
 });
+
+Deno.test("a rare child among very many is found the same before and after its name is indexed", () => {
+  const line = (i) => `<line>${"<part/>".repeat(20)}${i % 1000 === 0 ? "<note>deep</note>" : ""}</line>`;
+  const lines = (from) => Array.from({ length: 4000 }, (_, i) => line(from + i)).join("");
+  const document = parseXml(`<r><note>a</note>${lines(1)}<note>b</note>${lines(2)}<note>c</note>${lines(3)}</r>`);
+  for (let run = 0; run < 5; run++) {
+    assert.equal(compile("/r/note").string(document), "a b c");
+    assert.equal(compile("/r/line[5000]/following-sibling::note").string(document), "c");
+    assert.equal(compile("count(/r/part)").first(document), 0);
+  }
+});

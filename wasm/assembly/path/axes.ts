@@ -4,14 +4,14 @@ import { NO_ROW, RowKind } from "../../layout";
 import { Move, STEP_GAP, STEP_MOVE, STEP_TEST, UNLIMITED } from "../../opcodes";
 import { holds } from "./conditions";
 import { keepAll } from "./filters";
-import { findRow, isNamed, passes, pushRows, seekRow } from "./node_tests";
+import { findListedChild, findRow, isNamed, passes, pushRows, ROWS_PER_ORIGIN, seekRow } from "./node_tests";
 import { canBeChild, charge, endOf, follow, kindOf, parentOf, rootOf, runNumber } from "./state";
 import { at, keepChildrenOf, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
 
 /** Where more rows than this remain, hopping over children's subtrees beats scanning them. */
 const LONG_SUBTREE = 128;
-/** Scanning this many rows costs about as much as gathering from one origin. */
-const ROWS_PER_ORIGIN = 96;
+/** After so many children that fail a test, the rest may be many too, and the index by name is worth asking. */
+const HOPS_BEFORE_INDEX = 64;
 
 /**
  * Rows from `low` up to `high` where a sideways step found nothing, in this run and under this parent or root. Without
@@ -102,8 +102,13 @@ function offer(filter: usize, row: i32): bool {
 /** The first child of `parent` that passes the test, from the row `row` on, or else the parent's end. */
 function findChild(test: usize, parent: i32, row: i32): i32 {
   const end = endOf(parent);
-  while (row < end) {
+  const start = row;
+  for (let hops = 0; row < end; hops++) {
     charge(1);
+    if (hops == HOPS_BEFORE_INDEX) {
+      const listed = findListedChild(test, parent, row, (end - row) / ((row - start) / hops));
+      if (listed != NO_ROW) return listed;
+    }
     const to = end - row > LONG_SUBTREE ? row + 16 : end;
     row = findRow(test, row, to);
     if (row == end) break;

@@ -1,6 +1,15 @@
 // Node tests: linking them to a table's names, and finding the rows that pass.
 
-import { KIND_MASK, NAME_LOCAL, NAME_RECORD_SIZE, NAME_SHIFT, NAME_URI, NOT_CHILD, Section } from "../../layout";
+import {
+  KIND_MASK,
+  NAME_LOCAL,
+  NAME_RECORD_SIZE,
+  NAME_SHIFT,
+  NAME_URI,
+  NO_ROW,
+  NOT_CHILD,
+  Section,
+} from "../../layout";
 import {
   ANY_STRING,
   PROGRAM_FIRST_TEST,
@@ -17,7 +26,7 @@ import {
 import { equalBytes, firstLanes, hashBytes } from "../bytes";
 import { lengthOf, startOf } from "../table";
 import { Entry, entryFor, positionOf } from "./name_index";
-import { cell, charge, follow, nameRecordOf, open, rowCount, tags } from "./state";
+import { cell, charge, endOf, follow, nameRecordOf, open, parentOf, rowCount, tags } from "./state";
 import { copyToHeap, pushFrom, put, reserve, setTop, top } from "./vectors";
 
 const NAME_MASK = -1 << NAME_SHIFT;
@@ -192,6 +201,26 @@ export function seekRow(test: usize, from: i32, to: i32): i32 {
   return found;
 }
 
+/**
+ * The first child of `parent` from the row `from` on that passes the test, or else the parent's end. It is `NO_ROW`
+ * unless the index has fewer rows to try than the `hops` over children that the caller expects.
+ */
+export function findListedChild(test: usize, parent: i32, from: i32, hops: i32): i32 {
+  const end = endOf(parent);
+  const entry = listFor(test, min(hops, (end - from) / ROWS_PER_ORIGIN) * ROWS_PER_ORIGIN, 0);
+  if (entry == null) return NO_ROW;
+  const first = positionOf(entry, from);
+  const last = positionOf(entry, end);
+  if (last - first > hops) return NO_ROW;
+  for (let position = first; position < last; position++) {
+    charge(1);
+    if (parentOf(cell(entry.rows, position)) == parent) return cell(entry.rows, position);
+  }
+  return end;
+}
+
+/** Scanning this many rows costs about as much as gathering from one origin. */
+export const ROWS_PER_ORIGIN = 96;
 /** Scanning this many rows is as quick as searching a list. */
 const NEAR = 64;
 
