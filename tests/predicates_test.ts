@@ -54,3 +54,9 @@ Deno.test("a rare child among very many is found the same before and after its n
     assert.equal(compile("count(/r/part)").first(document), 0);
   }
 });
+
+examples("a part that begins with a space is found at its first place", {})`
+  ("AB ", "XAB AB ", " AB ", "") ! contains(., " AB ") → false(), true(), true(), false()
+  ("xa a a", " a", "a", "aa") ! substring-before(. || "!", " a") → "xa", "", "", ""
+  (" ", "  ", " b") ! substring-after("a  b c", .) → " b c", "b c", " c"
+`;

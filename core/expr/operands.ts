@@ -42,7 +42,7 @@ export interface Instruction {
   usage(operand: number): Usage;
   /** Whether the expression's `variables` are in scope in that operand. */
   binds?(operand: number): boolean;
-  /** Whether any focus that it sets is a node in the tree of its own context node. */
+  /** Whether any focus that it sets, and any node that it gives, is in the tree of its own context node. */
   readonly staysInTree?: boolean;
   /** Adds checks and conversions to its operands, once they have their types. */
   check?(expr: ExprOf<"instruction">): Expr;

@@ -64,13 +64,25 @@ const LONGEST_PROBE = 32;
 /** Charges only for the text that is passed, so that taking a string apart from the front costs its length once. */
 export function indexOf(text: string, part: string): number {
   const probe = part.length <= LONGEST_PROBE ? part : part.slice(0, LONGEST_PROBE);
-  let start = text.indexOf(probe);
+  let start = part.length <= SHORT_PART && part[0] === " " ? indexOfSpaced(text, part) : text.indexOf(probe);
   while (start >= 0 && part.length > LONGEST_PROBE && text.slice(start, start + part.length) !== part) {
     spend(part.length >> 4);
     start = text.indexOf(probe, start + 1);
   }
   spend((start < 0 ? text.length : start + part.length) >> 4);
   return start;
+}
+
+/** Up to this length, V8 finds a part by trying each place where its first character is. */
+const SHORT_PART = 6;
+
+/** A word is often looked for in a list as `" word "`, and a space is the worst character to begin with. */
+function indexOfSpaced(text: string, part: string): number {
+  const rest = part.slice(1);
+  if (rest === "") return text.indexOf(part);
+  let after = text.indexOf(rest, 1);
+  while (after > 0 && text[after - 1] !== " ") after = text.indexOf(rest, after + 1);
+  return after < 0 ? after : after - 1;
 }
 
 function findCodepoints(text: string, part: string, from: Anchor): Match | undefined {

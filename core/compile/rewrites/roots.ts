@@ -24,6 +24,8 @@ export function anchorRoots(body: Expr, { fired }: Optimizer): Expr {
         return focus;
       case "variable":
         return anchors.get(expr.variable) ?? (isAtMostOne(expr) ? expr : undefined);
+      case "instruction":
+        return expr.instruction.staysInTree ? focus : undefined;
       case "global":
         return isAtMostOne(expr) ? expr : undefined;
       case "check":

@@ -16,7 +16,7 @@ import { messageOf } from "./content.ts";
 import type { RuleElement } from "./element.ts";
 import { namesNeeded } from "./needed_names.ts";
 import { type Outline, type Part, type PatternOutline, withId } from "./outline.ts";
-import { Layout, Scope } from "./scope.ts";
+import { candidatesWith, Layout, Scope } from "./scope.ts";
 
 export function compileSchema(outline: Outline, binding: QueryBinding): Schema {
   const layout = new Layout(binding.xslt.context.optimize);
@@ -101,7 +101,7 @@ class PatternCompiler {
     const contexts = this.binding.contexts(element).map(({ kinds, test, condition }) => ({
       kinds,
       test,
-      condition: condition && outer.test(outer.bind(condition)),
+      filter: condition && outer.value(outer.bind(candidatesWith(condition))),
     }));
     const scope = new Scope(this.layout, this.globals);
     const names = new Set<string>();

@@ -32,7 +32,8 @@ export interface Rule {
 
 /** One branch of a rule's context. */
 export interface Context extends Omit<Branch, "condition"> {
-  readonly condition: Lazy<boolean> | undefined;
+  /** Gives the candidates that match. Without it, all that have the kind and pass the test do. */
+  readonly filter: Lazy<Value> | undefined;
 }
 
 /** An `assert` or a `report`. */

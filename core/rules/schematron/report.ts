@@ -34,7 +34,7 @@ export function reportOf(schema: Schema, visits: readonly Visit[]): SchematronRe
   const places = new Places();
   const failures = new Map(visits.flatMap(({ findings }) => findings).map((each) => [each, failureOf(each, places)]));
   const report = { valid: failures.size === 0, failures: [...failures.values()] };
-  const firedRules = visits.reduce((count, { fired }) => count + fired.length, 0);
+  const firedRules = visits.flatMap(({ fired }) => fired).reduce((count, { rows }) => count + rows.length, 0);
   const toSvrl = (): string => guarded(() => writeSvrl(schema, visits, failures), { bytes: Infinity });
   // These are left out of copies and comparisons, so that reports of both languages look alike.
   return Object.defineProperties(report, {

@@ -1,6 +1,6 @@
 /**
  * How the expressions of a schema run. A check has one frame, which they all share, with two foci: the document, and
- * the node that the walk has reached. An expression is bound when the schema is compiled, but is type-checked,
+ * the node that a rule has fired on. An expression is bound when the schema is compiled, but is type-checked,
  * optimized and planned only when a document first needs it.
  * @module
  */
@@ -9,9 +9,17 @@ import { typeCheck } from "../../compile/type_check.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { Globals } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
-import { CONDITIONAL, FOCUS, type Instruction, LOOP } from "../../expr/operands.ts";
-import { CREATES_NODES, depends, HAS_EFFECTS, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
-import type { Codes, Frame } from "../../run/code.ts";
+import { CONDITIONAL, FOCUS, type Instruction, LOOP, ONCE } from "../../expr/operands.ts";
+import {
+  CREATES_NODES,
+  depends,
+  HAS_EFFECTS,
+  ON_FOCUS,
+  ON_ITEM,
+  propertiesOf,
+  staticType,
+} from "../../expr/properties.ts";
+import type { Codes, Frame, RunnableInstruction } from "../../run/code.ts";
 import { Compiler, FOCUS_POSITION, FOCUS_SIZE, FOCUS_SLOTS } from "../../run/compiler.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { prepare } from "../../run/prepare.ts";
@@ -20,14 +28,16 @@ import type { TreeNode } from "../../tree/node.ts";
 import { LimitError } from "../../values/budget.ts";
 import { XylemError } from "../../values/error.ts";
 import type { Value } from "../../values/items.ts";
-import { ANY_NODE, ANY_SEQUENCE } from "../../values/sequence_type.ts";
+import { ANY_NODE, ANY_SEQUENCE, zeroOrMore } from "../../values/sequence_type.ts";
 
 /** The slots of the two foci. */
 export const DOCUMENT = 0;
 export const NODE = FOCUS_SLOTS;
+/** The slot of the nodes that are offered to a rule's context. */
+export const CANDIDATES = NODE + FOCUS_SLOTS;
 
 /**
- * Stands for the walk, so that the optimizer sees a rule's expression as the body of a loop over one document. It then
+ * Stands for the firings of a rule, so that the optimizer sees a rule's expression as the body of a loop over one document. It then
  * moves absolute paths and their like out of the loop, and answers joins from an index.
  */
 const FOR_EACH_NODE: Instruction = {
@@ -38,6 +48,22 @@ const FOR_EACH_NODE: Instruction = {
   staysInTree: true,
   type: () => ANY_SEQUENCE,
 };
+
+const THE_CANDIDATES: RunnableInstruction = {
+  name: "candidates",
+  depends: ON_ITEM,
+  usage: () => ONCE,
+  staysInTree: true,
+  type: () => zeroOrMore(ANY_NODE),
+  modes: { value: () => (frame) => frame.slots[CANDIDATES] },
+};
+
+/** Those of the candidates for which a condition holds. The kernel can often test them all in one call. */
+export function candidatesWith(predicate: Expr): Expr {
+  const { at } = predicate;
+  const base: Expr = { kind: "instruction", at, instruction: THE_CANDIDATES, operands: [], variables: [] };
+  return { kind: "filter", at, base, predicate };
+}
 
 /** An expression that is compiled by its first run. */
 export class Lazy<Result> {
@@ -74,7 +100,7 @@ export class Layout {
   );
 
   constructor(readonly optimize: boolean) {
-    this.routine.allocate(FOCUS_SLOTS);
+    this.routine.allocate(CANDIDATES + 1 - this.routine.size);
   }
 
   newFrame(evaluation: Evaluation): Frame {

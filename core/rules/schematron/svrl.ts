@@ -58,12 +58,13 @@ class Writer {
     const name = titleOf(body) ?? element.get("name") ?? element.get("id");
     this.#element("active-pattern", { ...copied(element, "id", "role"), name, documents: visit?.uri });
     const findings = visit?.findings.filter((finding) => finding.rule?.pattern === pattern) ?? [];
+    const firings = (visit?.fired ?? []).filter(({ rule }) => rule.pattern === pattern)
+      .flatMap(({ rule, rows }) => rows.map((row) => ({ rule, row })));
     let next = 0;
-    visit?.fired.forEach((rule, firing) => {
-      if (rule.pattern !== pattern) return;
+    for (const { rule, row } of firings.sort((a, b) => a.row - b.row)) {
       this.#element("fired-rule", copied(rule.element, "id", "context", "role", "flag"));
-      while (findings[next]?.firing === firing) this.#finding(findings[next++]);
-    });
+      while (findings[next]?.row === row) this.#finding(findings[next++]);
+    }
   }
 
   /** SVRL has no element for an error. A test that raised one is a failed assertion, whose text says so. */

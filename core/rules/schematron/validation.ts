@@ -1,21 +1,19 @@
 /**
- * One check of a document: a single walk that serves all the patterns.
+ * One check of a document: the rules take their nodes, and fire on them.
  * @module
  */
-import { RowKind, Section } from "../../../wasm/layout.ts";
 import type { Frame } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { NODE_KINDS } from "../../tree/kinds.ts";
-import { TreeNode } from "../../tree/node.ts";
+import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { checkItems, spend } from "../../values/budget.ts";
 import type { XylemError } from "../../values/error.ts";
-import { firstOf, itemsOf } from "../../values/items.ts";
+import { firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ruleError } from "../evaluation.ts";
 import type { Assertion, Pattern, Rule, Schema, Wording } from "./components.ts";
-import { type Candidate, Dispatch } from "./dispatch.ts";
+import { Dispatch } from "./dispatch.ts";
 import type { RuleElement } from "./element.ts";
-import { DOCUMENT, NODE } from "./scope.ts";
+import { CANDIDATES, DOCUMENT, type Lazy, NODE } from "./scope.ts";
 
 /** The content of a message: an `svrl:text`, or plain text. */
 export interface Message {
@@ -29,8 +27,8 @@ export interface Finding {
   readonly rule: Rule | undefined;
   readonly pattern: Pattern;
   readonly node: TreeNode;
-  /** Its place in {@link Visit.fired}. */
-  readonly firing: number;
+  /** The row of the node that the rule fired on. */
+  readonly row: number;
   /** Whether the test gave a verdict. */
   readonly isDecided: boolean;
   readonly text: Message["text"];
@@ -43,8 +41,9 @@ export interface Finding {
 export interface Visit {
   readonly patterns: readonly Pattern[];
   readonly uri: string | undefined;
-  /** A rule for each time that it fired. */
-  readonly fired: Rule[];
+  /** The rules with the rows of the nodes that they fired on. A rule comes once for each branch of its context. */
+  readonly fired: { readonly rule: Rule; readonly rows: readonly number[] }[];
+  /** In the order of those nodes, and for one node in that of the schema. */
   readonly findings: Finding[];
 }
 
@@ -54,20 +53,19 @@ export function validator(schema: Schema): (top: TreeNode, evaluation: Evaluatio
   const subordinate = schema.patterns.filter(({ documents }) => documents).map((each) => new Dispatch([each]));
   return (top, evaluation) => {
     const frame = schema.layout.newFrame(evaluation);
-    const primary = new Walk(top, main, frame);
+    const primary = new Validation(top, main, frame);
     primary.run();
-    const walks = subordinate.flatMap((dispatch) =>
-      primary.documentsOf(dispatch.patterns[0]).map((document) => new Walk(document, dispatch, frame))
+    const others = subordinate.flatMap((dispatch) =>
+      primary.documentsOf(dispatch.patterns[0]).map((document) => new Validation(document, dispatch, frame))
     );
-    for (const walk of walks) walk.run();
-    return [primary, ...walks].map(({ visit }) => visit);
+    for (const other of others) other.run();
+    return [primary, ...others].map(({ visit }) => visit);
   };
 }
 
-class Walk {
+class Validation {
   readonly visit: Visit;
   readonly #hasName: (local: string) => boolean;
-  readonly #relevant = new Map<Rule, readonly Assertion[]>();
   /** The first error in the message that is being made. */
   #error: XylemError | undefined;
 
@@ -78,23 +76,18 @@ class Walk {
   }
 
   run(): void {
-    const { top, dispatch, frame } = this;
-    const { table } = top;
-    const end = table.end(top.index);
-    // A row's tag holds its kind and the number of its name.
-    const byTag = new Map<number, readonly Candidate[]>();
+    const { top, frame, visit } = this;
     frame.slots[DOCUMENT] = top;
-    spend(end - top.index);
-    for (let row = top.index; row < end; row++) {
-      const tag = table.cell(Section.Tags, row);
-      let candidates = byTag.get(tag);
-      if (candidates === undefined) {
-        const kind = table.kind(row);
-        candidates = kind === RowKind.Namespace ? [] : dispatch.candidates(NODE_KINDS[kind], table.name(row));
-        byTag.set(tag, candidates);
-      }
-      if (candidates.length > 0) this.#offer(new TreeNode(table, row), candidates);
+    // Of each pattern, only the first rule that matches a node fires. By row, this holds the last pattern that had one.
+    const takenBy = new Array<Pattern | undefined>(top.table.end(top.index) - top.index);
+    for (const [{ rule, filter }, offered] of this.dispatch.candidates(top)) {
+      const free = offered.filter((row) => takenBy[row - top.index] !== rule.pattern);
+      const rows = filter === undefined || free.length === 0 ? free : this.#matching(rule, filter, free);
+      if (rows.length === 0) continue;
+      for (const row of rows) takenBy[row - top.index] = rule.pattern;
+      this.#fire(rule, rows);
     }
+    visit.findings.sort((a, b) => a.row - b.row);
   }
 
   /** The subordinate documents of a pattern. */
@@ -109,68 +102,57 @@ class Walk {
     }
   }
 
-  /** Of each pattern, only the first rule that matches a node fires. */
-  #offer(node: TreeNode, candidates: readonly Candidate[]): void {
-    const { frame } = this;
-    frame.slots[NODE] = node;
-    spend(candidates.length);
-    let served: Pattern | undefined;
-    for (let i = 0; i < candidates.length; i++) {
-      const { rule, condition } = candidates[i];
-      if (rule.pattern === served) continue;
-      try {
-        if (condition !== undefined && !condition.run(frame)) continue;
-      } catch (thrown) {
-        // An error in a pattern means that the node does not match (XSLT 3.0, section 5.5.4), unless it is a variable's.
-        const error = ruleError(thrown, frame.evaluation);
-        if (isCatchable(error)) continue;
-        this.visit.fired.push(rule);
-        this.#recordError(rule.element, rule, served = rule.pattern, error);
-        continue;
+  /** An error in a pattern means that one node does not match (XSLT 3.0, section 5.5.4), unless it is a variable's. */
+  #matching(rule: Rule, filter: Lazy<Value>, rows: readonly number[]): readonly number[] {
+    const { frame, top: { table } } = this;
+    frame.slots[NODE] = new TreeNode(table, rows[0]);
+    frame.slots[CANDIDATES] = new NodeVector(table, rows);
+    try {
+      const nodes = itemsOf(filter.run(frame)) as Items<TreeNode>;
+      return nodes instanceof NodeVector ? nodes.rows : Array.from(nodes, ({ index }) => index);
+    } catch (thrown) {
+      const error = ruleError(thrown, frame.evaluation);
+      if (isCatchable(error)) {
+        return rows.length === 1 ? [] : rows.flatMap((row) => this.#matching(rule, filter, [row]));
       }
-      served = rule.pattern;
-      this.#fire(rule);
+      this.visit.fired.push({ rule, rows: [rows[0]] });
+      this.#recordError(rule.element, rule, rule.pattern, error);
+      return [];
     }
   }
 
-  #fire(rule: Rule): void {
-    const { frame } = this;
-    const assertions = this.#assertionsOf(rule);
-    this.visit.fired.push(rule);
-    spend(assertions.length);
-    for (let i = 0; i < assertions.length; i++) {
-      const assertion = assertions[i];
-      let error: XylemError | undefined;
-      try {
-        if (assertion.test.run(frame) !== assertion.failsOn) continue;
-      } catch (thrown) {
-        error = ruleError(thrown, frame.evaluation);
+  #fire(rule: Rule, rows: readonly number[]): void {
+    const { frame, top: { table } } = this;
+    // Those that this document cannot fail are not even compiled.
+    const assertions = rule.assertions.filter(({ needs }) => needs.every(this.#hasName));
+    this.visit.fired.push({ rule, rows });
+    spend(rule.assertions.length + rows.length * assertions.length);
+    for (const row of rows) {
+      frame.slots[NODE] = new TreeNode(table, row);
+      for (let i = 0; i < assertions.length; i++) {
+        let error: XylemError | undefined;
+        try {
+          if (assertions[i].test.run(frame) !== assertions[i].failsOn) continue;
+        } catch (thrown) {
+          error = ruleError(thrown, frame.evaluation);
+        }
+        this.#record(assertions[i], rule, error);
       }
-      this.#record(assertion, rule, error);
     }
-  }
-
-  /** Those that this document could fail. The others are not even compiled. */
-  #assertionsOf(rule: Rule): readonly Assertion[] {
-    let assertions = this.#relevant.get(rule);
-    if (assertions === undefined) {
-      spend(rule.assertions.length);
-      this.#relevant.set(rule, assertions = rule.assertions.filter(({ needs }) => needs.every(this.#hasName)));
-    }
-    return assertions;
   }
 
   #record(assertion: Assertion, rule: Rule, error: XylemError | undefined): void {
     const { frame, visit } = this;
     const message = (wording: Wording): Message => ({ element: wording.element, text: this.#textOf(wording) });
     this.#error = error;
+    const node = frame.slots[NODE] as TreeNode;
     const subject = this.#attempt(assertion.subject);
     addFinding(visit, {
       ...message(assertion),
       rule,
       pattern: rule.pattern,
-      node: subject ?? frame.slots[NODE] as TreeNode,
-      firing: visit.fired.length - 1,
+      node: subject ?? node,
+      row: node.index,
       isDecided: error === undefined,
       diagnostics: assertion.diagnostics.map(message),
       properties: assertion.properties.map(message),
@@ -180,12 +162,13 @@ class Walk {
 
   #recordError(element: RuleElement, rule: Rule | undefined, pattern: Pattern, error: XylemError): void {
     const { frame: { slots, evaluation }, visit } = this;
+    const node = slots[NODE] as TreeNode;
     addFinding(visit, {
       element,
       rule,
       pattern,
-      node: slots[NODE] as TreeNode,
-      firing: rule === undefined ? -1 : visit.fired.length - 1,
+      node,
+      row: node.index,
       isDecided: false,
       text: rule === undefined ? "The pattern's documents cannot be read" : "The rule's context cannot be tested",
       diagnostics: [],
