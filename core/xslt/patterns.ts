@@ -37,6 +37,8 @@ const ROOT_FUNCTIONS = ["doc", "id", "element-with-id", "key", "root"];
 
 /** A branch of a pattern, in the form that lets rules be found by the kind and name of a node. */
 export interface Branch {
+  /** As it was parsed. */
+  readonly expr: Expr;
   /** The kinds of node that it may match, and a test that they all pass. */
   readonly kinds: readonly NodeKind[];
   readonly test: NodeTest;
@@ -48,6 +50,7 @@ function branchOf(expr: Expr, sheet: Sheet): Branch {
   const last = lastStep(expr);
   const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
   return {
+    expr,
     kinds: last === undefined ? expr.kind === "root" ? ["document"] : NODE_KINDS : kindsOf(last),
     test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
     condition: isDecided ? undefined : condition(expr, sheet),

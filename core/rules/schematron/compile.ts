@@ -98,9 +98,10 @@ class PatternCompiler {
 
   #rule(part: Part, pattern: Pattern, outer: Scope): Rule {
     const { element } = part;
-    const contexts = this.binding.contexts(element).map(({ kinds, test, condition }) => ({
+    const contexts = this.binding.contexts(element).map(({ expr, kinds, test, condition }) => ({
       kinds,
       test,
+      needs: this.layout.optimize ? namesNeeded(expr, true) : [],
       filter: condition && outer.value(outer.bind(candidatesWith(condition))),
     }));
     const scope = new Scope(this.layout, this.globals);
@@ -131,7 +132,7 @@ class PatternCompiler {
       element,
       content: this.#wording(element, scope).content,
       test: scope.test(test),
-      needs: binding.xslt.context.optimize ? namesNeeded(test, failsOn) : [],
+      needs: this.layout.optimize ? namesNeeded(test, failsOn) : [],
       failsOn,
       subject: holder && scope.value(scope.bind(nodesOf(binding.expression(holder, "subject")))),
       diagnostics: wordings("diagnostics", "diagnostic"),

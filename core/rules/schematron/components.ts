@@ -31,7 +31,9 @@ export interface Rule {
 }
 
 /** One branch of a rule's context. */
-export interface Context extends Omit<Branch, "condition"> {
+export interface Context extends Pick<Branch, "kinds" | "test"> {
+  /** Local names. In a document that lacks any one of them, nothing matches. */
+  readonly needs: readonly string[];
   /** Gives the candidates that match. Without it, all that have the kind and pass the test do. */
   readonly filter: Lazy<Value> | undefined;
 }

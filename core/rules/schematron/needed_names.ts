@@ -22,7 +22,7 @@ const WITH_ZERO: Readonly<Record<ComparisonOperator, (other: number) => boolean>
   ge: (other) => 0 >= other,
 };
 
-/** The names without which a bound expression cannot have this effective boolean value. */
+/** The names without which an expression, not yet type-checked, cannot have this effective boolean value. */
 export function namesNeeded(test: Expr, verdict: boolean): Names {
   if (test.kind === "logical") {
     // The right operand is not reached, and so raises no error, where the left one decides.

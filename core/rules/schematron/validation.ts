@@ -80,7 +80,8 @@ class Validation {
     frame.slots[DOCUMENT] = top;
     // Of each pattern, only the first rule that matches a node fires. By row, this holds the last pattern that had one.
     const takenBy = new Array<Pattern | undefined>(top.table.end(top.index) - top.index);
-    for (const [{ rule, filter }, offered] of this.dispatch.candidates(top)) {
+    for (const [{ rule, needs, filter }, offered] of this.dispatch.candidates(top)) {
+      if (!needs.every(this.#hasName)) continue;
       const free = offered.filter((row) => takenBy[row - top.index] !== rule.pattern);
       const rows = filter === undefined || free.length === 0 ? free : this.#matching(rule, filter, free);
       if (rows.length === 0) continue;
