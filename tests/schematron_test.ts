@@ -213,6 +213,7 @@ Deno.test("wrong rules are refused when they are compiled, with their place", ()
   refused(rule("a", '<asert test="1"/>'), { message: /cannot hold <asert>/ });
   refused(rule("a", '<assert test="1" diagnostics="d"/>'), { message: /no diagnostic "d"/ });
   refused(rule("a", '<let name="v" value="1"/><let name="v" value="2"/>'), { message: /\$v is declared twice/ });
+  refused('<pattern><rule context="a" visit-each="b"/></pattern>', { message: /"visit-each" is not supported/ });
   refused('<pattern is-a="none"/>', { message: /no abstract pattern "none"/ });
   refused(
     '<pattern><rule abstract="true" id="r"><extends rule="r"/></rule><rule context="a"><extends rule="r"/></rule></pattern>',

@@ -80,7 +80,9 @@ export class EmbeddedXslt {
 
   #prepare(node: TreeNode, preserveSpace: boolean): StyleElement {
     const element = new StyleElement(node, undefined);
-    this.#preparer.open(element, { ...this.#preparer.outermost, preserveSpace });
+    const { outermost, implied } = this.#preparer;
+    const excluded = new Set([...outermost.excluded, ...implied.values()]);
+    this.#preparer.open(element, { ...outermost, excluded, preserveSpace });
     this.#preparer.finish(element);
     return element;
   }

@@ -13,6 +13,8 @@ export class Part {
 
   constructor(readonly element: RuleElement, children: readonly RuleElement[] = element.children()) {
     const allowed = CHILDREN[element.kind];
+    const unsupported = UNSUPPORTED_ATTRIBUTES.find((key) => element.has(key));
+    if (unsupported !== undefined) element.refuse(`The attribute "${unsupported}" is not supported`);
     for (const child of children) {
       const kind = kindOf(child);
       if (kind === "") continue;
@@ -51,6 +53,7 @@ const CHILDREN: Readonly<Record<string, readonly string[]>> = {
   diagnostics: ["diagnostic"],
   properties: ["property"],
 };
+const UNSUPPORTED_ATTRIBUTES = ["visit-each", "from", "when"];
 const SCHEMATRON_1_5 = "http://www.ascc.net/xml/schematron";
 
 function kindOf({ kind, node }: RuleElement): string {
