@@ -131,6 +131,14 @@ function collationsFrom(comparators: NonNullable<CompileOptions["collations"]>):
 }
 
 const NO_KEY: ContextKey = [];
+/** Finding a node's namespaces costs as much as evaluating a short expression. */
+const nodeKeys = new WeakMap<XmlNode, string>();
+
+function keyOfNode(namespaceContext: XmlNode): string {
+  let key = nodeKeys.get(namespaceContext);
+  if (key === undefined) nodeKeys.set(namespaceContext, key = keyOfNamespaces(namespacesFor({ namespaceContext })));
+  return key;
+}
 
 /** Everything in the options that {@link environmentOf} reads. Options may be changed between calls, so it takes their contents. */
 export function keyOf(options: CompileOptions | undefined, untyped: readonly string[]): ContextKey {
@@ -155,7 +163,7 @@ export function keyOf(options: CompileOptions | undefined, untyped: readonly str
   addAll(10, collations);
   if (decimalFormats !== undefined) add(11, JSON.stringify(decimalFormats));
   if (functions !== undefined) key.push(12, ...[functions].flat());
-  if (namespaceContext !== undefined) add(13, keyOfNamespaces(namespacesFor({ namespaceContext })));
+  if (namespaceContext !== undefined) add(13, keyOfNode(namespaceContext));
   add(14, limits?.length);
   add(15, limits?.nesting);
   return key;
