@@ -73,9 +73,18 @@ function printGroup(group: Group, benches: Bench[]): void {
   printMean(`${group}, first run, against ${peer}`, firstRatios);
 }
 
+/** For a group that has no peer. */
+function printTimes(group: string, benches: Bench[]): void {
+  console.log(`\n${group}`);
+  for (const { group: label, name, results: [{ ok }] } of benches) {
+    printLine([formatTime(ok?.avg)], `${label.slice(group.length + 2)} ${name}`.trim());
+  }
+}
+
 const { cpu, runtime, benches, success } = runBenchmarks(Deno.args);
 console.log(benches.length > 0 ? `${runtime}, ${cpu}` : "No benchmark ran.");
 for (const [group, members] of Map.groupBy(benches, (bench) => bench.group.split(":")[0])) {
-  printGroup(group as Group, members);
+  if (Object.hasOwn(TARGET_PEERS, group)) printGroup(group as Group, members);
+  else printTimes(group, members);
 }
 Deno.exit(success && benches.length > 0 ? 0 : 1);

@@ -14,14 +14,17 @@ export type Checkable = XmlNode | string | Uint8Array;
 
 /** One rule that one node breaks. */
 export interface Failure {
+  /** That of the assertion. */
   readonly id: string | undefined;
   /** How grave it is, in the words of the rules: `"fatal"`, `"warning"`. */
   readonly flag: string | undefined;
+  /** One line of text, which may quote the document. */
   readonly message: string;
   /** The expression, as the rule has it; `""` where the failure is not that of an expression. */
   readonly test: string;
   /** What `fn:path` gives for the node. */
   readonly path: string;
+  /** It has a `line` and `column` if its document was parsed with `locations`, as XML given to `check` is. */
   readonly node: XmlNode;
   /** Present if the test raised an error instead of giving a verdict. */
   readonly error?: XylemError;
