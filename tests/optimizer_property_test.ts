@@ -62,6 +62,7 @@ const { query } = fc.letrec((tie) => {
       pick("true()", "false()", "$n/@x", "$n/b", "$i = 1"),
       text`(${integer} ${relation} ${integer})`,
       text`(${nodes}/@x ${relation} ${fc.oneof(string, integer, text`${nodes}/@y`)})`,
+      text`(${fc.oneof(string, integer, pick("$n/@y"))} = ${pick("$root//@*", "($root//@x ! number(), 5 to 12)")})`,
       text`(count(${nodes}) ${relation} ${small})`,
       text`(${boolean} ${pick("and", "or")} ${boolean})`,
       text`${pick("not", "exists", "empty")}(${nodes})`,
@@ -75,6 +76,11 @@ const { query } = fc.letrec((tie) => {
       }]`,
       text`${nodes}[@x = ${fc.oneof(string, pick("$ns/@y", "/r/a/@x"))} and ${boolean}]`,
       text`${nodes}/*[@x eq ${string}]`,
+      text`${nodes}/*[@x ${relation} ${integer}][@y = ${string}][${pick("1", "last()", "b")}]`,
+      text`${pick("$n/..", "root($n)/r", "$n/ancestor::*")}/*[@x = ${pick("$n/@y", "$i", "$i div 1")}]`,
+      text`${nodes}[${pick("@x = ../*/@y", "@x = max(../*/@x)", "count(../a) > 1", "local-name() = 'a'")}]`,
+      text`${nodes}/*[${pick("local-name() = 'a'", "name() eq 'p:a'", "some $b in $ns satisfies $b/@x = @y")}]`,
+      text`(for $a in ${nodes} let $k := $a/@x where $k = ${string} return $k/..)`,
       text`local:find(${nodes}, ${string})`,
       text`(${nodes} ${pick("|", "except", ",")} ${nodes})`,
       flwor(nodes),
@@ -127,7 +133,17 @@ Deno.test("rewrites change no result, and add no error", async () => {
     }),
     { seed: 5, numRuns: Number(Deno.env.get("RUNS") ?? 800) },
   );
-  for (const name of ["hoisting", "index lookup", "where into predicate", "inline function", "top k", "fixed root"]) {
+  for (
+    const name of [
+      "hoisting",
+      "index lookup",
+      "where into predicate",
+      "inline function",
+      "top k",
+      "fixed root",
+      "once for each ancestor",
+    ]
+  ) {
     assert.ok(fired.has(name), `no expression exercised "${name}"`);
   }
 });

@@ -42,6 +42,8 @@ export const STEP_PREDICATES = 16;
 export const STEP_REACH = 20;
 /** Four integers of scratch space, in which a step remembers a stretch of rows where it found nothing. */
 export const STEP_GAP = 24;
+/** Four more, in which it remembers how many siblings it has counted. */
+export const STEP_TALLY = 40;
 export const UNLIMITED = 0x7fffffff;
 
 /** A node test passes a row whose `tag & MASK` is `VALUE`. Linking it to a table fills those in. */
@@ -76,6 +78,8 @@ export enum Op {
   EndsWith,
   /** number: true unless it is zero */
   NonZero,
+  /** string: true if it has more than white space */
+  NotBlank,
   /** path of at most one node, condition: whether there is a node, and the condition holds of it */
   OfNode,
 
@@ -119,6 +123,7 @@ export enum Op {
   Add,
   Subtract,
   Multiply,
+  Divide,
   Modulo,
 }
 
@@ -138,3 +143,5 @@ export const LIST_ENTRIES = 16;
 
 /** As a number of nodes wanted from a path: one, and it need not be the first. */
 export const ANY_ONE = -1;
+/** All of them, but only their number is read. */
+export const ONLY_COUNT = -2;

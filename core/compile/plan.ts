@@ -7,7 +7,7 @@ import { contextItem, rebuild } from "../expr/build.ts";
 import type { Expr, ExprOf } from "../expr/expr.ts";
 import { mapOperands } from "../expr/operands.ts";
 import { givesNodes, isPositional, staticType } from "../expr/properties.ts";
-import { isReverseAxis } from "../tree/axes.ts";
+import { isReverseAxis, isSideways } from "../tree/axes.ts";
 import { PathProgram, type Step } from "../tree/program.ts";
 import { Translator } from "./translate.ts";
 
@@ -98,6 +98,8 @@ class Planner {
       const [inside, rest] = [step.predicates.slice(0, taken), step.predicates.slice(taken)];
       // The rest will count over all the step's nodes in document order, which is right only from one node, forwards.
       if (rest.some(isPositional) && (!single || isReverseAxis(step.axis))) break;
+      // The step's own closure searches outwards, and stops at the position.
+      if (rest.some(isPositional) && isSideways(step.axis) && !isPositional(rest[0])) break;
       const translated = chain.translator.step(step.axis, step.test, inside);
       if (translated === undefined) continue;
       const stepped = extend(chain, [translated], (base) => from(base, inside));

@@ -16,7 +16,7 @@ import {
   staticType,
 } from "../expr/properties.ts";
 import { standardName } from "../expr/recognize.ts";
-import type { Axis } from "../tree/axes.ts";
+import { type Axis, isSideways } from "../tree/axes.ts";
 import { isKernelStep } from "../tree/node.ts";
 import type { ParameterKind, Path, Predicates, Step, Term } from "../tree/program.ts";
 import { toValueList } from "../tree/value_list.ts";
@@ -26,6 +26,7 @@ import type { ComparisonOperator } from "../values/compare.ts";
 import { ANY_ITEM, ANY_NODE, type NodeTest, one, OPTIONAL, optional, ZERO } from "../values/sequence_type.ts";
 import { isItemSubtype, isSubtype, overlaps } from "../values/subtyping.ts";
 import { builtInCall } from "./rewrites/rewrite.ts";
+import { filteringSideways, isFarthest } from "./sideways.ts";
 
 const RELATIONS: Readonly<Record<ComparisonOperator, number>> = {
   eq: EQUAL,
@@ -50,7 +51,13 @@ const STRING_FUNCTIONS: ReadonlyMap<string | undefined, Op> = new Map([
 ]);
 /** The operations that take a string, and not a path. */
 const OF_STRINGS: readonly Op[] = [Op.NormalizeSpace, Op.UpperCase, Op.LowerCase];
-const ARITHMETIC: Readonly<Record<string, Op>> = { "+": Op.Add, "-": Op.Subtract, "*": Op.Multiply, "mod": Op.Modulo };
+const ARITHMETIC: Readonly<Record<string, Op>> = {
+  "+": Op.Add,
+  "-": Op.Subtract,
+  "*": Op.Multiply,
+  "div": Op.Divide,
+  "mod": Op.Modulo,
+};
 const POSITION: Term = { op: Op.Position };
 
 /** Translates the pieces of one program, and collects its parameters: the parts that do not depend on the focus. */
@@ -72,7 +79,9 @@ export class Translator {
     if (axis === "namespace" || !isKernelStep(axis, test)) return undefined;
     if (predicates.length === 0) return { move: axis, test };
     const translated = this.#attempt(() => this.#predicates(predicates));
-    return translated && { move: axis, test, ...translated };
+    if (translated === undefined) return undefined;
+    const takesLast = predicates[0].kind === "last" && isSideways(axis);
+    return { move: axis, test, ...translated, filter: takesLast ? isFarthest(axis, test) : translated.filter };
   }
 
   whole(predicate: Expr): Step | undefined {
@@ -139,7 +148,7 @@ export class Translator {
   }
 
   #condition(expr: Expr): Term | undefined {
-    if (givesNodes(expr)) return this.#withPath(Op.Exists, expr);
+    if (givesNodes(expr)) return this.#exists(expr);
     switch (expr.kind) {
       case "logical":
         return withOperands(
@@ -171,8 +180,11 @@ export class Translator {
     if (!depends(expr, ON_FOCUS)) {
       return withOperands(Op.NonZero, this.#parameter(builtInCall("boolean", [expr], expr.at), "truth"));
     }
-    const isInteger = expr.kind === "call" && isSubtype(staticType(expr), one(xs.integer));
-    return withOperands(Op.NonZero, isInteger ? this.#number(expr) : withOperands(Op.StringLength, this.#string(expr)));
+    if (expr.kind === "call" && isSubtype(staticType(expr), one(xs.integer))) {
+      return withOperands(Op.NonZero, this.#number(expr));
+    }
+    const string = this.#string(expr);
+    return string && isNotEmpty(string);
   }
 
   /** Two strings that the kernel must hold at once. Only one of them can be in its buffer. */
@@ -191,8 +203,8 @@ export class Translator {
     const [first, second, collation] = call.args;
     if (name === "boolean") return this.#condition(first);
     if (name === "not") return withOperands(Op.Not, this.#condition(first));
-    if (name === "exists") return this.#withPath(Op.Exists, first);
-    if (name === "empty") return withOperands(Op.Not, this.#withPath(Op.Exists, first));
+    if (name === "exists") return this.#exists(first);
+    if (name === "empty") return withOperands(Op.Not, this.#exists(first));
     if (!Object.hasOwn(STRING_TESTS, name) || call.context.collation !== CODEPOINT_COLLATION) return undefined;
     if (collation !== undefined && staticType(collation).occurs !== ZERO) return undefined;
     return withOperands(STRING_TESTS[name], ...this.#stringPair(this.#text(first), second));
@@ -202,7 +214,6 @@ export class Translator {
     const { context, operator } = expr;
     if (context.collation !== CODEPOINT_COLLATION) return undefined;
     const relation = RELATIONS[operator];
-    const mirrored = (relation & ~(LESS | GREATER)) | (relation & LESS ? GREATER : 0) | (relation & GREATER ? LESS : 0);
     const general = expr.kind === "generalComparison";
     // XPath 1.0 differs unless nodes are tested for equality with strings.
     if (
@@ -210,7 +221,7 @@ export class Translator {
       !(isTextual(expr.left) && isTextual(expr.right) && (operator === "eq" || operator === "ne"))
     ) return undefined;
     return this.#attempt(() => this.#compare(expr.left, expr.right, relation, general)) ??
-      this.#compare(expr.right, expr.left, mirrored, general);
+      this.#compare(expr.right, expr.left, mirror(relation), general);
   }
 
   #compare(left: Expr, right: Expr, detail: number, general: boolean): Term | undefined {
@@ -220,10 +231,14 @@ export class Translator {
     if (nodes !== undefined) {
       const truth = right.kind === "literal" && right.value.length === 1 ? right.value.at(0) : undefined;
       if (typeof truth === "boolean") return compare({ ...nodes, op: Op.Boolean }, { op: Op.Values, values: [+truth] });
-      return compare(
-        nodes,
-        this.#nodes(right) ?? this.#string(right) ?? this.#number(right) ?? this.#values(right, "strings or numbers"),
-      );
+      const other = this.#nodes(right) ?? this.#string(right) ?? this.#number(right) ??
+        this.#values(right, "strings or numbers");
+      if (other?.op === Op.Values) {
+        return filteringSideways(nodes.path!, (path) => compare({ op: Op.Nodes, path }, other)!);
+      }
+      // The kernel can stop early only in the path on the right.
+      const swaps = other?.op === Op.Nodes && isSideways(nodes.path![0]?.move);
+      return swaps ? { op: Op.Compare, operands: [other, nodes], detail: mirror(detail) } : compare(nodes, other);
     }
     const string = this.#string(left);
     if (string !== undefined) return compare(string, this.#stringPair(string, right)[1]);
@@ -236,6 +251,11 @@ export class Translator {
   #withPath(op: Op, expr: Expr): Term | undefined {
     const path = givesNodes(expr) ? this.path(expr, true) : undefined;
     return path && { op, path };
+  }
+
+  #exists(expr: Expr): Term | undefined {
+    const whole = this.#withPath(Op.Exists, expr);
+    return whole && filteringSideways(whole.path!, (path) => ({ op: Op.Exists, path }));
   }
 
   #nodes(expr: Expr): Term | undefined {
@@ -336,6 +356,17 @@ const PARAMETER_TYPES: Readonly<Record<ParameterKind, readonly AtomicType[]>> = 
   "castable numbers": [xs.untypedAtomic, ...NUMBER_TYPES],
   "truth": [xs.boolean],
 };
+
+function mirror(relation: number): number {
+  return (relation & ~(LESS | GREATER)) | (relation & LESS ? GREATER : 0) | (relation & GREATER ? LESS : 0);
+}
+
+/** Whether a string has any character. Normalized, it has if the original is not blank. */
+function isNotEmpty(string: Term): Term {
+  return string.op === Op.NormalizeSpace
+    ? { op: Op.NotBlank, operands: string.operands }
+    : { op: Op.NonZero, operands: [{ op: Op.StringLength, operands: [string] }] };
+}
 
 function isCheckForOne(expr: Expr): expr is ExprOf<"check"> {
   return expr.kind === "check" && expr.type.item === ANY_ITEM && expr.type.occurs === OPTIONAL;

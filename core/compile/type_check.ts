@@ -272,9 +272,17 @@ function checkCall(expr: ExprOf<"call">, certain: boolean): Expr {
   const args = expr.args.map((arg, i) => {
     if (arg.kind === "literal" && arg.value === OMITTED) return arg;
     const { type, purpose = new ArgumentPurpose(i, definition.name) } = parameterAt(definition, i);
+    if (definition.kind === "native" && needsNoCoercion(arg, type)) return arg;
     return converted(context.xpath1 ? compatible(arg, type, context) : arg, type, purpose, certain);
   });
   return { kind: "call", at: expr.at, definition, args, context };
+}
+
+/** Coercion would only give the function another signature, and a native function does not ask for that. */
+function needsNoCoercion(arg: Expr, type: SequenceType): boolean {
+  const signature = type.item.kind === "function" ? type.item.signature : undefined;
+  return signature !== undefined && isSubtype(staticType(arg), type) &&
+    !signature.parameters.some(({ item }) => item.kind === "atomic" || item.kind === "function");
 }
 
 function purposeOf({ name }: Variable): Purpose {

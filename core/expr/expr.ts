@@ -88,9 +88,20 @@ interface Kinds {
   combine: { operator: "union" | "intersect" | "except"; left: Expr; right: Expr };
   /**
    * `base[key = probe]`, answered from an index on `key`; `plain` is the same without. Both see the value of `source`
-   * as `variable`, and `base` depends on nothing else.
+   * as `variable`, and `base` depends on nothing else. Then `predicates` apply, and count among the children of each parent.
    */
-  indexed: { source: Expr; variable: Variable; base: Expr; key: Expr; probe: Expr; general: boolean; plain: Expr };
+  indexed: {
+    source: Expr;
+    variable: Variable;
+    base: Expr;
+    key: Expr;
+    probe: Expr;
+    general: boolean;
+    plain: Expr;
+    predicates: readonly Expr[];
+  };
+  /** `value` depends only on `source`, which it sees as `variable`, and is computed again only when that changes. */
+  remembered: { source: Expr; variable: Variable; value: Expr };
   /** A path that runs in the kernel from the nodes of `base`. Where the kernel declines, `fallback` gives the same. */
   kernel: {
     base: Expr;

@@ -78,6 +78,8 @@ export function inferType(expr: Expr, typeOf: TypeOf): SequenceType {
     }
     case "indexed":
       return zeroOrMore(typeOf(expr.base).item);
+    case "remembered":
+      return typeOf(expr.value);
     case "combine": {
       const left = typeOf(expr.left);
       if (expr.operator !== "union") return { item: left.item, occurs: someOf(left.occurs) };

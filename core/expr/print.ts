@@ -49,6 +49,7 @@ function label(expr: Expr, nameOf: (variable: Variable) => string): string {
     case "for":
     case "window":
     case "indexed":
+    case "remembered":
       return `${expr.kind} ${nameOf(expr.variable)}`;
     case "quantified":
       return `${expr.quantifier} ${nameOf(expr.variable)}`;

@@ -2,6 +2,7 @@
  * What is known of an expression before it runs. It is worked out on demand and kept on the expression.
  * @module
  */
+import { isUpward } from "../tree/axes.ts";
 import { xs } from "../values/atomic_types.ts";
 import { MANY, type SequenceType } from "../values/sequence_type.ts";
 import { isItemSubtype, overlaps } from "../values/subtyping.ts";
@@ -27,7 +28,7 @@ export const HOLDS_LET = 1;
 const HOLDS_ROOT = 2;
 /** A `/` under a focus that the expression sets. */
 export const HOLDS_INNER_ROOT = 4;
-/** Some computation that needs no focus. */
+/** Some computation that needs no focus, or a step upwards, which leads many nodes to the same one. */
 const HOLDS_FIXED = 8;
 /** A loop with a part that may not depend on it. */
 export const HOLDS_INVARIANT = 16;
@@ -121,6 +122,7 @@ function analyze(expr: Expr): Properties {
     bits &= ~CREATES_NODES;
   }
   if (!(bits & ON_FOCUS) && (size > 1 || expr.kind === "call")) held |= HOLDS_FIXED;
+  if (expr.kind === "step" && isUpward(expr.axis)) held |= HOLDS_FIXED;
   if (merged !== undefined) variables = [...merged];
   return { type, depends: bits, variables, size, holds: held, isSimplified: false };
 }

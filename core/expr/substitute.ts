@@ -16,10 +16,10 @@ export function substitute(expr: Expr, variable: Variable, replace: (reference: 
 }
 
 /** Puts an expression in the place of each `.` that has the expression's own focus. */
-export function substituteContextItem(expr: Expr, replacement: Expr): Expr {
-  if (expr.kind === "contextItem") return replacement;
+export function substituteContextItem(expr: Expr, replace: (item: Expr) => Expr): Expr {
+  if (expr.kind === "contextItem") return replace(expr);
   if (!depends(expr, ON_ITEM)) return expr;
-  return mapOperands(expr, (operand, usage) => usage & FOCUS ? operand : substituteContextItem(operand, replacement));
+  return mapOperands(expr, (operand, usage) => usage & FOCUS ? operand : substituteContextItem(operand, replace));
 }
 
 /** A copy in which every variable that the expression binds is a new one, as are those in `renamed`. */

@@ -2,7 +2,7 @@
  * Built-in functions that need less than the whole value of their argument, and so compile it in a cheaper mode.
  * @module
  */
-import { UNLIMITED } from "../../wasm/opcodes.ts";
+import { ONLY_COUNT, UNLIMITED } from "../../wasm/opcodes.ts";
 import type { Expr, ExprOf, Kind } from "../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../expr/properties.ts";
 import { integerLiteral, isEmptyLiteral, standardName } from "../expr/recognize.ts";
@@ -49,7 +49,7 @@ function compileExists(arg: Expr, compiler: Compiler): Codes["boolean"] {
 }
 
 const COUNT: Reading<number> = {
-  wanted: UNLIMITED,
+  wanted: ONLY_COUNT,
   fromKernel: (_table, count) => count,
   fromNodes: (nodes) => nodes.length,
 };

@@ -20,3 +20,14 @@ export type Axis = typeof AXES[number];
 export function isReverseAxis(axis: Axis): boolean {
   return axis === "parent" || axis.startsWith("ancestor") || axis.startsWith("preceding");
 }
+
+export type Sideways = "following" | "following-sibling" | "preceding" | "preceding-sibling";
+
+/** Whether the axes of neighbouring nodes overlap, so that taking each whole is quadratic. */
+export function isSideways(axis: string | undefined): axis is Sideways {
+  return axis === "following" || axis === "following-sibling" || axis === "preceding" || axis === "preceding-sibling";
+}
+
+export function isUpward(axis: Axis): boolean {
+  return axis === "parent" || axis === "ancestor" || axis === "ancestor-or-self";
+}

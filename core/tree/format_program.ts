@@ -13,6 +13,7 @@ const SYMBOLS: Readonly<Record<number, string>> = {
   [Op.Add]: "+",
   [Op.Subtract]: "-",
   [Op.Multiply]: "*",
+  [Op.Divide]: "div",
   [Op.Modulo]: "mod",
 };
 const RELATIONS: Readonly<Record<number, string>> = {

@@ -22,7 +22,15 @@ interface Kernel {
   link(program: number, table: number, isRepeat: boolean): void;
   newNameIndex(table: number): number;
   releaseNameIndex(index: number): void;
-  run(program: number, table: number, nameIndex: number, count: number, wanted: number, allowance: number): number;
+  run(
+    program: number,
+    table: number,
+    nameIndex: number,
+    epoch: number,
+    count: number,
+    wanted: number,
+    allowance: number,
+  ): number;
   resultNodes(): number;
   sumNodes(from: number, to: number): number;
   workDone(): number;

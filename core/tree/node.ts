@@ -1,5 +1,5 @@
 import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
-import { UNLIMITED } from "../../wasm/opcodes.ts";
+import { Op, UNLIMITED } from "../../wasm/opcodes.ts";
 import { type Atomic, untyped } from "../values/atomic.ts";
 import { checkItems, spend } from "../values/budget.ts";
 import { EMPTY, type Items, NodeItem, type Validated, VirtualItems } from "../values/items.ts";
@@ -120,11 +120,11 @@ export class TreeNode extends NodeItem {
     return undefined;
   }
 
-  /** One step, in document order. */
-  select(axis: Axis, test: NodeTest): Items<TreeNode> {
+  /** One step, in document order. With `nearest`, it may leave out the nodes that lie further along the axis. */
+  select(axis: Axis, test: NodeTest, nearest?: number): Items<TreeNode> {
     if (axis === "namespace") return this.#namespaceNodes().filter((node) => nodeMatches(node, test));
     if (!isKernelStep(axis, test)) return [...this.select(axis, ANY_NODE)].filter((node) => nodeMatches(node, test));
-    return nodesFound(this.table, runProgram(stepProgram(axis, test), this.table, this.index, UNLIMITED));
+    return nodesFound(this.table, runProgram(stepProgram(axis, test, nearest), this.table, this.index, UNLIMITED));
   }
 
   /** The namespaces in scope on an element. */
@@ -299,9 +299,14 @@ export function isKernelStep(axis: Axis, { nodeKind, annotation, element }: Node
 
 const stepPrograms = new LruCache<string, PathProgram>(256);
 
-function stepProgram(axis: Exclude<Axis, "namespace">, test: NodeTest): PathProgram {
-  const key = test === ANY_NODE ? axis : `${axis} ${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
+function stepProgram(axis: Exclude<Axis, "namespace">, test: NodeTest, reach: number | undefined): PathProgram {
+  const isPlain = test === ANY_NODE && reach === undefined;
+  const key = isPlain ? axis : `${axis} ${reach} ${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
   let program = stepPrograms.get(key);
-  if (program === undefined) stepPrograms.set(key, program = new PathProgram([{ move: axis, test }]));
+  if (program === undefined) {
+    // A reach applies to a step that counts positions, so it gets a predicate that every position passes.
+    const positional = reach === undefined ? [] : [{ op: Op.NonZero, operands: [{ op: Op.Position }] }];
+    stepPrograms.set(key, program = new PathProgram([{ move: axis, test, positional, reach }]));
+  }
   return program;
 }

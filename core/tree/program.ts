@@ -59,6 +59,9 @@ export class PathProgram {
   /** The table that it is linked to, and how many bytes of names that had. */
   linkedTable = 0;
   linkedNames = 0;
+  /** What its steps remember holds for one epoch, which ends with the link, the parameters or the evaluation. */
+  epoch = 0;
+  evaluation = 0;
   /** The fields that refer to parameters: pairs of an offset and a parameter's number. */
   parameterFields: number[] = [];
   #size: number | undefined;
@@ -67,11 +70,7 @@ export class PathProgram {
 
   /** Whether a predicate counts over the nodes from all origins together. */
   get countsOverWhole(): boolean {
-    const counts = (path: Path): boolean =>
-      path.some((step) =>
-        step.move === "union" ? step.paths.some(counts) : step.move === "whole" && step.positional!.length > 0
-      );
-    return counts(this.path);
+    return countsOverWhole(this.path);
   }
 
   /** No encoding of the program is longer. */
@@ -91,8 +90,14 @@ export class PathProgram {
   }
 }
 
+export function countsOverWhole(path: Path): boolean {
+  return path.some((step) =>
+    step.move === "union" ? step.paths.some(countsOverWhole) : step.move === "whole" && step.positional!.length > 0
+  );
+}
+
 /** Bounds on the bytes of a step with its test, and of a term with its place in a list. */
-const STEP_SIZE = 96;
+const STEP_SIZE = 112;
 const TERM_SIZE = 32;
 /** From this length on, a list of strings gets a hash table. */
 const WORTH_HASHING = 8;
@@ -176,7 +181,7 @@ export class ProgramWriter {
     const reach = Math.min(step.reach ?? UNLIMITED, UNLIMITED);
     if (step.move === "whole") return this.record(Move.Whole, 0, next, filter, predicates, reach);
     const test = this.#test(step.test);
-    return this.record(AXES.indexOf(step.move), test, next, filter, predicates, reach, 0, 0, 0, 0);
+    return this.record(AXES.indexOf(step.move), test, next, filter, predicates, reach, 0, 0, 0, 0, 0, 0, 0, 0);
   }
 
   #test({ nodeKind, local, uri }: NodeTest): number {

@@ -20,6 +20,8 @@ let area = 0;
 let areaEnd = 0;
 let free = 0;
 let generation = 0;
+const LAST_EPOCH = 2 ** 30;
+let lastEpoch = 0;
 /** What the last program was linked to. */
 let lastTable = 0;
 let lastNames = 0;
@@ -44,14 +46,19 @@ export function runProgram(
     kernel.link(program.address, address, lastTable === table.id && lastNames === names);
     program.linkedTable = lastTable = table.id;
     program.linkedNames = lastNames = names;
+    program.evaluation = 0;
   }
   const count = typeof origins === "number" ? 1 : origins.length;
   const stack = kernel.reserveNodes(count) >> 2;
   if (typeof origins === "number") words[stack] = origins;
   else for (let i = 0; i < count; i++) words[stack + i] = origins[i];
-  const allowance = currentBudget().steps;
+  const { id, steps: allowance } = currentBudget();
+  if (program.evaluation !== id || parameters !== undefined) {
+    program.evaluation = id;
+    program.epoch = lastEpoch = lastEpoch % LAST_EPOCH + 1;
+  }
   try {
-    const found = kernel.run(program.address, address, nameIndex, count, wanted, allowance);
+    const found = kernel.run(program.address, address, nameIndex, program.epoch, count, wanted, allowance);
     // Without a limit the work need not be known, but the nodes found bring the next weighing nearer.
     spend(allowance === Infinity ? found : kernel.workDone());
     return found;

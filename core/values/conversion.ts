@@ -24,7 +24,16 @@ import { toDouble } from "./numbers.ts";
 import type { QName } from "./qname.ts";
 import { IntegerRange } from "./range.ts";
 import type { Scale } from "./scale.ts";
-import { ANY_SEQUENCE, formatType, type ItemType, MANY, type SequenceType, type Signature } from "./sequence_type.ts";
+import {
+  ANY_SEQUENCE,
+  formatType,
+  type ItemType,
+  MANY,
+  ONE,
+  type SequenceType,
+  type Signature,
+  ZERO,
+} from "./sequence_type.ts";
 import { isSubtype } from "./subtyping.ts";
 
 /** What a check is for: the error that it raises, and the words for the value, such as "The 1st argument of f()". */
@@ -69,7 +78,9 @@ export function mismatch(value: Value, type: SequenceType, { code, subject }: Pu
     : type.item.kind === "node" && typeof culprit === "string" && culprit.trimStart().startsWith("<")
     ? "XML must be parsed first, with parseXml() or parse-xml()."
     : undefined;
-  return fail(code, `${subject} must be ${formatType(type)}, but ${verb} ${describe(culprit)}`, { hint });
+  const isAnyOne = type.item.kind === "item" && !(type.occurs & MANY) && type.occurs & ONE;
+  const wanted = !isAnyOne ? formatType(type) : type.occurs & ZERO ? "at most one item" : "one item";
+  return fail(code, `${subject} must be ${wanted}, but ${verb} ${describe(culprit)}`, { hint });
 }
 
 /** Casts untyped values, promotes numbers and URIs, and coerces functions. What cannot be converted is left alone. */

@@ -21,6 +21,7 @@ export type RoundingMode = "floor" | "ceiling" | "half-up" | "half-even" | "trun
 
 /** The fraction digits that a quotient keeps, at least. */
 const DIVISION_DIGITS = 18;
+const FEW_DIGITS = 4;
 
 /**
  * An `xs:decimal` of any size: `unscaled` ÷ 10 ^ `scale`. The scale is never negative and as small as it can be, so
@@ -91,6 +92,13 @@ export class Decimal {
 
   /** The quotient, rounded to 18 fraction digits or more. It is zero only if this decimal is. */
   divide(other: Decimal): Decimal {
+    const { unscaled: divisor } = other;
+    // A quotient that ends within a few digits is found without big integers.
+    for (let digits = 0; digits <= FEW_DIGITS && typeof divisor === "number"; digits++) {
+      const dividend = Number(this.unscaled) * POWERS_OF_TEN[digits];
+      if (!Number.isSafeInteger(dividend)) break;
+      if (dividend % divisor === 0) return Decimal.of(dividend / divisor + 0, this.scale - other.scale + digits);
+    }
     const quotientAt = (scale: number): Integer =>
       roundedQuotient(this.#at(scale + other.scale), other.unscaled, "half-even");
     let scale = DIVISION_DIGITS + Math.max(0, this.scale - other.scale);

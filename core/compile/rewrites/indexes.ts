@@ -4,7 +4,7 @@
  * a function.
  * @module
  */
-import { newVariable, rebuild, reference } from "../../expr/build.ts";
+import { emptySequence, newVariable, rebuild, reference } from "../../expr/build.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { LOOP, mapOperands } from "../../expr/operands.ts";
 import {
@@ -15,15 +15,20 @@ import {
   ON_FOCUS,
   ON_ITEM,
   propertiesOf,
+  staticType,
 } from "../../expr/properties.ts";
 import { comparisonWith } from "../../expr/recognize.ts";
 import { substitute } from "../../expr/substitute.ts";
+import type { Axis } from "../../tree/axes.ts";
 import { CODEPOINT_COLLATION } from "../../values/collation.ts";
+import { rememberingByAncestor, type Split, splitAtAncestor } from "./ancestors.ts";
 import type { Optimizer } from "./rewrite.ts";
 
 /** `base[predicates…]`, and the way to write `base[predicates[0]]…` for the first few of them. */
 interface Selection {
   readonly predicates: readonly Expr[];
+  /** The axis along which positions count, if it is a step. */
+  readonly axis?: Axis;
   with(predicates: readonly Expr[]): Expr;
 }
 
@@ -34,15 +39,18 @@ export function useIndexes(body: Expr, { fired }: Optimizer, isFunction: boolean
 
   const visit = (expr: Expr, loops: number): Expr => {
     const isSteady = (variable: Variable): boolean => isFunction || (loopsAt.get(variable) ?? 0) < loops;
-    const lookup = loops > 0 || isFunction
-      ? asLookup(expr, isSteady, (operand) => visit(operand, loops + 1))
-      : undefined;
+    const isRepeated = loops > 0 || isFunction;
+    const lookup = isRepeated ? asLookup(expr, isSteady, (operand) => visit(operand, loops + 1)) : undefined;
     if (lookup !== undefined) {
       fired?.add("index lookup");
       if (lookup.source !== undefined) indexed.add(lookup.source);
       return lookup.expr;
     }
-    const result = mapOperands(expr, (operand, usage, bound) => {
+    const shared = isRepeated ? rememberingByAncestor(expr) : expr;
+    if (shared !== expr) fired?.add("once for each ancestor");
+    if (shared.kind === "remembered") return shared;
+    const result = mapOperands(shared, (operand, usage, bound) => {
+      if (operand.kind === "remembered") return operand;
       const inner = loops + (usage & LOOP ? 1 : 0);
       for (const variable of bound) loopsAt.set(variable, inner);
       return visit(operand, inner);
@@ -77,6 +85,7 @@ function asSelection(expr: Expr): Selection | undefined {
   if (expr.kind !== "path" || step === undefined || step.predicates.length === 0) return undefined;
   return {
     predicates: step.predicates.flatMap(conjuncts),
+    axis: step.axis,
     with: (predicates) => rebuild(expr, { body: rebuild(step, { predicates }) }),
   };
 }
@@ -84,6 +93,30 @@ function asSelection(expr: Expr): Selection | undefined {
 function isKey(expr: Expr): boolean {
   const { depends, variables } = propertiesOf(expr);
   return (depends & (ON_FOCUS | HAS_EFFECTS)) === ON_ITEM && variables.length === 0;
+}
+
+/** What the items to be searched depend on, if that stays the same from one search to the next. */
+function splitAtSource(base: Expr, isSteady: (variable: Variable) => boolean): Split | undefined {
+  if (depends(base, CREATES_NODES | HAS_EFFECTS)) return undefined;
+  const { at } = base;
+  const [variable, ...others] = propertiesOf(base).variables;
+  if (others.length > 0 || depends(base, ON_FOCUS) || (variable !== undefined && !isSteady(variable))) {
+    return splitAtAncestor(base);
+  }
+  return variable === undefined
+    ? { source: emptySequence(at), from: () => base }
+    : { source: reference(variable, at), from: (source) => substitute(base, variable, () => source) };
+}
+
+/** `key = probe`, where the key depends only on the item, and the probe changes from one search to the next. */
+function asEquality(predicate: Expr): { key: Expr; probe: Expr; general: boolean } | undefined {
+  if (predicate.kind !== "generalComparison" && predicate.kind !== "valueComparison") return undefined;
+  const { subject: key, operator, other: probe } = comparisonWith(isKey, predicate) ?? {};
+  if (operator !== "eq" || predicate.context.xpath1 || predicate.context.collation !== CODEPOINT_COLLATION) {
+    return undefined;
+  }
+  if (depends(probe!, ON_FOCUS | HAS_EFFECTS) || propertiesOf(probe!).variables.length === 0) return undefined;
+  return { key: key!, probe: probe!, general: predicate.kind === "generalComparison" };
 }
 
 function asLookup(
@@ -94,36 +127,38 @@ function asLookup(
   const selection = asSelection(expr);
   if (selection === undefined) return undefined;
   const { predicates } = selection;
-  for (const [i, predicate] of predicates.entries()) {
-    if (predicate.kind !== "generalComparison" && predicate.kind !== "valueComparison") continue;
-    const { subject: key, operator, other: probe } = comparisonWith(isKey, predicate) ?? {};
-    if (operator !== "eq" || predicate.context.xpath1 || predicate.context.collation !== CODEPOINT_COLLATION) continue;
-    if (depends(probe!, ON_FOCUS | HAS_EFFECTS) || propertiesOf(probe!).variables.length === 0) continue;
-    const rest = predicates.slice(i + 1);
-    // After a step, positions count among siblings, which an index of them all does not know.
-    if (expr.kind === "path" && rest.some(isPositional)) continue;
-    const base = selection.with(predicates.slice(0, i));
-    const [source, ...others] = propertiesOf(base).variables;
-    if (
-      others.length > 0 || depends(base, ON_FOCUS | CREATES_NODES | HAS_EFFECTS) ||
-      (source !== undefined && !isSteady(source))
-    ) return undefined;
-    const { at } = predicate;
-    const variable = newVariable(undefined, source?.type);
-    const fromSource = (each: Expr): Expr =>
-      source === undefined ? each : substitute(each, source, () => reference(variable, at));
-    const lookup: Expr = {
-      kind: "indexed",
-      at,
-      source: source === undefined ? { kind: "literal", at, value: [] } : reference(source, at),
-      variable,
-      base: fromSource(base),
-      key: key!,
-      probe: probe!,
-      general: predicate.kind === "generalComparison",
-      plain: fromSource(selection.with(predicates.slice(0, i + 1))),
-    };
-    return { expr: filterBy(lookup, rest.map(visitPredicate)), source };
-  }
-  return undefined;
+  const equalities = predicates.filter(asEquality);
+  const index = predicates.indexOf(
+    equalities.find((each) => !propertiesOf(each).variables.every(isSteady)) ?? equalities[0],
+  );
+  if (index < 0) return undefined;
+  // A predicate that changes from one search to the next is left until after the lookup.
+  const changes = (predicate: Expr): boolean => propertiesOf(predicate).variables.length > 0;
+  const fixed = predicates.findIndex(changes);
+  const postponed = predicates.slice(fixed, index);
+  if (postponed.some((predicate) => isPositional(predicate) || depends(predicate, HAS_EFFECTS))) return undefined;
+  const rest = [...postponed, ...predicates.slice(index + 1)];
+  const countsSiblings = selection.axis !== undefined && rest.some(isPositional);
+  if (countsSiblings && selection.axis !== "child") return undefined;
+  const split = splitAtSource(selection.with(predicates.slice(0, fixed)), isSteady);
+  if (split === undefined) return undefined;
+  const { source } = split;
+  const { at } = predicates[index];
+  const variable = newVariable(undefined, staticType(source));
+  const base = split.from(reference(variable, at));
+  const after = rest.map(visitPredicate);
+  const lookup: Expr = {
+    kind: "indexed",
+    at,
+    source,
+    variable,
+    base,
+    ...asEquality(predicates[index])!,
+    plain: filterBy(base, predicates.slice(fixed, index + 1)),
+    predicates: countsSiblings ? after : [],
+  };
+  return {
+    expr: filterBy(lookup, countsSiblings ? [] : after),
+    source: source.kind === "variable" ? source.variable : undefined,
+  };
 }

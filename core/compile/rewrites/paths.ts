@@ -10,7 +10,9 @@ import {
   isPositional,
   staticType,
 } from "../../expr/properties.ts";
-import { standardName } from "../../expr/recognize.ts";
+import { asCallOf, comparisonWith, standardName } from "../../expr/recognize.ts";
+import { CODEPOINT_COLLATION } from "../../values/collation.ts";
+import { isNCName } from "../../values/names.ts";
 import { ANY_NODE, type NodeTest } from "../../values/sequence_type.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
 
@@ -108,7 +110,28 @@ const comparisonIntoPredicate = rewrite("comparison into predicate", ["generalCo
   return builtInCall("exists", [{ kind: "filter", at, base: left.base, predicate }], at);
 });
 
+/** `*[local-name() = "a"]` → `*:a`, and `*[name() = "p:a"]` → `*:a[name() = "p:a"]` */
+const nameIntoTest = rewrite("name into node test", ["step"], (step) => {
+  const { test, predicates } = step;
+  const isNamed = test.nodeKind === "element" || test.nodeKind === "attribute";
+  if (predicates.length === 0 || !isNamed || test.local !== undefined) return undefined;
+  const { subject, operator, other } = comparisonWith(readsOwnName, predicates[0]) ?? {};
+  const name = other?.kind === "literal" && other.value.length === 1 ? other.value.at(0) : undefined;
+  if (operator !== "eq" || typeof name !== "string") return undefined;
+  if ((predicates[0] as ExprOf<"valueComparison">).context.collation !== CODEPOINT_COLLATION) return undefined;
+  const isLocal = standardName(subject!) === "local-name";
+  const local = isLocal ? name : name.slice(name.indexOf(":") + 1);
+  return isNCName(local)
+    ? rebuild(step, { test: { ...test, local }, predicates: predicates.slice(isLocal ? 1 : 0) })
+    : undefined;
+});
+
+function readsOwnName(expr: Expr): boolean {
+  return (asCallOf("local-name", expr) ?? asCallOf("name", expr))?.args[0].kind === "contextItem";
+}
+
 export const pathRewrites: readonly Rewrite[] = [
+  nameIntoTest,
   descendantScan,
   knownOrder,
   needlessOrder,

@@ -12,11 +12,12 @@ import { isSameText } from "../../values/codepoint_order.ts";
 import { CODEPOINT_COLLATION } from "../../values/collation.ts";
 import { type ComparisonOperator, compatibleCompare, generalCompare, valueCompare } from "../../values/compare.ts";
 import { locate } from "../../values/error.ts";
-import { arrayOf, isItems, type Items, itemsOf } from "../../values/items.ts";
+import { isItems, type Items, itemsOf } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import type { Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
+import { ValueIndex } from "../value_index.ts";
 import type { Kinds } from "./mod.ts";
 
 type Comparison = ExprOf<"valueComparison" | "generalComparison">;
@@ -49,13 +50,13 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
         );
       }
       const relation = relationOf(expr);
-      const hashes = operator === "eq" && context.collation === CODEPOINT_COLLATION;
+      const search = operator === "eq" && context.collation === CODEPOINT_COLLATION ? searchingByIndex() : undefined;
       return (frame) => {
         const a = left(frame), b = right(frame);
         if (a === undefined || b === undefined) return false;
         if (!isItems(a) && !isItems(b)) return relation(frame, a as Atomic, b as Atomic);
         const [these, those] = [itemsOf(a), itemsOf(b)] as Items<Atomic>[];
-        return (hashes ? haveEqualKey(these, those) : undefined) ??
+        return search?.(frame, these, those) ??
           somePair(frame, narrowed(these, those, operator), narrowed(those, these, operator), relation);
       };
     },
@@ -142,19 +143,24 @@ function somePair(frame: Frame, these: Items<Atomic>, those: Items<Atomic>, rela
   return false;
 }
 
-/** With fewer items than this on either side, trying each pair is as quick as hashing. */
+/** With fewer items than this, trying each is as quick as hashing. */
 const WORTH_HASHING = 8;
 
-/** `=` on two long sequences that are all text or all doubles. */
-function haveEqualKey(these: Items<Atomic>, those: Items<Atomic>): boolean | undefined {
-  if (these.length < WORTH_HASHING || those.length < WORTH_HASHING) return undefined;
-  if (these instanceof IntegerRange || those instanceof IntegerRange) return undefined;
-  const [a, b] = [arrayOf(these), arrayOf(those)];
-  spend(a.length + b.length);
-  if (![isText, isDouble].some((test) => a.every(test) && b.every(test))) return undefined;
-  const keys = new Set(a.map((atomic) => payloadOf(atomic)));
-  keys.delete(NaN);
-  return b.some((atomic) => keys.has(payloadOf(atomic)));
+/** `=` by an index of the longer side, where the other is long too, or the longer is the same as it was last time. */
+function searchingByIndex(): (frame: Frame, these: Items<Atomic>, those: Items<Atomic>) => boolean | undefined {
+  const newLatest = (): { keys?: Items<Atomic>; index?: ValueIndex } => ({ keys: undefined, index: undefined });
+  return ({ evaluation }, these, those) => {
+    const [probes, keys] = these.length < those.length ? [these, those] : [those, these];
+    if (keys.length < WORTH_HASHING || keys instanceof IntegerRange) return undefined;
+    const latest = evaluation.state(newLatest);
+    if (latest.keys !== keys) {
+      latest.keys = keys;
+      latest.index = undefined;
+      if (probes.length < WORTH_HASHING) return undefined;
+    }
+    latest.index ??= new ValueIndex(keys.length, true, evaluation);
+    return latest.index.has(probes, (position) => [keys.at(position)!]);
+  };
 }
 
 /** The members of a range that can decide its comparison with one integer: its ends, and for `=` that integer. */

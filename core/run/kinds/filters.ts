@@ -65,8 +65,14 @@ function isEvaluatedOnce(predicate: Expr): boolean {
   return predicate.kind === "last" || !depends(predicate, ON_FOCUS | HAS_EFFECTS);
 }
 
-/** The items that pass a predicate. */
-export function compileFilter(predicate: Expr, compiler: Compiler): (frame: Frame, items: Items) => Items {
+/** Gives the items that pass a predicate. */
+export type Filter = (frame: Frame, items: Items) => Items;
+
+export function passing(filters: readonly Filter[], frame: Frame, items: Items): Items {
+  return filters.reduce((kept, filter) => filter(frame, kept), items);
+}
+
+export function compileFilter(predicate: Expr, compiler: Compiler): Filter {
   if (predicate.kind === "last") return (_frame, items) => items.length === 0 ? EMPTY : [items.at(items.length - 1)!];
   if (isEvaluatedOnce(predicate)) {
     const code = compiler.value(predicate);

@@ -1,119 +1,106 @@
 /**
- * `base[key = probe]` from a hash index, which makes a join in a loop linear. The index lasts as long as the evaluation
- * keeps meeting the same source, and is built only when it meets it a second time.
+ * What is kept while an evaluation keeps meeting the same source: a value, or a hash index that makes a join linear.
  * @module
  */
-import type { ExprOf } from "../../expr/expr.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
-import { type Atomic, payloadOf, typeOf } from "../../values/atomic.ts";
-import { currentBudget, spend } from "../../values/budget.ts";
-import { parseDouble } from "../../values/lexical.ts";
-import { EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { documentOrder } from "../../tree/order.ts";
+import type { Atomic } from "../../values/atomic.ts";
+import { currentBudget } from "../../values/budget.ts";
+import { appendTo, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import type { Frame } from "../code.ts";
-import type { Compiler } from "../compiler.ts";
 import { attempt } from "../errors.ts";
+import { ValueIndex } from "../value_index.ts";
+import { compileFilter, type Filter, passing } from "./filters.ts";
 import type { Kinds } from "./mod.ts";
 
-/** How keys are compared: as strings, or as numbers that doubles hold exactly. */
-type Domain = "text" | "number";
-
-/** Positions in the base, from 0, by key. `null` where the keys are not all of the domain. */
-type Index = Map<string | number, number[]> | null;
-
+/** What one expression knows of its latest source. */
 interface Memory {
-  /** The replay in which it was filled, if it was. Each replay must make the same calls, so none inherits an index. */
-  filledIn?: number;
+  /** The replay in which it was filled. Each replay must make the same calls, so none inherits anything. */
+  filledIn: number;
   source: Value;
-  base?: Items;
-  text?: Index;
-  number?: Index;
+  /** How many times in a row the source has been met. */
+  meetings: number;
+  items: Items | undefined;
+  index: ValueIndex | undefined;
 }
 
-export const indexedKinds: Kinds<"indexed"> = {
+/** An index costs about as much as this many searches without one. */
+const SEARCHES_BEFORE_INDEX = 3;
+/** Sources that are not the same object are compared node by node up to this length. */
+const LONGEST_COMPARED = 16;
+
+export const indexedKinds: Kinds<"indexed" | "remembered"> = {
+  remembered: {
+    value(expr, compiler) {
+      const source = compiler.valueAs(expr.source, expr.variable.type);
+      const scope = compiler.bind(expr.variable);
+      const [slot, value, meet] = [scope.slotOf(expr.variable), scope.value(expr.value), remembering()];
+      return (frame) => meet(frame, frame.slots[slot] = source(frame)).items ??= itemsOf(value(frame));
+    },
+  },
   indexed: {
     value(expr, compiler) {
-      const [source, probe] = [compiler.value(expr.source), compiler.value(expr.probe)];
-      const scope = compiler.bind(expr.variable);
-      const slot = scope.slotOf(expr.variable);
-      const [base, plain] = [scope.value(expr.base), scope.value(expr.plain)];
-      const buildIndex = compileIndexing(expr, compiler);
-      const newMemory = (): Memory => ({ filledIn: undefined, source: undefined });
-      const lookUp = (frame: Frame): Items | undefined => {
-        const memory = frame.evaluation.state(newMemory);
-        const items = memory.base ??= itemsOf(base(frame));
+      const [source, probe] = [compiler.valueAs(expr.source, expr.variable.type), compiler.value(expr.probe)];
+      const [scope, keyScope] = [compiler.bind(expr.variable), compiler.withFocus()];
+      const [slot, meet] = [scope.slotOf(expr.variable), remembering()];
+      const [base, plain, key] = [scope.value(expr.base), scope.value(expr.plain), keyScope.value(expr.key)];
+      const filters = expr.predicates.map((predicate) => compileFilter(predicate, compiler));
+      const lookUp = (frame: Frame, memory: Memory): Items | undefined => {
+        const items = memory.items ??= itemsOf(base(frame));
         if (items.length === 0) return items;
-        const probes = itemsOf(probe(frame)) as Items<Atomic>;
-        if (probes.length === 0) return EMPTY;
-        const domain = keyIn("text", probes.at(0)!, false) === undefined ? "number" : "text";
-        const index = memory[domain] === undefined ? memory[domain] = buildIndex(frame, items, domain) : memory[domain];
-        const positions = index && find(index, probes, domain);
-        return positions ? pick(items, positions) : undefined;
+        const index = memory.index ??= new ValueIndex(items.length, expr.general, frame.evaluation);
+        const positions = index.find(itemsOf(probe(frame)) as Items<Atomic>, (position) => {
+          frame.slots[keyScope.focus!] = items.at(position);
+          return itemsOf(key(frame)) as Items<Atomic>;
+        });
+        return positions && pick(items, positions);
       };
       return (frame) => {
-        const current = frame.slots[slot] = source(frame);
-        const memory = frame.evaluation.state(newMemory);
-        const filledIn = currentBudget().journal?.replays ?? 0;
-        if (memory.filledIn === filledIn && isSameSource(memory.source, current)) {
-          return attempt(lookUp, frame) ?? plain(frame);
-        }
-        Object.assign(memory, { filledIn, source: current, base: undefined, text: undefined, number: undefined });
-        return plain(frame);
+        const memory = meet(frame, frame.slots[slot] = source(frame));
+        const found = memory.meetings > SEARCHES_BEFORE_INDEX
+          ? attempt(() => lookUp(frame, memory), undefined)
+          : undefined;
+        return amongSiblings(filters, frame, found ?? itemsOf(plain(frame)));
       };
     },
   },
 };
 
-function isSameSource(a: Value, b: Value): boolean {
-  return a === b || (a instanceof TreeNode && b instanceof TreeNode && a.isSame(b));
-}
-
-/** With `casts`, an untyped value counts as the number that it spells, as it does in a general comparison. */
-function keyIn(domain: Domain, atomic: Atomic, casts: boolean): string | number | undefined {
-  const [payload, { family }] = [payloadOf(atomic), typeOf(atomic)];
-  if (domain === "text") return family === "string" || family === "untypedAtomic" ? payload as string : undefined;
-  if (family === "untypedAtomic") return casts ? parseDouble(payload as string) : undefined;
-  return typeof payload === "number" && family !== "float" ? payload : undefined;
-}
-
-function compileIndexing(
-  { key, general }: ExprOf<"indexed">,
-  compiler: Compiler,
-): (frame: Frame, items: Items, domain: Domain) => Index {
-  const inner = compiler.withFocus();
-  const [keysOf, slot] = [inner.value(key), inner.focus!];
-  const build = (frame: Frame, items: Items, domain: Domain): Index => {
-    const index = new Map<string | number, number[]>();
-    spend(items.length);
-    for (let position = 0; position < items.length; position++) {
-      frame.slots[slot] = items.at(position);
-      const keys = itemsOf(keysOf(frame)) as Items<Atomic>;
-      for (let i = 0; i < keys.length; i++) {
-        const found = keyIn(domain, keys.at(i)!, general);
-        if (found === undefined) return null;
-        const positions = index.get(found);
-        if (positions === undefined) index.set(found, [position]);
-        else if (positions[positions.length - 1] !== position) positions.push(position);
-      }
+/** Gives the memory of one expression in the running evaluation, emptied if the source has changed. */
+function remembering(): (frame: Frame, source: Value) => Memory {
+  const newLatest = (): { memory?: Memory } => ({ memory: undefined });
+  return (frame, source) => {
+    const latest = frame.evaluation.state(newLatest);
+    const filledIn = currentBudget().journal?.replays ?? 0;
+    if (latest.memory?.filledIn !== filledIn || !isSameSource(latest.memory.source, source)) {
+      latest.memory = { filledIn, source, meetings: 0, items: undefined, index: undefined };
     }
-    index.delete(NaN);
-    return index;
+    latest.memory.meetings++;
+    return latest.memory;
   };
-  return (frame, items, domain) => attempt(() => build(frame, items, domain), undefined) ?? null;
 }
 
-function find(index: NonNullable<Index>, probes: Items<Atomic>, domain: Domain): readonly number[] | undefined {
-  const lists: (readonly number[])[] = [];
-  for (let i = 0; i < probes.length; i++) {
-    const key = keyIn(domain, probes.at(i)!, false);
-    if (key === undefined) return undefined;
-    const positions = index.get(key) ?? EMPTY;
-    spend(1 + positions.length);
-    lists.push(positions);
-  }
-  return lists.length === 1 ? lists[0] : [...new Set(lists.flat())].sort((a, b) => a - b);
+function isSameSource(a: Value, b: Value): boolean {
+  if (a === b) return true;
+  if (!isItems(a) || !isItems(b)) return a instanceof TreeNode && b instanceof TreeNode && a.isSame(b);
+  if (a.length !== b.length || a.length > LONGEST_COMPARED) return false;
+  for (let i = 0; i < a.length; i++) if (!isSameSource(a.at(i), b.at(i))) return false;
+  return true;
 }
 
 function pick(items: Items, positions: readonly number[]): Items {
   if (!(items instanceof NodeVector)) return positions.map((position) => items.at(position)!);
   return new NodeVector(items.table, positions.map((position) => items.rowAt(position)));
+}
+
+function amongSiblings(filters: readonly Filter[], frame: Frame, nodes: Items): Items {
+  if (filters.length === 0 || nodes.length < 2) return passing(filters, frame, nodes);
+  const families = new Map<string, Item[]>();
+  for (const node of nodes as Items<TreeNode>) {
+    const { identity } = node.parent()!;
+    if (!families.get(identity)?.push(node)) families.set(identity, [node]);
+  }
+  const kept: TreeNode[] = [];
+  for (const family of families.values()) appendTo(kept, passing(filters, frame, family));
+  return documentOrder(kept);
 }

@@ -31,7 +31,7 @@ import type { Kinds } from "./mod.ts";
 
 /** How a caller takes the result of a path. */
 export interface Reading<Result> {
-  /** How many nodes are enough, or `ANY_ONE`. */
+  /** How many nodes are enough, `ANY_ONE` or `ONLY_COUNT`. */
   readonly wanted: number;
   /** Reads the result while it is still in the kernel. */
   fromKernel(table: NodeTable, count: number): Result;
@@ -153,6 +153,15 @@ function runOnEachTable(
   return found;
 }
 
+/** The kernel copies a list in for each run, and tries numbers in turn. Past this length, the fallback's index wins. */
+const LONG_LIST = 256;
+
+function isNew(list: Items, seen: WeakSet<Items>): boolean {
+  if (seen.has(list)) return false;
+  seen.add(list);
+  return true;
+}
+
 /** `null` where a value is not of a kind that the kernel compares, or fails: it may be that no node needs it. */
 function compileParameters(
   { parameters, program }: ExprOf<"kernel">,
@@ -160,11 +169,15 @@ function compileParameters(
 ): (frame: Frame) => ValueList[] | null {
   // Nodes are atomized on their way into the kernel, without an object for each.
   const codes = parameters.map((each) => compiler.value(each.kind === "atomize" ? each.operand : each));
+  const longLists = (): WeakSet<Items> => new WeakSet();
   const compute = (frame: Frame): ValueList[] | undefined => {
     const lists: ValueList[] = [];
     for (let i = 0; i < codes.length; i++) {
-      const list = toValueList(codes[i](frame), program.parameters[i]);
-      if (list === undefined) return undefined;
+      const value = codes[i](frame);
+      const isLong = lengthOf(value) > LONG_LIST;
+      if (isLong && !isNew(value as Items, frame.evaluation.state(longLists))) return undefined;
+      const list = toValueList(value, program.parameters[i]);
+      if (list === undefined || (isLong && typeof list[0] === "number")) return undefined;
       lists.push(list);
     }
     return lists;

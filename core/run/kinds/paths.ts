@@ -2,16 +2,17 @@
  * The parts of paths that the planner could not give to the kernel whole.
  * @module
  */
-import { givesNodes, isAtMostOne, isInDocumentOrder, staticType } from "../../expr/properties.ts";
-import { isReverseAxis } from "../../tree/axes.ts";
+import { givesNodes, isAtMostOne, isInDocumentOrder, isPositional, staticType } from "../../expr/properties.ts";
+import { integerLiteral } from "../../expr/recognize.ts";
+import { isReverseAxis, isSideways } from "../../tree/axes.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { combineNodes, documentOrder } from "../../tree/order.ts";
 import { fail } from "../../values/error.ts";
-import { arrayOf, type Items, itemsOf } from "../../values/items.ts";
+import { appendTo, arrayOf, type Item, type Items, itemsOf } from "../../values/items.ts";
 import { describe } from "../../values/matching.ts";
 import type { Modes } from "../code.ts";
 import type { ExprOf } from "../../expr/expr.ts";
-import { compileFilter } from "./filters.ts";
+import { compileFilter, passing } from "./filters.ts";
 import { focusLoop, repeating } from "./loops.ts";
 import type { Kinds } from "./mod.ts";
 
@@ -21,6 +22,9 @@ const mapping: Modes<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(e
 function isPlainMapping({ base, body }: ExprOf<"path">): boolean {
   return staticType(body).item.kind === "atomic" || (isAtMostOne(base) && isInDocumentOrder(body));
 }
+
+/** `following::a[P][1]` looks at this many nodes, then at this many times as many, until it has enough. */
+const WIDENING = 8;
 
 export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
   root: {
@@ -40,9 +44,21 @@ export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
       const filters = predicates.map((predicate) => compileFilter(predicate, compiler));
       const alongAxis = (nodes: Items): Items =>
         isReverseAxis(axis) && filters.length > 0 ? arrayOf(nodes).toReversed() : nodes;
+      const counted = predicates.findIndex(isPositional);
+      const wanted = counted > 0 && isSideways(axis) ? integerLiteral(predicates[counted]) : undefined;
+      if (wanted === undefined) {
+        return (frame) => alongAxis(passing(filters, frame, alongAxis((node(frame) as TreeNode).select(axis, test))));
+      }
+      const [before, after] = [filters.slice(0, counted), filters.slice(counted)];
       return (frame) => {
-        const nodes = (node(frame) as TreeNode).select(axis, test);
-        return alongAxis(filters.reduce((kept, filter) => filter(frame, kept), alongAxis(nodes)));
+        const from = node(frame) as TreeNode;
+        const kept: Item[] = [];
+        for (let seen = 0, nearest = WIDENING; kept.length < wanted; nearest *= WIDENING) {
+          const nodes = alongAxis(from.select(axis, test, nearest));
+          appendTo(kept, passing(before, frame, nodes.slice(seen)));
+          if ((seen = nodes.length) < nearest) break;
+        }
+        return passing(after, frame, kept);
       };
     },
   },

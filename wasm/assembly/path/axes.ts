@@ -1,11 +1,11 @@
 // The axes: the nodes along one from a single origin, and which origins of a set add nothing to the others.
 
 import { NO_ROW, RowKind } from "../../layout";
-import { Move, STEP_GAP, STEP_MOVE, STEP_TEST, UNLIMITED } from "../../opcodes";
+import { Move, STEP_FILTER, STEP_GAP, STEP_MOVE, STEP_TALLY, STEP_TEST, UNLIMITED } from "../../opcodes";
 import { holds } from "./conditions";
 import { keepAll } from "./filters";
 import { findListedChild, findRow, isNamed, passes, pushRows, ROWS_PER_ORIGIN, seekRow } from "./node_tests";
-import { canBeChild, charge, endOf, follow, kindOf, parentOf, rootOf, runNumber } from "./state";
+import { canBeChild, charge, endOf, epoch, follow, kindOf, parentOf, rootOf } from "./state";
 import { at, keepChildrenOf, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
 
 /** Where more rows than this remain, hopping over children's subtrees beats scanning them. */
@@ -13,22 +13,43 @@ const LONG_SUBTREE = 128;
 /** After so many children that fail a test, the rest may be many too, and the index by name is worth asking. */
 const HOPS_BEFORE_INDEX = 64;
 
+/** A child step remembers where it found something below an element with more rows than this. */
+const WIDE_SUBTREE = 1024;
+
 /**
- * Rows from `low` up to `high` where a sideways step found nothing, in this run and under this parent or root. Without
- * it, `x[following-sibling::y]` would cross the same rows from every `x`.
+ * Rows from `low` up to `high` where a sideways step found nothing, under the parent or root `scope`. Without it,
+ * `x[following-sibling::y]` would cross the same rows from every `x`. For `x[../y]`, a child step keeps the opposite:
+ * the rows outside which it found nothing.
  */
 @unmanaged
 class Gap {
-  run: i32;
+  epoch: i32;
   scope: i32;
   low: i32;
   high: i32;
+}
+
+/** How many children of `scope` before `row` pass a step. */
+@unmanaged
+class Tally {
+  epoch: i32;
+  scope: i32;
+  row: i32;
+  count: i32;
 }
 
 
 @inline
 export function isReverse(move: i32): bool {
   return move >= Move.Parent;
+}
+
+
+@inline
+export function isSideways(move: i32): bool {
+  return (
+    move == Move.FollowingSibling || move == Move.Following || move == Move.PrecedingSibling || move == Move.Preceding
+  );
 }
 
 /**
@@ -42,6 +63,10 @@ export function gather(step: usize, filter: usize, origin: i32, stop: i32, floor
   switch (move) {
     case Move.Child: {
       const end = endOf(origin);
+      if (end - origin > WIDE_SUBTREE) {
+        gatherChildren(test, filter, stop, gapOf(step, origin, origin + 1, end));
+        return;
+      }
       for (let row = findChild(test, origin, origin + 1); row < end; row = findChild(test, origin, endOf(row))) {
         if (offer(filter, row) && top >= stop) return;
       }
@@ -81,14 +106,44 @@ export function gather(step: usize, filter: usize, origin: i32, stop: i32, floor
   const siblings = move == Move.FollowingSibling || move == Move.PrecedingSibling;
   const scope = siblings ? parentOf(origin) : rootOf(origin);
   if (siblings && (scope == NO_ROW || !canBeChild(origin))) return;
-  const gap = changetype<Gap>(step + STEP_GAP);
-  if (gap.run != runNumber || gap.scope != scope) {
-    gap.run = runNumber;
-    gap.scope = scope;
-    gap.low = gap.high = NO_ROW;
-  }
+  const gap = gapOf(step, scope, NO_ROW, NO_ROW);
   if (isReverse(move)) gatherBefore(test, filter, origin, stop, siblings, gap);
   else gatherAfter(test, filter, origin, stop, siblings, gap);
+}
+
+/** What the step knows of this scope. If that is nothing, the gap starts with the given rows. */
+function gapOf(step: usize, scope: i32, low: i32, high: i32): Gap {
+  const gap = changetype<Gap>(step + STEP_GAP);
+  if (gap.epoch != epoch || gap.scope != scope) {
+    gap.epoch = epoch;
+    gap.scope = scope;
+    gap.low = low;
+    gap.high = high;
+  }
+  return gap;
+}
+
+/** The number of preceding siblings that pass a step, counted on from the origin before. */
+export function countBefore(step: usize, origin: i32): i32 {
+  const scope = parentOf(origin);
+  if (scope == NO_ROW || !canBeChild(origin)) return 0;
+  const tally = changetype<Tally>(step + STEP_TALLY);
+  if (tally.epoch != epoch || tally.scope != scope) {
+    tally.epoch = epoch;
+    tally.scope = scope;
+    tally.row = scope + 1;
+    tally.count = 0;
+  }
+  const test = follow(step + STEP_TEST);
+  const filter = follow(step + STEP_FILTER);
+  let between = 0;
+  for (let row = min(tally.row, origin), to = max(tally.row, origin); row < to; row = endOf(row)) {
+    charge(1);
+    if (canBeChild(row) && passes(test, row) && (filter == 0 || holds(filter, row, 0, 0))) between++;
+  }
+  tally.count += origin < tally.row ? -between : between;
+  tally.row = origin;
+  return tally.count;
 }
 
 
@@ -118,6 +173,17 @@ function findChild(test: usize, parent: i32, row: i32): i32 {
     } else if (row < to) return row;
   }
   return end;
+}
+
+function gatherChildren(test: usize, filter: usize, stop: i32, span: Gap): void {
+  const first = top;
+  for (let row = span.low; row < span.high && top < stop; row = endOf(row)) {
+    row = findChild(test, span.scope, row);
+    if (row >= span.high) break;
+    offer(filter, row);
+  }
+  span.low = top > first ? at(first) : span.high;
+  if (top > first && top < stop) span.high = endOf(at(top - 1));
 }
 
 function gatherRange(test: usize, filter: usize, from: i32, to: i32, stop: i32): void {

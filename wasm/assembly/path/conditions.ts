@@ -17,7 +17,8 @@ import { compareBytes, equalBytes, firstLanes, hashBytes } from "../bytes";
 import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text } from "./atomize";
 import { isAbsent, numberOf, onlyNode, operand, stringOf } from "./operands";
 import { charge, follow } from "./state";
-import { leadsAnywhere, select } from "./steps";
+import { leadsAnywhere, select, selectNearest } from "./steps";
+import { isBlank } from "./strings";
 import { at, setTop, top } from "./vectors";
 
 /** Whether a condition holds with `row` as the context item. */
@@ -40,6 +41,8 @@ export function holds(condition: usize, row: i32, position: i32, size: i32): boo
       const node = onlyNode(condition, row);
       return !isAbsent && holds(operand(condition, 2), node, 1, 1);
     }
+    case Op.NotBlank:
+      return !isBlank(stringOf(first, row));
     case Op.Compare:
       return compare(condition, row, position, size);
   }
@@ -130,10 +133,14 @@ function stringRelates(text: Text, right: usize, relation: i32, row: i32): bool 
     const other = stringOf(right, row);
     return !isAbsent && relates(text, other, relation);
   }
-  const from = select(operand(right, 1), row, UNLIMITED);
+  // A match is often near, as in `[@key = preceding-sibling::x/@key]`, so the search widens by turns.
   let found = false;
-  for (let i = from; i < top && !found; i++) found = relates(text, stringValueOf(at(i)), relation);
-  setTop(from);
+  for (let nearest = 8, isAll = false; !found && !isAll; nearest = min(nearest, UNLIMITED >> 3) << 3) {
+    const from = top;
+    isAll = selectNearest(operand(right, 1), row, nearest);
+    for (let i = from; i < top && !found; i++) found = relates(text, stringValueOf(at(i)), relation);
+    setTop(from);
+  }
   return found;
 }
 

@@ -48,7 +48,7 @@ let searches = 0;
  * table and its names are those of the call before.
  */
 export function link(program: usize, table: usize, isRepeat: bool): void {
-  open(program, table, 0, 0);
+  open(program, table, 0, 0, 0);
   if (!isRepeat) searches = 0;
   for (let test = follow(program + PROGRAM_FIRST_TEST); test != 0; test = follow(test + TEST_NEXT))
     linkTest(test, table);

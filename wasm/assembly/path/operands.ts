@@ -17,7 +17,7 @@ import {
   textAt,
 } from "./atomize";
 import { decline, follow } from "./state";
-import { select } from "./steps";
+import { countFrom, select } from "./steps";
 import { changeCase, nameOf, normalizeSpace } from "./strings";
 import { at, setTop, top } from "./vectors";
 
@@ -100,9 +100,11 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
       break;
     }
     case Op.Count:
+      value = countFrom(operand(expression, 1), row);
+      break;
     case Op.Sum: {
       const from = select(operand(expression, 1), row, UNLIMITED);
-      value = op == Op.Count ? <f64>(top - from) : sumNodes(from, top);
+      value = sumNodes(from, top);
       setTop(from);
       break;
     }
@@ -129,7 +131,8 @@ function calculate(expression: usize, row: i32, position: i32, size: i32): f64 {
     if (right == 0) decline();
     return <f64>(<i64>left % <i64>right);
   }
-  const value = op == Op.Add ? left + right : op == Op.Subtract ? left - right : left * right;
+  const value =
+    op == Op.Add ? left + right : op == Op.Subtract ? left - right : op == Op.Multiply ? left * right : left / right;
   if (load<i32>(expression, 12) != 0 && abs(value) > MAX_SAFE_INTEGER) decline();
   return value;
 }

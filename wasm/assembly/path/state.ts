@@ -20,19 +20,19 @@ export let nameIndex: usize = 0;
 export let tags: usize = 0;
 let parents: usize = 0;
 let ends: usize = 0;
-/** Tells one run from the next. */
-export let runNumber = 0;
+/** The runs of one epoch have the same table, parameters and evaluation, so what a step has learnt holds in all. */
+export let epoch = 0;
 let allowed: i64 = 0;
 let remaining: i64 = 0;
 
-export function open(newProgram: usize, newTable: usize, newIndex: usize, allowance: f64): void {
+export function open(newProgram: usize, newTable: usize, newIndex: usize, newEpoch: i32, allowance: f64): void {
   program = newProgram;
   table = newTable;
   nameIndex = newIndex;
   tags = startOf(table, Section.Tags);
   parents = startOf(table, Section.Parents);
   ends = startOf(table, Section.Ends);
-  runNumber++;
+  epoch = newEpoch;
   remaining = allowed = <i64>allowance;
 }
 

@@ -4,6 +4,7 @@ import { RowKind } from "../../layout";
 import {
   ANY_ONE,
   Move,
+  ONLY_COUNT,
   PROGRAM_PATH,
   STEP_FILTER,
   STEP_MOVE,
@@ -13,7 +14,7 @@ import {
   STEP_TEST,
   UNLIMITED,
 } from "../../opcodes";
-import { dropCoveredOrigins, gather, isReverse, scanBelow } from "./axes";
+import { countBefore, dropCoveredOrigins, gather, isReverse, isSideways, scanBelow } from "./axes";
 import { keepAll, keepWhere } from "./filters";
 import { isNeverPassed } from "./node_tests";
 import { charge, decline, follow, kindOf, open, rootOf } from "./state";
@@ -21,17 +22,73 @@ import { at, moveDown, order, push, pushCopy, put, reverse, setTop, top } from "
 
 /**
  * Runs a linked program from the `count` rows that the host has put on the stack, and returns how many it leaves
- * there. With `wanted`, a number or `ANY_ONE`, it may stop once it has that many.
+ * there. With `wanted`, a number, `ANY_ONE` or `ONLY_COUNT`, it may do no more than that takes.
  */
-export function run(program: usize, table: usize, nameIndex: usize, count: i32, wanted: i32, allowance: f64): i32 {
-  open(program, table, nameIndex, allowance);
+export function run(
+  program: usize,
+  table: usize,
+  nameIndex: usize,
+  epoch: i32,
+  count: i32,
+  wanted: i32,
+  allowance: f64,
+): i32 {
+  open(program, table, nameIndex, epoch, allowance);
   setTop(count);
-  applyPath(follow(program + PROGRAM_PATH), 0, wanted);
+  const path = follow(program + PROGRAM_PATH);
+  if (wanted == ONLY_COUNT && count == 1) return countFrom(path, at(0));
+  applyPath(path, 0, wanted == ONLY_COUNT ? UNLIMITED : wanted);
   return top;
 }
 
-/** Pushes the nodes that a path leads to from one row, and returns the new vector. */
+/** The number of nodes that a path leads to from one row. */
+export function countFrom(path: usize, row: i32): i32 {
+  if (isOnlyStep(path) && load<i32>(path, STEP_MOVE) == Move.PrecedingSibling) {
+    return isNeverPassed(follow(path + STEP_TEST)) ? 0 : countBefore(path, row);
+  }
+  const from = select(path, row, UNLIMITED);
+  const count = top - from;
+  setTop(from);
+  return count;
+}
+
+/**
+ * Pushes some of what `select` would, as the newest vector, and returns whether that is all. A path that starts sideways
+ * is followed only from the `nearest` nodes of its first step.
+ */
+export function selectNearest(path: usize, row: i32, nearest: i32): bool {
+  const from = top;
+  if (path == 0 || !isSideways(load<i32>(path, STEP_MOVE)) || !ignoresPosition(path)) {
+    select(path, row, UNLIMITED);
+    return true;
+  }
+  if (isNeverPassed(follow(path + STEP_TEST))) return true;
+  gather(path, follow(path + STEP_FILTER), row, stopFor(from, nearest, true), 0);
+  const isAll = top - from < nearest;
+  if (isReverse(load<i32>(path, STEP_MOVE))) reverse(from);
+  applyPath(follow(path + STEP_NEXT), from, UNLIMITED);
+  return isAll;
+}
+
+function ignoresPosition(path: usize): bool {
+  for (let step = path; step != 0; step = follow(step + STEP_NEXT)) {
+    const move = load<i32>(step, STEP_MOVE);
+    if (move == Move.Root || move == Move.Union || load<i32>(step, STEP_PREDICATES) != 0) return false;
+  }
+  return true;
+}
+
+/** Whether a path is one step along an axis, with no predicate that counts. */
 @inline
+function isOnlyStep(path: usize): bool {
+  return (
+    path != 0 &&
+    load<i32>(path, STEP_MOVE) < Move.Root &&
+    (load<i32>(path, STEP_NEXT) | load<i32>(path, STEP_PREDICATES)) == 0
+  );
+}
+
+/** Pushes the nodes that a path leads to from one row, and returns the new vector. */
 export function select(path: usize, row: i32, wanted: i32): i32 {
   const from = top;
   push(row);
@@ -43,11 +100,7 @@ export function select(path: usize, row: i32, wanted: i32): i32 {
 @inline
 export function leadsAnywhere(path: usize, row: i32): bool {
   const from = top;
-  const isOneStep =
-    path != 0 &&
-    load<i32>(path, STEP_MOVE) < Move.Root &&
-    (load<i32>(path, STEP_NEXT) | load<i32>(path, STEP_PREDICATES)) == 0;
-  if (!isOneStep) select(path, row, ANY_ONE);
+  if (!isOnlyStep(path)) select(path, row, ANY_ONE);
   else if (!isNeverPassed(follow(path + STEP_TEST))) gather(path, follow(path + STEP_FILTER), row, from + 1, 0);
   const found = top > from;
   setTop(from);

@@ -61,3 +61,9 @@ export function changeCase(text: Text, toUpper: bool): Text {
   }
   return textAt(buffer, length);
 }
+
+export function isBlank(text: Text): bool {
+  const end = startOfText(text) + <usize>lengthOfText(text);
+  for (let next = startOfText(text); next < end; next++) if (<i32>load<u8>(next) > SPACE) return false;
+  return true;
+}
