@@ -89,8 +89,8 @@ Deno.test("equality joins take linear work, however they are written", () => {
   ].map((join) => [`count(${join})`, sameRef]));
 });
 
-Deno.test("a second evaluation takes as many steps as the first", () => {
-  const expression = compile("count(/r/h[1]/following-sibling::z) + count(/r/h[1]/../z)");
+Deno.test("a second evaluation searches again", () => {
+  const expression = compile("count(/r/h[1]/following-sibling::*[not(@n)]) + count(/r/h[1]/../*[not(@n)])");
   const fewestSteps = () => {
     let [low, high] = [0, LINEAR.limits.steps];
     while (low < high) {

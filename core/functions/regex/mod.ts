@@ -14,7 +14,6 @@ import { unitsOf } from "../code_points.ts";
 import { Backtracker } from "./backtrack.ts";
 import { Flag, parseFlags, parsePattern } from "./parse.ts";
 import { parseReplacement, type Replacement } from "./replacement.ts";
-import { Separators } from "./separators.ts";
 import { capturesAlike, translate } from "./translate.ts";
 import { matchesEmpty, type Pattern, type Spans } from "./tree.ts";
 
@@ -59,7 +58,6 @@ class Regex {
   #capturing: RegExp | undefined;
   #indexed: RegExp | undefined;
   #backtracker: Backtracker | undefined;
-  #separators: Separators | null | undefined;
   #replacements: LruCache<string, Replacement> | undefined;
 
   constructor(source: string, flags: number) {
@@ -152,8 +150,6 @@ class Regex {
     // `split` would put the captured groups among the tokens.
     const isSurelyFew = text.length < Math.min(currentBudget().limits.items, MOST_SPLIT_AT_ONCE);
     spend(text.length >> 2);
-    if (this.#separators === undefined) this.#separators = Separators.of(this.#pattern.root) ?? null;
-    if (isSurelyFew && this.#separators !== null) return this.#separators.split(text);
     if (isSurelyFew && !this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
       try {
         return text.split(this.#plain ??= this.#toRegExp("", false));
