@@ -271,7 +271,7 @@ function checkCall(expr: ExprOf<"call">, certain: boolean): Expr {
   if (definition.kind === "user") checkDeclaration(definition);
   const args = expr.args.map((arg, i) => {
     if (arg.kind === "literal" && arg.value === OMITTED) return arg;
-    const { type, purpose = new ArgumentPurpose(i, definition.name) } = parameterAt(definition, i);
+    const [{ type }, purpose] = [parameterAt(definition, i), new ArgumentPurpose(i, definition.name)];
     if (definition.kind === "native" && needsNoCoercion(arg, type)) return arg;
     return converted(context.xpath1 ? compatible(arg, type, context) : arg, type, purpose, certain);
   });

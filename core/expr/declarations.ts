@@ -14,8 +14,6 @@ export interface Parameter {
   readonly type: SequenceType;
   /** Not yet bound: it is bound at each call that omits the argument, under that call's focus. */
   readonly default?: Expr;
-  /** The error for an argument that does not fit, if it is not the usual one. */
-  readonly purpose?: Purpose;
 }
 
 /** A function's signature, with the names that keyword arguments need. */

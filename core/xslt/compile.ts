@@ -28,6 +28,7 @@ import { nameOrNone, readAliases, readDecimalFormat, readMode } from "./settings
 import { Sheet, type SheetEnvironment } from "./sheet.ts";
 import { type FocusRule, readFocusRule } from "./template.ts";
 import { Exposures } from "./visibility.ts";
+import { INITIAL_TEMPLATE } from "./vocabulary.ts";
 import { SpaceStripper } from "./whitespace.ts";
 
 /** `evaluation` serves the static expressions, and finds the modules. */
@@ -47,6 +48,7 @@ export function compileSheet(
   sheet.defaultMode = root.settings.defaultMode;
   sheet.declaresModes = root.kind === "package" && root.flag("declared-modes") !== false;
   compileDeclarations(reader);
+  if (root.has("default-mode")) sheet.modeFor(root, sheet.defaultMode);
   sheet.link();
   return sheet;
 }
@@ -57,7 +59,8 @@ export function compileDeclarations({ declarations, roots, staticValues, prepare
   const byKind = byKey(declarations.toSorted((a, b) => a.level.precedence - b.level.precedence), kindOf);
   const all = (kind: string): Declaration[] => byKind.get(kind) ?? [];
   const named = (kind: string): Map<string, Declaration[]> => byKey(all(kind), nameOrNone);
-  const exposures = new Exposures(all("expose"), roots[0]?.kind === "package");
+  const exposures = new Exposures(all("expose"));
+  const isPackage = roots[0]?.kind === "package";
   checkModules(roots);
 
   readAliases(all("namespace-alias"), sheet);
@@ -96,7 +99,12 @@ export function compileDeclarations({ declarations, roots, staticValues, prepare
   const withNames = all("template").filter(({ element }) => element.kind !== "" && element.has("name"));
   for (const [key, rivals] of byKey(withNames, nameOrNone)) {
     const template = templates.get(winnerOf(rivals, "XTSE0660"))!;
-    template.visibility = exposures.visibilityOf("template", QName.fromKey(key), template.visibility);
+    template.visibility = exposures.visibilityOf(
+      "template",
+      QName.fromKey(key),
+      template.visibility,
+      !isPackage || key === INITIAL_TEMPLATE,
+    );
     sheet.templates.set(key, template);
   }
 
@@ -107,7 +115,12 @@ export function compileDeclarations({ declarations, roots, staticValues, prepare
   for (const mode of sheet.modes.values()) {
     for (const rule of everywhere) mode.rules.push(rule);
     if (mode.key !== UNNAMED) {
-      mode.visibility = exposures.visibilityOf("mode", QName.fromKey(mode.key), mode.visibility);
+      mode.visibility = exposures.visibilityOf(
+        "mode",
+        QName.fromKey(mode.key),
+        mode.visibility,
+        !isPackage || !mode.isDeclared,
+      );
     }
   }
   exposures.checkUse();

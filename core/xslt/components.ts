@@ -58,8 +58,7 @@ export function declareFunction(
   const parameters = readParameters(declared).map(({ element: child, name: own }): Parameter => {
     if (hasDefault(child)) child.fail("XTSE0760", "A parameter of a function has no default");
     if (child.flag("required") === false) child.fail("XTSE0020", "A parameter of a function is always required");
-    const purpose = { code: "XTTE0790", subject: `The argument $${own.display} of ${name.display}()` };
-    return { name: own, type: declaredType(child) ?? ANY_SEQUENCE, purpose };
+    return { name: own, type: declaredType(child) ?? ANY_SEQUENCE };
   });
   const definition: UserFunction = {
     kind: "user",
@@ -70,7 +69,9 @@ export function declareFunction(
     result: declaredType(element) ?? ANY_SEQUENCE,
     resultPurpose: { code: "XTTE0780", subject: `The result of ${name.display}()` },
     context: element.context,
-    isPrivate: !isPublic(exposures.visibilityOf("function", name, element.token("visibility"), parameters.length)),
+    isPrivate: !isPublic(
+      exposures.visibilityOf("function", name, element.token("visibility"), false, parameters.length),
+    ),
     memo: element.flag("cache") === true || parseBoolean(element.get("new-each-time") ?? "") === false,
     updating: false,
   };
@@ -151,12 +152,13 @@ export function declareTemplate(
     const patterns = isSimplified
       ? alternatives(parsePattern({ text: "/" }, element.context, sheet), sheet)
       : alternativesOf(element, "match", sheet);
-    for (const pattern of patterns) {
+    for (const [i, pattern] of patterns.entries()) {
       const rule = {
         template,
         pattern,
         level,
-        order,
+        // The branches of a union are rules of their own, unless the template has a priority.
+        order: priority === undefined ? order + i / patterns.length : order,
         priority: priority === undefined ? pattern.priority : Number(priority),
       };
       for (const rules of modes?.map((mode) => mode.rules) ?? [everywhere]) rules.push(rule);

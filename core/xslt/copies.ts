@@ -11,7 +11,6 @@ import { TreeNode } from "../tree/node.ts";
 import { unparsedEntities } from "../tree/parse.ts";
 import { declarationsOf, scopeOf, TreeWalk } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
-import { ArrayItem } from "../values/array.ts";
 import type { Item } from "../values/items.ts";
 import { type Namespaces, NS } from "../values/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
@@ -33,9 +32,9 @@ function namespacesOf(element: TreeNode): Namespaces {
   return scope;
 }
 
-/** The base URI that a copy with no parent needs in order to have that of the original. */
-function baseOfCopy(node: TreeNode): string | undefined {
-  return (node.attribute(NS.xml, "base") === undefined ? node : node.parent() ?? node).baseUri();
+/** A copy with no parent has the base URI of the original, unless its own `xml:base` is resolved against another. */
+function baseOfCopy(node: TreeNode, other?: string): string | undefined {
+  return node.attribute(NS.xml, "base") === undefined ? node.baseUri() : other ?? (node.parent() ?? node).baseUri();
 }
 
 /** Starts a shallow copy of a document or an element. */
@@ -45,7 +44,7 @@ export function startCopy(
   given: StaticContext,
   keepsNamespaces: boolean = true,
 ): void {
-  const context = content.isInsideNode ? given : { ...given, baseUri: baseOfCopy(node) };
+  const context = content.isInsideNode ? given : { ...given, baseUri: baseOfCopy(node, given.baseUri) };
   if (node.kind === "document") content.startDocument(context);
   else content.startElement(node.name!, keepsNamespaces ? namespacesOf(node) : NO_NAMESPACES, context);
 }
@@ -55,18 +54,26 @@ export function endCopy(kind: NodeKind | undefined, content: Content): void {
   else if (kind === "document") content.endDocument();
 }
 
-export function writeText(text: string, content: Content, evaluation: Evaluation): void {
-  if (content.isInsideNode) return content.text(text);
+export function newText(text: string, evaluation: Evaluation): TreeNode {
   const builder = evaluation.takeBuilder();
   builder.text(text);
-  content.item(finishTree(builder));
+  const node = finishTree(builder);
   evaluation.giveBack(builder);
+  return node;
 }
 
+export function writeText(text: string, content: Content, evaluation: Evaluation): void {
+  if (content.isInsideNode) content.text(text);
+  else content.item(newText(text, evaluation));
+}
+
+/** Text with `disable-output-escaping`, while it waits for the type of a template's result to be checked. */
+export class UnescapedText extends TreeNode {}
+
 /** Writes a deep copy of a node, or any other item as it is. */
-export function copyItem(item: Item, content: Content, evaluation: Evaluation, keepsNamespaces: boolean = true): void {
-  if (item instanceof ArrayItem || !(item instanceof TreeNode)) return content.item(item);
-  if (!content.isInsideNode || !keepsNamespaces) return content.item(copyOf(item, evaluation, keepsNamespaces));
+export function copyItem(item: Item, content: Content, evaluation: Evaluation): void {
+  if (!(item instanceof TreeNode)) return content.item(item);
+  if (!content.isInsideNode) return content.item(copyOf(item, evaluation));
   const { table, index } = item;
   const kind = table.kind(index);
   if (kind === RowKind.Text) content.text(table.stringValue(index));
@@ -75,7 +82,12 @@ export function copyItem(item: Item, content: Content, evaluation: Evaluation, k
 }
 
 /** A deep copy with no parent. */
-export function copyOf(node: TreeNode, evaluation: Evaluation, keepsNamespaces: boolean = true): TreeNode {
+export function copyOf(
+  node: TreeNode,
+  evaluation: Evaluation,
+  keepsNamespaces: boolean = true,
+  baseUri?: string,
+): TreeNode {
   const { kind } = node;
   const entities = kind === "document" ? unparsedEntities(node.table) : undefined;
   // Unparsed entities belong to a table, so a document that has some gets its own.
@@ -90,7 +102,7 @@ export function copyOf(node: TreeNode, evaluation: Evaluation, keepsNamespaces: 
     for (const part of [node.attributes(), node.children()]) content.value(part);
     endCopy(kind, content);
   }
-  const copy = finishTree(builder, baseOfCopy(node));
+  const copy = finishTree(builder, baseOfCopy(node, baseUri));
   if (entities?.size) copyEntities(node.table, builder.table);
   else evaluation.giveBack(builder);
   return copy;

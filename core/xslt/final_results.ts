@@ -82,12 +82,12 @@ export function buildResult(
   definition: OutputDefinition,
   baseUri: string | undefined,
   evaluation: Evaluation,
-  { context, version }: Sheet,
+  { context }: Sheet,
   write: (content: Content) => void,
 ): FinalResult {
   if (!buildsTree(definition)) {
     const items = collect(evaluation, write);
-    return { items, parameters: parametersFor(definition, firstElementOf(items), version) };
+    return { items, parameters: parametersFor(definition, firstElementOf(items)) };
   }
   const builder = new ResultBuilder();
   const content = new Content(builder);
@@ -103,7 +103,7 @@ export function buildResult(
   content.endDocument();
   const items = [builder.finish(baseUri)];
   const send = builder.borders.length === 0 ? undefined : sendingUnescaped(builder.borders);
-  return { items, parameters: parametersFor(definition, firstElementOf(items), version), send };
+  return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
 }
 
 /** Holds events back until the first element or text shows which output method applies. */

@@ -36,6 +36,8 @@ export interface XsltLibraries {
   /** Those that a static expression can call too. */
   readonly statically: FunctionSource;
   readonly atRunTime: FunctionSource;
+  /** What only the target of `xsl:evaluate` sees. */
+  readonly inTargets: FunctionSource;
 }
 
 /** A name that is given as a string. `code` is the error if it is none. */
@@ -66,7 +68,7 @@ export function systemProperties({ environment }: Sheet): ReadonlyMap<string, st
   ]);
 }
 
-const UNAVAILABLE_ELEMENTS = ["import-schema", "use-package", "accept", "override"];
+const DOCUMENT = "fn:document($uri-sequence as item()*, $base-node as node() := ()) as node()*";
 
 function staticFunctions(sheet: Sheet): Builtin[] {
   return [
@@ -90,7 +92,7 @@ function staticFunctions(sheet: Sheet): Builtin[] {
     defineContextual("fn:element-available($element-name as xs:string) as xs:boolean", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1440", elementNamespace(call));
       if (local === "evaluate" && sheet.environment.dynamicEvaluation === false) return false;
-      return uri === XSL && ruleOf(local) !== undefined && !UNAVAILABLE_ELEMENTS.includes(local);
+      return uri === XSL && ruleOf(local) !== undefined;
     }),
     defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1428", elementNamespace(call));
@@ -179,7 +181,7 @@ function outOfScope(signature: string, code: string): Builtin {
 function runTimeFunctions(sheet: Sheet): Builtin[] {
   return [
     defineContextual(
-      "fn:document($uri-sequence as item()*, $base-node as node() := ()) as node()*",
+      DOCUMENT,
       (call, references: Items, base?: TreeNode) => documentsAt(sheet, call, references, base),
     ),
     defineContextual(
@@ -226,6 +228,13 @@ function keyFunctions(sheet: Sheet): FunctionDefinition[] {
 export function xsltLibraries(sheet: Sheet): XsltLibraries {
   return {
     everywhere: transformFunction(),
+    // A target has none of XSLT's functions. It may be able to look this one up, but calling it is the same error.
+    inTargets: new BuiltinTable([
+      defineContextual(
+        DOCUMENT,
+        () => fail("XTDE3160", "An evaluated expression cannot call document()", { hint: "Use doc()." }),
+      ),
+    ]),
     reading: new BuiltinTable(readingFunctions(sheet)),
     statically: new BuiltinTable(staticFunctions(sheet)),
     atRunTime: new FunctionChain([new FunctionTable(keyFunctions(sheet)), new BuiltinTable(runTimeFunctions(sheet))]),

@@ -77,10 +77,11 @@ export class Key {
       if ((element.flag("composite") ?? false) !== this.#isComposite) {
         element.fail("XTSE1222", "The key is both composite and not");
       }
+      const content = sequenceConstructor(element, { sheet });
       if (element.has("use") === element.children.length > 0) {
         element.fail("XTSE1205", `${element.name} needs either use or content`);
       }
-      const use = element.has("use") ? expression(element, "use", { sheet }) : sequenceConstructor(element, { sheet });
+      const use = element.has("use") ? expression(element, "use", { sheet }) : content;
       return { patterns: alternativesOf(element, "match", sheet), use: sheet.body(atomized(use), [], ANY_NODE) };
     });
   }

@@ -65,8 +65,10 @@ export class ModuleReader {
   /** Reads the principal module, or the one that a document names in an `xml-stylesheet` processing instruction. */
   readPrincipal(node: TreeNode, uri: string | undefined): void {
     const root = rootOf(node);
-    const href = root.kind === "" && !root.has(root.keyOf("version")) ? associatedStylesheet(node) : undefined;
-    if (href === undefined) return this.#readLevel(node, uri);
+    const href = root.kind === "" ? associatedStylesheet(node) : undefined;
+    if (href === undefined || (root.has(root.keyOf("version")) && !href.startsWith("#"))) {
+      return this.#readLevel(node, uri);
+    }
     const target = href.startsWith("#") ? `${uri ?? ""}${href}` : absolute(href, uri);
     this.#readLevel(this.#find(target, root), target);
   }
@@ -109,7 +111,9 @@ export class ModuleReader {
 
   #readDeclaration(element: StyleElement, outer: Settings, level: Level): void {
     const { kind, name } = element;
-    if (kind === "" && name.uri !== "") return;
+    if (kind === "" ? name.uri !== "" : outer.version > 3 && ruleOf(kind) === undefined && !element.has("version")) {
+      return;
+    }
     if (!this.preparer.open(element, outer)) return;
     if (kind === "") element.fail("XTSE0130", `The top-level element ${name} needs a namespace`);
     if (!ruleOf(kind)?.isDeclaration || (kind === "expose" && element.parent?.kind !== "package")) {

@@ -4,7 +4,7 @@
  */
 import { cachePictures } from "../functions/format/arguments.ts";
 import { parseDigitPattern } from "../functions/format/digits.ts";
-import { DECIMAL, formatInteger, type Numbering, SEQUENCES } from "../functions/format/numbering.ts";
+import { DECIMAL, enumerated, formatInteger, type Numbering, SEQUENCES } from "../functions/format/numbering.ts";
 import { attempt } from "../run/errors.ts";
 import type { Integer } from "../values/atomic.ts";
 import { checkBytes, spend } from "../values/budget.ts";
@@ -23,10 +23,29 @@ const parseFormat = cachePictures((format): { numberings: Numbering[]; punctuati
   return { numberings: tokens.map(numberingOf), punctuation: parts.filter((_, i) => i % 2 === 0) };
 });
 
+/** Unicode's other series of numbers, each as runs of a first number, a last number and a first code point. */
+const SERIES: readonly (readonly [number, number, number])[][] = [
+  [[0, 0, 0x24FF], [1, 10, 0x2776], [11, 20, 0x24EB]], // negative circled
+  [[0, 0, 0x1F10B], [1, 10, 0x2780]], // circled sans-serif
+  [[0, 0, 0x1F10C], [1, 10, 0x278A]], // negative circled sans-serif
+  [[1, 10, 0x24F5]], // double circled
+  [[0, 0, 0x1F101], [1, 9, 0x1F102]], // with a comma
+  [[1, 10, 0x3220]], // parenthesized ideographs
+  [[1, 10, 0x3280]], // circled ideographs
+  [[1, 10, 0x10107]], // Aegean
+  [[1, 10, 0x102E1]], // Coptic epact
+  [[1, 10, 0x10E60]], // Rumi
+  [[1, 10, 0x11052]], // Brahmi
+  [[1, 10, 0x111E1]], // archaic Sinhala
+  [[1, 9, 0x1D360]], // counting rods
+  [[1, 9, 0x1E8C7]], // Mende Kikakui
+];
+
 function numberingOf(token: string): Numbering {
   const refuse = (): never => fail("XTDE0030", `${quote(token)} is not a format token`);
   const pattern = /^\p{Nd}+$/u.test(token) ? attempt(() => parseDigitPattern(token, refuse), undefined) : undefined;
-  return pattern ?? SEQUENCES.get(token) ?? DECIMAL;
+  const series = SERIES.map((runs) => enumerated(...runs)).find((sequence) => sequence("1", false) === token);
+  return pattern ?? SEQUENCES.get(token) ?? series ?? DECIMAL;
 }
 
 export function formatNumbers(

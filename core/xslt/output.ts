@@ -19,6 +19,10 @@ import { parseBoolean, SERIALIZATION_ATTRIBUTES, words } from "./vocabulary.ts";
 
 export interface OutputDefinition extends SerializationParameters {
   readonly "build-tree"?: boolean;
+  /** `false` for the principal result of an XSLT 1.0 stylesheet, whose method is never `xhtml` by default. */
+  readonly knowsXhtml?: boolean;
+  /** For the principal result of a stylesheet with no `xsl:output`, which has no XML declaration, like a query's. */
+  readonly isUndeclared?: boolean;
 }
 
 /** What one attribute of `xsl:output` or `xsl:result-document` sets. `code` is the error for a bad value. */
@@ -129,15 +133,11 @@ export function buildsTree({ method, "build-tree": builds }: OutputDefinition): 
 }
 
 /** The parameters with XSLT's defaults. `first` names the first element, if only white space comes before it. */
-export function parametersFor(
-  definition: OutputDefinition,
-  first: QName | undefined,
-  version: number,
-): SerializationParameters {
-  const { "build-tree": _, ...given } = definition;
+export function parametersFor(definition: OutputDefinition, first: QName | undefined): SerializationParameters {
+  const { "build-tree": _, knowsXhtml = true, isUndeclared = false, ...given } = definition;
   const isHtml = first?.uri === "" && first.local.toLowerCase() === "html";
-  const isXhtml = first?.uri === NS.xhtml && first.local === "html" && version >= 2;
+  const isXhtml = first?.uri === NS.xhtml && first.local === "html" && knowsXhtml;
   const method = given.method ?? (isHtml ? "html" : isXhtml ? "xhtml" : "xml");
-  const omits = method === "json" || method === "adaptive";
-  return { "indent": method.endsWith("html"), "omit-xml-declaration": omits, ...given, method };
+  const declares = method === "xhtml" || (method === "xml" && !isUndeclared);
+  return { "indent": method.endsWith("html"), ...declares && { "omit-xml-declaration": false }, ...given, method };
 }

@@ -153,8 +153,11 @@ function lastStep(expr: Expr): Step | undefined {
   return expr.kind === "step" ? expr : undefined;
 }
 
-function kindsOf({ axis, test: { nodeKind } }: Step): readonly NodeKind[] {
-  if (axis === "child" && nodeKind === "document") return [nodeKind];
+function kindsOf({ axis, test: { nodeKind }, at }: Step): readonly NodeKind[] {
+  // `document-node()` is on the self axis, unless it names another (XSLT 3.0, section 5.5.3).
+  if (axis === "child" && nodeKind === "document") {
+    return at.source.text.startsWith("child", at.start) ? [] : [nodeKind];
+  }
   const onAxis = axis === "attribute" || axis === "namespace"
     ? [axis]
     : axis.endsWith("self")

@@ -71,22 +71,25 @@ export class Preparer {
     const namespace = element.token(element.keyOf("xpath-default-namespace"));
     if (namespace !== undefined) setDefaultNamespace(element, namespace);
     if (element.has("_use-when")) this.#unshadow(element, "_use-when");
-    if (!this.#isUsed(element)) return false;
+    const isUsed = this.#isUsed(element);
+    // The outermost element is never left out: only its content is.
+    if (!isUsed && element.parent !== undefined) return false;
     for (const key of hasShadows ? [...element.attributes.keys()] : []) {
       if (key.startsWith("_")) this.#unshadow(element, key);
     }
     applyStandardAttributes(element);
-    return true;
+    return isUsed;
   }
 
   /** Checks an element that has been opened, and prepares all that is in it. */
   finish(element: StyleElement): void {
     checkAttributes(element);
     const kept: Child[] = [];
+    const isUnknown = element.kind !== "" && ruleOf(element.kind) === undefined;
     for (const child of element.readChildren()) {
       const last = kept.at(-1);
       if (child instanceof StyleElement) {
-        if (!this.open(child, element.settings)) continue;
+        if ((isUnknown && child.kind !== "fallback") || !this.open(child, element.settings)) continue;
         this.finish(child);
         kept.push(child);
       } else if (last === undefined || last instanceof StyleElement) kept.push(child);
@@ -185,7 +188,7 @@ function namespacesNamed(element: StyleElement, attribute: string): string[] {
   if (excludes && prefixes.join() === "#all") return [...namespaces.values()];
   return prefixes.map((prefix) => {
     const isDefault = prefix === "#default";
-    const code = !excludes ? "XTSE1430" : isDefault ? "XTSE0809" : isNCName(prefix) ? "XTSE0808" : "XTSE0020";
+    const code = !excludes ? "XTSE1430" : isDefault ? "XTSE0809" : prefix === "#all" ? "XTSE0020" : "XTSE0808";
     return namespaces.get(isDefault ? "" : prefix) ??
       element.fail(code, `${attribute} names ${quote(prefix)}, which is not a declared prefix`);
   });
@@ -218,12 +221,20 @@ function checkValue(element: StyleElement, key: string, local: string): void {
     const description = `The attribute ${local} cannot be ${quote(element.get(key)!)}`;
     element.fail("XTSE0020", description, `It is one of ${words(values).join(", ")}.`);
   }
+  if (local === "package-version" && !isPackageVersion(element.token(key)!)) {
+    element.fail("XTSE0020", `${quote(element.get(key)!)} is not the version of a package`);
+  }
   if (local === "type" && element.has(element.keyOf("validation"))) {
     element.fail("XTSE1505", `${element.name} cannot have both type and validation`);
   }
-  if (local === "type" || (local === "validation" && element.token(key) === "strict")) {
+  if (local === "type" || (local.endsWith("validation") && element.token(key) === "strict")) {
     element.fail("XTSE1660", "Validation needs a schema-aware processor, which this is not");
   }
+}
+
+function isPackageVersion(text: string): boolean {
+  const match = /^\d+(?:\.\d+)*(?:-(.*))?$/s.exec(text);
+  return match !== null && (match[1] === undefined || isNCName(match[1]));
 }
 
 function checkChildren(element: StyleElement, allowed: readonly string[]): void {

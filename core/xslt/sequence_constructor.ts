@@ -88,7 +88,7 @@ function lowerInstruction(element: StyleElement, scope: Scope): Expr {
   }
   return loweringOf(kind)?.(element, scope) ?? (element.isForwardsCompatible ? fallback(element, scope) : undefined) ??
     element.fail(
-      "XTSE0010",
+      kind === "include" ? "XTSE0170" : kind === "import" ? "XTSE0190" : "XTSE0010",
       ruleOf(kind) === undefined ? `XSLT has no element ${name}` : `${name} is not allowed at this place`,
     );
 }

@@ -73,8 +73,8 @@ export class Sheet {
   readonly variables: Map<string, GlobalVariable> = new Map();
   readonly staticVariables: Map<string, GlobalVariable> = new Map();
   readonly requiredParameters: GlobalVariable[] = [];
-  /** The unnamed one is `""`. A stylesheet that does not declare it gets no XML declaration, like a query. */
-  readonly outputs: Map<string, OutputDefinition> = new Map([["", { "omit-xml-declaration": true }]]);
+  /** The unnamed one is `""`. */
+  readonly outputs: Map<string, OutputDefinition> = new Map();
   readonly characterMaps: Map<string, ReadonlyMap<string, string>> = new Map();
   readonly decimalFormats: Map<string, Record<string, string>> = new Map();
   /** By the namespace in the stylesheet: the prefix and namespace in the result. */
@@ -107,7 +107,7 @@ export class Sheet {
   constructor(readonly environment: SheetEnvironment) {
     const { context, limits } = environment;
     const { overriding, yielding, decimalFormats } = this;
-    const { everywhere, reading, statically, atRunTime } = xsltLibraries(this);
+    const { everywhere, reading, statically, atRunTime, inTargets } = xsltLibraries(this);
     const functions = new FunctionChain([
       overriding,
       atRunTime,
@@ -120,7 +120,7 @@ export class Sheet {
     this.context = { ...context, functions, decimalFormats, xslt: true };
     this.limits = limits;
     this.staticFunctions = new FunctionChain([statically, context.functions, everywhere]);
-    this.targetFunctions = new FunctionChain([overriding, reading, context.functions, yielding, everywhere]);
+    this.targetFunctions = new FunctionChain([overriding, reading, context.functions, yielding, everywhere, inTargets]);
   }
 
   mode(key: string): Mode {

@@ -20,6 +20,7 @@ import { DynamicCompiler } from "../run/runtime.ts";
 import { checkParameters } from "../serialize/parameters.ts";
 import { TreeNode } from "../tree/node.ts";
 import { checkItems, currentBudget } from "../values/budget.ts";
+import { ArgumentPurpose } from "../values/conversion.ts";
 import { locate, type XylemError } from "../values/error.ts";
 import { itemsOf, type Value } from "../values/items.ts";
 import { QName } from "../values/qname.ts";
@@ -172,12 +173,12 @@ export class Stylesheet {
     const transformation = this.#begin(options, false);
     return this.#step(transformation, () => {
       const definition = entryFunction(this.#sheet, functionName(name, this.#names), args.length);
-      const values = definition.parameters.map(({ type, purpose }, i) =>
-        admitted(convertInput(args[i], type, purpose!))
+      const values = definition.parameters.map(({ type }, i) =>
+        admitted(convertInput(args[i], type, new ArgumentPurpose(i, definition.name)))
       );
       transformation.prime(undefined);
       const items = itemsOf(transformation.call(definition, values));
-      return sequenceOf(items, parametersFor(transformation.definition({}), undefined, this.#sheet.version));
+      return sequenceOf(items, parametersFor(transformation.definition({}), undefined));
     });
   }
 

@@ -13,11 +13,12 @@ import type { Evaluation } from "../run/evaluation.ts";
 import { invokePulling, invokeWriting } from "../run/routine.ts";
 import { checkValue, convertValue } from "../values/conversion.ts";
 import { fail, locate } from "../values/error.ts";
-import type { Item } from "../values/items.ts";
+import { type Item, itemsOf } from "../values/items.ts";
 import { matches } from "../values/matching.ts";
 import type { QName } from "../values/qname.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../values/sequence_type.ts";
 import { apply, collect, HIDDEN, hide, instruction, raise, reveal } from "./build.ts";
+import { UnescapedText } from "./copies.ts";
 import type { Child, StyleElement } from "./element.ts";
 import { declaredType } from "./lowering.ts";
 import type { Rule } from "./modes.ts";
@@ -140,7 +141,11 @@ export class Template {
     if (this.type === undefined) return invokeWriting(frame, content);
     const items = collect(frame.evaluation, (collector) => invokeWriting(frame, collector));
     try {
-      content.value(convertValue(items, this.type, { code: "XTTE0505", subject: "The result of the template" }));
+      const result = convertValue(items, this.type, { code: "XTTE0505", subject: "The result of the template" });
+      for (const item of itemsOf(result)) {
+        if (item instanceof UnescapedText && content.isInsideNode) content.unescapedText(item.stringValue);
+        else content.item(item);
+      }
     } catch (error) {
       throw locate(error, this.element.at);
     }

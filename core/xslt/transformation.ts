@@ -26,7 +26,7 @@ import { BLANK, type Parameters } from "./scope.ts";
 import type { Sheet } from "./sheet.ts";
 import { admitted, type Template } from "./template.ts";
 import { isPublic } from "./visibility.ts";
-import { XSL } from "./vocabulary.ts";
+import { INITIAL_TEMPLATE } from "./vocabulary.ts";
 
 /** How a transformation begins. Names are keys. */
 export interface Entry {
@@ -46,8 +46,6 @@ export interface Listener {
   warning?(warning: XylemError): void;
   document(uri: string, result: FinalResult): void;
 }
-
-const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
 
 export class Transformation extends Evaluation {
   /** The result document that takes the place of the principal result, if there is one. */
@@ -143,14 +141,15 @@ export class Transformation extends Evaluation {
   }
 
   definition(over: OutputDefinition): OutputDefinition {
-    return { ...this.sheet.outputs.get(""), ...over };
+    const { outputs, version } = this.sheet;
+    return { knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get(""), ...over };
   }
 
   /** The principal result, serialized as it is read. */
   stream(entry: Entry, over: SerializationParameters, step: Step): ReadableStream<Uint8Array> {
     const calls = step(() => this.start(entry));
     const definition = this.definition(over);
-    const { context, version } = this.sheet;
+    const { context } = this.sheet;
     const isDocument = buildsTree(definition) && definition["item-separator"] === undefined;
     let finish: () => void;
     return pacedBytes(step, function* (content) {
@@ -159,7 +158,7 @@ export class Transformation extends Evaluation {
       if (isDocument) content.endDocument();
       finish();
     }, (open) => {
-      const serializer = new LateSerializer((first) => open(parametersFor(definition, first, version)));
+      const serializer = new LateSerializer((first) => open(parametersFor(definition, first)));
       finish = (): void => {
         const result = this.#replacement(serializer.isEmpty);
         if (result !== undefined) serializer.replace(result, open({ ...result.parameters, ...over }));

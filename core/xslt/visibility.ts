@@ -39,7 +39,7 @@ export class Exposures {
   /** From the best to the worst. */
   readonly #all: Exposure[];
 
-  constructor(declarations: readonly Declaration[], readonly isPackage: boolean) {
+  constructor(declarations: readonly Declaration[]) {
     this.#all = declarations.flatMap(({ element }) =>
       element.tokens("names").map((token): Exposure => {
         const [, name, arity] = /^(.*?)(?:#(\d+))?$/.exec(token)!;
@@ -54,20 +54,26 @@ export class Exposures {
           isUsed: false,
         };
         if (component === "*" && isExact(exposure)) element.fail("XTSE3022", "A name needs a kind of component");
+        if (component === "function" && isExact(exposure) && !arity) element.fail("XTSE3020", `${name} needs an arity`);
         return exposure;
       })
     ).reverse().sort((a, b) => priorityOfTest(b.test) - priorityOfTest(a.test));
   }
 
-  /** The templates and modes of a stylesheet that is not a package are public, unless they say otherwise. */
-  visibilityOf(component: string, { uri, local }: QName, declared: string | undefined, arity?: number): string {
+  /** `isOpen` says whether it is public by default, as the templates and modes are where there is no package. */
+  visibilityOf(
+    component: string,
+    { uri, local }: QName,
+    declared: string | undefined,
+    isOpen = false,
+    arity?: number,
+  ): string {
     const found = this.#all.filter(({ component: kind, test, arity: wanted }) =>
       (kind === component || kind === "*") && (test.uri ?? uri) === uri && (test.local ?? local) === local &&
       (wanted ?? arity) === arity
     );
     for (const exposure of found) exposure.isUsed = true;
     const [best] = found;
-    const isOpen = !this.isPackage && (component === "template" || component === "mode");
     if (best === undefined || (declared !== undefined && !isExact(best))) {
       return declared ?? (isOpen ? "public" : "private");
     }

@@ -5,6 +5,8 @@
 
 export const XSL = "http://www.w3.org/1999/XSL/Transform";
 
+export const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
+
 export interface ElementRule {
   readonly isInstruction: boolean;
   readonly isDeclaration: boolean;
@@ -134,7 +136,7 @@ export const BOOLEAN_ATTRIBUTES: ReadonlySet<string> = new Set(words(
 
 export const ENUMERATED_ATTRIBUTES: ReadonlyMap<string, string> = new Map([
   ["component", "template function attribute-set variable mode *"],
-  ["default-validation", "preserve strip"],
+  ["default-validation", "preserve strip strict"],
   ["input-type-annotations", "preserve strip unspecified"],
   ["level", "single multiple any"],
   ["new-each-time", "yes true 1 no false 0 maybe"],

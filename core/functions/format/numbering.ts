@@ -29,7 +29,7 @@ function alphabetic(letters: string): Sequence {
 }
 
 /** One character for each number. Each run is its first number, its last number and its first code point. */
-function enumerated(...runs: (readonly [number, number, number])[]): Sequence {
+export function enumerated(...runs: (readonly [number, number, number])[]): Sequence {
   return (digits) => {
     const value = Number(digits);
     const run = runs.find(([first, last]) => value >= first && value <= last);

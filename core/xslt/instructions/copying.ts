@@ -77,9 +77,11 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
   const keepsNamespaces = element.flag("copy-namespaces") ?? true;
   const keepsAccumulators = element.flag("copy-accumulators") ?? false;
   const write = (item: Item, content: Content, evaluation: Evaluation): void => {
-    if (!keepsAccumulators || content.isInsideNode || !(item instanceof TreeNode)) {
-      copyItem(item, content, evaluation, keepsNamespaces);
-    } else content.item(copyAccumulators(item, copyOf(item, evaluation, keepsNamespaces), evaluation));
+    if (!(item instanceof TreeNode) || (content.isInsideNode && keepsNamespaces)) {
+      return copyItem(item, content, evaluation);
+    }
+    const copy = copyOf(item, evaluation, keepsNamespaces, element.context.baseUri);
+    content.item(keepsAccumulators ? copyAccumulators(item, copy, evaluation) : copy);
   };
   const modes = writing(
     ({ operands }, compiler) => {

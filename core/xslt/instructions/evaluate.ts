@@ -55,7 +55,7 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
     return fallback(element, scope) ??
       raise("XTDE3175", `${element.name} is not available`, at, "It is turned off by `dynamicEvaluation: false`.");
   }
-  const given = argumentsOf(element, scope);
+  const given = argumentsOf(element, scope, "XTTE0590");
   const as = declaredType(element);
   const own = { ...element.context, functions: sheet.targetFunctions, xpath1: false };
   const run = (
@@ -79,7 +79,8 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
     try {
       return evaluation.runtime.evaluate(target, new Call(context, evaluation, at));
     } catch (error) {
-      if (!isCatchable(error) || !error.code.startsWith("XPST")) throw error;
+      // A variable that was not passed is a fault of the call, not of the target, and keeps its code.
+      if (!isCatchable(error) || !error.code.startsWith("XPST") || error.code === "XPST0008") throw error;
       const description = `${quote(target.text)} is not a valid expression: ${error.code}: ${error.description}`;
       return fail("XTDE3160", description, { cause: error });
     }

@@ -40,15 +40,15 @@ export interface Argument {
   readonly value: Expr;
 }
 
-/** The `xsl:with-param` children of an element. */
-export function argumentsOf(parent: StyleElement, scope: Scope): Argument[] {
+/** The `xsl:with-param` children of an element. `code` is the error for a value that is not of its type. */
+export function argumentsOf(parent: StyleElement, scope: Scope, code: string = "XTTE0570"): Argument[] {
   const keys = new Set<string>();
   return parent.all("with-param").map((element) => {
     const name = element.ownName();
     if (keys.has(name.key)) element.fail("XTSE0670", `The parameter $${name.display} is given twice`);
     keys.add(name.key);
     const isTunnel = element.flag("tunnel") ?? false;
-    return { element, name, isTunnel, value: variableValue(element, scope, "XTTE0570") };
+    return { element, name, isTunnel, value: variableValue(element, scope, code) };
   });
 }
 
@@ -133,6 +133,7 @@ function callTemplate(element: StyleElement, scope: Scope): Expr {
   const name = element.ownName();
   const template = scope.sheet.templates.get(name.key) ??
     element.fail("XTSE0650", `There is no template named ${name.display}`);
+  if (template.visibility === "abstract") element.fail("XTSE3080", `The template ${name.display} is abstract`);
   const given = argumentsOf(element, scope);
   const [supplied, declared] = [given, template.parameters].map((list) => list.filter(({ isTunnel }) => !isTunnel));
   for (const { name, element: child } of element.isBackwardsCompatible ? [] : supplied) {

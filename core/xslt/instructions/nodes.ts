@@ -16,10 +16,9 @@ import { type Namespaces, NS, QName } from "../../values/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { one } from "../../values/sequence_type.ts";
 import type { Span } from "../../values/source.ts";
-import { isValidUri } from "../../values/uri.ts";
 import { trimWhitespace } from "../../values/whitespace.ts";
 import { apply, computed, first, instruction, sharing, STRING, writing } from "../build.ts";
-import { writeText } from "../copies.ts";
+import { newText, UnescapedText } from "../copies.ts";
 import { type Settings, StyleElement } from "../element.ts";
 import { attributeTemplate, type Lowerings, valueTemplate } from "../lowering.ts";
 import { inner, type Scope } from "../scope.ts";
@@ -80,11 +79,12 @@ const namespacesBySettings = new WeakMap<Settings, Namespaces>();
 function resultNamespaces(settings: Settings, aliases: ReadonlyMap<string, QName>): Namespaces {
   let namespaces = namespacesBySettings.get(settings);
   if (namespaces !== undefined) return namespaces;
-  const targets = [...aliases.values()].map(({ uri }) => uri);
+  const targets = [...aliases.values()];
   namespaces = new Map(
-    [...settings.namespaces].filter(([, uri]) =>
-      uri !== NS.xml && (targets.includes(uri) || !(settings.excluded.has(uri) || aliases.has(uri)))
-    ),
+    [...settings.namespaces].filter(([prefix, uri]) => {
+      const isTarget = targets.some((target) => target.uri === uri && (!aliases.has(uri) || target.prefix === prefix));
+      return uri !== NS.xml && (isTarget || !(settings.excluded.has(uri) || aliases.has(uri)));
+    }),
   );
   namespacesBySettings.set(settings, namespaces);
   return namespaces;
@@ -148,7 +148,7 @@ function processingInstruction(element: StyleElement, scope: Scope): Expr {
 
 const NAMESPACE_URI = computed("namespace", STRING, (_, prefix: string, uri: string) => {
   if (uri === "") fail("XTDE0930", "A namespace node cannot be empty");
-  if (uri === NS.xmlns || !isValidUri(uri)) fail("XTDE0905", `${quote(uri)} cannot be the URI of a namespace node`);
+  if (uri === NS.xmlns) fail("XTDE0905", `${quote(uri)} cannot be the URI of a namespace node`);
   if ((prefix === "xml") !== (uri === NS.xml)) fail("XTDE0925", `${quote(prefix)} cannot be bound to ${quote(uri)}`);
   return uri;
 }, 0);
@@ -171,8 +171,9 @@ const UNESCAPED = instruction({
     const code = compiler.item(operands[0]);
     return (frame, content) => {
       const text = code(frame) as string;
-      if (content.isInsideNode) content.unescapedText(text);
-      else writeText(text, content, frame.evaluation);
+      if (content.isInsideNode) return content.unescapedText(text);
+      const { table, index } = newText(text, frame.evaluation);
+      content.item(new UnescapedText(table, index));
     };
   }),
 });

@@ -118,7 +118,8 @@ function definitionOf(element: StyleElement, scope: Scope): Expr {
   });
   const define = ({ evaluation }: Frame, format: string | undefined, ...values: string[]): Value => {
     const key = format === undefined ? "" : parseName(format, namespaces, (reason) => fail("XTDE1460", reason)).key;
-    const named = sheet.outputs.get(key) ?? fail("XTDE1460", `There is no output definition named ${format}`);
+    const named = sheet.outputs.get(key) ??
+      (key === "" ? {} : fail("XTDE1460", `There is no output definition named ${format}`));
     const own = names.map((name, i) =>
       name === "parameter-document" ? {} : readSetting(element, name, values[i], sheet, "XTDE0030")
     );

@@ -41,7 +41,7 @@ export class Entry {
 
   /** Whether a boolean attribute is true. */
   flag(name: string, byDefault: boolean = false): boolean {
-    return /^(true|1)$/.test(this.attribute(name) ?? String(byDefault));
+    return /^(true|1|yes)$/.test(this.attribute(name) ?? String(byDefault));
   }
 
   children(kind?: string): Entry[] {

@@ -4,7 +4,7 @@
  */
 import { evaluate, type Sequence, type XmlNode, XylemError } from "../../../mod.ts";
 import { canonicalXml } from "../canonical_xml.ts";
-import { anyHolds, type Extension, holds, type Result } from "../qt3/assertions.ts";
+import { anyHolds, type Extension, holds, type Result, withoutParameters } from "../qt3/assertions.ts";
 import type { Entry } from "../qt3/catalog.ts";
 
 /** What a transformation gave beside its principal result. */
@@ -33,6 +33,12 @@ export function holdsOfTransformation(assertion: Entry, principal: Result, extra
       case "assert": {
         const options = { namespaces: entry.namespaces(), variables: { result } };
         return evaluate(entry.text, result.length === 1 ? result : undefined, options).boolean();
+      }
+      case "assert-xml": {
+        // White space around a document's element is lost when it is parsed, as the suite has both sides be.
+        const texts = [withoutParameters(result).serialize(), entry.text];
+        const [actual, expected] = texts.map((text) => canonicalXml(text.replace(/^\s+</, "<").replace(/>\s+$/, ">"), entry.flag("ignore-prefixes")));
+        return actual === expected;
       }
       case "assert-string-value": {
         const normalize = entry.flag("normalize-space", true) ? normalizeSpace : String;

@@ -58,13 +58,15 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
   };
   const principal = modules.find((module) => module.attribute("role") !== "secondary") ??
     parts.find((part) => part.flag("defines-stylesheet"))!;
-  const result = new Run(parts, dependencies, optimize).result(principal, extras, baseOutputUri === "#absent");
+  const transformation = new Run(parts, dependencies, optimize);
+  const result = transformation.result(principal, extras, baseOutputUri === "#absent");
   let fault = "";
   try {
     if (holdsOfTransformation(assertion, result, extras)) return { verdict: "pass" };
   } catch (error) {
     if (error !== result) fault = `\nchecking: ${brief(String(error))}`;
   }
+  if (transformation.lacking !== undefined) return { verdict: "absent", reason: transformation.lacking };
   const actual = "serialize" in result ? attempt(() => result.serialize()) : result;
   return {
     verdict: "fail",
@@ -75,6 +77,8 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
 
 /** The transformation that the children of a case's `test` and `environment` describe. */
 class Run {
+  /** A file that the stylesheet read, in a folder that this copy of the suite leaves out. */
+  lacking: string | undefined;
   readonly #documents = new Map<string, XmlNode>();
 
   constructor(readonly parts: readonly Entry[], readonly dependencies: readonly Entry[], readonly optimize: boolean) {}
@@ -86,7 +90,8 @@ class Run {
     const [[template], [mode], [call]] = ["template", "mode", "function"].map((kind) => this.#all(`initial-${kind}`));
     const start = (template ?? mode)?.children("param") ?? [];
     const parameters = this.#all("param");
-    const tree = this.#all("output")[0]?.attribute("tree");
+    const [output] = this.#all("output");
+    const serializes = output?.flag("serialize") ?? false;
     const options: TransformOptions = {
       resolve: this.#resolve,
       variables: this.#values(parameters.filter((parameter) => !parameter.flag("static"))),
@@ -98,7 +103,7 @@ class Run {
       templateParameters: this.#values(start.filter((parameter) => !parameter.flag("tunnel"))),
       tunnelParameters: this.#values(start.filter((parameter) => parameter.flag("tunnel"))),
       baseOutputUri: lacksOutputUri ? undefined : extras.baseOutputUri,
-      buildTree: tree === undefined ? undefined : tree === "yes",
+      buildTree: serializes && output.attribute("tree") === undefined ? undefined : output?.flag("tree", true) ?? true,
       onMessage: (message) => extras.messages.push(message),
       onWarning: (warning) => extras.warnings.push(warning.message),
       onDocument: (uri, document) => extras.documents.set(uri, document),
@@ -109,13 +114,16 @@ class Run {
       const sheet = compileStylesheet(Deno.readFileSync(principal.file!), {
         baseUri: principal.file,
         resolve: this.#resolve,
+        resolveModule: (namespace) => this.#all("resource").find((it) => it.attribute("uri") === namespace)?.text,
         staticParameters,
         collations: { [CASE_BLIND]: compareCaseBlind },
         dynamicEvaluation: !isSwitchedOff("dynamic_evaluation", this.dependencies),
         assertions: !isSwitchedOff("enable_assertions", this.dependencies),
         optimize: this.optimize,
       });
-      return call ? sheet.call(call.expand(call.attribute("name")!), args, options) : sheet.transform(source, options);
+      const result = call ? sheet.call(call.expand(call.attribute("name")!), args, options) : sheet.transform(source, options);
+      if (serializes) result.serialize();
+      return result;
     });
   }
 
@@ -152,6 +160,7 @@ class Run {
       return sources?.map((source) => kind === "collection" ? this.#document(source) : source.file!.href);
     }
     const entry = [...this.#all("source"), ...this.#all("resource")].find(isNamed);
+    if (/\/strm\//.test(uri) && !existsSync(new URL(".", uri))) this.lacking = uri;
     if (entry?.file === undefined) return entry === undefined ? readFile(uri) : this.#document(entry);
     const [bytes, encoding] = [Deno.readFileSync(entry.file), entry.attribute("encoding")];
     return encoding === undefined ? bytes : { bytes, encoding };
