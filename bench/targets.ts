@@ -7,6 +7,7 @@ export const TARGET_PEERS = {
   xmark: "fontoxpath",
   compile: "fontoxpath",
   rules: "libxml2-wasm",
+  xslt: "SaxonJS",
 } as const;
 
 export type Group = keyof typeof TARGET_PEERS;

@@ -71,6 +71,10 @@ export function workloadDocuments(): Source[] {
   return [...new Map(rows.map(({ document }) => [document.name, document])).values()];
 }
 
+export function xmarkDocument(): Source | undefined {
+  return existsSync(XMARK) ? sharedSource("suites/qt3/app/XMark/XMarkAuction.xml") : undefined;
+}
+
 /** XMark's twenty queries, and their answers, as the QT3 suite has them. */
 export function xmarkRows(): Row[] {
   if (!existsSync(XMARK)) return generatedRows("xmark");
@@ -80,7 +84,7 @@ export function xmarkRows(): Row[] {
     name: testCase.attribute("name")!.replace("XMark-", ""),
     expression: testCase.children("test")[0].text,
     language: "xquery",
-    document: sharedSource("suites/qt3/app/XMark/XMarkAuction.xml"),
+    document: xmarkDocument()!,
     isRight: ([xml]) => canonicalXml(xml) === canonicalXml(testCase.children("result")[0].children()[0].text.trim()),
   }));
 }

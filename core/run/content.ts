@@ -8,6 +8,7 @@ import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import { TreeNode } from "../tree/node.ts";
 import { TreeWalk } from "../tree/send.ts";
+import type { NodeTable } from "../tree/table.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
 import { checkBytes, checkItems, spend } from "../values/budget.ts";
@@ -21,6 +22,8 @@ import { NO_NAMESPACES, type Receiver, sendUnescaped } from "../values/receiver.
 /** Where content goes. What is not inside a document or element is passed on as the item that it is. */
 export interface Sink extends Receiver {
   item?(item: Item): void;
+  /** Takes whole subtrees, which follow one another in a table, without their events. */
+  copyRows?(table: NodeTable, start: number, end: number): void;
   /** Whether a caller that sets the pace has enough for now. */
   readonly isFull?: boolean;
 }
@@ -74,6 +77,18 @@ export class Content implements Receiver {
 
   get isInsideNode(): boolean {
     return this.#open.length > 0;
+  }
+
+  /** The sink, if it can be sent the next children of an element as they are, given the namespaces of their parent. */
+  sinkForChildren(namespaces: Namespaces): Sink | undefined {
+    const parent = this.#open.at(-1);
+    if (
+      !parent?.isElement || parent.stripped || !parent.context.inheritNamespaces || !parent.context.preserveNamespaces
+    ) return;
+    this.#startChild();
+    const { scope } = parent;
+    for (const [prefix, uri] of namespaces) if (scope.get(prefix) !== uri) return;
+    return scope.get("") && !namespaces.has("") ? undefined : this.sink;
   }
 
   /** Atomic values before and after this are not separated by a space. */

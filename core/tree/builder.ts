@@ -15,7 +15,7 @@ import {
 import { checkBytes, currentBudget, spend } from "../values/budget.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
-import { encode, kernel, words } from "./kernel.ts";
+import { bytes, encode, kernel, words } from "./kernel.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
 
@@ -49,6 +49,9 @@ export class TreeBuilder implements Receiver {
   readonly #strings = new Map<string, number>([["", 0]]);
   /** By local name, the names that the table has, each with its number. */
   readonly #names = new Map<string, Map<string, number>>();
+  /** The table that rows were last copied from, and the numbers that its names have here. */
+  #sourceId = 0;
+  #sourceNames: number[] = [];
 
   constructor() {
     for (let section = Section.Text; section <= Section.ValueOffsets; section++) kernel.want(section, FIRST_CAPACITY);
@@ -124,6 +127,72 @@ export class TreeBuilder implements Receiver {
     this.#append(Section.Values, data);
   }
 
+  /** Adds the subtrees that lie from one row of a table up to another, as children of the open node. */
+  copyRows(source: NodeTable, start: number, end: number): void {
+    if (this.#inText && source.kind(start) === RowKind.Text) this.text(source.stringValue(start++));
+    if (start === end) return;
+    spend(end - start);
+    checkBytes(this.#size += ROW_SIZE * (end - start));
+    const numbers = this.#namesOf(source, start, end);
+    this.#reserveRows(end - start);
+    const textShift = this.#copyPool(source, Section.Text, Section.TextOffsets, start, end);
+    const valueShift = this.#copyPool(source, Section.Values, Section.ValueOffsets, start, end);
+    const [from, to] = [source.block.address, this.table.block.address];
+    const shift = this.#rows - start;
+    const tags = sectionStart(from, Section.Tags) >> 2;
+    const parents = sectionStart(from, Section.Parents) >> 2;
+    const ownTags = (sectionStart(to, Section.Tags) >> 2) + shift;
+    const ownParents = (sectionStart(to, Section.Parents) >> 2) + shift;
+    for (let row = start; row < end; row++) {
+      const tag = words[tags + row];
+      const parent = words[parents + row];
+      words[ownTags + row] = (tag & ~(-1 << NAME_SHIFT)) | (numbers[tag >>> NAME_SHIFT] << NAME_SHIFT);
+      words[ownParents + row] = parent < start ? this.#parent : parent + shift;
+    }
+    const copyColumn = (column: Section, change: number): void => {
+      const [cells, own] = [sectionStart(from, column) >> 2, (sectionStart(to, column) >> 2) + shift];
+      for (let row = start; row < end; row++) words[own + row] = words[cells + row] + change;
+    };
+    copyColumn(Section.Ends, shift);
+    copyColumn(Section.TextOffsets, textShift);
+    copyColumn(Section.ValueOffsets, valueShift);
+    this.#rows += end - start;
+    this.#inText = source.kind(end - 1) === RowKind.Text && words[parents + end - 1] < start;
+  }
+
+  /** By the number of a name in another table, its number here. It has those of these rows at least. */
+  #namesOf(source: NodeTable, start: number, end: number): number[] {
+    if (this.#sourceId !== source.id) [this.#sourceId, this.#sourceNames] = [source.id, [0]];
+    const numbers = this.#sourceNames;
+    for (let row = start; row < end; row++) {
+      numbers[source.cell(Section.Tags, row) >>> NAME_SHIFT] ??= this.#nameNumber(source.name(row));
+    }
+    return numbers;
+  }
+
+  /** Appends the part of a pool that some rows have, and returns how far it has moved. */
+  #copyPool(source: NodeTable, pool: Section, offsets: Section, start: number, end: number): number {
+    const first = source.cell(offsets, start);
+    const size = source.cell(offsets, end) - first;
+    spend(size >> 4);
+    checkBytes(this.#size += size);
+    if (size > 0) {
+      const target = this.#reserve(pool, size);
+      const origin = sectionStart(source.block.address, pool) + first;
+      bytes.copyWithin(target, origin, origin + size);
+    }
+    return this.#use(pool, size) - first;
+  }
+
+  #reserveRows(count: number): void {
+    // The offset columns need one entry more than there are rows.
+    if (this.#rows + count < this.#rowCapacity) return;
+    this.#setLengths(this.table.block.address);
+    const capacity = 2 * this.#rowCapacity + count - 1;
+    this.#grow(COLUMNS, 4 * capacity);
+    this.#rowCapacity = capacity;
+  }
+
   #takeFlags(): number {
     const { flags } = this;
     this.flags = 0;
@@ -133,12 +202,7 @@ export class TreeBuilder implements Receiver {
   #addRow(kindAndFlags: number, name: number): number {
     spend(1);
     checkBytes(this.#size += ROW_SIZE);
-    // The offset columns need one entry more than there are rows.
-    if (this.#rows + 2 > this.#rowCapacity) {
-      this.#setLengths(this.table.block.address);
-      this.#grow(COLUMNS, 8 * this.#rowCapacity);
-      this.#rowCapacity *= 2;
-    }
+    this.#reserveRows(1);
     const address = this.table.block.address;
     const row = this.#rows++;
     words[(sectionStart(address, Section.Tags) >> 2) + row] = kindAndFlags | (name << NAME_SHIFT);

@@ -17,7 +17,8 @@ export class TreeWalk {
   /** The rows of the documents and elements that have started and not yet ended. */
   readonly #open: number[] = [];
 
-  constructor(readonly top: TreeNode) {
+  /** `declarations` are for an element at the top, if it is not to declare all the namespaces in its scope. */
+  constructor(readonly top: TreeNode, readonly declarations?: Namespaces) {
     this.#row = top.index;
     this.#end = top.table.end(top.index);
   }
@@ -53,7 +54,7 @@ export class TreeWalk {
         this.#open.push(row);
         return receiver.startElement(
           table.name(row),
-          row === this.top.index ? scopeOf(this.top) : declarationsOf(table, row),
+          row === this.top.index ? this.declarations ?? scopeOf(this.top) : declarationsOf(table, row),
         );
       case RowKind.Attribute:
         return receiver.attribute(table.name(row), table.stringValue(row));

@@ -27,8 +27,8 @@ import { Preparer } from "./preparer.ts";
 import { nameOrNone, readAliases, readDecimalFormat, readMode } from "./settings.ts";
 import { Sheet, type SheetEnvironment } from "./sheet.ts";
 import { type FocusRule, readFocusRule } from "./template.ts";
+import { UnchangedNodes } from "./unchanged.ts";
 import { Exposures } from "./visibility.ts";
-import { INITIAL_TEMPLATE } from "./vocabulary.ts";
 import { SpaceStripper } from "./whitespace.ts";
 
 /** `evaluation` serves the static expressions, and finds the modules. */
@@ -103,7 +103,7 @@ export function compileDeclarations({ declarations, roots, staticValues, prepare
       "template",
       QName.fromKey(key),
       template.visibility,
-      !isPackage || key === INITIAL_TEMPLATE,
+      !isPackage,
     );
     sheet.templates.set(key, template);
   }
@@ -114,6 +114,7 @@ export function compileDeclarations({ declarations, roots, staticValues, prepare
   for (const key of [UNNAMED, sheet.defaultMode]) sheet.mode(key);
   for (const mode of sheet.modes.values()) {
     for (const rule of everywhere) mode.rules.push(rule);
+    mode.unchanged = UnchangedNodes.of(mode);
     if (mode.key !== UNNAMED) {
       mode.visibility = exposures.visibilityOf(
         "mode",

@@ -2,7 +2,7 @@
  * Copying nodes, into content or as trees of their own.
  * @module
  */
-import { IS_ID, IS_IDREFS, RowKind, Section } from "../../wasm/layout.ts";
+import { IS_ID, IS_IDREFS, NO_ROW, RowKind, Section } from "../../wasm/layout.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { Content } from "../run/content.ts";
 import type { Evaluation } from "../run/evaluation.ts";
@@ -17,17 +17,19 @@ import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
 import type { NodeKind } from "../values/sequence_type.ts";
 import { finishTree } from "./build.ts";
 
-/** The elements whose namespaces were last asked for, each inside the one before. */
+/** The nodes whose namespaces were last asked for, each inside the one before. */
 const newAncestry = (): { row: number; scope: Namespaces }[] => [];
 
-/** The namespaces in scope on an element. A walk down a tree finds them without looking at the ancestors again. */
-function namespacesOf(element: TreeNode): Namespaces {
-  const { table, index: row } = element;
+/** The namespaces in scope on a node. A walk down a tree finds them without looking at the ancestors again. */
+function namespacesOf(node: TreeNode): Namespaces {
+  const { table, index: row } = node;
   const ancestry = table.derived(newAncestry);
+  while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > row) ancestry.pop();
+  if (ancestry.length > 0 && ancestry[ancestry.length - 1].row === row) return ancestry[ancestry.length - 1].scope;
   const parent = table.parent(row);
   while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > parent) ancestry.pop();
   const last = ancestry.at(-1);
-  const scope = last?.row === parent && declarationsOf(table, row).size === 0 ? last.scope : scopeOf(element);
+  const scope = last?.row === parent && declarationsOf(table, row).size === 0 ? last.scope : scopeOf(node);
   ancestry.push({ row, scope });
   return scope;
 }
@@ -78,7 +80,27 @@ export function copyItem(item: Item, content: Content, evaluation: Evaluation): 
   const kind = table.kind(index);
   if (kind === RowKind.Text) content.text(table.stringValue(index));
   else if (kind === RowKind.Attribute) content.attribute(table.name(index), table.stringValue(index));
-  else content.item(item);
+  else if (kind !== RowKind.Element || item.rank !== 0 || !copyChildren(table, index, table.end(index), content)) {
+    content.item(item);
+  }
+}
+
+/** Copies the rows of some siblings as they are, if their namespaces need no fixing up. Returns whether it did. */
+export function copyChildren(table: NodeTable, start: number, end: number, content: Content): boolean {
+  const parent = table.parent(start);
+  // The text nodes of a DOM may be empty, or next to each other.
+  if (parent === NO_ROW || table.domNodes !== undefined) return false;
+  const sink = content.sinkForChildren(namespacesOf(new TreeNode(table, parent)));
+  if (sink?.copyRows !== undefined) sink.copyRows(table, start, end);
+  else if (sink !== undefined) sendRows(table, start, end, sink);
+  return sink !== undefined;
+}
+
+/** Sends the subtrees that lie from one row up to another. */
+export function sendRows(table: NodeTable, start: number, end: number, receiver: Receiver): void {
+  for (let row = start; row < end; row = table.end(row)) {
+    new TreeWalk(new TreeNode(table, row), declarationsOf(table, row)).send(receiver, Infinity);
+  }
 }
 
 /** A deep copy with no parent. */

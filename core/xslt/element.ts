@@ -39,6 +39,9 @@ export type Child = StyleElement | Source;
 /** The key of the mode that has no name. */
 export const UNNAMED = "#unnamed";
 
+/** Among the namespaces of an expression, where `""` is `xpath-default-namespace`: the one that `xmlns` declares. */
+export const DECLARED_DEFAULT = "#default";
+
 const RESERVED: readonly string[] = [XSL, NS.fn, NS.math, NS.map, NS.array, NS.xml, NS.xs, NS.xsi, NS.err, NS.xmlns];
 
 export function isReserved(uri: string): boolean {

@@ -10,13 +10,14 @@ import type { Serializer } from "../serialize/serializer.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import { TreeNode } from "../tree/node.ts";
 import { sendNode } from "../tree/send.ts";
+import type { NodeTable } from "../tree/table.ts";
 import { checkItems, filling } from "../values/budget.ts";
 import { arrayOf, type Item, type Items } from "../values/items.ts";
 import type { Namespaces, QName } from "../values/qname.ts";
 import { sendUnescaped } from "../values/receiver.ts";
 import { isWhitespace } from "../values/whitespace.ts";
 import { collect } from "./build.ts";
-import { relayTo } from "./copies.ts";
+import { relayTo, sendRows } from "./copies.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
 import type { Sheet } from "./sheet.ts";
 
@@ -37,6 +38,10 @@ class ResultBuilder extends TreeBuilder {
   override text(text: string): void {
     this.#length += text.length;
     super.text(text);
+  }
+
+  override copyRows(table: NodeTable, start: number, end: number): void {
+    sendRows(table, start, end, this);
   }
 
   unescapedText(text: string): void {
@@ -82,14 +87,14 @@ export function buildResult(
   definition: OutputDefinition,
   baseUri: string | undefined,
   evaluation: Evaluation,
-  { context }: Sheet,
+  { context, disablesEscaping }: Sheet,
   write: (content: Content) => void,
 ): FinalResult {
   if (!buildsTree(definition)) {
     const items = collect(evaluation, write);
     return { items, parameters: parametersFor(definition, firstElementOf(items)) };
   }
-  const builder = new ResultBuilder();
+  const builder = disablesEscaping ? new ResultBuilder() : new TreeBuilder();
   const content = new Content(builder);
   const separator = definition["item-separator"];
   content.startDocument(context);
@@ -102,7 +107,7 @@ export function buildResult(
   });
   content.endDocument();
   const items = [builder.finish(baseUri)];
-  const send = builder.borders.length === 0 ? undefined : sendingUnescaped(builder.borders);
+  const send = builder instanceof ResultBuilder ? sendingUnescaped(builder.borders) : undefined;
   return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
 }
 

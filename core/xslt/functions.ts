@@ -24,8 +24,8 @@ import { copyAccumulators, type Phase } from "./accumulators.ts";
 import { apply, computed, optionalFocus } from "./build.ts";
 import { copyOf, snapshotOf } from "./copies.ts";
 import { documentsAt, sourceDocument } from "./documents.ts";
-import { parseName } from "./element.ts";
-import type { Sheet } from "./sheet.ts";
+import { DECLARED_DEFAULT, parseName } from "./element.ts";
+import type { Sheet, SheetEnvironment } from "./sheet.ts";
 import { transformFunction } from "./transform_function.ts";
 import { ruleOf, XSL } from "./vocabulary.ts";
 
@@ -45,11 +45,7 @@ function nameIn({ staticContext }: Call, text: string, code: string, unprefixed:
   return parseName(text, staticContext.namespaces, (reason) => fail(code, reason), unprefixed);
 }
 
-function elementNamespace({ staticContext }: Call): string {
-  return staticContext.namespaces.get("") ?? "";
-}
-
-export function systemProperties({ environment }: Sheet): ReadonlyMap<string, string> {
+export function systemProperties(environment: SheetEnvironment): ReadonlyMap<string, string> {
   return new Map([
     ["version", "3.0"],
     ["vendor", "Xylem"],
@@ -74,11 +70,11 @@ function staticFunctions(sheet: Sheet): Builtin[] {
   return [
     defineContextual("fn:system-property($property-name as xs:string) as xs:string", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1390");
-      return (uri === XSL && systemProperties(sheet).get(local)) || "";
+      return (uri === XSL && systemProperties(sheet.environment).get(local)) || "";
     }),
     define(
       "fn:available-system-properties() as xs:QName*",
-      () => [...systemProperties(sheet).keys()].map((local) => new QName(XSL, local, "xsl")),
+      () => [...systemProperties(sheet.environment).keys()].map((local) => new QName(XSL, local, "xsl")),
     ),
     defineContextual(
       "fn:function-available($function-name as xs:string, $arity as xs:integer := ()) as xs:boolean",
@@ -90,12 +86,12 @@ function staticFunctions(sheet: Sheet): Builtin[] {
         ),
     ),
     defineContextual("fn:element-available($element-name as xs:string) as xs:boolean", (call, text: string) => {
-      const { uri, local } = nameIn(call, text, "XTDE1440", elementNamespace(call));
+      const { uri, local } = nameIn(call, text, "XTDE1440", call.staticContext.namespaces.get(DECLARED_DEFAULT));
       if (local === "evaluate" && sheet.environment.dynamicEvaluation === false) return false;
       return uri === XSL && ruleOf(local) !== undefined;
     }),
     defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
-      const { uri, local } = nameIn(call, text, "XTDE1428", elementNamespace(call));
+      const { uri, local } = nameIn(call, text, "XTDE1428", call.staticContext.namespaces.get(""));
       return uri === NS.xs &&
         (atomicTypeNamed(local) !== undefined || LIST_TYPES.has(local) ||
           /^(anyType|anySimpleType|untyped)$/.test(local));

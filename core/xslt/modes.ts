@@ -6,7 +6,8 @@ import type { StaticContext } from "../expr/static_context.ts";
 import type { Frame } from "../run/code.ts";
 import type { Content } from "../run/content.ts";
 import type { Evaluation } from "../run/evaluation.ts";
-import { TreeNode } from "../tree/node.ts";
+import { NodeVector, TreeNode } from "../tree/node.ts";
+import { combineNodes } from "../tree/order.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
@@ -24,6 +25,7 @@ import type { Alternative } from "./patterns.ts";
 import { BLANK, type Invocation, type Parameters } from "./scope.ts";
 import type { Template } from "./template.ts";
 import { warn } from "./transformation.ts";
+import type { UnchangedNodes } from "./unchanged.ts";
 
 export interface Rule {
   readonly template: Template;
@@ -77,6 +79,8 @@ export class Mode {
   visibility: string | undefined;
   /** The keys of the accumulators that apply to the source, if it is the initial mode. */
   accumulators: readonly string[] = [];
+  /** Set once it has all its rules. */
+  unchanged: UnchangedNodes | undefined;
   readonly #candidates = new Map<NodeKind | undefined, Candidates>();
 
   constructor(readonly key: string, readonly context: StaticContext) {}
@@ -84,12 +88,10 @@ export class Mode {
   /** The best rule for an item among those that are `eligible`. */
   find(item: Item, evaluation: Evaluation, eligible?: (rule: Rule) => boolean): Rule | undefined {
     const node = item instanceof TreeNode ? item : undefined;
-    const kind = node?.kind;
-    if (this.isTyped && (kind === "element" || kind === "attribute")) {
+    if (this.isTyped && (node?.kind === "element" || node?.kind === "attribute")) {
       fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
     }
-    const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
-    const rules = (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
+    const rules = this.rulesFor(node);
     let best: Rule | undefined;
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i];
@@ -106,6 +108,13 @@ export class Mode {
       }
     }
     return best;
+  }
+
+  /** The rules that may match a node, or any other item, from the best to the worst. */
+  rulesFor(node: TreeNode | undefined): readonly Rule[] {
+    const kind = node?.kind;
+    const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
+    return (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
   }
 
   #tabulate(kind: NodeKind | undefined): Candidates {
@@ -160,6 +169,11 @@ export class Application implements Calls {
         ({ items: this.#items, done: this.#done, copied: this.#copied } = this.#stack.pop()!);
         continue;
       }
+      if (mode.unchanged !== undefined && items instanceof NodeVector) {
+        const count = mode.unchanged.copy(items, this.#done, content);
+        this.#done += count;
+        if (count > 0) continue;
+      }
       spend(1);
       const item = items.at(this.#done++)!;
       const rule = this.skipsRules ? undefined : mode.find(item, evaluation);
@@ -204,5 +218,5 @@ export class Application implements Calls {
 
 function attributesAndChildren(node: TreeNode): Items {
   const attributes = node.attributes();
-  return attributes.length === 0 ? node.children() : concatenate([attributes, node.children()]);
+  return attributes.length === 0 ? node.children() : combineNodes("union", attributes, node.children());
 }

@@ -79,6 +79,11 @@ export class Alternative {
     this.#condition = condition && sheet.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
   }
 
+  /** Whether the kind and the name of a node are enough to tell if it matches. */
+  get isDecidedByName(): boolean {
+    return this.#condition === undefined && this.test.element === undefined && this.test.annotation === undefined;
+  }
+
   /** For an item that is known to pass the test. */
   holds(item: Item, evaluation: Evaluation): boolean {
     return this.#condition === undefined || this.#condition.test(evaluation, item);

@@ -17,7 +17,15 @@ import { isNCName } from "../values/names.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import { isWhitespace } from "../values/whitespace.ts";
-import { type Child, isElement, isReserved, type Settings, StyleElement, UNNAMED } from "./element.ts";
+import {
+  type Child,
+  DECLARED_DEFAULT,
+  isElement,
+  isReserved,
+  type Settings,
+  StyleElement,
+  UNNAMED,
+} from "./element.ts";
 import type { Sheet } from "./sheet.ts";
 import { parseValueTemplate } from "./value_templates.ts";
 import { BOOLEAN_ATTRIBUTES, ENUMERATED_ATTRIBUTES, ruleOf, STANDARD_ATTRIBUTES, words, XSL } from "./vocabulary.ts";
@@ -132,7 +140,13 @@ function locatedIn(element: StyleElement, outer: Settings, implied: Namespaces):
   let settings = outer;
   if (parent === undefined || element.declaresNamespaces) {
     const namespaces = new Map([...implied, ...node.namespaces()]);
-    const context = { ...outer.context, namespaces: withDefault(namespaces, outer.context.namespaces.get("") ?? "") };
+    const context = {
+      ...outer.context,
+      namespaces: withDefault(namespaces, outer.context.namespaces.get("") ?? "").set(
+        DECLARED_DEFAULT,
+        namespaces.get("") ?? "",
+      ),
+    };
     settings = { ...settings, namespaces, context };
   }
   if (parent === undefined || element.has(XML_BASE) || node.table.baseUris?.has(node.index)) {
@@ -142,7 +156,7 @@ function locatedIn(element: StyleElement, outer: Settings, implied: Namespaces):
   return space === undefined ? settings : { ...settings, preserveSpace: space === "preserve" };
 }
 
-export function withDefault(namespaces: Namespaces, uri: string): Namespaces {
+function withDefault(namespaces: Namespaces, uri: string): Map<string, string> {
   return new Map(namespaces).set("", uri);
 }
 

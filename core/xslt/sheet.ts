@@ -90,6 +90,7 @@ export class Sheet {
   defaultMode: string = UNNAMED;
   /** Whether every mode that is used needs an `xsl:mode`. */
   declaresModes = false;
+  disablesEscaping = false;
 
   /** The stylesheet's functions: those that come before the host's, and those that come after. */
   readonly overriding: FunctionTable = new FunctionTable();

@@ -122,12 +122,13 @@ function compileFrom(call: Call, options: Options): Sheet {
     dynamicEvaluation: functions.bind(new QName(NS.xylem, "evaluate"), 1) !== undefined,
     assertions: options.boolean("enable-assertions") ?? outer.assertions,
   };
+  checkRequests(options, environment);
   const host = hostFor(caller, parametersIn(options, "static-params"));
   return compileSheet(input, uri, environment, new Evaluation(host, caller.runtime, caller.budget));
 }
 
 /** Raises FOXT0001 if the caller asks for a kind of processor that this is not. */
-function checkRequests(options: Options, sheet: Sheet): void {
+function checkRequests(options: Options, environment: SheetEnvironment): void {
   const version = options.item<Atomic>("xslt-version", xs.decimal);
   if (version !== undefined && toDouble(version) > 3) {
     fail("FOXT0001", `XSLT ${atomicToString(version)} is not supported`);
@@ -135,7 +136,7 @@ function checkRequests(options: Options, sheet: Sheet): void {
   options.item("vendor-options", BY_NAME);
   for (const { key, value } of options.item<MapItem>("requested-properties", BY_NAME)?.entries() ?? []) {
     const { uri, local } = payloadOf<QName>(key);
-    const actual = uri === XSL && local !== "version" ? systemProperties(sheet).get(local) : undefined;
+    const actual = uri === XSL && local !== "version" ? systemProperties(environment).get(local) : undefined;
     const wanted = atomize(value).at(0);
     if (actual === undefined || wanted === undefined) continue;
     const text = atomicToString(wanted);
@@ -179,7 +180,6 @@ function transform(call: Call, options: Options): MapItem {
   const postProcess = options.item<FunctionItem>("post-process", ANY_FUNCTION);
   const outputUri = options.string("base-output-uri");
   const sheet = compileFrom(call, options);
-  checkRequests(options, sheet);
   const results = new Map<string, FinalResult>();
   const listener: Listener = {
     message: (message) => options.boolean("enable-messages") !== false && caller.trace([message], "xsl:message"),

@@ -21,12 +21,12 @@ import { knownDocuments } from "./documents.ts";
 import { UNNAMED } from "./element.ts";
 import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "./final_results.ts";
 import { Application, type Mode } from "./modes.ts";
-import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
+import { buildsTree, type OutputDefinition, overlay, parametersFor } from "./output.ts";
 import { BLANK, type Parameters } from "./scope.ts";
 import type { Sheet } from "./sheet.ts";
 import { admitted, type Template } from "./template.ts";
 import { isPublic } from "./visibility.ts";
-import { INITIAL_TEMPLATE } from "./vocabulary.ts";
+import { XSL } from "./vocabulary.ts";
 
 /** How a transformation begins. Names are keys. */
 export interface Entry {
@@ -46,6 +46,8 @@ export interface Listener {
   warning?(warning: XylemError): void;
   document(uri: string, result: FinalResult): void;
 }
+
+const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
 
 export class Transformation extends Evaluation {
   /** The result document that takes the place of the principal result, if there is one. */
@@ -142,7 +144,7 @@ export class Transformation extends Evaluation {
 
   definition(over: OutputDefinition): OutputDefinition {
     const { outputs, version } = this.sheet;
-    return { knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get(""), ...over };
+    return overlay({ knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get("") }, over);
   }
 
   /** The principal result, serialized as it is read. */

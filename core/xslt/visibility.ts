@@ -89,6 +89,10 @@ export class Exposures {
   /** Once every component has been asked about. */
   checkUse(): void {
     const unused = this.#all.find((exposure) => isExact(exposure) && !exposure.isUsed);
+    const vague = this.#all.find((exposure) =>
+      isExact(exposure) && exposure.component === "function" && exposure.arity === undefined
+    );
+    vague?.element.fail("XTSE3020", `The function ${vague.test.local} needs an arity`);
     unused?.element.fail("XTSE3020", `There is no ${unused.component} named ${unused.test.local}`);
   }
 }

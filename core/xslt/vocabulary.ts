@@ -5,8 +5,6 @@
 
 export const XSL = "http://www.w3.org/1999/XSL/Transform";
 
-export const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
-
 export interface ElementRule {
   readonly isInstruction: boolean;
   readonly isDeclaration: boolean;

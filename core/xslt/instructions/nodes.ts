@@ -178,8 +178,10 @@ const UNESCAPED = instruction({
   }),
 });
 
-function escapable(text: Expr, element: StyleElement): Expr {
-  return element.flag("disable-output-escaping") ? apply(UNESCAPED, [text], element.at) : textNode(text, element);
+function escapable(text: Expr, element: StyleElement, { sheet }: Scope): Expr {
+  if (!element.flag("disable-output-escaping")) return textNode(text, element);
+  sheet.disablesEscaping = true;
+  return apply(UNESCAPED, [text], element.at);
 }
 
 function text(element: StyleElement, scope: Scope): Expr {
@@ -188,7 +190,7 @@ function text(element: StyleElement, scope: Scope): Expr {
       ? child.fail("XTSE0010", `${element.name} can hold only text`)
       : textOf(child, element, scope)
   );
-  return escapable(parts[0] ?? literal("", element.at), element);
+  return escapable(parts[0] ?? literal("", element.at), element, scope);
 }
 
 export const nodeInstructions: Lowerings = {
@@ -196,7 +198,7 @@ export const nodeInstructions: Lowerings = {
   "attribute": (element, scope) =>
     leaf("attribute", element, stringContent(element, scope, "XTSE0840"), computedName(element, scope)),
   "text": text,
-  "value-of": (element, scope) => escapable(stringContent(element, scope, "XTSE0870"), element),
+  "value-of": (element, scope) => escapable(stringContent(element, scope, "XTSE0870"), element, scope),
   "comment": (element, scope) => {
     const content = stringContent(element, scope, "XTSE0940");
     return leaf("comment", element, rewritten("comment", content, (text) => text.replace(/-(?=-|$)/g, "- ")));

@@ -37,7 +37,9 @@ export function holdsOfTransformation(assertion: Entry, principal: Result, extra
       case "assert-xml": {
         // White space around a document's element is lost when it is parsed, as the suite has both sides be.
         const texts = [withoutParameters(result).serialize(), entry.text];
-        const [actual, expected] = texts.map((text) => canonicalXml(text.replace(/^\s+</, "<").replace(/>\s+$/, ">"), entry.flag("ignore-prefixes")));
+        const [actual, expected] = texts.map((text) =>
+          canonicalXml(text.replace(/^\s+</, "<").replace(/>\s+$/, ">"), entry.flag("ignore-prefixes"))
+        );
         return actual === expected;
       }
       case "assert-string-value": {

@@ -5,7 +5,7 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { compileStylesheet, type TransformOptions } from "../../../core/xslt/mod.ts";
-import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode } from "../../../mod.ts";
+import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode, XylemError } from "../../../mod.ts";
 import { attempt, type Result } from "../qt3/assertions.ts";
 import { Entry } from "../qt3/catalog.ts";
 import { compareCaseBlind, readFile } from "../qt3/environment.ts";
@@ -15,6 +15,8 @@ import { type Extras, holdsOfTransformation } from "./assertions.ts";
 import { isSwitchedOff, reasonToSkip } from "./dependencies.ts";
 
 const CASE_BLIND = "http://www.w3.org/xslts/collation/caseblind";
+const USE_PACKAGE = /<(\w+:)?use-package\b/;
+const NEEDS_PACKAGES: Outcome = { verdict: "skip", needs: "xsl:use-package" };
 
 export function xsltTestSets({ directory, optimize }: Settings): TestSet[] {
   const catalog = Entry.read(pathToFileURL(`${directory}/xslt30/catalog.xml`));
@@ -45,9 +47,7 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
   const absent = inputs.find(({ file }) => file !== undefined && !existsSync(file));
   if (absent !== undefined) return { verdict: "absent", reason: absent.file!.href };
   const modules = parts.filter(({ kind }) => kind === "stylesheet" || kind === "package");
-  if (modules.some(({ text }) => /<(\w+:)?use-package\b/.test(text))) {
-    return { verdict: "skip", needs: "xsl:use-package" };
-  }
+  if (modules.some(({ text }) => USE_PACKAGE.test(text))) return NEEDS_PACKAGES;
 
   const baseOutputUri = parts.find(({ kind }) => kind === "output")?.attribute("file") ?? "results/output.xml";
   const extras: Extras = {
@@ -60,6 +60,8 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
     parts.find((part) => part.flag("defines-stylesheet"))!;
   const transformation = new Run(parts, dependencies, optimize);
   const result = transformation.result(principal, extras, baseOutputUri === "#absent");
+  // An included module may be the one that uses a package.
+  if (result instanceof XylemError && result.code === "XTSE3000") return NEEDS_PACKAGES;
   let fault = "";
   try {
     if (holdsOfTransformation(assertion, result, extras)) return { verdict: "pass" };
@@ -121,7 +123,9 @@ class Run {
         assertions: !isSwitchedOff("enable_assertions", this.dependencies),
         optimize: this.optimize,
       });
-      const result = call ? sheet.call(call.expand(call.attribute("name")!), args, options) : sheet.transform(source, options);
+      const result = call
+        ? sheet.call(call.expand(call.attribute("name")!), args, options)
+        : sheet.transform(source, options);
       if (serializes) result.serialize();
       return result;
     });

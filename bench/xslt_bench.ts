@@ -1,0 +1,25 @@
+/** Compiled stylesheets on the parsed XMark document, with the result serialized. Both engines must give the same text. */
+import { compare, withTree } from "./compare.ts";
+import { saxon } from "./engines.ts";
+import { note } from "./targets.ts";
+import { compileWith } from "./transformers.ts";
+import { xmarkDocument } from "./workload.ts";
+
+const document = xmarkDocument();
+if (document === undefined) note("xslt: ../shared is absent, and these stylesheets need the XMark document");
+
+for (const name of document === undefined ? [] : ["identity", "grouping", "join"]) {
+  const xsl = Deno.readTextFileSync(new URL(`./stylesheets/${name}.xsl`, import.meta.url));
+  compare("xslt", { name }, [saxon], (engine) => {
+    const [transform, tree] = [compileWith(engine, xsl), engine.parse(document!.bytes)];
+    return {
+      ways: [() => [transform(tree)]],
+      firstRun: (timer) =>
+        withTree(engine, document!.bytes, (fresh) => {
+          timer.start();
+          transform(fresh);
+          timer.end();
+        }),
+    };
+  });
+}
