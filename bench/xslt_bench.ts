@@ -5,6 +5,9 @@ import { note } from "./targets.ts";
 import { compileWith } from "./transformers.ts";
 import { xmarkDocument } from "./workload.ts";
 
+/** The HTML method leaves it open whether a line ends after this. */
+const DOCTYPE = /^<!DOCTYPE html>\n?/;
+
 const document = xmarkDocument();
 if (document === undefined) note("xslt: ../shared is absent, and these stylesheets need the XMark document");
 
@@ -13,7 +16,7 @@ for (const name of document === undefined ? [] : ["identity", "grouping", "join"
   compare("xslt", { name }, [saxon], (engine) => {
     const [transform, tree] = [compileWith(engine, xsl), engine.parse(document!.bytes)];
     return {
-      ways: [() => [transform(tree)]],
+      ways: [() => [transform(tree).replace(DOCTYPE, "")]],
       firstRun: (timer) =>
         withTree(engine, document!.bytes, (fresh) => {
           timer.start();

@@ -1,6 +1,6 @@
 <!-- A keyed join to HTML: each sale, with its item, its buyer and its seller. -->
 <xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
-  <xsl:output method="html" html-version="4" indent="no"/>
+  <xsl:output method="html" indent="no"/>
   <xsl:key name="person" match="person" use="@id"/>
   <xsl:key name="item" match="item" use="@id"/>
   <xsl:key name="bids" match="bidder" use="personref/@person"/>

@@ -21,7 +21,7 @@ export function createSerializer(parameters: SerializationParameters, emit: (chu
 }
 
 /** How an item of a result gets to a serializer. */
-export type Sender = (item: Item, serializer: Serializer) => void;
+export type Sender = (item: Item, serializer: Serializer, parameters: SerializationParameters) => void;
 
 export const sendItem: Sender = (item, serializer) => serializer.item(item);
 
@@ -34,7 +34,7 @@ export function serialize(items: Items, parameters: SerializationParameters = {}
     chunk.charCodeAt(0);
     result += chunk;
   });
-  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer);
+  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer, parameters);
   serializer.end();
   return result;
 }

@@ -15,16 +15,18 @@ import {
 import { checkBytes, currentBudget, spend } from "../values/budget.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
-import { bytes, encode, kernel, words } from "./kernel.ts";
+import { encode, kernel, words } from "./kernel.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
 
 const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
 const FIRST_CAPACITY = 128;
-const ROW_SIZE = 4 * COLUMNS.length;
+export const ROW_SIZE = 4 * COLUMNS.length;
 /** What the builder's indexes take for each name and for each of its parts. */
 const NAME_OVERHEAD = 256;
 const PIECE = 2 ** 16;
+
+type Capacity = readonly [Section, number];
 
 /** The one document or element that `write` sends. */
 export function buildTree(write: (receiver: Receiver) => void, baseUri?: string): TreeNode {
@@ -39,34 +41,31 @@ export class TreeBuilder implements Receiver {
   /** Flags for the next element or attribute: see `wasm/layout.ts`. */
   flags = 0;
   /** The bytes of the tree that is being built. */
-  #size = 0;
-  #rows = 0;
-  #rowCapacity = 0;
+  protected size = 0;
+  protected rows = 0;
+  protected rowCapacity = 0;
   #root = NO_ROW;
-  #parent = NO_ROW;
+  protected parent: number = NO_ROW;
   /** Whether the last row is a text node that more text would join. */
-  #inText = false;
+  protected inText = false;
   readonly #strings = new Map<string, number>([["", 0]]);
   /** By local name, the names that the table has, each with its number. */
   readonly #names = new Map<string, Map<string, number>>();
-  /** The table that rows were last copied from, and the numbers that its names have here. */
-  #sourceId = 0;
-  #sourceNames: number[] = [];
 
   constructor() {
     for (let section = Section.Text; section <= Section.ValueOffsets; section++) kernel.want(section, FIRST_CAPACITY);
     this.table = new NodeTable(kernel.layOut(0));
-    this.#rowCapacity = FIRST_CAPACITY / 4;
+    this.rowCapacity = FIRST_CAPACITY / 4;
   }
 
   /** Ends the tree that was sent since the last call, and returns its root. */
   finish(baseUri?: string): TreeNode {
     const { table } = this;
     const address = table.block.address;
-    this.#setOffsets(address, this.#rows);
+    this.#setOffsets(address, this.rows);
     this.#setLengths(address);
-    this.#inText = false;
-    this.#size = 0;
+    this.inText = false;
+    this.size = 0;
     if (this.#root === 0) table.baseUri = baseUri;
     else if (baseUri !== table.baseUri) (table.baseUris ??= new Map()).set(this.#root, baseUri);
     table.limits = currentBudget().limits;
@@ -75,7 +74,7 @@ export class TreeBuilder implements Receiver {
   }
 
   startDocument(): void {
-    this.#parent = this.#addRow(RowKind.Document, 0);
+    this.parent = this.#addRow(RowKind.Document, 0);
   }
 
   endDocument(): void {
@@ -83,38 +82,38 @@ export class TreeBuilder implements Receiver {
   }
 
   startElement(name: QName, declarations: Namespaces): void {
-    this.#parent = this.#addRow(RowKind.Element | this.#takeFlags(), this.#nameNumber(name));
+    this.parent = this.#addRow(RowKind.Element | this.#takeFlags(), this.nameNumber(name));
     if (declarations.size > 0) { for (const [prefix, uri] of declarations) this.namespace(prefix, uri); }
   }
 
   endElement(): void {
     const address = this.table.block.address;
-    const row = this.#parent;
-    words[(sectionStart(address, Section.Ends) >> 2) + row] = this.#rows;
-    this.#parent = words[(sectionStart(address, Section.Parents) >> 2) + row];
-    this.#inText = false;
+    const row = this.parent;
+    words[(sectionStart(address, Section.Ends) >> 2) + row] = this.rows;
+    this.parent = words[(sectionStart(address, Section.Parents) >> 2) + row];
+    this.inText = false;
   }
 
   /** A declaration on the element that has just started, or else a namespace node of its own. */
   namespace(prefix: string, uri: string): void {
-    this.#addRow(RowKind.Namespace, this.#nameNumber(new QName(uri, prefix)));
+    this.#addRow(RowKind.Namespace, this.nameNumber(new QName(uri, prefix)));
   }
 
   attribute(name: QName, value: string): void {
     const flags = this.#takeFlags() | (name.local === "id" && name.uri === NS.xml ? IS_ID : 0);
-    this.#addRow(RowKind.Attribute | flags, this.#nameNumber(name));
+    this.#addRow(RowKind.Attribute | flags, this.nameNumber(name));
     this.#append(Section.Values, value);
   }
 
   text(text: string): void {
-    if (!this.#inText) this.#addRow(RowKind.Text, 0);
-    this.#inText = true;
+    if (!this.inText) this.#addRow(RowKind.Text, 0);
+    this.inText = true;
     this.#append(Section.Text, text);
   }
 
   /** Makes the next text a node of its own, as a DOM allows. */
   endText(): void {
-    this.#inText = false;
+    this.inText = false;
   }
 
   comment(text: string): void {
@@ -123,74 +122,8 @@ export class TreeBuilder implements Receiver {
   }
 
   processingInstruction(target: string, data: string): void {
-    this.#addRow(RowKind.ProcessingInstruction, this.#nameNumber(new QName("", target)));
+    this.#addRow(RowKind.ProcessingInstruction, this.nameNumber(new QName("", target)));
     this.#append(Section.Values, data);
-  }
-
-  /** Adds the subtrees that lie from one row of a table up to another, as children of the open node. */
-  copyRows(source: NodeTable, start: number, end: number): void {
-    if (this.#inText && source.kind(start) === RowKind.Text) this.text(source.stringValue(start++));
-    if (start === end) return;
-    spend(end - start);
-    checkBytes(this.#size += ROW_SIZE * (end - start));
-    const numbers = this.#namesOf(source, start, end);
-    this.#reserveRows(end - start);
-    const textShift = this.#copyPool(source, Section.Text, Section.TextOffsets, start, end);
-    const valueShift = this.#copyPool(source, Section.Values, Section.ValueOffsets, start, end);
-    const [from, to] = [source.block.address, this.table.block.address];
-    const shift = this.#rows - start;
-    const tags = sectionStart(from, Section.Tags) >> 2;
-    const parents = sectionStart(from, Section.Parents) >> 2;
-    const ownTags = (sectionStart(to, Section.Tags) >> 2) + shift;
-    const ownParents = (sectionStart(to, Section.Parents) >> 2) + shift;
-    for (let row = start; row < end; row++) {
-      const tag = words[tags + row];
-      const parent = words[parents + row];
-      words[ownTags + row] = (tag & ~(-1 << NAME_SHIFT)) | (numbers[tag >>> NAME_SHIFT] << NAME_SHIFT);
-      words[ownParents + row] = parent < start ? this.#parent : parent + shift;
-    }
-    const copyColumn = (column: Section, change: number): void => {
-      const [cells, own] = [sectionStart(from, column) >> 2, (sectionStart(to, column) >> 2) + shift];
-      for (let row = start; row < end; row++) words[own + row] = words[cells + row] + change;
-    };
-    copyColumn(Section.Ends, shift);
-    copyColumn(Section.TextOffsets, textShift);
-    copyColumn(Section.ValueOffsets, valueShift);
-    this.#rows += end - start;
-    this.#inText = source.kind(end - 1) === RowKind.Text && words[parents + end - 1] < start;
-  }
-
-  /** By the number of a name in another table, its number here. It has those of these rows at least. */
-  #namesOf(source: NodeTable, start: number, end: number): number[] {
-    if (this.#sourceId !== source.id) [this.#sourceId, this.#sourceNames] = [source.id, [0]];
-    const numbers = this.#sourceNames;
-    for (let row = start; row < end; row++) {
-      numbers[source.cell(Section.Tags, row) >>> NAME_SHIFT] ??= this.#nameNumber(source.name(row));
-    }
-    return numbers;
-  }
-
-  /** Appends the part of a pool that some rows have, and returns how far it has moved. */
-  #copyPool(source: NodeTable, pool: Section, offsets: Section, start: number, end: number): number {
-    const first = source.cell(offsets, start);
-    const size = source.cell(offsets, end) - first;
-    spend(size >> 4);
-    checkBytes(this.#size += size);
-    if (size > 0) {
-      const target = this.#reserve(pool, size);
-      const origin = sectionStart(source.block.address, pool) + first;
-      bytes.copyWithin(target, origin, origin + size);
-    }
-    return this.#use(pool, size) - first;
-  }
-
-  #reserveRows(count: number): void {
-    // The offset columns need one entry more than there are rows.
-    if (this.#rows + count < this.#rowCapacity) return;
-    this.#setLengths(this.table.block.address);
-    const capacity = 2 * this.#rowCapacity + count - 1;
-    this.#grow(COLUMNS, 4 * capacity);
-    this.#rowCapacity = capacity;
   }
 
   #takeFlags(): number {
@@ -201,16 +134,17 @@ export class TreeBuilder implements Receiver {
 
   #addRow(kindAndFlags: number, name: number): number {
     spend(1);
-    checkBytes(this.#size += ROW_SIZE);
-    this.#reserveRows(1);
+    checkBytes(this.size += ROW_SIZE);
+    // The offset columns need one entry more than there are rows.
+    if (this.rows + 2 > this.rowCapacity) this.growRows(2 * this.rowCapacity);
     const address = this.table.block.address;
-    const row = this.#rows++;
+    const row = this.rows++;
     words[(sectionStart(address, Section.Tags) >> 2) + row] = kindAndFlags | (name << NAME_SHIFT);
-    words[(sectionStart(address, Section.Parents) >> 2) + row] = this.#parent;
+    words[(sectionStart(address, Section.Parents) >> 2) + row] = this.parent;
     words[(sectionStart(address, Section.Ends) >> 2) + row] = row + 1;
     this.#setOffsets(address, row);
-    if (this.#parent === NO_ROW) this.#root = row;
-    this.#inText = false;
+    if (this.parent === NO_ROW) this.#root = row;
+    this.inText = false;
     return row;
   }
 
@@ -220,16 +154,23 @@ export class TreeBuilder implements Receiver {
   }
 
   #setLengths(address: number): void {
-    words[(address + HEADER_ROWS_FIELD) >> 2] = this.#rows;
+    words[(address + HEADER_ROWS_FIELD) >> 2] = this.rows;
     for (const column of COLUMNS) {
-      words[sectionField(address, column, SECTION_LENGTH)] = 4 * (this.#rows + (column >= Section.TextOffsets ? 1 : 0));
+      words[sectionField(address, column, SECTION_LENGTH)] = 4 * (this.rows + (column >= Section.TextOffsets ? 1 : 0));
     }
   }
 
-  #grow(sections: readonly Section[], capacity: number): void {
+  /** Makes room for this many rows in all, and gives other sections new capacities at the same time. */
+  protected growRows(rows: number, others: readonly Capacity[] = []): void {
+    this.#grow([...COLUMNS.map((column): Capacity => [column, 4 * rows]), ...others]);
+    this.rowCapacity = rows;
+  }
+
+  #grow(capacities: readonly Capacity[]): void {
     const { block } = this.table;
+    this.#setLengths(block.address);
     block.grow((address) => {
-      for (const section of sections) kernel.want(section, capacity);
+      for (const [section, capacity] of capacities) kernel.want(section, capacity);
       return kernel.layOut(address);
     });
   }
@@ -239,43 +180,42 @@ export class TreeBuilder implements Receiver {
     let address = this.table.block.address;
     const length = sectionLength(address, section);
     if (length + size > words[sectionField(address, section, SECTION_CAPACITY)]) {
-      this.#setLengths(address);
-      this.#grow([section], 2 * length + size);
+      this.#grow([[section, 2 * length + size]]);
       address = this.table.block.address;
     }
     return sectionStart(address, section) + length;
   }
 
   /** Counts `size` reserved bytes as used, and returns their offset in the section. */
-  #use(section: Section, size: number): number {
+  protected use(section: Section, size: number): number {
     const field = sectionField(this.table.block.address, section, SECTION_LENGTH);
     return (words[field] += size) - size;
   }
 
   #append(pool: Section, text: string): void {
     spend(text.length >> 4);
-    checkBytes(this.#size + text.length);
+    checkBytes(this.size + text.length);
     // Room for the worst case is reserved a piece at a time, or a long text would take thrice its size.
     for (let start = 0, end; start < text.length; start = end) {
       end = Math.min(start + PIECE, text.length);
       if (end < text.length && (text.charCodeAt(end) & 0xfc00) === 0xdc00) end++;
       const size = encode(text.slice(start, end), this.#reserve(pool, 3 * (end - start)));
-      this.#use(pool, size);
-      checkBytes(this.#size += size);
+      this.use(pool, size);
+      checkBytes(this.size += size);
     }
   }
 
-  #nameNumber({ prefix, local, uri }: QName): number {
+  protected nameNumber({ prefix, local, uri }: QName): number {
     let variants = this.#names.get(local);
     if (variants === undefined) this.#names.set(local, variants = new Map());
     const key = prefix === "" ? uri : `${prefix}\0${uri}`;
     let number = variants.get(key);
     if (number !== undefined) return number;
-    checkBytes(this.#size += NAME_OVERHEAD + key.length);
+    checkBytes(this.size += NAME_OVERHEAD + key.length);
     const parts = [this.#stringOffset(prefix), this.#stringOffset(local), this.#stringOffset(uri)];
     const record = this.#reserve(Section.Names, NAME_RECORD_SIZE);
     [NAME_PREFIX, NAME_LOCAL, NAME_URI].forEach((field, i) => words[(record + field) >> 2] = parts[i]);
-    variants.set(key, number = this.#use(Section.Names, NAME_RECORD_SIZE) / NAME_RECORD_SIZE);
+    variants.set(key, number = this.use(Section.Names, NAME_RECORD_SIZE) / NAME_RECORD_SIZE);
     return number;
   }
 
@@ -283,10 +223,10 @@ export class TreeBuilder implements Receiver {
     let offset = this.#strings.get(text);
     if (offset !== undefined) return offset;
     spend(4 + (text.length >> 4));
-    checkBytes(this.#size += NAME_OVERHEAD + text.length);
+    checkBytes(this.size += NAME_OVERHEAD + text.length);
     const string = this.#reserve(Section.Strings, 8 + 3 * text.length);
     const length = words[string >> 2] = encode(text, string + 4);
-    this.#strings.set(text, offset = this.#use(Section.Strings, (4 + length + 3) & ~3));
+    this.#strings.set(text, offset = this.use(Section.Strings, (4 + length + 3) & ~3));
     return offset;
   }
 }

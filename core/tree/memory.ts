@@ -61,6 +61,10 @@ export class Block {
       : this.#nameIndex = kernel.newNameIndex(this.address);
   }
 
+  get isResident(): boolean {
+    return this.#address !== 0;
+  }
+
   get isFreed(): boolean {
     return this.#address === 0 && this.#stored === undefined;
   }

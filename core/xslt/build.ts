@@ -14,7 +14,6 @@ import { located } from "../run/errors.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import type { TreeBuilder } from "../tree/builder.ts";
 import type { TreeNode } from "../tree/node.ts";
-import type { NodeTable } from "../tree/table.ts";
 import type { ArrayItem } from "../values/array.ts";
 import { xs } from "../values/atomic_types.ts";
 import { checkItems, filling, once } from "../values/budget.ts";
@@ -267,10 +266,6 @@ class Collector implements Sink {
 
   processingInstruction(target: string, data: string): void {
     this.#builder.processingInstruction(target, data);
-  }
-
-  copyRows(table: NodeTable, start: number, end: number): void {
-    this.#builder.copyRows(table, start, end);
   }
 
   #enter(): TreeBuilder {

@@ -16,14 +16,15 @@ import { type Namespaces, NS } from "../values/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
 import type { NodeKind } from "../values/sequence_type.ts";
 import { finishTree } from "./build.ts";
+import { PerTable } from "./per_table.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
-const newAncestry = (): { row: number; scope: Namespaces }[] => [];
+const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
 
 /** The namespaces in scope on a node. A walk down a tree finds them without looking at the ancestors again. */
 function namespacesOf(node: TreeNode): Namespaces {
   const { table, index: row } = node;
-  const ancestry = table.derived(newAncestry);
+  const ancestry = ancestries.of(table);
   while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > row) ancestry.pop();
   if (ancestry.length > 0 && ancestry[ancestry.length - 1].row === row) return ancestry[ancestry.length - 1].scope;
   const parent = table.parent(row);

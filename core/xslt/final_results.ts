@@ -7,7 +7,6 @@ import type { Evaluation } from "../run/evaluation.ts";
 import { type Sender, sendItem } from "../serialize/mod.ts";
 import type { SerializationParameters } from "../serialize/parameters.ts";
 import type { Serializer } from "../serialize/serializer.ts";
-import { TreeBuilder } from "../tree/builder.ts";
 import { TreeNode } from "../tree/node.ts";
 import { sendNode } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
@@ -19,36 +18,25 @@ import { isWhitespace } from "../values/whitespace.ts";
 import { collect } from "./build.ts";
 import { relayTo, sendRows } from "./copies.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
+import { sendMarkup, writesPlainMarkup } from "./plain_markup.ts";
+import { MarkingBuilder, ResultBuilder } from "./result_builder.ts";
 import type { Sheet } from "./sheet.ts";
 
 /** The principal result, or a result document. */
 export interface FinalResult {
   readonly items: Items;
   readonly parameters: SerializationParameters;
-  /** Present if some of its text is not to be escaped. */
+  /** How a document is to be serialized. */
   readonly send?: Sender;
 }
 
-/** Notes the stretches of a tree's text that are not to be escaped. The tree itself holds the text like any other. */
-class ResultBuilder extends TreeBuilder {
-  /** The start and end of each, counted over all the text of the tree. */
-  readonly borders: number[] = [];
-  #length = 0;
-
-  override text(text: string): void {
-    this.#length += text.length;
-    super.text(text);
-  }
-
-  override copyRows(table: NodeTable, start: number, end: number): void {
-    sendRows(table, start, end, this);
-  }
-
-  unescapedText(text: string): void {
-    this.borders.push(this.#length, this.#length + text.length);
-    this.text(text);
-  }
-}
+const sendDocument: Sender = (item, serializer, parameters) => {
+  if (!writesPlainMarkup(parameters)) return serializer.item(item);
+  const { table, index } = item as TreeNode;
+  serializer.startDocument();
+  sendMarkup(table, index + 1, table.end(index), serializer, false);
+  serializer.endDocument();
+};
 
 function sendingUnescaped(borders: readonly number[]): Sender {
   return (document, serializer) => {
@@ -94,7 +82,7 @@ export function buildResult(
     const items = collect(evaluation, write);
     return { items, parameters: parametersFor(definition, firstElementOf(items)) };
   }
-  const builder = disablesEscaping ? new ResultBuilder() : new TreeBuilder();
+  const builder = disablesEscaping ? new MarkingBuilder() : new ResultBuilder();
   const content = new Content(builder);
   const separator = definition["item-separator"];
   content.startDocument(context);
@@ -107,7 +95,7 @@ export function buildResult(
   });
   content.endDocument();
   const items = [builder.finish(baseUri)];
-  const send = builder instanceof ResultBuilder ? sendingUnescaped(builder.borders) : undefined;
+  const send = builder instanceof MarkingBuilder ? sendingUnescaped(builder.borders) : sendDocument;
   return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
 }
 
@@ -116,7 +104,12 @@ export class LateSerializer implements Serializer {
   #serializer: Serializer | undefined;
   readonly #held: ((serializer: Serializer) => void)[] = [];
 
-  constructor(private readonly open: (first: QName | undefined) => Serializer) {}
+  #isPlain = false;
+
+  constructor(
+    private readonly definition: OutputDefinition,
+    private readonly open: (parameters: SerializationParameters) => Serializer,
+  ) {}
 
   /** Whether it has had no node but for a document. */
   get isEmpty(): boolean {
@@ -124,13 +117,16 @@ export class LateSerializer implements Serializer {
   }
 
   /** Writes a result in the place of the empty one that it was sent. */
-  replace({ items, send = sendItem }: FinalResult, serializer: Serializer): void {
-    this.#serializer = serializer;
-    for (const item of items) send(item, serializer);
+  replace({ items, parameters: own, send = sendItem }: FinalResult, over: SerializationParameters): void {
+    const parameters = { ...own, ...over };
+    const serializer = this.#serializer = this.open(parameters);
+    for (const item of items) send(item, serializer, parameters);
   }
 
   #opened(first?: QName): Serializer {
-    const serializer = this.#serializer = this.open(first);
+    const parameters = parametersFor(this.definition, first);
+    const serializer = this.#serializer = this.open(parameters);
+    this.#isPlain = writesPlainMarkup(parameters);
     for (const send of this.#held.splice(0)) send(serializer);
     return serializer;
   }
@@ -167,6 +163,11 @@ export class LateSerializer implements Serializer {
   text(text: string): void {
     if (this.#serializer === undefined && isWhitespace(text)) this.#hold((serializer) => serializer.text(text));
     else (this.#serializer ?? this.#opened()).text(text);
+  }
+
+  copyRows(table: NodeTable, start: number, end: number): void {
+    if (this.#isPlain) sendMarkup(table, start, end, this.#serializer!, true);
+    else sendRows(table, start, end, this.#serializer!);
   }
 
   unescapedText(text: string): void {

@@ -2,19 +2,20 @@
  * Modes: finding the template rule for an item, by its kind and name, and the built-in rules.
  * @module
  */
+import { KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../wasm/layout.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import type { Frame } from "../run/code.ts";
 import type { Content } from "../run/content.ts";
 import type { Evaluation } from "../run/evaluation.ts";
+import { words } from "../tree/kernel.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
-import { combineNodes } from "../tree/order.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
 import { spend } from "../values/budget.ts";
 import { fail } from "../values/error.ts";
 import type { Item, Items } from "../values/items.ts";
-import { describe, nodeMatches } from "../values/matching.ts";
+import { describe } from "../values/matching.ts";
 import { QName } from "../values/qname.ts";
 import type { NodeKind } from "../values/sequence_type.ts";
 import { concatenate } from "../values/shared_items.ts";
@@ -22,6 +23,7 @@ import { type Calls, PAUSE } from "./calls.ts";
 import { copyItem, endCopy, startCopy, writeText } from "./copies.ts";
 import type { Level } from "./modules.ts";
 import type { Alternative } from "./patterns.ts";
+import { columnOf, PerTable } from "./per_table.ts";
 import { BLANK, type Invocation, type Parameters } from "./scope.ts";
 import type { Template } from "./template.ts";
 import { warn } from "./transformation.ts";
@@ -81,6 +83,8 @@ export class Mode {
   accumulators: readonly string[] = [];
   /** Set once it has all its rules. */
   unchanged: UnchangedNodes | undefined;
+  /** By the kind of a row, then by the number of its name. */
+  readonly #byTag = new PerTable<(readonly Rule[])[][]>(() => []);
   readonly #candidates = new Map<NodeKind | undefined, Candidates>();
 
   constructor(readonly key: string, readonly context: StaticContext) {}
@@ -96,7 +100,7 @@ export class Mode {
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i];
       if (best !== undefined && (rule.level !== best.level || rule.priority !== best.priority)) break;
-      if (eligible?.(rule) === false || (node !== undefined && !nodeMatches(node, rule.pattern.test))) continue;
+      if (eligible?.(rule) === false) continue;
       if (rule.template === best?.template || !rule.pattern.holds(item, evaluation)) continue;
       if (!this.failsOnMultipleMatch && !this.warnsOnMultipleMatch) return rule;
       if (best === undefined) best = rule;
@@ -112,9 +116,17 @@ export class Mode {
 
   /** The rules that may match a node, or any other item, from the best to the worst. */
   rulesFor(node: TreeNode | undefined): readonly Rule[] {
+    if (node === undefined || node.rank !== 0) return this.#rulesByName(node);
+    const { table, index } = node;
+    const tag = table.cell(Section.Tags, index);
+    return (this.#byTag.of(table)[tag & KIND_MASK] ??= [])[tag >>> NAME_SHIFT] ??= this.#rulesByName(node);
+  }
+
+  #rulesByName(node: TreeNode | undefined): readonly Rule[] {
     const kind = node?.kind;
     const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
-    return (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
+    const rules = (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
+    return node === undefined ? rules : rules.filter(({ pattern }) => pattern.admits(node));
   }
 
   #tabulate(kind: NodeKind | undefined): Candidates {
@@ -178,23 +190,27 @@ export class Application implements Calls {
       const item = items.at(this.#done++)!;
       const rule = this.skipsRules ? undefined : mode.find(item, evaluation);
       this.skipsRules = false;
-      if (rule !== undefined) {
+      // An identity template is the built-in rule `shallow-copy`, but that it passes on no parameters.
+      const copies = rule !== undefined && this.parameters === undefined &&
+        mode.unchanged?.isShallowCopy(rule.template);
+      if (rule !== undefined && !copies) {
         this.template = rule.template;
         return rule.template.frame(evaluation, this.#invocation, rule, this.parameters, item, this.#done, items.length);
       }
-      const inner = this.#builtIn(item, content);
+      const action = copies ? "shallow-copy" : mode.onNoMatch;
+      const inner = this.#builtIn(action, item, content);
       if (inner === undefined) continue;
       (this.#stack ??= []).push({ items, done: this.#done, copied: this.#copied });
       this.#items = inner;
       this.#done = 0;
-      this.#copied = mode.onNoMatch === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
+      this.#copied = action === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
     } while (!content.sink.isFull);
     return PAUSE;
   }
 
   /** Begins the built-in rule (XSLT 3.0, section 6.7), and gives the items that it applies templates to. */
-  #builtIn(item: Item, content: Content): Items | undefined {
-    const { mode: { onNoMatch, context }, evaluation } = this;
+  #builtIn(onNoMatch: string, item: Item, content: Content): Items | undefined {
+    const { mode: { context }, evaluation } = this;
     const node = item instanceof TreeNode ? item : undefined;
     const kind = node?.kind;
     const isParent = kind === "element" || kind === "document";
@@ -216,7 +232,13 @@ export class Application implements Calls {
   }
 }
 
-function attributesAndChildren(node: TreeNode): Items {
-  const attributes = node.attributes();
-  return attributes.length === 0 ? node.children() : combineNodes("union", attributes, node.children());
+function attributesAndChildren({ table, index }: TreeNode): Items {
+  const rows: number[] = [];
+  const { address } = table.block;
+  const tags = columnOf(address, Section.Tags);
+  const ends = columnOf(address, Section.Ends);
+  for (let row = index + 1, end = words[ends + index]; row < end; row = words[ends + row]) {
+    if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
+  }
+  return new NodeVector(table, rows);
 }

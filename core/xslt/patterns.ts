@@ -69,28 +69,37 @@ export class Alternative {
   readonly isOpen: boolean;
   readonly priority: number;
   readonly #condition: Body | undefined;
+  /** Whether the test asks for more than a name. */
+  readonly #looksInside: boolean;
 
   constructor(expr: Expr, sheet: Sheet) {
     const { kinds, test, condition } = branchOf(expr, sheet);
     this.kinds = kinds;
     this.test = test;
     this.isOpen = isPredicatePattern(expr);
+    this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
     this.priority = defaultPriority(expr);
     this.#condition = condition && sheet.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
   }
 
   /** Whether the kind and the name of a node are enough to tell if it matches. */
   get isDecidedByName(): boolean {
-    return this.#condition === undefined && this.test.element === undefined && this.test.annotation === undefined;
+    return this.#condition === undefined && !this.#looksInside;
   }
 
-  /** For an item that is known to pass the test. */
+  /** Whether the name of a node, which is of one of the kinds, lets it match. */
+  admits(node: TreeNode): boolean {
+    return this.#looksInside || nodeMatches(node, this.test);
+  }
+
+  /** For an item that it admits. */
   holds(item: Item, evaluation: Evaluation): boolean {
+    if (this.#looksInside && !nodeMatches(item as TreeNode, this.test)) return false;
     return this.#condition === undefined || this.#condition.test(evaluation, item);
   }
 
   matches(node: TreeNode, evaluation: Evaluation): boolean {
-    return this.kinds.includes(node.kind) && nodeMatches(node, this.test) && this.holds(node, evaluation);
+    return this.kinds.includes(node.kind) && this.admits(node) && this.holds(node, evaluation);
   }
 }
 

@@ -21,7 +21,7 @@ import { knownDocuments } from "./documents.ts";
 import { UNNAMED } from "./element.ts";
 import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "./final_results.ts";
 import { Application, type Mode } from "./modes.ts";
-import { buildsTree, type OutputDefinition, overlay, parametersFor } from "./output.ts";
+import { buildsTree, type OutputDefinition, overlay } from "./output.ts";
 import { BLANK, type Parameters } from "./scope.ts";
 import type { Sheet } from "./sheet.ts";
 import { admitted, type Template } from "./template.ts";
@@ -160,10 +160,10 @@ export class Transformation extends Evaluation {
       if (isDocument) content.endDocument();
       finish();
     }, (open) => {
-      const serializer = new LateSerializer((first) => open(parametersFor(definition, first)));
+      const serializer = new LateSerializer(definition, open);
       finish = (): void => {
         const result = this.#replacement(serializer.isEmpty);
-        if (result !== undefined) serializer.replace(result, open({ ...result.parameters, ...over }));
+        if (result !== undefined) serializer.replace(result, over);
       };
       return serializer;
     });

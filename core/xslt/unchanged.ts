@@ -3,26 +3,26 @@
  * its rows are copied in one go, and no template runs.
  * @module
  */
-import { NOT_CHILD, Section } from "../../wasm/layout.ts";
+import { NAME_RECORD_SIZE, NAME_SHIFT, NO_ROW, NOT_CHILD, Section } from "../../wasm/layout.ts";
 import type { Content } from "../run/content.ts";
 import { words as memory } from "../tree/kernel.ts";
 import { type NodeVector, TreeNode } from "../tree/node.ts";
-import { type NodeTable, sectionStart } from "../tree/table.ts";
+import { type NodeTable, sectionLength } from "../tree/table.ts";
 import { spend } from "../values/budget.ts";
-import { nodeMatches } from "../values/matching.ts";
 import { copyChildren } from "./copies.ts";
 import { isElement, StyleElement } from "./element.ts";
 import { modeKey } from "./instructions/invocations.ts";
 import type { Mode } from "./modes.ts";
+import { columnOf, PerTable } from "./per_table.ts";
 import type { Template } from "./template.ts";
 
-/** How an identity template deals with attributes. */
-export type IdentityStyle = "applies templates" | "copies";
+/** An identity template applies templates to attributes and children together, or apart, or copies the attributes. */
+type IdentityStyle = "together" | "apart" | "copies";
 
 /** What `xsl:copy` holds in the usual ways to write one, each child as its name and its `select`. */
 const IDENTITY_BODIES: readonly [RegExp, IdentityStyle][] = [
-  [/^apply-templates (@\*[|,]node\(\)|node\(\)\|@\*)$/, "applies templates"],
-  [/^apply-templates @\* apply-templates node\(\)$/, "applies templates"],
+  [/^apply-templates (@\*[|,]node\(\)|node\(\)\|@\*)$/, "together"],
+  [/^apply-templates @\* apply-templates node\(\)$/, "apart"],
   [/^copy-of @\* apply-templates node\(\)$/, "copies"],
 ];
 
@@ -45,26 +45,28 @@ function identityStyle({ element }: Template, mode: Mode): IdentityStyle | undef
 /** A longer run is copied in parts, so that a stream can pause. */
 const MOST_ROWS = 4096;
 
+const [UNKNOWN, COPIED, CHANGED] = [0, 1, 2];
+
 /** What is known of one table under one mode. */
 interface Survey {
-  /** By the tag of a row, which holds its kind and name: whether such a node is only copied. */
-  readonly verdicts: (boolean | undefined)[];
+  /** By the tag of a row, which holds its kind and name. */
+  verdicts: Uint8Array;
   /** The rows from `start` up to `end` are. */
   start: number;
   end: number;
 }
 
 export class UnchangedNodes {
-  readonly #identities = new Set<Template>();
+  readonly #identities = new Map<Template, IdentityStyle>();
   readonly #visitsAttributes: boolean;
-  readonly #newSurvey = (): Survey => ({ verdicts: [], start: 0, end: 0 });
+  readonly #surveys = new PerTable((): Survey => ({ verdicts: new Uint8Array(0), start: 0, end: 0 }));
 
   private constructor(readonly mode: Mode) {
     this.#visitsAttributes = mode.onNoMatch === "shallow-copy";
     for (const { template } of mode.rules) {
       const style = identityStyle(template, mode);
-      if (style !== undefined) this.#identities.add(template);
-      this.#visitsAttributes ||= style === "applies templates";
+      if (style !== undefined) this.#identities.set(template, style);
+      this.#visitsAttributes ||= style === "together" || style === "apart";
     }
   }
 
@@ -75,31 +77,47 @@ export class UnchangedNodes {
     return mode.onNoMatch === "shallow-copy" || unchanged.#identities.size > 0 ? unchanged : undefined;
   }
 
+  isShallowCopy(template: Template): boolean {
+    return this.#identities.get(template) === "together";
+  }
+
   /** Copies the nodes from `first` on, while they follow one another and are unchanged. Returns how many it copied. */
   copy(nodes: NodeVector, first: number, content: Content): number {
     const { table } = nodes;
+    const { address } = table.block;
     const start = nodes.rowAt(first);
-    if (table.kind(start) & NOT_CHILD) return 0;
-    const survey = table.derived(this.#newSurvey);
-    const parent = table.parent(start);
-    let [next, end] = [first, start];
-    for (; next < nodes.length && nodes.rowAt(next) === end && table.parent(end) === parent; next++) {
-      const after = table.end(end);
-      if (after - start > MOST_ROWS || !this.#areUnchanged(table, survey, end, after)) break;
-      end = after;
+    if (memory[columnOf(address, Section.Tags) + start] & NOT_CHILD) return 0;
+    const ends = columnOf(address, Section.Ends);
+    const parent = memory[columnOf(address, Section.Parents) + start];
+    if (parent === NO_ROW) return 0;
+    const limit = this.#firstChanged(table, start, Math.min(memory[ends + parent], start + MOST_ROWS));
+    let next = first;
+    let end = start;
+    for (; end < limit && next < nodes.length && nodes.rowAt(next) === end && memory[ends + end] <= limit; next++) {
+      end = memory[ends + end];
     }
     return next > first && copyChildren(table, start, end, content) ? next - first : 0;
   }
 
-  #areUnchanged(table: NodeTable, survey: Survey, start: number, end: number): boolean {
+  /** The first row from `start` on that is not only copied, or else `end`. */
+  #firstChanged(table: NodeTable, start: number, end: number): number {
+    const survey = this.#surveys.of(table);
     if (start < survey.start || start > survey.end) survey.start = survey.end = start;
-    const { verdicts } = survey;
-    const tags = sectionStart(table.block.address, Section.Tags) >> 2;
+    const { address } = table.block;
+    const size = sectionLength(address, Section.Names) / NAME_RECORD_SIZE << NAME_SHIFT;
+    const verdicts = survey.verdicts.length < size ? survey.verdicts = new Uint8Array(2 * size) : survey.verdicts;
+    const tags = columnOf(address, Section.Tags);
+    const cells = memory;
     let row = survey.end;
-    while (row < end && (verdicts[memory[tags + row]] ??= this.#isCopied(new TreeNode(table, row)))) row++;
+    for (; row < end; row++) {
+      const tag = cells[tags + row];
+      if (verdicts[tag] === COPIED) continue;
+      if (verdicts[tag] === UNKNOWN) verdicts[tag] = this.#isCopied(new TreeNode(table, row)) ? COPIED : CHANGED;
+      if (verdicts[tag] === CHANGED) break;
+    }
     spend((row - survey.end) >> 4);
     survey.end = row;
-    return row >= end;
+    return Math.min(row, end);
   }
 
   /** Whether every node of this kind and name is only copied. */
@@ -107,9 +125,7 @@ export class UnchangedNodes {
     const { kind } = node;
     if (kind === "namespace" || (kind === "attribute" && !this.#visitsAttributes)) return true;
     const { mode } = this;
-    const rule = mode.rulesFor(node).find(({ pattern }) =>
-      pattern.test.element || pattern.test.annotation || nodeMatches(node, pattern.test)
-    );
+    const rule = mode.rulesFor(node).at(0);
     if (rule !== undefined) return this.#identities.has(rule.template) && rule.pattern.isDecidedByName;
     return mode.onNoMatch.endsWith("copy") && (mode.onNoMatch !== "text-only-copy" || kind === "text");
   }

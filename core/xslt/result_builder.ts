@@ -1,0 +1,128 @@
+/**
+ * The builders of final results.
+ * @module
+ */
+import { FLAGS_MASK, KIND_MASK, NAME_SHIFT, RowKind, Section, SECTION_CAPACITY } from "../../wasm/layout.ts";
+import type { Sink } from "../run/content.ts";
+import { ROW_SIZE, TreeBuilder } from "../tree/builder.ts";
+import { bytes, words } from "../tree/kernel.ts";
+import { type NodeTable, sectionField, sectionLength, sectionStart } from "../tree/table.ts";
+import { checkBytes, spend } from "../values/budget.ts";
+import { sendRows } from "./copies.ts";
+import { columnOf } from "./per_table.ts";
+
+const POOLS = [[Section.Text, Section.TextOffsets], [Section.Values, Section.ValueOffsets]] as const;
+/** A table that is being filled from another grows this many times over, if the other has that much left. */
+const GROWTH = 16;
+
+/** Takes subtrees from another table by copying their rows. */
+export class ResultBuilder extends TreeBuilder implements Sink {
+  /** The table that rows were last copied from, and by the numbers of its names, those that they have here. */
+  #source: NodeTable | undefined;
+  #names: number[] = [];
+
+  copyRows(source: NodeTable, first: number, end: number): void {
+    let start = first;
+    if (this.inText && source.kind(start) === RowKind.Text) this.text(source.stringValue(start++));
+    if (start === end) return;
+    const textSize = spanOf(source.block.address, Section.TextOffsets, start, end);
+    const valueSize = spanOf(source.block.address, Section.ValueOffsets, start, end);
+    spend(end - start + ((textSize + valueSize) >> 4));
+    checkBytes(this.size + ROW_SIZE * (end - start) + textSize + valueSize);
+    this.#learnNames(source, start, end);
+    if (
+      this.rows + end - start >= this.rowCapacity || this.#lacks(Section.Text, textSize) ||
+      this.#lacks(Section.Values, valueSize)
+    ) {
+      this.#makeRoom(source, start, end);
+    }
+    const from = source.block.address;
+    const to = this.table.block.address;
+    // Where the kernel's memory is short, one table may have pushed the other out.
+    if (!source.block.isResident) return sendRows(source, start, end, this);
+    const shift = this.rows - start;
+    const textShift = this.#copyPool(from, Section.Text, Section.TextOffsets, start, textSize);
+    const valueShift = this.#copyPool(from, Section.Values, Section.ValueOffsets, start, valueSize);
+    const tags = columnOf(from, Section.Tags), ownTags = columnOf(to, Section.Tags) + shift;
+    const parents = columnOf(from, Section.Parents), ownParents = columnOf(to, Section.Parents) + shift;
+    const ends = columnOf(from, Section.Ends), ownEnds = columnOf(to, Section.Ends) + shift;
+    const texts = columnOf(from, Section.TextOffsets), ownTexts = columnOf(to, Section.TextOffsets) + shift;
+    const values = columnOf(from, Section.ValueOffsets), ownValues = columnOf(to, Section.ValueOffsets) + shift;
+    const cells = words, names = this.#names, top = this.parent;
+    for (let row = start; row < end; row++) {
+      const tag = cells[tags + row];
+      const parent = cells[parents + row];
+      cells[ownTags + row] = (tag & (KIND_MASK | FLAGS_MASK)) | (names[tag >>> NAME_SHIFT] << NAME_SHIFT);
+      cells[ownParents + row] = parent < start ? top : parent + shift;
+      cells[ownEnds + row] = cells[ends + row] + shift;
+      cells[ownTexts + row] = cells[texts + row] + textShift;
+      cells[ownValues + row] = cells[values + row] + valueShift;
+    }
+    this.rows += end - start;
+    this.size += ROW_SIZE * (end - start) + textSize + valueSize;
+    this.inText = (cells[tags + end - 1] & KIND_MASK) === RowKind.Text && cells[parents + end - 1] < start;
+  }
+
+  #learnNames(source: NodeTable, start: number, end: number): void {
+    if (this.#source !== source) [this.#source, this.#names] = [source, [0]];
+    const names = this.#names;
+    let tags = columnOf(source.block.address, Section.Tags);
+    for (let row = start; row < end; row++) {
+      const number = words[tags + row] >>> NAME_SHIFT;
+      if (names[number] !== undefined) continue;
+      names[number] = this.nameNumber(source.name(row));
+      tags = columnOf(source.block.address, Section.Tags);
+    }
+  }
+
+  /** Appends the bytes of a pool from those of the row `start` on, and returns how far they have moved. */
+  #copyPool(from: number, pool: Section, offsets: Section, start: number, size: number): number {
+    const offset = words[columnOf(from, offsets) + start];
+    const origin = sectionStart(from, pool) + offset;
+    const target = this.use(pool, size);
+    if (size > 0) bytes.copyWithin(sectionStart(this.table.block.address, pool) + target, origin, origin + size);
+    return target - offset;
+  }
+
+  #lacks(pool: Section, size: number): boolean {
+    const { address } = this.table.block;
+    return sectionLength(address, pool) + size > words[sectionField(address, pool, SECTION_CAPACITY)];
+  }
+
+  /** Growing moves the whole table, so all its parts grow at once. */
+  #makeRoom(source: NodeTable, start: number, end: number): void {
+    const { rows } = source;
+    const pools = POOLS.map(([pool, offsets]): [Section, number] => {
+      const [needed, left] = [end, rows].map((last) => spanOf(source.block.address, offsets, start, last));
+      return [pool, capacityFor(sectionLength(this.table.block.address, pool), needed, left)];
+    });
+    this.growRows(Math.max(this.rowCapacity, capacityFor(this.rows, end - start, rows - start)), pools);
+  }
+}
+
+/** `left` is all that the source could still give. */
+function capacityFor(used: number, needed: number, left: number): number {
+  return Math.ceil(Math.max(1.25 * (used + needed), Math.min(GROWTH * (used + needed), 1.1 * (used + left))));
+}
+
+function spanOf(table: number, offsets: Section, start: number, end: number): number {
+  const column = columnOf(table, offsets);
+  return words[column + end] - words[column + start];
+}
+
+/** Notes the stretches of a tree's text that are not to be escaped. The tree itself holds the text like any other. */
+export class MarkingBuilder extends TreeBuilder {
+  /** The start and end of each, counted over all the text of the tree. */
+  readonly borders: number[] = [];
+  #length = 0;
+
+  override text(text: string): void {
+    this.#length += text.length;
+    super.text(text);
+  }
+
+  unescapedText(text: string): void {
+    this.borders.push(this.#length, this.#length + text.length);
+    this.text(text);
+  }
+}
