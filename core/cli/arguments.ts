@@ -5,7 +5,7 @@
 import { nearest } from "../compile/suggest.ts";
 import { Refusal } from "./terminal.ts";
 
-const SUBCOMMANDS = ["query", "check", "explain", "repl"] as const;
+const SUBCOMMANDS = ["query", "check", "transform", "explain", "repl"] as const;
 export type Command = "evaluate" | typeof SUBCOMMANDS[number];
 
 export interface Option {
@@ -20,7 +20,7 @@ export interface Option {
 const EVALUATING: readonly Command[] = ["evaluate", "query"];
 const COMPILING: readonly Command[] = [...EVALUATING, "explain", "repl"];
 const PRINTING: readonly Command[] = [...EVALUATING, "repl"];
-const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check"];
+const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check", "transform"];
 const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
 
 export const OPTIONS = {
@@ -35,7 +35,11 @@ export const OPTIONS = {
   "string": { value: "NAME=VALUE", help: "set $NAME to a string, whatever it looks like", commands: WITH_VARIABLES },
   "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
   "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
-  "input": { value: "xml|json", help: "the format of the input, if it is not to be detected", commands: COMPILING },
+  "input": {
+    value: "xml|json",
+    help: "the format of the input, if it is not to be detected",
+    commands: [...COMPILING, "transform"],
+  },
   "records": {
     short: "r",
     value: "PATH",
@@ -46,12 +50,15 @@ export const OPTIONS = {
   "load-dtd": { help: "read external DTDs and entities from local files", commands: ALL },
   "text": { short: "t", help: "print the text of nodes, not their XML", commands: PRINTING },
   "json": { short: "j", help: "print JSON, one value a line", commands: [...PRINTING, "check"] },
-  "indent": { short: "i", help: "indent XML and JSON", commands: PRINTING },
+  "indent": { short: "i", help: "indent XML and JSON", commands: [...PRINTING, "transform"] },
   "with-filename": { short: "H", help: "put the file's name before each item", commands: EVALUATING },
   "null": { short: "0", help: "end each item with NUL, for xargs -0", commands: EVALUATING },
   "exit-status": { short: "e", help: "exit with 1 if every result is empty or false", commands: EVALUATING },
   "phase": { value: "ID", help: "check only the patterns of a Schematron phase", commands: ["check"] },
   "svrl": { help: "print the report of a Schematron check as SVRL", commands: ["check"] },
+  "template": { value: "NAME", help: "begin a transformation with this template", commands: ["transform"] },
+  "mode": { value: "NAME", help: "begin a transformation in this mode", commands: ["transform"] },
+  "output-dir": { value: "DIR", help: "write a stylesheet's result documents there", commands: ["transform"] },
   "help": { short: "h", help: "show this help", commands: ALL },
   "version": { short: "V", help: "show the version", commands: ALL },
 } as const satisfies Record<string, Option>;

@@ -14,7 +14,7 @@ import { NS } from "../values/qname.ts";
 import { type Invocation, refuse } from "./arguments.ts";
 import { readNamed, uriOf } from "./files.ts";
 import { forEachInput, nameOf, readDocument } from "./inputs.ts";
-import { evaluateOptionsFor, NUMERAL, untypedValue } from "./program.ts";
+import { evaluateOptionsFor, variablesOf } from "./program.ts";
 import { advise, paint, pathFor, print, report, Status } from "./terminal.ts";
 
 type Checker = (document: XmlNode) => Report | SchematronReport;
@@ -50,12 +50,7 @@ function compileRules(rules: Uint8Array, baseUri: string, invocation: Invocation
   const { resolve } = options;
   if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== NS.xs) {
     const schematron = compileSchematron(rules, { baseUri, resolve, phase: invocation.value("phase") });
-    const variables = Object.fromEntries([
-      ...invocation.pairs("var").map((
-        [name, text],
-      ) => [name, NUMERAL.test(text) ? evaluate(text) : untypedValue(text)]),
-      ...invocation.pairs("string"),
-    ]);
+    const variables = variablesOf(invocation);
     return (document) => schematron.check(document, { ...options, variables });
   }
   const misplaced = SCHEMATRON_OPTIONS.find((name) => invocation.has(name));

@@ -13,6 +13,7 @@ Usage:
   xylem EXPRESSION [FILE…]          print the result, one item a line
   xylem query QUERY.xq [FILE…]      run the XQuery in a file
   xylem check RULES [FILE…]         check against Schematron, or the assertions of an XSD
+  xylem transform SHEET.xsl [FILE]  run an XSLT stylesheet
   xylem explain EXPRESSION [FILE]   show how an expression would run
   xylem repl [FILE]                 try expressions, with history and completion
 

@@ -12,6 +12,7 @@ const COMMANDS: Readonly<Record<Command, (invocation: Invocation) => Promise<Sta
   evaluate: query,
   query,
   check: async (invocation) => (await import("./check.ts")).check(invocation),
+  transform: async (invocation) => (await import("./transform.ts")).transform(invocation),
   explain,
   repl: async (invocation) => (await import("./repl.ts")).repl(invocation),
 };

@@ -27,7 +27,7 @@ import { advise, tell } from "./terminal.ts";
 
 const ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
 /** With a leading zero it is a code, such as that of a post office, and stays text. */
-export const NUMERAL: RegExp = /^-?(0|[1-9]\d*)(\.\d+)?$/;
+const NUMERAL: RegExp = /^-?(0|[1-9]\d*)(\.\d+)?$/;
 const DEFAULT_NAMESPACES =
   "distinct-values(//*[namespace-uri()][name() = local-name()]/namespace-uri())[position() le 4]";
 /** Advice must not take long. */
@@ -40,6 +40,16 @@ export function evaluateOptionsFor(invocation: Invocation): EvaluateOptions {
     limits: { items: Infinity, bytes: Infinity },
     trace: (value, label) => tell(`${label}${label && " "}${value.serialize({ method: "adaptive" })}`),
   };
+}
+
+/** The values of `--var` and `--string`. A numeral is a number, unless the variable has a type to be cast to. */
+export function variablesOf(invocation: Invocation, isTyped?: (name: string) => boolean): Record<string, Input> {
+  const read = (name: string, text: string): Sequence =>
+    NUMERAL.test(text) && !isTyped?.(name) ? evaluate(text) : untypedValue(text);
+  return Object.fromEntries([
+    ...invocation.pairs("var").map(([name, text]) => [name, read(name, text)]),
+    ...invocation.pairs("string"),
+  ]);
 }
 
 export function untypedValue(text: string): Sequence {
@@ -120,13 +130,7 @@ export class Program {
       ...evaluateOptionsFor(this.#invocation),
       now: new Date(),
       variables: {
-        ...Object.fromEntries(
-          this.#invocation.pairs("var").map(([name, text]) => [
-            name,
-            isNumber(expression, name, text) ? evaluate(text) : untypedValue(text),
-          ]),
-        ),
-        ...Object.fromEntries(this.#invocation.pairs("string")),
+        ...variablesOf(this.#invocation, (name) => isTyped(expression, name)),
         ...this.#bound,
       },
     };
@@ -136,7 +140,9 @@ export class Program {
     try {
       return expression.evaluate(context, this.optionsFor(expression));
     } catch (error) {
-      const number = this.#invocation.pairs("var").find(([name, text]) => isNumber(expression, name, text));
+      const number = this.#invocation.pairs("var").find(([name, text]) =>
+        NUMERAL.test(text) && !isTyped(expression, name)
+      );
       if (number !== undefined && error instanceof XylemError && ["XPTY0004", "FORG0001"].includes(error.code)) {
         error.message += `\n$${number[0]} is a number. For text, use --string ${number.join("=")}.`;
       }
@@ -174,10 +180,9 @@ export class Program {
   }
 }
 
-/** Where the prolog declares a type, the text is cast to that instead. */
-function isNumber(expression: Expression, name: string, text: string): boolean {
-  const declared = queryOf(expression).linked.module.variables.find((each) => each.name.key === name)?.declared;
-  return NUMERAL.test(text) && declared?.item.kind !== "atomic";
+function isTyped(expression: Expression, name: string): boolean {
+  return queryOf(expression).linked.module.variables.find((each) => each.name.key === name)?.declared?.item.kind ===
+    "atomic";
 }
 
 /** What a path that matches nothing gives, alone or inside `count`, `sum`, `string` or `exists`. */

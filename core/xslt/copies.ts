@@ -81,7 +81,10 @@ export function copyItem(item: Item, content: Content, evaluation: Evaluation): 
   const kind = table.kind(index);
   if (kind === RowKind.Text) content.text(table.stringValue(index));
   else if (kind === RowKind.Attribute) content.attribute(table.name(index), table.stringValue(index));
-  else if (kind !== RowKind.Element || item.rank !== 0 || !copyChildren(table, index, table.end(index), content)) {
+  else if (
+    kind !== RowKind.Element || item.rank !== 0 || declarationsOf(table, index).size > 0 ||
+    !copyChildren(table, index, table.end(index), content)
+  ) {
     content.item(item);
   }
 }

@@ -15,6 +15,7 @@
  */
 export {
   compileStylesheet,
+  type ResultDocument,
   Stylesheet,
   type StylesheetOptions,
   transformLibrary,

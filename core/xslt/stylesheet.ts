@@ -17,7 +17,8 @@ import type { GlobalVariable } from "../expr/declarations.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { DynamicCompiler } from "../run/runtime.ts";
-import { checkParameters } from "../serialize/parameters.ts";
+import { encodeChunk } from "../serialize/encodings.ts";
+import { checkParameters, type SerializationParameters } from "../serialize/parameters.ts";
 import { TreeNode } from "../tree/node.ts";
 import { checkItems, currentBudget } from "../values/budget.ts";
 import { ArgumentPurpose } from "../values/conversion.ts";
@@ -73,13 +74,21 @@ export interface TransformOptions extends EvaluateOptions {
   /** Gets the warnings that an `xsl:mode` asks for. */
   readonly onWarning?: (warning: XylemError) => void;
   /** Gets each result document at once, which is then not kept in `documents`. */
-  readonly onDocument?: (uri: string, document: Sequence) => void;
+  readonly onDocument?: (uri: string, document: ResultDocument) => void;
+}
+
+/** A final result. Its `serialize()` follows `xsl:output` or `xsl:result-document`. */
+export interface ResultDocument extends Sequence {
+  /** The parameters that it is serialized by, such as `method`, `encoding` and `media-type`. */
+  readonly serialization: SerializationParameters;
+  /** The serialized result, in its encoding. */
+  bytes(): Uint8Array;
 }
 
 /** The principal result, with all else that the transformation gave and no callback took. */
-export interface TransformResult extends Sequence {
-  /** What `xsl:result-document` made, by URI. Each serializes as its instruction asked. */
-  readonly documents: ReadonlyMap<string, Sequence>;
+export interface TransformResult extends ResultDocument {
+  /** What `xsl:result-document` made, by URI. */
+  readonly documents: ReadonlyMap<string, ResultDocument>;
   readonly messages: readonly XmlNode[];
 }
 
@@ -91,7 +100,7 @@ class ParameterHost extends OptionsHost {
 
 /** Hands messages and result documents to the callbacks, or else keeps them if they can be returned. */
 class Outbox implements Listener {
-  readonly documents = new Map<string, Sequence>();
+  readonly documents = new Map<string, ResultDocument>();
   readonly messages: XmlNode[] = [];
 
   constructor(readonly options: TransformOptions, readonly keeps: boolean) {}
@@ -110,15 +119,19 @@ class Outbox implements Listener {
 
   document(uri: string, result: FinalResult): void {
     const { onDocument } = this.options;
-    if (onDocument !== undefined) return void callHost("onDocument", () => void onDocument(uri, sequenceFor(result)));
+    if (onDocument !== undefined) return void callHost("onDocument", () => void onDocument(uri, documentOf(result)));
     if (!this.keeps) misuse("The option onDocument", "a function, where a stream has result documents", onDocument);
     currentBudget().keep(result.items);
-    this.documents.set(uri, sequenceFor(result));
+    this.documents.set(uri, documentOf(result));
   }
 }
 
-function sequenceFor({ items, parameters, send }: FinalResult): Sequence {
-  return sequenceOf(items, parameters, send);
+function documentOf({ items, parameters, send }: FinalResult): ResultDocument {
+  const sequence = sequenceOf(items, parameters, send);
+  return Object.assign(sequence, {
+    serialization: parameters,
+    bytes: () => encodeChunk(parameters)(sequence.serialize()),
+  });
 }
 
 function parametersOf(given: Readonly<Record<string, Input>> | undefined): Parameters | undefined {
@@ -127,6 +140,7 @@ function parametersOf(given: Readonly<Record<string, Input>> | undefined): Param
 }
 
 let stylesheetOf: (sheet: Sheet) => Stylesheet;
+export let sheetOf: (stylesheet: Stylesheet) => Sheet;
 
 /** A compiled stylesheet. It holds no state, and can be used any number of times. */
 export class Stylesheet {
@@ -143,6 +157,7 @@ export class Stylesheet {
 
   static {
     stylesheetOf = (sheet) => new Stylesheet(sheet);
+    sheetOf = (stylesheet) => stylesheet.#sheet;
   }
 
   /** Applies templates to the source, or calls the initial template. Any error is thrown by this call. */
@@ -223,7 +238,7 @@ export class Stylesheet {
     const { documents, messages } = transformation.listener as Outbox;
     return this.#step(transformation, () => {
       const result = transformation.result(this.#entry(source, options), checkParameters(options.serialization));
-      return Object.assign(sequenceFor(result), { documents, messages });
+      return Object.assign(documentOf(result), { documents, messages });
     });
   }
 

@@ -8,12 +8,14 @@ import { CONDITIONAL, ONCE, PASSED } from "../expr/operands.ts";
 import { ON_EVALUATION } from "../expr/properties.ts";
 import type { Frame } from "../run/code.ts";
 import type { Content } from "../run/content.ts";
+import { invokeAtCheckpoint } from "../run/deep_calls.ts";
 import { located } from "../run/errors.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import { invokePulling, invokeWriting } from "../run/routine.ts";
+import { currentBudget, SHALLOW_DEPTH } from "../values/budget.ts";
 import { checkValue, convertValue } from "../values/conversion.ts";
 import { fail, locate } from "../values/error.ts";
-import { type Item, itemsOf } from "../values/items.ts";
+import { type Item, itemsOf, type Value } from "../values/items.ts";
 import { matches } from "../values/matching.ts";
 import type { QName } from "../values/qname.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../values/sequence_type.ts";
@@ -138,10 +140,16 @@ export class Template {
   }
 
   run(frame: Frame, content: Content): void {
-    if (this.type === undefined) return invokeWriting(frame, content);
-    const items = collect(frame.evaluation, (collector) => invokeWriting(frame, collector));
+    const { depth, checkpointDepth } = currentBudget();
+    // Past the shallow calls, only one that fills a variable or the like still takes stack, and so needs a checkpoint.
+    const isDeep = depth > SHALLOW_DEPTH && depth >= checkpointDepth;
+    if (this.type === undefined && !isDeep) return invokeWriting(frame, content);
+    const items = isDeep ? invokeAtCheckpoint(frame, collectFrom) : collectFrom(frame);
     try {
-      const result = convertValue(items, this.type, { code: "XTTE0505", subject: "The result of the template" });
+      const result = convertValue(items, this.type ?? ANY_SEQUENCE, {
+        code: "XTTE0505",
+        subject: "The result of the template",
+      });
       for (const item of itemsOf(result)) {
         if (item instanceof UnescapedText && content.isInsideNode) content.unescapedText(item.stringValue);
         else content.item(item);
@@ -162,6 +170,10 @@ export class Template {
   canFollow(caller: Template | undefined): boolean {
     return caller !== undefined && (this.type === undefined || caller === this);
   }
+}
+
+function collectFrom(frame: Frame): Value {
+  return collect(frame.evaluation, (collector) => invokeWriting(frame, collector));
 }
 
 function parameterValue(parameter: TemplateParameter, supplied: Variable, scope: Scope): Expr {

@@ -47,7 +47,7 @@ export interface Listener {
   document(uri: string, result: FinalResult): void;
 }
 
-const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
+export const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
 
 export class Transformation extends Evaluation {
   /** The result document that takes the place of the principal result, if there is one. */

@@ -123,7 +123,9 @@ export class UnchangedNodes {
   /** Whether every node of this kind and name is only copied. */
   #isCopied(node: TreeNode): boolean {
     const { kind } = node;
-    if (kind === "namespace" || (kind === "attribute" && !this.#visitsAttributes)) return true;
+    // A shallow copy inherits the namespace that its original undeclares.
+    if (kind === "namespace") return node.stringValue !== "";
+    if (kind === "attribute" && !this.#visitsAttributes) return true;
     const { mode } = this;
     const rule = mode.rulesFor(node).at(0);
     if (rule !== undefined) return this.#identities.has(rule.template) && rule.pattern.isDecidedByName;

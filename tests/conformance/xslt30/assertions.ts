@@ -2,6 +2,7 @@
  * The assertions that the XSLT suite adds to those of QT3, or reads in its own way.
  * @module
  */
+import type { ResultDocument } from "../../../core/xslt/mod.ts";
 import { evaluate, type Sequence, type XmlNode, XylemError } from "../../../mod.ts";
 import { canonicalXml } from "../canonical_xml.ts";
 import { anyHolds, type Extension, holds, type Result, withoutParameters } from "../qt3/assertions.ts";
@@ -46,11 +47,21 @@ export function holdsOfTransformation(assertion: Entry, principal: Result, extra
         const normalize = entry.flag("normalize-space", true) ? normalizeSpace : String;
         return normalize(result.string()) === normalize(entry.text);
       }
+      case "serialization-matches": {
+        const variables = { output: serialized(result), pattern: entry.text, flags: entry.attribute("flags") ?? "" };
+        return evaluate("matches($output, $pattern, $flags)", undefined, { variables }).boolean();
+      }
       case "assert-serialization":
         return isSameSerialization(result.serialize(), entry.text.replaceAll("\r\n", "\n"), entry.attribute("method"));
     }
   };
   return holdsOf(assertion, principal);
+}
+
+/** Only bytes have a byte-order mark. */
+function serialized(result: Sequence | ResultDocument): string {
+  if (!("bytes" in result) || !result.serialization["byte-order-mark"]) return result.serialize();
+  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(result.bytes());
 }
 
 function normalizeSpace(text: string): string {

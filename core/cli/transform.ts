@@ -1,0 +1,68 @@
+/**
+ * `xylem transform`.
+ * @module
+ */
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Input } from "../../mod.ts";
+import { compileStylesheet, type ResultDocument, type TransformOptions } from "../xslt/mod.ts";
+import { sheetOf } from "../xslt/stylesheet.ts";
+import { INITIAL_TEMPLATE } from "../xslt/transformation.ts";
+import { type Invocation, refuse } from "./arguments.ts";
+import { readNamed, reasonOf, resolveModule, uriOf } from "./files.ts";
+import { forEachInput, readDocument } from "./inputs.ts";
+import { printStream } from "./items.ts";
+import { evaluateOptionsFor, variablesOf } from "./program.ts";
+import { advise, Refusal, Status, tell } from "./terminal.ts";
+
+export async function transform(invocation: Invocation): Promise<Status> {
+  const path = invocation.subject("The stylesheet's file");
+  const [, file, extra] = invocation.operands;
+  if (extra !== undefined) refuse("xylem transform takes one input at most");
+  const shared = evaluateOptionsFor(invocation);
+  const stylesheet = compileStylesheet(readNamed(path), {
+    baseUri: uriOf(path),
+    resolve: shared.resolve,
+    resolveModule,
+    staticParameters: variablesOf(invocation),
+  });
+  const { templates, variables } = sheetOf(stylesheet);
+  const directory = invocation.value("output-dir");
+  const folder = directory === undefined ? undefined : uriOf(`${directory}/`);
+  const options: TransformOptions = {
+    ...shared,
+    variables: variablesOf(invocation, (name) => variables.get(name)?.declared?.item.kind === "atomic"),
+    initialTemplate: invocation.value("template"),
+    initialMode: invocation.value("mode"),
+    baseOutputUri: folder,
+    serialization: invocation.has("indent") ? { indent: true } : {},
+    onMessage: (message) =>
+      tell(message.children.every(({ kind }) => kind === "text") ? message.stringValue : `${message}`),
+    onWarning: ({ message }) => advise(message),
+    onDocument: (uri, document) => save(uri, document, folder),
+  };
+  const run = async (source?: Input): Promise<Status> => {
+    await printStream(stylesheet.stream(source, options));
+    return Status.Fine;
+  };
+  const needsNoInput = invocation.has("template") || (templates.has(INITIAL_TEMPLATE) && !invocation.has("mode"));
+  if (file === undefined && needsNoInput) return await run();
+  return await forEachInput(invocation.operands.slice(1), async (name) => run(await readDocument(name, invocation)));
+}
+
+/** A stylesheet may write only where the user has said that it may. */
+function save(uri: string, document: ResultDocument, folder: string | undefined): void {
+  if (folder === undefined) {
+    throw new Refusal(`To write the result document ${uri}, name a directory with --output-dir`);
+  }
+  const url = new URL(uri, folder);
+  if (!url.href.startsWith(folder)) throw new Refusal(`The result document ${uri} is outside the output directory`);
+  const [path, bytes] = [fileURLToPath(url), document.bytes()];
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, bytes);
+  } catch (error) {
+    throw new Refusal(`${path}: ${reasonOf(error)}`);
+  }
+}
