@@ -20,7 +20,7 @@ const ROWS: [string, string, typeof plain, CompileOptions & EvaluateOptions | un
 function bench(group: string, ways: Record<string, () => boolean>): void {
   for (const [name, run] of Object.entries(ways)) {
     assert.equal(run(), true);
-    Deno.bench(name, { group, baseline: name === "precompiled" }, () => void run());
+    Deno.bench(name, { group: `dynamic: ${group}`, baseline: name === "precompiled" }, () => void run());
   }
 }
 

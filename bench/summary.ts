@@ -4,19 +4,22 @@
  * `deno run -A bench/summary.ts [GROUP or FILE…] [FILTER…]`: a row runs if "group: row" contains any filter.
  * @module
  */
+import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { FIRST_RUN, type Group, TARGET_PEERS } from "./targets.ts";
 
 interface Bench {
   readonly group: string;
   readonly name: string;
+  readonly baseline: boolean;
   /** Times are in nanoseconds. */
   readonly results: [{ ok?: { avg: number }; failed?: { exceptionMessage: string } }];
 }
 
 function runBenchmarks(args: string[]): { cpu: string; runtime: string; benches: Bench[]; success: boolean } {
   const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
-  const words = args.map((word) => Object.hasOwn(TARGET_PEERS, word) ? here(`${word}_bench.ts`) : word);
+  const groups = new Set(readdirSync(here(".")));
+  const words = args.map((word) => groups.has(`${word}_bench.ts`) ? here(`${word}_bench.ts`) : word);
   const files = words.filter((word) => word.endsWith("_bench.ts"));
   const filters = words.filter((word) => !files.includes(word) && word !== "--filter");
   const { stdout, success } = new Deno.Command(Deno.execPath(), {
@@ -73,11 +76,15 @@ function printGroup(group: Group, benches: Bench[]): void {
   printMean(`${group}, first run, against ${peer}`, firstRatios);
 }
 
-/** For a group that has no peer. */
+/** For a group that has no peer: each time, and how many times its row's baseline that is. */
 function printTimes(group: string, benches: Bench[]): void {
   console.log(`\n${group}`);
-  for (const { group: label, name, results: [{ ok }] } of benches) {
-    printLine([formatTime(ok?.avg)], `${label.slice(group.length + 2)} ${name}`.trim());
+  for (const [label, row] of Map.groupBy(benches, (bench) => bench.group)) {
+    const baseline = row.find((bench) => bench.baseline)?.results[0].ok?.avg;
+    for (const { name, results: [{ ok }] } of row) {
+      const ratio = ok && baseline && ok.avg / baseline;
+      printLine([formatTime(ok?.avg), formatRatio(ratio)], `${name}  ${label.slice(group.length + 2, 90)}`.trim());
+    }
   }
 }
 
