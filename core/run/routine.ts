@@ -27,7 +27,7 @@ export class Routine {
   #body: Expr | undefined;
   readonly #codes: Partial<Codes> = {};
   /** The commonest mode, kept apart for speed. */
-  value: Codes["value"] = (frame) => (this.value = this.code("value"))(frame);
+  value: Codes["value"] = compileAndRun;
 
   /** `body` gives the planned expression. It is not asked for until it has to run: much of a library never does. */
   constructor(
@@ -62,6 +62,11 @@ export class Routine {
     if (this.hasFocus) compiler = compiler.withFocus(this.variables.length);
     return compiler[mode](this.body) as Codes[M];
   }
+}
+
+/** Not a closure of each routine: V8 puts a function that is assigned to a field in its old space, with all it sees. */
+function compileAndRun(frame: Frame): Value {
+  return (frame.routine.value = frame.routine.code("value"))(frame);
 }
 
 /** A literal is allocated in line, and never has to change the form of its elements. */
