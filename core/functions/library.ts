@@ -8,30 +8,31 @@ import type { Builtin } from "./define.ts";
 
 /** Functions by name. */
 export class FunctionTable implements FunctionSource {
-  readonly #byName = new Map<string, FunctionDefinition[]>();
+  readonly #byLocalName = new Map<string, FunctionDefinition[]>();
 
   constructor(definitions: Iterable<FunctionDefinition> = []) {
     for (const definition of definitions) this.add(definition);
   }
 
   add(definition: FunctionDefinition): void {
-    const { key } = definition.name;
-    this.#byName.set(key, [...this.#byName.get(key) ?? [], definition]);
+    const { local } = definition.name;
+    this.#byLocalName.set(local, [...this.#byLocalName.get(local) ?? [], definition]);
   }
 
   /** The function here that some call could not tell from `definition`. */
   rivalOf(definition: FunctionDefinition): FunctionDefinition | undefined {
-    return this.#byName.get(definition.name.key)?.find((other) =>
-      acceptsArity(other, definition.parameters.length) || acceptsArity(definition, other.parameters.length)
+    return this.#byLocalName.get(definition.name.local)?.find((other) =>
+      other.name.uri === definition.name.uri &&
+      (acceptsArity(other, definition.parameters.length) || acceptsArity(definition, other.parameters.length))
     );
   }
 
   bind(name: QName, arity: number): FunctionDefinition | undefined {
-    return this.#byName.get(name.key)?.find((definition) => acceptsArity(definition, arity));
+    return this.#byLocalName.get(name.local)?.find((each) => each.name.uri === name.uri && acceptsArity(each, arity));
   }
 
   list(): readonly FunctionDefinition[] {
-    return [...this.#byName.values()].flat();
+    return [...this.#byLocalName.values()].flat();
   }
 }
 
@@ -68,8 +69,8 @@ export class FunctionChain implements FunctionSource {
   constructor(readonly sources: readonly FunctionSource[]) {}
 
   bind(name: QName, arity: number): FunctionDefinition | undefined {
-    for (const source of this.sources) {
-      const definition = source.bind(name, arity);
+    for (let i = 0; i < this.sources.length; i++) {
+      const definition = this.sources[i].bind(name, arity);
       if (definition !== undefined) return definition;
     }
     return undefined;

@@ -30,6 +30,13 @@ export const RIGHT_BRACE = 0x7d;
 
 const NCNAME = new RegExp(`[${NAME_START}][${NAME_CHARACTER}]*`, "uy");
 
+const IN_NAME = 1;
+const STARTS_NAME = 2;
+/** A table, because the lexer often runs before V8 has compiled it, and then a call for each character is dear. */
+const ASCII_CLASSES = new Uint8Array(0x80)
+  .fill(IN_NAME, HYPHEN, DOT + 1).fill(IN_NAME, 0x30, 0x3a)
+  .fill(STARTS_NAME, 0x41, 0x5b).fill(STARTS_NAME, 0x5f, 0x60).fill(STARTS_NAME, 0x61, 0x7b);
+
 /** The code unit at an offset, or 0 past the end: V8 deoptimizes a `charCodeAt` that is out of bounds. */
 export function codeAt(text: string, offset: number): number {
   return offset < text.length ? text.charCodeAt(offset) : 0;
@@ -43,20 +50,18 @@ export function isSpace(code: number): boolean {
   return code === SPACE || code === LINE_FEED || code === TAB || code === CARRIAGE_RETURN;
 }
 
-function isAsciiNameStart(code: number): boolean {
-  return (code >= 0x61 && code <= 0x7a) || (code >= 0x41 && code <= 0x5a) || code === 0x5f;
-}
-
 /** Where the NCName at `start` ends: `start` itself if there is none. */
 export function nameEnd(text: string, start: number): number {
   let end = start;
-  let code = codeAt(text, end);
-  if (isAsciiNameStart(code)) {
-    do code = codeAt(text, ++end); while (isAsciiNameStart(code) || code === HYPHEN || code === DOT || isDigit(code));
+  for (let least = STARTS_NAME; end < text.length; end++, least = IN_NAME) {
+    const code = text.charCodeAt(end);
+    if (code >= 0x80) {
+      NCNAME.lastIndex = start;
+      return NCNAME.test(text) ? NCNAME.lastIndex : start;
+    }
+    if (ASCII_CLASSES[code] < least) break;
   }
-  if (code < 0x80) return end;
-  NCNAME.lastIndex = start;
-  return NCNAME.test(text) ? NCNAME.lastIndex : start;
+  return end;
 }
 
 /** Where the lexical QName at `start` ends: `start` itself if there is none. */
@@ -73,6 +78,6 @@ export function digitsEnd(text: string, offset: number): number {
 }
 
 export function spaceEnd(text: string, offset: number): number {
-  while (isSpace(codeAt(text, offset))) offset++;
+  while (offset < text.length && text.charCodeAt(offset) <= SPACE && isSpace(text.charCodeAt(offset))) offset++;
   return offset;
 }
