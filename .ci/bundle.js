@@ -10,6 +10,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const PUBLIC_NAMES = new Set(readFileSync(join(ROOT, "mod.ts"), "utf8").match(/\w+/g));
 
 /** From the name of a bundle to its source. */
 function entryPoints() {
@@ -17,14 +18,27 @@ function entryPoints() {
   return Object.fromEntries(Object.entries(exports).map(([key, file]) => [key === "." ? "mod" : key.slice(2), file]));
 }
 
-/** The entry points share chunks, so that a program has one copy of the core. Names are kept, for stack traces. */
+/** Short names load a tenth faster. Those of the public classes are put back, since `console.log` shows them. */
+const publicNames = {
+  name: "public-names",
+  setup(plugin) {
+    plugin.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const source = readFileSync(path, "utf8");
+      const named = [...source.matchAll(/^export class (\w+)/gm)].filter(([, name]) => PUBLIC_NAMES.has(name))
+        .map(([, name]) => `Object.defineProperty(${name}, "name", { value: "${name}" });`);
+      return { loader: "ts", contents: source + named.join("") };
+    });
+  },
+};
+
+/** The entry points share chunks, so that a program has one copy of the core. */
 export async function bundle(outdir, entries = entryPoints(), plugins = []) {
   const { build } = await import("esbuild");
   await build({
     absWorkingDir: ROOT,
     entryPoints: entries,
     outdir,
-    plugins,
+    plugins: [...plugins, publicNames],
     bundle: true,
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
@@ -32,8 +46,7 @@ export async function bundle(outdir, entries = entryPoints(), plugins = []) {
     target: "node20",
     platform: "neutral",
     external: ["node:*"],
-    minifySyntax: true,
-    minifyWhitespace: true,
+    minify: true,
     // Node prints the whole line of an uncaught error.
     lineLimit: 160,
     logLevel: "warning",
