@@ -19,9 +19,9 @@ interface Entry {
   readonly firstRun?: (timer: Deno.BenchContext) => void;
 }
 
-/** In milliseconds. A run this slow is repeated as little as `deno bench` allows. */
-const SLOW = 50;
-/** In milliseconds. A peer this slow is timed only if it is the group's target. */
+/** In milliseconds: how long a way is tried before it is set beside another. */
+const TRIAL = 150;
+/** In milliseconds. A peer this slow is timed only if it is the group's target, and then with no warm-up. */
 const TOO_SLOW = 1000;
 
 /** Whether a row passes the filters on the command line. Unlike `deno bench --filter`, it spares the checks too. */
@@ -56,7 +56,7 @@ export function compare(
         note(`${label}: ${name} is left out: one run took ${(time / 1000).toFixed(1)} s`);
         continue;
       }
-      const repeats = time > SLOW ? { n: 1, warmup: 0 } : {};
+      const repeats = time > TOO_SLOW ? { n: 1, warmup: 0 } : {};
       Deno.bench({ group: label, name, baseline: engine === xylem, ...repeats, fn: timed ?? (() => void best.run()) });
       if (engine === xylem && firstRun) Deno.bench({ group: label, name: FIRST_RUN, fn: firstRun });
     } catch (error) {
@@ -77,7 +77,7 @@ function fastest(ways: Run[], isRight: (answer: string[]) => boolean): { run: Ru
       let time = performance.now() - start;
       if (!isRight(answer)) continue;
       // A way is judged once it is warm.
-      for (let i = 0; i < 50 && performance.now() - start < 3 * SLOW; i++) time = Math.min(time, timeOf(run));
+      for (let i = 0; i < 50 && performance.now() - start < TRIAL; i++) time = Math.min(time, timeOf(run));
       if (best === undefined || time < best.time) best = { run, time };
     } catch (error) {
       fault = error;
