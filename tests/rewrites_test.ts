@@ -70,6 +70,7 @@ Deno.test("what is folded, hoisted, indexed or lazy fails only if it is reached"
   for (
     const [source, result] of [
       ["if (//none) then 1 div 0 else 2", "2"],
+      ["subsequence(let $v := 1 return xs:integer(/shop/item[1]/@id), 0, 1)", ""],
       ["for $i in //none return $i + xs:integer(/shop/item[1]/@id)", ""],
       ["let $v := xs:integer(/shop/item[1]/@id) return if (//none) then $v * $v else 3", "3"],
       [

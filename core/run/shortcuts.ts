@@ -12,8 +12,9 @@ import { type Atomic, double, type Integer, integer, type Typed } from "../value
 import { xs } from "../values/atomic_types.ts";
 import { checkBytes, checkItems, spend } from "../values/budget.ts";
 import { castText } from "../values/cast.ts";
-import { arrayOf, type Item, lengthOf } from "../values/items.ts";
+import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
+import { subsequence } from "../values/shared_items.ts";
 import type { Codes, Frame, Modes } from "./code.ts";
 import type { Compiler } from "./compiler.ts";
 import { located } from "./errors.ts";
@@ -96,20 +97,24 @@ const LOOPS: readonly Kind[] = ["for", "map", "filter", "tuples", "window", "let
 
 /** `subsequence` with a length computes its input no further than it needs. */
 function compileSubsequence({ args: [input, ...bounds] }: CallExpr, compiler: Compiler): Codes["value"] | undefined {
-  if (!LOOPS.includes(input.kind) || isEmptyLiteral(bounds[1])) return undefined;
-  const each = compiler.each(input);
+  if (isEmptyLiteral(bounds[1])) return undefined;
+  const value = LOOPS.includes(input.kind) ? undefined : compiler.value(input);
+  const each = value === undefined ? compiler.each(input) : undefined;
   const [start, length] = bounds.map((bound) => compiler.item(bound));
   return (frame) => {
     const first = Math.round((start(frame) as Typed<number>).value);
     const end = first + Math.round((length(frame) as Typed<number>).value);
+    if (!(end > 1 && end > first)) return EMPTY;
+    if (value !== undefined) {
+      const all = itemsOf(value(frame));
+      return first > all.length ? EMPTY : subsequence(all, Math.max(first - 1, 0), Math.min(end - 1, all.length));
+    }
     const items: Item[] = [];
     let position = 0;
-    if (end > 1 && end > first) {
-      each(frame, (item) => {
-        if (++position >= first) checkItems(items.push(item));
-        return position + 1 >= end;
-      });
-    }
+    each!(frame, (item) => {
+      if (++position >= first) checkItems(items.push(item));
+      return position + 1 >= end;
+    });
     return items;
   };
 }
