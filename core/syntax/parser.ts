@@ -152,6 +152,8 @@ export class Parser extends Lexer {
     if (uri !== undefined && uri !== "") return uri;
     const hint = this.xquery
       ? `Declare it in the prolog: declare namespace ${prefix} = "…";`
+      : this.source.line !== undefined
+      ? `Declare it with xmlns:${prefix}, or in Schematron with <ns>.`
       : `Bind it with the option namespaces: { ${quote(prefix)}: "…" }, or write *:name to match any namespace.`;
     const at = this.span(offset, offset + prefix.length);
     this.object("XPST0081", `The prefix ${quote(prefix)} is not bound to a namespace`, at, hint);
