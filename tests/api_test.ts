@@ -10,6 +10,8 @@ import {
   type Input,
   type Output,
   parseXml,
+  parseXmlStream,
+  records,
   type Resolver,
   type XmlNode,
   XylemError,
@@ -196,7 +198,10 @@ Deno.test("first, test and string do only the work that they need", () => {
     "12 4.50",
     "",
   ]);
-  assert.throws(() => compile("1, error()").evaluate(), { code: "FOER0000" });
+  assert.deepEqual([compile("1, error()").first(), compile("//price, error()").test(shop)], [1, true]);
+  for (const source of ["1, error()", "count((1, error()))", "(1, error()) + 1", "(//none, error())[1]"]) {
+    assert.throws(() => compile(source).evaluate(shop), { code: "FOER0000" }, source);
+  }
 });
 
 Deno.test("an expression tells its type, its dependencies and its plan", () => {
@@ -287,6 +292,8 @@ Deno.test("values go in as XPath's", () => {
   for (const [input, type] of inputs) assert.equal(withValue(`$v instance of ${type}`, input), "true", type);
   assert.equal(withValue("array:size($v)", [1, 2], "array(*)"), "2");
   assert.equal(withValue("$v ! array:size(.)", [[1, 2], [3]], "array(*)*"), "2 1");
+  assert.equal(withValue("$v eq QName('urn:x', 'tag')", "Q{urn:x}tag", "xs:QName"), "true");
+  assert.equal(withValue("$v eq xs:QName('xs:date')", "xs:date", "xs:QName"), "true");
   assert.equal(withValue("$v + 0.2", 0.1, "xs:decimal"), "0.3");
   assert.equal(withValue("for-each((1, 2), $v)", (n: number) => n + 1), "2 3");
   assert.equal(evaluate(". instance of xs:float", evaluate("xs:float(1)")).boolean(), true);
@@ -341,6 +348,8 @@ Deno.test("a misuse of the interface is a XylemError too", () => {
     () => evaluate("1", null, { now: wrong("today") }),
     () => evaluate("doc('a')", null, { resolve: () => wrong(1) }),
     () => compile("$a", { variableTypes: { a: "item()" } }).evaluate(null, { variables: wrong(null) }),
+    () => compile("1", { decimalFormats: { "": wrong({ decimalSeparator: "," }) } }),
+    () => compile("1", { decimalFormats: { "": { "zero-digit": "x" } } }),
     () => compile("1").write(wrong(undefined)),
     () => compile("1").call("count", wrong(1)),
   ];
@@ -349,4 +358,13 @@ Deno.test("a misuse of the interface is a XylemError too", () => {
     evaluate("1", null, wrong(null)).number() + compile("1", wrong(null)).evaluate(null, wrong(null)).number(),
     2,
   );
+});
+
+Deno.test("null stands for no options", async () => {
+  const none = null as unknown as undefined;
+  const stream = (): ReadableStream<Uint8Array> => new Response("<a/>").body!;
+  const documents = [parseXml("<a/>", none), await parseXmlStream(stream(), none)];
+  for await (const record of records(stream(), "/a", none)) documents.push(record);
+  const serialized = documents.map((document) => evaluator(none).evaluate("/", document, none).serialize(none));
+  assert.deepEqual(serialized, ["<a/>", "<a/>", "<a/>"]);
 });

@@ -47,6 +47,7 @@ Deno.test("arguments and results follow the signature", () => {
     )
     .define("dates() as xs:date+", () => ["2030-01-01", new Date(0)])
     .define("list() as array(*)", () => [1, [2]])
+    .define("same($item as item()?) as item()?", (item) => item)
     .define("wrong() as xs:integer", () => [1, 2]);
   assert.equal(
     run("h:f((), 'x', parse-xml('<a/>'), map { 'k': (1, 2) }, [1, ()], xs:date('2030-01-01'))", host).length,
@@ -61,6 +62,7 @@ Deno.test("arguments and results follow the signature", () => {
     "2030-01-01",
   ]);
   assert.equal(run("h:dates() ! year-from-date(.), h:list()?2?1", host).string(), "2030 1970 2");
+  assert.deepEqual(run("h:same([1, 2]), h:same([]), h:same(()), h:same(3)", host).toArray(), [[1, 2], [], 3]);
   assert.throws(() => run("h:wrong()", host), {
     code: "XPTY0004",
     message: /result of .*wrong\(\) must be xs:integer/,

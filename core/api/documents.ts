@@ -44,7 +44,7 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
   if (typeof text !== "string" && !(text instanceof Uint8Array)) {
     misuse("The XML to parse", "a string or a Uint8Array", input);
   }
-  return xmlNodeOf(parseDocument(text, options && readerOptions(options)));
+  return xmlNodeOf(parseDocument(text, options ? readerOptions(options) : undefined));
 }
 
 /**
@@ -58,8 +58,8 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
  * console.assert(total.first(await parseXmlStream(response.body!, { keepFor: [total] })) === 16);
  * ```
  */
-export async function parseXmlStream(input: XmlStream, options: ParseOptions = {}): Promise<XmlNode> {
-  const reader = new XmlReader(readerOptions(options));
+export async function parseXmlStream(input: XmlStream, options?: ParseOptions): Promise<XmlNode> {
+  const reader = new XmlReader(readerOptions(options ?? {}));
   try {
     for await (const chunk of chunksOf(input)) reader.write(chunk);
     return xmlNodeOf(reader.end());

@@ -5,10 +5,11 @@
 import { type ContextKey, keyOfNamespaces } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../expr/declarations.ts";
-import { BARE_CONTEXT, findCollation, type StaticContext } from "../expr/static_context.ts";
+import { BARE_CONTEXT, type DecimalFormat, findCollation, type StaticContext } from "../expr/static_context.ts";
 import { namespacesOf } from "../functions/dynamic.ts";
 import { FunctionChain, FunctionView } from "../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
+import { isProperty, isValid } from "../syntax/decimal_formats.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import { type Collation, customCollation } from "../values/collation.ts";
 import { fail, quote } from "../values/error.ts";
@@ -90,7 +91,7 @@ export function contextOf(options: CompileOptions): StaticContext {
     collations: collations === undefined ? BARE_CONTEXT.collations : collationsFrom(collations),
     decimalFormats: decimalFormats === undefined
       ? BARE_CONTEXT.decimalFormats
-      : new Map(Object.entries(decimalFormats).map(([key, format]) => [QName.fromKey(key).key, { ...format }])),
+      : new Map(Object.entries(decimalFormats).map(([key, format]) => [QName.fromKey(key).key, checkFormat(format)])),
     xpath1: options.xpath1 === true,
     optimize: options.optimize !== false,
   };
@@ -100,6 +101,14 @@ export function contextOf(options: CompileOptions): StaticContext {
     collation: findCollation(context, defaultCollation) ??
       fail("XQST0038", `Unknown collation ${quote(defaultCollation)}`),
   };
+}
+
+function checkFormat(format: DecimalFormat): DecimalFormat {
+  for (const [name, value] of Object.entries(format ?? {})) {
+    if (!isProperty(name)) misuse("A property of a decimal format", 'named like "decimal-separator"', name);
+    if (typeof value !== "string" || !isValid(name, value)) misuse(`The property ${name}`, `a valid ${name}`, value);
+  }
+  return { ...format };
 }
 
 function namespacesFor({ namespaces, namespaceContext }: CompileOptions): Namespaces {

@@ -85,8 +85,8 @@ const MERGED = [
 ] as const;
 
 /** Makes an `evaluate` with its own cache, of `cacheSize` expressions, and with defaults for its options. */
-export function evaluator(defaults: Options & { readonly cacheSize?: number } = {}): Evaluator {
-  const { cacheSize = 100, ...fixed } = defaults;
+export function evaluator(defaults?: Options & { readonly cacheSize?: number }): Evaluator {
+  const { cacheSize = 100, ...fixed } = defaults ?? {};
   if (!(typeof cacheSize === "number" && cacheSize >= 0)) {
     misuse("The option cacheSize", "a number, 0 or more", cacheSize);
   }

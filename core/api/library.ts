@@ -33,7 +33,7 @@ import { awaitHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import type { CompileOptions } from "./options.ts";
 import { guarded } from "./sequence.ts";
-import { convertInput, type Input, type Output, toOutput, toOutputs } from "./values.ts";
+import { convertResult, type Input, type Output, toOutput, toOutputs } from "./values.ts";
 
 /** What a library says of one of its functions. */
 export interface FunctionDescription {
@@ -127,7 +127,7 @@ export class HostLibrary extends FunctionLibrary {
    * A copy of the library with one more function. A single or optional argument arrives as a JavaScript value, a `*`
    * or `+` as an array. Unless it is `pure`, it is never called early, nor moved out of a loop.
    */
-  define(signature: string, body: HostFunction, { pure = false }: { readonly pure?: boolean } = {}): HostLibrary {
+  define(signature: string, body: HostFunction, options?: { readonly pure?: boolean }): HostLibrary {
     if (typeof signature !== "string") misuse("A signature", "a string", signature);
     if (typeof body !== "function") misuse("The body of a function", "a function", body);
     const head = parseSignature(signature, this.#context);
@@ -135,7 +135,7 @@ export class HostLibrary extends FunctionLibrary {
     const definition = hostFunction(
       { ...head, name: isPlain ? new QName(this.namespace, head.name.local) : head.name },
       body,
-      pure,
+      options?.pure ?? false,
     );
     const table = sourceOfLibrary(this) as FunctionTable;
     if (table.rivalOf(definition) !== undefined) {
@@ -157,7 +157,7 @@ function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): Na
           ? undefined
           : toOutput(arg as Item)
       );
-      return convertInput(awaitHost(subject, () => body(...outputs)), head.result, purpose);
+      return convertResult(awaitHost(subject, () => body(...outputs)), head.result, purpose);
     });
   // The compiler cannot await, so it must not call an asynchronous function early; one that takes a context it never does.
   const contextual = body.constructor.name === "AsyncFunction";

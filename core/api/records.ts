@@ -46,10 +46,10 @@ const STEP = /\s*(\|)?\s*(\/{0,2})\s*(?:Q\{([^{}]*)\}|([^\s/|:[(]+):)?([^\s/|:[(
  * console.assert(sum === 3);
  * ```
  */
-export function records(input: XmlStream, path: string, options: RecordsOptions = {}): AsyncIterableIterator<XmlNode> {
+export function records(input: XmlStream, path: string, options?: RecordsOptions): AsyncIterableIterator<XmlNode> {
   if (typeof path !== "string") misuse("The path of the records", "a string", path);
-  const sieve = new Sieve(planFor(parseSteps(path), options.namespaces), true);
-  return read(chunksOf(input), new XmlReader({ ...readerOptions(options), sieve }));
+  const sieve = new Sieve(planFor(parseSteps(path), options?.namespaces), true);
+  return read(chunksOf(input), new XmlReader({ ...readerOptions(options ?? {}), sieve }));
 }
 
 async function* read(chunks: AsyncIterable<Uint8Array | string>, reader: XmlReader): AsyncIterableIterator<XmlNode> {

@@ -93,8 +93,10 @@ export class Sequence implements Iterable<Output> {
   }
 
   /** The items as text, by these parameters over those that the query declares. The default is XML with no declaration. */
-  serialize(parameters: SerializationParameters = {}): string {
-    return this.#read(() => serialize(this.#items, { ...this.#declared, ...checkParameters(parameters) }, this.#send));
+  serialize(parameters?: SerializationParameters): string {
+    return this.#read(() =>
+      serialize(this.#items, { ...this.#declared, ...checkParameters(parameters ?? {}) }, this.#send)
+    );
   }
 
   /** The same as {@link string}. */

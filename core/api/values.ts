@@ -28,7 +28,8 @@ import {
 } from "../values/items.ts";
 import { atomicToString, parseScientific } from "../values/lexical.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
-import { STANDARD_NAMESPACES } from "../values/qname.ts";
+import { isNCName } from "../values/names.ts";
+import { QName, STANDARD_NAMESPACES } from "../values/qname.ts";
 import { RaisedError } from "../values/raised_error.ts";
 import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/sequence_type.ts";
 import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
@@ -194,6 +195,12 @@ export function convertInput(input: unknown, type: SequenceType, purpose: Purpos
   return type === ANY_SEQUENCE ? value : convertValue(value, type, purpose);
 }
 
+/** What a host function returned. Where that must be one item of any kind, an array is that item, as in an argument. */
+export function convertResult(result: unknown, type: SequenceType, purpose: Purpose): Value {
+  const isItem = Array.isArray(result) && type.item.kind === "item" && !(type.occurs & MANY);
+  return convertInput(isItem ? [result] : result, type, purpose);
+}
+
 /** An array is a sequence here, unless `expected` is an array type. */
 export function fromInput(input: unknown, expected?: ItemType): Value {
   return Array.isArray(input) && expected?.kind !== "array"
@@ -217,7 +224,7 @@ function fromMember(input: unknown, expected: ItemType | undefined, depth: numbe
     case "boolean":
       return input;
     case "string":
-      return atomicType === undefined ? input : cast(input, atomicType, STANDARD_NAMESPACES);
+      return atomicType === undefined ? input : fromString(input, atomicType);
     case "number":
     case "bigint":
       return fromNumber(input, atomicType);
@@ -245,6 +252,12 @@ function fromMember(input: unknown, expected: ItemType | undefined, depth: numbe
     );
   }
   return fromDom(input) ?? fromRecord(input as object, expected, depth);
+}
+
+/** A name in a namespace is written `Q{uri}local`, as everywhere in the interface. */
+function fromString(input: string, expected: AtomicType): Atomic {
+  const name = expected === xs.QName ? QName.fromKey(input) : undefined;
+  return name && isNCName(name.local) ? new Typed(expected, name) : cast(input, expected, STANDARD_NAMESPACES);
 }
 
 /** A number is taken as the numeric type that is expected, where it has a value of that type. */
@@ -280,7 +293,7 @@ function fromFunction(input: (...args: Output[]) => unknown, expected: ItemType 
   return new NativeFunctionItem(undefined, signature, (args) =>
     once(input, () => {
       const outputs = args.map(valueToOutput);
-      return convertInput(awaitHost(subject, () => input(...outputs)), signature.result, {
+      return convertResult(awaitHost(subject, () => input(...outputs)), signature.result, {
         code: "XPTY0004",
         subject: "A host function's result",
       });

@@ -46,8 +46,9 @@ export function inferType(expr: Expr, typeOf: TypeOf): SequenceType {
     case "literal":
       return typeOfItems(expr.value);
     case "sequence":
+      // An operand that always fails counts as items to come, since a reader may stop at those before it.
       return expr.items.map(typeOf).reduce(
-        (a, b) => ({ item: commonType(a.item, b.item), occurs: plus(a.occurs, b.occurs) }),
+        (a, b) => ({ item: commonType(a.item, b.item), occurs: plus(a.occurs, b.occurs || ZERO_OR_MORE) }),
         EMPTY_SEQUENCE,
       );
     case "range":
