@@ -192,3 +192,25 @@ Deno.test("a wrong schema is refused with its place", () => {
   assert.throws(() => compileAssertions(1 as never), { code: "XYLM0001" });
   assert.throws(() => compileAssertions(schema("")).check({} as never), { code: "XYLM0001" });
 });
+
+Deno.test("an abstract element or type cannot be used as it is", () => {
+  const rules = compileAssertions(schema(`
+    <xs:complexType name="shape" abstract="true"/>
+    <xs:complexType name="dot"><xs:complexContent><xs:extension base="shape"/></xs:complexContent></xs:complexType>
+    <xs:element name="s" type="shape"/>
+    <xs:element name="head" abstract="true"/><xs:element name="member" substitutionGroup="head"/>`));
+  const found = ["<s/>", `<s ${XSI} xsi:type="dot"/>`, "<head/>", "<member/>"].map((xml) => ids(rules, xml));
+  assert.deepEqual(found, [["cvc-type"], [], ["cvc-elt"], []]);
+});
+
+Deno.test("an import that cannot be read matters only if it is needed, and that of xml.xsd never is", () => {
+  const resolve = () => assert.fail("offline");
+  const importing = (namespace, use) =>
+    schema(`<xs:import namespace="${namespace}" schemaLocation="https://example.com/other.xsd"/>
+      <xs:element name="r" xmlns:o="urn:o"><xs:complexType>${use}<xs:assert test="@xml:lang"/></xs:complexType></xs:element>`);
+  const xml = importing("http://www.w3.org/XML/1998/namespace", '<xs:attributeGroup ref="xml:specialAttrs"/>');
+  const rules = compileAssertions(xml, { resolve });
+  assert.deepEqual([ids(rules, '<r xml:lang="en"/>'), ids(rules, "<r/>", null)], [[], ["cvc-assertion"]]);
+  const other = importing("urn:o", '<xs:attribute ref="o:a"/>');
+  assert.throws(() => compileAssertions(other, { resolve }), { code: "XYLM0006", message: /other\.xsd/ });
+});

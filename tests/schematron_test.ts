@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { parseXmlDocument } from "slimdom";
 import { compileSchematron } from "../core/rules/mod.ts";
 import { evaluate, library, parseXml } from "../mod.ts";
 
@@ -206,8 +207,8 @@ Deno.test("wrong rules are refused when they are compiled, with their place", ()
     assert.throws(() => compileSchematron(schema(body), { baseUri: "file:///r.sch" }), expected);
   refused(rule("never", '\n  <assert test="1 +"/>'), { code: "XPST0003", message: /r\.sch:2:20/ });
   refused(rule("never", '<assert test="exsts(a)"/>'), { code: "XPST0017", message: /Did you mean exists/ });
-  refused(rule("never", say("$nothing")), { code: "XPST0008" });
-  refused(rule("p:never", ""), { code: "XPST0081" });
+  refused(rule("never", say("$nothing")), { code: "XPST0008", message: /\^$/ });
+  refused(rule("p:never", ""), { code: "XPST0081", message: /with <ns>/ });
   refused(rule("..", ""), { code: "XTSE0340" });
   refused(rule("a", "<assert/>"), { code: "XYLM0006", message: /needs the attribute "test"/ });
   refused(rule("a", '<asert test="1"/>'), { message: /cannot hold <asert>/ });
@@ -320,4 +321,20 @@ Deno.test("SVRL has the active patterns, the fired rules and the failures, and t
     "https://example.com/help",
   ]);
   assert.match(found("//failed-assert[2]/text")[0], /FOER0000/);
+});
+
+Deno.test("XInclude brings in rules, and is never passed over", () => {
+  const including = (more) => schema(`<include xmlns="http://www.w3.org/2001/XInclude" href="p.sch" ${more}/>`);
+  const resolve = () => `<pattern ${SCH}><rule context="line">${say("@id")}</rule></pattern>`;
+  assert.deepEqual(messages(including(""), ORDER, { resolve }), ["a", "b"]);
+  assert.throws(() => compileSchematron(including("")), { code: "XYLM0006", message: /Cannot find/ });
+  assert.throws(() => compileSchematron(including('xpointer="p"'), { resolve }), { message: /whole XML file/ });
+});
+
+Deno.test("a DOM or a result can be checked, and a DOM's nodes come back as themselves", () => {
+  const rules = compileSchematron(schema(rule("line[@qty = 0]", say("@id"))), null);
+  const dom = parseXmlDocument(ORDER);
+  assert.equal(rules.check(dom, null).failures[0].node, dom.documentElement.lastChild);
+  assert.equal(rules.check(evaluate("/*", parseXml(ORDER))).failures[0].message, "b");
+  assert.throws(() => rules.check(evaluate("//line", parseXml(ORDER))), { code: "XYLM0001" });
 });

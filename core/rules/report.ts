@@ -3,17 +3,21 @@
  * @module
  */
 import { parseXml } from "../api/documents.ts";
+import { fromDom, nodeToOutput } from "../api/dom.ts";
 import { misuse } from "../api/misuse.ts";
-import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
+import { treeNodeOf, XmlNode } from "../api/node.ts";
+import { guarded, itemsOfSequence, Sequence } from "../api/sequence.ts";
 import { pathStep, pathTo } from "../functions/nodes.ts";
-import type { TreeNode } from "../tree/node.ts";
+import type { DomNode } from "../tree/dom.ts";
+import { TreeNode } from "../tree/node.ts";
 import type { XylemError } from "../values/error.ts";
+import type { Item } from "../values/items.ts";
 
-/** A document or an element, or XML that is yet to be parsed. */
-export type Checkable = XmlNode | string | Uint8Array;
+/** A document or an element, a result that is one of those, or XML that is yet to be parsed. */
+export type Checkable = XmlNode | Sequence | string | Uint8Array;
 
 /** One rule that one node breaks. */
-export interface Failure {
+export interface Failure<Node = XmlNode> {
   /** That of the assertion. */
   readonly id: string | undefined;
   /** How grave it is, in the words of the rules: `"fatal"`, `"warning"`. */
@@ -25,16 +29,16 @@ export interface Failure {
   /** What `fn:path` gives for the node. */
   readonly path: string;
   /** It has a `line` and `column` if its document was parsed with `locations`, as XML given to `check` is. */
-  readonly node: XmlNode;
+  readonly node: Node;
   /** Present if the test raised an error instead of giving a verdict. */
   readonly error?: XylemError;
 }
 
 /** The outcome of a check. */
-export interface Report {
+export interface Report<Node = XmlNode> {
   /** Whether there is no failure, of any flag. */
   readonly valid: boolean;
-  readonly failures: Failure[];
+  readonly failures: Failure<Node>[];
 }
 
 /** The message of a failure that has an error. */
@@ -42,10 +46,16 @@ export function withError(message: string, { code, description }: XylemError): s
   return `${message} (${code}: ${description})`;
 }
 
-export function nodeToCheck(input: Checkable): TreeNode {
-  const node = typeof input === "string" || input instanceof Uint8Array ? parseXml(input, { locations: true }) : input;
-  if (node instanceof XmlNode && (node.kind === "document" || node.kind === "element")) return treeNodeOf(node);
+export function nodeToCheck(input: Checkable | DomNode): TreeNode {
+  const node = nodeOf(input);
+  if (node instanceof TreeNode && (node.kind === "document" || node.kind === "element")) return node;
   return misuse("What is checked", "a document, an element, a string or a Uint8Array", input);
+}
+
+function nodeOf(input: Checkable | DomNode): Item | undefined {
+  if (typeof input === "string" || input instanceof Uint8Array) return treeNodeOf(parseXml(input, { locations: true }));
+  if (input instanceof Sequence) return input.length === 1 ? itemsOfSequence(input).at(0) : undefined;
+  return input instanceof XmlNode ? treeNodeOf(input) : guarded(() => fromDom(input));
 }
 
 /** Says where failures are. Paths share their beginnings, so those of a deep document take linear time in all. */
@@ -64,6 +74,6 @@ export class Places {
       this.#paths.set(child.identity, path = `${path}/${pathStep(child, known)}`);
       known = child;
     }
-    return { path: path || "/", node: xmlNodeOf(node) };
+    return { path: path || "/", node: nodeToOutput(node) as XmlNode };
   }
 }

@@ -20,6 +20,7 @@ export type Parameters = ReadonlyMap<string, RuleElement>;
 /** Inclusions and abstract rules can double a schema at each level. */
 const MOST_ELEMENTS = 500_000;
 const ELEMENTS: NodeTest = { kind: "node", nodeKind: "element" };
+const XINCLUDE = "Q{http://www.w3.org/2001/XInclude}include";
 const XML_BASE = `Q{${NS.xml}}base`;
 /** A whole name, so that `$a` is not found in `$a-b`. It may have a prefix. */
 const PLACEHOLDER = /\$([\p{L}\p{M}\p{N}_.-]+(?::[\p{L}_][\p{L}\p{M}\p{N}_.-]*)?)/gu;
@@ -89,11 +90,11 @@ export class RuleElement {
     return parameter?.source("value") ?? sourceAt(table, row, this.#filledIn(text), `${key}="`.length);
   }
 
-  /** The child elements, with what each `include` names in its place. */
+  /** The child elements, with what each `include`, or that of XInclude, names in its place. */
   children(): RuleElement[] {
     return childElements(this.node).map((node) => {
       let child = new RuleElement(node, this, this.reading, this.parameters);
-      while (child.kind === "include") child = child.follow();
+      while (child.kind === "include" || child.#isXInclude) child = child.follow();
       return child;
     });
   }
@@ -121,6 +122,14 @@ export class RuleElement {
 
   refuse(description: string, hint?: string): never {
     return refuse(this.node, description, hint);
+  }
+
+  get #isXInclude(): boolean {
+    if (this.node.name!.key !== XINCLUDE) return false;
+    if (this.has("xpointer") || this.get("parse") === "text") {
+      this.refuse("XInclude can include only a whole XML file here");
+    }
+    return true;
   }
 
   #filledIn(text: string): string {

@@ -2,6 +2,7 @@ import { contextOf } from "../../api/environment.ts";
 import { admitted } from "../../api/host.ts";
 import { checkLimits, type CompileOptions, type EvaluateOptions } from "../../api/options.ts";
 import { guarded } from "../../api/sequence.ts";
+import type { DomNode } from "../../tree/dom.ts";
 import { evaluations, focusOn } from "../evaluation.ts";
 import { type Checkable, nodeToCheck } from "../report.ts";
 import { RuleFiles, type RulesOptions } from "../rule_files.ts";
@@ -18,17 +19,22 @@ export interface SchematronOptions extends RulesOptions, Pick<CompileOptions, "d
   readonly phase?: string;
 }
 
+type CheckOptions = Omit<EvaluateOptions, "serialization">;
+
 /** Schematron rules, compiled. They hold no state, and can check any number of documents. */
 export interface Schematron {
   /**
    * Reports every failure, in document order. `variables` replace the values of the schema's top-level `let` elements.
    * `resolve` serves `document()` and its kin, and is by default the one that the rules were compiled with.
    */
-  check(document: Checkable, options?: Omit<EvaluateOptions, "serialization">): SchematronReport;
+  check(document: Checkable, options?: CheckOptions): SchematronReport;
+  /** The nodes of a DOM come back as themselves. */
+  check(document: DomNode, options?: CheckOptions): SchematronReport<DomNode>;
 }
 
 /** Reads ISO Schematron rules. Errors of syntax and unknown names in the patterns of the phase are thrown here. */
-export function compileSchematron(sch: string | Uint8Array, options: SchematronOptions = {}): Schematron {
+export function compileSchematron(sch: string | Uint8Array, options?: SchematronOptions): Schematron {
+  options ??= {};
   const { functions, optimize, dynamicEvaluation, limits, phase, resolve } = options;
   const environment = { context: contextOf({ functions, optimize, dynamicEvaluation }), limits: checkLimits(limits) };
   const begin = evaluations(environment);
@@ -42,11 +48,11 @@ export function compileSchematron(sch: string | Uint8Array, options: SchematronO
   });
   const validate = validator(schema);
   return {
-    check(document, options = {}): SchematronReport {
+    check(document: Checkable | DomNode, options?: CheckOptions): SchematronReport<never> {
       const top = nodeToCheck(document);
-      const evaluation = begin({ ...options, resolve: options.resolve ?? resolve });
+      const evaluation = begin({ ...options, resolve: options?.resolve ?? resolve });
       evaluation.focus = focusOn(top.root());
-      return evaluation.run(() => reportOf(schema, validate(admitted(top), evaluation)));
+      return evaluation.run(() => reportOf(schema, validate(admitted(top), evaluation))) as SchematronReport<never>;
     },
   };
 }

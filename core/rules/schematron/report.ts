@@ -2,6 +2,7 @@
  * From what a check found to what its caller gets.
  * @module
  */
+import type { XmlNode } from "../../api/node.ts";
 import { guarded } from "../../api/sequence.ts";
 import { collapseWhitespace } from "../../values/whitespace.ts";
 import { type Failure, Places, type Report, withError } from "../report.ts";
@@ -10,7 +11,7 @@ import { writeSvrl } from "./svrl.ts";
 import type { Finding, Message, Visit } from "./validation.ts";
 
 /** An `assert` whose test is false, or a `report` whose test is true. */
-export interface SchematronFailure extends Failure {
+export interface SchematronFailure<Node = XmlNode> extends Failure<Node> {
   readonly kind: "assert" | "report";
   /** Like the flag, it is the assertion's own, or else its rule's. */
   readonly role: string | undefined;
@@ -22,8 +23,8 @@ export interface SchematronFailure extends Failure {
 }
 
 /** The outcome of a check against Schematron rules. */
-export interface SchematronReport extends Report {
-  readonly failures: SchematronFailure[];
+export interface SchematronReport<Node = XmlNode> extends Report<Node> {
+  readonly failures: SchematronFailure<Node>[];
   /** How often a rule fired. If none did, nothing was checked, most likely because the namespaces differ. */
   readonly firedRules: number;
   /** The same in the Schematron Validation Report Language, with the patterns that were active and the rules that fired. */

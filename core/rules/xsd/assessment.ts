@@ -131,6 +131,11 @@ export class Assessment {
       : declarationOfChild(name, parent.type, this.schema);
     const declaration = found === "skip" ? undefined : found;
     const type = found === "skip" ? undefined : this.#governingType(node, declaration, parent);
+    if (declaration?.isAbstract) {
+      this.#report(node, { id: "cvc-elt", message: `<${name}> is abstract: another element must stand for it` });
+    } else if (type?.kind === "complex" && type.isAbstract) {
+      this.#report(node, { id: "cvc-type", message: `The type of <${name}> is abstract: xsi:type must name another` });
+    }
     const assertions = type?.kind === "complex" ? type.assertions : EMPTY;
     const copied = assertions.length > 0 || this.#copy.isOpen
       // A root has no ancestors to take namespaces from.

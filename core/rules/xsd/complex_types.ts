@@ -2,6 +2,7 @@
  * Reading `xs:complexType` (XSD 1.1 part 1, section 3.4.2).
  * @module
  */
+import { NS, type QName } from "../../values/qname.ts";
 import { ANY_SIMPLE_TYPE, ANY_TYPE } from "./built_in.ts";
 import type {
   AttributeUse,
@@ -119,7 +120,7 @@ function readAttributes(body: SchemaElement, type: SchemaElement, reader: Schema
   const attributes: Attributes = { uses: new Map(), prohibited: new Set(), wildcard: undefined };
   const holders = new Set([body]);
   const addGroups = (referrer: SchemaElement, attribute: string): void =>
-    referrer.references(attribute).forEach((name) =>
+    referrer.references(attribute).filter((name) => isSupplied(name, reader)).forEach((name) =>
       holders.add(reader.definitions.find("attributeGroup", name, referrer))
     );
   if (type.flag("defaultAttributesApply") ?? true) addGroups(type.schema, "defaultAttributes");
@@ -138,6 +139,11 @@ function readAttributes(body: SchemaElement, type: SchemaElement, reader: Schema
     }
   }
   return attributes;
+}
+
+/** The W3C's group `xml:specialAttrs` may be absent, as its attributes may: they are then not checked. */
+function isSupplied(group: QName, { definitions }: SchemaReader): boolean {
+  return group.uri !== NS.xml || definitions.has("attributeGroup", group);
 }
 
 /** The union of two wildcards, with `"some"`, or their intersection. The first says how contents are processed. */

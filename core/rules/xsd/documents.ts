@@ -5,7 +5,7 @@
 import { deepEqualNodes } from "../../functions/equality.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { CODEPOINT_COLLATION } from "../../values/collation.ts";
-import { quote } from "../../values/error.ts";
+import { quote, XylemError } from "../../values/error.ts";
 import { splitQName } from "../../values/names.ts";
 import { NS, QName } from "../../values/qname.ts";
 import { splitOnWhitespace } from "../../values/whitespace.ts";
@@ -173,7 +173,13 @@ export class Definitions {
   #import(element: SchemaElement): void {
     const location = element.attribute("schemaLocation");
     if (location === undefined) return;
-    const root = this.files.find(location, element.node);
+    let root: TreeNode | undefined;
+    try {
+      root = this.files.find(location, element.node);
+    } catch (error) {
+      // A resolver that reads files throws for the address of a standard schema, and a location is only a hint.
+      if (!(error instanceof XylemError && error.code === "FODC0002")) throw error;
+    }
     if (root === undefined) this.#missing.set(element.attribute("namespace") ?? "", location);
     else this.#readDocument(root, "");
   }

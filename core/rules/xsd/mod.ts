@@ -2,6 +2,7 @@ import { admitted } from "../../api/host.ts";
 import { contextOf } from "../../api/environment.ts";
 import { checkLimits, type EvaluateOptions } from "../../api/options.ts";
 import { guarded } from "../../api/sequence.ts";
+import type { DomNode } from "../../tree/dom.ts";
 import { evaluations } from "../evaluation.ts";
 import { type Checkable, nodeToCheck, type Report } from "../report.ts";
 import { RuleFiles, type RulesOptions } from "../rule_files.ts";
@@ -9,17 +10,22 @@ import { Assessment } from "./assessment.ts";
 import { Definitions } from "./documents.ts";
 import { SchemaReader } from "./reader.ts";
 
+type CheckOptions = Pick<EvaluateOptions, "limits" | "now" | "timezone" | "trace">;
+
 /** The assertions and simple types of a schema, compiled. It holds no state, and can check any number of documents. */
 export interface Assertions {
   /** Reports every failure, in document order. Content models and identity constraints are not checked. */
-  check(document: Checkable, options?: Pick<EvaluateOptions, "limits" | "now" | "timezone" | "trace">): Report;
+  check(document: Checkable, options?: CheckOptions): Report;
+  /** The nodes of a DOM come back as themselves. */
+  check(document: DomNode, options?: CheckOptions): Report<DomNode>;
 }
 
 /**
  * Reads an XSD 1.1 schema, to check documents against its `xs:assert` rules and its simple types. That is not full
  * validation: which elements and attributes may occur, in what order and how often, is not checked, nor are keys.
  */
-export function compileAssertions(xsd: string | Uint8Array, options: RulesOptions = {}): Assertions {
+export function compileAssertions(xsd: string | Uint8Array, options?: RulesOptions): Assertions {
+  options ??= {};
   const { functions, optimize, limits } = options;
   const environment = {
     context: contextOf({ functions, optimize, dynamicEvaluation: false }),
@@ -28,12 +34,13 @@ export function compileAssertions(xsd: string | Uint8Array, options: RulesOption
   const schema = guarded(() => new SchemaReader(new Definitions(new RuleFiles(xsd, options)), environment).read());
   const begin = evaluations(environment);
   return {
-    check(document, { limits, now, timezone, trace } = {}): Report {
+    check(document: Checkable | DomNode, options?: CheckOptions): Report<never> {
+      const { limits, now, timezone, trace } = options ?? {};
       const top = nodeToCheck(document);
       // An assertion may read no other document, so there is no `resolve`.
       const evaluation = begin({ limits, now, timezone, trace });
       const failures = evaluation.run(() => new Assessment(admitted(top), schema, evaluation).run());
-      return { valid: failures.length === 0, failures };
+      return { valid: failures.length === 0, failures } as Report<never>;
     },
   };
 }
