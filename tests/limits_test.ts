@@ -217,3 +217,19 @@ Deno.test("what is only counted is not held", () => {
   assert.equal(run("count((1, (), 1 to 10000000, (1 to 3000) ! string()))", { items: 100 }).number(), 10_003_001);
   assert.equal(run("function-arity(concat#60000)", undefined).number(), 60_000);
 });
+
+Deno.test("steps count the values of a stylesheet's keys, and the errors of its patterns", () => {
+  const document = parseXml(`<r>${"<a>x</a>".repeat(200)}</r>`);
+  const transform = (body, steps) =>
+    compileStylesheet(
+      `<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">${body}</xsl:stylesheet>`,
+    ).transform(document, { limits: { steps } }).string();
+  const keyed = (use) =>
+    `<xsl:key name="k" match="a" use="${use}"/>
+    <xsl:template match="/"><xsl:value-of select="count(key('k', 1))"/></xsl:template>`;
+  assert.equal(transform(keyed("1 to 1000"), 1e6), "200");
+  assert.throws(() => transform(keyed("1 to 1000"), 50_000), refusedBy("steps"));
+  assert.throws(() => transform(keyed("1 to 100000000000"), undefined), refusedBy("items"));
+  assert.equal(transform(`<xsl:template match="a[. = 'y']"/>`, 50_000).length, 200);
+  assert.throws(() => transform('<xsl:template match="a[. > 0]"/>', 50_000), refusedBy("steps"));
+});

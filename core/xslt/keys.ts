@@ -9,7 +9,7 @@ import type { TreeNode } from "../tree/node.ts";
 import { documentOrder } from "../tree/order.ts";
 import type { Atomic } from "../values/atomic.ts";
 import { AtomicIndex } from "../values/atomic_index.ts";
-import { keptWork } from "../values/budget.ts";
+import { checkItems, keptWork, spend } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonRules } from "../values/compare.ts";
 import { fail, quote } from "../values/error.ts";
@@ -33,6 +33,7 @@ export class CompositeIndex<Member> {
   constructor(readonly rules: ComparisonRules) {}
 
   find(key: Items<Atomic>, from: number = 0, to: number = key.length): Member[] | undefined {
+    spend(to - from);
     let branch = this as CompositeIndex<Member> | undefined;
     for (let i = from; i < to && branch !== undefined; i++) branch = branch.#longer?.get(key.at(i)!);
     return branch?.members;
@@ -40,6 +41,7 @@ export class CompositeIndex<Member> {
 
   /** The list for the values of `key` from `from` up to `to`, which is empty if it is new. */
   open(key: Items<Atomic>, from: number = 0, to: number = key.length): Member[] {
+    spend(to - from);
     let branch = this as CompositeIndex<Member>;
     for (let i = from; i < to; i++) {
       const longer = branch.#longer ??= new AtomicIndex(this.rules);
@@ -88,6 +90,7 @@ export class Key {
 
   /** The nodes at or under `top` that have one of the values. */
   lookUp(given: Items<Atomic>, top: TreeNode, evaluation: Evaluation): Items<TreeNode> {
+    checkItems(given.length);
     const root = top.root();
     const index = this.#indexOf(root, evaluation);
     const values = this.#comparesStrings ? Array.from(given, atomicToString) : given;
@@ -123,6 +126,7 @@ export class Key {
     ).sort((a, b) => a.node.compareOrder(b.node));
     for (const { node, use } of entries) {
       const found = itemsOf(use.evaluate(evaluation, node)) as Items<Atomic>;
+      checkItems(found.length);
       const values = this.#comparesStrings ? Array.from(found, atomicToString) : found;
       const add = (nodes: TreeNode[]): unknown => nodes.at(-1)?.isSame(node) || nodes.push(node);
       if (this.#isComposite) add(index.open(values));

@@ -15,7 +15,7 @@ import type { Evaluation } from "../run/evaluation.ts";
 import { parseExpression } from "../syntax/mod.ts";
 import type { Axis } from "../tree/axes.ts";
 import { TreeNode } from "../tree/node.ts";
-import { currentBudget, keptWork } from "../values/budget.ts";
+import { currentBudget, keptWork, spend, stepsOfError } from "../values/budget.ts";
 import { fail, quote, XylemError } from "../values/error.ts";
 import { type Item, type Items, itemsOf } from "../values/items.ts";
 import { nodeMatches } from "../values/matching.ts";
@@ -211,6 +211,7 @@ const UNFAILING = instruction({
         } catch (error) {
           if (!isCatchable(error) || error.code === "XTDE0640") throw error;
           budget.depth = depth;
+          spend(stepsOfError(error));
           return false;
         }
       };
