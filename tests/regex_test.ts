@@ -54,6 +54,8 @@ Deno.test("classes subtract, and name categories and blocks", () => {
 
 Deno.test("anchors see only line feeds, and no line after the last", () => {
   assertMatches("a$", "", ["a"], ["a\n"]);
+  assertMatches(".+?\\d^a|a", "s", ["bkaa"], ["b1"]);
+  assertMatches("b*^a", "", ["a"], ["ba"]);
   assertMatches("^b$", "m", ["a\nb\nc", "b\n"], ["a\rb", "b\u2028"]);
   assertMatches("^$", "m", ["", "\na", "a\n\nb"], ["a\n"]);
 });

@@ -10,31 +10,35 @@ import type { Anchor, Term } from "./tree.ts";
  * assertions, because RegExp takes exponential time to compile a run of choices that consume nothing.
  */
 const ANCHORS: Record<Anchor, string> = {
-  start: "^",
+  // After a lazy loop over any character, V8 takes a bare `^` to anchor the other branches too.
+  start: "(?<=^)",
   // Before a bare `$`, V8 may start too near the end for a class that holds a character of two units.
   end: "(?=$)",
   lineStart: "(?<=^|\\n(?!$))",
   lineEnd: "(?=\\n|(?<!\\n)$)",
 };
 
-/** Without `captures`, the groups do not capture, so the term must have no back-references. */
-export function translate(term: Term, captures: boolean): string {
+/**
+ * Without `captures`, the groups do not capture, so the term must have no back-references. A `^` that `leads` the
+ * pattern stays bare, so that RegExp tries no other start.
+ */
+export function translate(term: Term, captures: boolean, leads: boolean = true): string {
   switch (term.kind) {
     case "set":
       return term.source;
     case "anchor":
-      return ANCHORS[term.anchor];
+      return leads && term.anchor === "start" ? "^" : ANCHORS[term.anchor];
     case "backReference":
       return `\\${term.number}`;
     case "group":
-      return `(${captures ? "" : "?:"}${translate(term.body, captures)})`;
+      return `(${captures ? "" : "?:"}${translate(term.body, captures, leads)})`;
     case "sequence":
-      return term.terms.map((part) => translate(part, captures)).join("");
+      return term.terms.map((part, i) => translate(part, captures, leads && i === 0)).join("");
     case "choice":
-      return `(?:${term.terms.map((branch) => translate(branch, captures)).join("|")})`;
+      return `(?:${term.terms.map((branch) => translate(branch, captures, leads)).join("|")})`;
     case "repeat": {
       const { body, min, max, greedy } = term;
-      return `(?:${translate(body, captures)}){${min},${max === Infinity ? "" : max}}${greedy ? "" : "?"}`;
+      return `(?:${translate(body, captures, false)}){${min},${max === Infinity ? "" : max}}${greedy ? "" : "?"}`;
     }
   }
 }
