@@ -350,6 +350,7 @@ Deno.test("a misuse of the interface is a XylemError too", () => {
     () => compile("$a", { variableTypes: { a: "item()" } }).evaluate(null, { variables: wrong(null) }),
     () => compile("1", { decimalFormats: { "": wrong({ decimalSeparator: "," }) } }),
     () => compile("1", { decimalFormats: { "": { "zero-digit": "x" } } }),
+    () => compile("1", { defaultCollation: wrong(5) }),
     () => compile("1").write(wrong(undefined)),
     () => compile("1").call("count", wrong(1)),
   ];
@@ -367,4 +368,5 @@ Deno.test("null stands for no options", async () => {
   for await (const record of records(stream(), "/a", none)) documents.push(record);
   const serialized = documents.map((document) => evaluator(none).evaluate("/", document, none).serialize(none));
   assert.deepEqual(serialized, ["<a/>", "<a/>", "<a/>"]);
+  assert.equal(compile("1", { namespaces: none, collations: none, decimalFormats: none }).first(), 1);
 });

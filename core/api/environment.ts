@@ -88,8 +88,8 @@ export function contextOf(options: CompileOptions): StaticContext {
     namespaces: namespacesFor(options),
     functions: functionsFor(options),
     baseUri: options.baseUri?.toString(),
-    collations: collations === undefined ? BARE_CONTEXT.collations : collationsFrom(collations),
-    decimalFormats: decimalFormats === undefined
+    collations: collations ? collationsFrom(collations) : BARE_CONTEXT.collations,
+    decimalFormats: !decimalFormats
       ? BARE_CONTEXT.decimalFormats
       : new Map(Object.entries(decimalFormats).map(([key, format]) => [QName.fromKey(key).key, checkFormat(format)])),
     xpath1: options.xpath1 === true,
@@ -98,8 +98,8 @@ export function contextOf(options: CompileOptions): StaticContext {
   if (defaultCollation === undefined) return context;
   return {
     ...context,
-    collation: findCollation(context, defaultCollation) ??
-      fail("XQST0038", `Unknown collation ${quote(defaultCollation)}`),
+    collation: findCollation(context, String(defaultCollation)) ??
+      fail("XQST0038", `Unknown collation ${quote(String(defaultCollation))}`),
   };
 }
 
@@ -116,7 +116,7 @@ function namespacesFor({ namespaces, namespaceContext }: CompileOptions): Namesp
     misuse("The option namespaceContext", "an XmlNode", namespaceContext);
   }
   const under = namespaceContext === undefined ? STANDARD_NAMESPACES : namespacesOf(treeNodeOf(namespaceContext));
-  if (namespaces === undefined) return under;
+  if (!namespaces) return under;
   const all = new Map(under);
   for (const [prefix, uri] of Object.entries(namespaces)) {
     all.set(prefix, typeof uri === "string" ? uri : misuse(`The namespace of the prefix "${prefix}"`, "a string", uri));
