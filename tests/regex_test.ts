@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { compileRegex, compileSchemaPattern, groupText, type Spans } from "../core/functions/regex/mod.ts";
+import { parsePattern } from "../core/functions/regex/parse.ts";
+import { compilesQuickly } from "../core/functions/regex/translate.ts";
 import { Budget, type Limits, switchBudget } from "../core/values/budget.ts";
 
 function within<Result>(limits: Limits, run: () => Result): Result {
@@ -150,6 +152,14 @@ Deno.test("a class of astral characters matches before the end", () => {
 Deno.test("a long run of line anchors compiles", () => {
   const regex = compileRegex(`${"^".repeat(600)}b${"$".repeat(600)}`, "m");
   assert.deepEqual(["a\nb\nc", "ab"].map((text) => regex.test(text)), [true, false]);
+});
+
+Deno.test("a run of Unicode categories is kept from RegExp, and everyday patterns are not", () => {
+  const suits = (pattern: string): boolean => compilesQuickly(parsePattern(pattern, 0).root);
+  const runs = ["\\W".repeat(600), "\\w{3}\\w{3}\\w{3}", `a|(${"\\P{L}".repeat(8)})+`];
+  const everyday = ["\\w+ \\w+ \\w+@\\w+\\.\\w+\\.\\w+", "\\d\\d\\d\\d-\\d\\d-\\d\\d", "\\w{20}"];
+  assert.deepEqual([runs.filter(suits), everyday.filter(suits)], [[], everyday]);
+  assertMatches(runs[1], "", ["-abcdefgh𝄞"], ["abcdefgh-"]);
 });
 
 Deno.test("long texts and long patterns overflow nothing", () => {

@@ -14,7 +14,7 @@ import { unitsOf } from "../code_points.ts";
 import { Backtracker } from "./backtrack.ts";
 import { Flag, parseFlags, parsePattern } from "./parse.ts";
 import { parseReplacement, type Replacement } from "./replacement.ts";
-import { capturesAlike, translate } from "./translate.ts";
+import { capturesAlike, compilesQuickly, translate } from "./translate.ts";
 import { matchesEmpty, type Pattern, type Spans } from "./tree.ts";
 
 export type { Regex, Spans };
@@ -68,7 +68,7 @@ class Regex {
     this.#pattern = pattern;
     this.#matchesEmpty = matchesEmpty(pattern.root);
     this.#capturesAlike = capturesAlike(pattern.root);
-    this.#suitsRegExp = this.#capturesAlike || !pattern.hasBackReferences;
+    this.#suitsRegExp = (this.#capturesAlike || !pattern.hasBackReferences) && compilesQuickly(pattern.root);
   }
 
   /** Whether some part of the text matches. */

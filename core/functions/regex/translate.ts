@@ -64,3 +64,35 @@ export function capturesAlike(term: Term, inLoop = false, skippable = false): bo
       return capturesAlike(term.body, inLoop || term.max > 1, skippable || (inLoop && term.min === 0));
   }
 }
+
+/** The Unicode categories but that of digits, which is small. */
+const LARGE_SET = /\\p\{(?!Nd)/i;
+const MOST_LARGE_SETS = 5;
+/** RegExp writes out the turns that a loop must take, if they are this few. */
+const MOST_UNROLLED = 3;
+
+/** RegExp takes exponential time to compile a run of large sets: seconds for `\w{3}\w{3}\w{3}`. */
+export function compilesQuickly(term: Term): boolean {
+  return largeSetsIn(term) <= MOST_LARGE_SETS;
+}
+
+function largeSetsIn(term: Term): number {
+  switch (term.kind) {
+    case "set":
+      return Number(LARGE_SET.test(term.source));
+    case "anchor":
+    case "backReference":
+      return 0;
+    case "group":
+      return largeSetsIn(term.body);
+    case "sequence":
+    case "choice":
+      return term.terms.map(largeSetsIn).reduce((a, b) => term.kind === "choice" ? Math.max(a, b) : a + b, 0);
+    case "repeat": {
+      const inBody = largeSetsIn(term.body);
+      // A loop that may turn once or many times ends the run.
+      if (term.min <= 1 && term.max > 1) return inBody > 1 ? inBody : 0;
+      return inBody * (term.min > MOST_UNROLLED ? 1 : Math.max(term.min, 1));
+    }
+  }
+}
