@@ -66,6 +66,11 @@ export class HtmlWriter extends XhtmlWriter {
     else super.text(text);
   }
 
+  override unescapedText(text: string): void {
+    if (this.open.length === 0) this.#startsWithText ||= !isWhitespace(text);
+    super.unescapedText(text);
+  }
+
   override comment(text: string): void {
     // To an HTML parser, `<!-->` and `<!--->` are whole comments.
     super.comment(/^-?>/.test(text) ? ` ${text}` : text);
