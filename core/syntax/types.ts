@@ -172,9 +172,8 @@ function parseNamedTest(parser: Parser, nodeKind: "element" | "attribute"): Node
   const { uri, local, display } = parser.name(parser.elementNamespace);
   const builtIn = atomicTypeNamed(local) !== undefined || LIST_TYPES.has(local) || OTHER_SCHEMA_TYPES.includes(local);
   if (uri !== NS.xs || !builtIn) parser.object("XPST0008", `Unknown schema type ${display}`, at);
-  // Without a schema no element is nilled, so allowing it changes nothing.
-  if (nodeKind === "element") parser.accept("?");
-  return { ...test, annotation: local };
+  const refusesNil = nodeKind === "element" && !parser.accept("?");
+  return { ...test, annotation: local, refusesNil };
 }
 
 function parseSchemaTest(parser: Parser): NodeTest {

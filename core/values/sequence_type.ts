@@ -17,6 +17,8 @@ export interface NodeTest {
   readonly local?: string;
   /** The `T` of `element(N, T)` and `attribute(N, T)`: a local name in the `xs` namespace. */
   readonly annotation?: string;
+  /** Whether `T` has no `?`. Without a schema no element is nilled, so only subtyping asks. */
+  readonly refusesNil?: boolean;
   /** The `E` of `document-node(E)`. */
   readonly element?: NodeTest;
 }

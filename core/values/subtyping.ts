@@ -63,6 +63,7 @@ function isNodeSubtype(sub: NodeTest, test: NodeTest): boolean {
     (test.uri === undefined || test.uri === sub.uri) &&
     (test.local === undefined || test.local === sub.local) &&
     (test.annotation === undefined || annotationDerives(sub.annotation ?? "anyType", test.annotation)) &&
+    (!test.refusesNil || sub.refusesNil === true) &&
     (test.element === undefined || (sub.element !== undefined && isNodeSubtype(sub.element, test.element)));
 }
 
