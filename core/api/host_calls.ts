@@ -46,7 +46,7 @@ export function awaitHost(subject: string, call: () => unknown, code?: string): 
     budget.restrict(journal.awaited.stepsLeft);
     journal.awaited = undefined;
   } else if (journal?.canWait && "value" in outcome && isPromise(outcome.value)) throw new Suspension(outcome.value);
-  return answerOf(outcome, subject, code, "Use evaluateAsync().");
+  return answerOf(outcome, subject, code, "Use evaluateAsync(), or for a stylesheet transformAsync().");
 }
 
 /** The user's code is not run again, so what it calls back can neither wait nor have a place in the journal. */

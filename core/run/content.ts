@@ -41,6 +41,8 @@ interface Open {
   scope: Namespaces;
   /** The prefixes that are in scope only because its own names need them. A nested element does not get those. */
   ownPrefixes?: readonly string[];
+  /** The prefixes that its children do not inherit, if its constructor says so. */
+  uninherited?: readonly string[];
 }
 
 /** What an attribute takes, beside its name and value, while its start tag is open. */
@@ -53,6 +55,8 @@ const FEW_ATTRIBUTES = 8;
 export class Content implements Receiver {
   /** That of the outermost node that started last. */
   baseUri: string | undefined;
+  /** Whether the outermost document is a final result of XSLT, which is made by the rules of serialization. */
+  isResult = false;
   readonly #open: Open[] = [];
   /** The start tag that can still take attributes and namespaces. */
   #name: QName | undefined;
@@ -71,7 +75,8 @@ export class Content implements Receiver {
   /** For more children of an element whose start tag the sink has had, and which has these namespaces in scope. */
   static within(sink: Sink, context: StaticContext, scope: Namespaces): Content {
     const content = new Content(sink);
-    content.#open.push({ context, isElement: true, nested: false, stripped: false, scope });
+    const uninherited = context.inheritNamespaces ? undefined : [...scope.keys()];
+    content.#open.push({ context, isElement: true, nested: false, stripped: false, scope, uninherited });
     return content;
   }
 
@@ -109,6 +114,7 @@ export class Content implements Receiver {
       this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
       this.#afterAtomic = true;
     } else if (item instanceof ArrayItem) this.#flatten(item, 0);
+    else if (this.isResult && this.#open.length === 1) fail("SENR0001", `A document cannot hold ${describe(item)}`);
     else fail(this.#code("XQTY0105", "XTDE0450"), `A node cannot hold ${describe(item)}`);
   }
 
@@ -176,7 +182,15 @@ export class Content implements Receiver {
     const parent = this.#open.at(-1);
     if (parent === undefined) this.baseUri = context.baseUri;
     const stripped = parent !== undefined && (parent.stripped || !(nested || parent.context.preserveNamespaces));
-    this.#open.push({ context, isElement, nested, stripped, scope: NO_NAMESPACES, ownPrefixes: undefined });
+    this.#open.push({
+      context,
+      isElement,
+      nested,
+      stripped,
+      scope: NO_NAMESPACES,
+      ownPrefixes: undefined,
+      uninherited: undefined,
+    });
   }
 
   endElement(): void {
@@ -281,11 +295,13 @@ export class Content implements Receiver {
     const name = tag.bind(this.#name!, true);
     for (let i = 0; i < count; i++) names[i] = tag.bind(names[i], false);
     const withheld = element.nested ? parent?.ownPrefixes : undefined;
-    const inherits = parent?.context.inheritNamespaces ?? true;
-    const declarations = tag.declarations(inherits ? withheld : tag.outer.keys());
+    const declarations = tag.declarations(parent?.uninherited ?? withheld);
     // Only a tree can be asked for its in-scope namespaces, so other sinks are spared the undeclarations.
     if (this.sink instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
     element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
+    // In XSLT an element hands its namespaces to all its descendants, so only the parent's own can be held back.
+    const { inheritNamespaces, xslt } = element.context;
+    if (!inheritNamespaces) element.uninherited = xslt ? tag.prefixes() : [...element.scope.keys()];
     spend(declarations.size === 0 ? 1 : element.scope.size);
     this.#name = this.#attributeKeys = undefined;
     this.#attributeCount = 0;
@@ -327,6 +343,11 @@ class StartTag {
     for (let i = 0; chosen === undefined; i++) if (isFree(`ns${i}`)) chosen = `ns${i}`;
     (this.#needed ??= new Map()).set(chosen, uri);
     return chosen === prefix ? name : new QName(uri, local, chosen);
+  }
+
+  /** The prefixes that it declares or that its names need. */
+  prefixes(): string[] {
+    return [...this.declared.keys(), ...this.#needed?.keys() ?? []];
   }
 
   /** The prefixes that its names need, and that it neither declares nor inherits. */

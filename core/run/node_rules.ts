@@ -78,6 +78,7 @@ export interface LeafReceiver extends Receiver {
 /** Checks the value of a node without children, and sends the node. */
 export function leafSender(
   kind: Exclude<NodeKind, "document" | "element">,
+  isXslt: boolean = false,
 ): (target: LeafReceiver, value: string, name: QName) => void {
   switch (kind) {
     case "text":
@@ -91,7 +92,8 @@ export function leafSender(
       return (target, value, name) => target.processingInstruction(name.local, checkedText(kind, value));
     case "namespace":
       return (target, value, { local: prefix }) => {
-        const uri = collapseWhitespace(value);
+        // XQuery casts the value to `xs:anyURI`, and XSLT takes it as it is.
+        const uri = isXslt ? value : collapseWhitespace(value);
         if (uri === "" || uri === NS.xmlns || prefix === "xmlns" || (prefix === "xml") !== (uri === NS.xml)) {
           fail("XQDY0101", `The prefix ${quote(prefix)} cannot be bound to ${quote(uri)}`);
         }

@@ -7,7 +7,7 @@ import { type AtomicType, xs } from "./atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
 import { spend } from "./budget.ts";
 import { cast, castText } from "./cast.ts";
-import { fail } from "./error.ts";
+import { fail, XylemError } from "./error.ts";
 import {
   arrayOf,
   firstOf,
@@ -98,18 +98,25 @@ export function needsConversion(target: ItemType): boolean {
 }
 
 export function convertItem(item: Item, target: ItemType, purpose: Purpose): Item {
-  if (target.kind === "atomic") return isAtomic(item) ? convertAtomic(item, target) : item;
+  if (target.kind === "atomic") return isAtomic(item) ? convertAtomic(item, target, purpose) : item;
   if (target.kind !== "function" || target.signature === undefined || !(item instanceof FunctionItem)) return item;
   return coerceFunction(item, target.signature, purpose);
 }
 
-function convertAtomic(atomic: Atomic, target: AtomicType): Atomic {
+function convertAtomic(atomic: Atomic, target: AtomicType, purpose: Purpose): Atomic {
   const { family } = typeOf(atomic);
   if (family === "untypedAtomic") {
     if (target.family === "QName" || target.family === "NOTATION") {
       fail("XPTY0117", `The untyped value ${describe(atomic)} cannot become ${target}, which needs namespaces`);
     }
-    return castText(payloadOf<string>(atomic), target);
+    try {
+      return castText(payloadOf<string>(atomic), target);
+    } catch (error) {
+      // XSLT has one code for a value that cannot be converted, whatever the reason.
+      const { code } = purpose;
+      if (!code.startsWith("XTTE") || !(error instanceof XylemError) || error.code !== "FORG0001") throw error;
+      fail(code, `${purpose.subject} cannot be converted: ${error.description}`, { cause: error });
+    }
   }
   if (target === xs.string) return family === "anyURI" ? (atomic as Typed<string>).value : atomic;
   const exact = family === "integer" || family === "decimal";

@@ -148,7 +148,7 @@ type LeafEvent = (frame: Frame, target: Content | TreeBuilder) => boolean;
 function compileLeafEvent(expr: ExprOf<"leaf">, compiler: Compiler): LeafEvent {
   const { nodeKind } = expr;
   const name = expr.name && compileName(nodeKind, expr.name, expr, compiler);
-  const [content, send] = [compiler.value(expr.content), leafSender(nodeKind)];
+  const [content, send] = [compiler.value(expr.content), leafSender(nodeKind, expr.context.xslt)];
   return located(expr.at, (frame, target: Content | TreeBuilder) => {
     const [qname, value] = [name?.(frame), content(frame)];
     if (nodeKind === "text" && lengthOf(value) === 0) return false;
