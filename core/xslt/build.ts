@@ -23,6 +23,7 @@ import { firstOf, type Item, itemsOf, lengthOf, mapItems, type Value } from "../
 import type { Namespaces, QName } from "../values/qname.ts";
 import { ANY_ITEM, ANY_SEQUENCE, one, optional, type SequenceType, zeroOrMore } from "../values/sequence_type.ts";
 import type { Span } from "../values/source.ts";
+import { MarkedNode, Marks } from "./marks.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
 
@@ -224,6 +225,7 @@ class Collector implements Sink {
   readonly items: Item[] = [];
   readonly content: Content = new Content(this);
   #builder!: TreeBuilder;
+  #marks!: Marks;
   #depth = 0;
 
   constructor(readonly evaluation: Evaluation) {}
@@ -248,7 +250,7 @@ class Collector implements Sink {
     const builder = this.#builder;
     builder.endElement();
     if (--this.#depth > 0) return;
-    this.item(finishTree(builder, this.content.baseUri));
+    this.item(MarkedNode.of(finishTree(builder, this.content.baseUri), this.#marks));
     this.evaluation.giveBack(builder);
   }
 
@@ -257,6 +259,12 @@ class Collector implements Sink {
   }
 
   text(text: string): void {
+    this.#marks.add(text, false);
+    this.#builder.text(text);
+  }
+
+  unescapedText(text: string): void {
+    this.#marks.add(text, true);
     this.#builder.text(text);
   }
 
@@ -269,6 +277,8 @@ class Collector implements Sink {
   }
 
   #enter(): TreeBuilder {
-    return this.#depth++ === 0 ? this.#builder = this.evaluation.takeBuilder() : this.#builder;
+    if (this.#depth++ > 0) return this.#builder;
+    this.#marks = new Marks();
+    return this.#builder = this.evaluation.takeBuilder();
   }
 }

@@ -11,11 +11,13 @@ import { TreeNode } from "../tree/node.ts";
 import { unparsedEntities } from "../tree/parse.ts";
 import { declarationsOf, scopeOf, TreeWalk } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
+import { filling } from "../values/budget.ts";
 import type { Item } from "../values/items.ts";
 import { type Namespaces, NS } from "../values/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
 import type { NodeKind } from "../values/sequence_type.ts";
 import { finishTree } from "./build.ts";
+import { MarkedNode, relayTo } from "./marks.ts";
 import { PerTable } from "./per_table.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
@@ -52,6 +54,22 @@ export function startCopy(
   else content.startElement(node.name!, keepsNamespaces ? namespacesOf(node) : NO_NAMESPACES, context);
 }
 
+/** A shallow copy of a document that has unparsed entities, which belong to a table. `fill` writes its content. */
+export function copyWithEntities(
+  document: TreeNode,
+  context: StaticContext,
+  fill: (content: Content) => void,
+): TreeNode {
+  const builder = new TreeBuilder();
+  const content = new Content(builder);
+  startCopy(document, content, context);
+  filling(builder.table, () => fill(content));
+  content.endDocument();
+  const copy = finishTree(builder, content.baseUri);
+  copyEntities(document.table, builder.table);
+  return copy;
+}
+
 export function endCopy(kind: NodeKind | undefined, content: Content): void {
   if (kind === "element") content.endElement();
   else if (kind === "document") content.endDocument();
@@ -70,8 +88,11 @@ export function writeText(text: string, content: Content, evaluation: Evaluation
   else content.item(newText(text, evaluation));
 }
 
-/** Text with `disable-output-escaping`, while it waits for the type of a template's result to be checked. */
-export class UnescapedText extends TreeNode {}
+/** Writes an item that was held back, and whose text may be unescaped. */
+export function writeMarked(item: Item, content: Content): void {
+  if (item instanceof MarkedNode && content.isInsideNode) item.marks.send(item, content);
+  else content.item(item);
+}
 
 /** Writes a deep copy of a node, or any other item as it is. */
 export function copyItem(item: Item, content: Content, evaluation: Evaluation): void {
@@ -136,20 +157,6 @@ export function copyOf(
 
 export function copyEntities(from: NodeTable, to: NodeTable): void {
   for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
-}
-
-/** A receiver whose events can be replaced one by one. */
-export function relayTo(receiver: Receiver): Receiver {
-  return {
-    startDocument: () => receiver.startDocument(),
-    endDocument: () => receiver.endDocument(),
-    startElement: (name, declarations) => receiver.startElement(name, declarations),
-    endElement: () => receiver.endElement(),
-    attribute: (name, value) => receiver.attribute(name, value),
-    text: (text) => receiver.text(text),
-    comment: (text) => receiver.comment(text),
-    processingInstruction: (target, data) => receiver.processingInstruction(target, data),
-  };
 }
 
 /** Sends a subtree to a builder, with the flags that make attributes IDs. `changes` may take over some events. */

@@ -3,6 +3,7 @@
  * @module
  */
 import { NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
+import { nearest } from "../compile/suggest.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import { TreeNode } from "../tree/node.ts";
 import { fail, quote } from "../values/error.ts";
@@ -10,7 +11,7 @@ import { isNCName, splitQName } from "../values/names.ts";
 import { type Namespaces, NS, QName } from "../values/qname.ts";
 import type { Source, Span } from "../values/source.ts";
 import { collapseWhitespace, trimWhitespace } from "../values/whitespace.ts";
-import { parseBoolean, words, XSL } from "./vocabulary.ts";
+import { elementNames, parseBoolean, ruleOf, words, XSL } from "./vocabulary.ts";
 
 /** What an element takes from its own standard attributes and those of its ancestors. */
 export interface Settings {
@@ -65,6 +66,12 @@ export function parseName(
     local,
     prefix,
   );
+}
+
+/** A hint for a name that may be misspelt. */
+export function suggestion(written: string, candidates: Iterable<string>): string | undefined {
+  const near = nearest(written, candidates);
+  return near && `Did you mean ${near}?`;
 }
 
 export class StyleElement {
@@ -187,6 +194,13 @@ export class StyleElement {
 
   fail(code: string, description: string, hint?: string): never {
     return fail(code, description, { at: this.at, hint });
+  }
+
+  /** Refuses an element that XSLT lacks, or does not allow here. */
+  refuse(code: string): never {
+    const { name, kind } = this;
+    if (ruleOf(kind) !== undefined) return this.fail(code, `${name} is not allowed at this place`);
+    return this.fail(code, `XSLT has no element ${name}`, suggestion(kind, elementNames()));
   }
 
   #sourceAt(text: string, row: number, offset: number): Source {

@@ -8,7 +8,6 @@ import { type Sender, sendItem } from "../serialize/mod.ts";
 import type { SerializationParameters } from "../serialize/parameters.ts";
 import type { Serializer } from "../serialize/serializer.ts";
 import { TreeNode } from "../tree/node.ts";
-import { sendNode } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
 import { checkItems, filling } from "../values/budget.ts";
 import { arrayOf, type Item, type Items } from "../values/items.ts";
@@ -16,7 +15,7 @@ import type { Namespaces, QName } from "../values/qname.ts";
 import { sendUnescaped } from "../values/receiver.ts";
 import { isWhitespace } from "../values/whitespace.ts";
 import { collect } from "./build.ts";
-import { relayTo, sendRows } from "./copies.ts";
+import { sendRows, writeMarked } from "./copies.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
 import { sendMarkup, writesPlainMarkup } from "./plain_markup.ts";
 import { MarkingBuilder, ResultBuilder } from "./result_builder.ts";
@@ -37,23 +36,6 @@ const sendDocument: Sender = (item, serializer, parameters) => {
   sendMarkup(table, index + 1, table.end(index), serializer, false);
   serializer.endDocument();
 };
-
-function sendingUnescaped(borders: readonly number[]): Sender {
-  return (document, serializer) => {
-    let [passed, offset] = [0, 0];
-    const text = (whole: string): void => {
-      for (let rest = whole; rest !== "";) {
-        while (borders[passed] <= offset) passed++;
-        const piece = rest.slice(0, (borders[passed] ?? Infinity) - offset);
-        if (passed % 2 === 1) sendUnescaped(piece, serializer);
-        else serializer.text(piece);
-        offset += piece.length;
-        rest = rest.slice(piece.length);
-      }
-    };
-    sendNode(document as TreeNode, { ...relayTo(serializer), text });
-  };
-}
 
 export function isEmptyResult({ items }: FinalResult): boolean {
   return arrayOf(items).every((item) =>
@@ -85,17 +67,20 @@ export function buildResult(
   const builder = disablesEscaping ? new MarkingBuilder() : new ResultBuilder();
   const content = new Content(builder);
   const separator = definition["item-separator"];
+  content.isResult = true;
   content.startDocument(context);
   filling(builder.table, () => {
     if (separator === undefined) return write(content);
     collect(evaluation, write).forEach((item, i) => {
       if (i > 0) content.text(separator);
-      content.item(item);
+      writeMarked(item, content);
     });
   });
   content.endDocument();
   const items = [builder.finish(baseUri)];
-  const send = builder instanceof MarkingBuilder ? sendingUnescaped(builder.borders) : sendDocument;
+  const send: Sender = builder instanceof MarkingBuilder
+    ? (_, serializer) => builder.marks.send(items[0], serializer)
+    : sendDocument;
   return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
 }
 

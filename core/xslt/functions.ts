@@ -15,6 +15,7 @@ import { unparsedEntities, type UnparsedEntity } from "../tree/dtd/entities.ts";
 import { TreeNode } from "../tree/node.ts";
 import type { Atomic, Integer } from "../values/atomic.ts";
 import { atomicTypeNamed, LIST_TYPES } from "../values/atomic_types.ts";
+import { stringValue } from "../values/atomize.ts";
 import { fail, quote } from "../values/error.ts";
 import { arrayOf, type Item, type Items, mapItems } from "../values/items.ts";
 import { describe } from "../values/matching.ts";
@@ -22,7 +23,7 @@ import { NS, QName } from "../values/qname.ts";
 import { ANY_NODE, one } from "../values/sequence_type.ts";
 import { copyAccumulators, type Phase } from "./accumulators.ts";
 import { apply, computed, optionalFocus } from "./build.ts";
-import { copyOf, snapshotOf } from "./copies.ts";
+import { copyOf, newText, snapshotOf } from "./copies.ts";
 import { documentsAt, sourceDocument } from "./documents.ts";
 import { DECLARED_DEFAULT, parseName } from "./element.ts";
 import type { Sheet, SheetEnvironment } from "./sheet.ts";
@@ -99,6 +100,15 @@ function staticFunctions(sheet: Sheet): Builtin[] {
   ];
 }
 
+/** Nothing is streamed, so a stream is available if the whole document is. */
+function availabilityFunction(sheet: Sheet, what: "doc" | "stream"): Builtin {
+  return defineContextual(
+    `fn:${what}-available($uri as xs:string?) as xs:boolean`,
+    (call, uri?: string) =>
+      uri !== undefined && attempt(() => sourceDocument(sheet, call, uri), undefined) !== undefined,
+  );
+}
+
 function readingFunctions(sheet: Sheet): Builtin[] {
   const collection = BUILT_IN_FUNCTIONS.bind(new QName(NS.fn, "collection"), 1) as NativeFunction;
   const read = collection.body as (call: Call, uri?: string) => Items;
@@ -107,11 +117,7 @@ function readingFunctions(sheet: Sheet): Builtin[] {
       "fn:doc($uri as xs:string?) as document-node()?",
       (call, uri?: string) => uri === undefined ? undefined : sourceDocument(sheet, call, uri),
     ),
-    defineContextual(
-      "fn:doc-available($uri as xs:string?) as xs:boolean",
-      (call, uri?: string) =>
-        uri !== undefined && attempt(() => sourceDocument(sheet, call, uri), undefined) !== undefined,
-    ),
+    availabilityFunction(sheet, "doc"),
     defineContextual(
       "fn:collection($arg as xs:string? := ()) as item()*",
       (call, uri?: string) =>
@@ -180,11 +186,7 @@ function runTimeFunctions(sheet: Sheet): Builtin[] {
       DOCUMENT,
       (call, references: Items, base?: TreeNode) => documentsAt(sheet, call, references, base),
     ),
-    defineContextual(
-      "fn:stream-available($uri as xs:string?) as xs:boolean",
-      (call, uri?: string) =>
-        uri !== undefined && attempt(() => sourceDocument(sheet, call, uri), undefined) !== undefined,
-    ),
+    availabilityFunction(sheet, "stream"),
     ...entityFunctions("uri", "XTDE1370", ({ uri }) => uri),
     ...entityFunctions("public-id", "XTDE1380", ({ publicId }) => publicId),
     accumulatorFunction(sheet, "before", "start"),
@@ -221,9 +223,26 @@ function keyFunctions(sheet: Sheet): FunctionDefinition[] {
   }];
 }
 
+/** XSLT 1.0 needs an extension to look into a variable's tree. Here that tree is a document already. */
+function nodeSetFunctions(): FunctionDefinition[] {
+  const { definition } = defineContextual(
+    "fn:node-set($object as item()*) as node()*",
+    (call, items: Items) =>
+      mapItems(
+        items,
+        (item) => item instanceof TreeNode ? item : newText(stringValue(item), call.dynamicContext as Evaluation),
+      ),
+    { createsNodes: true },
+  );
+  return ["http://exslt.org/common", "urn:schemas-microsoft-com:xslt"].map((uri) => ({
+    ...definition,
+    name: new QName(uri, "node-set"),
+  }));
+}
+
 export function xsltLibraries(sheet: Sheet): XsltLibraries {
   return {
-    everywhere: transformFunction(),
+    everywhere: new FunctionChain([transformFunction(), new FunctionTable(nodeSetFunctions())]),
     // A target has none of XSLT's functions. It may be able to look this one up, but calling it is the same error.
     inTargets: new BuiltinTable([
       defineContextual(

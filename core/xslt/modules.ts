@@ -19,7 +19,7 @@ import { absolute, ELEMENTS, elementWithId } from "./documents.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { declaredType } from "./lowering.ts";
 import { checkAttributes, type Preparer } from "./preparer.ts";
-import { ruleOf } from "./vocabulary.ts";
+import { ruleOf, XSL } from "./vocabulary.ts";
 
 /** A module with those that it includes. */
 export interface Level {
@@ -93,7 +93,8 @@ export class ModuleReader {
     if (!preparer.open(root, preparer.outermost)) return;
     if (root.kind === "") {
       if (!root.has(root.keyOf("version"))) {
-        root.fail(this.roots.length > 1 ? "XTSE0165" : "XTSE0150", `${root.name} is not a stylesheet`);
+        const hint = `It needs xsl:stylesheet or the attribute xsl:version, where xsl stands for ${XSL}.`;
+        root.fail(this.roots.length > 1 ? "XTSE0165" : "XTSE0150", `${root.name} is not a stylesheet`, hint);
       }
       preparer.finish(root);
       return void this.declarations.push({ element: root, level });
@@ -118,7 +119,7 @@ export class ModuleReader {
     if (kind === "") element.fail("XTSE0130", `The top-level element ${name} needs a namespace`);
     if (!ruleOf(kind)?.isDeclaration || (kind === "expose" && element.parent?.kind !== "package")) {
       if (element.isForwardsCompatible) return;
-      element.fail("XTSE0010", `${name} is not a declaration`);
+      element.refuse("XTSE0010");
     }
     if (kind === "import-schema") element.fail("XTSE1650", `${name} needs a schema-aware processor, which this is not`);
     this.preparer.finish(element);
@@ -149,6 +150,9 @@ export class ModuleReader {
       node = found === undefined ? undefined : this.parse(found, address);
     } catch (error) {
       if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+      if (error.code === "XYLM0004") {
+        element.fail(error.code, error.description, "Fetch a stylesheet's modules before it is compiled.");
+      }
       element.fail("XTSE0165", `Cannot read ${JSON.stringify(uri)}: ${error.message}`);
     }
     if (fragment !== undefined) node &&= elementWithId(node, fragment);

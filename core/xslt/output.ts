@@ -138,6 +138,6 @@ export function parametersFor(definition: OutputDefinition, first: QName | undef
   const isHtml = first?.uri === "" && first.local.toLowerCase() === "html";
   const isXhtml = first?.uri === NS.xhtml && first.local === "html" && knowsXhtml;
   const method = given.method ?? (isHtml ? "html" : isXhtml ? "xhtml" : "xml");
-  const declares = method === "xhtml" || (method === "xml" && !isUndeclared);
+  const declares = method === "xhtml" || ((method === "xml" || method === "adaptive") && !isUndeclared);
   return { "indent": method.endsWith("html"), ...declares && { "omit-xml-declaration": false }, ...given, method };
 }

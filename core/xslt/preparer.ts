@@ -24,6 +24,7 @@ import {
   isReserved,
   type Settings,
   StyleElement,
+  suggestion,
   UNNAMED,
 } from "./element.ts";
 import type { Sheet } from "./sheet.ts";
@@ -219,7 +220,8 @@ export function checkAttributes(element: StyleElement): void {
       : uri === "" && (rule.attributes.has(local) || STANDARD_ATTRIBUTES.has(local));
     if (isKnown) checkValue(element, key, local);
     else if (!isForwardsCompatible) {
-      element.fail(kind === "" ? "XTSE0805" : "XTSE0090", `${element.name} has no attribute ${local}`);
+      const hint = suggestion(local, [...rule?.attributes.keys() ?? RESULT_ELEMENT_ATTRIBUTES, ...STANDARD_ATTRIBUTES]);
+      element.fail(kind === "" ? "XTSE0805" : "XTSE0090", `${element.name} has no attribute ${local}`, hint);
     }
   }
   for (const [local, isRequired] of rule?.attributes ?? []) {

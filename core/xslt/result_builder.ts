@@ -9,6 +9,7 @@ import { bytes, words } from "../tree/kernel.ts";
 import { type NodeTable, sectionField, sectionLength, sectionStart } from "../tree/table.ts";
 import { checkBytes, spend } from "../values/budget.ts";
 import { sendRows } from "./copies.ts";
+import { Marks } from "./marks.ts";
 import { columnOf } from "./per_table.ts";
 
 const POOLS = [[Section.Text, Section.TextOffsets], [Section.Values, Section.ValueOffsets]] as const;
@@ -110,19 +111,17 @@ function spanOf(table: number, offsets: Section, start: number, end: number): nu
   return words[column + end] - words[column + start];
 }
 
-/** Notes the stretches of a tree's text that are not to be escaped. The tree itself holds the text like any other. */
+/** For a stylesheet that disables output escaping. */
 export class MarkingBuilder extends TreeBuilder {
-  /** The start and end of each, counted over all the text of the tree. */
-  readonly borders: number[] = [];
-  #length = 0;
+  readonly marks: Marks = new Marks();
 
   override text(text: string): void {
-    this.#length += text.length;
+    this.marks.add(text, false);
     super.text(text);
   }
 
   unescapedText(text: string): void {
-    this.borders.push(this.#length, this.#length + text.length);
-    this.text(text);
+    this.marks.add(text, true);
+    super.text(text);
   }
 }

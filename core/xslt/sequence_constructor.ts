@@ -19,7 +19,6 @@ import { numberInstructions } from "./instructions/number.ts";
 import { resultInstructions } from "./instructions/results.ts";
 import { declaredType, expression, type Lowering, valueTemplate } from "./lowering.ts";
 import { inner, type Scope, temporary } from "./scope.ts";
-import { ruleOf } from "./vocabulary.ts";
 
 /** The instructions import this module in turn, so the table is put together on first use. */
 let instructions: ReadonlyMap<string, Lowering> | undefined;
@@ -66,7 +65,7 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
     else following = [letIn(newVariable(child.ownName()), lowered[i], sequence(following.reverse(), at), child.at)];
   }
   const result = sequence(following.reverse(), at);
-  return isConditional ? conditionalContent(result) : result;
+  return isConditional ? conditionalContent(result, scope) : result;
 }
 
 export function withoutFallbacks(children: readonly Child[]): readonly Child[] {
@@ -87,10 +86,7 @@ function lowerInstruction(element: StyleElement, scope: Scope): Expr {
     return fallback(element, scope) ?? raise("XTDE1450", `The extension instruction ${name} is not available`, at);
   }
   return loweringOf(kind)?.(element, scope) ?? (element.isForwardsCompatible ? fallback(element, scope) : undefined) ??
-    element.fail(
-      kind === "include" ? "XTSE0170" : kind === "import" ? "XTSE0190" : "XTSE0010",
-      ruleOf(kind) === undefined ? `XSLT has no element ${name}` : `${name} is not allowed at this place`,
-    );
+    element.refuse(kind === "include" ? "XTSE0170" : kind === "import" ? "XTSE0190" : "XTSE0010");
 }
 
 /** What the `xsl:fallback` children do, if there are any. */

@@ -20,7 +20,7 @@ import { matches } from "../values/matching.ts";
 import type { QName } from "../values/qname.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../values/sequence_type.ts";
 import { apply, collect, HIDDEN, hide, instruction, raise, reveal } from "./build.ts";
-import { UnescapedText } from "./copies.ts";
+import { writeMarked } from "./copies.ts";
 import type { Child, StyleElement } from "./element.ts";
 import { declaredType } from "./lowering.ts";
 import type { Rule } from "./modes.ts";
@@ -150,10 +150,7 @@ export class Template {
         code: "XTTE0505",
         subject: "The result of the template",
       });
-      for (const item of itemsOf(result)) {
-        if (item instanceof UnescapedText && content.isInsideNode) content.unescapedText(item.stringValue);
-        else content.item(item);
-      }
+      for (const item of itemsOf(result)) writeMarked(item, content);
     } catch (error) {
       throw locate(error, this.element.at);
     }

@@ -155,6 +155,7 @@ export class Transformation extends Evaluation {
     const isDocument = buildsTree(definition) && definition["item-separator"] === undefined;
     let finish: () => void;
     return pacedBytes(step, function* (content) {
+      content.isResult = isDocument;
       if (isDocument) content.startDocument(context);
       yield* pullCalls(calls, content);
       if (isDocument) content.endDocument();

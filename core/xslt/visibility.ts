@@ -54,7 +54,6 @@ export class Exposures {
           isUsed: false,
         };
         if (component === "*" && isExact(exposure)) element.fail("XTSE3022", "A name needs a kind of component");
-        if (component === "function" && isExact(exposure) && !arity) element.fail("XTSE3020", `${name} needs an arity`);
         return exposure;
       })
     ).reverse().sort((a, b) => priorityOfTest(b.test) - priorityOfTest(a.test));

@@ -6,7 +6,6 @@
 export const XSL = "http://www.w3.org/1999/XSL/Transform";
 
 export interface ElementRule {
-  readonly isInstruction: boolean;
   readonly isDeclaration: boolean;
   /** Whether each is required. */
   readonly attributes: ReadonlyMap<string, boolean>;
@@ -147,6 +146,10 @@ export const ENUMERATED_ATTRIBUTES: ReadonlyMap<string, string> = new Map([
   ["visibility", "public private final abstract"],
 ]);
 
+export function elementNames(): string[] {
+  return [INSTRUCTIONS, DECLARATIONS, OTHERS].flatMap(Object.keys);
+}
+
 const rules = new Map<string, ElementRule>();
 
 /** The rule for the element of XSLT that has this local name, if there is one. */
@@ -157,7 +160,6 @@ export function ruleOf(local: string): ElementRule | undefined {
   if (row === undefined) return undefined;
   const [attributes, children] = row.split("/");
   const rule = {
-    isInstruction: Object.hasOwn(INSTRUCTIONS, local),
     isDeclaration: Object.hasOwn(DECLARATIONS, local),
     attributes: new Map(words(attributes).map((word) => [word.replace("!", ""), word.endsWith("!")])),
     children: children === undefined ? undefined : words(children),

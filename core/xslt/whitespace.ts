@@ -29,11 +29,17 @@ export function parseNameTest(element: StyleElement, text: string, unprefixed: s
   return { kind: "node", uri, local };
 }
 
+interface StrippedTree {
+  readonly copy: TreeNode;
+  /** By the row of a node that is kept: its row in the copy. It is made when a node below the root is first asked for. */
+  twins?: Map<number, number>;
+}
+
 export class SpaceStripper {
   /** From the best to the worst. */
   readonly #rules: SpaceRule[] = [];
   /** Trees are immutable, so each is stripped once: by the row of its root. */
-  readonly #stripped = new WeakMap<NodeTable, Map<number, TreeNode>>();
+  readonly #stripped = new WeakMap<NodeTable, Map<number, StrippedTree>>();
 
   constructor(declarations: readonly Declaration[]) {
     const seen = new Map<string, boolean>();
@@ -56,21 +62,17 @@ export class SpaceStripper {
   strip(node: TreeNode): TreeNode | undefined {
     const root = node.root();
     if (root.kind !== "document" && root.kind !== "element") return node;
-    const known = this.#stripped.get(root.table) ?? new Map<number, TreeNode>();
+    const known = this.#stripped.get(root.table) ?? new Map<number, StrippedTree>();
     this.#stripped.set(root.table, known);
-    const decide = this.#decider();
-    if (!known.has(root.index)) known.set(root.index, this.#copy(root, decide));
-    const copy = known.get(root.index)!;
+    if (!known.has(root.index)) known.set(root.index, { copy: this.#copy(root) });
+    const tree = known.get(root.index)!;
+    const { copy } = tree;
     if (node.isSame(root)) return copy;
     if (copy.table === root.table) return node;
-    const isKept = (each: TreeNode): boolean => each.kind !== "text" || !decide(each);
-    if (!isKept(node)) return undefined;
     const isChild = node.kind !== "attribute" && node.kind !== "namespace";
-    const owner = isChild ? node : node.parent()!;
-    const index = [...root.select("descendant-or-self", ANY_NODE)].filter(isKept).findIndex((each) =>
-      each.isSame(owner)
-    );
-    const twin = copy.select("descendant-or-self", ANY_NODE).at(index)!;
+    const row = (tree.twins ??= this.#twins(root, copy)).get((isChild ? node : node.parent()!).index);
+    if (row === undefined) return undefined;
+    const twin = new TreeNode(copy.table, row);
     return isChild
       ? twin
       : [...twin.select(node.kind as "attribute", ANY_NODE)].find((each) => each.name?.key === node.name?.key);
@@ -96,17 +98,22 @@ export class SpaceStripper {
       const { name } = parent;
       if (name === undefined) return false;
       if (!byName.has(name)) {
-        byName.set(
-          name,
-          this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false,
-        );
+        byName.set(name, this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
       }
       return byName.get(name)! && isWhitespace(text.stringValue) && !preserves(parent);
     };
   }
 
-  #copy(root: TreeNode, isStripped: (text: TreeNode) => boolean): TreeNode {
+  #twins(root: TreeNode, copy: TreeNode): Map<number, number> {
+    const isStripped = this.#decider();
+    const [from, to] = [root, copy].map((top) => top.select("descendant-or-self", ANY_NODE));
+    const kept = [...from].filter((node) => node.kind !== "text" || !isStripped(node));
+    return new Map(kept.map((node, i) => [node.index, to.at(i)!.index]));
+  }
+
+  #copy(root: TreeNode): TreeNode {
     const { table } = root;
+    const isStripped = this.#decider();
     const builder = new TreeBuilder();
     let isChanged = false;
     sendKeepingIds(root, builder, (walk) => ({

@@ -15,8 +15,9 @@ import { ANY_SEQUENCE, zeroOrMore } from "../../values/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import { apply, computed, hide, instruction } from "../build.ts";
 import type { Lowering, Lowerings } from "../lowering.ts";
-import { inner } from "../scope.ts";
+import { inner, type Scope } from "../scope.ts";
 import { selectOrContent, sequenceConstructor } from "../sequence_constructor.ts";
+import { held, released } from "./unescaped.ts";
 
 /** Stands in a sequence for an instruction that waits to hear whether the rest is empty. */
 class Deferred {
@@ -35,7 +36,7 @@ function deferring(isForEmpty: boolean): Lowering {
       },
     },
   });
-  return (element, scope) => apply(row, [selectOrContent(element, inner(scope), "XTSE3185")], element.at);
+  return (element, scope) => apply(row, [held(selectOrContent(element, inner(scope), "XTSE3185"), scope)], element.at);
 }
 
 function isVacuous(item: Item): boolean {
@@ -55,8 +56,8 @@ const RESOLVE = computed("conditional content", ANY_SEQUENCE, (_, value: Value) 
 });
 
 /** A sequence constructor that holds `xsl:on-empty` or `xsl:on-non-empty`. */
-export function conditionalContent(content: Expr): Expr {
-  return apply(RESOLVE, [content], content.at);
+export function conditionalContent(content: Expr, scope: Scope): Expr {
+  return released(apply(RESOLVE, [held(content, scope)], content.at), scope);
 }
 
 function isPopulated(item: Item): boolean {
@@ -75,5 +76,6 @@ const POPULATED = computed(
 export const conditionalInstructions: Lowerings = {
   "on-empty": deferring(true),
   "on-non-empty": deferring(false),
-  "where-populated": (element, scope) => apply(POPULATED, [sequenceConstructor(element, inner(scope))], element.at),
+  "where-populated": (element, scope) =>
+    released(apply(POPULATED, [held(sequenceConstructor(element, inner(scope)), scope)], element.at), scope),
 };

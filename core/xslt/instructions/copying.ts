@@ -10,12 +10,13 @@ import { visitItems } from "../../run/code.ts";
 import type { Content } from "../../run/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { unparsedEntities } from "../../tree/parse.ts";
 import { fail } from "../../values/error.ts";
 import { type Item, itemsOf } from "../../values/items.ts";
 import { ANY_ITEM, type NodeKind, one, optional } from "../../values/sequence_type.ts";
 import { copyAccumulators } from "../accumulators.ts";
 import { apply, check, choice, forEach, instruction, optionalFocus, sequence, writing } from "../build.ts";
-import { copyItem, copyOf, endCopy, startCopy } from "../copies.ts";
+import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../copies.ts";
 import { ELEMENTS } from "../documents.ts";
 import type { StyleElement } from "../element.ts";
 import { expression, type Lowerings, optionalExpression } from "../lowering.ts";
@@ -23,6 +24,10 @@ import { inner, refocused, type Scope } from "../scope.ts";
 import { sequenceConstructor } from "../sequence_constructor.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { constructorContext } from "./nodes.ts";
+
+function hasEntities(item: Item | undefined): item is TreeNode {
+  return item instanceof TreeNode && item.kind === "document" && unparsedEntities(item.table).size > 0;
+}
 
 function copy(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
@@ -40,7 +45,11 @@ function copy(element: StyleElement, scope: Scope): Expr {
     ({ operands }, compiler) => {
       const [item, body] = [compiler.item(operands[0]), compiler.write(operands[1])];
       return (frame, content) => {
-        const kind = start(item(frame), content, frame.evaluation);
+        const original = item(frame);
+        if (!content.isInsideNode && hasEntities(original)) {
+          return content.item(copyWithEntities(original, context, (inside) => body(frame, inside)));
+        }
+        const kind = start(original, content, frame.evaluation);
         if (kind === undefined) return;
         body(frame, content);
         endCopy(kind, content);

@@ -16,7 +16,7 @@ import { ANY_NODE, one } from "../../values/sequence_type.ts";
 import type { Span } from "../../values/source.ts";
 import { apply, check, computed, HIDDEN, hide, reveal } from "../build.ts";
 import { calling, type Calls, SingleCall } from "../calls.ts";
-import { type StyleElement, UNNAMED } from "../element.ts";
+import { type StyleElement, suggestion, UNNAMED } from "../element.ts";
 import { type Lowering, type Lowerings, optionalExpression } from "../lowering.ts";
 import { Application, IMPORTED_RULES, type Rule, type Successors, WORSE_RULES } from "../modes.ts";
 import {
@@ -132,7 +132,11 @@ function callOf(template: Template): Handing {
 function callTemplate(element: StyleElement, scope: Scope): Expr {
   const name = element.ownName();
   const template = scope.sheet.templates.get(name.key) ??
-    element.fail("XTSE0650", `There is no template named ${name.display}`);
+    element.fail(
+      "XTSE0650",
+      `There is no template named ${name.display}`,
+      suggestion(name.key, scope.sheet.templates.keys()),
+    );
   if (template.visibility === "abstract") element.fail("XTSE3080", `The template ${name.display} is abstract`);
   const given = argumentsOf(element, scope);
   const [supplied, declared] = [given, template.parameters].map((list) => list.filter(({ isTunnel }) => !isTunnel));

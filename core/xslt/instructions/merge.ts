@@ -12,7 +12,7 @@ import { appendTo, type Item, itemsOf, type Value } from "../../values/items.ts"
 import { isNCName } from "../../values/names.ts";
 import { ANY_SEQUENCE, zeroOrMore } from "../../values/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { apply, array, coerce, computed, first, forEach, forEachRecord, hide, reveal, sharing } from "../build.ts";
+import { apply, array, coerce, computed, first, forEach, forEachRecord, HIDDEN, hide, sharing } from "../build.ts";
 import type { StyleElement } from "../element.ts";
 import { expression, type Lowerings, optionalExpression } from "../lowering.ts";
 import { refocused, type Scope } from "../scope.ts";
@@ -117,14 +117,18 @@ function merge(element: StyleElement, scope: Scope): Expr {
     if (name !== undefined) names.add(name);
     return { name, sortsFirst: source.flag("sort-before-merge") ?? false };
   });
-  const row = computed("merge", ANY_SEQUENCE, ({ evaluation }, ...values: Value[]) => {
-    const orderings = agreedOrderings(values.slice(sources.length).map(reveal<Ordering>), keyCount);
-    return merged(sources, values, orderings, evaluation);
-  });
-  const groups = apply(row, [
-    ...elements.map((source) => inputsOf(source, scope)),
-    ...elements.flatMap((source) => source.all("merge-key")).map((key) => orderingOf(key, scope)),
-  ], at);
+  const agree = computed(
+    "orderings",
+    HIDDEN,
+    (_, ...all: Ordering[]) => hide({ keys: agreedOrderings(all, keyCount) }),
+  );
+  const row = computed(
+    "merge",
+    ANY_SEQUENCE,
+    ({ evaluation }, { keys }: { keys: Ordering[] }, ...inputs: Value[]) => merged(sources, inputs, keys, evaluation),
+  );
+  const orderings = elements.flatMap((source) => source.all("merge-key")).map((key) => orderingOf(key, scope));
+  const groups = apply(row, [apply(agree, orderings, at), ...elements.map((source) => inputsOf(source, scope))], at);
   return sharing(
     groups,
     (shared) =>

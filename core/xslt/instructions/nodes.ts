@@ -4,7 +4,6 @@
  */
 import { emptySequence, literal } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { attempt } from "../../run/errors.ts";
 import { Typed } from "../../values/atomic.ts";
@@ -17,8 +16,7 @@ import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { one } from "../../values/sequence_type.ts";
 import type { Span } from "../../values/source.ts";
 import { trimWhitespace } from "../../values/whitespace.ts";
-import { apply, computed, first, instruction, sharing, STRING, writing } from "../build.ts";
-import { newText, UnescapedText } from "../copies.ts";
+import { apply, computed, first, sharing, STRING } from "../build.ts";
 import { type Settings, StyleElement } from "../element.ts";
 import { attributeTemplate, type Lowerings, valueTemplate } from "../lowering.ts";
 import { inner, type Scope } from "../scope.ts";
@@ -26,6 +24,7 @@ import { selectOrContent, sequenceConstructor, textOf } from "../sequence_constr
 import { constantOf, simpleContent } from "../value_templates.ts";
 import { XSL } from "../vocabulary.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
+import { unescapedText } from "./unescaped.ts";
 
 export function constructorContext(element: StyleElement): StaticContext {
   const { context } = element;
@@ -163,25 +162,8 @@ function namespaceNode(element: StyleElement, scope: Scope): Expr {
   return sharing(name, (prefix) => leaf("namespace", element, apply(NAMESPACE_URI, [prefix, uri], element.at), prefix));
 }
 
-const UNESCAPED = instruction({
-  name: "unescaped text",
-  depends: CREATES_NODES | ON_EVALUATION,
-  type: () => one({ kind: "node", nodeKind: "text" }),
-  modes: writing(({ operands }, compiler) => {
-    const code = compiler.item(operands[0]);
-    return (frame, content) => {
-      const text = code(frame) as string;
-      if (content.isInsideNode) return content.unescapedText(text);
-      const { table, index } = newText(text, frame.evaluation);
-      content.item(new UnescapedText(table, index));
-    };
-  }),
-});
-
-function escapable(text: Expr, element: StyleElement, { sheet }: Scope): Expr {
-  if (!element.flag("disable-output-escaping")) return textNode(text, element);
-  sheet.disablesEscaping = true;
-  return apply(UNESCAPED, [text], element.at);
+function escapable(text: Expr, element: StyleElement, scope: Scope): Expr {
+  return element.flag("disable-output-escaping") ? unescapedText(text, scope, element.at) : textNode(text, element);
 }
 
 function text(element: StyleElement, scope: Scope): Expr {

@@ -141,7 +141,19 @@ class Run {
   }
 
   #values(parameters: readonly Entry[]): Record<string, Sequence> {
-    return Object.fromEntries(parameters.map((each) => [each.expand(each.attribute("name")!), this.#select(each)]));
+    return Object.fromEntries(parameters.map((each) => [each.expand(each.attribute("name")!), this.#value(each)]));
+  }
+
+  /** A parameter that names an atomic type is supplied as a value of that type. */
+  #value(parameter: Entry): Sequence {
+    const [value, type] = [this.#select(parameter), parameter.attribute("as") ?? ""];
+    return /^xs:\w+$/.test(type) ? evaluate(`$value cast as ${type}`, null, { variables: { value } }) : value;
+  }
+
+  /** A member of a collection, which may be the element that a fragment identifier names. */
+  #member(source: Entry): XmlNode | Sequence | undefined {
+    const [document, id] = [this.#document(source), source.file?.hash.slice(1)];
+    return id ? evaluate("id($id)", document, { variables: { id } }) : document;
   }
 
   #document(source: Entry): XmlNode | undefined {
@@ -161,7 +173,7 @@ class Run {
     };
     if (kind.endsWith("collection")) {
       const sources = this.#all("collection").find(isNamed)?.children("source");
-      return sources?.map((source) => kind === "collection" ? this.#document(source) : source.file!.href);
+      return sources?.map((source) => kind === "collection" ? this.#member(source) : source.file!.href);
     }
     const entry = [...this.#all("source"), ...this.#all("resource")].find(isNamed);
     if (/\/strm\//.test(uri) && !existsSync(new URL(".", uri))) this.lacking = uri;

@@ -1,0 +1,52 @@
+/**
+ * `disable-output-escaping` (XSLT 3.0, section 26.2). It holds for text that goes to a final result, also where an
+ * instruction such as `xsl:try` must see all its content before it writes any.
+ * @module
+ */
+import type { Expr } from "../../expr/expr.ts";
+import { SEALED } from "../../expr/operands.ts";
+import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
+import { visitItems } from "../../run/code.ts";
+import { itemsOf } from "../../values/items.ts";
+import { one } from "../../values/sequence_type.ts";
+import type { Span } from "../../values/source.ts";
+import { apply, instruction, writing } from "../build.ts";
+import { newText, writeMarked, writeText } from "../copies.ts";
+import { MarkedNode, Marks } from "../marks.ts";
+import { partOf, type Scope } from "../scope.ts";
+
+const UNESCAPED = instruction({
+  name: "unescaped text",
+  depends: CREATES_NODES | ON_EVALUATION,
+  type: () => one({ kind: "node", nodeKind: "text" }),
+  modes: writing(({ operands }, compiler) => {
+    const [textOf, isTemporary] = operands.map((operand) => compiler.item(operand));
+    return (frame, content) => {
+      const text = textOf(frame) as string;
+      if (isTemporary(frame)) writeText(text, content, frame.evaluation);
+      else if (content.isInsideNode) content.unescapedText(text);
+      else content.item(MarkedNode.of(newText(text, frame.evaluation), new Marks().add(text, true)));
+    };
+  }),
+});
+
+export function unescapedText(text: Expr, scope: Scope, at: Span): Expr {
+  scope.sheet.disablesEscaping = true;
+  return apply(UNESCAPED, [text, partOf(scope, "isTemporary", at)], at);
+}
+
+/** An instruction around an expression, which the type checker drops if the stylesheet never disables escaping. */
+function wrapping(name: string, write: Parameters<typeof writing>[0]): (expr: Expr, scope: Scope) => Expr {
+  const row = instruction({ name, usage: () => SEALED, type: ([type]) => type, modes: writing(write) });
+  return (expr, { sheet }) =>
+    apply({ ...row, check: (whole) => sheet.disablesEscaping ? whole : whole.operands[0] }, [expr], expr.at);
+}
+
+/** Content as items that remember their unescaped text. */
+export const held = wrapping("held", ({ operands }, compiler) => compiler.write(operands[0]));
+
+/** Writes items that were {@link held}. */
+export const released = wrapping("released", ({ operands }, compiler) => {
+  const code = compiler.value(operands[0]);
+  return (frame, content) => void visitItems(itemsOf(code(frame)), (item) => writeMarked(item, content));
+});
