@@ -139,3 +139,16 @@ Deno.test("an error in a stylesheet says what to do in a stylesheet's terms", ()
     message: /xsl stands for http:\/\/www.w3.org\/1999\/XSL\/Transform/,
   });
 });
+
+Deno.test("patterns that begin with a key or a variable, and key() under a node, take linear work", () => {
+  const source = `<a>${"<g><b k='1'/><b k='2'/><b k='1'/></g>".repeat(3000)}</a>`;
+  const declarations = `<xsl:key name="k" match="b" use="@k"/><xsl:variable name="twos" select="//b[@k = 2]"/>`;
+  const of = (templates) => run(declarations + templates, source, { limits: { steps: 500_000 } });
+  assert.equal(of(`<xsl:template match="key('k', '1')">x</xsl:template>`), "x".repeat(6000));
+  assert.equal(of(`<xsl:template match="$twos">y</xsl:template>`), "y".repeat(3000));
+  assert.equal(
+    of(`<xsl:template match="g">{key('k', '1', .)/count(preceding-sibling::b)};</xsl:template>`),
+    "0 2;".repeat(3000),
+  );
+  assert.equal(of(`<xsl:template match="b">{count(key('k', '1', .))}</xsl:template>`), "101".repeat(3000));
+});

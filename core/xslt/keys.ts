@@ -97,7 +97,7 @@ export class Key {
     const found = this.#isComposite || values.length === 1
       ? index.find(values) ?? EMPTY
       : documentOrder(concatenate(Array.from(values, (_, i) => index.find(values, i, i + 1))) as Items<TreeNode>);
-    return top.isSame(root) ? found : [...found].filter((node) => top.contains(node));
+    return top.isSame(root) ? found : within(top, found);
   }
 
   #indexOf(root: TreeNode, evaluation: Evaluation): CompositeIndex<TreeNode> {
@@ -134,6 +134,20 @@ export class Key {
     }
     return index;
   }
+}
+
+/** Of nodes in document order, those at or under `top`, which are next to each other. */
+function within(top: TreeNode, nodes: Items<TreeNode>): Items<TreeNode> {
+  let start = 0;
+  for (let end = nodes.length; start < end;) {
+    const middle = (start + end) >>> 1;
+    if (nodes.at(middle)!.compareOrder(top) < 0) start = middle + 1;
+    else end = middle;
+  }
+  let end = start;
+  while (end < nodes.length && top.contains(nodes.at(end)!)) end++;
+  spend(end - start);
+  return nodes.slice(start, end);
 }
 
 /** The nodes of a tree that pass a pattern's test, and perhaps more. */
