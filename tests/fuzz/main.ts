@@ -19,7 +19,9 @@ let faults = 0;
 
 function report(number: number, fault: string): void {
   const { name, input } = caseOf(number);
-  const kind = `${name} ${fault.slice(0, 100).replace(/\d+/g, "")} ${fault.match(/^ +at .*/m) ?? number}`;
+  // Two answers that differ are always noticed at the same line, whatever the cause.
+  const place = fault.startsWith("AssertionError") ? number : fault.match(/^ +at .*/m) ?? number;
+  const kind = `${name} ${fault.slice(0, 100).replace(/\d+/g, "")} ${place}`;
   faults++;
   if (kinds.size === kinds.add(kind).size) return;
   console.log(`\nCase ${number} (${name}): ${JSON.stringify(input.slice(0, 600))}\n${fault.slice(0, 900)}`);

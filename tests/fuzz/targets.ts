@@ -106,6 +106,18 @@ function checkSyntax(source: string, random: Random): boolean {
   return expression !== undefined;
 }
 
+/** Whether the plain evaluation reaches a `catch`. Its result then depends on an error that a rewrite may spare. */
+function catchesError(source: string): boolean {
+  const traced = source.replaceAll("catch * {", "catch * { trace((), 'caught'),");
+  let hasCaught = false;
+  const trace = (_: unknown, label: string): void => void (hasCaught ||= label === "caught");
+  if (traced === source) return false;
+  outcome(() =>
+    compile(traced, { language: "xquery", variableTypes, optimize: false }).evaluate(sample, { ...options, trace })
+  );
+  return hasCaught;
+}
+
 function checkEvaluation(source: string): boolean {
   const [plain, optimized] = [false, true].map((optimize) =>
     outcome(() => {
@@ -122,7 +134,7 @@ function checkEvaluation(source: string): boolean {
     })
   );
   // A rewrite may spare an error, but not raise one.
-  if (plain.code === undefined && optimized.code !== LIMIT) assert.deepEqual(optimized, plain);
+  if (plain.code === undefined && optimized.code !== LIMIT && !catchesError(source)) assert.deepEqual(optimized, plain);
   assert.equal(sample.toString(), SAMPLE);
   return plain.code === undefined;
 }
