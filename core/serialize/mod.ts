@@ -25,13 +25,16 @@ export type Sender = (item: Item, serializer: Serializer, parameters: Serializat
 
 export const sendItem: Sender = (item, serializer) => serializer.item(item);
 
+const ANYWHERE = /^/;
+
 /** The whole result as a string. */
 export function serialize(items: Items, parameters: SerializationParameters = {}, send: Sender = sendItem): string {
   let result = "";
   const serializer = createSerializer(parameters, (chunk) => {
     checkBytes(result.length + chunk.length);
-    // Reading a character makes V8 flatten the chunk, which frees the many small strings that it was joined from.
-    chunk.charCodeAt(0);
+    // A search makes V8 flatten the chunk, which frees the many small strings that it was joined from. Reading a
+    // character would too, but optimized code drops a read whose value is not used.
+    ANYWHERE.test(chunk);
     result += chunk;
   });
   for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer, parameters);
