@@ -92,9 +92,11 @@ Deno.test("each hostile query is refused by its limit", () => {
 Deno.test("past each default, the refusal comes in under 256 MB", async () => {
   const titles = [
     "a string joined with itself",
+    "a string split by a pattern",
     "an integer that is squared",
     "a sequence that doubles",
     "a tree of many elements",
+    "shared arrays, serialized as JSON",
     "endless recursion",
     "many long strings",
   ];

@@ -150,12 +150,16 @@ class Regex {
     // `split` would put the captured groups among the tokens.
     const isSurelyFew = text.length < Math.min(currentBudget().limits.items, MOST_SPLIT_AT_ONCE);
     spend(text.length >> 2);
-    if (isSurelyFew && !this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
+    if (!this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
+      let count = 1;
       try {
-        return text.split(this.#plain ??= this.#toRegExp("", false));
+        if (isSurelyFew) return text.split(this.#plain ??= this.#toRegExp("", false));
+        // Too many tokens are refused before any is made.
+        for (const separator = this.#toRegExp("g", false); separator.test(text);) count++;
       } catch {
         this.#suitsRegExp = false;
       }
+      checkItems(count);
     }
     return filling(
       [""],
