@@ -27,3 +27,34 @@ export function documents({ numeric = true } = {}) {
 export function text(strings, ...holes) {
   return fc.tuple(...holes).map((values) => String.raw({ raw: strings }, ...values));
 }
+
+const TEXT = fc.constantFrom(
+  "",
+  "x",
+  " ",
+  "some longer text",
+  "&amp;",
+  "&lt;a>",
+  "&quot;",
+  "é€😀",
+  "&#13;",
+  "&#x85;",
+  "&#x2028;",
+);
+const ATTRIBUTES = fc.tuple(
+  fc.subarray(["id", "n", "p:n"]),
+  TEXT,
+  fc.constantFrom("", "", "", ' xmlns="urn:d"', ' xmlns=""', ' xmlns:p="urn:other"', ' xmlns:q="urn:q"'),
+).map(([names, value, declaration]) => declaration + names.map((name) => ` ${name}="${value}"`).join(""));
+const { content } = fc.letrec((tie) => ({
+  content: fc.array(
+    fc.oneof({ maxDepth: 4 }, TEXT, fc.constantFrom("<!--c-->", "<?pi d?>"), tie("element"), tie("element")),
+    {
+      maxLength: 4,
+    },
+  ).map((parts) => parts.join("")),
+  element: fc.tuple(fc.constantFrom("a", "a", "b", "c", "p:a", "ü"), ATTRIBUTES, tie("content"))
+    .map(([name, attributes, inside]) => `<${name}${attributes}>${inside}</${name}>`),
+}));
+/** Text that needs escapes, and namespaces that are declared again and undeclared. */
+export const AWKWARD_DOCUMENT = content.map((inside) => `<r xmlns:p="urn:p">${inside}</r>`);

@@ -3,37 +3,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { evaluate, parseXml, setMemoryBudget } from "../mod.ts";
 import { DEFAULT_MEMORY_BUDGET } from "../core/tree/memory.ts";
+import { AWKWARD_DOCUMENT as DOCUMENT } from "./random_xml.ts";
 import { sheet, streamed } from "./stylesheets.ts";
-
-const TEXT = fc.constantFrom(
-  "",
-  "x",
-  " ",
-  "some longer text",
-  "&amp;",
-  "&lt;a>",
-  "&quot;",
-  "é€😀",
-  "&#13;",
-  "&#x85;",
-  "&#x2028;",
-);
-const ATTRIBUTES = fc.tuple(
-  fc.subarray(["id", "n", "p:n"]),
-  TEXT,
-  fc.constantFrom("", "", "", ' xmlns="urn:d"', ' xmlns=""', ' xmlns:p="urn:other"', ' xmlns:q="urn:q"'),
-).map(([names, value, declaration]) => declaration + names.map((name) => ` ${name}="${value}"`).join(""));
-const { content } = fc.letrec((tie) => ({
-  content: fc.array(
-    fc.oneof({ maxDepth: 4 }, TEXT, fc.constantFrom("<!--c-->", "<?pi d?>"), tie("element"), tie("element")),
-    {
-      maxLength: 4,
-    },
-  ).map((parts) => parts.join("")),
-  element: fc.tuple(fc.constantFrom("a", "a", "b", "c", "p:a", "ü"), ATTRIBUTES, tie("content"))
-    .map(([name, attributes, inside]) => `<${name}${attributes}>${inside}</${name}>`),
-}));
-const DOCUMENT = content.map((inside) => `<r xmlns:p="urn:p">${inside}</r>`);
 
 const EDITS = fc.subarray([
   '<xsl:template match="b"/>',

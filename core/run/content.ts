@@ -7,7 +7,7 @@ import { IS_ANY_TYPE } from "../../wasm/layout.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { TreeBuilder } from "../tree/builder.ts";
 import { TreeNode } from "../tree/node.ts";
-import { TreeWalk } from "../tree/send.ts";
+import { type RowReceiver, TreeWalk } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic.ts";
@@ -16,14 +16,13 @@ import { fail, quote } from "../values/error.ts";
 import { isItems, type Item, itemsOf, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
 import { describe } from "../values/matching.ts";
-import { type Namespaces, NS, QName } from "../values/qname.ts";
-import { NO_NAMESPACES, type Receiver, sendUnescaped } from "../values/receiver.ts";
+import type { Namespaces, QName } from "../values/qname.ts";
+import { NO_NAMESPACES, sendUnescaped } from "../values/receiver.ts";
+import { StartTag } from "./start_tag.ts";
 
 /** Where content goes. What is not inside a document or element is passed on as the item that it is. */
-export interface Sink extends Receiver {
+export interface Sink extends RowReceiver {
   item?(item: Item): void;
-  /** Takes whole subtrees, which follow one another in a table, without their events. */
-  copyRows?(table: NodeTable, start: number, end: number): void;
   /** Whether a caller that sets the pace has enough for now. */
   readonly isFull?: boolean;
 }
@@ -37,6 +36,8 @@ interface Open {
   readonly nested: boolean;
   /** Whether it is part of a copy that keeps only the namespaces which it uses. */
   readonly stripped: boolean;
+  /** Whether it is a copy in which the default namespace is the original's, so that its children need no fixing up. */
+  isFaithful: boolean;
   /** The namespaces in scope in the output, once its start tag has been sent. */
   scope: Namespaces;
   /** The prefixes that are in scope only because its own names need them. A nested element does not get those. */
@@ -52,7 +53,7 @@ const ATTRIBUTE_SIZE = 200;
 const ROWS_AT_A_TIME = 256;
 const FEW_ATTRIBUTES = 8;
 
-export class Content implements Receiver {
+export class Content implements RowReceiver {
   /** That of the outermost node that started last. */
   baseUri: string | undefined;
   /** Whether the outermost document is a final result of XSLT, which is made by the rules of serialization. */
@@ -76,7 +77,8 @@ export class Content implements Receiver {
   static within(sink: Sink, context: StaticContext, scope: Namespaces): Content {
     const content = new Content(sink);
     const uninherited = context.inheritNamespaces ? undefined : [...scope.keys()];
-    content.#open.push({ context, isElement: true, nested: false, stripped: false, scope, uninherited });
+    content.#push(context, true, false);
+    Object.assign(content.#open[0], { scope, uninherited });
     return content;
   }
 
@@ -94,6 +96,12 @@ export class Content implements Receiver {
     const { scope } = parent;
     for (const [prefix, uri] of namespaces) if (scope.get(prefix) !== uri) return;
     return scope.get("") && !namespaces.has("") ? undefined : this.sink;
+  }
+
+  copyRows(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean {
+    if (this.sink.copyRows === undefined) return false;
+    this.#startChild();
+    return this.#open.at(-1)!.isFaithful && this.sink.copyRows(table, start, end, keepsFlags);
   }
 
   /** Atomic values before and after this are not separated by a space. */
@@ -175,10 +183,10 @@ export class Content implements Receiver {
     this.#startChild();
     this.#name = name;
     this.#declared = namespaces;
-    this.#push(context ?? BARE_CONTEXT, true, nested);
+    this.#push(context ?? BARE_CONTEXT, true, nested, context === undefined);
   }
 
-  #push(context: StaticContext, isElement: boolean, nested: boolean): void {
+  #push(context: StaticContext, isElement: boolean, nested: boolean, isCopy: boolean = false): void {
     const parent = this.#open.at(-1);
     if (parent === undefined) this.baseUri = context.baseUri;
     const stripped = parent !== undefined && (parent.stripped || !(nested || parent.context.preserveNamespaces));
@@ -187,6 +195,7 @@ export class Content implements Receiver {
       isElement,
       nested,
       stripped,
+      isFaithful: isCopy && !stripped,
       scope: NO_NAMESPACES,
       ownPrefixes: undefined,
       uninherited: undefined,
@@ -299,6 +308,7 @@ export class Content implements Receiver {
     // Only a tree can be asked for its in-scope namespaces, so other sinks are spared the undeclarations.
     if (this.sink instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
     element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
+    element.isFaithful &&= parent?.isFaithful || name.prefix === "" || tag.declared.has("") || !element.scope.get("");
     // In XSLT an element hands its namespaces to all its descendants, so only the parent's own can be held back.
     const { inheritNamespaces, xslt } = element.context;
     if (!inheritNamespaces) element.uninherited = xslt ? tag.prefixes() : [...element.scope.keys()];
@@ -313,62 +323,4 @@ export class Content implements Receiver {
 
 function keysOf(names: readonly QName[]): Set<string> {
   return new Set(names.map(({ key }) => key));
-}
-
-/** Namespace fix-up for one element. */
-class StartTag {
-  /** What the element's own names need, beside what it declares. */
-  #needed: Map<string, string> | undefined;
-
-  constructor(readonly outer: Namespaces, readonly declared: Namespaces) {}
-
-  /** Binds the name's prefix, or where that is taken or missing, gives the name another. */
-  bind(name: QName, isElement: boolean): QName {
-    const { prefix, uri, local } = name;
-    if (uri === NS.xml) return prefix === "xml" ? name : new QName(uri, local, "xml");
-    if (uri === "" && !isElement) return name;
-    if (uri === "" && this.declared.size === 0 && this.outer.size === 0) return name;
-    return this.#choosePrefix(name, isElement);
-  }
-
-  #choosePrefix(name: QName, isElement: boolean): QName {
-    const { prefix, uri, local } = name;
-    const isFree = (candidate: string): boolean => {
-      const bound = this.#needed?.get(candidate) ?? this.declared.get(candidate);
-      return (candidate !== "" || isElement) && (bound === undefined || bound === "" || bound === uri || uri === "");
-    };
-    let chosen = isFree(prefix)
-      ? prefix
-      : [...this.declared].find(([each, bound]) => each !== "" && bound === uri)?.[0];
-    for (let i = 0; chosen === undefined; i++) if (isFree(`ns${i}`)) chosen = `ns${i}`;
-    (this.#needed ??= new Map()).set(chosen, uri);
-    return chosen === prefix ? name : new QName(uri, local, chosen);
-  }
-
-  /** The prefixes that it declares or that its names need. */
-  prefixes(): string[] {
-    return [...this.declared.keys(), ...this.#needed?.keys() ?? []];
-  }
-
-  /** The prefixes that its names need, and that it neither declares nor inherits. */
-  ownPrefixes(withheld: readonly string[] | undefined): string[] | undefined {
-    return this.#needed &&
-      [...this.#needed.keys()].filter((prefix) =>
-        prefix !== "" && !this.declared.has(prefix) && (!this.outer.get(prefix) || withheld?.includes(prefix) === true)
-      );
-  }
-
-  /** What differs from the parent's scope. That takes in undeclaring the prefixes which the parent withholds. */
-  declarations(withheld: Iterable<string> | undefined): Namespaces {
-    const { outer, declared } = this;
-    if (withheld === undefined && declared.size === 0 && this.#needed === undefined) return NO_NAMESPACES;
-    const wanted = new Map<string, string>();
-    for (const prefix of withheld ?? []) wanted.set(prefix, "");
-    for (const [prefix, uri] of declared) wanted.set(prefix, uri);
-    for (const [prefix, uri] of this.#needed ?? []) wanted.set(prefix, uri);
-    for (const [prefix, uri] of wanted) {
-      if (prefix === "xml" || (outer.get(prefix) ?? "") === uri) wanted.delete(prefix);
-    }
-    return wanted;
-  }
 }

@@ -3,7 +3,7 @@ import type { DynamicContext, Focus, Resources } from "../expr/dynamic_context.t
 import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
-import { TreeBuilder } from "../tree/builder.ts";
+import { CopyingBuilder } from "../tree/copying_builder.ts";
 import { Budget, keptWork, type Limits, within } from "../values/budget.ts";
 import type { Collation } from "../values/collation.ts";
 import type { ComparisonRules } from "../values/compare.ts";
@@ -47,7 +47,7 @@ export class Evaluation implements DynamicContext {
   #rules: ComparisonRules | undefined;
   #states: Map<unknown, unknown> | undefined;
   #globals: Map<GlobalVariable, Value | typeof BEING_COMPUTED> | undefined;
-  #idleBuilders: TreeBuilder[] | undefined;
+  #idleBuilders: CopyingBuilder[] | undefined;
 
   constructor(readonly host: Host, readonly runtime: Runtime, readonly budget: Budget = new Budget(host.limits)) {}
 
@@ -163,12 +163,11 @@ export class Evaluation implements DynamicContext {
   }
 
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */
-  takeBuilder(): TreeBuilder {
-    const builder = this.#idleBuilders?.pop() ?? new TreeBuilder();
-    return builder;
+  takeBuilder(): CopyingBuilder {
+    return this.#idleBuilders?.pop() ?? new CopyingBuilder();
   }
 
-  giveBack(builder: TreeBuilder): void {
+  giveBack(builder: CopyingBuilder): void {
     builder.table.isShared = true;
     if (builder.table.block.size < SHARED_TABLE_SIZE) (this.#idleBuilders ??= []).push(builder);
   }

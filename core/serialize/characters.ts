@@ -32,6 +32,11 @@ export class Characters {
     this.#map = map === undefined || map instanceof Map ? map : new Map(Object.entries(map));
   }
 
+  /** Whether every character that is not special stays as it is. */
+  get onlyEscapes(): boolean {
+    return this.normalize === unchanged && this.#lacks === undefined && !this.#map?.size;
+  }
+
   /** Matches what `special` does, and every character that the encoding lacks. */
   needingEscape(special: RegExp): RegExp {
     return this.#lacks === undefined ? special : new RegExp(`${special.source}|${this.#lacks}`, "u");

@@ -1,5 +1,6 @@
 import type { TreeNode } from "../tree/node.ts";
-import { sendNode } from "../tree/send.ts";
+import { type RowReceiver, sendNode } from "../tree/send.ts";
+import type { NodeTable } from "../tree/table.ts";
 import { fail } from "../values/error.ts";
 import type { Item, NodeItem } from "../values/items.ts";
 import { describe } from "../values/matching.ts";
@@ -10,7 +11,7 @@ import { type Receiver, sendUnescaped } from "../values/receiver.ts";
  * Takes a result an item at a time. A node may come as events instead, and then no tree is needed.
  * Outside any element or document, each `text` event is one text node.
  */
-export interface Serializer extends Receiver {
+export interface Serializer extends RowReceiver {
   /** An item of the result itself, never the content of a node that has started. */
   item(item: Item): void;
   /** Writes whatever is held back. */
@@ -20,7 +21,7 @@ export interface Serializer extends Receiver {
 /** Finds where each node of the result starts and ends among the events. */
 export abstract class ItemSerializer implements Serializer {
   /** Where the events of the current node go. */
-  #receiver: Receiver | undefined;
+  #receiver: RowReceiver | undefined;
   #depth = 0;
 
   abstract item(item: Item): void;
@@ -54,6 +55,10 @@ export abstract class ItemSerializer implements Serializer {
   endElement(): void {
     this.#receiver!.endElement();
     this.#leave();
+  }
+
+  copyRows(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean {
+    return this.#receiver!.copyRows?.(table, start, end, keepsFlags) ?? false;
   }
 
   text(text: string): void {

@@ -1,3 +1,4 @@
+import type { NodeTable } from "../tree/table.ts";
 import { fail, quote } from "../values/error.ts";
 import { type Namespaces, NS, type QName } from "../values/qname.ts";
 import { CdataSections } from "./cdata.ts";
@@ -5,6 +6,7 @@ import { Characters, type Expand, reference, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TE
 import { Indenter, type Layout } from "./indenter.ts";
 import { type Emit, Output } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
+import { sendMarkup } from "./plain_markup.ts";
 import type { DocumentWriter } from "./text.ts";
 
 /** The XML output method (Serialization 3.1, section 5). The protected methods are where XHTML and HTML differ. */
@@ -27,6 +29,8 @@ export class XmlWriter implements DocumentWriter {
   readonly #bindings = new Map<string, string>();
   /** What each declaration in scope replaced, with the depth of its element. */
   readonly #replaced: { readonly depth: number; readonly prefix: string; readonly uri: string }[] = [];
+  /** Whether a node with nothing to escape is written just as it is. */
+  readonly #isPlain: boolean;
   #hasElement = false;
   #isInStartTag = false;
 
@@ -46,6 +50,7 @@ export class XmlWriter implements DocumentWriter {
       this.#cdataElements = new Set(cdataElements);
       this.#cdata = new CdataSections(this.characters, escape);
     }
+    this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && this.characters.onlyEscapes;
     this.output = this.#indenter ?? new Output(emit);
     this.#mustBeDocument = isXml && (standalone !== "omit" || Boolean(parameters["doctype-system"]));
     if (isXml) this.#writeDeclaration(xmlDeclaration(parameters));
@@ -98,6 +103,11 @@ export class XmlWriter implements DocumentWriter {
       this.#indenter?.takeText(text);
       this.output.write(this.#cdata.add(text));
     } else if (!this.#indenter?.takeText(text)) this.output.write(this.expandText(text));
+  }
+
+  copyRows(table: NodeTable, start: number, end: number): boolean {
+    if (this.#isPlain) sendMarkup(table, start, end, this);
+    return this.#isPlain;
   }
 
   unescapedText(text: string): void {

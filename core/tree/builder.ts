@@ -17,7 +17,7 @@ import { type Namespaces, NS, QName } from "../values/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { encode, kernel, words } from "./kernel.ts";
 import { TreeNode } from "./node.ts";
-import { NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
+import { columnOf, NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
 
 const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
 const FIRST_CAPACITY = 128;
@@ -33,6 +33,10 @@ export function buildTree(write: (receiver: Receiver) => void, baseUri?: string)
   const builder = new TreeBuilder();
   write(builder);
   return builder.finish(baseUri);
+}
+
+export function isXmlId({ local, uri }: QName): boolean {
+  return local === "id" && uri === NS.xml;
 }
 
 /** Appends trees to a table of its own. Those that are finished can be used while the next is being built. */
@@ -89,8 +93,8 @@ export class TreeBuilder implements Receiver {
   endElement(): void {
     const address = this.table.block.address;
     const row = this.parent;
-    words[(sectionStart(address, Section.Ends) >> 2) + row] = this.rows;
-    this.parent = words[(sectionStart(address, Section.Parents) >> 2) + row];
+    words[columnOf(address, Section.Ends) + row] = this.rows;
+    this.parent = words[columnOf(address, Section.Parents) + row];
     this.inText = false;
   }
 
@@ -100,7 +104,7 @@ export class TreeBuilder implements Receiver {
   }
 
   attribute(name: QName, value: string): void {
-    const flags = this.#takeFlags() | (name.local === "id" && name.uri === NS.xml ? IS_ID : 0);
+    const flags = this.#takeFlags() | (isXmlId(name) ? IS_ID : 0);
     this.#addRow(RowKind.Attribute | flags, this.nameNumber(name));
     this.#append(Section.Values, value);
   }
@@ -139,9 +143,9 @@ export class TreeBuilder implements Receiver {
     if (this.rows + 2 > this.rowCapacity) this.growRows(2 * this.rowCapacity);
     const address = this.table.block.address;
     const row = this.rows++;
-    words[(sectionStart(address, Section.Tags) >> 2) + row] = kindAndFlags | (name << NAME_SHIFT);
-    words[(sectionStart(address, Section.Parents) >> 2) + row] = this.parent;
-    words[(sectionStart(address, Section.Ends) >> 2) + row] = row + 1;
+    words[columnOf(address, Section.Tags) + row] = kindAndFlags | (name << NAME_SHIFT);
+    words[columnOf(address, Section.Parents) + row] = this.parent;
+    words[columnOf(address, Section.Ends) + row] = row + 1;
     this.#setOffsets(address, row);
     if (this.parent === NO_ROW) this.#root = row;
     this.inText = false;
@@ -149,8 +153,8 @@ export class TreeBuilder implements Receiver {
   }
 
   #setOffsets(address: number, row: number): void {
-    words[(sectionStart(address, Section.TextOffsets) >> 2) + row] = sectionLength(address, Section.Text);
-    words[(sectionStart(address, Section.ValueOffsets) >> 2) + row] = sectionLength(address, Section.Values);
+    words[columnOf(address, Section.TextOffsets) + row] = sectionLength(address, Section.Text);
+    words[columnOf(address, Section.ValueOffsets) + row] = sectionLength(address, Section.Values);
   }
 
   #setLengths(address: number): void {

@@ -2,10 +2,29 @@ import { NOT_CHILD, RowKind } from "../../wasm/layout.ts";
 import { spend } from "../values/budget.ts";
 import type { Namespaces } from "../values/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
-import type { TreeNode } from "./node.ts";
+import { TreeNode } from "./node.ts";
 import type { NodeTable } from "./table.ts";
 
-/** Sends a node with its subtree as events. An element at the top declares all the namespaces in its scope. */
+/** A receiver that may take subtrees as the rows that they are, which spares an event and a string for each node. */
+export interface RowReceiver extends Receiver {
+  /**
+   * Takes the next children of the open element, which has their parent's namespaces in scope, and returns `true`; or
+   * else takes none of them. Without `keepsFlags` they lose their types, and only `xml:id` stays an ID.
+   */
+  copyRows?(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean;
+}
+
+/** Fewer rows are quicker to send as events. */
+const FEW_ROWS = 4;
+
+/** Sends the siblings that lie from one row up to another, to a receiver that has their parent's namespaces in scope. */
+export function sendEvents(table: NodeTable, start: number, end: number, receiver: Receiver): void {
+  for (let row = start; row < end; row = table.end(row)) {
+    new TreeWalk(new TreeNode(table, row), declarationsOf(table, row)).send(receiver, Infinity);
+  }
+}
+
+/** Sends a node with its subtree. An element at the top declares all the namespaces in its scope. */
 export function sendNode(node: TreeNode, receiver: Receiver): void {
   new TreeWalk(node).send(receiver, Infinity);
 }
@@ -16,11 +35,14 @@ export class TreeWalk {
   readonly #end: number;
   /** The rows of the documents and elements that have started and not yet ended. */
   readonly #open: number[] = [];
+  #offersRows: boolean;
 
-  /** `declarations` are for an element at the top, if it is not to declare all the namespaces in its scope. */
+  /** With `declarations`, an element at the top declares only those, and nothing is sent as rows. */
   constructor(readonly top: TreeNode, readonly declarations?: Namespaces) {
     this.#row = top.index;
     this.#end = top.table.end(top.index);
+    // The text nodes of a DOM may be empty, or next to each other.
+    this.#offersRows = declarations === undefined && top.table.domNodes === undefined;
   }
 
   /** The row that the event now being sent comes from. */
@@ -29,20 +51,35 @@ export class TreeWalk {
   }
 
   /** Sends up to `count` rows, and returns whether more remain. */
-  send(receiver: Receiver, count: number): boolean {
+  send(receiver: RowReceiver, count: number): boolean {
     const { table } = this.top;
     const open = this.#open;
     const stop = Math.min(this.#end, this.#row + count);
     spend(stop - this.#row);
     while (this.#row < stop) {
-      this.#sendRow(table, this.#row, receiver);
-      this.#row++;
+      if (!this.#offersRows || receiver.copyRows === undefined || !this.#sendSiblings(table, stop, receiver)) {
+        this.#sendRow(table, this.#row, receiver);
+        this.#row++;
+      }
       while (open.length > 0 && table.end(open[open.length - 1]) === this.#row) {
         if (table.kind(open.pop()!) === RowKind.Document) receiver.endDocument();
         else receiver.endElement();
       }
     }
     return stop < this.#end;
+  }
+
+  /** Offers the next children of an element, as many as end by `stop`. Returns whether they were taken. */
+  #sendSiblings(table: NodeTable, stop: number, receiver: RowReceiver): boolean {
+    const start = this.#row;
+    const parent = this.#open.at(-1);
+    if (parent === undefined || table.kind(start) & NOT_CHILD || table.kind(parent) !== RowKind.Element) return false;
+    let end = table.end(parent);
+    if (end > stop) { for (end = start; table.end(end) <= stop;) end = table.end(end); }
+    if (end - start < FEW_ROWS) return false;
+    this.#offersRows = receiver.copyRows!(table, start, end, false);
+    if (this.#offersRows) this.#row = end;
+    return this.#offersRows;
   }
 
   #sendRow(table: NodeTable, row: number, receiver: Receiver): void {

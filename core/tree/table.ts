@@ -32,6 +32,11 @@ export function sectionStart(table: number, section: Section): number {
   return table + words[sectionField(table, section, SECTION_OFFSET)];
 }
 
+/** The index in `words` of a column of the table at `table`. */
+export function columnOf(table: number, column: Section): number {
+  return sectionStart(table, column) >> 2;
+}
+
 export function sectionLength(table: number, section: Section): number {
   return words[sectionField(table, section, SECTION_LENGTH)];
 }
@@ -86,7 +91,7 @@ export class NodeTable {
 
   cell(column: Section, row: number): number {
     const table = this.block.address;
-    return words[(sectionStart(table, column) >> 2) + row];
+    return words[columnOf(table, column) + row];
   }
 
   has(column: Section): boolean {
@@ -122,10 +127,10 @@ export class NodeTable {
 
   stringValue(row: number): string {
     const table = this.block.address;
-    const inText = (words[(sectionStart(table, Section.Tags) >> 2) + row] & KIND_MASK) <= RowKind.Text;
-    const offsets = sectionStart(table, inText ? Section.TextOffsets : Section.ValueOffsets) >> 2;
+    const inText = (words[columnOf(table, Section.Tags) + row] & KIND_MASK) <= RowKind.Text;
+    const offsets = columnOf(table, inText ? Section.TextOffsets : Section.ValueOffsets);
     const start = words[offsets + row];
-    const end = words[offsets + words[(sectionStart(table, Section.Ends) >> 2) + row]];
+    const end = words[offsets + words[columnOf(table, Section.Ends) + row]];
     if (start === end) return "";
     spend((end - start) >> 4);
     const pool = inText ? Section.Text : Section.Values;
@@ -136,14 +141,14 @@ export class NodeTable {
   stringValues(rows: readonly number[], first: number, count: number): string[] {
     const { block } = this;
     const table = block.address;
-    const tags = sectionStart(table, Section.Tags) >> 2;
-    const ends = sectionStart(table, Section.Ends) >> 2;
+    const tags = columnOf(table, Section.Tags);
+    const ends = columnOf(table, Section.Ends);
     const strings = new Array<string>(count);
     for (let i = 0, size = 0; i < count;) {
       // A run of rows whose values are in the same pool.
       const inText = (words[tags + rows[first + i]] & KIND_MASK) <= RowKind.Text;
       const pool = inText ? Section.Text : Section.Values;
-      const offsets = sectionStart(table, inText ? Section.TextOffsets : Section.ValueOffsets) >> 2;
+      const offsets = columnOf(table, inText ? Section.TextOffsets : Section.ValueOffsets);
       const [address, length] = [sectionStart(table, pool), sectionLength(table, pool)];
       for (let row; i < count && (words[tags + (row = rows[first + i])] & KIND_MASK) <= RowKind.Text === inText; i++) {
         const start = words[offsets + row];

@@ -13,6 +13,7 @@ import { Content, type Sink } from "../run/content.ts";
 import { located } from "../run/errors.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import type { TreeBuilder } from "../tree/builder.ts";
+import type { CopyingBuilder } from "../tree/copying_builder.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { ArrayItem } from "../values/array.ts";
 import { xs } from "../values/atomic_types.ts";
@@ -224,7 +225,7 @@ export function collect(evaluation: Evaluation, write: (content: Content) => voi
 class Collector implements Sink {
   readonly items: Item[] = [];
   readonly content: Content = new Content(this);
-  #builder!: TreeBuilder;
+  #builder!: CopyingBuilder;
   #marks!: Marks;
   #depth = 0;
 
@@ -276,7 +277,7 @@ class Collector implements Sink {
     this.#builder.processingInstruction(target, data);
   }
 
-  #enter(): TreeBuilder {
+  #enter(): CopyingBuilder {
     if (this.#depth++ > 0) return this.#builder;
     this.#marks = new Marks();
     return this.#builder = this.evaluation.takeBuilder();

@@ -7,9 +7,10 @@ import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { Content } from "../run/content.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import { TreeBuilder } from "../tree/builder.ts";
+import { CopyingBuilder } from "../tree/copying_builder.ts";
 import { TreeNode } from "../tree/node.ts";
 import { unparsedEntities } from "../tree/parse.ts";
-import { declarationsOf, scopeOf, TreeWalk } from "../tree/send.ts";
+import { declarationsOf, scopeOf, sendEvents, TreeWalk } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
 import { filling } from "../values/budget.ts";
 import type { Item } from "../values/items.ts";
@@ -116,16 +117,8 @@ export function copyChildren(table: NodeTable, start: number, end: number, conte
   // The text nodes of a DOM may be empty, or next to each other.
   if (parent === NO_ROW || table.domNodes !== undefined) return false;
   const sink = content.sinkForChildren(namespacesOf(new TreeNode(table, parent)));
-  if (sink?.copyRows !== undefined) sink.copyRows(table, start, end);
-  else if (sink !== undefined) sendRows(table, start, end, sink);
+  if (sink !== undefined && !sink.copyRows?.(table, start, end, true)) sendEvents(table, start, end, sink);
   return sink !== undefined;
-}
-
-/** Sends the subtrees that lie from one row up to another. */
-export function sendRows(table: NodeTable, start: number, end: number, receiver: Receiver): void {
-  for (let row = start; row < end; row = table.end(row)) {
-    new TreeWalk(new TreeNode(table, row), declarationsOf(table, row)).send(receiver, Infinity);
-  }
 }
 
 /** A deep copy with no parent. */
@@ -138,7 +131,7 @@ export function copyOf(
   const { kind } = node;
   const entities = kind === "document" ? unparsedEntities(node.table) : undefined;
   // Unparsed entities belong to a table, so a document that has some gets its own.
-  const builder = entities?.size ? new TreeBuilder() : evaluation.takeBuilder();
+  const builder = entities?.size ? new CopyingBuilder() : evaluation.takeBuilder();
   if (kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
   else if (kind === "text") builder.text(node.stringValue);
   else if (keepsNamespaces || (kind !== "element" && kind !== "document")) sendKeepingIds(node, builder);

@@ -7,6 +7,7 @@ import type { Evaluation } from "../run/evaluation.ts";
 import { type Sender, sendItem } from "../serialize/mod.ts";
 import type { SerializationParameters } from "../serialize/parameters.ts";
 import type { Serializer } from "../serialize/serializer.ts";
+import { CopyingBuilder } from "../tree/copying_builder.ts";
 import { TreeNode } from "../tree/node.ts";
 import type { NodeTable } from "../tree/table.ts";
 import { checkItems, filling } from "../values/budget.ts";
@@ -15,10 +16,9 @@ import type { Namespaces, QName } from "../values/qname.ts";
 import { sendUnescaped } from "../values/receiver.ts";
 import { isWhitespace } from "../values/whitespace.ts";
 import { collect } from "./build.ts";
-import { sendRows, writeMarked } from "./copies.ts";
+import { writeMarked } from "./copies.ts";
+import { MarkingBuilder } from "./marks.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
-import { sendMarkup, writesPlainMarkup } from "./plain_markup.ts";
-import { MarkingBuilder, ResultBuilder } from "./result_builder.ts";
 import type { Sheet } from "./sheet.ts";
 
 /** The principal result, or a result document. */
@@ -28,14 +28,6 @@ export interface FinalResult {
   /** How a document is to be serialized. */
   readonly send?: Sender;
 }
-
-const sendDocument: Sender = (item, serializer, parameters) => {
-  if (!writesPlainMarkup(parameters)) return serializer.item(item);
-  const { table, index } = item as TreeNode;
-  serializer.startDocument();
-  sendMarkup(table, index + 1, table.end(index), serializer, false);
-  serializer.endDocument();
-};
 
 export function isEmptyResult({ items }: FinalResult): boolean {
   return arrayOf(items).every((item) =>
@@ -64,7 +56,7 @@ export function buildResult(
     const items = collect(evaluation, write);
     return { items, parameters: parametersFor(definition, firstElementOf(items)) };
   }
-  const builder = disablesEscaping ? new MarkingBuilder() : new ResultBuilder();
+  const builder = disablesEscaping ? new MarkingBuilder() : new CopyingBuilder();
   const content = new Content(builder);
   const separator = definition["item-separator"];
   content.isResult = true;
@@ -78,9 +70,9 @@ export function buildResult(
   });
   content.endDocument();
   const items = [builder.finish(baseUri)];
-  const send: Sender = builder instanceof MarkingBuilder
+  const send: Sender | undefined = builder instanceof MarkingBuilder
     ? (_, serializer) => builder.marks.send(items[0], serializer)
-    : sendDocument;
+    : undefined;
   return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
 }
 
@@ -88,8 +80,6 @@ export function buildResult(
 export class LateSerializer implements Serializer {
   #serializer: Serializer | undefined;
   readonly #held: ((serializer: Serializer) => void)[] = [];
-
-  #isPlain = false;
 
   constructor(
     private readonly definition: OutputDefinition,
@@ -111,7 +101,6 @@ export class LateSerializer implements Serializer {
   #opened(first?: QName): Serializer {
     const parameters = parametersFor(this.definition, first);
     const serializer = this.#serializer = this.open(parameters);
-    this.#isPlain = writesPlainMarkup(parameters);
     for (const send of this.#held.splice(0)) send(serializer);
     return serializer;
   }
@@ -150,9 +139,8 @@ export class LateSerializer implements Serializer {
     else (this.#serializer ?? this.#opened()).text(text);
   }
 
-  copyRows(table: NodeTable, start: number, end: number): void {
-    if (this.#isPlain) sendMarkup(table, start, end, this.#serializer!, true);
-    else sendRows(table, start, end, this.#serializer!);
+  copyRows(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean {
+    return this.#serializer!.copyRows?.(table, start, end, keepsFlags) ?? false;
   }
 
   unescapedText(text: string): void {

@@ -2,6 +2,7 @@
  * A tree holds text with `disable-output-escaping` like any other, so where that text lies is noted beside the tree.
  * @module
  */
+import { TreeBuilder } from "../tree/builder.ts";
 import { TreeNode } from "../tree/node.ts";
 import { sendNode } from "../tree/send.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
@@ -64,4 +65,19 @@ export function relayTo(receiver: Receiver): Receiver {
     comment: (text) => receiver.comment(text),
     processingInstruction: (target, data) => receiver.processingInstruction(target, data),
   };
+}
+
+/** For a stylesheet that disables output escaping. */
+export class MarkingBuilder extends TreeBuilder {
+  readonly marks: Marks = new Marks();
+
+  override text(text: string): void {
+    this.marks.add(text, false);
+    super.text(text);
+  }
+
+  unescapedText(text: string): void {
+    this.marks.add(text, true);
+    super.text(text);
+  }
 }

@@ -1,5 +1,4 @@
-import type { Section } from "../../wasm/layout.ts";
-import { type NodeTable, sectionStart } from "../tree/table.ts";
+import type { NodeTable } from "../tree/table.ts";
 
 /**
  * What has been learnt about the rows or names of each table. Unlike a table's own derived data it outlasts the table's
@@ -19,9 +18,4 @@ export class PerTable<Data> {
     this.#lastId = table.id;
     return this.#last = data;
   }
-}
-
-/** The index in the kernel's `words` of a column of the table at an address. */
-export function columnOf(address: number, column: Section): number {
-  return sectionStart(address, column) >> 2;
 }

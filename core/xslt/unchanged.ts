@@ -7,13 +7,13 @@ import { NAME_RECORD_SIZE, NAME_SHIFT, NO_ROW, NOT_CHILD, Section } from "../../
 import type { Content } from "../run/content.ts";
 import { words as memory } from "../tree/kernel.ts";
 import { type NodeVector, TreeNode } from "../tree/node.ts";
-import { type NodeTable, sectionLength } from "../tree/table.ts";
+import { columnOf, type NodeTable, sectionLength } from "../tree/table.ts";
 import { spend } from "../values/budget.ts";
 import { copyChildren } from "./copies.ts";
 import { isElement, StyleElement } from "./element.ts";
 import { modeKey } from "./instructions/invocations.ts";
 import type { Mode } from "./modes.ts";
-import { columnOf, PerTable } from "./per_table.ts";
+import { PerTable } from "./per_table.ts";
 import type { Template } from "./template.ts";
 
 /** An identity template applies templates to attributes and children together, or apart, or copies the attributes. */

@@ -6,7 +6,7 @@
 import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NOT_CHILD, RowKind, Section } from "../../../wasm/layout.ts";
 import type { Insertion, Primitive } from "../../expr/pending_updates.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
-import { TreeBuilder } from "../../tree/builder.ts";
+import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { declarationsOf, scopeOf } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
@@ -22,7 +22,7 @@ const NO_CHANGE: Change = {};
 export function applyUpdates(primitives: readonly Primitive[]): TreeNode[] {
   const changes = new Changes(primitives);
   const make = (node: TreeNode, uri: string | undefined, isStored: boolean): TreeNode => {
-    const builder = new TreeBuilder();
+    const builder = new CopyingBuilder();
     const needsDocument = isStored && node.kind !== "document";
     if (needsDocument) builder.startDocument();
     new Copier(node, builder, changes).copy();
@@ -37,7 +37,7 @@ export function applyUpdates(primitives: readonly Primitive[]): TreeNode[] {
 }
 
 /** A copy with no parent. With `changes`, it is the node as they leave it. */
-export function copyNode(node: TreeNode, builder: TreeBuilder, context: StaticContext, changes?: Changes): TreeNode {
+export function copyNode(node: TreeNode, builder: CopyingBuilder, context: StaticContext, changes?: Changes): TreeNode {
   if (node.kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
   else if (changes !== undefined || context.preserveNamespaces) new Copier(node, builder, changes).copy();
   else if (node.kind === "element") Content.within(builder, context, NO_NAMESPACES).item(node);
@@ -71,8 +71,10 @@ class Copier {
   readonly #table: NodeTable;
   readonly #changes: ReadonlyMap<number, Change> | undefined;
   readonly #open: Open[] = [];
+  /** No row from the one being copied up to this has a change. */
+  #unchangedEnd = 0;
 
-  constructor(readonly top: TreeNode, readonly builder: TreeBuilder, changes?: Changes) {
+  constructor(readonly top: TreeNode, readonly builder: CopyingBuilder, changes?: Changes) {
     this.#table = top.table;
     this.#changes = changes?.within(top.table);
   }
@@ -83,6 +85,12 @@ class Copier {
     for (let row = this.#copyNode(index, this.#changeAt(index)); open.length > 0;) {
       if (row === open[open.length - 1].end) {
         this.#close();
+        continue;
+      }
+      const unchanged = this.#unchangedSiblings(row);
+      if (unchanged > row) {
+        this.builder.copyRows(table, row, unchanged, true);
+        row = unchanged;
         continue;
       }
       const change = this.#changeAt(row);
@@ -97,6 +105,18 @@ class Copier {
       }
       this.#insert(change["insert after"]);
     }
+  }
+
+  /** The end of the subtrees from `start` on whose rows can be copied as they are. */
+  #unchangedSiblings(start: number): number {
+    const [table, parent] = [this.#table, this.#open[this.#open.length - 1]];
+    if (parent.withheld.length > 0 || table.domNodes !== undefined) return start;
+    let limit = Math.max(this.#unchangedEnd, start);
+    while (limit < parent.end && !this.#changes?.has(limit)) limit++;
+    this.#unchangedEnd = limit;
+    let end = start;
+    while (end < parent.end && table.end(end) <= limit) end = table.end(end);
+    return end;
   }
 
   #changeAt(row: number): Change {

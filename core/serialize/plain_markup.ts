@@ -4,35 +4,26 @@
  * @module
  */
 import { KIND_MASK, NAME_SHIFT, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
-import { SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "../serialize/characters.ts";
-import type { SerializationParameters } from "../serialize/parameters.ts";
 import { bytes, words } from "../tree/kernel.ts";
 import { TreeNode } from "../tree/node.ts";
 import { declarationsOf, sendNode } from "../tree/send.ts";
-import { type NodeTable, sectionStart } from "../tree/table.ts";
+import { columnOf, type NodeTable, sectionStart } from "../tree/table.ts";
 import { spend } from "../values/budget.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
-import { columnOf } from "./per_table.ts";
-
-export function writesPlainMarkup(parameters: SerializationParameters): boolean {
-  const { method, indent, encoding = "UTF-8", "normalization-form": form = "none" } = parameters;
-  return method === "xml" && !indent && /^utf-(8|16)$/i.test(encoding) && form === "none" &&
-    !parameters["cdata-section-elements"]?.length && parameters["use-character-maps"] === undefined;
-}
+import { SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
 
 const [IN_TEXT, IN_ATTRIBUTE] = [1, 2];
 /** The first bytes of the characters beyond ASCII that may need escapes: C1 controls, U+2028, U+FFFE and U+FFFF. */
 const SUSPECT_LEADS = [0xc2, 0xe2, 0xef];
 
-/** By byte: where it is left to the serializer. */
-const SPECIAL = Uint8Array.from({ length: 256 }, (_, byte) => {
+/** By byte: where it is left to the serializer. It is filled on first use. */
+const SPECIAL = new Uint8Array(256);
+
+function specialAt(_: number, byte: number): number {
   if (byte >= 0x80) return SUSPECT_LEADS.includes(byte) ? IN_TEXT | IN_ATTRIBUTE : 0;
   const character = String.fromCharCode(byte);
   return (SPECIAL_IN_TEXT.test(character) ? IN_TEXT : 0) | (SPECIAL_IN_ATTRIBUTE.test(character) ? IN_ATTRIBUTE : 0);
-});
-
-/** The same by two bytes, once {@link sendMarkup} has been called. */
-const SPECIAL_PAIRS = new Uint8Array(2 ** 16);
+}
 
 const [LESS, GREATER, SLASH, SPACE, EQUALS, QUOTE] = Array.from('<>/ ="', (character) => character.charCodeAt(0));
 /** A node's markup may take up to half of it. */
@@ -58,35 +49,32 @@ function putValue(pool: DataView, start: number, end: number, place: number, fro
   for (; i + 4 <= end; i += 4, at += 4) {
     const four = pool.getInt32(i, true);
     bufferView.setInt32(at, four, true);
-    special |= SPECIAL_PAIRS[four & 0xffff] | SPECIAL_PAIRS[four >>> 16];
+    special |= SPECIAL[four & 0xff] | SPECIAL[(four >> 8) & 0xff] | SPECIAL[(four >> 16) & 0xff] | SPECIAL[four >>> 24];
   }
   for (; i < end; i++) special |= SPECIAL[buffer[at++] = pool.getUint8(i)];
   return special & place ? FAILED : at;
 }
 
-/** Sends the subtrees that lie from one row up to another. Unless they are `inside` an element, their tops are not plain. */
-export function sendMarkup(table: NodeTable, start: number, end: number, serializer: Receiver, inside: boolean): void {
-  if (SPECIAL_PAIRS[0] === 0) {
-    SPECIAL_PAIRS.forEach((_, pair) => SPECIAL_PAIRS[pair] = SPECIAL[pair & 0xff] | SPECIAL[pair >> 8]);
-  }
+/** Sends the siblings that lie from one row up to another, as children of an element that the serializer has open. */
+export function sendMarkup(table: NodeTable, start: number, end: number, serializer: Receiver): void {
+  if (SPECIAL[0] === 0) SPECIAL.set(SPECIAL.map(specialAt));
   const writer = new MarkupWriter(table, serializer);
   /** The rows of the elements that are open. One that the serializer has is negated, less one. */
   const open: number[] = [];
   spend(end - start);
   for (let row = start; row < end;) {
-    const isPlain = inside || open.length > 0;
     const after = writer.end(row);
     const kind = writer.kind(row);
     if (kind === RowKind.Element) {
       let child = row + 1;
       while (child < after && writer.kind(child) & NOT_CHILD) child++;
-      if (!isPlain || !writer.startTag(row, child, child === after)) {
+      if (!writer.startTag(row, child, child === after)) {
         writer.sendStartTag(row, child);
         open.push(~row);
       } else if (child < after) open.push(row);
       row = child;
     } else {
-      if (kind !== RowKind.Text || !isPlain || !writer.text(row)) writer.sendLeaf(row);
+      if (kind !== RowKind.Text || !writer.text(row)) writer.sendLeaf(row);
       row++;
     }
     while (open.length > 0) {

@@ -1,31 +1,24 @@
-/**
- * The builders of final results.
- * @module
- */
-import { FLAGS_MASK, KIND_MASK, NAME_SHIFT, RowKind, Section, SECTION_CAPACITY } from "../../wasm/layout.ts";
-import type { Sink } from "../run/content.ts";
-import { ROW_SIZE, TreeBuilder } from "../tree/builder.ts";
-import { bytes, words } from "../tree/kernel.ts";
-import { type NodeTable, sectionField, sectionLength, sectionStart } from "../tree/table.ts";
+import { FLAGS_MASK, IS_ID, KIND_MASK, NAME_SHIFT, RowKind, Section, SECTION_CAPACITY } from "../../wasm/layout.ts";
 import { checkBytes, spend } from "../values/budget.ts";
-import { sendRows } from "./copies.ts";
-import { Marks } from "./marks.ts";
-import { columnOf } from "./per_table.ts";
+import { isXmlId, ROW_SIZE, TreeBuilder } from "./builder.ts";
+import { bytes, words } from "./kernel.ts";
+import { type RowReceiver, sendEvents } from "./send.ts";
+import { columnOf, type NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
 
 const POOLS = [[Section.Text, Section.TextOffsets], [Section.Values, Section.ValueOffsets]] as const;
 /** A table that is being filled from another grows this many times over, if the other has that much left. */
-const GROWTH = 16;
+const GROWTH = 8;
 
-/** Takes subtrees from another table by copying their rows. */
-export class ResultBuilder extends TreeBuilder implements Sink {
-  /** The table that rows were last copied from, and by the numbers of its names, those that they have here. */
+/** Takes subtrees by copying their rows, from another table or from the finished trees of its own. */
+export class CopyingBuilder extends TreeBuilder implements RowReceiver {
+  /** The table that rows were last copied from, and by the number of each name, the bits that it gives a tag here. */
   #source: NodeTable | undefined;
   #names: number[] = [];
 
-  copyRows(source: NodeTable, first: number, end: number): void {
+  copyRows(source: NodeTable, first: number, end: number, keepsFlags: boolean): boolean {
     let start = first;
     if (this.inText && source.kind(start) === RowKind.Text) this.text(source.stringValue(start++));
-    if (start === end) return;
+    if (start === end) return true;
     const textSize = spanOf(source.block.address, Section.TextOffsets, start, end);
     const valueSize = spanOf(source.block.address, Section.ValueOffsets, start, end);
     spend(end - start + ((textSize + valueSize) >> 4));
@@ -40,7 +33,10 @@ export class ResultBuilder extends TreeBuilder implements Sink {
     const from = source.block.address;
     const to = this.table.block.address;
     // Where the kernel's memory is short, one table may have pushed the other out.
-    if (!source.block.isResident) return sendRows(source, start, end, this);
+    if (!source.block.isResident) {
+      sendEvents(source, start, end, this);
+      return true;
+    }
     const shift = this.rows - start;
     const textShift = this.#copyPool(from, Section.Text, Section.TextOffsets, start, textSize);
     const valueShift = this.#copyPool(from, Section.Values, Section.ValueOffsets, start, valueSize);
@@ -50,10 +46,12 @@ export class ResultBuilder extends TreeBuilder implements Sink {
     const texts = columnOf(from, Section.TextOffsets), ownTexts = columnOf(to, Section.TextOffsets) + shift;
     const values = columnOf(from, Section.ValueOffsets), ownValues = columnOf(to, Section.ValueOffsets) + shift;
     const cells = words, names = this.#names, top = this.parent;
+    const kept = keepsFlags ? KIND_MASK | FLAGS_MASK : KIND_MASK;
     for (let row = start; row < end; row++) {
       const tag = cells[tags + row];
       const parent = cells[parents + row];
-      cells[ownTags + row] = (tag & (KIND_MASK | FLAGS_MASK)) | (names[tag >>> NAME_SHIFT] << NAME_SHIFT);
+      const name = names[tag >>> NAME_SHIFT];
+      cells[ownTags + row] = (tag & (kept | (name & IS_ID))) | (name & ~IS_ID);
       cells[ownParents + row] = parent < start ? top : parent + shift;
       cells[ownEnds + row] = cells[ends + row] + shift;
       cells[ownTexts + row] = cells[texts + row] + textShift;
@@ -62,6 +60,7 @@ export class ResultBuilder extends TreeBuilder implements Sink {
     this.rows += end - start;
     this.size += ROW_SIZE * (end - start) + textSize + valueSize;
     this.inText = (cells[tags + end - 1] & KIND_MASK) === RowKind.Text && cells[parents + end - 1] < start;
+    return true;
   }
 
   #learnNames(source: NodeTable, start: number, end: number): void {
@@ -71,7 +70,8 @@ export class ResultBuilder extends TreeBuilder implements Sink {
     for (let row = start; row < end; row++) {
       const number = words[tags + row] >>> NAME_SHIFT;
       if (names[number] !== undefined) continue;
-      names[number] = this.nameNumber(source.name(row));
+      const name = source.name(row);
+      names[number] = (this.nameNumber(name) << NAME_SHIFT) | (isXmlId(name) ? IS_ID : 0);
       tags = columnOf(source.block.address, Section.Tags);
     }
   }
@@ -109,19 +109,4 @@ function capacityFor(used: number, needed: number, left: number): number {
 function spanOf(table: number, offsets: Section, start: number, end: number): number {
   const column = columnOf(table, offsets);
   return words[column + end] - words[column + start];
-}
-
-/** For a stylesheet that disables output escaping. */
-export class MarkingBuilder extends TreeBuilder {
-  readonly marks: Marks = new Marks();
-
-  override text(text: string): void {
-    this.marks.add(text, false);
-    super.text(text);
-  }
-
-  unescapedText(text: string): void {
-    this.marks.add(text, true);
-    super.text(text);
-  }
 }
