@@ -69,9 +69,9 @@ Deno.test("the defaults are those of the manual", () => {
     depth: [3000, (n) => `${recursion}(${n})`],
     items: [5_000_000, (n) => `1 to ${n}`],
     bytes: [
-      50_000_000,
+      32_000_000,
       (n) =>
-        `let $s := string-join((1 to 1000) ! 'x') return string-join(((1 to 50000) ! $s, (50000001 to ${n}) ! 'x'))`,
+        `let $s := string-join((1 to 1000) ! 'x') return string-join(((1 to 32000) ! $s, (32000001 to ${n}) ! 'x'))`,
     ],
   };
   for (const [limit, [value, source]] of Object.entries(sources)) {

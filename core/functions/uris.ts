@@ -11,9 +11,9 @@ const BASE = /^[a-z][a-z\d+.-]*:(?=[^#]*$)[^?]*\//i;
 /** Functions that manipulate URIs (F&O 3.1, section 6). */
 export const uriFunctions: readonly Builtin[] = [
   defineContextual("fn:resolve-uri($relative as xs:string?, $base as xs:string := ()) as xs:anyURI?", resolve),
-  define("fn:encode-for-uri($uri-part as xs:string?) as xs:string", escaping(/[^\w.~-]/gu)),
-  define("fn:iri-to-uri($iri as xs:string?) as xs:string", escaping(/[^!-~]|[<>"{}|\\^`]/gu)),
-  define("fn:escape-html-uri($uri as xs:string?) as xs:string", escaping(/[^ -~]/gu)),
+  define("fn:encode-for-uri($uri-part as xs:string?) as xs:string", escaping(/[^\w.~-]{1,999}/gu)),
+  define("fn:iri-to-uri($iri as xs:string?) as xs:string", escaping(/[^!-~]{1,999}|[<>"{}|\\^`]/gu)),
+  define("fn:escape-html-uri($uri as xs:string?) as xs:string", escaping(/[^ -~]{1,999}/gu)),
 ];
 
 function resolve(call: Call, relative?: string, base = call.staticContext.baseUri): string | undefined {
@@ -31,7 +31,7 @@ function resolve(call: Call, relative?: string, base = call.staticContext.baseUr
   return resolveUri(relative, base) ?? fail("FORG0009", `Cannot resolve ${quote(relative)} against ${quote(base)}`);
 }
 
-/** A function that writes each of the `reserved` characters as the percent escapes of its UTF-8 bytes. */
+/** A function that writes each run of `reserved` characters as the percent escapes of its UTF-8 bytes. */
 function escaping(reserved: RegExp): (text?: string) => string {
   return (text = "") => {
     spend(text.length >> 4);
@@ -39,9 +39,8 @@ function escaping(reserved: RegExp): (text?: string) => string {
   };
 }
 
-function percentEscape(character: string): string {
-  const codePoint = character.codePointAt(0)!;
-  if (codePoint < 0x80) return `%${codePoint.toString(16).toUpperCase().padStart(2, "0")}`;
-  // Half a surrogate pair, which only the host can supply, has no UTF-8.
-  return encodeURIComponent(codePoint >= 0xD800 && codePoint <= 0xDFFF ? "\uFFFD" : character);
+/** Half a surrogate pair, which only the host can supply, has no UTF-8. */
+function percentEscape(run: string): string {
+  return encodeURIComponent(run.toWellFormed())
+    .replace(/[!'()*]/g, (spared) => `%${spared.charCodeAt(0).toString(16).toUpperCase()}`);
 }

@@ -18,7 +18,7 @@ export interface Limits {
   readonly depth?: number;
   /** Length of a sequence, array or map that is held in memory or is the result. Default: 5,000,000. */
   readonly items?: number;
-  /** Size of one string, integer or tree. Default: 50,000,000. */
+  /** Size of one string, integer or tree. Default: 32,000,000. */
   readonly bytes?: number;
   /** Estimated size of all the values that are held at one time. Default: 500,000,000. */
   readonly memory?: number;
@@ -28,7 +28,7 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   steps: Infinity,
   depth: 3000,
   items: 5_000_000,
-  bytes: 50_000_000,
+  bytes: 32_000_000,
   memory: 500_000_000,
 };
 
