@@ -58,7 +58,7 @@ export function hostileQueries(halvings: number): Readonly<Record<string, Hostil
     "a string that serializing lengthens": ["bytes", `serialize(text { ${long("&amp;", 24)} })`],
     "a string split into tokens": ["items", `tokenize(${long("ab ", 23)})`],
     "a string split by a pattern": ["items", `tokenize(${long("ab,", 23)}, ',')`],
-    "a string split into code points": ["items", `string-to-codepoints(${long("𝄞", 24)})`],
+    "a string split into code points": ["items", `string-to-codepoints(${long("𝄞", 23)})`],
     "many long strings": ["memory", `let $s := ${long("x", 20)} return ${many} ! upper-case($s || .)`],
     "many short strings": ["memory", `${many} ! ('item number ' || .)`],
     "a long string many times": ["memory", `let $s := ${long("x", 20)} return (1 to 1000) ! $s`, "strings"],

@@ -152,3 +152,13 @@ Deno.test("patterns that begin with a key or a variable, and key() under a node,
   );
   assert.equal(of(`<xsl:template match="b">{count(key('k', '1', .))}</xsl:template>`), "101".repeat(3000));
 });
+
+Deno.test("endless recursion through fn:transform meets the limit on depth", () => {
+  const xsl = `<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+    <xsl:template match="/">
+      <n><xsl:sequence select="transform(map { 'stylesheet-node': ., 'source-node': . })?output"/></n>
+    </xsl:template>
+  </xsl:stylesheet>`;
+  const transform = () => compileStylesheet(xsl, null).transform(parseXml(xsl), { limits: { depth: 400 } });
+  assert.throws(transform, { code: "XPDY0130", message: /"depth"/ });
+});

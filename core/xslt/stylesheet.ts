@@ -161,18 +161,21 @@ export class Stylesheet {
   }
 
   /** Applies templates to the source, or calls the initial template. Any error is thrown by this call. */
-  transform(source?: Input, options: TransformOptions = {}): TransformResult {
+  transform(source?: Input, options?: TransformOptions): TransformResult {
+    options ??= {};
     return this.#complete(this.#begin(options, true), source, options);
   }
 
   /** Like {@link transform}, where `resolve` or a host function returns promises. Each of their calls is made once. */
-  async transformAsync(source?: Input, options: TransformOptions = {}): Promise<TransformResult> {
+  async transformAsync(source?: Input, options?: TransformOptions): Promise<TransformResult> {
+    options ??= {};
     const transformation = this.#begin(options, true);
     return await awaitingHost(transformation.budget, () => this.#complete(transformation, source, options));
   }
 
   /** The serialized principal result, for a `Response`. It is computed as it is read; a failure errors the stream. */
-  stream(source?: Input, options: TransformOptions = {}): ReadableStream<Uint8Array> {
+  stream(source?: Input, options?: TransformOptions): ReadableStream<Uint8Array> {
+    options ??= {};
     const transformation = this.#begin(options, false);
     const step: Step = (work) => this.#step(transformation, work);
     return transformation.stream(
@@ -183,7 +186,8 @@ export class Stylesheet {
   }
 
   /** Calls a public function. `name` is `Q{uri}local`, or has a prefix that the outermost element declares. */
-  call(name: string, args: readonly Input[] = [], options: TransformOptions = {}): Sequence {
+  call(name: string, args: readonly Input[] = [], options?: TransformOptions): Sequence {
+    options ??= {};
     if (!Array.isArray(args)) misuse("The arguments of call()", "an array", args);
     const transformation = this.#begin(options, false);
     return this.#step(transformation, () => {
@@ -265,7 +269,8 @@ export class Stylesheet {
  * console.assert(sheet.transform(shop).serialize() === "<total>16</total>");
  * ```
  */
-export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options: StylesheetOptions = {}): Stylesheet {
+export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: StylesheetOptions): Stylesheet {
+  options ??= {};
   if (typeof xsl !== "string" && !(xsl instanceof Uint8Array) && !(xsl instanceof XmlNode)) {
     misuse("A stylesheet", "a string, a Uint8Array or an XmlNode", xsl);
   }

@@ -17,7 +17,7 @@ import type { ArrayItem } from "../values/array.ts";
 import { type Atomic, payloadOf } from "../values/atomic.ts";
 import { xs } from "../values/atomic_types.ts";
 import { atomize } from "../values/atomize.ts";
-import { spend } from "../values/budget.ts";
+import { once, spend } from "../values/budget.ts";
 import { convertValue } from "../values/conversion.ts";
 import type { DateTime } from "../values/date_time.ts";
 import { fail, quote } from "../values/error.ts";
@@ -179,7 +179,8 @@ function transform(call: Call, options: Options): MapItem {
     : rest;
   const postProcess = options.item<FunctionItem>("post-process", ANY_FUNCTION);
   const outputUri = options.string("base-output-uri");
-  const sheet = compileFrom(call, options);
+  // A replay must meet the same expressions.
+  const sheet = once(compileFrom, () => compileFrom(call, options));
   const results = new Map<string, FinalResult>();
   const listener: Listener = {
     message: (message) => options.boolean("enable-messages") !== false && caller.trace([message], "xsl:message"),
