@@ -21,8 +21,10 @@ interface Chain {
   readonly translator: Translator;
 }
 
+let planner: Planner | undefined;
+
 export function plan(expr: Expr): Expr {
-  return new Planner(true).plan(expr);
+  return (planner ??= new Planner(true)).plan(expr);
 }
 
 class Planner {

@@ -113,6 +113,7 @@ function analyze(expr: Expr): Properties {
     held |= inner.holds;
     if (usage & FOCUS && inner.holds & HOLDS_ROOT) held |= HOLDS_INNER_ROOT | HOLDS_INVARIANT;
     if (usage & LOOP && (inner.holds & HOLDS_FIXED || !(usage & FOCUS))) held |= HOLDS_INVARIANT;
+    if (inner.variables.length === 0) return;
     const free = without(inner.variables, bound);
     if (variables.length === 0) variables = free;
     else for (const variable of free) (merged ??= new Set(variables)).add(variable);
@@ -128,7 +129,7 @@ function analyze(expr: Expr): Properties {
 }
 
 function without(variables: readonly Variable[], bound: readonly Variable[]): readonly Variable[] {
-  if (variables.length === 0 || bound.length === 0) return variables;
+  if (bound.length === 0) return variables;
   const excluded = new Set(bound);
   return variables.filter((variable) => !excluded.has(variable));
 }

@@ -121,13 +121,18 @@ export function unaryPlus(atomic: Atomic): Atomic {
 /** By rank. */
 const NUMERIC_TYPES: readonly AtomicType[] = [xs.integer, xs.decimal, xs.float, xs.double];
 
+const resultTypes = new Map<string, AtomicType | undefined>();
+
 /** A type that covers every result for operands of these static types, or `undefined` if no such pair is valid. */
 export function arithmeticType(operator: ArithmeticOperator, a: AtomicType, b: AtomicType): AtomicType | undefined {
+  const key = a.name + operator + b.name;
+  if (!resultTypes.has(key)) resultTypes.set(key, findResultType(operator, a, b));
+  return resultTypes.get(key);
+}
+
+function findResultType(operator: ArithmeticOperator, a: AtomicType, b: AtomicType): AtomicType | undefined {
   if (a === xs.error || b === xs.error) return xs.error;
   const least = operator === "div" ? DECIMAL : INTEGER;
-  if (operator !== "idiv" && [a, b].every((type) => type === xs.integer || type === xs.double)) {
-    return a === b && a === xs.integer ? NUMERIC_TYPES[least] : xs.double;
-  }
   const results: AtomicType[] = [];
   for (const left of possibleRanks(a)) {
     for (const right of possibleRanks(b)) {
