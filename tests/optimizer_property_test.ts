@@ -28,6 +28,7 @@ const { query } = fc.letrec((tie) => {
     text`where ${boolean}`,
     text`${clause} where ${boolean}`,
     text`where $n/@x = ${fc.oneof(string, integer)}`,
+    text`for $m ${pick("", "at $p", "allowing empty")} in ${nodes} where $n/@x = ${fc.oneof(string, integer)}`,
     text`order by ${fc.oneof(integer, string)} ${pick("", "descending")}`,
   );
   const flwor = (body) => text`(${clause} ${tail} return ${body})`;
@@ -82,6 +83,8 @@ const { query } = fc.letrec((tie) => {
       text`${nodes}/*[${pick("local-name() = 'a'", "name() eq 'p:a'", "some $b in $ns satisfies $b/@x = @y")}]`,
       text`(for $a in ${nodes} let $k := $a/@x where $k = ${string} return $k/..)`,
       text`local:find(${nodes}, ${string})`,
+      text`filter(${nodes}, function($n) { boolean(${boolean}) })`,
+      text`for-each(${nodes}, function($n as node()) as node()* { ${nodes} })`,
       text`(${nodes} ${pick("|", "except", ",")} ${nodes})`,
       flwor(nodes),
       some(nodes),
@@ -138,6 +141,8 @@ Deno.test("rewrites change no result, and add no error", async () => {
       "hoisting",
       "index lookup",
       "where into predicate",
+      "where before for",
+      "function into loop",
       "inline function",
       "top k",
       "fixed root",

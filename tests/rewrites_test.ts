@@ -29,6 +29,13 @@ const REWRITES = [
     /item\[attribute::id/,
     "y y",
   ],
+  [
+    "where before for",
+    "for $s in //sale, $i in //item, $t in $i/tag where $s/@item = $i/@id return $t",
+    /indexed/,
+    "y x y y",
+  ],
+  ["function into loop", "filter(//item, function($i) { $i/@price > 4 })/@id", /item\[attribute::price > 4\]/, "b c"],
   ["quantifier into predicate", "every $i in //item satisfies $i/@price > 2", /^fn:empty/, "true"],
   ["identity loop", "for $i in //tag return $i", /^kernel/, "x y"],
   ["descendant scan", "//tag", /^kernel root\(\)\/descendant::tag/, "x y"],
@@ -105,4 +112,9 @@ Deno.test("a predicate that may be a number is never taken for a condition", () 
   const pick = compile("/shop/item[$which]/@id", { variableTypes: { which: "item()" } });
   assert.equal(pick.string(shop, { variables: { which: 2 } }), "b");
   assert.equal(pick.string(shop, { variables: { which: "2" } }), "a b c");
+});
+
+Deno.test("a where that moves before an empty loop raises no error", () => {
+  const query = "count(for $i in //item, $n in $i/none where xs:integer($i/@id) = 1 return $n)";
+  assert.equal(xquery(query).evaluate(shop).number(), 0);
 });

@@ -121,3 +121,14 @@ Deno.test("folds and head/tail recursion take linear work", () =>
       sum(rows.map(({ n }) => n)),
     ],
   ]));
+
+Deno.test("a join stays linear with further loops before its where, or as a function", () =>
+  assertLinear([
+    ["count(for $a in /r/i, $b in /r/h, $v in $b/v where $a/@ref = $b/@id and $v >= 0 return $v)", joined.length],
+    ["count(for $a in /r/i, $b in /r/h, $z in /r/z where $a/@ref = $b/@id return $z)", joined.length],
+    [
+      "count(for $a in /r/i, $b in /r/h, $c in /r/* where $a/@ref = $b/@id and $c/@id = $b/@ref return $c)",
+      joined.length,
+    ],
+    ["count(for $a in /r/i return filter(/r/h, function($b) { $b/@id = $a/@ref }))", joined.length],
+  ]));
