@@ -49,3 +49,16 @@ Deno.test("of a constructor's copied attributes, only xml:id is still an ID", ()
   const query = "declare construction strip; (., document { /r }) ! (count(id('k')), count(id('x')))";
   assert.deepEqual(evaluate(query, document, XQUERY).toArray(), [1, 1, 0, 1]);
 });
+
+Deno.test("the kernel writes each character, and names and values of any length, as the serializer does", () => {
+  const codes = [9, 10, 13, ...Array.from({ length: 0x2100 }, (_, i) => 0x20 + i), 0xfeff, 0xfffd, 0x1d11e];
+  const long = [15, 16, 17, 10_000, 11_000, 70_000].map((length) => ["n".repeat(length), "&quot;".repeat(length)]);
+  const nodes = [...codes.map((code) => ["a", `x&#${code};`]), ...long]
+    .map(([name, text]) => `<p:${name} ${name}="${text}"><b>${text}</b></p:${name}>`);
+  const document = evaluate(".", parseXml(`<r xmlns:p="urn:p">${nodes.join("")}</r>`));
+  assert.equal(document.serialize(), document.serialize(BY_EVENTS));
+  for (const text of ["\0", "\x1f", "\ufffe", "\uffff"]) {
+    const forbidden = evaluate("<a><b/><b/><b/>{ $text }</a>", null, { ...XQUERY, variables: { text } });
+    assert.throws(() => forbidden.serialize(), { code: "SERE0006" });
+  }
+});

@@ -18,6 +18,17 @@ interface Kernel {
   checksum(start: number, length: number): number;
   isSound(table: number, size: number): boolean;
   countCodeUnits(start: number, length: number): number;
+  writeMarkup(
+    table: number,
+    start: number,
+    end: number,
+    parent: number,
+    outer: number,
+    to: number,
+    size: number,
+  ): number;
+  markupRow(): number;
+  markupOpen(): number;
   reserveNodes(count: number): number;
   link(program: number, table: number, isRepeat: boolean): void;
   newNameIndex(table: number): number;
