@@ -152,28 +152,30 @@ function keyOfNode(namespaceContext: XmlNode): string {
 /** Everything in the options that {@link environmentOf} reads. Options may be changed between calls, so it takes their contents. */
 export function keyOf(options: CompileOptions | undefined, untyped: readonly string[]): ContextKey {
   if (!options) return NO_KEY;
-  const key: unknown[] = untyped.slice();
   const { namespaces, namespaceContext, variableTypes, functions, decimalFormats, collations, limits } = options;
-  // A number says which option follows. No name or value is one, but for the limits, which come last.
-  const add = (option: number, value: unknown): void => void (value !== undefined && key.push(option, value));
-  const addAll = (option: number, record: Readonly<Record<string, unknown>> | undefined): void => {
-    for (const name in record) key.push(option, name, record[name]);
-  };
-  add(0, options.language);
-  add(1, options.as);
-  add(2, options.baseUri?.toString());
-  add(3, options.defaultCollation);
-  add(4, options.resolveModule);
-  add(5, options.xpath1);
-  add(6, options.dynamicEvaluation);
-  add(7, options.optimize);
-  addAll(8, namespaces);
-  addAll(9, variableTypes);
-  addAll(10, collations);
-  if (decimalFormats !== undefined) add(11, JSON.stringify(decimalFormats));
-  if (functions !== undefined) key.push(12, ...[functions].flat());
-  if (namespaceContext !== undefined) add(13, keyOfNode(namespaceContext));
-  add(14, limits?.length);
-  add(15, limits?.nesting);
+  const key: unknown[] = [
+    options.language,
+    options.as,
+    options.baseUri?.toString(),
+    options.defaultCollation,
+    options.resolveModule,
+    options.xpath1,
+    options.dynamicEvaluation,
+    options.optimize,
+    decimalFormats && JSON.stringify(decimalFormats),
+    namespaceContext === undefined ? undefined : keyOfNode(namespaceContext),
+    limits?.length,
+    limits?.nesting,
+  ];
+  for (let i = 0; i < untyped.length; i++) key.push(untyped[i]);
+  // A number says which option follows, since no name is one.
+  if (namespaces !== undefined) addEntries(key, 0, namespaces);
+  if (variableTypes !== undefined) addEntries(key, 1, variableTypes);
+  if (collations !== undefined) addEntries(key, 2, collations);
+  if (functions !== undefined) key.push(3, ...Array.isArray(functions) ? functions : [undefined]);
   return key;
+}
+
+function addEntries(key: unknown[], option: number, record: Readonly<Record<string, unknown>>): void {
+  for (const name in record) key.push(option, name, record[name]);
 }
