@@ -1,9 +1,11 @@
 /** The same query on a document and on one ten times as large. Linear work takes ten times as long, quadratic a hundred. */
 import assert from "node:assert/strict";
+import { Budget, within } from "../core/values/budget.ts";
 import { compile, parseXml, type XmlNode } from "../mod.ts";
 import { isWanted } from "./compare.ts";
 import type { Query } from "./engines.ts";
 import { generateShop } from "./generated.ts";
+import { note } from "./targets.ts";
 import { type Source, workloadRows, xmarkRows } from "./workload.ts";
 
 /** In the workload's documents, the elements that hold the records. */
@@ -32,11 +34,22 @@ function wide(siblings: number): XmlNode {
   return parseXml(`<r>${Array.from({ length: siblings }, row).join("")}<z/></r>`);
 }
 
+/** The work that the limit `steps` would count. Unlike time, it does not depend on the processor's caches. */
+function stepsOf(work: () => unknown): number {
+  const budget = new Budget({ steps: Number.MAX_SAFE_INTEGER });
+  budget.isInHost = true;
+  within(budget, work);
+  return budget.spent;
+}
+
 function register(label: string, query: Query, documents: XmlNode[], check: (answers: string[][]) => void): void {
   const compiled = compile(query.expression, query);
   const run = (document: XmlNode): string[] =>
     query.language ? [compiled.evaluate(document).serialize()] : compiled.evaluate(document).strings();
-  check(documents.map(run));
+  const answers: string[][] = [];
+  const [small, large] = documents.map((document) => stepsOf(() => answers.push(run(document))));
+  check(answers);
+  note(`${label}: ${(large / small).toFixed(1)} times the steps`);
   for (const [i, name] of ["once", "ten times"].entries()) {
     Deno.bench({ group: label, name, baseline: i === 0, fn: () => void run(documents[i]) });
   }
