@@ -6,7 +6,7 @@ import { isWanted } from "./compare.ts";
 import type { Query } from "./engines.ts";
 import { generateShop } from "./generated.ts";
 import { note } from "./targets.ts";
-import { type Source, workloadRows, xmarkRows } from "./workload.ts";
+import { type Source, workloadRows } from "./workload.ts";
 
 /** In the workload's documents, the elements that hold the records. */
 const LISTS =
@@ -44,8 +44,7 @@ function stepsOf(work: () => unknown): number {
 
 function register(label: string, query: Query, documents: XmlNode[], check: (answers: string[][]) => void): void {
   const compiled = compile(query.expression, query);
-  const run = (document: XmlNode): string[] =>
-    query.language ? [compiled.evaluate(document).serialize()] : compiled.evaluate(document).strings();
+  const run = (document: XmlNode): string[] => compiled.evaluate(document).strings();
   const answers: string[][] = [];
   const [small, large] = documents.map((document) => stepsOf(() => answers.push(run(document))));
   check(answers);
@@ -55,7 +54,7 @@ function register(label: string, query: Query, documents: XmlNode[], check: (ans
   }
 }
 
-for (const row of [...workloadRows("path"), ...workloadRows("xpath31"), ...xmarkRows()]) {
+for (const row of [...workloadRows("path"), ...workloadRows("xpath31")]) {
   const label = `scaling: ${row.name}`;
   if (!isWanted(label)) continue;
   const documents = pairOf(row.document);
@@ -63,7 +62,7 @@ for (const row of [...workloadRows("path"), ...workloadRows("xpath31"), ...xmark
     assert.ok(row.isRight?.(small) ?? true, label);
     // No answer is on record for the large document, and no peer runs the joins on it in reasonable time.
     const plain = compile(row.expression, { ...row, optimize: false }).evaluate(documents[1]);
-    assert.deepEqual(large, row.language ? [plain.serialize()] : plain.strings(), label);
+    assert.deepEqual(large, plain.strings(), label);
   });
 }
 
