@@ -52,7 +52,7 @@ export function variablesOf(invocation: Invocation, isTyped?: (name: string) => 
   ]);
 }
 
-export function untypedValue(text: string): Sequence {
+function untypedValue(text: string): Sequence {
   return evaluate("xs:untypedAtomic(.)", text);
 }
 

@@ -52,7 +52,10 @@ function bindVariable({ name, at }: ExprOf<"variableName">, scope: readonly Vari
   const declaration = globals.get(name.key);
   if (declaration !== undefined) return { kind: "global", at, declaration };
   const near = nearest(name.key, [...scope.flatMap((each) => each.name?.key ?? []), ...globals.keys()]);
-  const hint = near !== undefined ? `Did you mean $${near}?` : at.source.line !== undefined // It stands in a stylesheet or in rules.
+  const isInXmlFile = at.source.line !== undefined;
+  const hint = near !== undefined
+    ? `Did you mean $${near}?`
+    : isInXmlFile
     ? undefined
     : "Give evaluate() its value in `variables`, or declare it to compile() in `variableTypes`.";
   return fail("XPST0008", `Unknown variable $${name.display}`, { at, hint });

@@ -271,8 +271,9 @@ function checkCall(expr: ExprOf<"call">, certain: boolean): Expr {
   if (definition.kind === "user") checkDeclaration(definition);
   const args = expr.args.map((arg, i) => {
     if (arg.kind === "literal" && arg.value === OMITTED) return arg;
-    const [{ type }, purpose] = [parameterAt(definition, i), new ArgumentPurpose(i, definition.name)];
+    const { type } = parameterAt(definition, i);
     if (definition.kind === "native" && needsNoCoercion(arg, type)) return arg;
+    const purpose = new ArgumentPurpose(i, definition.name);
     return converted(context.xpath1 ? compatible(arg, type, context) : arg, type, purpose, certain);
   });
   return { kind: "call", at: expr.at, definition, args, context };

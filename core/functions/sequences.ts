@@ -37,13 +37,7 @@ export const sequenceFunctions: readonly Builtin[] = [
   define("fn:reverse($arg as item()*) as item()*", reverse, REORDERS),
   define(
     "fn:subsequence($sourceSeq as item()*, $startingLoc as xs:double, $length as xs:double := ()) as item()*",
-    (items: Items, startingLoc: number, length?: number) => {
-      const first = Math.round(startingLoc) - 1;
-      const start = Math.max(first, 0);
-      const end = length === undefined ? items.length : Math.min(first + Math.round(length), items.length);
-      // NaN at either end fails the test too.
-      return start < end ? subsequence(items, start, end) : EMPTY;
-    },
+    subsequenceFrom,
     selects(ZERO_OR_MORE),
   ),
   define("fn:unordered($sourceSeq as item()*) as item()*", (items: Items) => items, REORDERS),
@@ -103,4 +97,13 @@ function splice(target: Items, index: number, removed: number, inserts: Items): 
     target.length + growth,
     (i) => i < index ? target.at(i) : i < index + middle.length ? middle.at(i - index) : target.at(i - growth),
   );
+}
+
+/** `fn:subsequence` */
+export function subsequenceFrom(items: Items, startingLoc: number, length?: number): Items {
+  const first = Math.round(startingLoc) - 1;
+  const start = Math.max(first, 0);
+  const end = length === undefined ? items.length : Math.min(first + Math.round(length), items.length);
+  // NaN at either end fails the test too.
+  return start < end ? subsequence(items, start, end) : EMPTY;
 }

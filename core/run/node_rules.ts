@@ -3,6 +3,7 @@
  * @module
  */
 import type { StaticContext } from "../expr/static_context.ts";
+import { isXmlId } from "../tree/builder.ts";
 import { type Atomic, payloadOf, typeOf } from "../values/atomic.ts";
 import { fail, quote } from "../values/error.ts";
 import { firstOf, lengthOf, type Value } from "../values/items.ts";
@@ -84,8 +85,7 @@ export function leafSender(
     case "text":
       return (target, value) => target.text(value);
     case "attribute":
-      return (target, value, name) =>
-        target.attribute(name, name.local === "id" && name.uri === NS.xml ? collapseWhitespace(value) : value);
+      return (target, value, name) => target.attribute(name, isXmlId(name) ? collapseWhitespace(value) : value);
     case "comment":
       return (target, value) => target.comment(checkedText(kind, value));
     case "processing-instruction":

@@ -6,6 +6,7 @@ import { ONLY_COUNT, UNLIMITED } from "../../wasm/opcodes.ts";
 import type { Expr, ExprOf, Kind } from "../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../expr/properties.ts";
 import { integerLiteral, isEmptyLiteral, standardName } from "../expr/recognize.ts";
+import { subsequenceFrom } from "../functions/sequences.ts";
 import { nodesFound } from "../tree/node.ts";
 import { resultSum } from "../tree/run_program.ts";
 import { type Atomic, double, type Integer, integer, type Typed } from "../values/atomic.ts";
@@ -14,7 +15,6 @@ import { checkBytes, checkItems, spend } from "../values/budget.ts";
 import { castText } from "../values/cast.ts";
 import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../values/items.ts";
 import { atomicToString } from "../values/lexical.ts";
-import { subsequence } from "../values/shared_items.ts";
 import type { Codes, Frame, Modes } from "./code.ts";
 import type { Compiler } from "./compiler.ts";
 import { located } from "./errors.ts";
@@ -103,12 +103,10 @@ function compileSubsequence({ args: [input, ...bounds] }: CallExpr, compiler: Co
   const [start, length] = bounds.map((bound) => compiler.item(bound));
   return (frame) => {
     const first = Math.round((start(frame) as Typed<number>).value);
-    const end = first + Math.round((length(frame) as Typed<number>).value);
+    const count = Math.round((length(frame) as Typed<number>).value);
+    const end = first + count;
     if (!(end > 1 && end > first)) return EMPTY;
-    if (value !== undefined) {
-      const all = itemsOf(value(frame));
-      return first > all.length ? EMPTY : subsequence(all, Math.max(first - 1, 0), Math.min(end - 1, all.length));
-    }
+    if (value !== undefined) return subsequenceFrom(itemsOf(value(frame)), first, count);
     const items: Item[] = [];
     let position = 0;
     each!(frame, (item) => {

@@ -21,7 +21,7 @@ export function createSerializer(parameters: SerializationParameters, emit: (chu
 }
 
 /** How an item of a result gets to a serializer. */
-export type Sender = (item: Item, serializer: Serializer, parameters: SerializationParameters) => void;
+export type Sender = (item: Item, serializer: Serializer) => void;
 
 export const sendItem: Sender = (item, serializer) => serializer.item(item);
 
@@ -37,7 +37,7 @@ export function serialize(items: Items, parameters: SerializationParameters = {}
     ANYWHERE.test(chunk);
     result += chunk;
   });
-  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer, parameters);
+  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer);
   serializer.end();
   return result;
 }

@@ -10,7 +10,7 @@ import { ANY_NODE, type NodeKind, type NodeTest } from "../values/sequence_type.
 import { words } from "./kernel.ts";
 import { NODE_KINDS } from "./kinds.ts";
 import { parser } from "./reader_kernel.ts";
-import { readName, sectionStart } from "./table.ts";
+import { columnOf, readName } from "./table.ts";
 
 /** The nodes that a path of downward steps, without predicates, reaches from the document node. */
 export class Place {
@@ -105,7 +105,7 @@ function passes({ nodeKind, local, uri }: NodeTest, kind: NodeKind, name: QName)
 
 function declarationsAfter(table: number, element: number): Namespaces {
   const declarations = new Map<string, string>();
-  const tags = sectionStart(table, Section.Tags) >> 2;
+  const tags = columnOf(table, Section.Tags);
   const rows = parser.readerField(ReaderField.Rows);
   for (let row = element + 1; row < rows && (words[tags + row] & KIND_MASK) === RowKind.Namespace; row++) {
     const { local: prefix, uri } = readName(table, words[tags + row] >>> NAME_SHIFT);

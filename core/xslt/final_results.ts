@@ -25,7 +25,7 @@ import type { Sheet } from "./sheet.ts";
 export interface FinalResult {
   readonly items: Items;
   readonly parameters: SerializationParameters;
-  /** How a document is to be serialized. */
+  /** Present if some of its text may be unescaped. */
   readonly send?: Sender;
 }
 
@@ -92,15 +92,13 @@ export class LateSerializer implements Serializer {
   }
 
   /** Writes a result in the place of the empty one that it was sent. */
-  replace({ items, parameters: own, send = sendItem }: FinalResult, over: SerializationParameters): void {
-    const parameters = { ...own, ...over };
-    const serializer = this.#serializer = this.open(parameters);
-    for (const item of items) send(item, serializer, parameters);
+  replace({ items, parameters, send = sendItem }: FinalResult, over: SerializationParameters): void {
+    const serializer = this.#serializer = this.open({ ...parameters, ...over });
+    for (const item of items) send(item, serializer);
   }
 
   #opened(first?: QName): Serializer {
-    const parameters = parametersFor(this.definition, first);
-    const serializer = this.#serializer = this.open(parameters);
+    const serializer = this.#serializer = this.open(parametersFor(this.definition, first));
     for (const send of this.#held.splice(0)) send(serializer);
     return serializer;
   }

@@ -44,8 +44,8 @@ const SERIES: readonly (readonly [number, number, number])[][] = [
 function numberingOf(token: string): Numbering {
   const refuse = (): never => fail("XTDE0030", `${quote(token)} is not a format token`);
   const pattern = /^\p{Nd}+$/u.test(token) ? attempt(() => parseDigitPattern(token, refuse), undefined) : undefined;
-  const series = SERIES.map((runs) => enumerated(...runs)).find((sequence) => sequence("1", false) === token);
-  return pattern ?? SEQUENCES.get(token) ?? series ?? DECIMAL;
+  return pattern ?? SEQUENCES.get(token) ??
+    SERIES.map((runs) => enumerated(...runs)).find((sequence) => sequence("1", false) === token) ?? DECIMAL;
 }
 
 export function formatNumbers(

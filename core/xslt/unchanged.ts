@@ -51,7 +51,7 @@ const [UNKNOWN, COPIED, CHANGED] = [0, 1, 2];
 interface Survey {
   /** By the tag of a row, which holds its kind and name. */
   verdicts: Uint8Array;
-  /** The rows from `start` up to `end` are. */
+  /** The rows from `start` up to `end` are known to be only copied. */
   start: number;
   end: number;
 }

@@ -8,7 +8,7 @@ import { IS_ANY_TYPE, NO_ROW, RowKind, Section } from "../../../wasm/layout.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { words } from "../../tree/kernel.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { sectionStart } from "../../tree/table.ts";
+import { columnOf } from "../../tree/table.ts";
 import type { Validated } from "../../values/items.ts";
 import type { Namespaces, QName } from "../../values/qname.ts";
 
@@ -79,7 +79,7 @@ export class TypedCopy {
   #link(row: number, parent: number, validated: Validated | undefined): void {
     const { table } = this.#builder;
     const { address } = table.block;
-    words[(sectionStart(address, Section.Parents) >> 2) + row] = parent;
+    words[columnOf(address, Section.Parents) + row] = parent;
     this.#byRow[row] = validated;
     table.forgetDerived();
   }
