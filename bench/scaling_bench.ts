@@ -1,6 +1,6 @@
 /** The same query on a document and on one ten times as large. Linear work takes ten times as long, quadratic a hundred. */
 import assert from "node:assert/strict";
-import { Budget, within } from "../core/values/budget.ts";
+import { Budget, within } from "../core/base/budget.ts";
 import { compile, parseXml, type XmlNode } from "../mod.ts";
 import { isWanted } from "./compare.ts";
 import type { Query } from "./engines.ts";

@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { arithmetic, type ArithmeticOperator, arithmeticType, negate } from "../core/values/arithmetic.ts";
-import { type Atomic, double, typeOf, untyped } from "../core/values/atomic.ts";
-import { type AtomicType, xs } from "../core/values/atomic_types.ts";
-import { castText } from "../core/values/cast.ts";
-import { DateTime } from "../core/values/date_time.ts";
-import { XylemError } from "../core/values/error.ts";
-import { describe } from "../core/values/matching.ts";
+import { arithmetic, type ArithmeticOperator, arithmeticType, negate } from "../core/values/atomic/arithmetic.ts";
+import { type Atomic, double, typeOf, untyped } from "../core/values/atomic/atomic.ts";
+import { type AtomicType, xs } from "../core/values/types/atomic_types.ts";
+import { castText } from "../core/values/atomic/cast.ts";
+import { DateTime } from "../core/values/atomic/date_time.ts";
+import { XylemError } from "../core/base/error.ts";
+import { describe } from "../core/values/types/matching.ts";
 
 const date = (text: string): Atomic => castText(text, xs.date);
 const time = (text: string): Atomic => castText(text, xs.time);

@@ -1,10 +1,16 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { double, payloadOf, typeOf } from "../core/values/atomic.ts";
-import { xs } from "../core/values/atomic_types.ts";
-import { cast, castText, isCastable } from "../core/values/cast.ts";
-import { atomicToString, doubleToString, floatToString, parseDouble, parseFloat32 } from "../core/values/lexical.ts";
-import { QName } from "../core/values/qname.ts";
+import { double, payloadOf, typeOf } from "../core/values/atomic/atomic.ts";
+import { xs } from "../core/values/types/atomic_types.ts";
+import { cast, castText, isCastable } from "../core/values/atomic/cast.ts";
+import {
+  atomicToString,
+  doubleToString,
+  floatToString,
+  parseDouble,
+  parseFloat32,
+} from "../core/values/atomic/lexical.ts";
+import { QName } from "../core/base/qname.ts";
 
 type TypeName = keyof typeof xs;
 const SEEDED = { seed: 3, numRuns: 1000 };

@@ -1,13 +1,24 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { ArrayItem } from "../core/values/array.ts";
-import { type Atomic, double, untyped } from "../core/values/atomic.ts";
-import { AtomicIndex } from "../core/values/atomic_index.ts";
-import { xs } from "../core/values/atomic_types.ts";
-import { castText } from "../core/values/cast.ts";
-import { CODEPOINT_COLLATION, type Collation, customCollation, standardCollation } from "../core/values/collation.ts";
-import { compatibleCompare, generalCompare, sameValue, sortOrder, valueCompare } from "../core/values/compare.ts";
-import { deepEqual } from "../core/values/deep_equal.ts";
+import { type Atomic, double, untyped } from "../core/values/atomic/atomic.ts";
+import { AtomicIndex } from "../core/values/compare/atomic_index.ts";
+import { xs } from "../core/values/types/atomic_types.ts";
+import { castText } from "../core/values/atomic/cast.ts";
+import {
+  CODEPOINT_COLLATION,
+  type Collation,
+  customCollation,
+  standardCollation,
+} from "../core/values/compare/collation.ts";
+import {
+  compatibleCompare,
+  generalCompare,
+  sameValue,
+  sortOrder,
+  valueCompare,
+} from "../core/values/compare/compare.ts";
+import { deepEqual } from "../core/values/compare/deep_equal.ts";
 import type { Value } from "../core/values/items.ts";
 import { MapItem } from "../core/values/map.ts";
 

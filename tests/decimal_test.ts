@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { integer } from "../core/values/atomic.ts";
-import { Budget, switchBudget } from "../core/values/budget.ts";
-import { Decimal, type RoundingMode } from "../core/values/decimal.ts";
-import { addIntegers, divideIntegers, multiplyIntegers, remainderOfIntegers } from "../core/values/integers.ts";
+import { integer } from "../core/values/atomic/atomic.ts";
+import { Budget, switchBudget } from "../core/base/budget.ts";
+import { Decimal, type RoundingMode } from "../core/values/atomic/decimal.ts";
+import { addIntegers, divideIntegers, multiplyIntegers, remainderOfIntegers } from "../core/values/atomic/integers.ts";
 
 const SEEDED = { seed: 1, numRuns: 500 };
 const parse = (text: string): Decimal => Decimal.parse(text)!;

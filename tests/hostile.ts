@@ -2,7 +2,7 @@
  * Queries that try to exhaust the engine, each with the limit that must refuse it.
  * @module
  */
-import { DEFAULT_LIMITS } from "../core/values/budget.ts";
+import { DEFAULT_LIMITS } from "../core/base/budget.ts";
 import { evaluate, type Limits } from "../mod.ts";
 
 /** The limit, the query, and the method of its result that is called. */

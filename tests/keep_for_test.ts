@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { chunksIn, feed } from "../bench/feed.ts";
-import { kernel } from "../core/tree/kernel.ts";
+import { kernel } from "../core/tree/kernel/kernel.ts";
 import {
   compile,
   type CompileOptions,

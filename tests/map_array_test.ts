@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { ArrayItem } from "../core/values/array.ts";
-import { type Atomic, double, untyped } from "../core/values/atomic.ts";
-import { xs } from "../core/values/atomic_types.ts";
-import { Budget, switchBudget } from "../core/values/budget.ts";
-import { castText } from "../core/values/cast.ts";
+import { type Atomic, double, untyped } from "../core/values/atomic/atomic.ts";
+import { xs } from "../core/values/types/atomic_types.ts";
+import { Budget, switchBudget } from "../core/base/budget.ts";
+import { castText } from "../core/values/atomic/cast.ts";
 import type { Value } from "../core/values/items.ts";
-import { LruCache } from "../core/values/lru.ts";
+import { LruCache } from "../core/base/lru.ts";
 import { MapBuilder, MapItem } from "../core/values/map.ts";
 
 /** Each step picks an operation, a recent version to apply it to, and an operand. */

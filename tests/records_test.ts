@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Readable } from "node:stream";
 import * as fc from "fast-check";
 import { chunksIn, ENTRIES_PER_CHUNK, feed } from "../bench/feed.ts";
-import { kernel } from "../core/tree/kernel.ts";
+import { kernel } from "../core/tree/kernel/kernel.ts";
 import {
   evaluate,
   parseXml,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { DEFAULT_MEMORY_BUDGET } from "../core/tree/memory.ts";
+import { DEFAULT_MEMORY_BUDGET } from "../core/tree/kernel/memory.ts";
 import {
   compile,
   evaluate,

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { compileRegex, compileSchemaPattern, groupText, type Spans } from "../core/functions/regex/mod.ts";
 import { parsePattern } from "../core/functions/regex/parse.ts";
 import { compilesQuickly } from "../core/functions/regex/translate.ts";
-import { Budget, type Limits, switchBudget } from "../core/values/budget.ts";
+import { Budget, type Limits, switchBudget } from "../core/base/budget.ts";
 
 function within<Result>(limits: Limits, run: () => Result): Result {
   const previous = switchBudget(new Budget(limits));

@@ -12,12 +12,12 @@ import {
   parametersFromMap,
   parametersFromText,
 } from "../core/serialize/parameters.ts";
-import { parseDocument } from "../core/tree/parse.ts";
+import { parseDocument } from "../core/xml/parse.ts";
 import { ArrayItem } from "../core/values/array.ts";
-import { type Atomic, double, untyped } from "../core/values/atomic.ts";
+import { type Atomic, double, untyped } from "../core/values/atomic/atomic.ts";
 import type { Value } from "../core/values/items.ts";
 import { MapItem } from "../core/values/map.ts";
-import { NS, QName } from "../core/values/qname.ts";
+import { NS, QName } from "../core/base/qname.ts";
 
 type Content = string | ((serializer: Serializer) => void);
 

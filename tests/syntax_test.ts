@@ -5,12 +5,12 @@ import type { Expr, Variable } from "../core/expr/expr.ts";
 import { forEachOperand } from "../core/expr/operands.ts";
 import { BARE_CONTEXT, type StaticContext } from "../core/expr/static_context.ts";
 import { parseEnclosed, parseModule, parseSequenceType, parseSignature } from "../core/syntax/mod.ts";
-import type { Atomic } from "../core/values/atomic.ts";
-import { LimitError } from "../core/values/budget.ts";
-import { XylemError } from "../core/values/error.ts";
-import { atomicToString } from "../core/values/lexical.ts";
-import { NS } from "../core/values/qname.ts";
-import { formatItemType, formatType } from "../core/values/sequence_type.ts";
+import type { Atomic } from "../core/values/atomic/atomic.ts";
+import { LimitError } from "../core/base/budget.ts";
+import { XylemError } from "../core/base/error.ts";
+import { atomicToString } from "../core/values/atomic/lexical.ts";
+import { NS } from "../core/base/qname.ts";
+import { formatItemType, formatType } from "../core/values/types/sequence_type.ts";
 
 const XQUERY: StaticContext = { ...BARE_CONTEXT, language: "xquery" };
 const xpath = (text: string): Module => parseModule({ text }, BARE_CONTEXT);

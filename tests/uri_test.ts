@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { isValidUri, resolveUri } from "../core/values/uri.ts";
+import { isValidUri, resolveUri } from "../core/base/uri.ts";
 
 Deno.test("plain references resolve as they do for URL", async () => {
   const path = fc.array(fc.constantFrom("a", "b.xml", ".", "..", "..c"), { maxLength: 5 }).map((all) => all.join("/"));

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { evaluate, parseXml, setMemoryBudget } from "../mod.ts";
-import { DEFAULT_MEMORY_BUDGET } from "../core/tree/memory.ts";
+import { DEFAULT_MEMORY_BUDGET } from "../core/tree/kernel/memory.ts";
 import { AWKWARD_DOCUMENT as DOCUMENT } from "./random_xml.ts";
 import { sheet, streamed } from "./stylesheets.ts";
 

@@ -1,9 +1,9 @@
-import { project } from "../compile/projection.ts";
+import { project } from "../compile/plan/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
-import { setKernelBudget } from "../tree/memory.ts";
-import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../tree/parse.ts";
-import { XmlReader } from "../tree/reader.ts";
-import { Sieve } from "../tree/sieve.ts";
+import { setKernelBudget } from "../tree/kernel/memory.ts";
+import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../xml/parse.ts";
+import { XmlReader } from "../xml/reader.ts";
+import { Sieve } from "../xml/sieve.ts";
 import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
 import { Expression, queryOf } from "./expression.ts";
 import { callHost } from "./host_calls.ts";

@@ -2,10 +2,10 @@
  * DOM nodes as input and output.
  * @module
  */
-import { type DomNode, isDomNode } from "../tree/dom.ts";
-import { DomImports, holdTree } from "../tree/dom_imports.ts";
+import { type DomNode, isDomNode } from "../tree/dom/dom.ts";
+import { DomImports, holdTree } from "../tree/dom/dom_imports.ts";
 import type { TreeNode } from "../tree/node.ts";
-import { type Budget, currentBudget } from "../values/budget.ts";
+import { type Budget, currentBudget } from "../base/budget.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 

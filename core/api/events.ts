@@ -2,13 +2,13 @@
  * A result as a series of events.
  * @module
  */
-import type { Sink } from "../run/content.ts";
+import type { Sink } from "../run/construct/content.ts";
 import { TreeNode } from "../tree/node.ts";
 import { sendNode } from "../tree/send.ts";
-import { isAtomic } from "../values/atomic.ts";
+import { isAtomic } from "../values/atomic/atomic.ts";
 import type { Item } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
-import type { Namespaces, QName } from "../values/qname.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
 import { type Output, toOutput } from "./values.ts";
 
 /** The name of an element or attribute. */

@@ -1,11 +1,11 @@
 /**
- * Calls out to the user's code, and waiting for it: see `core/values/journal.ts`.
+ * Calls out to the user's code, and waiting for it: see `core/base/journal.ts`.
  * @module
  */
-import { type Budget, currentBudget, SHALLOW_DEPTH, spend } from "../values/budget.ts";
-import { fail, XylemError } from "../values/error.ts";
-import { Journal, type Outcome, Suspension } from "../values/journal.ts";
-import { NS } from "../values/qname.ts";
+import { type Budget, currentBudget, SHALLOW_DEPTH, spend } from "../base/budget.ts";
+import { fail, XylemError } from "../base/error.ts";
+import { Journal, type Outcome, Suspension } from "../base/journal.ts";
+import { NS } from "../base/qname.ts";
 import { describeJs } from "./misuse.ts";
 
 /** Deep in a recursion, this much stack is claimed first: if it is to overflow, that must not be in the user's code. */

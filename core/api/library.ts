@@ -2,9 +2,9 @@
  * Function libraries as users see them.
  * @module
  */
-import { functionReference } from "../compile/bind.ts";
+import { functionReference } from "../compile/check/bind.ts";
 import { link } from "../compile/link.ts";
-import { typeCheck } from "../compile/type_check.ts";
+import { typeCheck } from "../compile/check/type_check.ts";
 import {
   type FunctionDefinition,
   type FunctionHead,
@@ -14,19 +14,19 @@ import {
 } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
-import { isFunctionAvailable } from "../functions/dynamic.ts";
+import { isFunctionAvailable } from "../functions/context/dynamic.ts";
 import { FunctionTable, publicFunctions } from "../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
-import { DynamicCompiler } from "../run/runtime.ts";
+import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { parseSignature } from "../syntax/mod.ts";
-import { once } from "../values/budget.ts";
-import { fail, quote } from "../values/error.ts";
+import { once } from "../base/budget.ts";
+import { fail, quote } from "../base/error.ts";
 import type { Item, Items, Value } from "../values/items.ts";
-import { splitQName } from "../values/names.ts";
-import { QName } from "../values/qname.ts";
-import { formatType, MANY } from "../values/sequence_type.ts";
+import { splitQName } from "../base/names.ts";
+import { QName } from "../base/qname.ts";
+import { formatType, MANY } from "../values/types/sequence_type.ts";
 import { environmentOf } from "./environment.ts";
 import { sharedCache } from "./evaluate.ts";
 import { awaitHost } from "./host_calls.ts";

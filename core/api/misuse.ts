@@ -1,5 +1,5 @@
-import { fail } from "../values/error.ts";
-import { NS } from "../values/qname.ts";
+import { fail } from "../base/error.ts";
+import { NS } from "../base/qname.ts";
 
 /** Throws for an argument or option of the API that is not what it must be. */
 export function misuse(subject: string, expected: string, given: unknown, hint?: string): never {

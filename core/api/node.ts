@@ -1,10 +1,10 @@
 import { Section } from "../../wasm/layout.ts";
 import { serialize } from "../serialize/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
-import { Budget, within } from "../values/budget.ts";
+import { Budget, within } from "../base/budget.ts";
 import { arrayOf } from "../values/items.ts";
-import { QName } from "../values/qname.ts";
-import type { NodeKind } from "../values/sequence_type.ts";
+import { QName } from "../base/qname.ts";
+import type { NodeKind } from "../values/types/sequence_type.ts";
 
 /** The node behind an {@link XmlNode}. */
 export let treeNodeOf: (node: XmlNode) => TreeNode;

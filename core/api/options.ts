@@ -5,9 +5,9 @@
 import type { DecimalFormat } from "../expr/static_context.ts";
 import type { SerializationParameters } from "../serialize/mod.ts";
 import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/mod.ts";
-import type { DomNode } from "../tree/dom.ts";
-import { DEFAULT_DOCUMENT_LIMITS } from "../tree/parse.ts";
-import { DEFAULT_LIMITS, type Limits } from "../values/budget.ts";
+import type { DomNode } from "../tree/dom/dom.ts";
+import { DEFAULT_DOCUMENT_LIMITS } from "../xml/parse.ts";
+import { DEFAULT_LIMITS, type Limits } from "../base/budget.ts";
 import type { FunctionLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import type { XmlNode } from "./node.ts";

@@ -3,7 +3,7 @@
  * is held, so several may be interleaved, or abandoned.
  * @module
  */
-import { Content, type Sink } from "../run/content.ts";
+import { Content, type Sink } from "../run/construct/content.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import { createSerializer, encodeChunk, type SerializationParameters, type Serializer } from "../serialize/mod.ts";
 import type { Item } from "../values/items.ts";

@@ -3,11 +3,11 @@
  * @module
  */
 import { Verdict } from "../../wasm/parse_status.ts";
-import { XmlReader } from "../tree/reader.ts";
-import { Place, type Plan, Sieve } from "../tree/sieve.ts";
-import { fail, quote } from "../values/error.ts";
-import { isNCName } from "../values/names.ts";
-import { NS } from "../values/qname.ts";
+import { XmlReader } from "../xml/reader.ts";
+import { Place, type Plan, Sieve } from "../xml/sieve.ts";
+import { fail, quote } from "../base/error.ts";
+import { isNCName } from "../base/names.ts";
+import { NS } from "../base/qname.ts";
 import { chunksOf, type ParseOptions, readerOptions, type XmlStream } from "./documents.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";

@@ -1,13 +1,13 @@
 import { type Sender, type SerializationParameters, serialize } from "../serialize/mod.ts";
 import { checkParameters } from "../serialize/parameters.ts";
-import type { DomNode } from "../tree/dom.ts";
+import type { DomNode } from "../tree/dom/dom.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
 import { atomize, effectiveBooleanValue, stringValue } from "../values/atomize.ts";
-import { Budget, checkBytes, checkItems, checkMemory, currentBudget, type Limits, within } from "../values/budget.ts";
-import { fail } from "../values/error.ts";
+import { Budget, checkBytes, checkItems, checkMemory, currentBudget, type Limits, within } from "../base/budget.ts";
+import { fail } from "../base/error.ts";
 import { arrayOf, type Items, mapItems } from "../values/items.ts";
-import { describe } from "../values/matching.ts";
-import { numberOf } from "../values/numbers.ts";
+import { describe } from "../values/types/matching.ts";
+import { numberOf } from "../values/atomic/numbers.ts";
 import { nodeToOutput } from "./dom.ts";
 import type { XmlNode } from "./node.ts";
 import { type Output, toOutput, toOutputs } from "./values.ts";

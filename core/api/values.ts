@@ -2,17 +2,17 @@
  * Values between JavaScript and the data model, both ways.
  * @module
  */
-import type { DomNode } from "../tree/dom.ts";
+import type { DomNode } from "../tree/dom/dom.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
-import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic.ts";
-import { type AtomicType, xs } from "../values/atomic_types.ts";
-import { checkItems, checkMemory, currentBudget, LimitError, type Limits, once, spend } from "../values/budget.ts";
-import { cast } from "../values/cast.ts";
-import { convertValue, NativeFunctionItem, type Purpose } from "../values/conversion.ts";
-import { DateTime } from "../values/date_time.ts";
-import { Decimal } from "../values/decimal.ts";
-import { fail, XylemError } from "../values/error.ts";
+import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic/atomic.ts";
+import { type AtomicType, xs } from "../values/types/atomic_types.ts";
+import { checkItems, checkMemory, currentBudget, LimitError, type Limits, once, spend } from "../base/budget.ts";
+import { cast } from "../values/atomic/cast.ts";
+import { convertValue, NativeFunctionItem, type Purpose } from "../values/types/conversion.ts";
+import { DateTime } from "../values/atomic/date_time.ts";
+import { Decimal } from "../values/atomic/decimal.ts";
+import { fail, XylemError } from "../base/error.ts";
 import {
   appendTo,
   arrayOf,
@@ -26,12 +26,12 @@ import {
   lengthOf,
   type Value,
 } from "../values/items.ts";
-import { atomicToString, parseScientific } from "../values/lexical.ts";
+import { atomicToString, parseScientific } from "../values/atomic/lexical.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
-import { isNCName } from "../values/names.ts";
-import { QName, STANDARD_NAMESPACES } from "../values/qname.ts";
+import { isNCName } from "../base/names.ts";
+import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { RaisedError } from "../values/raised_error.ts";
-import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/sequence_type.ts";
+import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/types/sequence_type.ts";
 import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
 import { awaitHost } from "./host_calls.ts";
 import { describeJs } from "./misuse.ts";

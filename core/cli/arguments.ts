@@ -2,7 +2,7 @@
  * The command line's options, and its parser. The help is made from the same table.
  * @module
  */
-import { nearest } from "../compile/suggest.ts";
+import { nearest } from "../base/suggest.ts";
 import { Refusal } from "./terminal.ts";
 
 const SUBCOMMANDS = ["query", "check", "transform", "explain", "repl"] as const;

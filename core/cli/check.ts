@@ -10,7 +10,7 @@ import {
   type Report,
   type SchematronReport,
 } from "../rules/mod.ts";
-import { NS } from "../values/qname.ts";
+import { NS } from "../base/qname.ts";
 import { type Invocation, refuse } from "./arguments.ts";
 import { readNamed, uriOf } from "./files.ts";
 import { forEachInput, nameOf, readDocument } from "./inputs.ts";

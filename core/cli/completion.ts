@@ -3,7 +3,7 @@
  * @module
  */
 import { builtInFunctions, evaluate, XmlNode } from "../../mod.ts";
-import { QName, STANDARD_NAMESPACES } from "../values/qname.ts";
+import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import type { Document } from "./inputs.ts";
 
 /** What is in scope now. */

@@ -16,10 +16,10 @@ import {
   XylemError,
 } from "../../mod.ts";
 import { readerOptions } from "../api/documents.ts";
-import { decodeText } from "../tree/encoding.ts";
-import { XmlReader } from "../tree/reader.ts";
-import { Place, Sieve } from "../tree/sieve.ts";
-import type { Namespaces } from "../values/qname.ts";
+import { decodeText } from "../xml/encoding.ts";
+import { XmlReader } from "../xml/reader.ts";
+import { Place, Sieve } from "../xml/sieve.ts";
+import type { Namespaces } from "../base/qname.ts";
 import type { Invocation } from "./arguments.ts";
 import { isGzip, reasonOf, resolveWithEntities, uriOf } from "./files.ts";
 import {

@@ -16,10 +16,10 @@ import {
 } from "../../mod.ts";
 import { queryOf } from "../api/expression.ts";
 import { treeNodeOf } from "../api/node.ts";
-import { LruCache } from "../values/lru.ts";
-import type { Namespaces } from "../values/qname.ts";
+import { LruCache } from "../base/lru.ts";
+import type { Namespaces } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
-import type { NodeTest } from "../values/sequence_type.ts";
+import type { NodeTest } from "../values/types/sequence_type.ts";
 import type { Invocation } from "./arguments.ts";
 import { resolveLocal, resolveModule, resolveWithEntities, workingUri } from "./files.ts";
 import type { Document } from "./inputs.ts";

@@ -8,7 +8,7 @@ import { relative } from "node:path";
 import process from "node:process";
 import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
-import { XylemError } from "../values/error.ts";
+import { XylemError } from "../base/error.ts";
 
 export const Status = { Fine: 0, Failed: 1, Error: 2 } as const;
 export type Status = typeof Status[keyof typeof Status];

@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 import type { Input } from "../../mod.ts";
 import { compileStylesheet, type ResultDocument, type TransformOptions } from "../xslt/mod.ts";
 import { sheetOf } from "../xslt/stylesheet.ts";
-import { INITIAL_TEMPLATE } from "../xslt/transformation.ts";
+import { INITIAL_TEMPLATE } from "../xslt/run/transformation.ts";
 import { type Invocation, refuse } from "./arguments.ts";
 import { readNamed, reasonOf, resolveModule, uriOf } from "./files.ts";
 import { forEachInput, readDocument } from "./inputs.ts";

@@ -3,10 +3,10 @@
  * @module
  */
 import { misuse } from "../api/misuse.ts";
-import { type DomProperties, DomType } from "../tree/dom.ts";
+import { type DomProperties, DomType } from "../tree/dom/dom.ts";
 import { TreeNode } from "../tree/node.ts";
-import { fail } from "../values/error.ts";
-import { NS } from "../values/qname.ts";
+import { fail } from "../base/error.ts";
+import { NS } from "../base/qname.ts";
 import type { Document, Element, IDocumentWriter, IDomFacade, INodesFactory, Node, Options } from "./types.ts";
 
 type Writer = Pick<IDocumentWriter, "insertBefore" | "setAttributeNS">;

@@ -2,7 +2,7 @@
  * fontoxpath's facades as readers of a DOM.
  * @module
  */
-import { type DomProperties, type DomReader, STANDARD_READER } from "../tree/dom.ts";
+import { type DomProperties, type DomReader, STANDARD_READER } from "../tree/dom/dom.ts";
 import type { Attr, Element, IDomFacade, Node } from "./types.ts";
 
 const properties = (node: Node): DomProperties => node as DomProperties;

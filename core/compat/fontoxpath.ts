@@ -17,11 +17,11 @@ import { guarded, itemsOfSequence, type Sequence, sequenceOf } from "../api/sequ
 import { BARE_CONTEXT } from "../expr/static_context.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
-import { isAtomic, typeOf } from "../values/atomic.ts";
+import { isAtomic, typeOf } from "../values/atomic/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
-import { fail } from "../values/error.ts";
+import { fail } from "../base/error.ts";
 import { arrayOf, type Item } from "../values/items.ts";
-import { describe } from "../values/matching.ts";
+import { describe } from "../values/types/matching.ts";
 import { compiled, finalizeModuleRegistration } from "./compile.ts";
 import { domFacade } from "./facade.ts";
 import { registerCustomXPathFunction, registerXQueryModule, runWith } from "./registry.ts";

@@ -1,6 +1,6 @@
 import type { Expr } from "../expr/expr.ts";
 import { forEachOperand } from "../expr/operands.ts";
-import { NS } from "../values/qname.ts";
+import { NS } from "../base/qname.ts";
 import { customFunctions } from "./registry.ts";
 
 const DOWNWARD_AXES = new Set(["self", "child", "attribute", "descendant", "descendant-or-self"]);

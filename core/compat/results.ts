@@ -5,15 +5,15 @@
 import { misuse } from "../api/misuse.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
-import { type Atomic, double, isAtomic, isNumeric, typeOf } from "../values/atomic.ts";
-import { xs } from "../values/atomic_types.ts";
+import { type Atomic, double, isAtomic, isNumeric, typeOf } from "../values/atomic/atomic.ts";
+import { xs } from "../values/types/atomic_types.ts";
 import { atomize, effectiveBooleanValue } from "../values/atomize.ts";
-import { fail } from "../values/error.ts";
+import { fail } from "../base/error.ts";
 import { arrayOf, type Item, type Items } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
 import { MapItem } from "../values/map.ts";
-import { describe } from "../values/matching.ts";
-import { toDouble } from "../values/numbers.ts";
+import { describe } from "../values/types/matching.ts";
+import { toDouble } from "../values/atomic/numbers.ts";
 import { ReturnType } from "./types.ts";
 import type { Conversions } from "./values.ts";
 

@@ -1,5 +1,5 @@
-import type { Namespaces } from "../values/qname.ts";
-import type { Source } from "../values/source.ts";
+import type { Namespaces } from "../base/qname.ts";
+import type { Source } from "../base/source.ts";
 
 /** All of the static context that a compiled expression depends on, as values that `===` can compare. */
 export type ContextKey = readonly unknown[];

@@ -17,15 +17,15 @@ import { depends, HAS_EFFECTS } from "../expr/properties.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { FunctionChain, FunctionTable, FunctionView } from "../functions/library.ts";
 import { parseModule, type SyntaxLimits } from "../syntax/mod.ts";
-import { LimitError, type Limits } from "../values/budget.ts";
-import { fail, quote } from "../values/error.ts";
-import { ANY_ITEM } from "../values/sequence_type.ts";
-import type { Source } from "../values/source.ts";
-import { resolveUri } from "../values/uri.ts";
-import { bind } from "./bind.ts";
-import { refuseCycles } from "./cycles.ts";
-import { checkDeclaration, typeCheck } from "./type_check.ts";
-import { checkFunctionBody, isUpdating, requireSimple } from "./updating.ts";
+import { LimitError, type Limits } from "../base/budget.ts";
+import { fail, quote } from "../base/error.ts";
+import { ANY_ITEM } from "../values/types/sequence_type.ts";
+import type { Source } from "../base/source.ts";
+import { resolveUri } from "../base/uri.ts";
+import { bind } from "./check/bind.ts";
+import { refuseCycles } from "./check/cycles.ts";
+import { checkDeclaration, typeCheck } from "./check/type_check.ts";
+import { checkFunctionBody, isUpdating, requireSimple } from "./check/updating.ts";
 
 /** What the caller gives the compiler beside the source. */
 export interface Environment {

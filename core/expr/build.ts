@@ -3,9 +3,9 @@
  * @module
  */
 import type { Item } from "../values/items.ts";
-import { NS, QName } from "../values/qname.ts";
-import { ANY_ITEM, ANY_SEQUENCE, type SequenceType } from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
+import { NS, QName } from "../base/qname.ts";
+import { ANY_ITEM, ANY_SEQUENCE, type SequenceType } from "../values/types/sequence_type.ts";
+import type { Span } from "../base/source.ts";
 import type { Expr, Variable } from "./expr.ts";
 import type { StaticContext } from "./static_context.ts";
 

@@ -2,10 +2,10 @@
  * What a prolog, a stylesheet or a library declares.
  * @module
  */
-import type { Purpose } from "../values/conversion.ts";
-import type { Namespaces, QName } from "../values/qname.ts";
-import type { ItemType, SequenceType } from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
+import type { Purpose } from "../values/types/conversion.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
+import type { ItemType, SequenceType } from "../values/types/sequence_type.ts";
+import type { Span } from "../base/source.ts";
 import type { Expr, Variable } from "./expr.ts";
 import type { StaticContext } from "./static_context.ts";
 

@@ -1,9 +1,9 @@
 import type { TreeNode } from "../tree/node.ts";
-import type { ComparisonRules } from "../values/compare.ts";
-import type { DateTime } from "../values/date_time.ts";
-import { fail, quote } from "../values/error.ts";
+import type { ComparisonRules } from "../values/compare/compare.ts";
+import type { DateTime } from "../values/atomic/date_time.ts";
+import { fail, quote } from "../base/error.ts";
 import type { Item, Items } from "../values/items.ts";
-import type { Span } from "../values/source.ts";
+import type { Span } from "../base/source.ts";
 import type { Primitive } from "./pending_updates.ts";
 import type { Runtime } from "./runtime.ts";
 import { findCollation, type StaticContext } from "./static_context.ts";

@@ -4,16 +4,16 @@
  * @module
  */
 import type { Axis } from "../tree/axes.ts";
-import type { PathProgram } from "../tree/program.ts";
-import type { ArithmeticOperator } from "../values/arithmetic.ts";
-import type { AtomicType } from "../values/atomic_types.ts";
-import type { Collation } from "../values/collation.ts";
-import type { ComparisonOperator } from "../values/compare.ts";
-import type { Purpose } from "../values/conversion.ts";
+import type { PathProgram } from "../tree/paths/program.ts";
+import type { ArithmeticOperator } from "../values/atomic/arithmetic.ts";
+import type { AtomicType } from "../values/types/atomic_types.ts";
+import type { Collation } from "../values/compare/collation.ts";
+import type { ComparisonOperator } from "../values/compare/compare.ts";
+import type { Purpose } from "../values/types/conversion.ts";
 import type { Items } from "../values/items.ts";
-import type { Namespaces, QName } from "../values/qname.ts";
-import type { ItemType, NodeKind, NodeTest, SequenceType } from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
+import type { ItemType, NodeKind, NodeTest, SequenceType } from "../values/types/sequence_type.ts";
+import type { Span } from "../base/source.ts";
 import type { GlobalVariable, NativeFunction, UserFunction } from "./declarations.ts";
 import type { Instruction } from "./operands.ts";
 import type { Properties } from "./properties.ts";

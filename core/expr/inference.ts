@@ -2,12 +2,12 @@
  * The static type of each kind of expression, from those of its operands.
  * @module
  */
-import { arithmeticType } from "../values/arithmetic.ts";
-import { Typed } from "../values/atomic.ts";
-import { type AtomicType, xs } from "../values/atomic_types.ts";
+import { arithmeticType } from "../values/atomic/arithmetic.ts";
+import { Typed } from "../values/atomic/atomic.ts";
+import { type AtomicType, xs } from "../values/types/atomic_types.ts";
 import type { Items } from "../values/items.ts";
-import { itemTypeOf, occursOf } from "../values/matching.ts";
-import { QName } from "../values/qname.ts";
+import { itemTypeOf, occursOf } from "../values/types/matching.ts";
+import { QName } from "../base/qname.ts";
 import { IntegerRange } from "../values/range.ts";
 import {
   ANY_ARRAY,
@@ -28,8 +28,8 @@ import {
   ZERO,
   ZERO_OR_MORE,
   zeroOrMore,
-} from "../values/sequence_type.ts";
-import { commonType, isItemSubtype, overlaps, signatureOf } from "../values/subtyping.ts";
+} from "../values/types/sequence_type.ts";
+import { commonType, isItemSubtype, overlaps, signatureOf } from "../values/types/subtyping.ts";
 import type { Expr, ExprOf } from "./expr.ts";
 
 type TypeOf = (expr: Expr) => SequenceType;

@@ -3,7 +3,7 @@
  * dependencies, hoisting, tail calls and printing all derive from it.
  * @module
  */
-import type { SequenceType } from "../values/sequence_type.ts";
+import type { SequenceType } from "../values/types/sequence_type.ts";
 import { forgetProperties } from "./build.ts";
 import type { Expr, ExprOf, Kind, Variable } from "./expr.ts";
 

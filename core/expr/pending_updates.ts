@@ -3,10 +3,10 @@
  * @module
  */
 import type { TreeNode } from "../tree/node.ts";
-import { checkItems } from "../values/budget.ts";
-import { fail } from "../values/error.ts";
-import type { QName } from "../values/qname.ts";
-import type { Span } from "../values/source.ts";
+import { checkItems } from "../base/budget.ts";
+import { fail } from "../base/error.ts";
+import type { QName } from "../base/qname.ts";
+import type { Span } from "../base/source.ts";
 import type { DynamicContext } from "./dynamic_context.ts";
 import type { StaticContext } from "./static_context.ts";
 

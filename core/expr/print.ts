@@ -2,13 +2,13 @@
  * An expression tree as indented text, for `explain()`.
  * @module
  */
-import { formatPath, formatStep } from "../tree/format_program.ts";
-import { isAtomic } from "../values/atomic.ts";
-import { quote } from "../values/error.ts";
+import { formatPath, formatStep } from "../tree/paths/format_program.ts";
+import { isAtomic } from "../values/atomic/atomic.ts";
+import { quote } from "../base/error.ts";
 import type { Item, Items } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
-import { describe } from "../values/matching.ts";
-import { formatItemType, formatType } from "../values/sequence_type.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
+import { describe } from "../values/types/matching.ts";
+import { formatItemType, formatType } from "../values/types/sequence_type.ts";
 import type { Expr, Variable } from "./expr.ts";
 import { forEachOperand } from "./operands.ts";
 import { staticType } from "./properties.ts";

@@ -3,9 +3,9 @@
  * @module
  */
 import { isUpward } from "../tree/axes.ts";
-import { xs } from "../values/atomic_types.ts";
-import { MANY, type SequenceType } from "../values/sequence_type.ts";
-import { isItemSubtype, overlaps } from "../values/subtyping.ts";
+import { xs } from "../values/types/atomic_types.ts";
+import { MANY, type SequenceType } from "../values/types/sequence_type.ts";
+import { isItemSubtype, overlaps } from "../values/types/subtyping.ts";
 import type { Expr, Variable } from "./expr.ts";
 import { inferType } from "./inference.ts";
 import { FOCUS, forEachOperand, LOOP } from "./operands.ts";

@@ -1,5 +1,5 @@
-import type { ComparisonOperator } from "../values/compare.ts";
-import { NS } from "../values/qname.ts";
+import type { ComparisonOperator } from "../values/compare/compare.ts";
+import { NS } from "../base/qname.ts";
 import type { Expr, ExprOf } from "./expr.ts";
 
 /** The local name of the built-in `fn:` function that the expression calls, if it is such a call. */

@@ -1,6 +1,6 @@
 import type { FunctionItem, Item, Value } from "../values/items.ts";
-import type { QName } from "../values/qname.ts";
-import type { SequenceType } from "../values/sequence_type.ts";
+import type { QName } from "../base/qname.ts";
+import type { SequenceType } from "../values/types/sequence_type.ts";
 import type { FunctionDefinition } from "./declarations.ts";
 import type { Call } from "./dynamic_context.ts";
 import type { StaticContext } from "./static_context.ts";

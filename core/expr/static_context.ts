@@ -1,6 +1,6 @@
-import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/collation.ts";
-import { type Namespaces, NS, STANDARD_NAMESPACES } from "../values/qname.ts";
-import { isAbsoluteUri, resolveUri } from "../values/uri.ts";
+import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/compare/collation.ts";
+import { type Namespaces, NS, STANDARD_NAMESPACES } from "../base/qname.ts";
+import { isAbsoluteUri, resolveUri } from "../base/uri.ts";
 import type { FunctionSource } from "./declarations.ts";
 
 /** The properties of a decimal format, by the specification's names. One that is absent has its default. */

@@ -21,7 +21,7 @@ import type { FunctionTraits, NativeFunction } from "../expr/declarations.ts";
 import type { Call } from "../expr/dynamic_context.ts";
 import { BARE_CONTEXT } from "../expr/static_context.ts";
 import { parseSignature } from "../syntax/mod.ts";
-import type { Occurs, SequenceType } from "../values/sequence_type.ts";
+import type { Occurs, SequenceType } from "../values/types/sequence_type.ts";
 
 /** A built-in function whose signature is parsed on first use, which keeps start-up short. */
 export class Builtin {

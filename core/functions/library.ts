@@ -3,7 +3,7 @@
  * @module
  */
 import { acceptsArity, type FunctionDefinition, type FunctionSource } from "../expr/declarations.ts";
-import { type QName, STANDARD_NAMESPACES } from "../values/qname.ts";
+import { type QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import type { Builtin } from "./define.ts";
 
 /** Functions by name. */

@@ -1,7 +1,7 @@
 import type { FunctionSource } from "../expr/declarations.ts";
-import { dynamicFunctions } from "./dynamic.ts";
+import { dynamicFunctions } from "./context/dynamic.ts";
 import { BuiltinTable, FunctionChain } from "./library.ts";
-import { put } from "./put.ts";
+import { put } from "./nodes/put.ts";
 import { shorthandFunctions } from "./shorthands.ts";
 import { STANDARD_FUNCTIONS } from "./standard.ts";
 

@@ -1,10 +1,10 @@
-import { type Atomic, payloadOf } from "../values/atomic.ts";
-import { xs } from "../values/atomic_types.ts";
-import { convertValue } from "../values/conversion.ts";
-import { fail, quote } from "../values/error.ts";
+import { type Atomic, payloadOf } from "../values/atomic/atomic.ts";
+import { xs } from "../values/types/atomic_types.ts";
+import { convertValue } from "../values/types/conversion.ts";
+import { fail, quote } from "../base/error.ts";
 import { firstOf, type Item, type Value } from "../values/items.ts";
 import type { MapItem } from "../values/map.ts";
-import { type ItemType, one, type SequenceType } from "../values/sequence_type.ts";
+import { type ItemType, one, type SequenceType } from "../values/types/sequence_type.ts";
 
 /**
  * An `$options` argument, read by the option parameter conventions (F&O 3.1, section 1.5): unknown keys are ignored,

@@ -3,9 +3,9 @@
  * @module
  */
 import type { FunctionSource, ShorthandFunction } from "../expr/declarations.ts";
-import { atomicTypeNamed, LIST_TYPES, xs } from "../values/atomic_types.ts";
-import { NS, QName } from "../values/qname.ts";
-import { one, optional, zeroOrMore } from "../values/sequence_type.ts";
+import { atomicTypeNamed, LIST_TYPES, xs } from "../values/types/atomic_types.ts";
+import { NS, QName } from "../base/qname.ts";
+import { one, optional, zeroOrMore } from "../values/types/sequence_type.ts";
 
 const CONSTRUCTOR_PARAMETERS = [{ name: new QName("", "arg"), type: optional(xs.anyAtomicType) }];
 

@@ -10,10 +10,10 @@ import type { Focus } from "../expr/dynamic_context.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
-import { Routine } from "../run/routine.ts";
-import { DynamicCompiler } from "../run/runtime.ts";
-import { spend, stepsOfError } from "../values/budget.ts";
-import { XylemError } from "../values/error.ts";
+import { Routine } from "../run/calls/routine.ts";
+import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
+import { spend, stepsOfError } from "../base/budget.ts";
+import { XylemError } from "../base/error.ts";
 import type { Item } from "../values/items.ts";
 
 /** What begins the evaluation of each check. */

@@ -7,10 +7,10 @@ import { fromDom, nodeToOutput } from "../api/dom.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode } from "../api/node.ts";
 import { guarded, itemsOfSequence, Sequence } from "../api/sequence.ts";
-import { pathStep, pathTo } from "../functions/nodes.ts";
-import type { DomNode } from "../tree/dom.ts";
+import { pathStep, pathTo } from "../functions/nodes/nodes.ts";
+import type { DomNode } from "../tree/dom/dom.ts";
 import { TreeNode } from "../tree/node.ts";
-import type { XylemError } from "../values/error.ts";
+import type { XylemError } from "../base/error.ts";
 import type { Item } from "../values/items.ts";
 
 /** A document or an element, a result that is one of those, or XML that is yet to be parsed. */

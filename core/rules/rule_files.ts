@@ -10,13 +10,13 @@ import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, Resolver } from "../api/options.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { TreeNode } from "../tree/node.ts";
-import { parseDocument } from "../tree/parse.ts";
+import { parseDocument } from "../xml/parse.ts";
 import type { NodeTable } from "../tree/table.ts";
-import { reword, XylemError } from "../values/error.ts";
-import { NS } from "../values/qname.ts";
-import type { Source } from "../values/source.ts";
-import { resolveUri } from "../values/uri.ts";
-import { trimWhitespace } from "../values/whitespace.ts";
+import { reword, XylemError } from "../base/error.ts";
+import { NS } from "../base/qname.ts";
+import type { Source } from "../base/source.ts";
+import { resolveUri } from "../base/uri.ts";
+import { trimWhitespace } from "../base/whitespace.ts";
 
 /** How rules are read. */
 export interface RulesOptions extends Pick<CompileOptions, "functions" | "limits" | "optimize"> {

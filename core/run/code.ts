@@ -4,12 +4,12 @@
  */
 import type { Expr, ExprOf } from "../expr/expr.ts";
 import type { Instruction } from "../expr/operands.ts";
-import { spend } from "../values/budget.ts";
+import { spend } from "../base/budget.ts";
 import type { Item, Items, Value } from "../values/items.ts";
 import type { Compiler } from "./compiler.ts";
-import type { Content } from "./content.ts";
+import type { Content } from "./construct/content.ts";
 import type { Evaluation } from "./evaluation.ts";
-import type { Routine } from "./routine.ts";
+import type { Routine } from "./calls/routine.ts";
 
 /**
  * One activation of a function or query. Every variable has a slot, and so has every focus, so a loop saves and

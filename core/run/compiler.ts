@@ -5,15 +5,15 @@
  */
 import type { Expr, Kind, Variable } from "../expr/expr.ts";
 import { isAtMostOne, staticType } from "../expr/properties.ts";
-import { xs } from "../values/atomic_types.ts";
+import { xs } from "../values/types/atomic_types.ts";
 import { effectiveBooleanValue } from "../values/atomize.ts";
-import { checkItems, filling } from "../values/budget.ts";
+import { checkItems, filling } from "../base/budget.ts";
 import { firstOf, isItems, type Item, itemsOf, NodeItem } from "../values/items.ts";
-import { MANY, ONE, type SequenceType } from "../values/sequence_type.ts";
+import { MANY, ONE, type SequenceType } from "../values/types/sequence_type.ts";
 import { type Codes, type Modes, type RunnableInstruction, visitItems } from "./code.ts";
 import { located } from "./errors.ts";
 import { allKinds } from "./kinds/mod.ts";
-import type { Routine } from "./routine.ts";
+import type { Routine } from "./calls/routine.ts";
 
 /** Where a variable's value is. */
 export interface Binding {

@@ -1,6 +1,6 @@
-import { currentBudget, LimitError, spend, stepsOfError } from "../values/budget.ts";
-import { locate, XylemError } from "../values/error.ts";
-import type { Span } from "../values/source.ts";
+import { currentBudget, LimitError, spend, stepsOfError } from "../base/budget.ts";
+import { locate, XylemError } from "../base/error.ts";
+import type { Span } from "../base/source.ts";
 import type { Frame } from "./code.ts";
 
 /** The closure, with `at` as the place of any error that has none. Hot closures do this in line, to save the call. */

@@ -4,18 +4,18 @@ import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { CopyingBuilder } from "../tree/copying_builder.ts";
-import { Budget, keptWork, type Limits, within } from "../values/budget.ts";
-import type { Collation } from "../values/collation.ts";
-import type { ComparisonRules } from "../values/compare.ts";
-import { DateTime } from "../values/date_time.ts";
-import { fail, locate } from "../values/error.ts";
+import { Budget, keptWork, type Limits, within } from "../base/budget.ts";
+import type { Collation } from "../values/compare/collation.ts";
+import type { ComparisonRules } from "../values/compare/compare.ts";
+import { DateTime } from "../values/atomic/date_time.ts";
+import { fail, locate } from "../base/error.ts";
 import type { Items, Value } from "../values/items.ts";
-import { type Outcome, outcomeOf, resultOf } from "../values/journal.ts";
+import { type Outcome, outcomeOf, resultOf } from "../base/journal.ts";
 import type { Frame } from "./code.ts";
 import { FOCUS_POSITION, FOCUS_SIZE } from "./compiler.ts";
 import { putOutOfReach } from "./errors.ts";
 import { prepare } from "./prepare.ts";
-import { Routine } from "./routine.ts";
+import { Routine } from "./calls/routine.ts";
 
 /** What the caller supplies to one evaluation. */
 export interface Host {

@@ -1,14 +1,14 @@
-import { plan } from "../compile/plan.ts";
+import { plan } from "../compile/plan/plan.ts";
 import { optimize } from "../compile/rewrites/mod.ts";
 import type { Expr } from "../expr/expr.ts";
 import { TreeNode } from "../tree/node.ts";
-import { Budget, currentBudget, spend, switchBudget } from "../values/budget.ts";
-import { XylemError } from "../values/error.ts";
+import { Budget, currentBudget, spend, switchBudget } from "../base/budget.ts";
+import { XylemError } from "../base/error.ts";
 import { arrayOf, type Items, itemsOf } from "../values/items.ts";
 import { IntegerRange } from "../values/range.ts";
 import { Frame } from "./code.ts";
 import type { Evaluation } from "./evaluation.ts";
-import { Routine } from "./routine.ts";
+import { Routine } from "./calls/routine.ts";
 
 /** What is to be known of a body beside its expression. */
 export interface Preparation {

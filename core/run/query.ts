@@ -1,5 +1,5 @@
 import type { ExpressionCache } from "../compile/cache.ts";
-import { converted } from "../compile/coerce.ts";
+import { converted } from "../compile/check/coerce.ts";
 import { type Environment, link, type LinkedModule } from "../compile/link.ts";
 import type { GlobalVariable, OutputDeclaration, UserFunction } from "../expr/declarations.ts";
 import type { Focus } from "../expr/dynamic_context.ts";
@@ -10,18 +10,18 @@ import { depends, ON_FOCUS } from "../expr/properties.ts";
 import { parametersFromElement, parametersFromText, type SerializationParameters } from "../serialize/parameters.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
-import { parseDocument } from "../tree/parse.ts";
-import { checkValue } from "../values/conversion.ts";
-import { fail, locate, quote } from "../values/error.ts";
+import { parseDocument } from "../xml/parse.ts";
+import { checkValue } from "../values/types/conversion.ts";
+import { fail, locate, quote } from "../base/error.ts";
 import type { Item } from "../values/items.ts";
-import { one } from "../values/sequence_type.ts";
-import type { Source } from "../values/source.ts";
-import { resolveUri } from "../values/uri.ts";
+import { one } from "../values/types/sequence_type.ts";
+import type { Source } from "../base/source.ts";
+import { resolveUri } from "../base/uri.ts";
 import type { Frame } from "./code.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { prepare } from "./prepare.ts";
-import { Routine } from "./routine.ts";
-import { DynamicCompiler } from "./runtime.ts";
+import { Routine } from "./calls/routine.ts";
+import { DynamicCompiler } from "./dynamic/dynamic_compiler.ts";
 
 /** What an expression uses, directly or through the functions and variables that it declares. */
 export interface Dependencies {

@@ -1,9 +1,9 @@
 import { ArrayItem } from "../values/array.ts";
-import { type Atomic, isAtomic, payloadOf, typeOf } from "../values/atomic.ts";
+import { type Atomic, isAtomic, payloadOf, typeOf } from "../values/atomic/atomic.ts";
 import { firstOf, type FunctionItem, type Item, itemsOf, lengthOf, NodeItem, type Value } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
 import { MapItem } from "../values/map.ts";
-import { NS, type QName } from "../values/qname.ts";
+import { NS, type QName } from "../base/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { Characters, type Expand, reference, SPECIAL_IN_ATTRIBUTE } from "./characters.ts";
 import { unencodable } from "./encodings.ts";

@@ -2,8 +2,8 @@
  * Character expansion (Serialization 3.1, section 4): character maps, then Unicode normalization, then escaping.
  * @module
  */
-import { fail, quote } from "../values/error.ts";
-import { normalizeText, replaceMatches } from "../values/text_builder.ts";
+import { fail, quote } from "../base/error.ts";
+import { normalizeText, replaceMatches } from "../base/text_builder.ts";
 import { encodingOf, patternOf, unencodable } from "./encodings.ts";
 import type { SerializationParameters } from "./parameters.ts";
 

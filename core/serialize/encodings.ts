@@ -2,8 +2,8 @@
  * Output encodings: which characters each can hold, and their bytes.
  * @module
  */
-import { fail, quote } from "../values/error.ts";
-import { LruCache } from "../values/lru.ts";
+import { fail, quote } from "../base/error.ts";
+import { LruCache } from "../base/lru.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
 export interface Encoding {

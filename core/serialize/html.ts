@@ -1,6 +1,6 @@
-import { fail, quote } from "../values/error.ts";
-import { type Namespaces, NS, QName } from "../values/qname.ts";
-import { isWhitespace } from "../values/whitespace.ts";
+import { fail, quote } from "../base/error.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
+import { isWhitespace } from "../base/whitespace.ts";
 import { type Expand, NO_CHARACTERS, reference, SPECIAL_IN_TEXT } from "./characters.ts";
 import { unencodable } from "./encodings.ts";
 import { BOOLEAN_ATTRIBUTE, RAW_TEXT } from "./html_vocabulary.ts";

@@ -2,7 +2,7 @@
  * What the serializer knows of HTML's elements and attributes. Every pattern takes names in lower case.
  * @module
  */
-import { NS } from "../values/qname.ts";
+import { NS } from "../base/qname.ts";
 
 /** The namespaces whose elements an HTML5 parser knows only without a prefix. */
 export const UNPREFIXED_NAMESPACES: readonly string[] = [

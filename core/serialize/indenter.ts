@@ -1,4 +1,4 @@
-import { isWhitespace } from "../values/whitespace.ts";
+import { isWhitespace } from "../base/whitespace.ts";
 import { lineBreak, Output } from "./output.ts";
 
 /** Where white space may go: around and within a block, only around a verbatim element, nowhere near an inline one. */

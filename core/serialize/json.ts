@@ -1,10 +1,10 @@
 import { ArrayItem } from "../values/array.ts";
-import { type Atomic, isAtomic, isNumeric } from "../values/atomic.ts";
-import { fail, quote } from "../values/error.ts";
+import { type Atomic, isAtomic, isNumeric } from "../values/atomic/atomic.ts";
+import { fail, quote } from "../base/error.ts";
 import { firstOf, type Item, lengthOf, NodeItem, type Value } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
 import { MapItem } from "../values/map.ts";
-import { describe } from "../values/matching.ts";
+import { describe } from "../values/types/matching.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { Characters, type Expand } from "./characters.ts";
 import { type Group, walk } from "./nesting.ts";

@@ -2,7 +2,7 @@
  * XSLT and XQuery Serialization 3.1. Every method works an event at a time, and holds back about one chunk.
  * @module
  */
-import { checkBytes } from "../values/budget.ts";
+import { checkBytes } from "../base/budget.ts";
 import type { Item, Items } from "../values/items.ts";
 import { AdaptiveSerializer } from "./adaptive.ts";
 import { JsonSerializer } from "./json.ts";

@@ -1,4 +1,4 @@
-import { checkItems, spend } from "../values/budget.ts";
+import { checkItems, spend } from "../base/budget.ts";
 import type { Value } from "../values/items.ts";
 
 /** A map, array or sequence whose members are still to be visited. */

@@ -1,8 +1,8 @@
 import { ArrayItem } from "../values/array.ts";
-import { isAtomic } from "../values/atomic.ts";
-import { spend } from "../values/budget.ts";
+import { isAtomic } from "../values/atomic/atomic.ts";
+import { spend } from "../base/budget.ts";
 import { isItems, type Item, NodeItem, type Value } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { HtmlWriter } from "./html.ts";
 import { type Group, walk } from "./nesting.ts";

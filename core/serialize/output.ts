@@ -1,4 +1,4 @@
-import { spend } from "../values/budget.ts";
+import { spend } from "../base/budget.ts";
 
 export type Emit = (chunk: string) => void;
 

@@ -3,19 +3,19 @@
  * @module
  */
 import type { TreeNode } from "../tree/node.ts";
-import { type Atomic, isAtomic, isUntyped, payloadOf, typeOf } from "../values/atomic.ts";
-import { type AtomicType, xs } from "../values/atomic_types.ts";
+import { type Atomic, isAtomic, isUntyped, payloadOf, typeOf } from "../values/atomic/atomic.ts";
+import { type AtomicType, xs } from "../values/types/atomic_types.ts";
 import { atomize } from "../values/atomize.ts";
-import { castText } from "../values/cast.ts";
-import { fail, quote } from "../values/error.ts";
+import { castText } from "../values/atomic/cast.ts";
+import { fail, quote } from "../base/error.ts";
 import { arrayOf, firstOf, lengthOf, type Value } from "../values/items.ts";
-import { atomicToString } from "../values/lexical.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
 import { MapItem } from "../values/map.ts";
-import { describe } from "../values/matching.ts";
-import { isNCName, isNmtoken, splitQName } from "../values/names.ts";
-import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { describe } from "../values/types/matching.ts";
+import { isNCName, isNmtoken, splitQName } from "../base/names.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
-import { isWhitespace, splitOnWhitespace, trimWhitespace } from "../values/whitespace.ts";
+import { isWhitespace, splitOnWhitespace, trimWhitespace } from "../base/whitespace.ts";
 
 /** How a result is written, by the names of Serialization 3.1. With none: XML, no declaration, no indentation. */
 export interface SerializationParameters {

@@ -4,11 +4,11 @@
  * @module
  */
 import { NOT_CHILD, RowKind } from "../../wasm/layout.ts";
-import { decode, kernel } from "../tree/kernel.ts";
+import { decode, kernel } from "../tree/kernel/kernel.ts";
 import { TreeNode } from "../tree/node.ts";
 import { declarationsOf, sendNode } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
-import { spend } from "../values/budget.ts";
+import { spend } from "../base/budget.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 
 const BUFFER_SIZE = 2 ** 16;

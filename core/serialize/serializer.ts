@@ -1,10 +1,10 @@
 import type { TreeNode } from "../tree/node.ts";
 import { type RowReceiver, sendNode } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
-import { fail } from "../values/error.ts";
+import { fail } from "../base/error.ts";
 import type { Item, NodeItem } from "../values/items.ts";
-import { describe } from "../values/matching.ts";
-import type { Namespaces, QName } from "../values/qname.ts";
+import { describe } from "../values/types/matching.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 
 /**

@@ -1,4 +1,4 @@
-import type { Namespaces, QName } from "../values/qname.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 import { Characters, type Expand, NO_CHARACTERS } from "./characters.ts";
 import { unencodable } from "./encodings.ts";

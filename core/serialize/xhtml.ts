@@ -1,4 +1,4 @@
-import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import {
   BLOCK,

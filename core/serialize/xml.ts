@@ -1,6 +1,6 @@
 import type { NodeTable } from "../tree/table.ts";
-import { fail, quote } from "../values/error.ts";
-import { type Namespaces, NS, type QName } from "../values/qname.ts";
+import { fail, quote } from "../base/error.ts";
+import { type Namespaces, NS, type QName } from "../base/qname.ts";
 import { CdataSections } from "./cdata.ts";
 import { Characters, type Expand, reference, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
 import { Indenter, type Layout } from "./indenter.ts";

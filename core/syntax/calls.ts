@@ -4,8 +4,8 @@
  */
 import { letIn, newVariable, reference } from "../expr/build.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
-import type { QName } from "../values/qname.ts";
-import type { Span } from "../values/source.ts";
+import type { QName } from "../base/qname.ts";
+import type { Span } from "../base/source.ts";
 import { COMMA, RIGHT_PARENTHESIS } from "./characters.ts";
 import { parseExprSingle } from "./expressions.ts";
 import { type Clause, nest } from "./lowering.ts";

@@ -2,7 +2,7 @@
  * The lexical rules that tokens and direct constructors share: names, white space and references.
  * @module
  */
-import { NAME_CHARACTER, NAME_START } from "../values/names.ts";
+import { NAME_CHARACTER, NAME_START } from "../base/names.ts";
 
 export const TAB = 0x09;
 export const LINE_FEED = 0x0a;

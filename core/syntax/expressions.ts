@@ -6,11 +6,11 @@ import { emptySequence } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import { DOLLAR, LEFT_BRACE, LEFT_PARENTHESIS } from "./characters.ts";
 import { parseIf, parseSwitch, parseTry, parseTypeswitch } from "./conditionals.ts";
-import { parseFlwor, parseQuantified, startsWindow } from "./flwor.ts";
+import { parseFlwor, parseQuantified, startsWindow } from "./xquery/flwor.ts";
 import type { Token } from "./lexer.ts";
 import { parseOperators } from "./operators.ts";
 import { NESTED, type Parser } from "./parser.ts";
-import { parseUpdate } from "./updates.ts";
+import { parseUpdate } from "./xquery/updates.ts";
 
 export function parseExpr(parser: Parser): Expr {
   const first = parseExprSingle(parser);

@@ -5,8 +5,8 @@
 import { newVariable } from "../expr/build.ts";
 import type { FunctionHead, Parameter } from "../expr/declarations.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
-import { NS } from "../values/qname.ts";
-import { ANY_SEQUENCE, type SequenceType } from "../values/sequence_type.ts";
+import { NS } from "../base/qname.ts";
+import { ANY_SEQUENCE, type SequenceType } from "../values/types/sequence_type.ts";
 import { parseEnclosedExpr, parseExprSingle } from "./expressions.ts";
 import type { Parser } from "./parser.ts";
 import { parseLiteral } from "./primaries.ts";

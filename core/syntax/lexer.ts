@@ -1,7 +1,7 @@
-import { fail, quote } from "../values/error.ts";
-import { isXmlCharacter } from "../values/names.ts";
-import type { Source, Span } from "../values/source.ts";
-import { collapseWhitespace } from "../values/whitespace.ts";
+import { fail, quote } from "../base/error.ts";
+import { isXmlCharacter } from "../base/names.ts";
+import type { Source, Span } from "../base/source.ts";
+import { collapseWhitespace } from "../base/whitespace.ts";
 import {
   APOSTROPHE,
   ASTERISK,

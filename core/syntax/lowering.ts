@@ -3,9 +3,9 @@
  * @module
  */
 import type { Expr } from "../expr/expr.ts";
-import { xs } from "../values/atomic_types.ts";
-import { optional, type SequenceType } from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
+import { xs } from "../values/types/atomic_types.ts";
+import { optional, type SequenceType } from "../values/types/sequence_type.ts";
+import type { Span } from "../base/source.ts";
 
 /** An expression that lacks only the expression in its scope. */
 export type Clause = (body: Expr) => Expr;

@@ -7,14 +7,14 @@
 import type { FunctionHead, Module } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
-import { fail, quote } from "../values/error.ts";
-import { type Namespaces, NS } from "../values/qname.ts";
-import type { SequenceType } from "../values/sequence_type.ts";
-import type { Source } from "../values/source.ts";
+import { fail, quote } from "../base/error.ts";
+import { type Namespaces, NS } from "../base/qname.ts";
+import type { SequenceType } from "../values/types/sequence_type.ts";
+import type { Source } from "../base/source.ts";
 import { parseExpr, parseUpTo } from "./expressions.ts";
 import { parseFunctionHead } from "./functions.ts";
 import { DEFAULT_SYNTAX_LIMITS, Parser, type SyntaxLimits } from "./parser.ts";
-import { parseXQueryModule } from "./prolog.ts";
+import { parseXQueryModule } from "./xquery/prolog.ts";
 import { parseType } from "./types.ts";
 
 export { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits };

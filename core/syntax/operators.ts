@@ -5,10 +5,10 @@
 import { standardCall } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
-import type { ArithmeticOperator } from "../values/arithmetic.ts";
-import type { ComparisonOperator } from "../values/compare.ts";
-import { quote } from "../values/error.ts";
-import type { Span } from "../values/source.ts";
+import type { ArithmeticOperator } from "../values/atomic/arithmetic.ts";
+import type { ComparisonOperator } from "../values/compare/compare.ts";
+import { quote } from "../base/error.ts";
+import type { Span } from "../base/source.ts";
 import { parseArrowTarget } from "./calls.ts";
 import { isSpace, spaceEnd } from "./characters.ts";
 import { parseUpTo } from "./expressions.ts";
@@ -16,7 +16,7 @@ import { balanced, balancedDepth } from "./lowering.ts";
 import type { Parser } from "./parser.ts";
 import { parsePath } from "./paths.ts";
 import { parseCastTarget, parseType } from "./types.ts";
-import { parseTransformWith } from "./updates.ts";
+import { parseTransformWith } from "./xquery/updates.ts";
 
 // Precedences, from the loosest.
 const OR = 1;

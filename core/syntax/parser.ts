@@ -1,10 +1,10 @@
 import type { StaticContext } from "../expr/static_context.ts";
-import { LimitError } from "../values/budget.ts";
-import { locate, quote } from "../values/error.ts";
-import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { LimitError } from "../base/budget.ts";
+import { locate, quote } from "../base/error.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
-import { placeOf, type Source, type Span } from "../values/source.ts";
-import { collapseWhitespace } from "../values/whitespace.ts";
+import { placeOf, type Source, type Span } from "../base/source.ts";
+import { collapseWhitespace } from "../base/whitespace.ts";
 import { hintFor } from "./hints.ts";
 import { Lexer, type Token } from "./lexer.ts";
 

@@ -5,9 +5,9 @@
 import { contextItem } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import { AXES, type Axis } from "../tree/axes.ts";
-import { quote } from "../values/error.ts";
-import { ANY_NODE, type NodeKind, type NodeTest } from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
+import { quote } from "../base/error.ts";
+import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
+import type { Span } from "../base/source.ts";
 import { parseDynamicCall, parseNamedCall, parseNamedReference } from "./calls.ts";
 import { COLON, HASH, LEFT_PARENTHESIS } from "./characters.ts";
 import { parseKeywordConstructor } from "./constructors.ts";

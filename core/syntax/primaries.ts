@@ -4,11 +4,11 @@
  */
 import { contextItem, literal } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
-import { double, type Integer, integer, Typed } from "../values/atomic.ts";
-import { xs } from "../values/atomic_types.ts";
-import { Decimal } from "../values/decimal.ts";
+import { double, type Integer, integer, Typed } from "../values/atomic/atomic.ts";
+import { xs } from "../values/types/atomic_types.ts";
+import { Decimal } from "../values/atomic/decimal.ts";
 import { parseSquareArray, parseStringConstructor } from "./constructors.ts";
-import { parseDirectConstructor } from "./direct_constructors.ts";
+import { parseDirectConstructor } from "./xquery/direct_constructors.ts";
 import { parseUpTo } from "./expressions.ts";
 import { parseInlineFunction } from "./functions.ts";
 import type { Parser } from "./parser.ts";

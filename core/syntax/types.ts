@@ -2,10 +2,10 @@
  * Sequence types, kind tests and the targets of casts.
  * @module
  */
-import { type AtomicType, atomicTypeNamed, LIST_TYPES, xs } from "../values/atomic_types.ts";
-import { quote } from "../values/error.ts";
-import { isNCName } from "../values/names.ts";
-import { NS, type QName } from "../values/qname.ts";
+import { type AtomicType, atomicTypeNamed, LIST_TYPES, xs } from "../values/types/atomic_types.ts";
+import { quote } from "../base/error.ts";
+import { isNCName } from "../base/names.ts";
+import { NS, type QName } from "../base/qname.ts";
 import {
   ANY_ARRAY,
   ANY_FUNCTION,
@@ -20,9 +20,9 @@ import {
   OPTIONAL,
   type SequenceType,
   ZERO_OR_MORE,
-} from "../values/sequence_type.ts";
-import type { Span } from "../values/source.ts";
-import { collapseWhitespace } from "../values/whitespace.ts";
+} from "../values/types/sequence_type.ts";
+import type { Span } from "../base/source.ts";
+import { collapseWhitespace } from "../base/whitespace.ts";
 import { LEFT_PARENTHESIS } from "./characters.ts";
 import { parseAnnotations } from "./functions.ts";
 import { NESTED, type Parser } from "./parser.ts";

@@ -12,10 +12,10 @@ import {
   SECTION_CAPACITY,
   SECTION_LENGTH,
 } from "../../wasm/layout.ts";
-import { checkBytes, currentBudget, spend } from "../values/budget.ts";
-import { type Namespaces, NS, QName } from "../values/qname.ts";
+import { checkBytes, currentBudget, spend } from "../base/budget.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
-import { encode, kernel, words } from "./kernel.ts";
+import { encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
 import { columnOf, NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
 

@@ -1,7 +1,7 @@
 import { FLAGS_MASK, IS_ID, KIND_MASK, NAME_SHIFT, RowKind, Section, SECTION_CAPACITY } from "../../wasm/layout.ts";
-import { checkBytes, spend } from "../values/budget.ts";
+import { checkBytes, spend } from "../base/budget.ts";
 import { isXmlId, ROW_SIZE, TreeBuilder } from "./builder.ts";
-import { bytes, words } from "./kernel.ts";
+import { bytes, words } from "./kernel/kernel.ts";
 import { type RowReceiver, sendEvents } from "./send.ts";
 import { columnOf, type NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
 

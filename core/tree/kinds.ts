@@ -1,5 +1,5 @@
 import { RowKind } from "../../wasm/layout.ts";
-import type { NodeKind } from "../values/sequence_type.ts";
+import type { NodeKind } from "../values/types/sequence_type.ts";
 
 export const ROW_KINDS: Readonly<Record<NodeKind, RowKind>> = {
   "document": RowKind.Document,

@@ -1,18 +1,18 @@
 import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
 import { Op, UNLIMITED } from "../../wasm/opcodes.ts";
-import { type Atomic, untyped } from "../values/atomic.ts";
-import { checkItems, spend } from "../values/budget.ts";
+import { type Atomic, untyped } from "../values/atomic/atomic.ts";
+import { checkItems, spend } from "../base/budget.ts";
 import { EMPTY, type Items, NodeItem, type Validated, VirtualItems } from "../values/items.ts";
-import { LruCache } from "../values/lru.ts";
-import { nodeMatches } from "../values/matching.ts";
-import { type Namespaces, NS, QName } from "../values/qname.ts";
-import type { Scale } from "../values/scale.ts";
-import { ANY_NODE, type NodeKind, type NodeTest } from "../values/sequence_type.ts";
-import { resolveUri } from "../values/uri.ts";
+import { LruCache } from "../base/lru.ts";
+import { nodeMatches } from "../values/types/matching.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
+import type { Scale } from "../base/memory_meter.ts";
+import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
+import { resolveUri } from "../base/uri.ts";
 import type { Axis } from "./axes.ts";
 import { NODE_KINDS } from "./kinds.ts";
-import { PathProgram } from "./program.ts";
-import { resultRows, runProgram } from "./run_program.ts";
+import { PathProgram } from "./paths/program.ts";
+import { resultRows, runProgram } from "./paths/run_program.ts";
 import type { NodeTable } from "./table.ts";
 
 /** A node: a row of a table. Two objects may be the same node. */

@@ -2,7 +2,7 @@
  * Document order, and the set operators that depend on it.
  * @module
  */
-import { spend } from "../values/budget.ts";
+import { spend } from "../base/budget.ts";
 import { arrayOf, type Items } from "../values/items.ts";
 import { NodeVector, type TreeNode } from "./node.ts";
 

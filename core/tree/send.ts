@@ -1,6 +1,6 @@
 import { NOT_CHILD, RowKind } from "../../wasm/layout.ts";
-import { spend } from "../values/budget.ts";
-import type { Namespaces } from "../values/qname.ts";
+import { spend } from "../base/budget.ts";
+import type { Namespaces } from "../base/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
 import { TreeNode } from "./node.ts";
 import type { NodeTable } from "./table.ts";

@@ -4,11 +4,11 @@
  * @module
  */
 import { HEADER_SIZE_FIELD } from "../../wasm/layout.ts";
-import { fail } from "../values/error.ts";
-import { NS } from "../values/qname.ts";
-import { unparsedEntities, type UnparsedEntity } from "./dtd/entities.ts";
-import { bytes, decode, kernel, words } from "./kernel.ts";
-import { makeRoom } from "./memory.ts";
+import { fail } from "../base/error.ts";
+import { NS } from "../base/qname.ts";
+import { unparsedEntities, type UnparsedEntity } from "../xml/dtd/entities.ts";
+import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
+import { makeRoom } from "./kernel/memory.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable } from "./table.ts";
 

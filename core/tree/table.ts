@@ -13,13 +13,13 @@ import {
   SECTION_OFFSET,
   SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
-import { checkMemory, currentBudget, type Limits, spend } from "../values/budget.ts";
+import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
 import type { Validated } from "../values/items.ts";
-import { QName } from "../values/qname.ts";
-import type { Scale } from "../values/scale.ts";
-import type { DomNode } from "./dom.ts";
-import { decode, words } from "./kernel.ts";
-import { Block } from "./memory.ts";
+import { QName } from "../base/qname.ts";
+import type { Scale } from "../base/memory_meter.ts";
+import type { DomNode } from "./dom/dom.ts";
+import { decode, words } from "./kernel/kernel.ts";
+import { Block } from "./kernel/memory.ts";
 import { readText } from "./text.ts";
 
 /** The index in `words` of a field of a section's record. */

@@ -4,8 +4,8 @@
  * @module
  */
 import type { Section } from "../../wasm/layout.ts";
-import { bytes, decode, kernel } from "./kernel.ts";
-import type { Block } from "./memory.ts";
+import { bytes, decode, kernel } from "./kernel/kernel.ts";
+import type { Block } from "./kernel/memory.ts";
 
 const PAGE_BITS = 11;
 /** A page runs on into the next one, so that a short string lies wholly in the page where it starts. */

@@ -1,15 +1,15 @@
-import { type Atomic, type Integer, isUntyped, payloadOf, typeOf } from "./atomic.ts";
-import { xs } from "./atomic_types.ts";
+import { type Atomic, type Integer, isUntyped, payloadOf, typeOf } from "./atomic/atomic.ts";
+import { xs } from "./types/atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
-import { checkItems, spend } from "./budget.ts";
-import { castText } from "./cast.ts";
-import { fail } from "./error.ts";
+import { checkItems, spend } from "../base/budget.ts";
+import { castText } from "./atomic/cast.ts";
+import { fail } from "../base/error.ts";
 import { type HashTrie, trieGet, triePut, weighTrie } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
-import { describe, every, matches } from "./matching.ts";
-import type { Scale } from "./scale.ts";
-import { ANY_SEQUENCE, one, type SequenceType, type Signature } from "./sequence_type.ts";
-import { isSubtype } from "./subtyping.ts";
+import { describe, every, matches } from "./types/matching.ts";
+import type { Scale } from "../base/memory_meter.ts";
+import { ANY_SEQUENCE, one, type SequenceType, type Signature } from "./types/sequence_type.ts";
+import { isSubtype } from "./types/subtyping.ts";
 
 /** Up to this size a copy is cheaper than a record of changes. */
 const SMALL = 32;

@@ -3,14 +3,14 @@
  * @module
  */
 import { ArrayItem } from "./array.ts";
-import { type Atomic, isAtomic, Typed } from "./atomic.ts";
-import { xs } from "./atomic_types.ts";
-import { checkItems, filling, spend } from "./budget.ts";
-import { Decimal } from "./decimal.ts";
-import { fail } from "./error.ts";
+import { type Atomic, isAtomic, Typed } from "./atomic/atomic.ts";
+import { xs } from "./types/atomic_types.ts";
+import { checkItems, filling, spend } from "../base/budget.ts";
+import { Decimal } from "./atomic/decimal.ts";
+import { fail } from "../base/error.ts";
 import { isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
-import { atomicToString } from "./lexical.ts";
-import { describe, isSharedOf } from "./matching.ts";
+import { atomicToString } from "./atomic/lexical.ts";
+import { describe, isSharedOf } from "./types/matching.ts";
 import { IntegerRange } from "./range.ts";
 
 /** `fn:data` */

@@ -3,9 +3,9 @@
  * record how they differ from the flat storage that they share.
  * @module
  */
-import { spend } from "./budget.ts";
-import type { KeyIdentity } from "./same_key.ts";
-import type { Scale } from "./scale.ts";
+import { spend } from "../base/budget.ts";
+import type { KeyIdentity } from "./compare/same_key.ts";
+import type { Scale } from "../base/memory_meter.ts";
 
 /** An entry, and the others that have the same hash. */
 interface Leaf<Held> {

@@ -2,10 +2,10 @@
  * Items and sequences of them.
  * @module
  */
-import type { Atomic } from "./atomic.ts";
-import { checkItems, filling, spend } from "./budget.ts";
-import type { QName } from "./qname.ts";
-import type { NodeKind, Signature } from "./sequence_type.ts";
+import type { Atomic } from "./atomic/atomic.ts";
+import { checkItems, filling, spend } from "../base/budget.ts";
+import type { QName } from "../base/qname.ts";
+import type { NodeKind, Signature } from "./types/sequence_type.ts";
 
 export type Item = Atomic | NodeItem | FunctionItem;
 

@@ -1,15 +1,15 @@
-import type { Atomic } from "./atomic.ts";
-import { xs } from "./atomic_types.ts";
+import type { Atomic } from "./atomic/atomic.ts";
+import { xs } from "./types/atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
-import { checkItems, spend } from "./budget.ts";
-import { fail } from "./error.ts";
+import { checkItems, spend } from "../base/budget.ts";
+import { fail } from "../base/error.ts";
 import { type HashTrie, trieForEach, trieGet, triePut, trieRemove, weighTrie } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
-import { describe, every, itemMatches, matches } from "./matching.ts";
-import { checkEntries, identityOf, type KeyIdentity } from "./same_key.ts";
-import type { Scale } from "./scale.ts";
-import { ANY_SEQUENCE, type ItemType, one, type Signature } from "./sequence_type.ts";
-import { isItemSubtype } from "./subtyping.ts";
+import { describe, every, itemMatches, matches } from "./types/matching.ts";
+import { checkEntries, identityOf, type KeyIdentity } from "./compare/same_key.ts";
+import type { Scale } from "../base/memory_meter.ts";
+import { ANY_SEQUENCE, type ItemType, one, type Signature } from "./types/sequence_type.ts";
+import { isItemSubtype } from "./types/subtyping.ts";
 
 export interface MapEntry {
   readonly key: Atomic;

@@ -1,6 +1,6 @@
-import { XylemError } from "./error.ts";
+import { XylemError } from "../base/error.ts";
 import type { Items } from "./items.ts";
-import type { QName } from "./qname.ts";
+import type { QName } from "../base/qname.ts";
 
 /** An error that a query raised on purpose, with all that a `catch` clause can ask of it. */
 export class RaisedError extends XylemError {

@@ -1,5 +1,5 @@
-import { type Integer, integer } from "./atomic.ts";
-import { LimitError } from "./budget.ts";
+import { type Integer, integer } from "./atomic/atomic.ts";
+import { LimitError } from "../base/budget.ts";
 import { EMPTY, type Items, VirtualItems } from "./items.ts";
 
 /** Consecutive integers, held as the first and a count. */

@@ -1,4 +1,4 @@
-import type { Namespaces, QName } from "./qname.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
 
 /**
  * Takes a tree as events. What it is sent is well-formed: names and namespace declarations agree, and attributes

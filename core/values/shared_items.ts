@@ -2,9 +2,9 @@
  * Sequences that share one array, so that a fold that appends and a recursion that takes tails are both linear.
  * @module
  */
-import { spend } from "./budget.ts";
+import { spend } from "../base/budget.ts";
 import { appendTo, EMPTY, type Item, type Items, itemsOf, lengthOf, type Value, VirtualItems } from "./items.ts";
-import type { Scale } from "./scale.ts";
+import type { Scale } from "../base/memory_meter.ts";
 
 /** Below this length a copy is cheaper than a view. */
 const SHORT = 32;

@@ -16,24 +16,24 @@ import { ExpressionCache } from "../compile/cache.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { Evaluation } from "../run/evaluation.ts";
-import { DynamicCompiler } from "../run/runtime.ts";
+import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { encodeChunk } from "../serialize/encodings.ts";
 import { checkParameters, type SerializationParameters } from "../serialize/parameters.ts";
 import { TreeNode } from "../tree/node.ts";
-import { checkItems, currentBudget } from "../values/budget.ts";
-import { ArgumentPurpose } from "../values/conversion.ts";
-import { locate, type XylemError } from "../values/error.ts";
+import { checkItems, currentBudget } from "../base/budget.ts";
+import { ArgumentPurpose } from "../values/types/conversion.ts";
+import { locate, type XylemError } from "../base/error.ts";
 import { itemsOf, type Value } from "../values/items.ts";
-import { QName } from "../values/qname.ts";
-import { recoded } from "./build.ts";
-import { compileSheet } from "./compile.ts";
-import { parseName, UNNAMED } from "./element.ts";
-import type { FinalResult } from "./final_results.ts";
-import { parametersFor } from "./output.ts";
-import { Parameters } from "./scope.ts";
-import type { Sheet } from "./sheet.ts";
-import { transformFunction } from "./transform_function.ts";
-import { type Entry, entryFunction, type Listener, Transformation } from "./transformation.ts";
+import { QName } from "../base/qname.ts";
+import { recoded } from "./compile/expressions.ts";
+import { compileSheet } from "./compile/compile.ts";
+import { parseName, UNNAMED } from "./read/element.ts";
+import type { FinalResult } from "./results/final_results.ts";
+import { parametersFor } from "./results/output.ts";
+import { Parameters } from "./compile/scope.ts";
+import type { Sheet } from "./compile/sheet.ts";
+import { transformFunction } from "./functions/transform_function.ts";
+import { type Entry, entryFunction, type Listener, Transformation } from "./run/transformation.ts";
 
 type SharedOptions =
   | "baseUri"

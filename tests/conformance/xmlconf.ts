@@ -7,8 +7,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { TreeNode } from "../../core/tree/node.ts";
-import { parseDocument } from "../../core/tree/parse.ts";
-import { XylemError } from "../../core/values/error.ts";
+import { parseDocument } from "../../core/xml/parse.ts";
+import { XylemError } from "../../core/base/error.ts";
 import { canonicalXml } from "./xmlconf_canonical.ts";
 
 interface Outcome {

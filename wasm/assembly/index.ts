@@ -1,4 +1,4 @@
-// The kernel's exports. `core/tree/kernel.ts` declares them for TypeScript.
+// The kernel's exports. `core/tree/kernel/kernel.ts` declares them for TypeScript.
 
 export { countCodeUnits } from "./bytes";
 export { extractTree } from "./extract";

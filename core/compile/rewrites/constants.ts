@@ -4,7 +4,7 @@ import { convertibleTypes } from "../../expr/inference.ts";
 import { forEachOperand } from "../../expr/operands.ts";
 import { propertiesOf, staticType } from "../../expr/properties.ts";
 import { isEmptyLiteral } from "../../expr/recognize.ts";
-import { isItemSubtype, isSubtype, overlaps } from "../../values/subtyping.ts";
+import { isItemSubtype, isSubtype, overlaps } from "../../values/types/subtyping.ts";
 import { builtInCall, type Optimizer, type Rewrite, rewrite } from "./rewrite.ts";
 
 /** `1 + 2` → `3`, and `upper-case("a")` → `"A"`. What fails is left to fail if it is reached. */

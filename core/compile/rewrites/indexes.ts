@@ -20,7 +20,7 @@ import {
 import { comparisonWith } from "../../expr/recognize.ts";
 import { substitute } from "../../expr/substitute.ts";
 import type { Axis } from "../../tree/axes.ts";
-import { CODEPOINT_COLLATION } from "../../values/collation.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import { rememberingByAncestor, type Split, splitAtAncestor } from "./ancestors.ts";
 import type { Optimizer } from "./rewrite.ts";
 

@@ -17,9 +17,9 @@ import {
 } from "../../expr/properties.ts";
 import { isEmptyLiteral, standardName } from "../../expr/recognize.ts";
 import { substitute, substituteContextItem, withFreshVariables } from "../../expr/substitute.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { ANY_ITEM, one } from "../../values/sequence_type.ts";
-import { isSubtype } from "../../values/subtyping.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
+import { isSubtype } from "../../values/types/subtyping.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
 import { usesOf } from "./usage.ts";
 

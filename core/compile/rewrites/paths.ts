@@ -11,9 +11,9 @@ import {
   staticType,
 } from "../../expr/properties.ts";
 import { asCallOf, comparisonWith, standardName } from "../../expr/recognize.ts";
-import { CODEPOINT_COLLATION } from "../../values/collation.ts";
-import { isNCName } from "../../values/names.ts";
-import { ANY_NODE, type NodeTest } from "../../values/sequence_type.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
+import { isNCName } from "../../base/names.ts";
+import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
 
 const ANY_ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };

@@ -3,12 +3,12 @@ import type { Expr } from "../../expr/expr.ts";
 import { mapOperands, TAIL } from "../../expr/operands.ts";
 import { depends, HAS_EFFECTS, staticType } from "../../expr/properties.ts";
 import { asCallOf, comparisonWith, integerLiteral, standardName } from "../../expr/recognize.ts";
-import { partialSort } from "../../functions/sorting.ts";
-import { double, Typed } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
+import { partialSort } from "../../functions/sequences/sorting.ts";
+import { double, Typed } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { IntegerRange } from "../../values/range.ts";
-import { one } from "../../values/sequence_type.ts";
-import { isSubtype } from "../../values/subtyping.ts";
+import { one } from "../../values/types/sequence_type.ts";
+import { isSubtype } from "../../values/types/subtyping.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
 
 const INTEGER = one(xs.integer);

@@ -2,9 +2,9 @@ import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { BARE_CONTEXT } from "../../expr/static_context.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import type { Items } from "../../values/items.ts";
-import { NS, QName } from "../../values/qname.ts";
-import type { Span } from "../../values/source.ts";
-import { callOf } from "../bind.ts";
+import { NS, QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
+import { callOf } from "../check/bind.ts";
 
 /** What the optimizer needs from its caller. */
 export interface Optimizer {

@@ -7,8 +7,8 @@ import { contextItem, newVariable, rebuild, reference } from "../../expr/build.t
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { FOCUS, mapOperands, SEALED } from "../../expr/operands.ts";
 import { holds, HOLDS_INNER_ROOT, isAtMostOne, uses } from "../../expr/properties.ts";
-import { ANY_ITEM, ANY_NODE, one } from "../../values/sequence_type.ts";
-import { checked } from "../coerce.ts";
+import { ANY_ITEM, ANY_NODE, one } from "../../values/types/sequence_type.ts";
+import { checked } from "../check/coerce.ts";
 import type { Optimizer } from "./rewrite.ts";
 
 export function anchorRoots(body: Expr, { fired }: Optimizer): Expr {

@@ -2,11 +2,11 @@
  * Reading the pictures and names that the formatting functions take as strings.
  * @module
  */
-import { spend } from "../../values/budget.ts";
-import { LruCache } from "../../values/lru.ts";
-import { isNCName, splitQName } from "../../values/names.ts";
-import { type Namespaces, QName } from "../../values/qname.ts";
-import { collapseWhitespace, trimWhitespace } from "../../values/whitespace.ts";
+import { spend } from "../../base/budget.ts";
+import { LruCache } from "../../base/lru.ts";
+import { isNCName, splitQName } from "../../base/names.ts";
+import { type Namespaces, QName } from "../../base/qname.ts";
+import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 
 const CACHED_PICTURES = 64;
 const MAX_CACHED_LENGTH = 1024;

@@ -2,7 +2,7 @@
  * The picture string of the date and time formats (F&O 3.1, sections 9.8.4.1 and 9.8.4.2).
  * @module
  */
-import { fail, quote } from "../../values/error.ts";
+import { fail, quote } from "../../base/error.ts";
 import { type DigitPattern, parseDigitPattern, reverse } from "./digits.ts";
 import { type Numbering, SEQUENCES } from "./numbering.ts";
 

@@ -2,7 +2,7 @@
  * Digit families and grouping, which the pictures of integers, numbers and dates share.
  * @module
  */
-import { checkBytes, spend } from "../../values/budget.ts";
+import { checkBytes, spend } from "../../base/budget.ts";
 
 export const ASCII_ZERO = 0x30;
 

@@ -3,7 +3,7 @@
  * @module
  */
 import type { DecimalFormat } from "../../expr/static_context.ts";
-import { fail, quote } from "../../values/error.ts";
+import { fail, quote } from "../../base/error.ts";
 import { type DigitPattern, groupingOf } from "./digits.ts";
 
 export type Symbols = Required<DecimalFormat>;

@@ -2,7 +2,7 @@
  * The numbering sequences of `fn:format-integer`, which the date formats and `xsl:number` use too.
  * @module
  */
-import type { Integer } from "../../values/atomic.ts";
+import type { Integer } from "../../values/atomic/atomic.ts";
 import { ASCII_ZERO, type DigitPattern, formatDigits } from "./digits.ts";
 import { numberInWords, ordinalSuffix, titleCase } from "./english.ts";
 

@@ -2,8 +2,8 @@
  * What Intl knows of the timezones of places: the `$place` argument of the date and time formats.
  * @module
  */
-import { spend } from "../../values/budget.ts";
-import { LruCache } from "../../values/lru.ts";
+import { spend } from "../../base/budget.ts";
+import { LruCache } from "../../base/lru.ts";
 
 /** Each variety of English has abbreviations only for the zones near it. */
 const LOCALES = ["en-US", "en-GB", "en-IN", "en-AU"];

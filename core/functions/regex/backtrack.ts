@@ -3,8 +3,8 @@
  * RegExp's order, so both find the same match.
  * @module
  */
-import { checkBytes, spend } from "../../values/budget.ts";
-import { unitsOf } from "../code_points.ts";
+import { checkBytes, spend } from "../../base/budget.ts";
+import { unitsOf } from "../strings/code_points.ts";
 import { sameButForCase } from "./case_variants.ts";
 import { anchorHolds, type CharacterTest, compileProgram, type Instruction } from "./program.ts";
 import type { Pattern, Spans } from "./tree.ts";

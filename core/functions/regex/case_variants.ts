@@ -3,8 +3,8 @@
  * upper case. RegExp's own flag will not do: it folds differently, and lets `\p{Lu}` match small letters.
  * @module
  */
-import { spend } from "../../values/budget.ts";
-import { stringOfCodePoints } from "../code_points.ts";
+import { spend } from "../../base/budget.ts";
+import { stringOfCodePoints } from "../strings/code_points.ts";
 
 /** No character from here on has case. */
 const END_OF_CASED = 0x20000;

@@ -5,12 +5,12 @@
  * the evaluation are limited, when RegExp would capture differently, and when it is too much for RegExp.
  * @module
  */
-import { checkItems, currentBudget, filling, spend } from "../../values/budget.ts";
-import { fail, quote } from "../../values/error.ts";
-import { LruCache } from "../../values/lru.ts";
-import { TextBuilder } from "../../values/text_builder.ts";
-import { MOST_SPLIT_AT_ONCE } from "../../values/whitespace.ts";
-import { unitsOf } from "../code_points.ts";
+import { checkItems, currentBudget, filling, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import { LruCache } from "../../base/lru.ts";
+import { TextBuilder } from "../../base/text_builder.ts";
+import { MOST_SPLIT_AT_ONCE } from "../../base/whitespace.ts";
+import { unitsOf } from "../strings/code_points.ts";
 import { Backtracker } from "./backtrack.ts";
 import { Flag, parseFlags, parsePattern } from "./parse.ts";
 import { parseReplacement, type Replacement } from "./replacement.ts";

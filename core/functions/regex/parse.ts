@@ -2,9 +2,9 @@
  * The grammar of regular expressions: XML Schema 1.1 part 2, appendix G, with the additions of F&O 3.1, section 5.6.1.
  * @module
  */
-import { spend } from "../../values/budget.ts";
-import { fail, quote } from "../../values/error.ts";
-import { NAME_CHARACTER, NAME_START } from "../../values/names.ts";
+import { spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import { NAME_CHARACTER, NAME_START } from "../../base/names.ts";
 import { blockRanges } from "./blocks.ts";
 import { caseVariants } from "./case_variants.ts";
 import type { Pattern, Term } from "./tree.ts";

@@ -1,5 +1,5 @@
-import { spend } from "../../values/budget.ts";
-import { fail, quote } from "../../values/error.ts";
+import { spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 
 /** The replacement string of `fn:replace`. */
 export interface Replacement {

@@ -2,14 +2,14 @@
  * From the outline of a schema to its components. Every expression of the active patterns is parsed and bound here.
  * @module
  */
-import { bind } from "../../compile/bind.ts";
+import { bind } from "../../compile/check/bind.ts";
 import { without } from "../../compile/link.ts";
-import { checkDeclaration } from "../../compile/type_check.ts";
+import { checkDeclaration } from "../../compile/check/type_check.ts";
 import { newVariable } from "../../expr/build.ts";
 import type { Globals, GlobalVariable } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
-import type { QName } from "../../values/qname.ts";
-import { ANY_NODE, zeroOrMore } from "../../values/sequence_type.ts";
+import type { QName } from "../../base/qname.ts";
+import { ANY_NODE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import type { QueryBinding } from "./binding.ts";
 import type { Assertion, Pattern, Rule, Schema, Wording } from "./components.ts";
 import { messageOf } from "./content.ts";

@@ -3,7 +3,7 @@
  * @module
  */
 import type { Value } from "../../values/items.ts";
-import type { Branch } from "../../xslt/patterns.ts";
+import type { Branch } from "../../xslt/match/patterns.ts";
 import type { RuleElement } from "./element.ts";
 import type { Outline, Part } from "./outline.ts";
 import type { Layout, Lazy } from "./scope.ts";

@@ -6,11 +6,11 @@
 import { contextItem, literal, standardCall } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { Typed } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { QName } from "../../values/qname.ts";
+import { Typed } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import { first } from "../../xslt/build.ts";
+import { first } from "../../xslt/compile/expressions.ts";
 import type { QueryBinding } from "./binding.ts";
 import { type RuleElement, SCHEMATRON } from "./element.ts";
 import { svrlName } from "./svrl.ts";

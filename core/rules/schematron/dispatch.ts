@@ -1,7 +1,7 @@
 import { RowKind, Section } from "../../../wasm/layout.ts";
 import { NODE_KINDS } from "../../tree/kinds.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { spend } from "../../values/budget.ts";
+import { spend } from "../../base/budget.ts";
 import type { Context, Pattern, Rule } from "./components.ts";
 
 /** A branch of a rule's context. */

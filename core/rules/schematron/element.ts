@@ -4,12 +4,12 @@
  */
 import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { LimitError } from "../../values/budget.ts";
-import { quote } from "../../values/error.ts";
-import { NS } from "../../values/qname.ts";
-import type { NodeTest } from "../../values/sequence_type.ts";
-import type { Source, Span } from "../../values/source.ts";
-import { splitOnWhitespace, trimWhitespace } from "../../values/whitespace.ts";
+import { LimitError } from "../../base/budget.ts";
+import { quote } from "../../base/error.ts";
+import { NS } from "../../base/qname.ts";
+import type { NodeTest } from "../../values/types/sequence_type.ts";
+import type { Source, Span } from "../../base/source.ts";
+import { splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import { childElements, hasChildElement, refuse, type RuleFiles, sourceAt } from "../rule_files.ts";
 
 export const SCHEMATRON = "http://purl.oclc.org/dsdl/schematron";

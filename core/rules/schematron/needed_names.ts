@@ -5,7 +5,7 @@
  */
 import type { Expr } from "../../expr/expr.ts";
 import { comparisonWith, integerLiteral, standardName } from "../../expr/recognize.ts";
-import type { ComparisonOperator } from "../../values/compare.ts";
+import type { ComparisonOperator } from "../../values/compare/compare.ts";
 
 /** Local names, of which a tree must have every one. Leaving one out is always safe. */
 type Names = readonly string[];

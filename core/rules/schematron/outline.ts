@@ -2,9 +2,9 @@
  * The minimal syntax of a schema (ISO/IEC 19757-3, section 6.2): the patterns of one phase, with nothing abstract left.
  * @module
  */
-import { nearest } from "../../compile/suggest.ts";
-import { quote } from "../../values/error.ts";
-import { XSL } from "../../xslt/vocabulary.ts";
+import { nearest } from "../../base/suggest.ts";
+import { quote } from "../../base/error.ts";
+import { XSL } from "../../xslt/read/vocabulary.ts";
 import { type RuleElement, SCHEMATRON } from "./element.ts";
 
 /** An element with its children, by their local names. Those of XSLT are under `xsl`, but a variable is a `let`. */

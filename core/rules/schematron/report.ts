@@ -4,7 +4,7 @@
  */
 import type { XmlNode } from "../../api/node.ts";
 import { guarded } from "../../api/sequence.ts";
-import { collapseWhitespace } from "../../values/whitespace.ts";
+import { collapseWhitespace } from "../../base/whitespace.ts";
 import { type Failure, Places, type Report, withError } from "../report.ts";
 import type { Schema } from "./components.ts";
 import { writeSvrl } from "./svrl.ts";

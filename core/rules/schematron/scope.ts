@@ -4,8 +4,8 @@
  * optimized and planned only when a document first needs it.
  * @module
  */
-import { bind } from "../../compile/bind.ts";
-import { typeCheck } from "../../compile/type_check.ts";
+import { bind } from "../../compile/check/bind.ts";
+import { typeCheck } from "../../compile/check/type_check.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { Globals } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
@@ -23,12 +23,12 @@ import type { Codes, Frame, RunnableInstruction } from "../../run/code.ts";
 import { Compiler, FOCUS_POSITION, FOCUS_SIZE, FOCUS_SLOTS } from "../../run/compiler.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { prepare } from "../../run/prepare.ts";
-import { Routine } from "../../run/routine.ts";
+import { Routine } from "../../run/calls/routine.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { LimitError } from "../../values/budget.ts";
-import { XylemError } from "../../values/error.ts";
+import { LimitError } from "../../base/budget.ts";
+import { XylemError } from "../../base/error.ts";
 import type { Value } from "../../values/items.ts";
-import { ANY_NODE, ANY_SEQUENCE, zeroOrMore } from "../../values/sequence_type.ts";
+import { ANY_NODE, ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 
 /** The slots of the two foci. */
 export const DOCUMENT = 0;

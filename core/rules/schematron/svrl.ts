@@ -2,12 +2,12 @@
  * The Schematron Validation Report Language (ISO/IEC 19757-3, annex D).
  * @module
  */
-import { Content } from "../../run/content.ts";
+import { Content } from "../../run/construct/content.ts";
 import { createSerializer } from "../../serialize/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { NS, QName } from "../../values/qname.ts";
+import { NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import { collapseWhitespace } from "../../values/whitespace.ts";
+import { collapseWhitespace } from "../../base/whitespace.ts";
 import type { Failure } from "../report.ts";
 import type { Pattern, Schema } from "./components.ts";
 import type { RuleElement } from "./element.ts";

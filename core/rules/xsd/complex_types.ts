@@ -2,7 +2,7 @@
  * Reading `xs:complexType` (XSD 1.1 part 1, section 3.4.2).
  * @module
  */
-import { NS, type QName } from "../../values/qname.ts";
+import { NS, type QName } from "../../base/qname.ts";
 import { ANY_SIMPLE_TYPE, ANY_TYPE } from "./built_in.ts";
 import type {
   AttributeUse,

@@ -2,13 +2,13 @@
  * Gathers the top-level definitions of a schema from its documents (XSD 1.1 part 1, section 4.2).
  * @module
  */
-import { deepEqualNodes } from "../../functions/equality.ts";
+import { deepEqualNodes } from "../../functions/sequences/equality.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { CODEPOINT_COLLATION } from "../../values/collation.ts";
-import { quote, XylemError } from "../../values/error.ts";
-import { splitQName } from "../../values/names.ts";
-import { NS, QName } from "../../values/qname.ts";
-import { splitOnWhitespace } from "../../values/whitespace.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
+import { quote, XylemError } from "../../base/error.ts";
+import { splitQName } from "../../base/names.ts";
+import { NS, QName } from "../../base/qname.ts";
+import { splitOnWhitespace } from "../../base/whitespace.ts";
 import { childElements, optionalAttribute, refuse, requiredAttribute, type RuleFiles } from "../rule_files.ts";
 import { builtInType } from "./built_in.ts";
 

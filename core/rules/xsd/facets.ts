@@ -2,17 +2,17 @@
  * The constraining facets (XSD 1.1 part 2, section 4.3), but for `whiteSpace` and `assertion`.
  * @module
  */
-import { codePointLength } from "../../functions/code_points.ts";
+import { codePointLength } from "../../functions/strings/code_points.ts";
 import { compileSchemaPattern } from "../../functions/regex/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { type Atomic, isNumeric, payloadOf, typeOf } from "../../values/atomic.ts";
-import { DateTime } from "../../values/date_time.ts";
-import { Decimal } from "../../values/decimal.ts";
-import { Duration } from "../../values/duration.ts";
-import { quote, XylemError } from "../../values/error.ts";
-import { atomicToString } from "../../values/lexical.ts";
-import { isFloatingPoint, toDecimal, toDouble } from "../../values/numbers.ts";
-import { QName } from "../../values/qname.ts";
+import { type Atomic, isNumeric, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
+import { DateTime } from "../../values/atomic/date_time.ts";
+import { Decimal } from "../../values/atomic/decimal.ts";
+import { Duration } from "../../values/atomic/duration.ts";
+import { quote, XylemError } from "../../base/error.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import { isFloatingPoint, toDecimal, toDouble } from "../../values/atomic/numbers.ts";
+import { QName } from "../../base/qname.ts";
 import { refuse, requiredAttribute } from "../rule_files.ts";
 import type { Facet, SimpleType, SimpleValue } from "./components.ts";
 import { readSimpleValue } from "./simple_values.ts";

@@ -3,7 +3,7 @@
  * the same type (Element Declarations Consistent), so the name is enough, and no position in the model is needed.
  * @module
  */
-import type { QName } from "../../values/qname.ts";
+import type { QName } from "../../base/qname.ts";
 import type {
   AttributeDeclaration,
   ElementContent,

@@ -2,7 +2,7 @@ import { admitted } from "../../api/host.ts";
 import { contextOf } from "../../api/environment.ts";
 import { checkLimits, type EvaluateOptions } from "../../api/options.ts";
 import { guarded } from "../../api/sequence.ts";
-import type { DomNode } from "../../tree/dom.ts";
+import type { DomNode } from "../../tree/dom/dom.ts";
 import { evaluations } from "../evaluation.ts";
 import { type Checkable, nodeToCheck, type Report } from "../report.ts";
 import { RuleFiles, type RulesOptions } from "../rule_files.ts";

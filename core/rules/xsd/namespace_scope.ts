@@ -1,6 +1,6 @@
 import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { Namespaces } from "../../values/qname.ts";
+import type { Namespaces } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 
 /** The namespaces in scope during a walk through a tree. One map is changed and changed back, so nothing is copied. */

@@ -4,9 +4,9 @@
  * @module
  */
 import type { Environment } from "../../compile/link.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { NS, QName, STANDARD_NAMESPACES } from "../../values/qname.ts";
-import { collapseWhitespace, splitOnWhitespace } from "../../values/whitespace.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { NS, QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
+import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
 import { requiredAttribute, sourceIn } from "../rule_files.ts";
 import { ANY_SIMPLE_TYPE, ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
 import { readComplexType } from "./complex_types.ts";

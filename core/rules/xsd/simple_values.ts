@@ -3,13 +3,13 @@
  * @module
  */
 import type { Evaluation } from "../../run/evaluation.ts";
-import { type Atomic, payloadOf, Typed } from "../../values/atomic.ts";
-import { type AtomicType, xs } from "../../values/atomic_types.ts";
-import { LimitError, spend } from "../../values/budget.ts";
-import { castText } from "../../values/cast.ts";
-import { quote, XylemError } from "../../values/error.ts";
-import type { Namespaces } from "../../values/qname.ts";
-import { collapseWhitespace, splitOnWhitespace } from "../../values/whitespace.ts";
+import { type Atomic, payloadOf, Typed } from "../../values/atomic/atomic.ts";
+import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
+import { LimitError, spend } from "../../base/budget.ts";
+import { castText } from "../../values/atomic/cast.ts";
+import { quote, XylemError } from "../../base/error.ts";
+import type { Namespaces } from "../../base/qname.ts";
+import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
 import { withError } from "../report.ts";
 import type { Assertion, Facet, SimpleType, SimpleValue, WhiteSpace } from "./components.ts";
 

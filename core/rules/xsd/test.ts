@@ -6,8 +6,8 @@
  * only atomic values, of any type and any number.
  * @module
  */
-import { bind, NO_GLOBALS } from "../../compile/bind.ts";
-import { typeCheck } from "../../compile/type_check.ts";
+import { bind, NO_GLOBALS } from "../../compile/check/bind.ts";
+import { typeCheck } from "../../compile/check/type_check.ts";
 import { newVariable, rebuild } from "../../expr/build.ts";
 import { parameterAt } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
@@ -18,16 +18,16 @@ import type { StaticContext } from "../../expr/static_context.ts";
 import type { RunnableInstruction } from "../../run/code.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import type { Routine } from "../../run/routine.ts";
+import type { Routine } from "../../run/calls/routine.ts";
 import { parseExpression, type SyntaxLimits } from "../../syntax/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { Atomic } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { atomizeValue } from "../../values/atomize.ts";
-import type { XylemError } from "../../values/error.ts";
-import { QName } from "../../values/qname.ts";
-import { ANY_ITEM, zeroOrMore } from "../../values/sequence_type.ts";
-import type { Source } from "../../values/source.ts";
+import type { XylemError } from "../../base/error.ts";
+import { QName } from "../../base/qname.ts";
+import { ANY_ITEM, zeroOrMore } from "../../values/types/sequence_type.ts";
+import type { Source } from "../../base/source.ts";
 import { focusOn, lazyRoutine, ruleError } from "../evaluation.ts";
 
 const ATOMS = zeroOrMore(xs.anyAtomicType);

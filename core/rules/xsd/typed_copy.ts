@@ -6,11 +6,11 @@
  */
 import { IS_ANY_TYPE, NO_ROW, RowKind, Section } from "../../../wasm/layout.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
-import { words } from "../../tree/kernel.ts";
+import { words } from "../../tree/kernel/kernel.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { columnOf } from "../../tree/table.ts";
 import type { Validated } from "../../values/items.ts";
-import type { Namespaces, QName } from "../../values/qname.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
 
 export class TypedCopy {
   readonly #builder = new TreeBuilder();

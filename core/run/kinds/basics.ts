@@ -4,8 +4,8 @@
  */
 import type { Expr } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
-import { type Atomic, type Integer, payloadOf } from "../../values/atomic.ts";
-import { fail } from "../../values/error.ts";
+import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic.ts";
+import { fail } from "../../base/error.ts";
 import { EMPTY } from "../../values/items.ts";
 import { range } from "../../values/range.ts";
 import { concatenate } from "../../values/shared_items.ts";

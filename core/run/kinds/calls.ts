@@ -8,10 +8,10 @@ import { isAtMostOne } from "../../expr/properties.ts";
 import { firstOf } from "../../values/items.ts";
 import type { Codes, Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { invokeMemoized } from "../memo.ts";
-import { compileNativeCall } from "../native_call.ts";
-import { invoke, invokePulling, invokeWriting, routineOf, writesThrough } from "../routine.ts";
-import { shortcutFor } from "../shortcuts.ts";
+import { invokeMemoized } from "../calls/memo.ts";
+import { compileNativeCall } from "../calls/native_call.ts";
+import { invoke, invokePulling, invokeWriting, routineOf, writesThrough } from "../calls/routine.ts";
+import { shortcutFor } from "../calls/shortcuts.ts";
 import type { Kinds } from "./mod.ts";
 
 type CallExpr = ExprOf<"call">;

@@ -5,13 +5,18 @@
 import type { ExprOf } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { type Atomic, payloadOf, Typed } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { spend } from "../../values/budget.ts";
-import { isSameText } from "../../values/codepoint_order.ts";
-import { CODEPOINT_COLLATION } from "../../values/collation.ts";
-import { type ComparisonOperator, compatibleCompare, generalCompare, valueCompare } from "../../values/compare.ts";
-import { locate } from "../../values/error.ts";
+import { type Atomic, payloadOf, Typed } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { spend } from "../../base/budget.ts";
+import { isSameText } from "../../values/compare/codepoint_order.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
+import {
+  type ComparisonOperator,
+  compatibleCompare,
+  generalCompare,
+  valueCompare,
+} from "../../values/compare/compare.ts";
+import { locate } from "../../base/error.ts";
 import { isItems, type Items, itemsOf } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import type { Frame } from "../code.ts";

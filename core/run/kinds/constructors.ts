@@ -4,17 +4,17 @@
  */
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import type { TreeBuilder } from "../../tree/builder.ts";
-import type { Atomic } from "../../values/atomic.ts";
-import { checkBytes, once } from "../../values/budget.ts";
-import { locate } from "../../values/error.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { checkBytes, once } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
 import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
-import type { QName } from "../../values/qname.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import type { QName } from "../../base/qname.ts";
 import type { Codes, Frame, Modes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { Content } from "../content.ts";
+import { Content } from "../construct/content.ts";
 import { located } from "../errors.ts";
-import { leafSender, nodeName } from "../node_rules.ts";
+import { leafSender, nodeName } from "../construct/node_rules.ts";
 import type { Kinds } from "./mod.ts";
 
 type Parent = ExprOf<"element" | "document">;

@@ -3,14 +3,14 @@
  * @module
  */
 import type { ExprOf } from "../../expr/expr.ts";
-import { Typed } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { currentBudget, spend, stepsOfError } from "../../values/budget.ts";
-import type { XylemError } from "../../values/error.ts";
+import { Typed } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
+import type { XylemError } from "../../base/error.ts";
 import type { Value } from "../../values/items.ts";
-import { NS, QName } from "../../values/qname.ts";
+import { NS, QName } from "../../base/qname.ts";
 import { RaisedError } from "../../values/raised_error.ts";
-import type { NodeTest } from "../../values/sequence_type.ts";
+import type { NodeTest } from "../../values/types/sequence_type.ts";
 import { type Codes, inEveryMode } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { isCatchable } from "../errors.ts";

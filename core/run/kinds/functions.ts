@@ -4,19 +4,19 @@
  */
 import type { ExprOf } from "../../expr/expr.ts";
 import { depends, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
-import { ArgumentPurpose, convertArguments, convertValue, NativeFunctionItem } from "../../values/conversion.ts";
-import { fail, locate } from "../../values/error.ts";
+import { ArgumentPurpose, convertArguments, convertValue, NativeFunctionItem } from "../../values/types/conversion.ts";
+import { fail, locate } from "../../base/error.ts";
 import { FunctionItem, type Value } from "../../values/items.ts";
-import { describe } from "../../values/matching.ts";
-import type { QName } from "../../values/qname.ts";
-import type { Scale } from "../../values/scale.ts";
-import type { Signature } from "../../values/sequence_type.ts";
-import { signatureOf } from "../../values/subtyping.ts";
+import { describe } from "../../values/types/matching.ts";
+import type { QName } from "../../base/qname.ts";
+import type { Scale } from "../../base/memory_meter.ts";
+import type { Signature } from "../../values/types/sequence_type.ts";
+import { signatureOf } from "../../values/types/subtyping.ts";
 import type { Codes, Frame } from "../code.ts";
 import { type Compiler, FOCUS_SLOTS } from "../compiler.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { invoke, Routine } from "../routine.ts";
+import { invoke, Routine } from "../calls/routine.ts";
 import type { Kinds } from "./mod.ts";
 
 /** The value of an inline function or a named reference. */

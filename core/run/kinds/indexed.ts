@@ -4,8 +4,8 @@
  */
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
-import type { Atomic } from "../../values/atomic.ts";
-import { currentBudget } from "../../values/budget.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { currentBudget } from "../../base/budget.ts";
 import { appendTo, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import type { Frame } from "../code.ts";
 import { attempt } from "../errors.ts";

@@ -8,10 +8,10 @@ import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
 import { nodesFound, NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
-import type { PathProgram, ValueList } from "../../tree/program.ts";
-import { DECLINED, resultRow, runProgram } from "../../tree/run_program.ts";
+import type { PathProgram, ValueList } from "../../tree/paths/program.ts";
+import { DECLINED, resultRow, runProgram } from "../../tree/paths/run_program.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { toValueList } from "../../tree/value_list.ts";
+import { toValueList } from "../../tree/paths/value_list.ts";
 import {
   appendTo,
   arrayOf,
@@ -23,7 +23,7 @@ import {
   lengthOf,
   type Value,
 } from "../../values/items.ts";
-import { ANY_NODE } from "../../values/sequence_type.ts";
+import { ANY_NODE } from "../../values/types/sequence_type.ts";
 import { type Codes, type Frame, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { attempt } from "../errors.ts";

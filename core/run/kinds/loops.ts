@@ -4,9 +4,9 @@
  */
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { depends, ON_SIZE, staticType } from "../../expr/properties.ts";
-import { checkItems, filling, spend } from "../../values/budget.ts";
+import { checkItems, filling, spend } from "../../base/budget.ts";
 import { appendTo, type Item, itemsOf } from "../../values/items.ts";
-import { ZERO } from "../../values/sequence_type.ts";
+import { ZERO } from "../../values/types/sequence_type.ts";
 import type { Frame, Modes } from "../code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
 import type { Kinds } from "./mod.ts";

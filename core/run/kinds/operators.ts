@@ -3,11 +3,11 @@
  * @module
  */
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { arithmetic, type ArithmeticOperator, negate, unaryPlus } from "../../values/arithmetic.ts";
-import { type Atomic, double, isNumeric, typeOf } from "../../values/atomic.ts";
-import { locate } from "../../values/error.ts";
+import { arithmetic, type ArithmeticOperator, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
+import { type Atomic, double, isNumeric, typeOf } from "../../values/atomic/atomic.ts";
+import { locate } from "../../base/error.ts";
 import type { Item } from "../../values/items.ts";
-import { numberOf } from "../../values/numbers.ts";
+import { numberOf } from "../../values/atomic/numbers.ts";
 import type { Codes, Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";

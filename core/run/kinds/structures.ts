@@ -3,12 +3,12 @@
  * @module
  */
 import { ArrayItem } from "../../values/array.ts";
-import type { Atomic } from "../../values/atomic.ts";
-import { spend } from "../../values/budget.ts";
-import { fail } from "../../values/error.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { appendTo, arrayOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { MapBuilder, MapItem } from "../../values/map.ts";
-import { describe } from "../../values/matching.ts";
+import { describe } from "../../values/types/matching.ts";
 import { located } from "../errors.ts";
 import type { Kinds } from "./mod.ts";
 

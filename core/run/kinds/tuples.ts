@@ -4,16 +4,16 @@
  */
 import type { ExprOf, SortKey, Variable } from "../../expr/expr.ts";
 import { ArrayItem } from "../../values/array.ts";
-import type { Atomic } from "../../values/atomic.ts";
-import { AtomicIndex } from "../../values/atomic_index.ts";
-import { spend } from "../../values/budget.ts";
-import type { Collation } from "../../values/collation.ts";
-import { sortOrder } from "../../values/compare.ts";
-import { checkValue } from "../../values/conversion.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { AtomicIndex } from "../../values/compare/atomic_index.ts";
+import { spend } from "../../base/budget.ts";
+import type { Collation } from "../../values/compare/collation.ts";
+import { sortOrder } from "../../values/compare/compare.ts";
+import { checkValue } from "../../values/types/conversion.ts";
 import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
-import { isNaNValue } from "../../values/numbers.ts";
-import { ascending } from "../../values/ordering.ts";
-import { MANY } from "../../values/sequence_type.ts";
+import { isNaNValue } from "../../values/atomic/numbers.ts";
+import { ascending } from "../../values/compare/incremental_sort.ts";
+import { MANY } from "../../values/types/sequence_type.ts";
 import { subsequence } from "../../values/shared_items.ts";
 import type { Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";

@@ -4,8 +4,8 @@
  */
 import type { ExprOf } from "../../expr/expr.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { once } from "../../values/budget.ts";
-import { fail, locate } from "../../values/error.ts";
+import { once } from "../../base/budget.ts";
+import { fail, locate } from "../../base/error.ts";
 import { inEveryMode } from "../code.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";

@@ -10,10 +10,10 @@ import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { declarationsOf, scopeOf } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { spend } from "../../values/budget.ts";
-import type { Namespaces } from "../../values/qname.ts";
+import { spend } from "../../base/budget.ts";
+import type { Namespaces } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import { Content } from "../content.ts";
+import { Content } from "../construct/content.ts";
 import { type Change, Changes } from "./changes.ts";
 
 const NO_CHANGE: Change = {};

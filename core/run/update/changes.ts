@@ -5,10 +5,10 @@
 import type { Insertion, Primitive } from "../../expr/pending_updates.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { spend } from "../../values/budget.ts";
-import { fail, quote } from "../../values/error.ts";
+import { spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 import { arrayOf } from "../../values/items.ts";
-import type { QName } from "../../values/qname.ts";
+import type { QName } from "../../base/qname.ts";
 
 type Operation = Primitive["operation"];
 

@@ -8,17 +8,17 @@ import type { ExprOf } from "../../expr/expr.ts";
 import { addUpdate, type Insertion, type Place } from "../../expr/pending_updates.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
-import { isAtomic } from "../../values/atomic.ts";
+import { isAtomic } from "../../values/atomic/atomic.ts";
 import { atomizeValue } from "../../values/atomize.ts";
-import { checkItems, spend } from "../../values/budget.ts";
-import { fail, quote } from "../../values/error.ts";
+import { checkItems, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 import { firstOf, itemsOf, lengthOf, type Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
-import { describe } from "../../values/matching.ts";
-import type { QName } from "../../values/qname.ts";
-import type { NodeKind } from "../../values/sequence_type.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import { describe } from "../../values/types/matching.ts";
+import type { QName } from "../../base/qname.ts";
+import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { joinAtomics } from "../kinds/constructors.ts";
-import { checkedText, nodeName } from "../node_rules.ts";
+import { checkedText, nodeName } from "../construct/node_rules.ts";
 
 type Update = ExprOf<"update">;
 

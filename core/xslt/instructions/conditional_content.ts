@@ -7,16 +7,16 @@ import { CONDITIONAL, SEALED } from "../../expr/operands.ts";
 import { HAS_EFFECTS } from "../../expr/properties.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
-import { isAtomic } from "../../values/atomic.ts";
+import { isAtomic } from "../../values/atomic/atomic.ts";
 import { arrayOf, type Item, itemsOf, type Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
 import { MapItem } from "../../values/map.ts";
-import { ANY_SEQUENCE, zeroOrMore } from "../../values/sequence_type.ts";
+import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { apply, computed, hide, instruction } from "../build.ts";
-import type { Lowering, Lowerings } from "../lowering.ts";
-import { inner, type Scope } from "../scope.ts";
-import { selectOrContent, sequenceConstructor } from "../sequence_constructor.ts";
+import { apply, computed, hide, instruction } from "../compile/expressions.ts";
+import type { Lowering, Lowerings } from "../compile/lowering.ts";
+import { inner, type Scope } from "../compile/scope.ts";
+import { selectOrContent, sequenceConstructor } from "../compile/sequence_constructor.ts";
 import { held, released } from "./unescaped.ts";
 
 /** Stands in a sequence for an instruction that waits to hear whether the rest is empty. */

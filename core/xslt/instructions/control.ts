@@ -8,17 +8,17 @@ import { ERROR_VARIABLES, type Expr } from "../../expr/expr.ts";
 import { compileRegex, groupText } from "../../functions/regex/mod.ts";
 import type { RunnableInstruction } from "../../run/code.ts";
 import { ArrayItem } from "../../values/array.ts";
-import type { Atomic } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { checkItems, filling, spend } from "../../values/budget.ts";
-import { fail } from "../../values/error.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { checkItems, filling, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
 import { MapBuilder, MapItem } from "../../values/map.ts";
-import { describe } from "../../values/matching.ts";
-import { NS, QName } from "../../values/qname.ts";
-import { ANY_MAP, ANY_NODE, ANY_SEQUENCE, one, optional } from "../../values/sequence_type.ts";
-import { accumulatorsUsedBy, restrictAccumulators } from "../accumulators.ts";
+import { describe } from "../../values/types/matching.ts";
+import { NS, QName } from "../../base/qname.ts";
+import { ANY_MAP, ANY_NODE, ANY_SEQUENCE, one, optional } from "../../values/types/sequence_type.ts";
+import { accumulatorsUsedBy, restrictAccumulators } from "../run/accumulators.ts";
 import {
   apply,
   choice,
@@ -32,14 +32,14 @@ import {
   recoded,
   sequence,
   sharing,
-} from "../build.ts";
-import { nodeAt } from "../documents.ts";
-import { isElement, type StyleElement } from "../element.ts";
-import { attributeTemplate, expression, type Lowerings } from "../lowering.ts";
-import { changed, inner, refocused, type Scope } from "../scope.ts";
-import { selectOrContent, sequenceConstructor, withoutFallbacks } from "../sequence_constructor.ts";
-import type { Sheet } from "../sheet.ts";
-import { parseNameTest } from "../whitespace.ts";
+} from "../compile/expressions.ts";
+import { nodeAt } from "../run/documents.ts";
+import { isElement, type StyleElement } from "../read/element.ts";
+import { attributeTemplate, expression, type Lowerings } from "../compile/lowering.ts";
+import { changed, inner, refocused, type Scope } from "../compile/scope.ts";
+import { selectOrContent, sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
+import type { Sheet } from "../compile/sheet.ts";
+import { parseNameTest } from "../run/whitespace.ts";
 import { sorted } from "./sort.ts";
 import { held, released } from "./unescaped.ts";
 

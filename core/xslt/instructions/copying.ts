@@ -7,21 +7,30 @@ import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, ONCE } from "../../expr/operands.ts";
 import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
 import { visitItems } from "../../run/code.ts";
-import type { Content } from "../../run/content.ts";
+import type { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { unparsedEntities } from "../../tree/parse.ts";
-import { fail } from "../../values/error.ts";
+import { unparsedEntities } from "../../xml/parse.ts";
+import { fail } from "../../base/error.ts";
 import { type Item, itemsOf } from "../../values/items.ts";
-import { ANY_ITEM, type NodeKind, one, optional } from "../../values/sequence_type.ts";
-import { copyAccumulators } from "../accumulators.ts";
-import { apply, check, choice, forEach, instruction, optionalFocus, sequence, writing } from "../build.ts";
-import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../copies.ts";
-import { ELEMENTS } from "../documents.ts";
-import type { StyleElement } from "../element.ts";
-import { expression, type Lowerings, optionalExpression } from "../lowering.ts";
-import { inner, refocused, type Scope } from "../scope.ts";
-import { sequenceConstructor } from "../sequence_constructor.ts";
+import { ANY_ITEM, type NodeKind, one, optional } from "../../values/types/sequence_type.ts";
+import { copyAccumulators } from "../run/accumulators.ts";
+import {
+  apply,
+  check,
+  choice,
+  forEach,
+  instruction,
+  optionalFocus,
+  sequence,
+  writing,
+} from "../compile/expressions.ts";
+import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../run/copies.ts";
+import { ELEMENTS } from "../run/documents.ts";
+import type { StyleElement } from "../read/element.ts";
+import { expression, type Lowerings, optionalExpression } from "../compile/lowering.ts";
+import { inner, refocused, type Scope } from "../compile/scope.ts";
+import { sequenceConstructor } from "../compile/sequence_constructor.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { constructorContext } from "./nodes.ts";
 

@@ -9,13 +9,13 @@ import type { Target } from "../../expr/runtime.ts";
 import type { Frame } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { type Atomic, payloadOf } from "../../values/atomic.ts";
-import { fail, quote } from "../../values/error.ts";
+import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
+import { fail, quote } from "../../base/error.ts";
 import type { Item, Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
 import type { MapItem } from "../../values/map.ts";
-import { describe } from "../../values/matching.ts";
-import { type Namespaces, QName } from "../../values/qname.ts";
+import { describe } from "../../values/types/matching.ts";
+import { type Namespaces, QName } from "../../base/qname.ts";
 import {
   ANY_ITEM,
   ANY_MAP,
@@ -24,14 +24,20 @@ import {
   one,
   optional,
   type SequenceType,
-} from "../../values/sequence_type.ts";
-import { apply, coerce, computed, raise, STRING, UNKNOWN_WORK } from "../build.ts";
-import { absolute } from "../documents.ts";
-import type { StyleElement } from "../element.ts";
-import { attributeTemplate, checkedTemplate, declaredType, type Lowerings, optionalExpression } from "../lowering.ts";
-import type { Scope } from "../scope.ts";
-import { fallback } from "../sequence_constructor.ts";
-import { parseBoolean } from "../vocabulary.ts";
+} from "../../values/types/sequence_type.ts";
+import { apply, coerce, computed, raise, STRING, UNKNOWN_WORK } from "../compile/expressions.ts";
+import { absolute } from "../run/documents.ts";
+import type { StyleElement } from "../read/element.ts";
+import {
+  attributeTemplate,
+  checkedTemplate,
+  declaredType,
+  type Lowerings,
+  optionalExpression,
+} from "../compile/lowering.ts";
+import type { Scope } from "../compile/scope.ts";
+import { fallback } from "../compile/sequence_constructor.ts";
+import { parseBoolean } from "../read/vocabulary.ts";
 import { argumentsOf } from "./invocations.ts";
 
 /** The namespaces in scope on a node, or on the element that it belongs to. */

@@ -7,18 +7,18 @@ import type { Focus } from "../../expr/dynamic_context.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { ON_FOCUS } from "../../expr/properties.ts";
 import type { Frame } from "../../run/code.ts";
-import { focusAt } from "../../run/native_call.ts";
-import { spend } from "../../values/budget.ts";
-import { fail } from "../../values/error.ts";
+import { focusAt } from "../../run/calls/native_call.ts";
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { itemsOf, type Value } from "../../values/items.ts";
-import type { QName } from "../../values/qname.ts";
-import { ANY_NODE, one } from "../../values/sequence_type.ts";
-import type { Span } from "../../values/source.ts";
-import { apply, check, computed, HIDDEN, hide, reveal } from "../build.ts";
-import { calling, type Calls, SingleCall } from "../calls.ts";
-import { type StyleElement, suggestion, UNNAMED } from "../element.ts";
-import { type Lowering, type Lowerings, optionalExpression } from "../lowering.ts";
-import { Application, IMPORTED_RULES, type Rule, type Successors, WORSE_RULES } from "../modes.ts";
+import type { QName } from "../../base/qname.ts";
+import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
+import type { Span } from "../../base/source.ts";
+import { apply, check, computed, HIDDEN, hide, reveal } from "../compile/expressions.ts";
+import { calling, type Calls, SingleCall } from "../run/calls.ts";
+import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
+import { type Lowering, type Lowerings, optionalExpression } from "../compile/lowering.ts";
+import { Application, IMPORTED_RULES, type Rule, type Successors, WORSE_RULES } from "../match/modes.ts";
 import {
   changed,
   inner,
@@ -28,9 +28,9 @@ import {
   partOf,
   type Scope,
   variableOrNothing,
-} from "../scope.ts";
-import { variableValue } from "../sequence_constructor.ts";
-import type { Template } from "../template.ts";
+} from "../compile/scope.ts";
+import { variableValue } from "../compile/sequence_constructor.ts";
+import type { Template } from "../run/template.ts";
 import { sorted } from "./sort.ts";
 
 export interface Argument {

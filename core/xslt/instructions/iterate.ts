@@ -9,9 +9,9 @@ import { HAS_EFFECTS } from "../../expr/properties.ts";
 import type { Frame } from "../../run/code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../../run/compiler.ts";
 import { type Cursor, type Loop, repeating } from "../../run/kinds/loops.ts";
-import { spend } from "../../values/budget.ts";
+import { spend } from "../../base/budget.ts";
 import { firstOf, itemsOf, type Value } from "../../values/items.ts";
-import { MANY, zeroOrMore } from "../../values/sequence_type.ts";
+import { MANY, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
   apply,
   BOOLEAN,
@@ -25,12 +25,17 @@ import {
   type InstructionExpr,
   sequence,
   sharing,
-} from "../build.ts";
-import type { StyleElement } from "../element.ts";
-import { declaredType, expression, type Lowerings } from "../lowering.ts";
-import { inner, refocused, type Scope } from "../scope.ts";
-import { selectOrContent, sequenceConstructor, variableValue, withoutFallbacks } from "../sequence_constructor.ts";
-import { isMandatory, readParameters } from "../template.ts";
+} from "../compile/expressions.ts";
+import type { StyleElement } from "../read/element.ts";
+import { declaredType, expression, type Lowerings } from "../compile/lowering.ts";
+import { inner, refocused, type Scope } from "../compile/scope.ts";
+import {
+  selectOrContent,
+  sequenceConstructor,
+  variableValue,
+  withoutFallbacks,
+} from "../compile/sequence_constructor.ts";
+import { isMandatory, readParameters } from "../run/template.ts";
 import { argumentsOf } from "./invocations.ts";
 
 /** What a turn tells the loop, and the loop tells the turn. */

@@ -6,17 +6,28 @@ import { contextItem } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { ArrayItem } from "../../values/array.ts";
-import { xs } from "../../values/atomic_types.ts";
-import { fail, quote } from "../../values/error.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { fail, quote } from "../../base/error.ts";
 import { appendTo, type Item, itemsOf, type Value } from "../../values/items.ts";
-import { isNCName } from "../../values/names.ts";
-import { ANY_SEQUENCE, zeroOrMore } from "../../values/sequence_type.ts";
+import { isNCName } from "../../base/names.ts";
+import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { apply, array, coerce, computed, first, forEach, forEachRecord, HIDDEN, hide, sharing } from "../build.ts";
-import type { StyleElement } from "../element.ts";
-import { expression, type Lowerings, optionalExpression } from "../lowering.ts";
-import { refocused, type Scope } from "../scope.ts";
-import { sequenceConstructor, withoutFallbacks } from "../sequence_constructor.ts";
+import {
+  apply,
+  array,
+  coerce,
+  computed,
+  first,
+  forEach,
+  forEachRecord,
+  HIDDEN,
+  hide,
+  sharing,
+} from "../compile/expressions.ts";
+import type { StyleElement } from "../read/element.ts";
+import { expression, type Lowerings, optionalExpression } from "../compile/lowering.ts";
+import { refocused, type Scope } from "../compile/scope.ts";
+import { sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
 import { documentReader } from "./control.ts";
 import { comparing, inOrder, keysOf, type Ordering, orderingOf } from "./sort.ts";
 

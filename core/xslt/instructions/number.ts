@@ -11,18 +11,26 @@ import type { Codes, Frame, RunnableInstruction } from "../../run/code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../../run/compiler.ts";
 import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { type Atomic, double, type Integer, integer, payloadOf, typeOf } from "../../values/atomic.ts";
-import { xs } from "../../values/atomic_types.ts";
+import { type Atomic, double, type Integer, integer, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { atomize } from "../../values/atomize.ts";
-import { keptWork, spend } from "../../values/budget.ts";
-import { fail } from "../../values/error.ts";
+import { keptWork, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { arrayOf, type Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
-import { describe } from "../../values/matching.ts";
-import { numberOf } from "../../values/numbers.ts";
-import { ANY_NODE, one, zeroOrMore } from "../../values/sequence_type.ts";
-import { apply, check, computed, instruction, type InstructionExpr, optionalFocus, STRING } from "../build.ts";
-import type { StyleElement } from "../element.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import { describe } from "../../values/types/matching.ts";
+import { numberOf } from "../../values/atomic/numbers.ts";
+import { ANY_NODE, one, zeroOrMore } from "../../values/types/sequence_type.ts";
+import {
+  apply,
+  check,
+  computed,
+  instruction,
+  type InstructionExpr,
+  optionalFocus,
+  STRING,
+} from "../compile/expressions.ts";
+import type { StyleElement } from "../read/element.ts";
 import {
   allowing,
   attributeTemplate,
@@ -30,11 +38,11 @@ import {
   LANGUAGE,
   type Lowerings,
   optionalExpression,
-} from "../lowering.ts";
-import { formatNumbers } from "../number_format.ts";
-import { patternTestOf } from "../patterns.ts";
-import type { Scope } from "../scope.ts";
-import { parseBoolean, words } from "../vocabulary.ts";
+} from "../compile/lowering.ts";
+import { formatNumbers } from "./number_format.ts";
+import { patternTestOf } from "../match/patterns.ts";
+import type { Scope } from "../compile/scope.ts";
+import { parseBoolean, words } from "../read/vocabulary.ts";
 import { textNode } from "./nodes.ts";
 
 type Test = (node: TreeNode) => boolean;

@@ -9,13 +9,13 @@ import { attempt, located } from "../../run/errors.ts";
 import { serialize } from "../../serialize/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
-import { isAtomic } from "../../values/atomic.ts";
-import { once } from "../../values/budget.ts";
-import { fail } from "../../values/error.ts";
+import { isAtomic } from "../../values/atomic/atomic.ts";
+import { once } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { itemsOf, mapItems, type Value } from "../../values/items.ts";
-import { NS, QName } from "../../values/qname.ts";
+import { NS, QName } from "../../base/qname.ts";
 import { RaisedError } from "../../values/raised_error.ts";
-import { ANY_NODE, ANY_SEQUENCE } from "../../values/sequence_type.ts";
+import { ANY_NODE, ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import {
   apply,
   choice,
@@ -29,16 +29,22 @@ import {
   sharing,
   STRING,
   UNKNOWN_WORK,
-} from "../build.ts";
-import { absolute } from "../documents.ts";
-import { parseName, type StyleElement } from "../element.ts";
-import { attributeTemplate, checkedTemplate, expression, type Lowerings, optionalExpression } from "../lowering.ts";
-import { type OutputDefinition, overlay, parameterDocument, readSetting } from "../output.ts";
-import { changed, inner, partOf, type Scope } from "../scope.ts";
-import { sequenceConstructor } from "../sequence_constructor.ts";
-import { Transformation } from "../transformation.ts";
-import { constantOf } from "../value_templates.ts";
-import { parseBoolean, SERIALIZATION_ATTRIBUTES, words } from "../vocabulary.ts";
+} from "../compile/expressions.ts";
+import { absolute } from "../run/documents.ts";
+import { parseName, type StyleElement } from "../read/element.ts";
+import {
+  attributeTemplate,
+  checkedTemplate,
+  expression,
+  type Lowerings,
+  optionalExpression,
+} from "../compile/lowering.ts";
+import { type OutputDefinition, overlay, parameterDocument, readSetting } from "../results/output.ts";
+import { changed, inner, partOf, type Scope } from "../compile/scope.ts";
+import { sequenceConstructor } from "../compile/sequence_constructor.ts";
+import { Transformation } from "../run/transformation.ts";
+import { constantOf } from "../compile/value_templates.ts";
+import { parseBoolean, SERIALIZATION_ATTRIBUTES, words } from "../read/vocabulary.ts";
 
 /** The message as a document. An error in making it must not end the transformation (XSLT 3.0, section 23.1). */
 function messageOf(element: StyleElement, scope: Scope): Expr {

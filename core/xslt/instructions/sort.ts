@@ -9,21 +9,21 @@ import type { Frame } from "../../run/code.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomized, OPTIONAL_ATOMIC } from "../../syntax/lowering.ts";
 import type { ArrayItem } from "../../values/array.ts";
-import { type Atomic, double, isUntyped } from "../../values/atomic.ts";
-import { spend } from "../../values/budget.ts";
-import { type Collation, standardCollation, UCA_URI } from "../../values/collation.ts";
-import { type ComparisonRules, sortOrder } from "../../values/compare.ts";
-import { fail, quote, XylemError } from "../../values/error.ts";
+import { type Atomic, double, isUntyped } from "../../values/atomic/atomic.ts";
+import { spend } from "../../base/budget.ts";
+import { type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
+import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
 import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
-import { atomicToString } from "../../values/lexical.ts";
-import { numberOf } from "../../values/numbers.ts";
-import { ANY_ITEM, one } from "../../values/sequence_type.ts";
-import { apply, array, check, computed, first, forEach, hide, sharing } from "../build.ts";
-import type { StyleElement } from "../element.ts";
-import { allowing, checkedTemplate, LANGUAGE } from "../lowering.ts";
-import { refocused, type Scope, temporary } from "../scope.ts";
-import { selectOrContent } from "../sequence_constructor.ts";
-import { parseBoolean } from "../vocabulary.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import { numberOf } from "../../values/atomic/numbers.ts";
+import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
+import { apply, array, check, computed, first, forEach, hide, sharing } from "../compile/expressions.ts";
+import type { StyleElement } from "../read/element.ts";
+import { allowing, checkedTemplate, LANGUAGE } from "../compile/lowering.ts";
+import { refocused, type Scope, temporary } from "../compile/scope.ts";
+import { selectOrContent } from "../compile/sequence_constructor.ts";
+import { parseBoolean } from "../read/vocabulary.ts";
 
 /** How the values of one key are compared. */
 export interface Ordering {

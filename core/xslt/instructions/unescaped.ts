@@ -8,12 +8,12 @@ import { SEALED } from "../../expr/operands.ts";
 import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
 import { visitItems } from "../../run/code.ts";
 import { itemsOf } from "../../values/items.ts";
-import { one } from "../../values/sequence_type.ts";
-import type { Span } from "../../values/source.ts";
-import { apply, instruction, writing } from "../build.ts";
-import { newText, writeMarked, writeText } from "../copies.ts";
-import { MarkedNode, Marks } from "../marks.ts";
-import { partOf, type Scope } from "../scope.ts";
+import { one } from "../../values/types/sequence_type.ts";
+import type { Span } from "../../base/source.ts";
+import { apply, instruction, writing } from "../compile/expressions.ts";
+import { newText, writeMarked, writeText } from "../run/copies.ts";
+import { MarkedNode, Marks } from "../results/marks.ts";
+import { partOf, type Scope } from "../compile/scope.ts";
 
 const UNESCAPED = instruction({
   name: "unescaped text",

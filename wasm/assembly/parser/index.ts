@@ -1,4 +1,4 @@
-// A reader from start to finish, as `core/tree/reader.ts` drives it. But for the three functions that take or give a
+// A reader from start to finish, as `core/xml/reader.ts` drives it. But for the three functions that take or give a
 // handle, all act on the reader that was last resumed.
 
 import { ParseError, Pause, ReaderField } from "../../parse_status";

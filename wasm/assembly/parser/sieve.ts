@@ -1,5 +1,5 @@
 // Keeping only a part of a document. After each window of input, one pass closes up the new rows over those that are
-// not wanted, so the parser proper knows nothing of it. `core/tree/sieve.ts` decides what is wanted.
+// not wanted, so the parser proper knows nothing of it. `core/xml/sieve.ts` decides what is wanted.
 
 import { KIND_MASK, RowKind, Section } from "../../layout";
 import { Verdict, VERDICT_MASK } from "../../parse_status";

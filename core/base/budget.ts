@@ -1,0 +1,253 @@
+/**
+ * The limits of the running evaluation. Evaluation is synchronous, so there is one current budget, and code at any
+ * depth can charge it without being handed a context.
+ * @module
+ */
+import { XylemError } from "./error.ts";
+import type { Journal } from "./journal.ts";
+import { Scale } from "./memory_meter.ts";
+
+/**
+ * Bounds on one evaluation. Passing one raises `XPDY0130`. The defaults of `items`, `bytes` and `memory` grow with the
+ * documents and texts that the evaluation is given. A limit that is set never does.
+ */
+export interface Limits {
+  /** Work done: about one step for each item, node or call, and for each 16 characters. Default: no limit. */
+  readonly steps?: number;
+  /** Nesting of function calls. Tail calls do not nest. Default: 3,000. */
+  readonly depth?: number;
+  /** Length of a sequence, array or map that is held in memory or is the result. Default: 5,000,000. */
+  readonly items?: number;
+  /** Size of one string, integer or tree. Default: 32,000,000. */
+  readonly bytes?: number;
+  /** Estimated size of all the values that are held at one time. Default: 500,000,000. */
+  readonly memory?: number;
+}
+
+export const DEFAULT_LIMITS: Required<Limits> = {
+  steps: Infinity,
+  depth: 3000,
+  items: 5_000_000,
+  bytes: 32_000_000,
+  memory: 500_000_000,
+};
+
+/** What each whole megabyte of input adds to the defaults: enough to select all its nodes, and to copy or print it. */
+const GROWTH = { items: 125_000, bytes: 4_000_000, memory: 4_000_000 };
+const MEGABYTE = 1_000_000;
+
+/** The stack holds this many nested calls even of large functions. */
+export const SHALLOW_DEPTH = 128;
+
+/** A limit was passed. `try`/`catch` in a query does not catch it. */
+export class LimitError extends XylemError {
+  constructor(what: string, limit: string, value: number, cause?: unknown) {
+    super("XPDY0130", `${what}: the limit "${limit}" is ${value}`, { cause });
+  }
+}
+
+/** More than one step can allocate, so that the first weighing comes in time. */
+const MOST_BYTES_PER_STEP = 512;
+/** What a step is expected to allocate, however little the steps before it did. */
+const LEAST_BYTES_PER_STEP = 48;
+/** A stretch aims this far past the limit on memory, or ever shorter ones would creep up to it. */
+const OVERSHOOT = 1.125;
+/** The engine does arithmetic up to this without boxing. */
+const LONGEST_STRETCH = 2 ** 29;
+
+let budgetsMade = 0;
+
+/** What one evaluation, with those nested in it, has left. */
+export class Budget {
+  readonly id: number = ++budgetsMade;
+  limits: Required<Limits>;
+  /** The steps until the next {@link checkpoint}. */
+  stretch = 0;
+  depth = 0;
+  /** Whether the host's code is running, so that any evaluation that begins is a part of this one. */
+  isInHost = false;
+  /** The variables of the call at each depth. */
+  readonly frames: unknown[] = [];
+  /** What is being built and is in no variable yet. */
+  readonly held: unknown[] = [];
+  #kept: unknown[] | undefined;
+  readonly #given: Limits | undefined;
+  #inputSize = 0;
+  #allowed: number;
+  /** The steps spent, counting the whole of the present stretch. */
+  #issued = 0;
+  #weighedAt = 0;
+  #weight = 0;
+  /** A call from this depth takes care not to run out of stack. */
+  checkpointDepth: number = SHALLOW_DEPTH;
+  /** Present while work runs that may have to be replayed. */
+  journal: Journal | undefined = undefined;
+
+  constructor(limits?: Limits) {
+    this.#given = limits;
+    this.limits = limits === undefined || limits === DEFAULT_LIMITS ? DEFAULT_LIMITS : withDefaults(limits, 0);
+    this.#allowed = this.limits.steps;
+    this.#issue(this.limits.memory / MOST_BYTES_PER_STEP);
+  }
+
+  get spent(): number {
+    return this.#issued - this.stretch;
+  }
+
+  /** The steps that are left. */
+  get steps(): number {
+    return this.#allowed - this.spent;
+  }
+
+  /** Makes room for an input of this many bytes, which the host chose to give. */
+  admit(size: number): void {
+    this.#inputSize += size;
+    if (this.#inputSize < MEGABYTE) return;
+    this.limits = withDefaults(this.#given ?? {}, Math.floor(this.#inputSize / MEGABYTE));
+  }
+
+  /** Counts a value towards the limit `memory` for the rest of the evaluation. */
+  keep(value: unknown): void {
+    (this.#kept ??= []).push(value);
+  }
+
+  /** Allows all the steps again, for work that has been charged once and is replayed. */
+  renew(): void {
+    this.#allowed = this.spent + this.limits.steps;
+  }
+
+  /** Leaves no more than `steps`. */
+  restrict(steps: number): void {
+    if (steps >= this.steps) return;
+    this.#allowed = this.spent + steps;
+    this.#issue(this.stretch);
+  }
+
+  /** Ends a stretch of work: checks the steps and the memory, and judges how long it is safe not to look again. */
+  checkpoint(): void {
+    const { spent, limits: { steps, memory } } = this;
+    if (spent > this.#allowed) {
+      const [what, limit] = this.#allowed < steps ? [" for what its caller has left", this.#allowed] : ["", steps];
+      throw new LimitError(`Too much work${what}`, "steps", limit);
+    }
+    if (memory === Infinity) return this.#issue(Infinity);
+    const scale = new Scale(this.id, spent, memory);
+    this.frames.length = Math.min(this.frames.length, this.depth + 1);
+    const weight = scale.total([this.frames, this.held, this.#kept, this.journal?.kept]);
+    if (weight > memory) throw new LimitError("Too much is held at one time", "memory", memory);
+    const growth = Math.max(1.25 * (weight - this.#weight) / (spent - this.#weighedAt), LEAST_BYTES_PER_STEP);
+    this.#weighedAt = spent;
+    this.#weight = weight;
+    // Weighing must stay a small part of the work, even close to the limit.
+    this.#issue(Math.max((OVERSHOOT * memory - weight) / growth, scale.visits / 8));
+  }
+
+  #issue(steps: number): void {
+    const { spent } = this;
+    this.stretch = Math.floor(Math.min(steps, this.#allowed - spent, LONGEST_STRETCH)) | 0;
+    this.#issued = spent + this.stretch;
+  }
+}
+
+function withDefaults(limits: Limits, megabytes: number): Required<Limits> {
+  return {
+    steps: limits.steps ?? DEFAULT_LIMITS.steps,
+    depth: limits.depth ?? DEFAULT_LIMITS.depth,
+    items: limits.items ?? DEFAULT_LIMITS.items + megabytes * GROWTH.items,
+    bytes: limits.bytes ?? DEFAULT_LIMITS.bytes + megabytes * GROWTH.bytes,
+    memory: limits.memory ?? DEFAULT_LIMITS.memory + megabytes * GROWTH.memory,
+  };
+}
+
+/** What the host asks for outside any evaluation is bounded only by the engine. */
+const IDLE = new Budget({ items: Infinity, bytes: Infinity, memory: Infinity });
+let current = IDLE;
+
+export function currentBudget(): Budget {
+  return current;
+}
+
+/** Makes `budget` the current one and returns the one before, which the caller must put back. */
+export function switchBudget(budget: Budget): Budget {
+  const previous = current;
+  current = budget;
+  return previous;
+}
+
+/** Does work under a budget. Work that a host function begins is also charged to the evaluation that called it. */
+export function within<Result>(budget: Budget, work: () => Result): Result {
+  const outer = switchBudget(budget);
+  const { depth, spent } = budget;
+  const isNested = outer.isInHost && outer !== budget;
+  try {
+    if (isNested) budget.restrict(outer.steps);
+    return work();
+  } catch (error) {
+    // Work that has only paused, as a stream's does, is still inside its calls.
+    budget.depth = depth;
+    throw translateOverflow(error);
+  } finally {
+    current = outer;
+    if (isNested) outer.stretch -= budget.spent - spent;
+  }
+}
+
+/** The engine's own bounds on the stack, strings and arrays are limits like any other. */
+function translateOverflow(error: unknown): unknown {
+  const isOverflow = error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
+  if (!isOverflow) return error;
+  return /stack|recursion/i.test(error.message)
+    ? new LimitError("Calls or values nest too deep for the stack", "depth", current.limits.depth, error)
+    : new LimitError(`A value is too large for the engine (${error.message})`, "bytes", current.limits.bytes, error);
+}
+
+/** Does `work` once, however often the running evaluation is replayed: see {@link Journal.once}. */
+export function once<Result>(site: unknown, work: () => Result): Result {
+  const { journal } = current;
+  return journal === undefined ? work() : journal.once(site, work);
+}
+
+/** Does work whose result the evaluation keeps, so that a replay will not come this way. */
+export function keptWork<Result>(work: () => Result): Result {
+  const { journal } = current;
+  return journal === undefined ? work() : journal.forgetting(work);
+}
+
+/** Charges for work. Call it before the work is done, or as it goes. */
+export function spend(steps: number): void {
+  if ((current.stretch -= steps) < 0) current.checkpoint();
+}
+
+/** What it cost to raise an error that is being caught: its stack trace, and finding its line and column. */
+export function stepsOfError({ message, line = 0, column = 0 }: XylemError): number {
+  return 500 + 8 * line + ((column + message.length) >> 3);
+}
+
+/** Call before holding a sequence, array or map of this length. */
+export function checkItems(length: number): void {
+  if (length > current.limits.items) throw new LimitError("A sequence is too long", "items", current.limits.items);
+}
+
+/** Call before making a string, an integer or a tree of this size. */
+export function checkBytes(size: number): void {
+  if (size > current.limits.bytes) throw new LimitError("A value is too large", "bytes", current.limits.bytes);
+}
+
+/** Call before making values that take about this much memory in all. */
+export function checkMemory(size: number): void {
+  if (size > current.limits.memory) {
+    throw new LimitError("Too much is held at one time", "memory", current.limits.memory);
+  }
+}
+
+/** Lets `fill` add to a collection, which meanwhile counts towards the limit `memory`. */
+export function filling<Collection>(collection: Collection, fill: (collection: Collection) => unknown): Collection {
+  const { held } = current;
+  held.push(collection);
+  try {
+    fill(collection);
+    return collection;
+  } finally {
+    held.pop();
+  }
+}

@@ -1,0 +1,81 @@
+import type { TreeNode } from "../../tree/node.ts";
+import { documentOrder } from "../../tree/order.ts";
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { appendTo, type Items } from "../../values/items.ts";
+import { describe } from "../../values/types/matching.ts";
+import { isNCName } from "../../base/names.ts";
+import { splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
+import { type Builtin, define } from "../define.ts";
+
+/** Functions on node identifiers (F&O 3.1, section 14.5). */
+export const identifierFunctions: readonly Builtin[] = [
+  // The two differ only for an element whose content is an ID, which takes a schema.
+  define("fn:id($arg as xs:string*, $node as node() := .) as element()*", elementsWithIds),
+  define("fn:element-with-id($arg as xs:string*, $node as node() := .) as element()*", elementsWithIds),
+  define("fn:idref($arg as xs:string*, $node as node() := .) as node()*", referencesTo),
+  define("fn:generate-id($arg as node()? := .) as xs:string", (node?: TreeNode) => node?.identity ?? "", {
+    readsIdentity: true,
+  }),
+];
+
+interface IdIndex {
+  /** The first element with each ID. */
+  readonly elements: Map<string, TreeNode>;
+  /** The attributes that refer to each ID. */
+  readonly references: Map<string, TreeNode[]>;
+}
+
+function elementsWithIds(idrefs: Items<string>, node: TreeNode): Items<TreeNode> {
+  const { elements } = indexFor(node);
+  const found = new Set<TreeNode>();
+  for (const list of idrefs) {
+    spend(1 + (list.length >> 4));
+    for (const id of splitOnWhitespace(list)) {
+      const element = elements.get(id);
+      if (element !== undefined) found.add(element);
+    }
+  }
+  return documentOrder([...found]);
+}
+
+function referencesTo(ids: Items<string>, node: TreeNode): Items<TreeNode> {
+  const { references } = indexFor(node);
+  const found: TreeNode[] = [];
+  spend(ids.length);
+  for (const id of new Set(Array.from(ids, trimWhitespace))) appendTo(found, references.get(id));
+  return documentOrder(found);
+}
+
+function indexFor(node: TreeNode): IdIndex {
+  const root = node.root();
+  if (root.kind !== "document") fail("FODC0001", `IDs are found only in a document, but the root is ${describe(root)}`);
+  const indexes = root.table.derived(indexesByDocument);
+  let index = indexes.get(root.index);
+  if (index === undefined) indexes.set(root.index, index = buildIndex(root));
+  return index;
+}
+
+/** A table of constructed nodes may hold several documents. */
+function indexesByDocument(): Map<number, IdIndex> {
+  return new Map();
+}
+
+function buildIndex(document: TreeNode): IdIndex {
+  const elements = new Map<string, TreeNode>();
+  const references = new Map<string, TreeNode[]>();
+  for (const element of document.select("descendant", { kind: "node", nodeKind: "element" })) {
+    for (const attribute of element.attributes()) {
+      if (attribute.isId) {
+        const id = trimWhitespace(attribute.stringValue);
+        if (isNCName(id) && !elements.has(id)) elements.set(id, element);
+      } else if (attribute.isIdrefs) {
+        for (const id of splitOnWhitespace(attribute.stringValue).filter(isNCName)) {
+          if (!references.has(id)) references.set(id, []);
+          references.get(id)!.push(attribute);
+        }
+      }
+    }
+  }
+  return { elements, references };
+}

@@ -1,0 +1,116 @@
+import type { FunctionTraits } from "../../expr/declarations.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
+import type { ArrayItem } from "../../values/array.ts";
+import type { Integer } from "../../values/atomic/atomic.ts";
+import { checkItems, filling, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import {
+  appendTo,
+  arrayOf,
+  firstOf,
+  type FunctionItem,
+  type Item,
+  type Items,
+  type Value,
+} from "../../values/items.ts";
+import type { QName } from "../../base/qname.ts";
+import { IntegerRange } from "../../values/range.ts";
+import { ZERO_OR_MORE } from "../../values/types/sequence_type.ts";
+import { type Builtin, define, defineContextual, selects } from "../define.ts";
+import { REORDERS, unwrap } from "./sequences.ts";
+import { sortByKey } from "./sorting.ts";
+
+/** The traits of a function that returns what a function argument gave it, which may be new nodes. */
+export const RETURNS_CALL_RESULTS: FunctionTraits = { createsNodes: true };
+
+/** Higher-order functions (F&O 3.1, sections 16.1 and 16.2). */
+export const higherOrderFunctions: readonly Builtin[] = [
+  defineContextual("fn:function-lookup($name as xs:QName, $arity as xs:integer) as function(*)?", lookUp, {
+    focus: true,
+  }),
+  define("fn:function-name($func as function(*)) as xs:QName?", (target: FunctionItem) => target.name),
+  define("fn:function-arity($func as function(*)) as xs:integer", (target: FunctionItem) => target.arity),
+  define(
+    "fn:for-each($seq as item()*, $action as function(item()) as item()*) as item()*",
+    (items: Items, action: FunctionItem) => {
+      return filling<Item[]>([], (results) => {
+        for (let i = 0; i < items.length; i++) appendTo(results, action.call([items.at(i)]));
+      });
+    },
+    RETURNS_CALL_RESULTS,
+  ),
+  define(
+    "fn:filter($seq as item()*, $f as function(item()) as xs:boolean) as item()*",
+    filter<Item>,
+    selects(ZERO_OR_MORE),
+  ),
+  define(
+    "fn:fold-left($seq as item()*, $zero as item()*, $f as function(item()*, item()) as item()*) as item()*",
+    foldLeft,
+    RETURNS_CALL_RESULTS,
+  ),
+  define(
+    "fn:fold-right($seq as item()*, $zero as item()*, $f as function(item(), item()*) as item()*) as item()*",
+    foldRight,
+    RETURNS_CALL_RESULTS,
+  ),
+  define(
+    "fn:for-each-pair($seq1 as item()*, $seq2 as item()*, $action as function(item(), item()) as item()*) as item()*",
+    (left: Items, right: Items, action: FunctionItem) => {
+      const length = Math.min(left.length, right.length);
+      return filling<Item[]>([], (results) => {
+        for (let i = 0; i < length; i++) appendTo(results, action.call([left.at(i), right.at(i)]));
+      });
+    },
+    RETURNS_CALL_RESULTS,
+  ),
+  defineContextual(
+    "fn:sort($input as item()*, $collation as xs:string? := (), $key as function(item()) as xs:anyAtomicType* := ()) as item()*",
+    (call, items: Items, collation?: string, key?: FunctionItem) => {
+      const rules = call.rules(collation);
+      return items instanceof IntegerRange && key === undefined ? items : sortByKey(arrayOf(items), rules, key);
+    },
+    REORDERS,
+  ),
+  define("fn:apply($function as function(*), $array as array(*)) as item()*", apply, RETURNS_CALL_RESULTS),
+];
+
+function lookUp(call: Call, name: QName, arity: Integer): FunctionItem | undefined {
+  if (typeof arity !== "number" || arity < 0) return undefined;
+  const definition = call.staticContext.functions.bind(name, arity);
+  if (definition === undefined) return undefined;
+  // A variadic function has any arity, and its signature lists every parameter.
+  checkItems(arity);
+  spend(arity);
+  return call.dynamicContext.runtime.functionItem(definition, arity, call);
+}
+
+function apply(target: FunctionItem, args: ArrayItem): Value {
+  if (args.size !== target.arity) {
+    fail("FOAP0001", `Cannot apply a function of arity ${target.arity} to an array of size ${args.size}`);
+  }
+  return target.call([...args.members()]);
+}
+
+/** Like the two folds, this serves both the items of a sequence and the members of an array. */
+export function filter<Member extends Value>(members: Items<Member>, test: FunctionItem): Member[] {
+  const kept: Member[] = [];
+  for (let i = 0; i < members.length; i++) {
+    const member = members.at(i) as Member;
+    spend(1);
+    if (firstOf(test.call([member])) === true) checkItems(kept.push(member));
+  }
+  return kept;
+}
+
+export function foldLeft(members: Items<Value>, zero: Items, step: FunctionItem): Value {
+  return filling([unwrap(zero)], (result) => {
+    for (let i = 0; i < members.length; i++) result[0] = step.call([result[0], members.at(i)]);
+  })[0];
+}
+
+export function foldRight(members: Items<Value>, zero: Items, step: FunctionItem): Value {
+  return filling([unwrap(zero)], (result) => {
+    for (let i = members.length - 1; i >= 0; i--) result[0] = step.call([members.at(i), result[0]]);
+  })[0];
+}

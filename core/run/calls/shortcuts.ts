@@ -1,0 +1,133 @@
+/**
+ * Built-in functions that need less than the whole value of their argument, and so compile it in a cheaper mode.
+ * @module
+ */
+import { ONLY_COUNT, UNLIMITED } from "../../../wasm/opcodes.ts";
+import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
+import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
+import { integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
+import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
+import { nodesFound } from "../../tree/node.ts";
+import { resultSum } from "../../tree/paths/run_program.ts";
+import { type Atomic, double, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { checkBytes, checkItems, spend } from "../../base/budget.ts";
+import { castText } from "../../values/atomic/cast.ts";
+import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../../values/items.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import type { Codes, Frame, Modes } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
+import { located } from "../errors.ts";
+import { compileText } from "../kinds/conversions.ts";
+import { compileKernel, type Reading } from "../kinds/kernel.ts";
+
+type CallExpr = ExprOf<"call">;
+
+const SHORTCUTS: ReadonlyMap<string | undefined, Modes<CallExpr>> = new Map<string, Modes<CallExpr>>([
+  ["boolean", { boolean: ({ args }, compiler) => compiler.boolean(args[0]) }],
+  ["not", { boolean: ({ args }, compiler) => negated(compiler.boolean(args[0])) }],
+  ["exists", { boolean: ({ args }, compiler) => compileExists(args[0], compiler) }],
+  ["empty", { boolean: ({ args }, compiler) => negated(compileExists(args[0], compiler)) }],
+  ["head", { item: ({ args }, compiler) => compiler.item(args[0]) }],
+  ["count", { item: ({ args }, compiler) => compileCount(args[0], compiler) }],
+  ["sum", { item: compileSum }],
+  ["subsequence", { value: compileSubsequence }],
+  ["concat", { item: compileConcat }],
+]);
+
+export function shortcutFor(call: CallExpr): Modes<CallExpr> | undefined {
+  return SHORTCUTS.get(standardName(call));
+}
+
+function negated(code: Codes["boolean"]): Codes["boolean"] {
+  return (frame) => !code(frame);
+}
+
+function compileExists(arg: Expr, compiler: Compiler): Codes["boolean"] {
+  if (givesNodes(arg)) return compiler.boolean(arg);
+  const first = compiler.item(arg);
+  return (frame) => first(frame) !== undefined;
+}
+
+const COUNT: Reading<number> = {
+  wanted: ONLY_COUNT,
+  fromKernel: (_table, count) => count,
+  fromNodes: (nodes) => nodes.length,
+};
+
+function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Integer {
+  if (arg.kind === "sequence") {
+    const parts = arg.items.map((part) => compileCount(part, compiler));
+    return (frame) => integer(parts.reduce((sum, part) => sum + BigInt(part(frame)), 0n));
+  }
+  if (arg.kind === "kernel") return compileKernel(arg, compiler, COUNT);
+  if (!LOOPS.includes(arg.kind)) {
+    const value = compiler.value(arg);
+    return (frame) => lengthOf(value(frame));
+  }
+  const each = compiler.each(arg);
+  return (frame) => {
+    let count = 0;
+    each(frame, () => void count++);
+    return count;
+  };
+}
+
+/** The kernel adds up the nodes of a path where they lie. */
+function compileSum({ args: [arg, zero], at }: CallExpr, compiler: Compiler): Codes["item"] | undefined {
+  const isUntyped = arg.kind === "atomize" && staticType(arg).item === xs.untypedAtomic;
+  if (!isUntyped || arg.operand.kind !== "kernel" || integerLiteral(zero) !== 0) return undefined;
+  return located(at, compileKernel(arg.operand, compiler, SUM));
+}
+
+const SUM: Reading<Item> = {
+  wanted: UNLIMITED,
+  fromKernel(table, count) {
+    const sum = count === 0 ? undefined : resultSum(count);
+    return sum === undefined ? SUM.fromNodes(nodesFound(table, count)) : double(sum);
+  },
+  fromNodes(nodes) {
+    const values = arrayOf(nodes).map((node) => (castText(node.stringValue, xs.double) as Typed<number>).value);
+    return values.length === 0 ? 0 : double(values.reduce((a, b) => a + b));
+  },
+};
+
+/** The kinds that compute their items one by one, and so can stop. */
+const LOOPS: readonly Kind[] = ["for", "map", "filter", "tuples", "window", "let"];
+
+/** `subsequence` with a length computes its input no further than it needs. */
+function compileSubsequence({ args: [input, ...bounds] }: CallExpr, compiler: Compiler): Codes["value"] | undefined {
+  if (isEmptyLiteral(bounds[1])) return undefined;
+  const value = LOOPS.includes(input.kind) ? undefined : compiler.value(input);
+  const each = value === undefined ? compiler.each(input) : undefined;
+  const [start, length] = bounds.map((bound) => compiler.item(bound));
+  return (frame) => {
+    const first = Math.round((start(frame) as Typed<number>).value);
+    const count = Math.round((length(frame) as Typed<number>).value);
+    const end = first + count;
+    if (!(end > 1 && end > first)) return EMPTY;
+    if (value !== undefined) return subsequenceFrom(itemsOf(value(frame)), first, count);
+    const items: Item[] = [];
+    let position = 0;
+    each!(frame, (item) => {
+      if (++position >= first) checkItems(items.push(item));
+      return position + 1 >= end;
+    });
+    return items;
+  };
+}
+
+function compileConcat({ args, at }: CallExpr, compiler: Compiler): Codes["item"] {
+  const codes = args.map((arg) => (isAtMostOne(arg) ? compileText(arg, compiler) : undefined) ?? compiler.item(arg));
+  return located(at, (frame) => {
+    let text = "";
+    for (let i = 0; i < codes.length; i++) {
+      const atomic = codes[i](frame) as Atomic | undefined;
+      if (atomic !== undefined) {
+        checkBytes((text += typeof atomic === "string" ? atomic : atomicToString(atomic)).length);
+      }
+    }
+    spend(1 + (text.length >> 4));
+    return text;
+  });
+}

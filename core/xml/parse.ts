@@ -1,0 +1,22 @@
+/**
+ * Parsing XML that is all at hand. A malformed document raises `FODC0006`, with its line and column.
+ * @module
+ */
+import type { XmlInput } from "./encoding.ts";
+import type { TreeNode } from "../tree/node.ts";
+import type { ParseOptions } from "./parse_options.ts";
+import { XmlReader } from "./reader.ts";
+
+export { unparsedEntities, type UnparsedEntity } from "./dtd/entities.ts";
+export type { XmlInput } from "./encoding.ts";
+export { DEFAULT_DOCUMENT_LIMITS, type DocumentLimits, type ParseOptions } from "./parse_options.ts";
+
+export function parseDocument(input: XmlInput, options: ParseOptions = {}): TreeNode {
+  if (typeof input === "string" || ArrayBuffer.isView(input)) return new XmlReader(options).end(input);
+  return new XmlReader(options, { encoding: input.encoding }).end(input.bytes);
+}
+
+/** Parses an external general parsed entity: any content, under a document node. */
+export function parseFragment(text: string, options: ParseOptions = {}): TreeNode {
+  return new XmlReader(options, { isFragment: true }).end(text);
+}

@@ -1,0 +1,60 @@
+import { LimitError } from "../base/budget.ts";
+import type { XmlInput } from "./encoding.ts";
+import type { Sieve } from "./sieve.ts";
+
+/** Bounds on one document. Passing one raises `XPDY0130`. */
+export interface DocumentLimits {
+  /**
+   * Size of the input with its external entities. A document that is a string counts as its UTF-8. Where it is not
+   * given and only a part of the input is kept, the default bounds that part instead.
+   */
+  readonly bytes?: number;
+  /** Nesting of elements. */
+  readonly depth?: number;
+  /** Attributes and namespace declarations of one element. */
+  readonly attributes?: number;
+  /**
+   * How much text the expansion of entities and default attribute values may add. Where it is not given, the default
+   * grows by four for each byte of input, so that a large document may use entities throughout.
+   */
+  readonly entityExpansion?: number;
+}
+
+export const DEFAULT_DOCUMENT_LIMITS: Required<DocumentLimits> = {
+  bytes: 2 ** 29,
+  depth: 2 ** 17,
+  attributes: 2 ** 17,
+  entityExpansion: 2 ** 22,
+};
+
+/** What each byte of input adds to the default of `entityExpansion`. */
+export const EXPANSION_PER_BYTE = 4;
+
+export interface ParseOptions {
+  readonly baseUri?: string;
+  readonly documentUri?: string;
+  /** Refuses white space before the XML declaration, and a declared encoding that the byte-order mark contradicts. */
+  readonly strict?: boolean;
+  /** Records the line and column of each node. */
+  readonly locations?: boolean;
+  readonly limits?: DocumentLimits;
+  /** The only way to an external entity or DTD. The URI is absolute if there is a base. `undefined` means not found. */
+  readonly resolveEntity?: (uri: string) => XmlInput | undefined;
+  /** Keeps only a part of the document. It serves one reader. */
+  readonly sieve?: Sieve;
+}
+
+const EXCESSES: Readonly<Record<keyof DocumentLimits, string>> = {
+  bytes: "The document is too large",
+  depth: "Elements are nested too deeply",
+  attributes: "An element has too many attributes",
+  entityExpansion: "Entities and default values expand to too much text",
+};
+
+export function limitOf(options: ParseOptions, limit: keyof DocumentLimits): number {
+  return options.limits?.[limit] ?? DEFAULT_DOCUMENT_LIMITS[limit];
+}
+
+export function limitError(options: ParseOptions, limit: keyof DocumentLimits): LimitError {
+  return new LimitError(EXCESSES[limit], limit, limitOf(options, limit));
+}

@@ -1,0 +1,36 @@
+import { quote } from "../base/error.ts";
+import { type Encoding, ENCODING_HINT, isUtf16, isUtf8 } from "./encoding.ts";
+import { malformed } from "./malformed.ts";
+
+export interface XmlDeclaration {
+  readonly version: string | undefined;
+  readonly encoding: string | undefined;
+  readonly isStandalone: boolean;
+}
+
+/** Productions 23 and 77 together. Line ends are normalized already. */
+const DECLARATION = new RegExp(
+  String
+    .raw`^<\?xml(?: +version *= *(["'])(1\.\d+)\1)?(?: +encoding *= *(["'])([A-Za-z][\w.-]*)\3)?(?: +standalone *= *(["'])(yes|no)\5)? *\?>$`
+    .replaceAll(" ", "[ \t\n]"),
+);
+
+/** Reads the declaration of a document, or with `isEntity` the text declaration of an external entity. */
+export function parseXmlDeclaration(text: string, isEntity: boolean): XmlDeclaration {
+  const match = DECLARATION.exec(text);
+  if (match === null || (isEntity ? match[4] === undefined || match[6] !== undefined : match[2] === undefined)) {
+    malformed(
+      `The ${isEntity ? "text" : "XML"} declaration ${quote(text)} is malformed`,
+      isEntity
+        ? 'It takes an optional version and then an encoding, as in <?xml version="1.0" encoding="UTF-8"?>.'
+        : 'Its full form is <?xml version="1.0" encoding="UTF-8" standalone="no"?>; only the version is required.',
+    );
+  }
+  return { version: match[2], encoding: match[4], isStandalone: match[6] === "yes" };
+}
+
+/** Refuses a declaration that contradicts the byte-order mark (section 4.3.3). */
+export function checkDeclaredEncoding({ encoding: declared }: XmlDeclaration, actual: Encoding | undefined): void {
+  if (declared === undefined || !actual?.isEvident || (isUtf8(actual.name) ? isUtf8 : isUtf16)(declared)) return;
+  malformed(`The declaration says ${declared}, but the bytes are in ${actual.name}`, ENCODING_HINT);
+}

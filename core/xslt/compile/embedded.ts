@@ -1,0 +1,89 @@
+/**
+ * XSLT inside another language, as Schematron has it: patterns, `current()`, `document()`, `key()` and XSLT's other
+ * functions, with its declarations and instructions. The expressions are not yet bound, and run in any `Evaluation`.
+ * @module
+ */
+import type { GlobalVariable } from "../../expr/declarations.ts";
+import type { Expr } from "../../expr/expr.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { parseExpression } from "../../syntax/mod.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import type { Source } from "../../base/source.ts";
+import { compileDeclarations } from "./compile.ts";
+import { StyleElement } from "../read/element.ts";
+import { adapted } from "./lowering.ts";
+import { ModuleReader } from "../read/modules.ts";
+import { type Branch, branchesOf } from "../match/patterns.ts";
+import { Preparer } from "../read/preparer.ts";
+import type { Scope } from "./scope.ts";
+import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
+import { Sheet, type SheetEnvironment } from "./sheet.ts";
+
+export class EmbeddedXslt {
+  readonly #sheet: Sheet;
+  readonly #preparer: Preparer;
+
+  /**
+   * `declarations` are elements of XSLT, which may use the prefixes of `environment.context` without declaring them.
+   * They follow XSLT 1.0 if that context has `xpath1`. `evaluation` finds the modules that they include.
+   */
+  constructor(environment: SheetEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
+    this.#sheet = new Sheet(environment);
+    this.#preparer = new Preparer(this.#sheet, evaluation, environment.context.namespaces);
+    const reader = new ModuleReader(this.#preparer);
+    reader.readEmbedded(declarations);
+    compileDeclarations(reader);
+  }
+
+  /** The context of the environment, with XSLT's functions and the embedded ones. */
+  get context(): StaticContext {
+    return this.#sheet.context;
+  }
+
+  /** The global variables that the declarations see, by `QName.key`. Add to them before {@link link}. */
+  get variables(): Map<string, GlobalVariable> {
+    return this.#sheet.variables;
+  }
+
+  /** Lets `document()` find a document without `resolve`, as it finds the modules of a stylesheet. */
+  addDocument(document: TreeNode): void {
+    this.#sheet.modules.set(document.baseUri() ?? "", document);
+  }
+
+  expression(source: Source, context: StaticContext): Expr {
+    const sheet = this.#sheet;
+    return adapted(parseExpression(source, context, sheet.limits), source, context, { sheet });
+  }
+
+  pattern(source: Source, context: StaticContext): Branch[] {
+    return branchesOf(source, context, this.#sheet);
+  }
+
+  /** The value of an element that is written like `xsl:variable`. */
+  variable(element: TreeNode, lowerForeign: Scope["lowerForeign"]): Expr {
+    return variableValue(this.#prepare(element, false), { sheet: this.#sheet, lowerForeign }, "XTTE0570");
+  }
+
+  /** What an element holds, as a sequence constructor in which white space counts. */
+  content(element: TreeNode, lowerForeign: Scope["lowerForeign"]): Expr {
+    return sequenceConstructor(this.#prepare(element, true), { sheet: this.#sheet, lowerForeign });
+  }
+
+  /**
+   * Binds and type-checks the declarations, and whatever has been added to them since the last call. Call it before
+   * any expression that may call an embedded function is type-checked.
+   */
+  link(): void {
+    this.#sheet.link();
+  }
+
+  #prepare(node: TreeNode, preserveSpace: boolean): StyleElement {
+    const element = new StyleElement(node, undefined);
+    const { outermost, implied } = this.#preparer;
+    const excluded = new Set([...outermost.excluded, ...implied.values()]);
+    this.#preparer.open(element, { ...outermost, excluded, preserveSpace });
+    this.#preparer.finish(element);
+    return element;
+  }
+}

@@ -1,0 +1,122 @@
+/**
+ * Sequence constructors, and the variables in them.
+ * @module
+ */
+import { emptySequence, letIn, literal, newVariable } from "../../expr/build.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { coerce, raise, sequence } from "./expressions.ts";
+import { type Child, isElement, StyleElement } from "../read/element.ts";
+import { conditionalContent, conditionalInstructions } from "../instructions/conditional_content.ts";
+import { controlInstructions } from "../instructions/control.ts";
+import { copyInstructions } from "../instructions/copying.ts";
+import { evaluateInstructions } from "../instructions/evaluate.ts";
+import { groupingInstructions } from "../instructions/grouping.ts";
+import { invocationInstructions } from "../instructions/invocations.ts";
+import { iterateInstructions } from "../instructions/iterate.ts";
+import { mergeInstructions } from "../instructions/merge.ts";
+import { literalResultElement, nodeInstructions, textNode } from "../instructions/nodes.ts";
+import { numberInstructions } from "../instructions/number.ts";
+import { resultInstructions } from "../instructions/results.ts";
+import { declaredType, expression, type Lowering, valueTemplate } from "./lowering.ts";
+import { inner, type Scope, temporary } from "./scope.ts";
+
+/** The instructions import this module in turn, so the table is put together on first use. */
+let instructions: ReadonlyMap<string, Lowering> | undefined;
+
+function loweringOf(kind: string): Lowering | undefined {
+  instructions ??= new Map(Object.entries({
+    ...conditionalInstructions,
+    ...controlInstructions,
+    ...copyInstructions,
+    ...evaluateInstructions,
+    ...groupingInstructions,
+    ...invocationInstructions,
+    ...iterateInstructions,
+    ...mergeInstructions,
+    ...nodeInstructions,
+    ...numberInstructions,
+    ...resultInstructions,
+  }));
+  return instructions.get(kind);
+}
+
+/** The expression for some children of `parent`, by default all. */
+export function sequenceConstructor(parent: StyleElement, scope: Scope, all: readonly Child[] = parent.children): Expr {
+  const { at } = parent;
+  const children = withoutFallbacks(all);
+  const isConditional = children.some((child) => isElement(child, "on-empty") || isElement(child, "on-non-empty"));
+  const before = inner(scope);
+  const lowered = children.map((child, i) => {
+    if (!(child instanceof StyleElement)) return textNode(textOf(child, parent, before), parent);
+    if (child.kind === "on-empty" && i < children.length - 1) child.fail("XTSE0010", `${child.name} must come last`);
+    if (child.kind !== "variable") {
+      return lowerInstruction(child, i < children.length - 1 || isConditional ? before : scope);
+    }
+    for (const attribute of ["static", "visibility"]) {
+      if (child.has(attribute)) child.fail("XTSE0090", `A local variable has no attribute ${attribute}`);
+    }
+    return variableValue(child, before, "XTTE0570");
+  });
+  // A variable's scope is what follows it, so the expression is put together from the end.
+  let following: Expr[] = [];
+  for (let i = children.length - 1; i >= 0; i--) {
+    const child = children[i];
+    if (!isElement(child, "variable")) following.push(lowered[i]);
+    else following = [letIn(newVariable(child.ownName()), lowered[i], sequence(following.reverse(), at), child.at)];
+  }
+  const result = sequence(following.reverse(), at);
+  return isConditional ? conditionalContent(result, scope) : result;
+}
+
+export function withoutFallbacks(children: readonly Child[]): readonly Child[] {
+  return children.filter((child) => !isElement(child, "fallback"));
+}
+
+/** The string that a text node of the stylesheet stands for. */
+export function textOf(text: Exclude<Child, StyleElement>, parent: StyleElement, scope: Scope): Expr {
+  return parent.settings.expandText ? valueTemplate(text, parent, scope) : literal(text.text, parent.at);
+}
+
+function lowerInstruction(element: StyleElement, scope: Scope): Expr {
+  const { kind, name, at } = element;
+  if (kind === "") {
+    const foreign = scope.lowerForeign?.(element.node);
+    if (foreign !== undefined) return foreign;
+    if (!element.settings.extensions.has(name.uri)) return literalResultElement(element, inner(scope));
+    return fallback(element, scope) ?? raise("XTDE1450", `The extension instruction ${name} is not available`, at);
+  }
+  return loweringOf(kind)?.(element, scope) ?? (element.isForwardsCompatible ? fallback(element, scope) : undefined) ??
+    element.refuse(kind === "include" ? "XTSE0170" : kind === "import" ? "XTSE0190" : "XTSE0010");
+}
+
+/** What the `xsl:fallback` children do, if there are any. */
+export function fallback(element: StyleElement, scope: Scope): Expr | undefined {
+  const bodies = element.all("fallback").map((child) => sequenceConstructor(child, inner(scope)));
+  return bodies.length === 0 ? undefined : sequence(bodies, element.at);
+}
+
+/** The `select` attribute or else the content. `code` is the error for having both. */
+export function selectOrContent(
+  element: StyleElement,
+  scope: Scope,
+  code: string,
+  children: readonly Child[] = element.children,
+): Expr {
+  if (!element.has("select")) return sequenceConstructor(element, scope, children);
+  if (withoutFallbacks(children).length > 0) element.fail(code, `${element.name} cannot have both select and content`);
+  return expression(element, "select", scope);
+}
+
+/** The value of a variable or parameter (XSLT 3.0, section 9.3). `code` is the error if its type is wrong. */
+export function variableValue(element: StyleElement, scope: Scope, code: string): Expr {
+  const { at, context } = element;
+  const type = declaredType(element);
+  const isEmpty = element.children.length === 0;
+  let value: Expr;
+  if (isEmpty && !element.has("select")) value = type === undefined ? literal("", at) : emptySequence(at);
+  else value = selectOrContent(element, temporary(scope, at), "XTSE0620");
+  if (type === undefined) {
+    return isEmpty || element.has("select") ? value : { kind: "document", at, content: value, context };
+  }
+  return coerce(value, type, { code, subject: `The value of $${element.token("name")}` });
+}

@@ -1,0 +1,257 @@
+/**
+ * The functions that XSLT adds (XSLT 3.0, section 20), in groups by where they may be called.
+ * @module
+ */
+import { callOf } from "../../compile/check/bind.ts";
+import type { FunctionDefinition, FunctionSource, NativeFunction } from "../../expr/declarations.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
+import { type Builtin, define, defineContextual } from "../../functions/define.ts";
+import { isFunctionAvailable } from "../../functions/context/dynamic.ts";
+import { BuiltinTable, FunctionChain, FunctionTable } from "../../functions/library.ts";
+import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
+import { attempt } from "../../run/errors.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { unparsedEntities, type UnparsedEntity } from "../../xml/dtd/entities.ts";
+import { TreeNode } from "../../tree/node.ts";
+import type { Atomic, Integer } from "../../values/atomic/atomic.ts";
+import { atomicTypeNamed, LIST_TYPES } from "../../values/types/atomic_types.ts";
+import { stringValue } from "../../values/atomize.ts";
+import { fail, quote } from "../../base/error.ts";
+import { arrayOf, type Item, type Items, mapItems } from "../../values/items.ts";
+import { describe } from "../../values/types/matching.ts";
+import { NS, QName } from "../../base/qname.ts";
+import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
+import { copyAccumulators, type Phase } from "../run/accumulators.ts";
+import { apply, computed, optionalFocus } from "../compile/expressions.ts";
+import { copyOf, newText, snapshotOf } from "../run/copies.ts";
+import { documentsAt, sourceDocument } from "../run/documents.ts";
+import { DECLARED_DEFAULT, parseName } from "../read/element.ts";
+import type { Sheet, SheetEnvironment } from "../compile/sheet.ts";
+import { transformFunction } from "./transform_function.ts";
+import { ruleOf, XSL } from "../read/vocabulary.ts";
+
+export interface XsltLibraries {
+  readonly everywhere: FunctionSource;
+  /** Standard functions that see documents with their white space stripped. */
+  readonly reading: FunctionSource;
+  /** Those that a static expression can call too. */
+  readonly statically: FunctionSource;
+  readonly atRunTime: FunctionSource;
+  /** What only the target of `xsl:evaluate` sees. */
+  readonly inTargets: FunctionSource;
+}
+
+/** A name that is given as a string. `code` is the error if it is none. */
+function nameIn({ staticContext }: Call, text: string, code: string, unprefixed: string = ""): QName {
+  return parseName(text, staticContext.namespaces, (reason) => fail(code, reason), unprefixed);
+}
+
+export function systemProperties(environment: SheetEnvironment): ReadonlyMap<string, string> {
+  return new Map([
+    ["version", "3.0"],
+    ["vendor", "Xylem"],
+    ["vendor-url", "https://jsr.io/@xylem/xpath"],
+    ["product-name", "Xylem"],
+    ["product-version", "0.1"],
+    ["is-schema-aware", "no"],
+    ["supports-serialization", "yes"],
+    ["supports-backwards-compatibility", "yes"],
+    ["supports-namespace-axis", "yes"],
+    ["supports-streaming", "no"],
+    ["supports-dynamic-evaluation", environment.dynamicEvaluation === false ? "no" : "yes"],
+    ["supports-higher-order-functions", "yes"],
+    ["xpath-version", "3.1"],
+    ["xsd-version", "1.1"],
+  ]);
+}
+
+const DOCUMENT = "fn:document($uri-sequence as item()*, $base-node as node() := ()) as node()*";
+
+function staticFunctions(sheet: Sheet): Builtin[] {
+  return [
+    defineContextual("fn:system-property($property-name as xs:string) as xs:string", (call, text: string) => {
+      const { uri, local } = nameIn(call, text, "XTDE1390");
+      return (uri === XSL && systemProperties(sheet.environment).get(local)) || "";
+    }),
+    define(
+      "fn:available-system-properties() as xs:QName*",
+      () => [...systemProperties(sheet.environment).keys()].map((local) => new QName(XSL, local, "xsl")),
+    ),
+    defineContextual(
+      "fn:function-available($function-name as xs:string, $arity as xs:integer := ()) as xs:boolean",
+      (call, text: string, arity?: Integer) =>
+        isFunctionAvailable(
+          call.staticContext,
+          nameIn(call, text, "XTDE1400", NS.fn),
+          arity === undefined ? arity : Number(arity),
+        ),
+    ),
+    defineContextual("fn:element-available($element-name as xs:string) as xs:boolean", (call, text: string) => {
+      const { uri, local } = nameIn(call, text, "XTDE1440", call.staticContext.namespaces.get(DECLARED_DEFAULT));
+      if (local === "evaluate" && sheet.environment.dynamicEvaluation === false) return false;
+      return uri === XSL && ruleOf(local) !== undefined;
+    }),
+    defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
+      const { uri, local } = nameIn(call, text, "XTDE1428", call.staticContext.namespaces.get(""));
+      return uri === NS.xs &&
+        (atomicTypeNamed(local) !== undefined || LIST_TYPES.has(local) ||
+          /^(anyType|anySimpleType|untyped)$/.test(local));
+    }),
+  ];
+}
+
+/** Nothing is streamed, so a stream is available if the whole document is. */
+function availabilityFunction(sheet: Sheet, what: "doc" | "stream"): Builtin {
+  return defineContextual(
+    `fn:${what}-available($uri as xs:string?) as xs:boolean`,
+    (call, uri?: string) =>
+      uri !== undefined && attempt(() => sourceDocument(sheet, call, uri), undefined) !== undefined,
+  );
+}
+
+function readingFunctions(sheet: Sheet): Builtin[] {
+  const collection = BUILT_IN_FUNCTIONS.bind(new QName(NS.fn, "collection"), 1) as NativeFunction;
+  const read = collection.body as (call: Call, uri?: string) => Items;
+  return [
+    defineContextual(
+      "fn:doc($uri as xs:string?) as document-node()?",
+      (call, uri?: string) => uri === undefined ? undefined : sourceDocument(sheet, call, uri),
+    ),
+    availabilityFunction(sheet, "doc"),
+    defineContextual(
+      "fn:collection($arg as xs:string? := ()) as item()*",
+      (call, uri?: string) =>
+        arrayOf(read(call, uri)).flatMap((item) =>
+          item instanceof TreeNode && sheet.stripper ? sheet.stripper.strip(item) ?? [] : item
+        ),
+    ),
+  ];
+}
+
+/** The node that a function is about, which must be in a document. */
+function inDocument(item: Item | undefined, code: string): TreeNode {
+  const isInDocument = item instanceof TreeNode && item.root().kind === "document";
+  return isInDocument ? item : fail(code, `A node of a document is needed here, not ${describe(item)}`);
+}
+
+function entityFunctions(local: string, code: string, read: (entity: UnparsedEntity) => string | undefined): Builtin[] {
+  const type = local === "uri" ? "xs:anyURI" : "xs:string";
+  const find = (name: string, node: Item | undefined): string => {
+    const entity = unparsedEntities(inDocument(node, code).table).get(name);
+    return (entity && read(entity)) ?? "";
+  };
+  return [
+    defineContextual(
+      `fn:unparsed-entity-${local}($entity-name as xs:string) as ${type}`,
+      (call, name: string) => find(name, call.focus?.item),
+      { focus: true },
+    ),
+    define(`fn:unparsed-entity-${local}($entity-name as xs:string, $doc as node()) as ${type}`, find),
+  ];
+}
+
+function accumulatorFunction(sheet: Sheet, local: string, phase: Phase): Builtin {
+  return defineContextual(`fn:accumulator-${local}($name as xs:string) as item()*`, (call, text: string) => {
+    const accumulator = sheet.accumulators.get(nameIn(call, text, "XTDE3340").key) ??
+      fail("XTDE3340", `There is no accumulator named ${quote(text)}`);
+    const item = call.focus?.item ?? fail("XTDE3350", "An accumulator needs a context item");
+    if (!(item instanceof TreeNode) || item.kind === "attribute" || item.kind === "namespace") {
+      fail("XTTE3360", `An accumulator has no value for ${describe(item)}`);
+    }
+    return accumulator.valueAt(item, phase, call.dynamicContext as Evaluation);
+  }, { focus: true });
+}
+
+function copyingFunction(local: string, copy: (node: TreeNode, evaluation: Evaluation) => TreeNode): Builtin {
+  return defineContextual(`fn:${local}($input as item()* := .) as item()*`, (call, items: Items) => {
+    const evaluation = call.dynamicContext as Evaluation;
+    return mapItems(
+      items,
+      (item) => item instanceof TreeNode ? copyAccumulators(item, copy(item, evaluation), evaluation) : item,
+    );
+  }, { createsNodes: true, infer: ([input]) => input });
+}
+
+/** A static call of one of these reads the scope instead. A dynamic one has none. */
+function outOfScope(signature: string, code: string): Builtin {
+  return defineContextual(
+    `fn:${signature}`,
+    () => fail(code, `There is no ${signature.split("(")[0].replaceAll("-", " ")} here`),
+  );
+}
+
+function runTimeFunctions(sheet: Sheet): Builtin[] {
+  return [
+    defineContextual(
+      DOCUMENT,
+      (call, references: Items, base?: TreeNode) => documentsAt(sheet, call, references, base),
+    ),
+    availabilityFunction(sheet, "stream"),
+    ...entityFunctions("uri", "XTDE1370", ({ uri }) => uri),
+    ...entityFunctions("public-id", "XTDE1380", ({ publicId }) => publicId),
+    accumulatorFunction(sheet, "before", "start"),
+    accumulatorFunction(sheet, "after", "end"),
+    copyingFunction("copy-of", copyOf),
+    copyingFunction("snapshot", snapshotOf),
+    outOfScope("current() as item()", "XTDE1360"),
+    outOfScope("current-group() as item()*", "XTDE1061"),
+    outOfScope("current-grouping-key() as xs:anyAtomicType*", "XTDE1071"),
+    outOfScope("current-merge-group($source as xs:string := ()) as item()*", "XTDE3480"),
+    outOfScope("current-merge-key() as xs:anyAtomicType*", "XTDE3510"),
+    define("fn:regex-group($group-number as xs:integer) as xs:string", () => ""),
+    define("fn:current-output-uri() as xs:anyURI?", () => undefined),
+  ];
+}
+
+/** `key#2` is `key#3` from the root of the context node, and so does not depend on the rest of the focus. */
+function keyFunctions(sheet: Sheet): FunctionDefinition[] {
+  const { definition } = defineContextual(
+    "fn:key($key-name as xs:string, $key-value as xs:anyAtomicType*, $top as node()) as node()*",
+    (call, text: string, values: Items<Atomic>, top: TreeNode) => {
+      const key = sheet.keys.get(text) ?? sheet.keys.get(nameIn(call, text, "XTDE1260").key) ??
+        fail("XTDE1260", `There is no key named ${quote(text)}`);
+      return key.lookUp(values, inDocument(top, "XTDE1270"), call.dynamicContext as Evaluation);
+    },
+  );
+  const root = computed("root", one(ANY_NODE), (_, item?: Item) => inDocument(item, "XTDE1270").root(), 0);
+  return [definition, {
+    kind: "shorthand",
+    name: definition.name,
+    parameters: definition.parameters.slice(0, 2),
+    result: definition.result,
+    expand: (args, context, at) => callOf(definition, [...args, apply(root, [optionalFocus(at)], at)], context, at),
+  }];
+}
+
+/** XSLT 1.0 needs an extension to look into a variable's tree. Here that tree is a document already. */
+function nodeSetFunctions(): FunctionDefinition[] {
+  const { definition } = defineContextual(
+    "fn:node-set($object as item()*) as node()*",
+    (call, items: Items) =>
+      mapItems(
+        items,
+        (item) => item instanceof TreeNode ? item : newText(stringValue(item), call.dynamicContext as Evaluation),
+      ),
+    { createsNodes: true },
+  );
+  return ["http://exslt.org/common", "urn:schemas-microsoft-com:xslt"].map((uri) => ({
+    ...definition,
+    name: new QName(uri, "node-set"),
+  }));
+}
+
+export function xsltLibraries(sheet: Sheet): XsltLibraries {
+  return {
+    everywhere: new FunctionChain([transformFunction(), new FunctionTable(nodeSetFunctions())]),
+    // A target has none of XSLT's functions. It may be able to look this one up, but calling it is the same error.
+    inTargets: new BuiltinTable([
+      defineContextual(
+        DOCUMENT,
+        () => fail("XTDE3160", "An evaluated expression cannot call document()", { hint: "Use doc()." }),
+      ),
+    ]),
+    reading: new BuiltinTable(readingFunctions(sheet)),
+    statically: new BuiltinTable(staticFunctions(sheet)),
+    atRunTime: new FunctionChain([new FunctionTable(keyFunctions(sheet)), new BuiltinTable(runTimeFunctions(sheet))]),
+  };
+}

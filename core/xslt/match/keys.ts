@@ -1,0 +1,167 @@
+/**
+ * `xsl:key`. An index is built for a tree when it is first asked for, and lasts as long as the evaluation.
+ * @module
+ */
+import { findCollation } from "../../expr/static_context.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { atomized } from "../../syntax/lowering.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { documentOrder } from "../../tree/order.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { AtomicIndex } from "../../values/compare/atomic_index.ts";
+import { checkItems, keptWork, spend } from "../../base/budget.ts";
+import type { Collation } from "../../values/compare/collation.ts";
+import type { ComparisonRules } from "../../values/compare/compare.ts";
+import { fail, quote } from "../../base/error.ts";
+import { EMPTY, type Items, itemsOf } from "../../values/items.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import { isNaNValue } from "../../values/atomic/numbers.ts";
+import { ANY_NODE } from "../../values/types/sequence_type.ts";
+import { concatenate } from "../../values/shared_items.ts";
+import { ELEMENTS } from "../run/documents.ts";
+import type { StyleElement } from "../read/element.ts";
+import { expression } from "../compile/lowering.ts";
+import { type Alternative, alternativesOf } from "./patterns.ts";
+import { sequenceConstructor } from "../compile/sequence_constructor.ts";
+import type { Body, Sheet } from "../compile/sheet.ts";
+
+/** Lists by a sequence of atomic values. */
+export class CompositeIndex<Member> {
+  members: Member[] | undefined;
+  #longer: AtomicIndex<CompositeIndex<Member>> | undefined;
+
+  constructor(readonly rules: ComparisonRules) {}
+
+  find(key: Items<Atomic>, from: number = 0, to: number = key.length): Member[] | undefined {
+    spend(to - from);
+    let branch = this as CompositeIndex<Member> | undefined;
+    for (let i = from; i < to && branch !== undefined; i++) branch = branch.#longer?.get(key.at(i)!);
+    return branch?.members;
+  }
+
+  /** The list for the values of `key` from `from` up to `to`, which is empty if it is new. */
+  open(key: Items<Atomic>, from: number = 0, to: number = key.length): Member[] {
+    spend(to - from);
+    let branch = this as CompositeIndex<Member>;
+    for (let i = from; i < to; i++) {
+      const longer = branch.#longer ??= new AtomicIndex(this.rules);
+      const known = longer.get(key.at(i)!);
+      branch = known ?? new CompositeIndex(this.rules);
+      if (known === undefined) longer.set(key.at(i)!, branch);
+    }
+    return branch.members ??= [];
+  }
+}
+
+interface KeyDefinition {
+  readonly patterns: readonly Alternative[];
+  readonly use: Body;
+}
+
+const BEING_BUILT = null;
+
+export class Key {
+  readonly #definitions: readonly KeyDefinition[];
+  readonly #collation: Collation;
+  readonly #isComposite: boolean;
+  /** XSLT 1.0 compares keys as strings. */
+  readonly #comparesStrings: boolean;
+  /** By the identity of the root. */
+  readonly #newIndexes = (): Map<string, CompositeIndex<TreeNode> | typeof BEING_BUILT> => new Map();
+
+  /** `elements` are all the declarations of one name. */
+  constructor(readonly elements: readonly StyleElement[], sheet: Sheet) {
+    this.#collation = collationOf(elements[0]);
+    this.#isComposite = elements[0].flag("composite") ?? false;
+    this.#comparesStrings = elements.some((element) => element.isBackwardsCompatible);
+    this.#definitions = elements.map((element) => {
+      if (collationOf(element).uri !== this.#collation.uri) element.fail("XTSE1220", "The key has two collations");
+      if ((element.flag("composite") ?? false) !== this.#isComposite) {
+        element.fail("XTSE1222", "The key is both composite and not");
+      }
+      const content = sequenceConstructor(element, { sheet });
+      if (element.has("use") === element.children.length > 0) {
+        element.fail("XTSE1205", `${element.name} needs either use or content`);
+      }
+      const use = element.has("use") ? expression(element, "use", { sheet }) : content;
+      return { patterns: alternativesOf(element, "match", sheet), use: sheet.body(atomized(use), [], ANY_NODE) };
+    });
+  }
+
+  /** The nodes at or under `top` that have one of the values. */
+  lookUp(given: Items<Atomic>, top: TreeNode, evaluation: Evaluation): Items<TreeNode> {
+    checkItems(given.length);
+    const root = top.root();
+    const index = this.#indexOf(root, evaluation);
+    const values = this.#comparesStrings ? Array.from(given, atomicToString) : given;
+    const found = this.#isComposite || values.length === 1
+      ? index.find(values) ?? EMPTY
+      : documentOrder(concatenate(Array.from(values, (_, i) => index.find(values, i, i + 1))) as Items<TreeNode>);
+    return top.isSame(root) ? found : within(top, found);
+  }
+
+  #indexOf(root: TreeNode, evaluation: Evaluation): CompositeIndex<TreeNode> {
+    const indexes = evaluation.state(this.#newIndexes);
+    const { identity } = root;
+    const known = indexes.get(identity);
+    if (known === BEING_BUILT) fail("XTDE0640", `The key ${this.elements[0].token("name")} depends on itself`);
+    if (known !== undefined) return known;
+    indexes.set(identity, BEING_BUILT);
+    try {
+      const index = keptWork(() => this.#build(root, evaluation));
+      indexes.set(identity, index);
+      return index;
+    } catch (error) {
+      indexes.delete(identity);
+      throw error;
+    }
+  }
+
+  #build(root: TreeNode, evaluation: Evaluation): CompositeIndex<TreeNode> {
+    const index = new CompositeIndex<TreeNode>(evaluation.rules(this.#collation));
+    const entries = this.#definitions.flatMap(({ patterns, use }) =>
+      patterns.flatMap((pattern) =>
+        candidates(pattern, root).filter((node) => pattern.matches(node, evaluation)).map((node) => ({ node, use }))
+      )
+    ).sort((a, b) => a.node.compareOrder(b.node));
+    for (const { node, use } of entries) {
+      const found = itemsOf(use.evaluate(evaluation, node)) as Items<Atomic>;
+      checkItems(found.length);
+      const values = this.#comparesStrings ? Array.from(found, atomicToString) : found;
+      const add = (nodes: TreeNode[]): unknown => nodes.at(-1)?.isSame(node) || nodes.push(node);
+      if (this.#isComposite) add(index.open(values));
+      else for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) add(index.open(values, i, i + 1));
+    }
+    return index;
+  }
+}
+
+/** Of nodes in document order, those at or under `top`, which are next to each other. */
+function within(top: TreeNode, nodes: Items<TreeNode>): Items<TreeNode> {
+  let start = 0;
+  for (let end = nodes.length; start < end;) {
+    const middle = (start + end) >>> 1;
+    if (nodes.at(middle)!.compareOrder(top) < 0) start = middle + 1;
+    else end = middle;
+  }
+  let end = start;
+  while (end < nodes.length && top.contains(nodes.at(end)!)) end++;
+  spend(end - start);
+  return nodes.slice(start, end);
+}
+
+/** The nodes of a tree that pass a pattern's test, and perhaps more. */
+function candidates({ kinds, test }: Alternative, root: TreeNode): TreeNode[] {
+  const axes = kinds.filter((kind) => kind === "attribute" || kind === "namespace");
+  const owners = axes.length === 0 ? [] : [...root.select("descendant-or-self", ELEMENTS)];
+  return [
+    ...root.select("descendant-or-self", test),
+    ...owners.flatMap((owner) => axes.flatMap((axis) => [...owner.select(axis, test)])),
+  ];
+}
+
+function collationOf(element: StyleElement): Collation {
+  const uri = element.token("collation");
+  if (uri === undefined) return element.context.collation;
+  return findCollation(element.context, uri) ?? element.fail("XTSE1210", `Unknown collation ${quote(uri)}`);
+}

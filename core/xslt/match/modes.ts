@@ -1,0 +1,245 @@
+/**
+ * Modes: finding the template rule for an item, by its kind and name, and the built-in rules.
+ * @module
+ */
+import { KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../../wasm/layout.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import type { Frame } from "../../run/code.ts";
+import type { Content } from "../../run/construct/content.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { words } from "../../tree/kernel/kernel.ts";
+import { NodeVector, TreeNode } from "../../tree/node.ts";
+import { columnOf } from "../../tree/table.ts";
+import { ArrayItem } from "../../values/array.ts";
+import { isAtomic } from "../../values/atomic/atomic.ts";
+import { stringValue } from "../../values/atomize.ts";
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import type { Item, Items } from "../../values/items.ts";
+import { describe } from "../../values/types/matching.ts";
+import { QName } from "../../base/qname.ts";
+import type { NodeKind } from "../../values/types/sequence_type.ts";
+import { concatenate } from "../../values/shared_items.ts";
+import { type Calls, PAUSE } from "../run/calls.ts";
+import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
+import type { Level } from "../read/modules.ts";
+import type { Alternative } from "./patterns.ts";
+import { PerTable } from "../../tree/per_table.ts";
+import { BLANK, type Invocation, type Parameters } from "../compile/scope.ts";
+import type { Template } from "../run/template.ts";
+import { warn } from "../run/transformation.ts";
+import type { UnchangedNodes } from "./unchanged.ts";
+
+export interface Rule {
+  readonly template: Template;
+  readonly pattern: Alternative;
+  readonly level: Level;
+  readonly priority: number;
+  /** The place of its template among the declarations. */
+  readonly order: number;
+}
+
+/** The rules for one kind of node, each list from the best to the worst. */
+interface Candidates {
+  readonly byName: Map<string, Rule[]>;
+  readonly others: Rule[];
+}
+
+/** Negative if `a` is the better rule. */
+function compareRules(a: Rule, b: Rule): number {
+  return b.level.precedence - a.level.precedence || b.priority - a.priority || b.order - a.order;
+}
+
+/** The key of the only name that a rule matches, if there is one. */
+function nameKey({ pattern: { test: { uri, local } } }: Rule): string | undefined {
+  return uri === undefined || local === undefined ? undefined : new QName(uri, local).key;
+}
+
+/** Which rules `xsl:next-match` or `xsl:apply-imports` may choose after the current one. */
+export type Successors = (rule: Rule, current: Rule) => boolean;
+export const WORSE_RULES: Successors = (rule, current) => compareRules(current, rule) < 0;
+export const IMPORTED_RULES: Successors = ({ level: { precedence } }, { level }) =>
+  precedence >= level.lowest && precedence < level.precedence;
+
+/** Items that a built-in rule has yet to process, and what it must end afterwards. */
+interface Pending {
+  readonly items: Items;
+  readonly done: number;
+  readonly copied: NodeKind | undefined;
+}
+
+export class Mode {
+  readonly rules: Rule[] = [];
+  onNoMatch = "text-only-copy";
+  failsOnMultipleMatch = false;
+  warnsOnNoMatch = false;
+  warnsOnMultipleMatch = false;
+  /** Whether it takes only nodes that have been validated, as none has. */
+  isTyped = false;
+  isDeclared = false;
+  /** Whether a declaration or a template names it, so that a transformation can begin in it. */
+  isEntry = false;
+  visibility: string | undefined;
+  /** The keys of the accumulators that apply to the source, if it is the initial mode. */
+  accumulators: readonly string[] = [];
+  /** Set once it has all its rules. */
+  unchanged: UnchangedNodes | undefined;
+  /** By the kind of a row, then by the number of its name. */
+  readonly #byTag = new PerTable<(readonly Rule[])[][]>(() => []);
+  readonly #candidates = new Map<NodeKind | undefined, Candidates>();
+
+  constructor(readonly key: string, readonly context: StaticContext) {}
+
+  /** The best rule for an item among those that are `eligible`. */
+  find(item: Item, evaluation: Evaluation, eligible?: (rule: Rule) => boolean): Rule | undefined {
+    const node = item instanceof TreeNode ? item : undefined;
+    if (this.isTyped && (node?.kind === "element" || node?.kind === "attribute")) {
+      fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
+    }
+    const rules = this.rulesFor(node);
+    let best: Rule | undefined;
+    for (let i = 0; i < rules.length; i++) {
+      const rule = rules[i];
+      if (best !== undefined && (rule.level !== best.level || rule.priority !== best.priority)) break;
+      if (eligible?.(rule) === false) continue;
+      if (rule.template === best?.template || !rule.pattern.holds(item, evaluation)) continue;
+      if (!this.failsOnMultipleMatch && !this.warnsOnMultipleMatch) return rule;
+      if (best === undefined) best = rule;
+      else {
+        const [{ at }, description] = [rule.template.element, `Two template rules match ${describe(item)}`];
+        if (this.failsOnMultipleMatch) fail("XTDE0540", description, { at });
+        warn(evaluation, "XTDE0540", description, at);
+        break;
+      }
+    }
+    return best;
+  }
+
+  /** The rules that may match a node, or any other item, from the best to the worst. */
+  rulesFor(node: TreeNode | undefined): readonly Rule[] {
+    if (node === undefined || node.rank !== 0) return this.#rulesByName(node);
+    const { table, index } = node;
+    const tag = table.cell(Section.Tags, index);
+    return (this.#byTag.of(table)[tag & KIND_MASK] ??= [])[tag >>> NAME_SHIFT] ??= this.#rulesByName(node);
+  }
+
+  #rulesByName(node: TreeNode | undefined): readonly Rule[] {
+    const kind = node?.kind;
+    const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
+    const rules = (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
+    return node === undefined ? rules : rules.filter(({ pattern }) => pattern.admits(node));
+  }
+
+  #tabulate(kind: NodeKind | undefined): Candidates {
+    const candidates: Candidates = { byName: new Map(), others: [] };
+    const { byName, others } = candidates;
+    const rules = this.rules.filter(({ pattern }) =>
+      kind === undefined ? pattern.isOpen : pattern.kinds.includes(kind)
+    );
+    for (const rule of rules.sort(compareRules)) {
+      const key = nameKey(rule);
+      if (key !== undefined) byName.set(key, byName.get(key) ?? [...others]).get(key)!.push(rule);
+      else for (const list of [others, ...byName.values()]) list.push(rule);
+    }
+    this.#candidates.set(kind, candidates);
+    return candidates;
+  }
+}
+
+/** Templates being applied to items. The built-in rules descend without recursion. */
+export class Application implements Calls {
+  template!: Template;
+  readonly #invocation: Invocation;
+  #items: Items;
+  #done = 0;
+  #copied: NodeKind | undefined;
+  #stack: Pending[] | undefined;
+
+  /** With `skipsRules`, the first item gets a built-in rule. */
+  constructor(
+    private readonly mode: Mode,
+    selection: Items,
+    private readonly evaluation: Evaluation,
+    outer: Invocation | undefined,
+    private readonly parameters: Parameters | undefined,
+    private skipsRules: boolean = false,
+  ) {
+    this.#invocation = outer?.mode === mode ? outer : { ...outer ?? BLANK, mode };
+    this.#items = selection;
+  }
+
+  get isLast(): boolean {
+    return this.#done === this.#items.length && !this.#stack?.length;
+  }
+
+  next(content: Content): Frame | typeof PAUSE | undefined {
+    const { mode, evaluation } = this;
+    do {
+      const items = this.#items;
+      if (this.#done === items.length) {
+        endCopy(this.#copied, content);
+        if (!this.#stack?.length) return undefined;
+        ({ items: this.#items, done: this.#done, copied: this.#copied } = this.#stack.pop()!);
+        continue;
+      }
+      if (mode.unchanged !== undefined && items instanceof NodeVector) {
+        const count = mode.unchanged.copy(items, this.#done, content);
+        this.#done += count;
+        if (count > 0) continue;
+      }
+      spend(1);
+      const item = items.at(this.#done++)!;
+      const rule = this.skipsRules ? undefined : mode.find(item, evaluation);
+      this.skipsRules = false;
+      // An identity template is the built-in rule `shallow-copy`, but that it passes on no parameters.
+      const copies = rule !== undefined && this.parameters === undefined &&
+        mode.unchanged?.isShallowCopy(rule.template);
+      if (rule !== undefined && !copies) {
+        this.template = rule.template;
+        return rule.template.frame(evaluation, this.#invocation, rule, this.parameters, item, this.#done, items.length);
+      }
+      const action = copies ? "shallow-copy" : mode.onNoMatch;
+      const inner = this.#builtIn(action, item, content);
+      if (inner === undefined) continue;
+      (this.#stack ??= []).push({ items, done: this.#done, copied: this.#copied });
+      this.#items = inner;
+      this.#done = 0;
+      this.#copied = action === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
+    } while (!content.sink.isFull);
+    return PAUSE;
+  }
+
+  /** Begins the built-in rule (XSLT 3.0, section 6.7), and gives the items that it applies templates to. */
+  #builtIn(onNoMatch: string, item: Item, content: Content): Items | undefined {
+    const { mode: { context }, evaluation } = this;
+    const node = item instanceof TreeNode ? item : undefined;
+    const kind = node?.kind;
+    const isParent = kind === "element" || kind === "document";
+    if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
+    if (this.mode.warnsOnNoMatch) warn(evaluation, "XTDE0555", `No template rule matches ${describe(item)}`);
+    if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
+    if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {
+      return void copyItem(item, content, evaluation);
+    }
+    if (item instanceof ArrayItem) return concatenate(item.members());
+    if (onNoMatch === "text-only-copy") {
+      if (isParent) return node!.children();
+      if (kind === "text" || kind === "attribute" || isAtomic(item)) writeText(stringValue(item), content, evaluation);
+      return undefined;
+    }
+    if (!isParent) return undefined;
+    if (onNoMatch === "shallow-copy") startCopy(node!, content, context);
+    return attributesAndChildren(node!);
+  }
+}
+
+function attributesAndChildren({ table, index }: TreeNode): Items {
+  const rows: number[] = [];
+  const { address } = table.block;
+  const tags = columnOf(address, Section.Tags);
+  const ends = columnOf(address, Section.Ends);
+  for (let row = index + 1, end = words[ends + index]; row < end; row = words[ends + row]) {
+    if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
+  }
+  return new NodeVector(table, rows);
+}

@@ -1,0 +1,212 @@
+/**
+ * Patterns (XSLT 3.0, section 5.5). One is parsed and type-checked as the expression that it looks like, and is then
+ * turned round by `pattern_paths.ts`.
+ * @module
+ */
+import { contextItem, literal } from "../../expr/build.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { SEALED, TESTED } from "../../expr/operands.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import { isCatchable } from "../../run/errors.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { parseExpression } from "../../syntax/mod.ts";
+import type { Axis } from "../../tree/axes.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
+import type { Item } from "../../values/items.ts";
+import { nodeMatches } from "../../values/types/matching.ts";
+import { NS } from "../../base/qname.ts";
+import { ANY_ITEM, ANY_NODE, type NodeKind, type NodeTest, one } from "../../values/types/sequence_type.ts";
+import type { Source } from "../../base/source.ts";
+import { apply, BOOLEAN, check, choice, EXISTS, forEach, instruction } from "../compile/expressions.ts";
+import type { StyleElement } from "../read/element.ts";
+import { DOCUMENT, kindsOf, matching, NODE_KINDS, type Step } from "./pattern_paths.ts";
+import { type Scope, withCurrent } from "../compile/scope.ts";
+import type { Body, Sheet } from "../compile/sheet.ts";
+
+const FORWARD_AXES: readonly Axis[] = ["child", "attribute", "namespace", "self", "descendant", "descendant-or-self"];
+const ROOT_FUNCTIONS = ["doc", "id", "element-with-id", "key", "root"];
+
+/** A branch of a pattern, in the form that lets rules be found by the kind and name of a node. */
+export interface Branch {
+  /** As it was parsed. */
+  readonly expr: Expr;
+  /** The kinds of node that it may match, and a test that they all pass. */
+  readonly kinds: readonly NodeKind[];
+  readonly test: NodeTest;
+  /** What remains to be asked of an item that has the kind and passes the test. It is not bound, and may fail. */
+  readonly condition: Expr | undefined;
+}
+
+function branchOf(expr: Expr, sheet: Sheet): Branch {
+  const last = lastStep(expr);
+  const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
+  return {
+    expr,
+    kinds: last === undefined ? expr.kind === "root" ? ["document"] : NODE_KINDS : kindsOf(last),
+    test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
+    condition: isDecided ? undefined : condition(expr, sheet),
+  };
+}
+
+export function branchesOf(source: Source, context: StaticContext, sheet: Sheet): Branch[] {
+  return branches(parsePattern(source, context, sheet)).map((branch) => branchOf(branch, sheet));
+}
+
+/** A branch of a pattern that sees no local variables, compiled. */
+export class Alternative {
+  readonly kinds: readonly NodeKind[];
+  readonly test: NodeTest;
+  /** Whether it may match items that are not nodes. */
+  readonly isOpen: boolean;
+  readonly priority: number;
+  readonly #condition: Body | undefined;
+  /** Whether the test asks for more than a name. */
+  readonly #looksInside: boolean;
+
+  constructor(expr: Expr, sheet: Sheet) {
+    const { kinds, test, condition } = branchOf(expr, sheet);
+    this.kinds = kinds;
+    this.test = test;
+    this.isOpen = isPredicatePattern(expr);
+    this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
+    this.priority = defaultPriority(expr);
+    this.#condition = condition && sheet.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
+  }
+
+  /** Whether the kind and the name of a node are enough to tell if it matches. */
+  get isDecidedByName(): boolean {
+    return this.#condition === undefined && !this.#looksInside;
+  }
+
+  /** Whether the name of a node, which is of one of the kinds, lets it match. */
+  admits(node: TreeNode): boolean {
+    return this.#looksInside || nodeMatches(node, this.test);
+  }
+
+  /** For an item that it admits. */
+  holds(item: Item, evaluation: Evaluation): boolean {
+    if (this.#looksInside && !nodeMatches(item as TreeNode, this.test)) return false;
+    return this.#condition === undefined || this.#condition.test(evaluation, item);
+  }
+
+  matches(node: TreeNode, evaluation: Evaluation): boolean {
+    return this.kinds.includes(node.kind) && this.admits(node) && this.holds(node, evaluation);
+  }
+}
+
+export function alternativesOf(element: StyleElement, attribute: string, sheet: Sheet): Alternative[] {
+  return alternatives(parsePattern(element.source(attribute), element.context, sheet), sheet);
+}
+
+export function alternatives(pattern: Expr, sheet: Sheet): Alternative[] {
+  return branches(pattern).map((branch) => new Alternative(branch, sheet));
+}
+
+/** A boolean expression: whether the context item matches. It may use local variables. */
+export function patternTestOf(element: StyleElement, attribute: string, { sheet }: Scope): Expr {
+  const pattern = parsePattern(element.source(attribute), element.context, sheet);
+  const { at } = pattern;
+  const test = unfailing(condition(pattern, sheet));
+  if (isPredicatePattern(pattern)) return forEach(contextItem(at), test);
+  const isNode: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ANY_NODE) };
+  return choice(isNode, forEach(check(contextItem(at), one(ANY_NODE), "XPTY0004", "A node"), test), literal(false, at));
+}
+
+export function parsePattern(source: Source, context: StaticContext, { limits }: Sheet): Expr {
+  const at = { source, start: 0, end: source.text.length };
+  const refuse = (reason: string): never => fail("XTSE0340", `${quote(source.text)} is not a pattern${reason}`, { at });
+  let expr: Expr;
+  try {
+    expr = parseExpression(source, context, limits);
+  } catch (error) {
+    if (error instanceof XylemError && error.code === "XPST0003") refuse(`: ${error.description}`);
+    throw error;
+  }
+  return (isPredicatePattern(expr) ? !/^\s*\((?!:)/.test(source.text) : isPathPattern(expr, true)) ? expr : refuse("");
+}
+
+function isPredicatePattern(expr: Expr): boolean {
+  return expr.kind === "filter" ? isPredicatePattern(expr.base) : expr.kind === "contextItem";
+}
+
+function isPathPattern(expr: Expr, isFirst: boolean): boolean {
+  switch (expr.kind) {
+    case "step":
+      return FORWARD_AXES.includes(expr.axis);
+    case "path":
+      return isPathPattern(expr.base, isFirst) && isPathPattern(expr.body, false);
+    case "combine":
+      return isPathPattern(expr.left, true) && isPathPattern(expr.right, true);
+    case "filter":
+      return isPathPattern(expr.base, isFirst);
+    case "namedCall":
+      return isFirst && expr.name.uri === NS.fn && ROOT_FUNCTIONS.includes(expr.name.local) &&
+        expr.args.every(({ kind }) => kind === "variableName" || kind === "literal");
+    default:
+      return isFirst && (expr.kind === "root" || expr.kind === "variableName");
+  }
+}
+
+function branches(expr: Expr): Expr[] {
+  return expr.kind === "combine" && expr.operator === "union" ? [expr.left, expr.right].flatMap(branches) : [expr];
+}
+
+function lastStep(expr: Expr): Step | undefined {
+  if (expr.kind === "path") return lastStep(expr.body);
+  if (expr.kind === "filter") return lastStep(expr.base);
+  if (expr.kind === "combine") return expr.operator === "union" ? undefined : lastStep(expr.left);
+  return expr.kind === "step" ? expr : undefined;
+}
+
+/** XSLT 3.0, section 6.5 */
+function defaultPriority(expr: Expr): number {
+  if (isPredicatePattern(expr)) return expr.kind === "filter" ? 1 : -1;
+  if (expr.kind === "combine") return defaultPriority(expr.left);
+  if (expr.kind === "root") return -0.5;
+  return expr.kind === "step" && expr.predicates.length === 0 ? priorityOfTest(expr.test) : 0.5;
+}
+
+export function priorityOfTest({ uri, local, annotation, element, nodeKind }: NodeTest): number {
+  if (element !== undefined) return priorityOfTest(element);
+  if (annotation !== undefined) return local === undefined ? 0 : 0.25;
+  if (local === undefined) return uri === undefined ? -0.5 : -0.25;
+  return uri === undefined && nodeKind !== "processing-instruction" ? -0.25 : 0;
+}
+
+/** An error in a pattern only means that the item does not match (XSLT 3.0, section 5.5.4). */
+const UNFAILING = instruction({
+  name: "pattern",
+  usage: () => SEALED | TESTED,
+  type: () => BOOLEAN,
+  modes: {
+    boolean({ operands }, compiler) {
+      const test = compiler.boolean(operands[0]);
+      return (frame) => {
+        const budget = currentBudget();
+        const { depth } = budget;
+        try {
+          return test(frame);
+        } catch (error) {
+          if (!isCatchable(error) || error.code === "XTDE0640") throw error;
+          budget.depth = depth;
+          spend(stepsOfError(error));
+          return false;
+        }
+      };
+    },
+  },
+});
+
+const TURN_ROUND = instruction({ name: "turn round", check: ({ operands }) => matching(operands[0]) });
+
+function unfailing(test: Expr): Expr {
+  return apply(UNFAILING, [test], test.at);
+}
+
+function condition(pattern: Expr, sheet: Sheet): Expr {
+  const { at } = pattern;
+  const test = isPredicatePattern(pattern) ? apply(EXISTS, [pattern], at) : apply(TURN_ROUND, [pattern], at);
+  return withCurrent(test, { sheet, place: "pattern" });
+}

@@ -1,0 +1,216 @@
+/**
+ * The elements of a stylesheet, as the compiler reads them.
+ * @module
+ */
+import { NOT_CHILD, RowKind, Section } from "../../../wasm/layout.ts";
+import { nearest } from "../../base/suggest.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { fail, quote } from "../../base/error.ts";
+import { isNCName, splitQName } from "../../base/names.ts";
+import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import type { Source, Span } from "../../base/source.ts";
+import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
+import { elementNames, parseBoolean, ruleOf, words, XSL } from "./vocabulary.ts";
+
+/** What an element takes from its own standard attributes and those of its ancestors. */
+export interface Settings {
+  /** For its expressions, in which the default namespace is that of `xpath-default-namespace`. */
+  readonly context: StaticContext;
+  readonly namespaces: Namespaces;
+  readonly version: number;
+  readonly expandText: boolean;
+  readonly preserveSpace: boolean;
+  /** The key of the default mode. */
+  readonly defaultMode: string;
+  /** The namespaces that literal result elements leave out, and those among them that hold extension instructions. */
+  readonly excluded: ReadonlySet<string>;
+  readonly extensions: ReadonlySet<string>;
+}
+
+export interface Attribute {
+  readonly name: QName;
+  readonly value: string;
+  readonly row: number;
+}
+
+/** Text stays a `Source`, since it may be a value template. */
+export type Child = StyleElement | Source;
+
+/** The key of the mode that has no name. */
+export const UNNAMED = "#unnamed";
+
+/** Among the namespaces of an expression, where `""` is `xpath-default-namespace`: the one that `xmlns` declares. */
+export const DECLARED_DEFAULT = "#default";
+
+const RESERVED: readonly string[] = [XSL, NS.fn, NS.math, NS.map, NS.array, NS.xml, NS.xs, NS.xsi, NS.err, NS.xmlns];
+
+export function isReserved(uri: string): boolean {
+  return RESERVED.includes(uri);
+}
+
+/** Reads an EQName. `refuse` is told whether the text has the right form, and so only its prefix is at fault. */
+export function parseName(
+  written: string,
+  namespaces: Namespaces,
+  refuse: (reason: string, isWellFormed: boolean) => never,
+  unprefixed: string = "",
+): QName {
+  const text = trimWhitespace(written);
+  const expanded = text.startsWith("Q{") ? /^Q\{([^{}]*)\}(.*)$/s.exec(text) : null;
+  if (expanded !== null && isNCName(expanded[2])) return new QName(collapseWhitespace(expanded[1]), expanded[2]);
+  const [prefix, local] = splitQName(text) ?? refuse(`${quote(text)} is not a name`, false);
+  if (prefix === "") return new QName(unprefixed, local);
+  return new QName(
+    namespaces.get(prefix) ?? refuse(`The prefix of ${quote(text)} is not declared`, true),
+    local,
+    prefix,
+  );
+}
+
+/** A hint for a name that may be misspelt. */
+export function suggestion(written: string, candidates: Iterable<string>): string | undefined {
+  const near = nearest(written, candidates);
+  return near && `Did you mean ${near}?`;
+}
+
+export class StyleElement {
+  readonly name: QName;
+  /** The local name of an element of XSLT, and `""` for any other. */
+  readonly kind: string;
+  /** By `QName.key`. */
+  readonly attributes: Map<string, Attribute> = new Map();
+  readonly declaresNamespaces: boolean = false;
+  /** Both are set when the element is prepared. */
+  settings!: Settings;
+  children: readonly Child[] = [];
+  #at: Span | undefined;
+
+  constructor(readonly node: TreeNode, readonly parent: StyleElement | undefined) {
+    const { table, index } = node;
+    this.name = table.name(index);
+    this.kind = this.name.uri === XSL ? this.name.local : "";
+    for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
+      const name = table.name(row);
+      if (table.kind(row) === RowKind.Namespace) this.declaresNamespaces = true;
+      else this.attributes.set(name.key, { name, value: table.stringValue(row), row });
+    }
+  }
+
+  /** The children as they are written, but with the text on both sides of a comment or the like joined. */
+  readChildren(): Child[] {
+    const { table, index } = this.node;
+    const children: Child[] = [];
+    for (let row = index + 1, end = table.end(index); row < end; row = table.end(row)) {
+      const kind = table.kind(row);
+      if (kind === RowKind.Element) children.push(new StyleElement(new TreeNode(table, row), this));
+      if (kind !== RowKind.Text) continue;
+      const [last, text] = [children.at(-1), table.stringValue(row)];
+      if (last === undefined || last instanceof StyleElement) children.push(this.#sourceAt(text, row, 0));
+      else children[children.length - 1] = { ...last, text: last.text + text };
+    }
+    return children;
+  }
+
+  get at(): Span {
+    const text = `<${this.name}>`;
+    return this.#at ??= { source: this.#sourceAt(text, this.node.index, 0), start: 0, end: text.length };
+  }
+
+  get context(): StaticContext {
+    return this.settings.context;
+  }
+
+  get isBackwardsCompatible(): boolean {
+    return this.settings.version < 2;
+  }
+
+  get isForwardsCompatible(): boolean {
+    return this.settings.version > 3;
+  }
+
+  /** The key of an attribute that XSLT defines, which on an element of any other vocabulary is in XSLT's namespace. */
+  keyOf(local: string): string {
+    return this.kind === "" ? `Q{${XSL}}${local}` : local;
+  }
+
+  has(key: string): boolean {
+    return this.attributes.has(key);
+  }
+
+  get(key: string): string | undefined {
+    return this.attributes.get(key)?.value;
+  }
+
+  token(key: string): string | undefined {
+    const value = this.get(key);
+    return value && trimWhitespace(value);
+  }
+
+  tokens(key: string): string[] {
+    return words(this.get(key) ?? "");
+  }
+
+  flag(key: string): boolean | undefined {
+    const value = this.get(key);
+    if (value === undefined) return undefined;
+    return parseBoolean(value) ?? this.fail("XTSE0020", `The attribute ${key} must be yes or no, not ${quote(value)}`);
+  }
+
+  /** An attribute's value, with its place. */
+  source(key: string): Source {
+    const { name, value, row } = this.attributes.get(key)!;
+    return this.#sourceAt(value, row, `${name}="`.length);
+  }
+
+  resolve(text: string, unprefixed: string = "", malformed: string = "XTSE0020"): QName {
+    const refuse = (reason: string, isWellFormed: boolean): never =>
+      this.fail(isWellFormed ? "XTSE0280" : malformed, reason);
+    return parseName(text, this.settings.namespaces, refuse, unprefixed);
+  }
+
+  /** The name of what the element declares or refers to, which must not be in a reserved namespace. */
+  ownName(text: string = this.get("name")!, malformed?: string): QName {
+    const name = this.resolve(text, "", malformed);
+    if (
+      isReserved(name.uri) && !(name.uri === XSL && name.local === "initial-template" && /template$/.test(this.kind))
+    ) {
+      this.fail("XTSE0080", `The name ${name.display} is in a reserved namespace`);
+    }
+    return name;
+  }
+
+  /** The children that are this element of XSLT. */
+  all(kind: string): StyleElement[] {
+    return this.children.filter((child) => isElement(child, kind));
+  }
+
+  /** The leading children that are this element of XSLT, and the rest. */
+  split(kind: string, children: readonly Child[] = this.children): [StyleElement[], readonly Child[]] {
+    let count = 0;
+    while (isElement(children[count], kind)) count++;
+    return [children.slice(0, count) as StyleElement[], children.slice(count)];
+  }
+
+  fail(code: string, description: string, hint?: string): never {
+    return fail(code, description, { at: this.at, hint });
+  }
+
+  /** Refuses an element that XSLT lacks, or does not allow here. */
+  refuse(code: string): never {
+    const { name, kind } = this;
+    if (ruleOf(kind) !== undefined) return this.fail(code, `${name} is not allowed at this place`);
+    return this.fail(code, `XSLT has no element ${name}`, suggestion(kind, elementNames()));
+  }
+
+  #sourceAt(text: string, row: number, offset: number): Source {
+    const { table } = this.node;
+    const uri = table.documentUri ?? table.baseUri;
+    if (!table.has(Section.Lines)) return { text, uri };
+    return { text, uri, line: table.cell(Section.Lines, row), column: table.cell(Section.Columns, row) + offset };
+  }
+}
+
+export function isElement(child: Child | undefined, kind: string): child is StyleElement & { readonly kind: string } {
+  return child instanceof StyleElement && child.kind === kind;
+}

@@ -1,0 +1,272 @@
+/**
+ * Reading the modules of a stylesheet, in the order of their declarations, with the static variables among them.
+ * @module
+ */
+import { emptySequence } from "../../expr/build.ts";
+import type { GlobalVariable } from "../../expr/declarations.ts";
+import { parseExpression } from "../../syntax/mod.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { parseDocument, type XmlInput } from "../../xml/parse.ts";
+import { LimitError } from "../../base/budget.ts";
+import { convertValue } from "../../values/types/conversion.ts";
+import { deepEqual } from "../../values/compare/deep_equal.ts";
+import { locate, quote, XylemError } from "../../base/error.ts";
+import { type Items, itemsOf, type Value } from "../../values/items.ts";
+import { matches } from "../../values/types/matching.ts";
+import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
+import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
+import { isElement, type Settings, StyleElement } from "./element.ts";
+import { declaredType } from "../compile/lowering.ts";
+import { checkAttributes, type Preparer } from "./preparer.ts";
+import { ruleOf, XSL } from "./vocabulary.ts";
+
+/** A module with those that it includes. */
+export interface Level {
+  /** Its import precedence, once all that it imports has been read. */
+  precedence: number;
+  /** The lowest precedence of the levels that it imports, directly or not. */
+  readonly lowest: number;
+}
+
+/** A top-level element, or the literal result element that is a whole module. */
+export interface Declaration {
+  readonly element: StyleElement;
+  readonly level: Level;
+}
+
+const MOST_MODULES = 1000;
+const STILL_OPEN = Infinity;
+
+export class ModuleReader {
+  readonly declarations: Declaration[] = [];
+  readonly roots: StyleElement[] = [];
+  /** The values of the static variables and parameters. */
+  readonly staticValues: Map<StyleElement, Items> = new Map();
+  readonly #statics = new Map<string, Declaration>();
+  /** The URIs of the modules that are being read. */
+  readonly #open: (string | undefined)[] = [];
+  #levels = 0;
+
+  constructor(readonly preparer: Preparer) {}
+
+  parse(input: XmlInput | TreeNode, uri: string | undefined): TreeNode {
+    const { sheet, evaluation } = this.preparer;
+    const node = input instanceof TreeNode ? input : parseDocument(input, {
+      baseUri: uri,
+      documentUri: uri,
+      locations: true,
+      resolveEntity: (entity) => evaluation.resolve(entity, "entity"),
+    });
+    sheet.modules.set(uri ?? "", node.root());
+    return node;
+  }
+
+  /** Reads the principal module, or the one that a document names in an `xml-stylesheet` processing instruction. */
+  readPrincipal(node: TreeNode, uri: string | undefined): void {
+    const root = rootOf(node);
+    const href = root.kind === "" ? associatedStylesheet(node) : undefined;
+    if (href === undefined || (root.has(root.keyOf("version")) && !href.startsWith("#"))) {
+      return this.#readLevel(node, uri);
+    }
+    const target = href.startsWith("#") ? `${uri ?? ""}${href}` : absolute(href, uri);
+    this.#readLevel(this.#find(target, root), target);
+  }
+
+  /** Reads a module as a level of its own. `node` is its outermost element, or the document around that. */
+  #readLevel(node: TreeNode, uri: string | undefined): void {
+    const level = { precedence: STILL_OPEN, lowest: this.#levels };
+    this.#readModule(node, uri, level);
+    level.precedence = this.#levels++;
+  }
+
+  /** Reads declarations that stand in a document of another language. */
+  readEmbedded(nodes: readonly TreeNode[]): void {
+    const level = { precedence: 0, lowest: 0 };
+    for (const node of nodes) this.#readDeclaration(new StyleElement(node, undefined), this.preparer.outermost, level);
+  }
+
+  #readModule(node: TreeNode, uri: string | undefined, level: Level): void {
+    const { preparer } = this;
+    const root = rootOf(node);
+    if (this.roots.push(root) > MOST_MODULES) throw new LimitError("Too many modules", "modules", MOST_MODULES);
+    if (!preparer.open(root, preparer.outermost)) return;
+    if (root.kind === "") {
+      if (!root.has(root.keyOf("version"))) {
+        const hint = `It needs xsl:stylesheet or the attribute xsl:version, where xsl stands for ${XSL}.`;
+        root.fail(this.roots.length > 1 ? "XTSE0165" : "XTSE0150", `${root.name} is not a stylesheet`, hint);
+      }
+      preparer.finish(root);
+      return void this.declarations.push({ element: root, level });
+    }
+    if (root.kind === "package" && this.roots.length > 1) root.fail("XTSE0165", "A package is not a module");
+    if (!/^(stylesheet|transform|package)$/.test(root.kind)) root.fail("XTSE0010", `${root.name} is not a stylesheet`);
+    checkAttributes(root);
+    this.#open.push(uri);
+    for (const child of root.readChildren()) {
+      if (child instanceof StyleElement) this.#readDeclaration(child, root.settings, level);
+      else if (!isWhitespace(child.text)) root.fail("XTSE0120", `${root.name} cannot hold ${quote(child.text)}`);
+    }
+    this.#open.pop();
+  }
+
+  #readDeclaration(element: StyleElement, outer: Settings, level: Level): void {
+    const { kind, name } = element;
+    if (kind === "" ? name.uri !== "" : outer.version > 3 && ruleOf(kind) === undefined && !element.has("version")) {
+      return;
+    }
+    if (!this.preparer.open(element, outer)) return;
+    if (kind === "") element.fail("XTSE0130", `The top-level element ${name} needs a namespace`);
+    if (!ruleOf(kind)?.isDeclaration || (kind === "expose" && element.parent?.kind !== "package")) {
+      if (element.isForwardsCompatible) return;
+      element.refuse("XTSE0010");
+    }
+    if (kind === "import-schema") element.fail("XTSE1650", `${name} needs a schema-aware processor, which this is not`);
+    this.preparer.finish(element);
+    if (kind === "use-package") {
+      element.fail("XTSE3000", `${name} is not supported`, "Use xsl:import or xsl:include, or the option `functions`.");
+    }
+    if (kind === "include" || kind === "import") return this.#follow(element, level);
+    this.declarations.push({ element, level });
+    if (element.flag("static")) this.#declareStatic({ element, level });
+  }
+
+  #follow(element: StyleElement, level: Level): void {
+    const uri = absolute(element.token("href")!, element.context.baseUri);
+    if (this.#open.includes(uri)) {
+      element.fail(element.kind === "include" ? "XTSE0180" : "XTSE0210", `${quote(uri)} ${element.kind}s itself`);
+    }
+    const node = this.#find(uri, element);
+    if (element.kind === "import") this.#readLevel(node, uri);
+    else this.#readModule(node, uri, level);
+  }
+
+  /** The module that `element` refers to. */
+  #find(uri: string, element: StyleElement): TreeNode {
+    const [address, fragment] = uri.split("#");
+    let node: TreeNode | undefined;
+    try {
+      const found = this.preparer.sheet.modules.get(address) ?? this.preparer.evaluation.resolve(address, "document");
+      node = found === undefined ? undefined : this.parse(found, address);
+    } catch (error) {
+      if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+      if (error.code === "XYLM0004") {
+        element.fail(error.code, error.description, "Fetch a stylesheet's modules before it is compiled.");
+      }
+      element.fail("XTSE0165", `Cannot read ${JSON.stringify(uri)}: ${error.message}`);
+    }
+    if (fragment !== undefined) node &&= elementWithId(node, fragment);
+    if (node === undefined) {
+      element.fail("XTSE0165", `Cannot find the module ${JSON.stringify(uri)}`, "Supply it through `resolve`.");
+    }
+    return node;
+  }
+
+  #declareStatic(declaration: Declaration): void {
+    const { element, level } = declaration;
+    const { at } = element;
+    const { sheet, evaluation } = this.preparer;
+    if (element.children.length > 0) {
+      element.fail(element.has("select") ? "XTSE0620" : "XTSE0010", "A static variable must be empty");
+    }
+    if ((element.token("visibility") ?? "private") !== "private") {
+      element.fail("XTSE0020", "A static variable is always private");
+    }
+    const name = element.ownName();
+    const variable: GlobalVariable = { name, at, declared: declaredType(element), external: false, isPrivate: true };
+    let value: Items;
+    try {
+      value = itemsOf(this.#staticValue(element, variable));
+    } catch (error) {
+      throw locate(error, at);
+    }
+    this.staticValues.set(element, value);
+    const earlier = this.#statics.get(name.key);
+    if (earlier !== undefined && earlier.level !== level) {
+      if (earlier.level.precedence === STILL_OPEN) return;
+      const rules = evaluation.rules(sheet.context.collation);
+      const isSame = earlier.element.kind === element.kind &&
+        deepEqual(
+          this.staticValues.get(earlier.element)!,
+          value,
+          rules,
+          (a, b) => (a as TreeNode).isSame(b as TreeNode),
+        );
+      if (!isSame) element.fail("XTSE3450", `The static variable $${name.display} was declared otherwise before`);
+    }
+    this.#statics.set(name.key, declaration);
+    sheet.staticVariables.set(name.key, { ...variable, declared: undefined, value: { kind: "literal", at, value } });
+  }
+
+  #staticValue(element: StyleElement, variable: GlobalVariable): Value {
+    const { preparer } = this;
+    const { name, at, declared = ANY_SEQUENCE } = variable;
+    const isParameter = isElement(element, "param") as boolean;
+    const select = element.has("select")
+      ? parseExpression(element.source("select"), preparer.staticContextOf(element), preparer.sheet.limits)
+      : undefined;
+    if (element.flag("required") && select !== undefined) {
+      element.fail("XTSE0010", "A required parameter has no default");
+    }
+    const supplied = isParameter ? preparer.evaluation.host.variable?.(variable) : undefined;
+    if (supplied !== undefined) return supplied.value;
+    if (isParameter && select === undefined && (element.flag("required") || !matches(undefined, declared))) {
+      const code = element.flag("required") ? "XTDE0050" : "XTDE0700";
+      element.fail(code, `No value was given for $${name.display}`, "Pass it in `staticParameters`.");
+    }
+    if (select === undefined && !element.has("as")) return "";
+    const purpose = { code: isParameter ? "XTTE0600" : "XTTE0570", subject: `The value of $${name.display}` };
+    return convertValue(preparer.evaluate(select ?? emptySequence(at)), declared, purpose);
+  }
+}
+
+function rootOf(module: TreeNode): StyleElement {
+  return new StyleElement(module.select("descendant-or-self", ELEMENTS).at(0) ?? module, undefined);
+}
+
+function associatedStylesheet(document: TreeNode): string | undefined {
+  for (const { kind, name, stringValue } of document.children()) {
+    if (kind !== "processing-instruction" || name!.local !== "xml-stylesheet") continue;
+    const pseudo = (name: string): string | undefined =>
+      new RegExp(`\\b${name}\\s*=\\s*(["'])(.*?)\\1`).exec(stringValue)?.[2];
+    if (/xsl|xml/.test(pseudo("type") ?? "") && pseudo("alternate") !== "yes") return pseudo("href");
+  }
+}
+
+/** Declarations by a key, each list from the lowest precedence to the highest. */
+export function byKey(
+  declarations: readonly Declaration[],
+  keyOf: (element: StyleElement) => string,
+): Map<string, Declaration[]> {
+  const groups = new Map<string, Declaration[]>();
+  for (const declaration of declarations) {
+    const key = keyOf(declaration.element);
+    groups.get(key)?.push(declaration) ?? groups.set(key, [declaration]);
+  }
+  return groups;
+}
+
+/** The declaration of highest precedence, which must have no rival. */
+export function winnerOf(rivals: readonly Declaration[], code: string): StyleElement {
+  const { element, level } = rivals.at(-1)!;
+  if (rivals.at(-2)?.level === level) {
+    element.fail(code, `The ${element.kind} ${element.token("name")} is declared twice`);
+  }
+  return element;
+}
+
+/** The value that declarations give an attribute. Those of the highest precedence that have it must agree. */
+export function agreedValue<Setting>(
+  declarations: readonly Declaration[],
+  attribute: string,
+  code: string,
+  read: (element: StyleElement) => Setting,
+): Setting | undefined {
+  const givers = declarations.filter(({ element }) => element.has(attribute));
+  const values = givers.map(({ element }) => read(element));
+  givers.forEach(({ element, level }, i) => {
+    if (level !== givers.at(-1)!.level || JSON.stringify(values[i]) === JSON.stringify(values.at(-1))) return;
+    element.fail(code, `Another ${element.name} gives ${attribute} a different value`);
+  });
+  return values.at(-1);
+}

@@ -1,0 +1,263 @@
+/**
+ * What happens to a stylesheet's elements before they are compiled: standard attributes, `use-when`, shadow
+ * attributes, white-space stripping, and the checks that the vocabulary allows (XSLT 3.0, sections 3 and 4.3).
+ * @module
+ */
+import { bind } from "../../compile/check/bind.ts";
+import { typeCheck } from "../../compile/check/type_check.ts";
+import type { Expr } from "../../expr/expr.ts";
+import { findCollation, type StaticContext } from "../../expr/static_context.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { prepare } from "../../run/prepare.ts";
+import { parseExpression } from "../../syntax/mod.ts";
+import { effectiveBooleanValue } from "../../values/atomize.ts";
+import { locate, quote } from "../../base/error.ts";
+import { firstOf, type Value } from "../../values/items.ts";
+import { isNCName } from "../../base/names.ts";
+import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
+import {
+  type Child,
+  DECLARED_DEFAULT,
+  isElement,
+  isReserved,
+  type Settings,
+  StyleElement,
+  suggestion,
+  UNNAMED,
+} from "./element.ts";
+import type { Sheet } from "../compile/sheet.ts";
+import { parseValueTemplate } from "../compile/value_templates.ts";
+import { BOOLEAN_ATTRIBUTES, ENUMERATED_ATTRIBUTES, ruleOf, STANDARD_ATTRIBUTES, words, XSL } from "./vocabulary.ts";
+
+const XML_BASE = `Q{${NS.xml}}base`;
+const XML_SPACE = `Q{${NS.xml}}space`;
+const RESULT_ELEMENT_ATTRIBUTES = ["inherit-namespaces", "use-attribute-sets", "type", "validation"];
+/** White space before these is stripped, whatever `xml:space` says. */
+const AFTER_NO_SPACE = ["param", "sort", "context-item", "on-completion"];
+export const DECIMAL_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)$/;
+
+export class Preparer {
+  /** `implied` are prefixes that the elements need not declare. */
+  constructor(readonly sheet: Sheet, readonly evaluation: Evaluation, readonly implied: Namespaces = NO_NAMESPACES) {}
+
+  /** The settings around the outermost element of a module. */
+  get outermost(): Settings {
+    const { context } = this.sheet;
+    return {
+      context: { ...context, namespaces: new Map() },
+      namespaces: context.namespaces,
+      version: context.xpath1 ? 1 : 3,
+      expandText: false,
+      preserveSpace: false,
+      defaultMode: UNNAMED,
+      excluded: new Set([XSL, NS.xml]),
+      extensions: new Set(),
+    };
+  }
+
+  staticContextOf({ context }: StyleElement): StaticContext {
+    return { ...context, functions: this.sheet.staticFunctions };
+  }
+
+  /** Evaluates a static expression, which sees only the static variables that are declared before it. */
+  evaluate(expr: Expr): Value {
+    return this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.sheet.staticVariables)), false));
+  }
+
+  /** Gives the element its settings and its effective attributes, and says whether `use-when` keeps it. */
+  open(element: StyleElement, outer: Settings): boolean {
+    element.settings = locatedIn(element, outer, this.implied);
+    let hasStandard = false;
+    let hasShadows = false;
+    for (const { name: { uri, local } } of element.attributes.values()) {
+      if (uri !== (element.kind === "" ? XSL : "")) continue;
+      hasStandard ||= STANDARD_ATTRIBUTES.has(local);
+      hasShadows ||= element.kind !== "" && local.startsWith("_");
+    }
+    if (!hasStandard && !hasShadows) return true;
+    const namespace = element.token(element.keyOf("xpath-default-namespace"));
+    if (namespace !== undefined) setDefaultNamespace(element, namespace);
+    if (element.has("_use-when")) this.#unshadow(element, "_use-when");
+    const isUsed = this.#isUsed(element);
+    // The outermost element is never left out: only its content is.
+    if (!isUsed && element.parent !== undefined) return false;
+    for (const key of hasShadows ? [...element.attributes.keys()] : []) {
+      if (key.startsWith("_")) this.#unshadow(element, key);
+    }
+    applyStandardAttributes(element);
+    return isUsed;
+  }
+
+  /** Checks an element that has been opened, and prepares all that is in it. */
+  finish(element: StyleElement): void {
+    checkAttributes(element);
+    const kept: Child[] = [];
+    const isUnknown = element.kind !== "" && ruleOf(element.kind) === undefined;
+    for (const child of element.readChildren()) {
+      const last = kept.at(-1);
+      if (child instanceof StyleElement) {
+        if ((isUnknown && child.kind !== "fallback") || !this.open(child, element.settings)) continue;
+        this.finish(child);
+        kept.push(child);
+      } else if (last === undefined || last instanceof StyleElement) kept.push(child);
+      else kept[kept.length - 1] = { ...last, text: last.text + child.text };
+    }
+    const allowed = element.kind === "" ? undefined : ruleOf(element.kind)?.children;
+    const preserves = element.settings.preserveSpace && (allowed === undefined || allowed.length === 0);
+    element.children = element.kind === "text"
+      ? kept
+      : kept.filter((child, i) =>
+        child instanceof StyleElement || !isWhitespace(child.text) ||
+        (preserves && !AFTER_NO_SPACE.some((kind) => isElement(kept[i + 1], kind)))
+      );
+    if (allowed !== undefined) checkChildren(element, allowed);
+  }
+
+  #isUsed(element: StyleElement): boolean {
+    const key = element.keyOf("use-when");
+    if (!element.has(key)) return true;
+    const condition = parseExpression(element.source(key), this.staticContextOf(element), this.sheet.limits);
+    try {
+      return effectiveBooleanValue(this.evaluate(condition));
+    } catch (error) {
+      throw locate(error, condition.at);
+    }
+  }
+
+  #unshadow(element: StyleElement, key: string): void {
+    const template = parseValueTemplate(element.source(key), this.staticContextOf(element), (expr) => expr);
+    const { row } = element.attributes.get(key)!;
+    const name = new QName("", key.slice(1));
+    element.attributes.delete(key);
+    element.attributes.set(name.key, { name, value: firstOf(this.evaluate(template)) as string, row });
+  }
+}
+
+/** The settings that follow from the element's place in its document. */
+function locatedIn(element: StyleElement, outer: Settings, implied: Namespaces): Settings {
+  const { node, parent } = element;
+  let settings = outer;
+  if (parent === undefined || element.declaresNamespaces) {
+    const namespaces = new Map([...implied, ...node.namespaces()]);
+    const context = {
+      ...outer.context,
+      namespaces: withDefault(namespaces, outer.context.namespaces.get("") ?? "").set(
+        DECLARED_DEFAULT,
+        namespaces.get("") ?? "",
+      ),
+    };
+    settings = { ...settings, namespaces, context };
+  }
+  if (parent === undefined || element.has(XML_BASE) || node.table.baseUris?.has(node.index)) {
+    settings = { ...settings, context: { ...settings.context, baseUri: node.baseUri() ?? outer.context.baseUri } };
+  }
+  const space = element.token(XML_SPACE);
+  return space === undefined ? settings : { ...settings, preserveSpace: space === "preserve" };
+}
+
+function withDefault(namespaces: Namespaces, uri: string): Map<string, string> {
+  return new Map(namespaces).set("", uri);
+}
+
+function setDefaultNamespace(element: StyleElement, uri: string): void {
+  const { settings, context } = element;
+  element.settings = { ...settings, context: { ...context, namespaces: withDefault(context.namespaces, uri) } };
+}
+
+function applyStandardAttributes(element: StyleElement): void {
+  const token = (local: string): string | undefined => element.token(element.keyOf(local));
+  const namespace = token("xpath-default-namespace");
+  if (namespace !== undefined) setDefaultNamespace(element, namespace);
+  const { settings, context } = element;
+  // The version of `xsl:output` is that of the output.
+  const written = element.kind === "output" ? undefined : token("version");
+  if (written !== undefined && !DECIMAL_NUMBER.test(written)) {
+    element.fail("XTSE0110", `The version must be a number, not ${quote(written)}`);
+  }
+  const version = written === undefined ? settings.version : Number(written);
+  const collations = token("default-collation");
+  const collation = collations === undefined
+    ? context.collation
+    : words(collations).map((uri) => findCollation(context, uri)).find((found) => found !== undefined) ??
+      element.fail("XTSE0125", `None of the collations ${quote(collations)} is known`);
+  const mode = token("default-mode");
+  const extensions = namespacesNamed(element, "extension-element-prefixes");
+  if (extensions.some(isReserved)) element.fail("XTSE0085", "A reserved namespace cannot hold extension instructions");
+  element.settings = {
+    ...settings,
+    context: { ...context, collation, xpath1: version < 2 },
+    version,
+    expandText: element.flag(element.keyOf("expand-text")) ?? settings.expandText,
+    defaultMode: mode === undefined ? settings.defaultMode : mode === UNNAMED ? mode : element.ownName(mode).key,
+    excluded: new Set([...settings.excluded, ...extensions, ...namespacesNamed(element, "exclude-result-prefixes")]),
+    extensions: new Set([...settings.extensions, ...extensions]),
+  };
+}
+
+function namespacesNamed(element: StyleElement, attribute: string): string[] {
+  const { namespaces } = element.settings;
+  const excludes = attribute === "exclude-result-prefixes";
+  const prefixes = element.tokens(element.keyOf(attribute));
+  if (excludes && prefixes.join() === "#all") return [...namespaces.values()];
+  return prefixes.map((prefix) => {
+    const isDefault = prefix === "#default";
+    const code = !excludes ? "XTSE1430" : isDefault ? "XTSE0809" : prefix === "#all" ? "XTSE0020" : "XTSE0808";
+    return namespaces.get(isDefault ? "" : prefix) ??
+      element.fail(code, `${attribute} names ${quote(prefix)}, which is not a declared prefix`);
+  });
+}
+
+export function checkAttributes(element: StyleElement): void {
+  const { kind, isForwardsCompatible } = element;
+  const rule = kind === "" ? undefined : ruleOf(kind);
+  if (kind !== "" && rule === undefined) return;
+  for (const [key, { name: { uri, local } }] of element.attributes) {
+    if (uri !== XSL && (uri !== "" || kind === "")) continue;
+    const isKnown = rule === undefined
+      ? STANDARD_ATTRIBUTES.has(local) || RESULT_ELEMENT_ATTRIBUTES.includes(local)
+      : uri === "" && (rule.attributes.has(local) || STANDARD_ATTRIBUTES.has(local));
+    if (isKnown) checkValue(element, key, local);
+    else if (!isForwardsCompatible) {
+      const hint = suggestion(local, [...rule?.attributes.keys() ?? RESULT_ELEMENT_ATTRIBUTES, ...STANDARD_ATTRIBUTES]);
+      element.fail(kind === "" ? "XTSE0805" : "XTSE0090", `${element.name} has no attribute ${local}`, hint);
+    }
+  }
+  for (const [local, isRequired] of rule?.attributes ?? []) {
+    if (isRequired && !element.has(local)) element.fail("XTSE0010", `${element.name} needs the attribute ${local}`);
+  }
+}
+
+function checkValue(element: StyleElement, key: string, local: string): void {
+  if (BOOLEAN_ATTRIBUTES.has(local)) element.flag(key);
+  // The `use` of a key is an expression.
+  const values = element.kind === "key" && local === "use" ? undefined : ENUMERATED_ATTRIBUTES.get(local);
+  if (values !== undefined && !words(values).includes(element.token(key)!)) {
+    const description = `The attribute ${local} cannot be ${quote(element.get(key)!)}`;
+    element.fail("XTSE0020", description, `It is one of ${words(values).join(", ")}.`);
+  }
+  if (local === "package-version" && !isPackageVersion(element.token(key)!)) {
+    element.fail("XTSE0020", `${quote(element.get(key)!)} is not the version of a package`);
+  }
+  if (local === "type" && element.has(element.keyOf("validation"))) {
+    element.fail("XTSE1505", `${element.name} cannot have both type and validation`);
+  }
+  if (local === "type" || (local.endsWith("validation") && element.token(key) === "strict")) {
+    element.fail("XTSE1660", "Validation needs a schema-aware processor, which this is not");
+  }
+}
+
+function isPackageVersion(text: string): boolean {
+  const match = /^\d+(?:\.\d+)*(?:-(.*))?$/s.exec(text);
+  return match !== null && (match[1] === undefined || isNCName(match[1]));
+}
+
+function checkChildren(element: StyleElement, allowed: readonly string[]): void {
+  for (const child of element.children) {
+    if (child instanceof StyleElement && allowed.includes(child.kind)) continue;
+    if (allowed.length === 0) element.fail("XTSE0260", `${element.name} must be empty`);
+    const what = child instanceof StyleElement ? child.name : `the text ${quote(child.text)}`;
+    element.fail("XTSE0010", `${element.name} cannot hold ${what}`);
+  }
+}

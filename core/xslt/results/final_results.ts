@@ -1,0 +1,159 @@
+/**
+ * Final results: building one, or serializing it as it comes.
+ * @module
+ */
+import { Content } from "../../run/construct/content.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { type Sender, sendItem } from "../../serialize/mod.ts";
+import type { SerializationParameters } from "../../serialize/parameters.ts";
+import type { Serializer } from "../../serialize/serializer.ts";
+import { CopyingBuilder } from "../../tree/copying_builder.ts";
+import { TreeNode } from "../../tree/node.ts";
+import type { NodeTable } from "../../tree/table.ts";
+import { checkItems, filling } from "../../base/budget.ts";
+import { arrayOf, type Item, type Items } from "../../values/items.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
+import { sendUnescaped } from "../../values/receiver.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
+import { collect } from "../compile/expressions.ts";
+import { writeMarked } from "../run/copies.ts";
+import { MarkingBuilder } from "./marks.ts";
+import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
+import type { Sheet } from "../compile/sheet.ts";
+
+/** The principal result, or a result document. */
+export interface FinalResult {
+  readonly items: Items;
+  readonly parameters: SerializationParameters;
+  /** Present if some of its text may be unescaped. */
+  readonly send?: Sender;
+}
+
+export function isEmptyResult({ items }: FinalResult): boolean {
+  return arrayOf(items).every((item) =>
+    item instanceof TreeNode && item.kind === "document" && item.children().length === 0
+  );
+}
+
+function firstElementOf(items: Items): QName | undefined {
+  for (const item of items) {
+    if (!(item instanceof TreeNode)) return undefined;
+    if (item.kind === "document") return firstElementOf(item.children());
+    if (item.kind === "element") return item.name;
+    if (item.kind === "text" && !isWhitespace(item.stringValue)) return undefined;
+  }
+}
+
+/** The result that `write` sends: one document, unless the definition asks for the items as they are. */
+export function buildResult(
+  definition: OutputDefinition,
+  baseUri: string | undefined,
+  evaluation: Evaluation,
+  { context, disablesEscaping }: Sheet,
+  write: (content: Content) => void,
+): FinalResult {
+  if (!buildsTree(definition)) {
+    const items = collect(evaluation, write);
+    return { items, parameters: parametersFor(definition, firstElementOf(items)) };
+  }
+  const builder = disablesEscaping ? new MarkingBuilder() : new CopyingBuilder();
+  const content = new Content(builder);
+  const separator = definition["item-separator"];
+  content.isResult = true;
+  content.startDocument(context);
+  filling(builder.table, () => {
+    if (separator === undefined) return write(content);
+    collect(evaluation, write).forEach((item, i) => {
+      if (i > 0) content.text(separator);
+      writeMarked(item, content);
+    });
+  });
+  content.endDocument();
+  const items = [builder.finish(baseUri)];
+  const send: Sender | undefined = builder instanceof MarkingBuilder
+    ? (_, serializer) => builder.marks.send(items[0], serializer)
+    : undefined;
+  return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
+}
+
+/** Holds events back until the first element or text shows which output method applies. */
+export class LateSerializer implements Serializer {
+  #serializer: Serializer | undefined;
+  readonly #held: ((serializer: Serializer) => void)[] = [];
+
+  constructor(
+    private readonly definition: OutputDefinition,
+    private readonly open: (parameters: SerializationParameters) => Serializer,
+  ) {}
+
+  /** Whether it has had no node but for a document. */
+  get isEmpty(): boolean {
+    return this.#serializer === undefined && this.#held.length <= 2;
+  }
+
+  /** Writes a result in the place of the empty one that it was sent. */
+  replace({ items, parameters, send = sendItem }: FinalResult, over: SerializationParameters): void {
+    const serializer = this.#serializer = this.open({ ...parameters, ...over });
+    for (const item of items) send(item, serializer);
+  }
+
+  #opened(first?: QName): Serializer {
+    const serializer = this.#serializer = this.open(parametersFor(this.definition, first));
+    for (const send of this.#held.splice(0)) send(serializer);
+    return serializer;
+  }
+
+  #hold(send: (serializer: Serializer) => void): void {
+    if (this.#serializer === undefined) checkItems(this.#held.push(send));
+    else send(this.#serializer);
+  }
+
+  item(item: Item): void {
+    (this.#serializer ?? this.#opened(firstElementOf([item]))).item(item);
+  }
+
+  startDocument(): void {
+    this.#hold((serializer) => serializer.startDocument());
+  }
+
+  endDocument(): void {
+    this.#hold((serializer) => serializer.endDocument());
+  }
+
+  startElement(name: QName, declarations: Namespaces): void {
+    (this.#serializer ?? this.#opened(name)).startElement(name, declarations);
+  }
+
+  attribute(name: QName, value: string): void {
+    this.#serializer!.attribute(name, value);
+  }
+
+  endElement(): void {
+    this.#serializer!.endElement();
+  }
+
+  text(text: string): void {
+    if (this.#serializer === undefined && isWhitespace(text)) this.#hold((serializer) => serializer.text(text));
+    else (this.#serializer ?? this.#opened()).text(text);
+  }
+
+  copyRows(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean {
+    return this.#serializer!.copyRows?.(table, start, end, keepsFlags) ?? false;
+  }
+
+  unescapedText(text: string): void {
+    sendUnescaped(text, this.#serializer ?? this.#opened());
+  }
+
+  comment(text: string): void {
+    this.#hold((serializer) => serializer.comment(text));
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#hold((serializer) => serializer.processingInstruction(target, data));
+  }
+
+  end(): void {
+    (this.#serializer ?? this.#opened()).end();
+  }
+}

@@ -1,0 +1,191 @@
+/**
+ * Copying nodes, into content or as trees of their own.
+ * @module
+ */
+import { IS_ID, IS_IDREFS, NO_ROW, RowKind, Section } from "../../../wasm/layout.ts";
+import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
+import { Content } from "../../run/construct/content.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { TreeBuilder } from "../../tree/builder.ts";
+import { CopyingBuilder } from "../../tree/copying_builder.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { unparsedEntities } from "../../xml/parse.ts";
+import { declarationsOf, scopeOf, sendEvents, TreeWalk } from "../../tree/send.ts";
+import type { NodeTable } from "../../tree/table.ts";
+import { filling } from "../../base/budget.ts";
+import type { Item } from "../../values/items.ts";
+import { type Namespaces, NS } from "../../base/qname.ts";
+import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
+import type { NodeKind } from "../../values/types/sequence_type.ts";
+import { finishTree } from "../compile/expressions.ts";
+import { MarkedNode, relayTo } from "../results/marks.ts";
+import { PerTable } from "../../tree/per_table.ts";
+
+/** The nodes whose namespaces were last asked for, each inside the one before. */
+const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
+
+/** The namespaces in scope on a node. A walk down a tree finds them without looking at the ancestors again. */
+function namespacesOf(node: TreeNode): Namespaces {
+  const { table, index: row } = node;
+  const ancestry = ancestries.of(table);
+  while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > row) ancestry.pop();
+  if (ancestry.length > 0 && ancestry[ancestry.length - 1].row === row) return ancestry[ancestry.length - 1].scope;
+  const parent = table.parent(row);
+  while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > parent) ancestry.pop();
+  const last = ancestry.at(-1);
+  const scope = last?.row === parent && declarationsOf(table, row).size === 0 ? last.scope : scopeOf(node);
+  ancestry.push({ row, scope });
+  return scope;
+}
+
+/** A copy with no parent has the base URI of the original, unless its own `xml:base` is resolved against another. */
+function baseOfCopy(node: TreeNode, other?: string): string | undefined {
+  return node.attribute(NS.xml, "base") === undefined ? node.baseUri() : other ?? (node.parent() ?? node).baseUri();
+}
+
+/** Starts a shallow copy of a document or an element. */
+export function startCopy(
+  node: TreeNode,
+  content: Content,
+  given: StaticContext,
+  keepsNamespaces: boolean = true,
+): void {
+  const context = content.isInsideNode ? given : { ...given, baseUri: baseOfCopy(node, given.baseUri) };
+  if (node.kind === "document") content.startDocument(context);
+  else content.startElement(node.name!, keepsNamespaces ? namespacesOf(node) : NO_NAMESPACES, context);
+}
+
+/** A shallow copy of a document that has unparsed entities, which belong to a table. `fill` writes its content. */
+export function copyWithEntities(
+  document: TreeNode,
+  context: StaticContext,
+  fill: (content: Content) => void,
+): TreeNode {
+  const builder = new TreeBuilder();
+  const content = new Content(builder);
+  startCopy(document, content, context);
+  filling(builder.table, () => fill(content));
+  content.endDocument();
+  const copy = finishTree(builder, content.baseUri);
+  copyEntities(document.table, builder.table);
+  return copy;
+}
+
+export function endCopy(kind: NodeKind | undefined, content: Content): void {
+  if (kind === "element") content.endElement();
+  else if (kind === "document") content.endDocument();
+}
+
+export function newText(text: string, evaluation: Evaluation): TreeNode {
+  const builder = evaluation.takeBuilder();
+  builder.text(text);
+  const node = finishTree(builder);
+  evaluation.giveBack(builder);
+  return node;
+}
+
+export function writeText(text: string, content: Content, evaluation: Evaluation): void {
+  if (content.isInsideNode) content.text(text);
+  else content.item(newText(text, evaluation));
+}
+
+/** Writes an item that was held back, and whose text may be unescaped. */
+export function writeMarked(item: Item, content: Content): void {
+  if (item instanceof MarkedNode && content.isInsideNode) item.marks.send(item, content);
+  else content.item(item);
+}
+
+/** Writes a deep copy of a node, or any other item as it is. */
+export function copyItem(item: Item, content: Content, evaluation: Evaluation): void {
+  if (!(item instanceof TreeNode)) return content.item(item);
+  if (!content.isInsideNode) return content.item(copyOf(item, evaluation));
+  const { table, index } = item;
+  const kind = table.kind(index);
+  if (kind === RowKind.Text) content.text(table.stringValue(index));
+  else if (kind === RowKind.Attribute) content.attribute(table.name(index), table.stringValue(index));
+  else if (
+    kind !== RowKind.Element || item.rank !== 0 || declarationsOf(table, index).size > 0 ||
+    !copyChildren(table, index, table.end(index), content)
+  ) {
+    content.item(item);
+  }
+}
+
+/** Copies the rows of some siblings as they are, if their namespaces need no fixing up. Returns whether it did. */
+export function copyChildren(table: NodeTable, start: number, end: number, content: Content): boolean {
+  const parent = table.parent(start);
+  // The text nodes of a DOM may be empty, or next to each other.
+  if (parent === NO_ROW || table.domNodes !== undefined) return false;
+  const sink = content.sinkForChildren(namespacesOf(new TreeNode(table, parent)));
+  if (sink !== undefined && !sink.copyRows?.(table, start, end, true)) sendEvents(table, start, end, sink);
+  return sink !== undefined;
+}
+
+/** A deep copy with no parent. */
+export function copyOf(
+  node: TreeNode,
+  evaluation: Evaluation,
+  keepsNamespaces: boolean = true,
+  baseUri?: string,
+): TreeNode {
+  const { kind } = node;
+  const entities = kind === "document" ? unparsedEntities(node.table) : undefined;
+  // Unparsed entities belong to a table, so a document that has some gets its own.
+  const builder = entities?.size ? new CopyingBuilder() : evaluation.takeBuilder();
+  if (kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
+  else if (kind === "text") builder.text(node.stringValue);
+  else if (keepsNamespaces || (kind !== "element" && kind !== "document")) sendKeepingIds(node, builder);
+  else {
+    const content = new Content(builder);
+    const context = { ...BARE_CONTEXT, preserveNamespaces: false };
+    startCopy(node, content, context, false);
+    for (const part of [node.attributes(), node.children()]) content.value(part);
+    endCopy(kind, content);
+  }
+  const copy = finishTree(builder, baseOfCopy(node, baseUri));
+  if (entities?.size) copyEntities(node.table, builder.table);
+  else evaluation.giveBack(builder);
+  return copy;
+}
+
+export function copyEntities(from: NodeTable, to: NodeTable): void {
+  for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
+}
+
+/** Sends a subtree to a builder, with the flags that make attributes IDs. `changes` may take over some events. */
+export function sendKeepingIds(
+  node: TreeNode,
+  builder: TreeBuilder,
+  changes?: (walk: TreeWalk) => Partial<Receiver>,
+): void {
+  const walk = new TreeWalk(node);
+  walk.send({
+    ...relayTo(builder),
+    attribute(name, value): void {
+      builder.flags = node.table.cell(Section.Tags, walk.row) & (IS_ID | IS_IDREFS);
+      builder.attribute(name, value);
+    },
+    ...changes?.(walk),
+  }, Infinity);
+}
+
+/** `fn:snapshot`: a deep copy, under copies of the ancestors with their attributes. */
+export function snapshotOf(node: TreeNode, evaluation: Evaluation): TreeNode {
+  const { kind, name } = node;
+  const ancestors: TreeNode[] = [];
+  for (let above = node.parent(); above !== undefined; above = above.parent()) ancestors.push(above);
+  if (ancestors.length === 0) return copyOf(node, evaluation);
+  const builder = new TreeBuilder();
+  const content = new Content(builder);
+  for (const ancestor of ancestors.toReversed()) {
+    startCopy(ancestor, content, BARE_CONTEXT);
+    content.value(ancestor.attributes());
+  }
+  const isChild = kind !== "attribute" && kind !== "namespace";
+  if (isChild) content.item(node);
+  for (const ancestor of ancestors) endCopy(ancestor.kind, content);
+  let copy = finishTree(builder, content.baseUri);
+  copyEntities(node.table, builder.table);
+  for (let i = isChild ? 0 : 1; i < ancestors.length; i++) copy = copy.children().at(0)!;
+  return isChild ? copy : [...copy.select(kind, { kind: "node" })].find((each) => each.name?.key === name?.key)!;
+}

@@ -1,0 +1,65 @@
+/**
+ * The documents that a stylesheet reads.
+ * @module
+ */
+import type { Call } from "../../expr/dynamic_context.ts";
+import { readDocument } from "../../functions/context/resources.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { documentOrder } from "../../tree/order.ts";
+import { atomize } from "../../values/atomize.ts";
+import { fail, quote } from "../../base/error.ts";
+import type { Items } from "../../values/items.ts";
+import { atomicToString } from "../../values/atomic/lexical.ts";
+import { isNCName } from "../../base/names.ts";
+import type { NodeTest } from "../../values/types/sequence_type.ts";
+import { isAbsoluteUri, resolveUri } from "../../base/uri.ts";
+import type { Sheet } from "../compile/sheet.ts";
+
+export const ELEMENTS: NodeTest = { kind: "node", nodeKind: "element" };
+
+/** The documents that an evaluation has without asking the host, such as its source, by URI. */
+export const knownDocuments = (): Map<string, TreeNode> => new Map();
+
+export function absolute(reference: string, base: string | undefined): string {
+  return base === undefined || isAbsoluteUri(reference) ? reference : resolveUri(reference, base) ?? reference;
+}
+
+export function elementWithId(document: TreeNode, id: string): TreeNode | undefined {
+  for (const element of document.select("descendant", ELEMENTS)) {
+    for (const attribute of element.attributes()) if (attribute.isId && attribute.stringValue === id) return element;
+  }
+}
+
+/** `fn:doc`, with white space stripped. The stylesheet's own modules need no `resolve`. */
+export function sourceDocument(sheet: Sheet, call: Call, reference: string): TreeNode {
+  const uri = absolute(reference, call.staticContext.baseUri);
+  const document = call.dynamicContext.state(knownDocuments).get(uri) ?? sheet.modules.get(uri) ??
+    readDocument(call, reference);
+  return sheet.stripper?.strip(document) ?? document;
+}
+
+/** The document that a URI names, or the element that its fragment does. */
+export function nodeAt(sheet: Sheet, call: Call, uri: string): TreeNode | undefined {
+  const [address, fragment] = uri.split("#");
+  if (fragment !== undefined && !isNCName(fragment)) fail("XTDE1160", `The fragment of ${quote(uri)} is not a name`);
+  const document = sourceDocument(sheet, call, address);
+  return fragment === undefined ? document : elementWithId(document, fragment);
+}
+
+/** `fn:document` */
+export function documentsAt(sheet: Sheet, call: Call, references: Items, baseNode?: TreeNode): Items<TreeNode> {
+  const nodes: TreeNode[] = [];
+  for (const item of references) {
+    const origin = baseNode ?? (item instanceof TreeNode ? item : undefined);
+    for (const atomic of atomize(item)) {
+      const reference = atomicToString(atomic);
+      const base = origin?.baseUri();
+      if (origin !== undefined && base === undefined && origin.parent() === undefined && !isAbsoluteUri(reference)) {
+        fail("XTDE1162", `There is no base URI to resolve ${quote(reference)} against`);
+      }
+      const node = nodeAt(sheet, call, absolute(reference, base));
+      if (node !== undefined) nodes.push(node);
+    }
+  }
+  return documentOrder(nodes);
+}

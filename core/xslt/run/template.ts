@@ -1,0 +1,201 @@
+/**
+ * Templates, and their parameters.
+ * @module
+ */
+import { letIn, newVariable, reference } from "../../expr/build.ts";
+import type { Expr, Variable } from "../../expr/expr.ts";
+import { CONDITIONAL, ONCE, PASSED } from "../../expr/operands.ts";
+import { ON_EVALUATION } from "../../expr/properties.ts";
+import type { Frame } from "../../run/code.ts";
+import type { Content } from "../../run/construct/content.ts";
+import { invokeAtCheckpoint } from "../../run/calls/deep_calls.ts";
+import { located } from "../../run/errors.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { invokePulling, invokeWriting } from "../../run/calls/routine.ts";
+import { currentBudget, SHALLOW_DEPTH } from "../../base/budget.ts";
+import { checkValue, convertValue } from "../../values/types/conversion.ts";
+import { fail, locate } from "../../base/error.ts";
+import { type Item, itemsOf, type Value } from "../../values/items.ts";
+import { matches } from "../../values/types/matching.ts";
+import type { QName } from "../../base/qname.ts";
+import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../../values/types/sequence_type.ts";
+import { apply, collect, HIDDEN, hide, instruction, raise, reveal } from "../compile/expressions.ts";
+import { writeMarked } from "./copies.ts";
+import type { Child, StyleElement } from "../read/element.ts";
+import { declaredType } from "../compile/lowering.ts";
+import type { Rule } from "../match/modes.ts";
+import { type Invocation, type Parameters, partOf, type Scope } from "../compile/scope.ts";
+import { sequenceConstructor, variableValue } from "../compile/sequence_constructor.ts";
+import type { Body, Sheet } from "../compile/sheet.ts";
+
+export interface TemplateParameter {
+  readonly element: StyleElement;
+  readonly name: QName;
+  readonly isTunnel: boolean;
+  readonly isRequired: boolean;
+}
+
+/** What `xsl:context-item` or `xsl:global-context-item` says. */
+export interface FocusRule {
+  readonly use: string;
+  readonly type: SequenceType | undefined;
+}
+
+export function readFocusRule(element: StyleElement, code: string): FocusRule {
+  const [use, type] = [element.token("use") ?? "optional", declaredType(element)];
+  if (type !== undefined && type.occurs !== ONE) element.fail("XTSE0020", `${element.name} needs an item type`);
+  if (type !== undefined && use === "absent") element.fail(code, "A context item that is absent has no type");
+  return { use, type };
+}
+
+/** The item, if the rule lets it be seen. `code` is the error for lacking one. */
+export function admitted(item: Item | undefined, { use, type }: FocusRule, code: string): Item | undefined {
+  if (item === undefined && use === "required") fail(code, "A context item is required, but there is none");
+  if (item === undefined || use === "absent") return undefined;
+  return type === undefined ? item : checkValue(item, type, { code: "XTTE0590", subject: "The context item" }) as Item;
+}
+
+/** The `xsl:param` elements of a template, a function or an iteration. */
+export function readParameters(elements: readonly StyleElement[]): TemplateParameter[] {
+  const keys = new Set<string>();
+  return elements.map((element) => {
+    const name = element.ownName();
+    if (keys.has(name.key)) element.fail("XTSE0580", `The parameter $${name.display} is declared twice`);
+    keys.add(name.key);
+    const [isTunnel = false, isRequired = false] = [element.flag("tunnel"), element.flag("required")];
+    if (element.flag("static") && element.parent!.parent !== undefined) {
+      element.fail("XTSE0020", "Only a parameter of the stylesheet can be static");
+    }
+    if (isTunnel && element.parent?.kind !== "template") {
+      element.fail("XTSE0020", "Only a parameter of a template can be a tunnel parameter");
+    }
+    if (isRequired && hasDefault(element) && element.parent?.kind !== "function") {
+      element.fail("XTSE0010", "A required parameter has no default");
+    }
+    return { element, name, isTunnel, isRequired };
+  });
+}
+
+export function hasDefault(element: StyleElement): boolean {
+  return element.has("select") || element.children.length > 0;
+}
+
+/** Whether a parameter needs a value, because it says so or because its type refuses the default, `()`. */
+export function isMandatory({ element, isRequired }: TemplateParameter): boolean {
+  return isRequired || (!hasDefault(element) && !matches(undefined, declaredType(element) ?? ANY_SEQUENCE));
+}
+
+/** A template, or an attribute set. It only ever writes, so a call at its end takes no stack. */
+export class Template {
+  readonly parameters: readonly TemplateParameter[];
+  readonly content: readonly Child[];
+  readonly type: SequenceType | undefined;
+  readonly focusRule: FocusRule | undefined;
+  visibility: string | undefined;
+  #body!: Body;
+
+  constructor(readonly element: StyleElement) {
+    const [[focus, extra], rest] = element.kind === "template" ? element.split("context-item") : [[], []];
+    extra?.fail("XTSE0010", `A template has one ${extra.name} at most`);
+    this.focusRule = focus && readFocusRule(focus, "XTSE3088");
+    if (this.focusRule?.use === "absent" && !element.has("name")) {
+      focus.fail("XTSE0020", "A template rule always has a context item");
+    }
+    const [parameters, content] = element.split("param", rest);
+    this.parameters = readParameters(parameters);
+    this.content = content;
+    this.type = element.kind === "template" ? declaredType(element) : undefined;
+    this.visibility = element.token("visibility");
+  }
+
+  /** `lower` gives the body, if that is not the content of the element. */
+  compile(sheet: Sheet, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
+    const variables = [0, 1, 2].map(() => newVariable(undefined, HIDDEN));
+    const [invocation, rule, supplied] = variables;
+    const scope: Scope = { sheet, invocation, rule: this.focusRule?.use === "absent" ? undefined : rule, tailOf: this };
+    const { element, parameters } = this;
+    const values = parameters.map((parameter) => parameterValue(parameter, supplied, scope));
+    const body = parameters.reduceRight(
+      (body, { name, element: { at } }, i) => letIn(newVariable(name), values[i], body, at),
+      lower(scope) ?? sequenceConstructor(element, scope, this.content),
+    );
+    this.#body = sheet.body(body, variables, focus);
+  }
+
+  frame(
+    evaluation: Evaluation,
+    invocation: Invocation | undefined,
+    rule: Rule | undefined,
+    parameters: Parameters | undefined,
+    item: Item | undefined,
+    position: number,
+    size: number,
+  ): Frame {
+    const seen = this.focusRule === undefined ? item : admitted(item, this.focusRule, "XTTE3090");
+    const frame = this.#body.frame(evaluation, seen, position, size);
+    frame.slots[0] = hide(invocation);
+    frame.slots[1] = hide(rule);
+    frame.slots[2] = hide(parameters);
+    return frame;
+  }
+
+  run(frame: Frame, content: Content): void {
+    const { depth, checkpointDepth } = currentBudget();
+    // Past the shallow calls, only one that fills a variable or the like still takes stack, and so needs a checkpoint.
+    const isDeep = depth > SHALLOW_DEPTH && depth >= checkpointDepth;
+    if (this.type === undefined && !isDeep) return invokeWriting(frame, content);
+    const items = isDeep ? invokeAtCheckpoint(frame, collectFrom) : collectFrom(frame);
+    try {
+      const result = convertValue(items, this.type ?? ANY_SEQUENCE, {
+        code: "XTTE0505",
+        subject: "The result of the template",
+      });
+      for (const item of itemsOf(result)) writeMarked(item, content);
+    } catch (error) {
+      throw locate(error, this.element.at);
+    }
+  }
+
+  pull(frame: Frame, content: Content): Iterable<void> {
+    return this.type === undefined ? invokePulling(frame, content) : (this.run(frame, content), content.pause());
+  }
+
+  /**
+   * Whether a call at the end of `caller` can be left to what ran that. A result type has to be checked afterwards,
+   * unless the template calls itself: then the check of the whole result stands for those of its parts.
+   */
+  canFollow(caller: Template | undefined): boolean {
+    return caller !== undefined && (this.type === undefined || caller === this);
+  }
+}
+
+function collectFrom(frame: Frame): Value {
+  return collect(frame.evaluation, (collector) => invokeWriting(frame, collector));
+}
+
+function parameterValue(parameter: TemplateParameter, supplied: Variable, scope: Scope): Expr {
+  const { element, name, isTunnel } = parameter;
+  const { at } = element;
+  const type = declaredType(element) ?? ANY_SEQUENCE;
+  const purpose = { code: "XTTE0590", subject: `The value of $${name.display}` };
+  const otherwise = isMandatory(parameter)
+    ? raise("XTDE0700", `No value was given for the parameter $${name.display}`, at)
+    : variableValue(element, scope, "XTTE0600");
+  const read = instruction({
+    name: "param",
+    depends: ON_EVALUATION,
+    usage: (operand) => operand === 0 ? ONCE : CONDITIONAL | PASSED,
+    type: () => type,
+    modes: {
+      value({ operands }, compiler) {
+        const [given, fallback] = operands.map((operand) => compiler.value(operand));
+        return located(at, (frame) => {
+          const values = reveal<Parameters | undefined>(given(frame));
+          if (!values?.has(name.key)) return fallback(frame);
+          return type === ANY_SEQUENCE ? values.get(name.key) : convertValue(values.get(name.key), type, purpose);
+        });
+      },
+    },
+  });
+  return apply(read, [isTunnel ? partOf(scope, "tunnel", at) : reference(supplied, at), otherwise], at);
+}

@@ -1,0 +1,190 @@
+/**
+ * One run of a stylesheet (XSLT 3.0, section 2.3).
+ * @module
+ */
+import { pacedBytes, type Step } from "../../api/pacing.ts";
+import type { FunctionDefinition } from "../../expr/declarations.ts";
+import { Call } from "../../expr/dynamic_context.ts";
+import type { Runtime } from "../../expr/runtime.ts";
+import type { Content } from "../../run/construct/content.ts";
+import { Evaluation, type Host } from "../../run/evaluation.ts";
+import type { SerializationParameters } from "../../serialize/parameters.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { type Budget, checkItems, once } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
+import { arrayOf, type Item, type Items, type Value } from "../../values/items.ts";
+import type { QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
+import { restrictAccumulators } from "./accumulators.ts";
+import { type Calls, pullCalls, SingleCall, writeCalls } from "./calls.ts";
+import { knownDocuments } from "./documents.ts";
+import { UNNAMED } from "../read/element.ts";
+import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "../results/final_results.ts";
+import { Application, type Mode } from "../match/modes.ts";
+import { buildsTree, type OutputDefinition, overlay } from "../results/output.ts";
+import { BLANK, type Parameters } from "../compile/scope.ts";
+import type { Sheet } from "../compile/sheet.ts";
+import { admitted, type Template } from "./template.ts";
+import { isPublic } from "../compile/visibility.ts";
+import { XSL } from "../read/vocabulary.ts";
+
+/** How a transformation begins. Names are keys. */
+export interface Entry {
+  /** The global context item. */
+  readonly item: Item | undefined;
+  /** What templates are applied to. */
+  readonly selection?: Items;
+  readonly template?: string;
+  readonly mode?: string;
+  readonly parameters?: Parameters;
+  readonly tunnel?: Parameters;
+}
+
+/** Takes what a transformation gives beside its principal result. */
+export interface Listener {
+  message(message: TreeNode): void;
+  warning?(warning: XylemError): void;
+  document(uri: string, result: FinalResult): void;
+}
+
+export const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
+
+export class Transformation extends Evaluation {
+  /** The result document that takes the place of the principal result, if there is one. */
+  #principal: FinalResult | undefined;
+  /** Whether each result is made a document, if the caller has decided that. */
+  buildsTrees: boolean | undefined;
+  readonly #uris = new Set<string>();
+
+  /** `baseOutputUri` is `""` where there is none. */
+  constructor(
+    readonly sheet: Sheet,
+    host: Host,
+    runtime: Runtime,
+    readonly listener: Listener,
+    readonly baseOutputUri: string,
+    budget?: Budget,
+  ) {
+    super(host, runtime, budget);
+  }
+
+  /** Checks the parameters and sets the global context item. */
+  prime(given: Item | undefined): void {
+    const { requiredParameters, globalFocus } = this.sheet;
+    for (const parameter of requiredParameters) this.global(parameter);
+    const source = given === undefined ? undefined : this.#sourceOf(given);
+    const item = globalFocus === undefined ? source : admitted(source, globalFocus, "XTDE3086");
+    this.focus = item === undefined ? undefined : { item, position: 1, size: 1 };
+  }
+
+  /** An item of the input, with white space stripped. */
+  #sourceOf(item: Item): Item | undefined {
+    if (!(item instanceof TreeNode)) return item;
+    const root = item.root();
+    const uri = root.documentUri();
+    if (uri !== undefined) this.state(knownDocuments).set(uri, root);
+    return this.sheet.stripper === undefined ? item : this.sheet.stripper.strip(item);
+  }
+
+  /** The templates that make the principal result. */
+  start({ item, selection, template, mode, parameters, tunnel }: Entry): Calls {
+    this.prime(item);
+    const { sheet } = this;
+    const invocation = { ...BLANK, tunnel, isTemporary: false, outputUri: this.baseOutputUri || undefined };
+    if (template !== undefined || (selection === undefined && mode === undefined)) {
+      const found = this.#initialTemplate(template);
+      const within = { ...invocation, mode: sheet.mode(sheet.defaultMode) };
+      return new SingleCall(found, found.frame(this, within, undefined, parameters, this.focus?.item, 1, 1));
+    }
+    const initial = this.#initialMode(mode === "#default" ? undefined : mode);
+    if (selection === undefined) fail("XTDE0044", "There is an initial mode, but no source to apply it to");
+    const items = arrayOf(selection).flatMap((each) => this.#sourceOf(each) ?? []);
+    for (const each of items) if (each instanceof TreeNode) restrictAccumulators(each, initial.accumulators, this);
+    return new Application(initial, items, this, invocation, parameters);
+  }
+
+  #initialTemplate(key: string | undefined): Template {
+    const template = this.sheet.templates.get(key ?? INITIAL_TEMPLATE);
+    if (template !== undefined && isPublic(template.visibility)) return template;
+    const hint = key === undefined ? "Give it a source, or name an `initialTemplate`." : undefined;
+    return fail("XTDE0040", `The stylesheet has no public template named ${key ?? "xsl:initial-template"}`, { hint });
+  }
+
+  #initialMode(key: string | undefined): Mode {
+    const { sheet } = this;
+    if (key === undefined || key === UNNAMED || key === sheet.defaultMode) return sheet.mode(key ?? sheet.defaultMode);
+    const mode = sheet.modes.get(key);
+    if (mode?.isEntry && isPublic(mode.visibility)) return mode;
+    return fail("XTDE0045", `The stylesheet has no public mode named ${key}`);
+  }
+
+  build(definition: OutputDefinition, uri: string, write: (content: Content) => void): FinalResult {
+    const chosen = { ...definition, "build-tree": this.buildsTrees ?? definition["build-tree"] };
+    return buildResult(chosen, uri || undefined, this, this.sheet, write);
+  }
+
+  deliver(uri: string, result: FinalResult): void {
+    if (this.#uris.has(uri)) fail("XTDE1490", `Two result documents have the URI ${quote(uri)}`);
+    checkItems(this.#uris.add(uri).size);
+    if (uri === this.baseOutputUri) this.#principal = result;
+    else this.listener.document(uri, result);
+  }
+
+  /** The principal result. `over` has settings beside those of the stylesheet. */
+  result(entry: Entry, over: OutputDefinition): FinalResult {
+    const calls = this.start(entry);
+    const result = this.build(this.definition(over), this.baseOutputUri, (content) => writeCalls(calls, content));
+    return this.#replacement(isEmptyResult(result)) ?? result;
+  }
+
+  call(definition: FunctionDefinition, args: readonly Value[]): Value {
+    const { context, at } = this.sheet;
+    return this.runtime.functionItem(definition, args.length, new Call(context, this, at)).call([...args]);
+  }
+
+  definition(over: OutputDefinition): OutputDefinition {
+    const { outputs, version } = this.sheet;
+    return overlay({ knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get("") }, over);
+  }
+
+  /** The principal result, serialized as it is read. */
+  stream(entry: Entry, over: SerializationParameters, step: Step): ReadableStream<Uint8Array> {
+    const calls = step(() => this.start(entry));
+    const definition = this.definition(over);
+    const { context } = this.sheet;
+    const isDocument = buildsTree(definition) && definition["item-separator"] === undefined;
+    let finish: () => void;
+    return pacedBytes(step, function* (content) {
+      content.isResult = isDocument;
+      if (isDocument) content.startDocument(context);
+      yield* pullCalls(calls, content);
+      if (isDocument) content.endDocument();
+      finish();
+    }, (open) => {
+      const serializer = new LateSerializer(definition, open);
+      finish = (): void => {
+        const result = this.#replacement(serializer.isEmpty);
+        if (result !== undefined) serializer.replace(result, over);
+      };
+      return serializer;
+    });
+  }
+
+  #replacement(isPrincipalEmpty: boolean): FinalResult | undefined {
+    if (this.#principal === undefined || isPrincipalEmpty) return this.#principal;
+    return fail("XTDE1490", "A result document has the URI of the principal result, which is not empty");
+  }
+}
+
+export function warn(evaluation: Evaluation, code: string, description: string, at?: Span): void {
+  if (!(evaluation instanceof Transformation)) return;
+  once(warn, () => evaluation.listener.warning?.(new XylemError(code, description, { at })));
+}
+
+/** A stylesheet's function that may be called from outside. */
+export function entryFunction({ functions }: Sheet, name: QName, arity: number): FunctionDefinition {
+  const definition = functions.bind(name, arity);
+  if (definition !== undefined) return definition;
+  const hint = functions.whyHidden?.(name) && 'It is private: give it visibility="public".';
+  return fail("XTDE0041", `The stylesheet has no public function ${name.display}() with ${arity} arguments`, { hint });
+}

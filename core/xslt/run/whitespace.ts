@@ -1,0 +1,130 @@
+/**
+ * Stripping white space from source documents (XSLT 3.0, section 4.4.2).
+ * @module
+ */
+import { TreeBuilder } from "../../tree/builder.ts";
+import { TreeNode } from "../../tree/node.ts";
+import type { NodeTable } from "../../tree/table.ts";
+import { nodeMatches } from "../../values/types/matching.ts";
+import { NS, type QName } from "../../base/qname.ts";
+import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
+import { copyEntities, sendKeepingIds } from "./copies.ts";
+import type { StyleElement } from "../read/element.ts";
+import type { Declaration } from "../read/modules.ts";
+import { priorityOfTest } from "../match/patterns.ts";
+
+interface SpaceRule {
+  readonly test: NodeTest;
+  readonly strips: boolean;
+  readonly precedence: number;
+}
+
+/** Reads `name`, `prefix:*`, `*:local`, `Q{uri}*` or `*`. */
+export function parseNameTest(element: StyleElement, text: string, unprefixed: string): NodeTest {
+  if (text === "*") return ANY_NODE;
+  if (text.startsWith("*:")) return { kind: "node", local: element.resolve(text.slice(2)).local };
+  if (/[:}]\*$/.test(text)) return { kind: "node", uri: element.resolve(`${text.slice(0, -1)}any`).uri };
+  const { uri, local } = element.resolve(text, unprefixed);
+  return { kind: "node", uri, local };
+}
+
+interface StrippedTree {
+  readonly copy: TreeNode;
+  /** By the row of a node that is kept: its row in the copy. It is made when a node below the root is first asked for. */
+  twins?: Map<number, number>;
+}
+
+export class SpaceStripper {
+  /** From the best to the worst. */
+  readonly #rules: SpaceRule[] = [];
+  /** Trees are immutable, so each is stripped once: by the row of its root. */
+  readonly #stripped = new WeakMap<NodeTable, Map<number, StrippedTree>>();
+
+  constructor(declarations: readonly Declaration[]) {
+    const seen = new Map<string, boolean>();
+    for (const { element, level: { precedence } } of declarations) {
+      const strips = element.kind === "strip-space";
+      for (const token of element.tokens("elements")) {
+        const test = parseNameTest(element, token, element.context.namespaces.get("") ?? "");
+        const key = JSON.stringify([precedence, test.uri, test.local]);
+        if (seen.get(key) === !strips) element.fail("XTSE0270", `The space in ${token} is both stripped and preserved`);
+        seen.set(key, strips);
+        this.#rules.push({ test, strips, precedence });
+      }
+    }
+    this.#rules.reverse().sort((a, b) =>
+      b.precedence - a.precedence || priorityOfTest(b.test) - priorityOfTest(a.test)
+    );
+  }
+
+  /** The same node in a copy of its tree without the space, or `undefined` if it is itself stripped. */
+  strip(node: TreeNode): TreeNode | undefined {
+    const root = node.root();
+    if (root.kind !== "document" && root.kind !== "element") return node;
+    const known = this.#stripped.get(root.table) ?? new Map<number, StrippedTree>();
+    this.#stripped.set(root.table, known);
+    if (!known.has(root.index)) known.set(root.index, { copy: this.#copy(root) });
+    const tree = known.get(root.index)!;
+    const { copy } = tree;
+    if (node.isSame(root)) return copy;
+    if (copy.table === root.table) return node;
+    const isChild = node.kind !== "attribute" && node.kind !== "namespace";
+    const row = (tree.twins ??= this.#twins(root, copy)).get((isChild ? node : node.parent()!).index);
+    if (row === undefined) return undefined;
+    const twin = new TreeNode(copy.table, row);
+    return isChild
+      ? twin
+      : [...twin.select(node.kind as "attribute", ANY_NODE)].find((each) => each.name?.key === node.name?.key);
+  }
+
+  /** Says whether a text node is stripped. */
+  #decider(): (text: TreeNode) => boolean {
+    const byName = new Map<QName, boolean>();
+    const preserving = new Map<number, boolean>();
+    const preserves = (element: TreeNode): boolean => {
+      const unknown: number[] = [];
+      let answer: boolean | undefined;
+      for (let above: TreeNode | undefined = element; above && answer === undefined; above = above.parent()) {
+        const space = above.attribute(NS.xml, "space");
+        answer = space === undefined ? preserving.get(above.index) : space.trim() === "preserve";
+        unknown.push(above.index);
+      }
+      for (const row of unknown) preserving.set(row, answer ?? false);
+      return answer ?? false;
+    };
+    return (text) => {
+      const parent = text.parent()!;
+      const { name } = parent;
+      if (name === undefined) return false;
+      if (!byName.has(name)) {
+        byName.set(name, this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
+      }
+      return byName.get(name)! && isWhitespace(text.stringValue) && !preserves(parent);
+    };
+  }
+
+  #twins(root: TreeNode, copy: TreeNode): Map<number, number> {
+    const isStripped = this.#decider();
+    const [from, to] = [root, copy].map((top) => top.select("descendant-or-self", ANY_NODE));
+    const kept = [...from].filter((node) => node.kind !== "text" || !isStripped(node));
+    return new Map(kept.map((node, i) => [node.index, to.at(i)!.index]));
+  }
+
+  #copy(root: TreeNode): TreeNode {
+    const { table } = root;
+    const isStripped = this.#decider();
+    const builder = new TreeBuilder();
+    let isChanged = false;
+    sendKeepingIds(root, builder, (walk) => ({
+      text(text: string): void {
+        if (isStripped(new TreeNode(table, walk.row))) isChanged = true;
+        else builder.text(text);
+      },
+    }));
+    const copy = builder.finish(table.baseUris?.get(root.index) ?? table.baseUri);
+    builder.table.documentUri = root.documentUri();
+    copyEntities(table, builder.table);
+    return isChanged ? copy : root;
+  }
+}
