@@ -6,7 +6,7 @@
  */
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { FIRST_RUN, type Group, TARGET_PEERS } from "./targets.ts";
+import { FIRST_RUN, type Group, TARGET_PEERS } from "./support/targets.ts";
 
 interface Bench {
   readonly group: string;
@@ -17,7 +17,7 @@ interface Bench {
 }
 
 function runBenchmarks(args: string[]): { cpu: string; runtime: string; benches: Bench[]; success: boolean } {
-  const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+  const here = (path: string): string => fileURLToPath(new URL(`./groups/${path}`, import.meta.url));
   const groups = new Set(readdirSync(here(".")));
   const words = args.map((word) => groups.has(`${word}_bench.ts`) ? here(`${word}_bench.ts`) : word);
   const files = words.filter((word) => word.endsWith("_bench.ts"));

@@ -10,7 +10,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
-import { checkExample, withServer } from "../edge_requests.ts";
+import { checkExample, withServer } from "../support/edge_requests.ts";
 import { LIBRARIES, startJob } from "./entry_points.ts";
 import { EXPECTED } from "./job.js";
 

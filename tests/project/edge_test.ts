@@ -1,0 +1,53 @@
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+import { check, checkExample, post, REQUESTS, withServer } from "../support/edge_requests.ts";
+
+function serve(file, flags, use) {
+  const path = fileURLToPath(new URL(file, import.meta.url));
+  const command = [Deno.execPath(), "serve", "--no-check", "--host=127.0.0.1", "--port=0", ...flags, path];
+  return withServer(command, /127\.0\.0\.1:(\d+)/, use);
+}
+
+Deno.test("the deno serve example streams answers, and refuses bad input with a 400", () =>
+  serve("../../docs/examples/serve.ts", [], async (origin) => {
+    await checkExample(origin);
+    const late = await post(origin, "<a/>", "(1 to 200000) ! (1 idiv (. - 200000))");
+    assert.equal(late.status, 200, "the answer has begun before its end is computed");
+    await assert.rejects(late.text(), "an error after the first byte must not look like the end");
+    await check(origin, REQUESTS[0](1));
+  }));
+
+Deno.test("the check example answers with the failures of a posted document", () =>
+  serve("../../docs/examples/check.ts", ["-R"], async (origin) => {
+    const send = (body, query = "") => fetch(`${origin}/${query}`, { method: "POST", body });
+    const good = await send('<library><book id="a"><author/></book></library>');
+    assert.deepEqual([good.status, await good.json()], [200, { valid: true, failures: [] }]);
+    const unsigned = '<library><book id="a"><title>&lt;b></title></book></library>';
+    const bad = await send(unsigned);
+    assert.deepEqual([bad.status, (await bad.json()).failures], [422, [
+      { id: "has-author", flag: "fatal", message: '"<b>" has no author.', path: "/Q{}library[1]/Q{}book[1]" },
+    ]]);
+    assert.match(await (await send(unsigned, "?svrl")).text(), /<svrl:failed-assert id="has-author".*"&lt;b&gt;"/s);
+    const broken = await send("<library>");
+    assert.deepEqual([broken.status, (await broken.text()).slice(0, 8)], [400, "FODC0006"]);
+    const flood = await send(`<library>${"<book/>".repeat(60_000)}</library>`);
+    assert.deepEqual([flood.status, (await flood.text()).slice(0, 8)], [400, "XPDY0130"]);
+  }));
+
+Deno.test("the deno serve example answers 10,000 requests, 32 at a time, in flat memory", () =>
+  serve("../fixtures/measured_server.ts", ["--v8-flags=--expose-gc"], async (origin) => {
+    let sent = 0;
+    const memoryAfter = async (total) => {
+      await Promise.all(Array.from({ length: 32 }, async () => {
+        while (sent < total) await check(origin, REQUESTS[sent % REQUESTS.length](sent++));
+      }));
+      return (await fetch(`${origin}/memory`)).json();
+    };
+    // By the first reading the kernel's cache of documents is full. The documents after it add up to 70 MB.
+    const warm = await memoryAfter(4000);
+    const final = await memoryAfter(10_000);
+    const growth = (measure) => (final[measure] - warm[measure]) / 2 ** 20;
+    assert.ok(growth("heapUsed") < 8, `the heap grew by ${growth("heapUsed")} MB`);
+    assert.ok(growth("external") < 16, `buffers grew by ${growth("external")} MB`);
+    assert.ok(growth("rss") < 48, `the process grew by ${growth("rss")} MB`);
+  }));
