@@ -6,11 +6,11 @@
 import { HEADER_SIZE_FIELD } from "../../wasm/layout.ts";
 import { fail } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
-import { unparsedEntities, type UnparsedEntity } from "../xml/dtd/entities.ts";
 import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
 import { makeRoom } from "./kernel/memory.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable } from "./table.ts";
+import { unparsedEntities, type UnparsedEntity } from "./unparsed_entities.ts";
 
 const VERSION = 1;
 /** As in PNG, the bytes around the name are those that a transfer as text would change. */

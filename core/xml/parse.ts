@@ -2,12 +2,11 @@
  * Parsing XML that is all at hand. A malformed document raises `FODC0006`, with its line and column.
  * @module
  */
-import type { XmlInput } from "./encoding.ts";
 import type { TreeNode } from "../tree/node.ts";
+import type { XmlInput } from "./encoding.ts";
 import type { ParseOptions } from "./parse_options.ts";
 import { XmlReader } from "./reader.ts";
 
-export { unparsedEntities, type UnparsedEntity } from "./dtd/entities.ts";
 export type { XmlInput } from "./encoding.ts";
 export { DEFAULT_DOCUMENT_LIMITS, type DocumentLimits, type ParseOptions } from "./parse_options.ts";
 

@@ -1,18 +1,13 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { decodeText } from "../../core/xml/encoding.ts";
-import { kernel } from "../../core/tree/kernel/kernel.ts";
-import { TreeNode } from "../../core/tree/node.ts";
-import {
-  parseDocument,
-  parseFragment,
-  type ParseOptions,
-  unparsedEntities,
-  type XmlInput,
-} from "../../core/xml/parse.ts";
-import { XmlReader } from "../../core/xml/reader.ts";
 import { LimitError } from "../../core/base/budget.ts";
 import { XylemError } from "../../core/base/error.ts";
+import { kernel } from "../../core/tree/kernel/kernel.ts";
+import { TreeNode } from "../../core/tree/node.ts";
+import { unparsedEntities } from "../../core/tree/unparsed_entities.ts";
+import { decodeText } from "../../core/xml/encoding.ts";
+import { parseDocument, parseFragment, type ParseOptions, type XmlInput } from "../../core/xml/parse.ts";
+import { XmlReader } from "../../core/xml/reader.ts";
 import { Section } from "../../wasm/layout.ts";
 import { canonicalXml } from "../conformance/xmlconf_canonical.ts";
 

@@ -30,7 +30,7 @@ Deno.test("an element is checked against rules from a file, with xsl:evaluate in
   const checker = sheet(
     `<xsl:template match="/">
       <xsl:variable name="product" select="//product[1]"/>
-      <xsl:for-each select="unparsed-text-lines('fixtures/product_rules.txt')">
+      <xsl:for-each select="unparsed-text-lines('../fixtures/product_rules.txt')">
         <xsl:try>
           <xsl:variable name="holds" as="xs:boolean"><xsl:evaluate xpath="." context-item="$product"/></xsl:variable>
           <xsl:if test="not($holds)"><false rule="{.}"/></xsl:if>

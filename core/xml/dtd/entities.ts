@@ -11,7 +11,6 @@ import { describeForbidden, malformed, shorten } from "../malformed.ts";
 import { AMPERSAND_HINT } from "../parse_errors.ts";
 import type { ParseOptions } from "../parse_options.ts";
 import { parser } from "../reader_kernel.ts";
-import type { NodeTable } from "../../tree/table.ts";
 import { checkDeclaredEncoding, parseXmlDeclaration } from "../xml_declaration.ts";
 
 export interface Entity {
@@ -32,11 +31,6 @@ export interface Entity {
   symbol?: number;
 }
 
-export interface UnparsedEntity {
-  readonly uri: string;
-  readonly publicId: string | undefined;
-}
-
 export interface EntityListener {
   /** An external entity of this length is read. */
   countInput(length: number): void;
@@ -50,13 +44,6 @@ const PREDEFINED = new Map([["&lt;", "<"], ["&gt;", ">"], ["&amp;", "&"], ["&apo
 // deno-lint-ignore no-control-regex
 const FORBIDDEN = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}]/u;
 const RESOLVE_HINT = 'External entities and DTDs are read only through the option "resolve".';
-
-const noUnparsedEntities = (): Map<string, UnparsedEntity> => new Map();
-
-/** The unparsed entities that a document's DTD declares, by name. */
-export function unparsedEntities(table: NodeTable): Map<string, UnparsedEntity> {
-  return table.derived(noUnparsedEntities);
-}
 
 /** Checks what should be a reference, and returns its character if it is a character reference. */
 export function characterOf(reference: string): string | undefined {

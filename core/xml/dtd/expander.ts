@@ -1,9 +1,10 @@
-import { Pause, ReaderField, SYMBOL_BYTES } from "../../../wasm/parse_status.ts";
 import { RowKind } from "../../../wasm/layout.ts";
+import { Pause, ReaderField, SYMBOL_BYTES } from "../../../wasm/parse_status.ts";
 import { kernel } from "../../tree/kernel/kernel.ts";
-import { parser, symbolFor, symbolLength, symbolText } from "../reader_kernel.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { type Entities, type Entity, unparsedEntities } from "./entities.ts";
+import { unparsedEntities } from "../../tree/unparsed_entities.ts";
+import { parser, symbolFor, symbolLength, symbolText } from "../reader_kernel.ts";
+import type { Entities, Entity } from "./entities.ts";
 
 /** The rows that came from an external entity. */
 interface Inclusion {

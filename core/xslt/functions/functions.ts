@@ -2,33 +2,33 @@
  * The functions that XSLT adds (XSLT 3.0, section 20), in groups by where they may be called.
  * @module
  */
+import { fail, quote } from "../../base/error.ts";
+import { NS, QName } from "../../base/qname.ts";
 import { callOf } from "../../compile/check/bind.ts";
 import type { FunctionDefinition, FunctionSource, NativeFunction } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
-import { type Builtin, define, defineContextual } from "../../functions/define.ts";
 import { isFunctionAvailable } from "../../functions/context/dynamic.ts";
+import { type Builtin, define, defineContextual } from "../../functions/define.ts";
 import { BuiltinTable, FunctionChain, FunctionTable } from "../../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import { attempt } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { unparsedEntities, type UnparsedEntity } from "../../xml/dtd/entities.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { unparsedEntities, type UnparsedEntity } from "../../tree/unparsed_entities.ts";
 import type { Atomic, Integer } from "../../values/atomic/atomic.ts";
-import { atomicTypeNamed, LIST_TYPES } from "../../values/types/atomic_types.ts";
 import { stringValue } from "../../values/atomize.ts";
-import { fail, quote } from "../../base/error.ts";
 import { arrayOf, type Item, type Items, mapItems } from "../../values/items.ts";
+import { atomicTypeNamed, LIST_TYPES } from "../../values/types/atomic_types.ts";
 import { describe } from "../../values/types/matching.ts";
-import { NS, QName } from "../../base/qname.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
-import { copyAccumulators, type Phase } from "../run/accumulators.ts";
 import { apply, computed, optionalFocus } from "../compile/expressions.ts";
+import type { Sheet, SheetEnvironment } from "../compile/sheet.ts";
+import { DECLARED_DEFAULT, parseName } from "../read/element.ts";
+import { ruleOf, XSL } from "../read/vocabulary.ts";
+import { copyAccumulators, type Phase } from "../run/accumulators.ts";
 import { copyOf, newText, snapshotOf } from "../run/copies.ts";
 import { documentsAt, sourceDocument } from "../run/documents.ts";
-import { DECLARED_DEFAULT, parseName } from "../read/element.ts";
-import type { Sheet, SheetEnvironment } from "../compile/sheet.ts";
 import { transformFunction } from "./transform_function.ts";
-import { ruleOf, XSL } from "../read/vocabulary.ts";
 
 export interface XsltLibraries {
   readonly everywhere: FunctionSource;

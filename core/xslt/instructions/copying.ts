@@ -2,6 +2,7 @@
  * `xsl:copy` and `xsl:copy-of`.
  * @module
  */
+import { fail } from "../../base/error.ts";
 import { contextItem, emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, ONCE } from "../../expr/operands.ts";
@@ -10,11 +11,9 @@ import { visitItems } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { unparsedEntities } from "../../xml/parse.ts";
-import { fail } from "../../base/error.ts";
+import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import { type Item, itemsOf } from "../../values/items.ts";
 import { ANY_ITEM, type NodeKind, one, optional } from "../../values/types/sequence_type.ts";
-import { copyAccumulators } from "../run/accumulators.ts";
 import {
   apply,
   check,
@@ -25,12 +24,13 @@ import {
   sequence,
   writing,
 } from "../compile/expressions.ts";
-import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../run/copies.ts";
-import { ELEMENTS } from "../run/documents.ts";
-import type { StyleElement } from "../read/element.ts";
 import { expression, type Lowerings, optionalExpression } from "../compile/lowering.ts";
 import { inner, refocused, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
+import type { StyleElement } from "../read/element.ts";
+import { copyAccumulators } from "../run/accumulators.ts";
+import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../run/copies.ts";
+import { ELEMENTS } from "../run/documents.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { constructorContext } from "./nodes.ts";
 

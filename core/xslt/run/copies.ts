@@ -3,23 +3,23 @@
  * @module
  */
 import { IS_ID, IS_IDREFS, NO_ROW, RowKind, Section } from "../../../wasm/layout.ts";
+import { filling } from "../../base/budget.ts";
+import { type Namespaces, NS } from "../../base/qname.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { unparsedEntities } from "../../xml/parse.ts";
+import { PerTable } from "../../tree/per_table.ts";
 import { declarationsOf, scopeOf, sendEvents, TreeWalk } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { filling } from "../../base/budget.ts";
+import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import type { Item } from "../../values/items.ts";
-import { type Namespaces, NS } from "../../base/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { finishTree } from "../compile/expressions.ts";
 import { MarkedNode, relayTo } from "../results/marks.ts";
-import { PerTable } from "../../tree/per_table.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
 const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
