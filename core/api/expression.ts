@@ -18,13 +18,13 @@ import { itemsOf } from "../values/items.ts";
 import { NS } from "../base/qname.ts";
 import { formatType } from "../values/types/sequence_type.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
-import { admitted, focusOf, OptionsHost } from "./host.ts";
+import { countedAsInput, focusOf, OptionsHost } from "./host.ts";
 import { awaitingHost, callHost } from "./host_calls.ts";
 import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
-import { pacedBytes, pacedEvents, pacedItems, type Step } from "./pacing.ts";
+import { pacedBytes, pacedEvents, pacedItems, type RunStep } from "./pacing.ts";
 import { guarded, joinedStringsOf, type Sequence, sequenceOf } from "./sequence.ts";
 import { convertInput, type Input, type Output, toOutput, withErrorValue } from "./values.ts";
 
@@ -168,7 +168,7 @@ export class Expression {
       const definition = findFunction({ name: functionName(name, context), context, at }, args.length);
       const literals = args.map((arg, i): Expr => {
         const value = convertInput(arg, parameterAt(definition, i).type, new ArgumentPurpose(i, definition.name));
-        return { kind: "literal", at, value: itemsOf(admitted(value)) };
+        return { kind: "literal", at, value: itemsOf(countedAsInput(value)) };
       });
       const call = prepare(typeCheck(callOf(definition, literals, context, at)), false);
       return sequenceOf(itemsOf(evaluation.evaluateOnce(call)), this.#query.serialization(evaluation));
@@ -205,7 +205,7 @@ export class Expression {
     }
   }
 
-  #paced(context: Input, options: EvaluateOptions | undefined): [Step, Frame] {
+  #paced(context: Input, options: EvaluateOptions | undefined): [RunStep, Frame] {
     const evaluation = this.#begin(options);
     return [(work) => this.#step(evaluation, work), this.#run(evaluation, context, (frame) => frame)];
   }

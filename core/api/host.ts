@@ -48,7 +48,7 @@ export class OptionsHost implements Host {
     const key = Object.hasOwn(variables, name.key) ? name.key : `Q{}${name.key}`;
     if (!Object.hasOwn(variables, key)) return undefined;
     const purpose = { code: "XPTY0004", subject: `The value of $${name.display}` };
-    return { value: admitted(convertInput(variables[key], declared, purpose)) };
+    return { value: countedAsInput(convertInput(variables[key], declared, purpose)) };
   }
 
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
@@ -57,10 +57,10 @@ export class OptionsHost implements Host {
     const answer = awaitHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
     if (answer === undefined || answer === null) return undefined;
     if (kind === "collection" || kind === "uri-collection") {
-      return itemsOf(admitted(fromInput(answer))) as Resources[Kind];
+      return itemsOf(countedAsInput(fromInput(answer))) as Resources[Kind];
     }
     const node = kind !== "document" ? undefined : answer instanceof XmlNode ? treeNodeOf(answer) : fromDom(answer);
-    return admitted(node ?? textResource(answer, kind)) as Resources[Kind];
+    return countedAsInput(node ?? textResource(answer, kind)) as Resources[Kind];
   }
 
   trace(value: Items, label: string): void {
@@ -73,11 +73,11 @@ export class OptionsHost implements Host {
  * Lets the default limits grow with the documents and texts in an input. The results of host functions are not input:
  * a query could pass its own values through one to raise its limits.
  */
-export function admitted<Given extends Value | TextResource>(input: Given): Given {
-  if (input instanceof TreeNode || input instanceof NodeVector) input.table.admit();
-  else if (typeof input === "string" || input instanceof Uint8Array) currentBudget().admit(input.length);
-  else if (Array.isArray(input)) input.forEach(admitted);
-  else if (typeof input === "object" && "bytes" in input) admitted(input.bytes);
+export function countedAsInput<Given extends Value | TextResource>(input: Given): Given {
+  if (input instanceof TreeNode || input instanceof NodeVector) input.table.countAsInput();
+  else if (typeof input === "string" || input instanceof Uint8Array) currentBudget().addInput(input.length);
+  else if (Array.isArray(input)) input.forEach(countedAsInput);
+  else if (typeof input === "object" && "bytes" in input) countedAsInput(input.bytes);
   return input;
 }
 
@@ -91,6 +91,6 @@ export function focusOf(context: Input, expected?: ItemType): Focus | undefined 
       hint: "Pass a sequence as a variable.",
     });
   }
-  const item = admitted(firstOf(value));
+  const item = countedAsInput(firstOf(value));
   return item === undefined ? undefined : { item, position: 1, size: 1 };
 }

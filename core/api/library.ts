@@ -33,7 +33,7 @@ import { awaitHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import type { CompileOptions } from "./options.ts";
 import { guarded } from "./sequence.ts";
-import { convertResult, type Input, type Output, toOutput, toOutputs } from "./values.ts";
+import { convertHostResult, type Input, type Output, toOutput, toOutputs } from "./values.ts";
 
 /** What a library says of one of its functions. */
 export interface FunctionDescription {
@@ -157,7 +157,7 @@ function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): Na
           ? undefined
           : toOutput(arg as Item)
       );
-      return convertResult(awaitHost(subject, () => body(...outputs)), head.result, purpose);
+      return convertHostResult(awaitHost(subject, () => body(...outputs)), head.result, purpose);
     });
   // The compiler cannot await, so it must not call an asynchronous function early; one that takes a context it never does.
   const contextual = body.constructor.name === "AsyncFunction";

@@ -11,9 +11,9 @@ import { EventSink, type XmlEvent } from "./events.ts";
 import { type Output, toOutput } from "./values.ts";
 
 /** Does some work of an evaluation. */
-export type Step = Evaluation["run"];
+export type RunStep = Evaluation["run"];
 
-export function* pacedItems(step: Step, start: () => Iterable<Item>): IterableIterator<Output> {
+export function* pacedItems(step: RunStep, start: () => Iterable<Item>): IterableIterator<Output> {
   const iterator = step(() => start()[Symbol.iterator]());
   while (true) {
     const output = step(() => {
@@ -25,7 +25,7 @@ export function* pacedItems(step: Step, start: () => Iterable<Item>): IterableIt
   }
 }
 
-export function* pacedEvents(step: Step, start: (content: Content) => Iterable<void>): IterableIterator<XmlEvent> {
+export function* pacedEvents(step: RunStep, start: (content: Content) => Iterable<void>): IterableIterator<XmlEvent> {
   const queue: XmlEvent[] = [];
   const sink = new EventSink((event) => queue.push(event));
   const iterator = step(() => start(new Content(sink))[Symbol.iterator]());
@@ -48,7 +48,7 @@ const CHUNK_BYTES = 32768;
  * from a way to open one that it need not use at once.
  */
 export function pacedBytes(
-  step: Step,
+  step: RunStep,
   start: (content: Content) => Iterable<void>,
   choose: (open: (parameters: SerializationParameters) => Serializer) => Serializer,
 ): ReadableStream<Uint8Array> {

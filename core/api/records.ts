@@ -4,7 +4,7 @@
  */
 import { Verdict } from "../../wasm/parse_status.ts";
 import { XmlReader } from "../xml/reader.ts";
-import { Place, type Plan, Sieve } from "../xml/sieve.ts";
+import { PathNode, type Plan, Sieve } from "../xml/sieve.ts";
 import { fail, quote } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
 import { NS } from "../base/qname.ts";
@@ -112,7 +112,7 @@ function planFor(steps: readonly Step[], given: RecordsOptions["namespaces"] = {
         fail("XPST0081", `The prefix ${quote(prefix)} in the path of the records is not bound`, {
           hint: "The root element does not declare it. Bind it among the namespaces, or write *:name.",
         });
-    const document = new Place();
+    const document = new PathNode();
     let place = document;
     steps.forEach(
       ({ isDescendant, startsPath, prefix, uri = prefix === undefined ? undefined : uriOf(prefix), local }, i) => {

@@ -196,7 +196,7 @@ export function convertInput(input: unknown, type: SequenceType, purpose: Purpos
 }
 
 /** What a host function returned. Where that must be one item of any kind, an array is that item, as in an argument. */
-export function convertResult(result: unknown, type: SequenceType, purpose: Purpose): Value {
+export function convertHostResult(result: unknown, type: SequenceType, purpose: Purpose): Value {
   const isItem = Array.isArray(result) && type.item.kind === "item" && !(type.occurs & MANY);
   return convertInput(isItem ? [result] : result, type, purpose);
 }
@@ -293,7 +293,7 @@ function fromFunction(input: (...args: Output[]) => unknown, expected: ItemType 
   return new NativeFunctionItem(undefined, signature, (args) =>
     once(input, () => {
       const outputs = args.map(valueToOutput);
-      return convertResult(awaitHost(subject, () => input(...outputs)), signature.result, {
+      return convertHostResult(awaitHost(subject, () => input(...outputs)), signature.result, {
         code: "XPTY0004",
         subject: "A host function's result",
       });

@@ -5,7 +5,7 @@
  */
 import { XylemError } from "./error.ts";
 import type { Journal } from "./journal.ts";
-import { Scale } from "./memory_meter.ts";
+import { MemoryMeter } from "./memory_meter.ts";
 
 /**
  * Bounds on one evaluation. Passing one raises `XPDY0130`. The defaults of `items`, `bytes` and `memory` grow with the
@@ -46,14 +46,14 @@ export class LimitError extends XylemError {
   }
 }
 
-/** More than one step can allocate, so that the first weighing comes in time. */
+/** More than one step can allocate, so that the first measurement comes in time. */
 const MOST_BYTES_PER_STEP = 512;
 /** What a step is expected to allocate, however little the steps before it did. */
 const LEAST_BYTES_PER_STEP = 48;
-/** A stretch aims this far past the limit on memory, or ever shorter ones would creep up to it. */
+/** A countdown aims this far past the limit on memory, or ever shorter ones would creep up to it. */
 const OVERSHOOT = 1.125;
 /** The engine does arithmetic up to this without boxing. */
-const LONGEST_STRETCH = 2 ** 29;
+const LONGEST_COUNTDOWN = 2 ** 29;
 
 let budgetsMade = 0;
 
@@ -62,7 +62,7 @@ export class Budget {
   readonly id: number = ++budgetsMade;
   limits: Required<Limits>;
   /** The steps until the next {@link checkpoint}. */
-  stretch = 0;
+  countdown = 0;
   depth = 0;
   /** Whether the host's code is running, so that any evaluation that begins is a part of this one. */
   isInHost = false;
@@ -74,10 +74,10 @@ export class Budget {
   readonly #given: Limits | undefined;
   #inputSize = 0;
   #allowed: number;
-  /** The steps spent, counting the whole of the present stretch. */
+  /** The steps spent, counting the whole of the present countdown. */
   #issued = 0;
-  #weighedAt = 0;
-  #weight = 0;
+  #measuredAt = 0;
+  #size = 0;
   /** A call from this depth takes care not to run out of stack. */
   checkpointDepth: number = SHALLOW_DEPTH;
   /** Present while work runs that may have to be replayed. */
@@ -91,7 +91,7 @@ export class Budget {
   }
 
   get spent(): number {
-    return this.#issued - this.stretch;
+    return this.#issued - this.countdown;
   }
 
   /** The steps that are left. */
@@ -100,7 +100,7 @@ export class Budget {
   }
 
   /** Makes room for an input of this many bytes, which the host chose to give. */
-  admit(size: number): void {
+  addInput(size: number): void {
     this.#inputSize += size;
     if (this.#inputSize < MEGABYTE) return;
     this.limits = withDefaults(this.#given ?? {}, Math.floor(this.#inputSize / MEGABYTE));
@@ -120,10 +120,10 @@ export class Budget {
   restrict(steps: number): void {
     if (steps >= this.steps) return;
     this.#allowed = this.spent + steps;
-    this.#issue(this.stretch);
+    this.#issue(this.countdown);
   }
 
-  /** Ends a stretch of work: checks the steps and the memory, and judges how long it is safe not to look again. */
+  /** Ends a countdown of work: checks the steps and the memory, and judges how long it is safe not to look again. */
   checkpoint(): void {
     const { spent, limits: { steps, memory } } = this;
     if (spent > this.#allowed) {
@@ -131,21 +131,21 @@ export class Budget {
       throw new LimitError(`Too much work${what}`, "steps", limit);
     }
     if (memory === Infinity) return this.#issue(Infinity);
-    const scale = new Scale(this.id, spent, memory);
+    const meter = new MemoryMeter(this.id, spent, memory);
     this.frames.length = Math.min(this.frames.length, this.depth + 1);
-    const weight = scale.total([this.frames, this.held, this.#kept, this.journal?.kept]);
-    if (weight > memory) throw new LimitError("Too much is held at one time", "memory", memory);
-    const growth = Math.max(1.25 * (weight - this.#weight) / (spent - this.#weighedAt), LEAST_BYTES_PER_STEP);
-    this.#weighedAt = spent;
-    this.#weight = weight;
-    // Weighing must stay a small part of the work, even close to the limit.
-    this.#issue(Math.max((OVERSHOOT * memory - weight) / growth, scale.visits / 8));
+    const size = meter.total([this.frames, this.held, this.#kept, this.journal?.kept]);
+    if (size > memory) throw new LimitError("Too much is held at one time", "memory", memory);
+    const growth = Math.max(1.25 * (size - this.#size) / (spent - this.#measuredAt), LEAST_BYTES_PER_STEP);
+    this.#measuredAt = spent;
+    this.#size = size;
+    // Measuring must stay a small part of the work, even close to the limit.
+    this.#issue(Math.max((OVERSHOOT * memory - size) / growth, meter.visits / 8));
   }
 
   #issue(steps: number): void {
     const { spent } = this;
-    this.stretch = Math.floor(Math.min(steps, this.#allowed - spent, LONGEST_STRETCH)) | 0;
-    this.#issued = spent + this.stretch;
+    this.countdown = Math.floor(Math.min(steps, this.#allowed - spent, LONGEST_COUNTDOWN)) | 0;
+    this.#issued = spent + this.countdown;
   }
 }
 
@@ -188,7 +188,7 @@ export function within<Result>(budget: Budget, work: () => Result): Result {
     throw translateOverflow(error);
   } finally {
     current = outer;
-    if (isNested) outer.stretch -= budget.spent - spent;
+    if (isNested) outer.countdown -= budget.spent - spent;
   }
 }
 
@@ -215,7 +215,7 @@ export function keptWork<Result>(work: () => Result): Result {
 
 /** Charges for work. Call it before the work is done, or as it goes. */
 export function spend(steps: number): void {
-  if ((current.stretch -= steps) < 0) current.checkpoint();
+  if ((current.countdown -= steps) < 0) current.checkpoint();
 }
 
 /** What it cost to raise an error that is being caught: its stack trace, and finding its line and column. */

@@ -5,11 +5,11 @@
  */
 
 /** An object that knows what it holds. Any other counts as a small one that holds nothing. */
-export interface Weighable {
-  /** Where there is this field, the scale notes its visit in it, and weighs the object once however it is shared. */
-  weighed?: number;
-  /** Calls {@link Scale.add} for what the object holds, and returns its own size. It must not charge the budget. */
-  weigh(scale: Scale): number;
+export interface Measurable {
+  /** Where there is this field, the meter notes its visit in it, and measures the object once however it is shared. */
+  measuredBy?: number;
+  /** Calls {@link MemoryMeter.add} for what the object holds, and returns its own size. It must not charge the budget. */
+  measure(meter: MemoryMeter): number;
 }
 
 const WORD = 8;
@@ -18,25 +18,25 @@ const ARRAY = 48;
 const STRING = 24;
 /** From this length a concatenation refers to its parts, where a shorter one copies them. */
 const SHORTEST_ROPE = 13;
-/** A shorter array is cheaper to weigh again than to remember. */
+/** A shorter array is cheaper to measure again than to remember. */
 const WORTH_REMEMBERING = 16;
 const DEEPEST_RECURSION = 32;
 /** A character takes one byte or two, and finding out which would flatten its string. */
 const BYTES_PER_CHARACTER = 1.5;
 const CHARACTERS_PER_STEP = 16;
 
-let scalesMade = 0;
+let metersMade = 0;
 
-export class Scale {
+export class MemoryMeter {
   visits = 0;
-  readonly #id = ++scalesMade;
+  readonly #id = ++metersMade;
   readonly #seen = new Set<object>();
   readonly #deferred: object[] = [];
   #depth = 0;
   #bytes = 0;
   #characters = 0;
 
-  /** `budget` is the `id` of the budget that weighs, and `spent` its steps so far. Weighing stops past `enough`. */
+  /** `budget` is the `id` of the budget that measures, and `spent` its steps so far. Measuring stops past `enough`. */
   constructor(readonly budget: number, readonly spent: number, readonly enough: number) {}
 
   total(root: unknown): number {
@@ -55,7 +55,7 @@ export class Scale {
     else if (this.#depth === DEEPEST_RECURSION) this.#deferred.push(value);
     else {
       this.#depth++;
-      this.addBytes(this.#weigh(value));
+      this.addBytes(this.#measure(value));
       this.#depth--;
     }
   }
@@ -65,24 +65,24 @@ export class Scale {
     this.#bytes += size;
   }
 
-  /** Whether this is the first time that the scale is asked about the object. */
+  /** Whether this is the first time that the meter is asked about the object. */
   isNew(shared: object): boolean {
     return this.#seen.size < this.#seen.add(shared).size;
   }
 
-  #weigh(value: Partial<Weighable>): number {
+  #measure(value: Partial<Measurable>): number {
     if (Array.isArray(value)) {
       if (value.length >= WORTH_REMEMBERING && !this.isNew(value)) return 0;
       for (let i = 0; i < value.length; i++) this.add(value[i]);
       this.visits += value.length >> 2;
       return ARRAY + WORD * value.length;
     }
-    if (value.weigh === undefined) {
+    if (value.measure === undefined) {
       return value instanceof Uint8Array && this.isNew(value) ? 3 * SMALL_OBJECT + value.length : SMALL_OBJECT;
     }
-    if (value.weighed === this.#id) return 0;
-    if (value.weighed !== undefined) value.weighed = this.#id;
-    return value.weigh(this);
+    if (value.measuredBy === this.#id) return 0;
+    if (value.measuredBy !== undefined) value.measuredBy = this.#id;
+    return value.measure(this);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Scale } from "./memory_meter.ts";
+import type { MemoryMeter } from "./memory_meter.ts";
 
 /** The namespaces that the specifications and Xylem itself define. */
 export const NS = {
@@ -48,9 +48,9 @@ export class QName {
     return this.prefix !== "" || this.uri === NS.fn ? this.toString() : this.key;
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.local);
-    scale.add(this.uri);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.local);
+    meter.add(this.uri);
     return 48;
   }
 

@@ -7,7 +7,7 @@ export interface Source {
   readonly column?: number;
 }
 
-/** A stretch of a source, in UTF-16 offsets. */
+/** A range of a source, in UTF-16 offsets. */
 export interface Span {
   readonly source: Source;
   readonly start: number;

@@ -46,7 +46,7 @@ export function replaceMatches(
   text: string,
   pattern: RegExp,
   replace: (match: string, offset: number) => string,
-  between?: (stretch: string) => string,
+  between?: (substring: string) => string,
 ): string {
   let result: TextBuilder | undefined;
   let from = 0;
@@ -55,8 +55,8 @@ export function replaceMatches(
     pattern.lastIndex = from, (match = pattern.exec(text)) !== null;
     from = match.index + match[0].length
   ) {
-    const stretch = text.slice(from, match.index);
-    (result ??= new TextBuilder()).add((between?.(stretch) ?? stretch) + replace(match[0], match.index));
+    const substring = text.slice(from, match.index);
+    (result ??= new TextBuilder()).add((between?.(substring) ?? substring) + replace(match[0], match.index));
   }
   const rest = between?.(text.slice(from)) ?? text.slice(from);
   result?.add(rest);

@@ -69,7 +69,7 @@ const BY_NAME = new Map(Object.entries(OPTIONS) as [OptionName, Option][]);
 const SEE_HELP = "See xylem --help.";
 
 /** What was asked for. */
-export class Invocation {
+export class CommandLine {
   constructor(
     readonly command: Command,
     /** The arguments that are neither the subcommand nor options. */
@@ -90,13 +90,13 @@ export class Invocation {
   pairs(name: OptionName): [string, string][] {
     return (this.options.get(name) ?? []).map((pair) => {
       const [, key, value] = /^((?:Q\{[^}]*\})?[^=]*)=(.*)$/s.exec(pair) ??
-        refuse(`--${name} takes ${BY_NAME.get(name)!.value}, but was given "${pair}"`);
+        usageError(`--${name} takes ${BY_NAME.get(name)!.value}, but was given "${pair}"`);
       return [key, value];
     });
   }
 
-  with(name: OptionName, value: string): Invocation {
-    return new Invocation(
+  with(name: OptionName, value: string): CommandLine {
+    return new CommandLine(
       this.command,
       this.operands,
       new Map(this.options).set(name, [...this.options.get(name) ?? [], value]),
@@ -105,23 +105,23 @@ export class Invocation {
 
   /** The first operand, which the command cannot do without. */
   subject(what: string): string {
-    return this.operands[0] ?? refuse(`${what} is missing`);
+    return this.operands[0] ?? usageError(`${what} is missing`);
   }
 }
 
-export function refuse(message: string, hint: string = SEE_HELP): never {
+export function usageError(message: string, hint: string = SEE_HELP): never {
   throw new Refusal(`${message}\n${hint}`);
 }
 
-export function parseArguments(args: readonly string[]): Invocation {
+export function parseArguments(args: readonly string[]): CommandLine {
   const operands: string[] = [];
   const options = new Map<OptionName, string[]>();
   const rest = [...args];
   let command: Command | undefined;
   const take = (name: OptionName, attached?: string): void => {
     const { value } = BY_NAME.get(name)!;
-    if (value === undefined && attached !== undefined) refuse(`--${name} takes no value`);
-    const given = value === undefined ? "" : attached ?? rest.shift() ?? refuse(`--${name} needs ${value}`);
+    if (value === undefined && attached !== undefined) usageError(`--${name} takes no value`);
+    const given = value === undefined ? "" : attached ?? rest.shift() ?? usageError(`--${name} needs ${value}`);
     options.set(name, [...options.get(name) ?? [], given]);
   };
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
@@ -136,12 +136,12 @@ export function parseArguments(args: readonly string[]): Invocation {
   command ??= "evaluate";
   for (const name of options.keys()) {
     if (BY_NAME.get(name)!.commands.includes(command)) continue;
-    refuse(`--${name} does not apply to ${command === "evaluate" ? "an expression" : `xylem ${command}`}`);
+    usageError(`--${name} does not apply to ${command === "evaluate" ? "an expression" : `xylem ${command}`}`);
   }
   const format = options.get("input")?.at(-1) ?? "xml";
-  if (format !== "xml" && format !== "json") refuse(`--input is xml or json, not "${format}"`);
-  if (format === "json" && options.has("records")) refuse("--records reads only XML");
-  return new Invocation(command, operands, options);
+  if (format !== "xml" && format !== "json") usageError(`--input is xml or json, not "${format}"`);
+  if (format === "json" && options.has("records")) usageError("--records reads only XML");
+  return new CommandLine(command, operands, options);
 }
 
 function isSubcommand(word: string): word is typeof SUBCOMMANDS[number] {
@@ -150,12 +150,12 @@ function isSubcommand(word: string): word is typeof SUBCOMMANDS[number] {
 
 function longOption(name: string): OptionName {
   if (BY_NAME.has(name as OptionName)) return name as OptionName;
-  if (name === "xpath") refuse("Unknown option --xpath", "The expression needs no option: xylem EXPRESSION FILE");
+  if (name === "xpath") usageError("Unknown option --xpath", "The expression needs no option: xylem EXPRESSION FILE");
   const likely = nearest(name, [...BY_NAME.keys()]);
-  return refuse(`Unknown option --${name}`, likely && `Did you mean --${likely}?`);
+  return usageError(`Unknown option --${name}`, likely && `Did you mean --${likely}?`);
 }
 
 function shortOption(letter: string): OptionName {
   return [...BY_NAME].find(([, { short }]) => short === letter)?.[0] ??
-    refuse(`Unknown option -${letter}`, `Put -- before an expression that begins with a minus sign. ${SEE_HELP}`);
+    usageError(`Unknown option -${letter}`, `Put -- before an expression that begins with a minus sign. ${SEE_HELP}`);
 }

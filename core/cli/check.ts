@@ -11,41 +11,41 @@ import {
   type SchematronReport,
 } from "../rules/mod.ts";
 import { NS } from "../base/qname.ts";
-import { type Invocation, refuse } from "./arguments.ts";
+import { type CommandLine, usageError } from "./arguments.ts";
 import { readNamed, uriOf } from "./files.ts";
-import { forEachInput, nameOf, readDocument } from "./inputs.ts";
+import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
 import { evaluateOptionsFor, variablesOf } from "./program.ts";
-import { advise, paint, pathFor, print, report, Status } from "./terminal.ts";
+import { advise, ExitStatus, paint, pathFor, print, report } from "./terminal.ts";
 
 type Checker = (document: XmlNode) => Report | SchematronReport;
 
 const SCHEMATRON_OPTIONS = ["phase", "svrl", "var", "string"] as const;
 
-export async function check(invocation: Invocation): Promise<Status> {
+export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
   const path = invocation.subject("The file of rules");
-  if (invocation.has("json") && invocation.has("svrl")) refuse("--json and --svrl cannot be used together");
+  if (invocation.has("json") && invocation.has("svrl")) usageError("--json and --svrl cannot be used together");
   const rules = readNamed(path);
   let checker: Checker;
   try {
     checker = compileRules(rules, uriOf(path), invocation);
   } catch (error) {
     report(error, path);
-    return Status.Error;
+    return ExitStatus.Error;
   }
   return await forEachInput(invocation.operands.slice(1), async (file) => {
-    const document = await readDocument(file, invocation.with("input", "xml")) as XmlNode;
+    const document = await readInputDocument(file, invocation.with("input", "xml")) as XmlNode;
     const outcome = checker(document);
     printReport(outcome, file, invocation);
     if ("firedRules" in outcome && outcome.firedRules === 0) {
       advise(`${nameOf(file)}: No rule applies to this document, so nothing was checked. Compare the namespaces.`);
     }
     document.dispose();
-    return outcome.valid ? Status.Fine : Status.Failed;
+    return outcome.valid ? ExitStatus.Fine : ExitStatus.Failed;
   });
 }
 
 /** The language is told by the outermost element, whatever the file is called. */
-function compileRules(rules: Uint8Array, baseUri: string, invocation: Invocation): Checker {
+function compileRules(rules: Uint8Array, baseUri: string, invocation: CommandLine): Checker {
   const options = evaluateOptionsFor(invocation);
   const { resolve } = options;
   if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== NS.xs) {
@@ -54,13 +54,13 @@ function compileRules(rules: Uint8Array, baseUri: string, invocation: Invocation
     return (document) => schematron.check(document, { ...options, variables });
   }
   const misplaced = SCHEMATRON_OPTIONS.find((name) => invocation.has(name));
-  if (misplaced !== undefined) refuse(`--${misplaced} applies only to Schematron, and this is an XML Schema`);
+  if (misplaced !== undefined) usageError(`--${misplaced} applies only to Schematron, and this is an XML Schema`);
   const assertions = compileAssertions(rules, { baseUri, resolve });
   advise("Checking assertions and simple types only. Content models and identity constraints are not checked.");
   return (document) => assertions.check(document, options);
 }
 
-function printReport(outcome: Report, file: string, invocation: Invocation): void {
+function printReport(outcome: Report, file: string, invocation: CommandLine): void {
   if (invocation.has("svrl")) return print(`${(outcome as SchematronReport).toSvrl()}\n`);
   const failures = outcome.failures.map((failure) => placed(failure, file));
   if (invocation.has("json")) {

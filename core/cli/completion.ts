@@ -4,11 +4,11 @@
  */
 import { builtInFunctions, evaluate, XmlNode } from "../../mod.ts";
 import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
-import type { Document } from "./inputs.ts";
+import type { InputDocument } from "./inputs.ts";
 
 /** What is in scope now. */
 interface Scope {
-  readonly document: Document | undefined;
+  readonly document: InputDocument | undefined;
   readonly variables: ReadonlyMap<string, unknown>;
 }
 
@@ -22,7 +22,7 @@ const LAST_WORD = /[@$]?(?:[\p{L}\p{N}_.-]|(?<!:):(?!:))*$/u;
 /** Makes a completer for `node:readline`: from a line to the candidates, and the word that they would replace. */
 export function completer(scope: Scope, commands: readonly string[]): (line: string) => [string[], string] {
   const namesByDocument = new WeakMap<XmlNode, string[]>();
-  const namesIn = (document: Document | undefined): string[] => {
+  const namesIn = (document: InputDocument | undefined): string[] => {
     if (!(document instanceof XmlNode)) return [];
     if (!namesByDocument.has(document)) namesByDocument.set(document, evaluate(NAMES, document).strings());
     return namesByDocument.get(document)!;

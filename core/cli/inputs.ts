@@ -18,25 +18,25 @@ import {
 import { readerOptions } from "../api/documents.ts";
 import { decodeText } from "../xml/encoding.ts";
 import { XmlReader } from "../xml/reader.ts";
-import { Place, Sieve } from "../xml/sieve.ts";
+import { PathNode, Sieve } from "../xml/sieve.ts";
 import type { Namespaces } from "../base/qname.ts";
-import type { Invocation } from "./arguments.ts";
+import type { CommandLine } from "./arguments.ts";
 import { isGzip, reasonOf, resolveWithEntities, uriOf } from "./files.ts";
 import {
   clearProgress,
   ClosedOutput,
+  ExitStatus,
   flush,
   pause,
   Refusal,
   report,
   showProgress,
-  Status,
   STDIN,
   systemCode,
 } from "./terminal.ts";
 
 /** An XML document, or the value of a JSON text. */
-export type Document = XmlNode | Sequence;
+export type InputDocument = XmlNode | Sequence;
 type Chunks = AsyncIterableIterator<Uint8Array>;
 
 export const STANDARD_INPUT = "-";
@@ -51,22 +51,25 @@ export function nameOf(file: string): string {
 }
 
 /** Does the work for each file. One that fails is reported, and does not stop the rest. */
-export async function forEachInput(files: readonly string[], work: (file: string) => Promise<Status>): Promise<Status> {
-  let worst: Status = Status.Fine;
+export async function forEachInput(
+  files: readonly string[],
+  work: (file: string) => Promise<ExitStatus>,
+): Promise<ExitStatus> {
+  let worst: ExitStatus = ExitStatus.Fine;
   for (const file of files.length === 0 ? [STANDARD_INPUT] : files) {
     try {
-      worst = Math.max(worst, await work(file)) as Status;
+      worst = Math.max(worst, await work(file)) as ExitStatus;
       flush();
     } catch (error) {
       if (error instanceof ClosedOutput) break;
       report(error, nameOf(file));
-      worst = Status.Error;
+      worst = ExitStatus.Error;
     }
   }
   return worst;
 }
 
-export function parseOptionsFor(file: string, invocation: Invocation): ParseOptions {
+export function parseOptionsFor(file: string, invocation: CommandLine): ParseOptions {
   return {
     baseUri: file === STANDARD_INPUT ? undefined : uriOf(file),
     locations: invocation.command === "check",
@@ -77,11 +80,11 @@ export function parseOptionsFor(file: string, invocation: Invocation): ParseOpti
 }
 
 /** Of a large XML document, only what can be seen by the expressions that `keepFor` gives is kept. */
-export async function readDocument(
+export async function readInputDocument(
   file: string,
-  invocation: Invocation,
+  invocation: CommandLine,
   keepFor?: (rootNamespaces: Namespaces) => Expression[],
-): Promise<Document> {
+): Promise<InputDocument> {
   const [head, chunks] = await peek(contentOf(file), keepFor === undefined ? HEAD_SIZE : LARGE_INPUT);
   if (head.length === 0) throw new Refusal("The input is empty");
   if ((invocation.value("input") ?? formatOf(file, head)) === "xml") {
@@ -99,7 +102,7 @@ function peekAtRoot(head: Uint8Array, options: ParseOptions): Namespaces | undef
   let found: Namespaces | undefined;
   const sieve = new Sieve((namespaces) => {
     found = namespaces;
-    return new Place();
+    return new PathNode();
   });
   const reader = new XmlReader({ ...readerOptions(options), sieve });
   reader.write(head.subarray(0, CHUNK_SIZE));

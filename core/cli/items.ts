@@ -12,7 +12,7 @@ import { stringValue } from "../values/atomize.ts";
 import { currentBudget, within } from "../base/budget.ts";
 import { arrayOf, firstOf, type Item, itemsOf, lengthOf, type Value } from "../values/items.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
-import type { Invocation } from "./arguments.ts";
+import type { CommandLine } from "./arguments.ts";
 import { hasColour, onTerminal, paint, print, STDOUT } from "./terminal.ts";
 
 const LINE_FEED = 0x0a;
@@ -20,7 +20,7 @@ const XML_TOKEN = /<!--.*?-->|<\?.*?\?>|<[^>]+>/gs;
 const JSON_STRING = /("(?:[^"\\]|\\.)*")(\s*:)?/g;
 
 /** Prints each item on a line of its own, after `label` if there is one. */
-export function printItems(result: Sequence, invocation: Invocation, label?: string): void {
+export function printItems(result: Sequence, invocation: CommandLine, label?: string): void {
   const items = itemsOfSequence(result);
   const before = label === undefined ? "" : `${paint("magenta", label)}:`;
   const after = invocation.has("null") ? "\0" : "\n";

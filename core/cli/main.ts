@@ -3,36 +3,36 @@
  * @module
  */
 import process from "node:process";
-import { type Command, type Invocation, parseArguments } from "./arguments.ts";
+import { type Command, type CommandLine, parseArguments } from "./arguments.ts";
 import { HELP, VERSION } from "./help.ts";
 import { explain, query } from "./query.ts";
-import { ClosedOutput, flush, print, report, Status } from "./terminal.ts";
+import { ClosedOutput, ExitStatus, flush, print, report } from "./terminal.ts";
 
-const COMMANDS: Readonly<Record<Command, (invocation: Invocation) => Promise<Status>>> = {
+const COMMANDS: Readonly<Record<Command, (invocation: CommandLine) => Promise<ExitStatus>>> = {
   evaluate: query,
   query,
-  check: async (invocation) => (await import("./check.ts")).check(invocation),
+  check: async (invocation) => (await import("./check.ts")).runCheck(invocation),
   transform: async (invocation) => (await import("./transform.ts")).transform(invocation),
   explain,
   repl: async (invocation) => (await import("./repl.ts")).repl(invocation),
 };
 
-async function run(args: readonly string[]): Promise<Status> {
+async function run(args: readonly string[]): Promise<ExitStatus> {
   const invocation = parseArguments(args);
   if (!invocation.has("help") && !invocation.has("version")) return await COMMANDS[invocation.command](invocation);
   print(invocation.has("help") ? HELP : `xylem ${VERSION}\n`);
-  return Status.Fine;
+  return ExitStatus.Fine;
 }
 
-async function main(args: readonly string[]): Promise<Status> {
+async function main(args: readonly string[]): Promise<ExitStatus> {
   try {
     const status = await run(args);
     flush();
     return status;
   } catch (error) {
-    if (error instanceof ClosedOutput) return Status.Fine;
+    if (error instanceof ClosedOutput) return ExitStatus.Fine;
     report(error);
-    return Status.Error;
+    return ExitStatus.Error;
   }
 }
 

@@ -20,9 +20,9 @@ import { LruCache } from "../base/lru.ts";
 import type { Namespaces } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import type { NodeTest } from "../values/types/sequence_type.ts";
-import type { Invocation } from "./arguments.ts";
+import type { CommandLine } from "./arguments.ts";
 import { resolveLocal, resolveModule, resolveWithEntities, workingUri } from "./files.ts";
-import type { Document } from "./inputs.ts";
+import type { InputDocument } from "./inputs.ts";
 import { advise, tell } from "./terminal.ts";
 
 const ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
@@ -34,7 +34,7 @@ const DEFAULT_NAMESPACES =
 const ADVICE_LIMITS = { steps: 200_000_000 };
 
 /** The options with which every command evaluates. */
-export function evaluateOptionsFor(invocation: Invocation): EvaluateOptions {
+export function evaluateOptionsFor(invocation: CommandLine): EvaluateOptions {
   return {
     resolve: invocation.has("load-dtd") ? resolveWithEntities : resolveLocal,
     limits: { items: Infinity, bytes: Infinity },
@@ -43,7 +43,7 @@ export function evaluateOptionsFor(invocation: Invocation): EvaluateOptions {
 }
 
 /** The values of `--var` and `--string`. A numeral is a number, unless the variable has a type to be cast to. */
-export function variablesOf(invocation: Invocation, isTyped?: (name: string) => boolean): Record<string, Input> {
+export function variablesOf(invocation: CommandLine, isTyped?: (name: string) => boolean): Record<string, Input> {
   const read = (name: string, text: string): Sequence =>
     NUMERAL.test(text) && !isTyped?.(name) ? evaluate(text) : untypedValue(text);
   return Object.fromEntries([
@@ -57,15 +57,15 @@ function untypedValue(text: string): Sequence {
 }
 
 /** The namespaces in scope on an element, or on the root element of a document. */
-function namespacesIn(context: Document | undefined): Namespaces {
+function namespacesIn(context: InputDocument | undefined): Namespaces {
   if (!(context instanceof XmlNode)) return NO_NAMESPACES;
   const node = treeNodeOf(context);
   return (node.kind === "document" ? node.select("child", ELEMENT).at(0)! : node).namespaces();
 }
 
-export class Program {
+export class CompiledCommand {
   readonly #source: string;
-  readonly #invocation: Invocation;
+  readonly #invocation: CommandLine;
   readonly #options: CompileOptions;
   readonly #namespaces: Readonly<Record<string, string>>;
   readonly #bound: Readonly<Record<string, Input>>;
@@ -73,7 +73,7 @@ export class Program {
   #evaluateOptions: EvaluateOptions | undefined;
 
   /** `uri` is that of the query's file. `bound` are variables beside those of the command line. */
-  constructor(source: string, invocation: Invocation, uri?: string, bound: Readonly<Record<string, Input>> = {}) {
+  constructor(source: string, invocation: CommandLine, uri?: string, bound: Readonly<Record<string, Input>> = {}) {
     this.#source = source;
     this.#invocation = invocation;
     this.#bound = bound;
@@ -98,7 +98,7 @@ export class Program {
     }
   }
 
-  expressionFor(context: Document | undefined, defaultNamespace?: string): Expression {
+  expressionFor(context: InputDocument | undefined, defaultNamespace?: string): Expression {
     return this.#compile(namespacesIn(context), defaultNamespace);
   }
 
@@ -136,7 +136,7 @@ export class Program {
     };
   }
 
-  evaluate(context: Document | undefined, expression: Expression = this.expressionFor(context)): Sequence {
+  evaluate(context: InputDocument | undefined, expression: Expression = this.expressionFor(context)): Sequence {
     try {
       return expression.evaluate(context, this.optionsFor(expression));
     } catch (error) {
@@ -152,7 +152,7 @@ export class Program {
 
   /** Says so, and returns true, if the expression found nothing only because of a default namespace. */
   adviseOnNamespace(
-    context: Document | undefined,
+    context: InputDocument | undefined,
     result: Sequence,
     mend: (uri: string, isRoots: boolean) => string,
   ): boolean {

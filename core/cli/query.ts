@@ -4,12 +4,12 @@
  */
 import { evaluate, type Expression, records, type Sequence, XmlNode, XylemError } from "../../mod.ts";
 import { queryOf } from "../api/expression.ts";
-import { type Invocation, refuse } from "./arguments.ts";
+import { type CommandLine, usageError } from "./arguments.ts";
 import { queryText, readNamed, uriOf } from "./files.ts";
-import { contentOf, type Document, forEachInput, nameOf, parseOptionsFor, readDocument } from "./inputs.ts";
+import { contentOf, forEachInput, type InputDocument, nameOf, parseOptionsFor, readInputDocument } from "./inputs.ts";
 import { printItems, printStream } from "./items.ts";
-import { Program } from "./program.ts";
-import { advise, onTerminal, print, Status, STDIN } from "./terminal.ts";
+import { CompiledCommand } from "./program.ts";
+import { advise, ExitStatus, onTerminal, print, STDIN } from "./terminal.ts";
 
 /** Of an input's records, only so many are searched for a default namespace to give advice on. */
 const RECORDS_ADVISED_ON = 100;
@@ -20,19 +20,19 @@ class Run {
   hasFound = false;
   #hasAdvised = false;
 
-  constructor(readonly program: Program, readonly invocation: Invocation) {}
+  constructor(readonly program: CompiledCommand, readonly invocation: CommandLine) {}
 
-  async answerFile(file: string): Promise<Status> {
+  async answerFile(file: string): Promise<ExitStatus> {
     const { program, invocation } = this;
     const path = invocation.value("records");
     if (path !== undefined) return await this.#answerRecords(file, path);
-    const document = await readDocument(file, invocation, (namespaces) => program.expressionsFor(namespaces));
+    const document = await readInputDocument(file, invocation, (namespaces) => program.expressionsFor(namespaces));
     await this.answer(document, file);
     if (document instanceof XmlNode) document.dispose();
-    return Status.Fine;
+    return ExitStatus.Fine;
   }
 
-  async answer(context?: Document, file?: string, mayAdvise: boolean = true): Promise<void> {
+  async answer(context?: InputDocument, file?: string, mayAdvise: boolean = true): Promise<void> {
     const { program, invocation } = this;
     const expression = program.expressionFor(context);
     if (declaresOutput(expression) && !expression.updating && !invocation.has("json") && !invocation.has("text")) {
@@ -46,7 +46,7 @@ class Run {
     this.#hasAdvised ||= mayAdvise && program.adviseOnNamespace(context, result, optionsForDefault);
   }
 
-  async #answerRecords(file: string, path: string): Promise<Status> {
+  async #answerRecords(file: string, path: string): Promise<ExitStatus> {
     const namespaces = Object.fromEntries(this.invocation.pairs("ns"));
     let count = 0;
     for await (
@@ -60,40 +60,40 @@ class Run {
         `${nameOf(file)}: No element matches ${path}\nIts names are in the root's default namespace; *:name is in any.`,
       );
     }
-    return Status.Fine;
+    return ExitStatus.Fine;
   }
 
   /** Like `sed`, an update prints its input even if it changes nothing. */
-  #updated(expression: Expression, context: Document | undefined): Sequence {
+  #updated(expression: Expression, context: InputDocument | undefined): Sequence {
     const changed = expression.update(context, this.program.optionsFor(expression));
     return evaluate("$documents", undefined, { variables: { documents: changed.length > 0 ? changed : context } });
   }
 }
 
-export async function query(invocation: Invocation): Promise<Status> {
+export async function query(invocation: CommandLine): Promise<ExitStatus> {
   const program = invocation.command === "query"
     ? programInFile(invocation.subject("The query's file"), invocation)
-    : new Program(invocation.subject("The expression"), invocation);
+    : new CompiledCommand(invocation.subject("The expression"), invocation);
   const files = invocation.operands.slice(1);
   // A mistake in the expression is reported once, and before any input is waited for.
   const alone = program.alone();
   if (files.length === 0 && alone instanceof XylemError && onTerminal(STDIN)) throw alone;
   const run = new Run(program, invocation);
-  let status: Status = Status.Fine;
+  let status: ExitStatus = ExitStatus.Fine;
   if (files.length > 0 || invocation.has("records") || alone instanceof XylemError || needsInput(alone)) {
     status = await forEachInput(files, (file) => run.answerFile(file));
   } else await run.answer();
-  return status === Status.Fine && invocation.has("exit-status") && !run.hasFound ? Status.Failed : status;
+  return status === ExitStatus.Fine && invocation.has("exit-status") && !run.hasFound ? ExitStatus.Failed : status;
 }
 
-export async function explain(invocation: Invocation): Promise<Status> {
-  const program = new Program(invocation.subject("The expression"), invocation);
+export async function explain(invocation: CommandLine): Promise<ExitStatus> {
+  const program = new CompiledCommand(invocation.subject("The expression"), invocation);
   const [, file, extra] = invocation.operands;
-  if (extra !== undefined) refuse("xylem explain takes one file at most");
+  if (extra !== undefined) usageError("xylem explain takes one file at most");
   if (file === undefined) print(explanationOf(program.expressionFor(undefined)));
-  return file === undefined ? Status.Fine : await forEachInput([file], async () => {
-    print(explanationOf(program.expressionFor(await readDocument(file, invocation))));
-    return Status.Fine;
+  return file === undefined ? ExitStatus.Fine : await forEachInput([file], async () => {
+    print(explanationOf(program.expressionFor(await readInputDocument(file, invocation))));
+    return ExitStatus.Fine;
   });
 }
 
@@ -101,8 +101,8 @@ export function explanationOf(expression: Expression): string {
   return `${expression.explain()}\n\ntype: ${expression.type}\n`;
 }
 
-function programInFile(path: string, invocation: Invocation): Program {
-  return new Program(queryText(readNamed(path)), invocation, uriOf(path));
+function programInFile(path: string, invocation: CommandLine): CompiledCommand {
+  return new CompiledCommand(queryText(readNamed(path)), invocation, uriOf(path));
 }
 
 function needsInput(expression: Expression): boolean {

@@ -7,13 +7,24 @@ import { join } from "node:path";
 import process from "node:process";
 import { createInterface } from "node:readline";
 import type { Sequence } from "../../mod.ts";
-import { type Invocation, refuse } from "./arguments.ts";
+import { type CommandLine, usageError } from "./arguments.ts";
 import { completer } from "./completion.ts";
-import { type Document, readDocument, STANDARD_INPUT } from "./inputs.ts";
+import { type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { printItems } from "./items.ts";
-import { Program } from "./program.ts";
+import { CompiledCommand } from "./program.ts";
 import { explanationOf } from "./query.ts";
-import { ClosedOutput, flush, onTerminal, paint, print, Refusal, report, Status, STDIN, STDOUT } from "./terminal.ts";
+import {
+  ClosedOutput,
+  ExitStatus,
+  flush,
+  onTerminal,
+  paint,
+  print,
+  Refusal,
+  report,
+  STDIN,
+  STDOUT,
+} from "./terminal.ts";
 
 const HISTORY_SIZE = 1000;
 
@@ -28,17 +39,17 @@ Tab completes the names of elements, attributes, functions and variables.
 const COMMANDS = [":help", ...HELP.match(/(?<=^ {2}):\w+/gm)!];
 
 class Session {
-  document: Document | undefined;
+  document: InputDocument | undefined;
   readonly variables = new Map<string, Sequence>();
 
-  constructor(private invocation: Invocation) {}
+  constructor(private invocation: CommandLine) {}
 
   async load(file: string): Promise<void> {
     if (file === STANDARD_INPUT || file === "") {
-      refuse("The REPL needs the name of a file", "It reads expressions from standard input.");
+      usageError("The REPL needs the name of a file", "It reads expressions from standard input.");
     }
     try {
-      this.document = await readDocument(file, this.invocation);
+      this.document = await readInputDocument(file, this.invocation);
     } catch (error) {
       (error as Error).message = `${file}: ${(error as Error).message}`;
       throw error;
@@ -54,9 +65,9 @@ class Session {
         return await this.load(rest);
       case ":let": {
         const [, name, source] = /^\$?([^\s:=]+)\s*:?=(.+)$/s.exec(rest) ??
-          refuse("Write :let NAME := EXPR", "See :help.");
+          usageError("Write :let NAME := EXPR", "See :help.");
         // A name that no expression could use is refused before it is kept.
-        new Program("1", this.invocation, undefined, { [name]: null }).alone();
+        new CompiledCommand("1", this.invocation, undefined, { [name]: null }).alone();
         return void this.variables.set(name, this.#program(source).evaluate(this.document));
       }
       case ":ns": {
@@ -73,11 +84,11 @@ class Session {
     }
   }
 
-  #program(source: string): Program {
-    return new Program(source, this.invocation, undefined, Object.fromEntries(this.variables));
+  #program(source: string): CompiledCommand {
+    return new CompiledCommand(source, this.invocation, undefined, Object.fromEntries(this.variables));
   }
 
-  #show(program: Program): void {
+  #show(program: CompiledCommand): void {
     const result = program.evaluate(this.document);
     printItems(result, this.invocation);
     if (result.length === 0 && onTerminal(STDOUT)) print(`${paint("dim", "()")}\n`);
@@ -86,10 +97,10 @@ class Session {
 }
 
 /** Fed from a pipe it shows no prompt, and its status says whether any line failed. */
-export async function repl(invocation: Invocation): Promise<Status> {
+export async function repl(invocation: CommandLine): Promise<ExitStatus> {
   const session = new Session(invocation);
   const [file, extra] = invocation.operands;
-  if (extra !== undefined) refuse("xylem repl takes one file at most");
+  if (extra !== undefined) usageError("xylem repl takes one file at most");
   if (file !== undefined) await session.load(file);
   const terminal = onTerminal(STDIN) && onTerminal(STDOUT);
   const history = terminal ? historyFile() : undefined;
@@ -110,7 +121,7 @@ export async function repl(invocation: Invocation): Promise<Status> {
     process.stdin.setRawMode(true);
     lines.prompt();
   };
-  let status: Status = Status.Fine;
+  let status: ExitStatus = ExitStatus.Fine;
   if (terminal) print(paint("dim", "Type an expression, or :help.\n"));
   prompt();
   for await (const typed of lines) {
@@ -124,7 +135,7 @@ export async function repl(invocation: Invocation): Promise<Status> {
     } catch (error) {
       if (error instanceof ClosedOutput) break;
       report(error);
-      if (!terminal) status = Status.Error;
+      if (!terminal) status = ExitStatus.Error;
     }
     prompt();
   }

@@ -10,8 +10,8 @@ import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
 import { XylemError } from "../base/error.ts";
 
-export const Status = { Fine: 0, Failed: 1, Error: 2 } as const;
-export type Status = typeof Status[keyof typeof Status];
+export const ExitStatus = { Fine: 0, Failed: 1, Error: 2 } as const;
+export type ExitStatus = typeof ExitStatus[keyof typeof ExitStatus];
 
 /** The command cannot do what was asked, for a reason that the message gives in full. */
 export class Refusal extends Error {}

@@ -9,17 +9,17 @@ import type { Input } from "../../mod.ts";
 import { compileStylesheet, type ResultDocument, type TransformOptions } from "../xslt/mod.ts";
 import { sheetOf } from "../xslt/stylesheet.ts";
 import { INITIAL_TEMPLATE } from "../xslt/run/transformation.ts";
-import { type Invocation, refuse } from "./arguments.ts";
+import { type CommandLine, usageError } from "./arguments.ts";
 import { readNamed, reasonOf, resolveModule, uriOf } from "./files.ts";
-import { forEachInput, readDocument } from "./inputs.ts";
+import { forEachInput, readInputDocument } from "./inputs.ts";
 import { printStream } from "./items.ts";
 import { evaluateOptionsFor, variablesOf } from "./program.ts";
-import { advise, Refusal, Status, tell } from "./terminal.ts";
+import { advise, ExitStatus, Refusal, tell } from "./terminal.ts";
 
-export async function transform(invocation: Invocation): Promise<Status> {
+export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const path = invocation.subject("The stylesheet's file");
   const [, file, extra] = invocation.operands;
-  if (extra !== undefined) refuse("xylem transform takes one input at most");
+  if (extra !== undefined) usageError("xylem transform takes one input at most");
   const shared = evaluateOptionsFor(invocation);
   const stylesheet = compileStylesheet(readNamed(path), {
     baseUri: uriOf(path),
@@ -42,13 +42,16 @@ export async function transform(invocation: Invocation): Promise<Status> {
     onWarning: ({ message }) => advise(message),
     onDocument: (uri, document) => save(uri, document, folder),
   };
-  const run = async (source?: Input): Promise<Status> => {
+  const run = async (source?: Input): Promise<ExitStatus> => {
     await printStream(stylesheet.stream(source, options));
-    return Status.Fine;
+    return ExitStatus.Fine;
   };
   const needsNoInput = invocation.has("template") || (templates.has(INITIAL_TEMPLATE) && !invocation.has("mode"));
   if (file === undefined && needsNoInput) return await run();
-  return await forEachInput(invocation.operands.slice(1), async (name) => run(await readDocument(name, invocation)));
+  return await forEachInput(
+    invocation.operands.slice(1),
+    async (name) => run(await readInputDocument(name, invocation)),
+  );
 }
 
 /** A stylesheet may write only where the user has said that it may. */

@@ -33,7 +33,7 @@ export function reference(variable: Variable, at: Span): Expr {
 }
 
 export function letIn(variable: Variable, value: Expr, body: Expr, at: Span): Expr {
-  return { kind: "let", at, variable, value, body, mode: "at once" };
+  return { kind: "let", at, variable, value, body, strategy: "at once" };
 }
 
 /** A call, not yet bound, of a function in the `fn` namespace. */

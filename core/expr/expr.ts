@@ -29,7 +29,7 @@ export interface Variable {
 }
 
 /** When the value of a `let` is computed. An `indexed` one is remembered, and searched through an index. */
-export type EvaluationMode = "at once" | "lazily" | "lazily and remembered" | "indexed";
+export type LetStrategy = "at once" | "lazily" | "lazily and remembered" | "indexed";
 
 export interface SortKey {
   readonly descending: boolean;
@@ -119,7 +119,7 @@ interface Kinds {
   logical: { operator: "and" | "or"; left: Expr; right: Expr };
 
   if: { condition: Expr; then: Expr; otherwise: Expr };
-  let: { variable: Variable; value: Expr; body: Expr; mode: EvaluationMode };
+  let: { variable: Variable; value: Expr; body: Expr; strategy: LetStrategy };
   for: { variable: Variable; position?: Variable; allowingEmpty: boolean; base: Expr; body: Expr };
   quantified: { quantifier: "some" | "every"; variable: Variable; base: Expr; condition: Expr };
   /** `first` and `last` each hold four variables: the item, its position, the previous item and the next. */

@@ -14,13 +14,13 @@ import type { StaticContext } from "./static_context.ts";
 export type Insertion = readonly (TreeNode | string)[];
 
 /** Where nodes go, relative to the target. */
-export type Place = "insert before" | "insert as first" | "insert into" | "insert as last" | "insert after";
+export type InsertionPoint = "insert before" | "insert as first" | "insert into" | "insert as last" | "insert after";
 
 /** One update primitive. `context` says how namespaces are copied and inherited. */
 export type Primitive =
   & { readonly target: TreeNode; readonly at: Span; readonly context: StaticContext }
   & (
-    | { readonly operation: Place | "insert attributes" | "replace node"; readonly nodes: Insertion }
+    | { readonly operation: InsertionPoint | "insert attributes" | "replace node"; readonly nodes: Insertion }
     | { readonly operation: "replace value"; readonly value: string }
     | { readonly operation: "rename"; readonly name: QName }
     | { readonly operation: "delete" }

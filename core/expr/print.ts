@@ -45,7 +45,7 @@ function label(expr: Expr, nameOf: (variable: Variable) => string): string {
     case "kernel":
       return `kernel ${formatPath(expr.program.path)}`;
     case "let":
-      return `let ${nameOf(expr.variable)} (${expr.mode})`;
+      return `let ${nameOf(expr.variable)} (${expr.strategy})`;
     case "for":
     case "window":
     case "indexed":

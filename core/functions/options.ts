@@ -10,7 +10,7 @@ import { type ItemType, one, type SequenceType } from "../values/types/sequence_
  * An `$options` argument, read by the option parameter conventions (F&O 3.1, section 1.5): unknown keys are ignored,
  * and a value is converted to its option's type as an argument would be. An option that is absent gives `undefined`.
  */
-export class Options {
+export class OptionsMap {
   constructor(readonly map: MapItem | undefined) {}
 
   has(name: string): boolean {

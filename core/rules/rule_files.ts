@@ -51,14 +51,14 @@ export class RuleFiles {
   find(reference: string, referrer: TreeNode): TreeNode | undefined {
     const uri = locationOf(reference, referrer);
     if (!this.#roots.has(uri)) {
-      if (this.#roots.size >= MOST_FILES) refuse(referrer, `The rules are in more than ${MOST_FILES} files`);
+      if (this.#roots.size >= MOST_FILES) invalidRules(referrer, `The rules are in more than ${MOST_FILES} files`);
       this.#roots.set(uri, this.#fetch(uri!));
     }
     return this.#roots.get(uri);
   }
 
   require(reference: string, referrer: TreeNode): TreeNode {
-    return this.find(reference, referrer) ?? refuse(
+    return this.find(reference, referrer) ?? invalidRules(
       referrer,
       `Cannot find ${JSON.stringify(locationOf(reference, referrer))}`,
       'Only what the "resolve" option supplies can be read; it is asked with the kind "document".',
@@ -117,7 +117,7 @@ export function optionalAttribute(element: TreeNode, name: string): string | und
 }
 
 export function requiredAttribute(element: TreeNode, name: string): string {
-  return optionalAttribute(element, name) ?? refuse(element, `<${element.name}> needs the attribute "${name}"`);
+  return optionalAttribute(element, name) ?? invalidRules(element, `<${element.name}> needs the attribute "${name}"`);
 }
 
 /** The expression in an attribute, with its place in the file. */
@@ -127,7 +127,7 @@ export function sourceIn(element: TreeNode, name: string): Source {
     if (table.kind(row) !== RowKind.Attribute || table.name(row).key !== name) continue;
     return sourceAt(table, row, table.stringValue(row), `${name}="`.length);
   }
-  return refuse(element, `<${element.name}> needs the attribute "${name}"`);
+  return invalidRules(element, `<${element.name}> needs the attribute "${name}"`);
 }
 
 /** A text that stands `offset` characters after the start of a row's node. */
@@ -138,7 +138,7 @@ export function sourceAt(table: NodeTable, row: number, text: string, offset: nu
 }
 
 /** Throws for rules that are wrong in something other than an expression. */
-export function refuse(element: TreeNode, description: string, hint?: string): never {
+export function invalidRules(element: TreeNode, description: string, hint?: string): never {
   const error = new XylemError("XYLM0006", description, { namespace: NS.xylem, hint });
   const { line, column } = xmlNodeOf(element);
   const uri = element.table.baseUri;

@@ -36,7 +36,7 @@ export function visitItems(items: Items, visit: Visit): boolean {
   return false;
 }
 
-/** The closure for each mode. */
+/** The closure for each form. */
 export interface Codes {
   /** All the items. Where the static type allows one at most, it is that item or `undefined`. */
   value: (frame: Frame) => Value;
@@ -53,26 +53,26 @@ export interface Codes {
   pull: (frame: Frame, content: Content) => Iterable<void>;
 }
 
-export type Mode = keyof Codes;
+export type Form = keyof Codes;
 
-/** How a kind compiles, in the modes that are natural to it. {@link Compiler} derives any that is absent or declines. */
-export type Modes<E> = { readonly [M in Mode]?: (expr: E, compiler: Compiler) => Codes[M] | undefined };
+/** How a kind compiles, in the forms that are natural to it. {@link Compiler} derives any that is absent or declines. */
+export type Forms<E> = { readonly [M in Form]?: (expr: E, compiler: Compiler) => Codes[M] | undefined };
 
-/** An instruction with its own row of the table of modes. */
+/** An instruction with its own row of the table of forms. */
 export interface RunnableInstruction extends Instruction {
-  readonly modes: Modes<ExprOf<"instruction">>;
+  readonly forms: Forms<ExprOf<"instruction">>;
 }
 
-/** The closure of any mode, to one that only hands its arguments on. */
+/** The closure of any form, to one that only hands its arguments on. */
 export type AnyCode = (frame: Frame, argument?: unknown) => unknown;
 
-/** The modes of a kind that leaves the result to one of its operands, whatever is wanted. */
-export function inEveryMode<E>(
+/** The forms of a kind that leaves the result to one of its operands, whatever is wanted. */
+export function inEveryForm<E>(
   compile: (expr: E, compiler: Compiler, operand: (compiler: Compiler, operand: Expr) => AnyCode) => AnyCode,
-): Modes<E> {
-  const modes: readonly Mode[] = ["value", "item", "boolean", "each", "write", "iterate", "pull"];
-  return Object.fromEntries(modes.map((mode) => [
-    mode,
-    (expr: E, compiler: Compiler) => compile(expr, compiler, (inner, operand) => inner[mode](operand) as AnyCode),
+): Forms<E> {
+  const forms: readonly Form[] = ["value", "item", "boolean", "each", "write", "iterate", "pull"];
+  return Object.fromEntries(forms.map((form) => [
+    form,
+    (expr: E, compiler: Compiler) => compile(expr, compiler, (inner, operand) => inner[form](operand) as AnyCode),
   ]));
 }

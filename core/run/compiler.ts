@@ -1,5 +1,5 @@
 /**
- * From the expression tree to closures. The files in `kinds/` say how each kind compiles in the modes natural to it;
+ * From the expression tree to closures. The files in `kinds/` say how each kind compiles in the forms natural to it;
  * here the others are derived, and variables get their slots.
  * @module
  */
@@ -10,7 +10,7 @@ import { effectiveBooleanValue } from "../values/atomize.ts";
 import { checkItems, filling } from "../base/budget.ts";
 import { firstOf, isItems, type Item, itemsOf, NodeItem } from "../values/items.ts";
 import { MANY, ONE, type SequenceType } from "../values/types/sequence_type.ts";
-import { type Codes, type Modes, type RunnableInstruction, visitItems } from "./code.ts";
+import { type Codes, type Forms, type RunnableInstruction, visitItems } from "./code.ts";
 import { located } from "./errors.ts";
 import { allKinds } from "./kinds/mod.ts";
 import type { Routine } from "./calls/routine.ts";
@@ -70,22 +70,22 @@ export class Compiler {
 
   value(expr: Expr): Codes["value"] {
     if (isAtMostOne(expr)) return this.item(expr);
-    const modes = modesOf(expr);
-    const value = modes.value?.(expr, this) ?? modes.item?.(expr, this);
+    const forms = formsOf(expr);
+    const value = forms.value?.(expr, this) ?? forms.item?.(expr, this);
     if (value !== undefined) return value;
-    const each = modes.each!(expr, this)!;
+    const each = forms.each!(expr, this)!;
     return (frame) => filling<Item[]>([], (items) => each(frame, (item) => checkItems(items.push(item))));
   }
 
   item(expr: Expr): Codes["item"] {
-    const modes = modesOf(expr);
+    const forms = formsOf(expr);
     const type = staticType(expr);
     const isBoolean = type.item === xs.boolean && type.occurs === ONE;
-    const item = modes.item?.(expr, this) ?? (isBoolean ? modes.boolean?.(expr, this) : undefined);
+    const item = forms.item?.(expr, this) ?? (isBoolean ? forms.boolean?.(expr, this) : undefined);
     if (item !== undefined) return item;
-    const each = type.occurs & MANY || modes.value === undefined ? modes.each?.(expr, this) : undefined;
+    const each = type.occurs & MANY || forms.value === undefined ? forms.each?.(expr, this) : undefined;
     if (each === undefined) {
-      const value = modes.value!(expr, this)!;
+      const value = forms.value!(expr, this)!;
       return (frame) => firstOf(value(frame));
     }
     return (frame) => {
@@ -96,15 +96,15 @@ export class Compiler {
   }
 
   boolean(expr: Expr): Codes["boolean"] {
-    const modes = modesOf(expr);
-    const own = modes.boolean?.(expr, this);
+    const forms = formsOf(expr);
+    const own = forms.boolean?.(expr, this);
     if (own !== undefined) return own;
     const { item: type, occurs } = staticType(expr);
     if (type.kind === "node" || (type === xs.boolean && !(occurs & MANY))) {
       const item = this.item(expr);
       return type.kind === "node" ? (frame) => item(frame) !== undefined : (frame) => item(frame) === true;
     }
-    const each = occurs & MANY ? modes.each?.(expr, this) : undefined;
+    const each = occurs & MANY ? forms.each?.(expr, this) : undefined;
     if (each === undefined) {
       const value = this.value(expr);
       return located(expr.at, (frame) => effectiveBooleanValue(value(frame)));
@@ -117,7 +117,7 @@ export class Compiler {
   }
 
   each(expr: Expr): Codes["each"] {
-    const own = modesOf(expr).each?.(expr, this);
+    const own = formsOf(expr).each?.(expr, this);
     if (own !== undefined) return own;
     const code = this.value(expr);
     return (frame, visit) => {
@@ -127,21 +127,21 @@ export class Compiler {
   }
 
   write(expr: Expr): Codes["write"] {
-    const own = modesOf(expr).write?.(expr, this);
+    const own = formsOf(expr).write?.(expr, this);
     if (own !== undefined) return own;
     const value = this.value(expr);
     return located(expr.at, (frame, content) => content.value(value(frame)));
   }
 
   iterate(expr: Expr): Codes["iterate"] {
-    const own = modesOf(expr).iterate?.(expr, this);
+    const own = formsOf(expr).iterate?.(expr, this);
     if (own !== undefined) return own;
     const value = this.value(expr);
     return (frame) => itemsOf(value(frame));
   }
 
   pull(expr: Expr): Codes["pull"] {
-    const own = modesOf(expr).pull?.(expr, this);
+    const own = formsOf(expr).pull?.(expr, this);
     if (own !== undefined) return own;
     const iterate = this.iterate(expr);
     return (frame, content) => content.pullItems(iterate(frame));
@@ -150,7 +150,7 @@ export class Compiler {
 
 let kinds: Record<Kind, unknown> | undefined;
 
-function modesOf(expr: Expr): Modes<Expr> {
-  if (expr.kind === "instruction") return (expr.instruction as RunnableInstruction).modes as Modes<Expr>;
-  return (kinds ??= allKinds() as Record<Kind, unknown>)[expr.kind] as Modes<Expr>;
+function formsOf(expr: Expr): Forms<Expr> {
+  if (expr.kind === "instruction") return (expr.instruction as RunnableInstruction).forms as Forms<Expr>;
+  return (kinds ??= allKinds() as Record<Kind, unknown>)[expr.kind] as Forms<Expr>;
 }

@@ -5,11 +5,11 @@ import { atomicToString } from "../values/atomic/lexical.ts";
 import { MapItem } from "../values/map.ts";
 import { NS, type QName } from "../base/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
-import { Characters, type Expand, reference, SPECIAL_IN_ATTRIBUTE } from "./characters.ts";
+import { characterReference, Characters, type Expand, SPECIAL_IN_ATTRIBUTE } from "./characters.ts";
 import { unencodable } from "./encodings.ts";
 import { type Group, walk } from "./nesting.ts";
 import { documentWriter } from "./normalization.ts";
-import { type Emit, Output } from "./output.ts";
+import { type Emit, TextOutput } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 import { ItemSerializer, sendContent } from "./serializer.ts";
 import type { DocumentWriter } from "./text.ts";
@@ -17,7 +17,7 @@ import type { DocumentWriter } from "./text.ts";
 /** The adaptive output method (Serialization 3.1, section 10): any item, much as a query would write it. */
 export class AdaptiveSerializer extends ItemSerializer {
   readonly #parameters: SerializationParameters;
-  readonly #output: Output;
+  readonly #output: TextOutput;
   readonly #literal: Expand;
   readonly #expandString: Expand;
   readonly #expandAttribute: Expand;
@@ -28,10 +28,13 @@ export class AdaptiveSerializer extends ItemSerializer {
     super();
     const characters = new Characters(parameters);
     this.#parameters = parameters;
-    this.#output = new Output(emit);
+    this.#output = new TextOutput(emit);
     this.#literal = characters.literal;
     this.#expandString = characters.expander(/"/u, (character) => character === '"' ? '""' : unencodable(character));
-    this.#expandAttribute = characters.expander(SPECIAL_IN_ATTRIBUTE, (character) => reference(character, true));
+    this.#expandAttribute = characters.expander(
+      SPECIAL_IN_ATTRIBUTE,
+      (character) => characterReference(character, true),
+    );
   }
 
   item(item: Item): void {

@@ -71,7 +71,7 @@ export const SPECIAL_IN_ATTRIBUTE = /[&<>"\0-\x1f\x7f-\x9f\u2028\ud800-\udfff\uf
 export const SPECIAL_IN_CDATA = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\ud800-\udfff\ufffe\uffff]/u;
 
 /** An entity or character reference. Only XML 1.1 has references to the C0 controls other than white space. */
-export function reference(character: string, allowsControls: boolean = false): string {
+export function characterReference(character: string, allowsControls: boolean = false): string {
   if (character === "&") return "&amp;";
   if (character === "<") return "&lt;";
   if (character === ">") return "&gt;";

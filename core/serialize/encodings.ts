@@ -6,17 +6,17 @@ import { fail, quote } from "../base/error.ts";
 import { LruCache } from "../base/lru.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
-export interface Encoding {
+export interface OutputEncoding {
   /** A RegExp class, for the `u` flag, of the characters that it cannot hold. Absent for the Unicode encodings. */
   readonly lacks?: string;
   encode(text: string): Uint8Array;
 }
 
-const UTF_8: Encoding = { encode: (text) => new TextEncoder().encode(text) };
+const UTF_8: OutputEncoding = { encode: (text) => new TextEncoder().encode(text) };
 
-let singleByteEncodings: LruCache<string, Encoding> | undefined;
+let singleByteEncodings: LruCache<string, OutputEncoding> | undefined;
 
-export function encodingOf({ encoding }: SerializationParameters): Encoding {
+export function encodingOf({ encoding }: SerializationParameters): OutputEncoding {
   if (encoding === undefined || /^utf-?8$/i.test(encoding)) return UTF_8;
   const label = encoding.toLowerCase();
   if (/^utf-16([bl]e)?$/.test(label)) return { encode: (text) => encodeUtf16(text, label.endsWith("le")) };
@@ -57,7 +57,7 @@ function upperHalf(label: string): string {
   });
 }
 
-function singleByteEncoding(upper: string): Encoding {
+function singleByteEncoding(upper: string): OutputEncoding {
   const byteOf = new Map([...upper].map((character, i) => [character, 128 + i]));
   byteOf.delete("\ufffd");
   return {

@@ -1,10 +1,10 @@
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { isWhitespace } from "../base/whitespace.ts";
-import { type Expand, NO_CHARACTERS, reference, SPECIAL_IN_TEXT } from "./characters.ts";
+import { characterReference, type Expand, NO_CHARACTERS, SPECIAL_IN_TEXT } from "./characters.ts";
 import { unencodable } from "./encodings.ts";
 import { BOOLEAN_ATTRIBUTE, RAW_TEXT } from "./html_vocabulary.ts";
-import type { Layout } from "./indenter.ts";
+import type { IndentStyle } from "./indenter.ts";
 import type { Emit } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 import { XhtmlWriter } from "./xhtml.ts";
@@ -33,8 +33,8 @@ export class HtmlWriter extends XhtmlWriter {
     super({ ...parameters, "html-version": htmlVersion(parameters) }, emit, false);
     const escape: Expand = (character) =>
       !this.isHtml5 && character >= "\x7f" && character <= "\x9f"
-        ? fail("SERE0014", `HTML before version 5 cannot hold the control character ${reference(character)}`)
-        : reference(character, true);
+        ? fail("SERE0014", `HTML before version 5 cannot hold the control character ${characterReference(character)}`)
+        : characterReference(character, true);
     const expandRaw = this.characters.expander(NO_CHARACTERS, unencodable);
     // In JavaScript, JSON and CSS `\/` means `/`, so the text keeps its sense and cannot end its element.
     this.#expandRaw = (text) => expandRaw(text).replace(this.#rawEnd, "<\\/");
@@ -121,7 +121,7 @@ export class HtmlWriter extends XhtmlWriter {
     return this.htmlName(name) === "" && super.takesCdata(name);
   }
 
-  protected override layoutOf(name: QName): Layout {
+  protected override layoutOf(name: QName): IndentStyle {
     const layout = super.layoutOf(name);
     const local = this.htmlName(name);
     return layout === "block" && local !== "" && this.#unindented.has(local) ? "verbatim" : layout;

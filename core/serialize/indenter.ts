@@ -1,8 +1,8 @@
 import { isWhitespace } from "../base/whitespace.ts";
-import { lineBreak, Output } from "./output.ts";
+import { lineBreak, TextOutput } from "./output.ts";
 
 /** Where white space may go: around and within a block, only around a verbatim element, nowhere near an inline one. */
-export type Layout = "block" | "verbatim" | "inline";
+export type IndentStyle = "block" | "verbatim" | "inline";
 
 /** The content of an element, or of the document. */
 interface Content {
@@ -26,14 +26,14 @@ interface Break {
  * An output that indents, and leaves mixed content alone. Whether content is mixed is known only when its text comes,
  * so breaks are settled a chunk at a time. One that is settled too early is still allowed: none ever touches text.
  */
-export class Indenter extends Output {
+export class Indenter extends TextOutput {
   #content: Content = { parent: undefined, depth: 0, isInline: false, isVerbatim: false, hasMarkup: false };
   #breaks: Break[] = [];
   #whitespace = "";
   #mayBreak = false;
 
   /** Call before a start tag. */
-  startElement(layout: Layout): void {
+  startElement(layout: IndentStyle): void {
     const parent = this.#content;
     const isInline = layout === "inline";
     this.startMarkup(isInline);

@@ -9,7 +9,7 @@ import type { Receiver } from "../values/receiver.ts";
 import { Characters, type Expand } from "./characters.ts";
 import { type Group, walk } from "./nesting.ts";
 import { documentWriter } from "./normalization.ts";
-import { type Emit, lineBreak, Output } from "./output.ts";
+import { type Emit, lineBreak, TextOutput } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 import { ItemSerializer, sendContent } from "./serializer.ts";
 import type { DocumentWriter } from "./text.ts";
@@ -28,7 +28,7 @@ function escapeJson(character: string): string {
 /** The JSON output method (Serialization 3.1, section 9). */
 export class JsonSerializer extends ItemSerializer {
   readonly #parameters: SerializationParameters;
-  readonly #output: Output;
+  readonly #output: TextOutput;
   readonly #expand: Expand;
   #nodeWriter: DocumentWriter | undefined;
   #hasItem = false;
@@ -36,7 +36,7 @@ export class JsonSerializer extends ItemSerializer {
   constructor(parameters: SerializationParameters, emit: Emit) {
     super();
     this.#parameters = parameters;
-    this.#output = new Output(emit);
+    this.#output = new TextOutput(emit);
     this.#expand = new Characters(parameters).expander(SPECIAL_IN_JSON, escapeJson);
   }
 

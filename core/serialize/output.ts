@@ -9,7 +9,7 @@ export type Emit = (chunk: string) => void;
 const CHUNK_LENGTH = 1024;
 
 /** Gathers small writes into chunks. A chunk ends where a write does, so never inside a surrogate pair. */
-export class Output {
+export class TextOutput {
   protected buffer = "";
   readonly #emit: Emit;
 

@@ -2,7 +2,7 @@ import type { Namespaces, QName } from "../base/qname.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 import { Characters, type Expand, NO_CHARACTERS } from "./characters.ts";
 import { unencodable } from "./encodings.ts";
-import { type Emit, Output } from "./output.ts";
+import { type Emit, TextOutput } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
 /** Writes the one document that sequence normalization makes. It takes no notice of the events of document nodes. */
@@ -12,11 +12,11 @@ export interface DocumentWriter extends Receiver {
 
 /** The text output method (Serialization 3.1, section 8). */
 export class TextWriter implements DocumentWriter {
-  readonly #output: Output;
+  readonly #output: TextOutput;
   readonly #expand: Expand;
 
   constructor(parameters: SerializationParameters, emit: Emit) {
-    this.#output = new Output(emit);
+    this.#output = new TextOutput(emit);
     this.#expand = new Characters(parameters).expander(NO_CHARACTERS, unencodable);
   }
 

@@ -8,7 +8,7 @@ import {
   URI_ATTRIBUTE,
   VOID_IN_HTML_5,
 } from "./html_vocabulary.ts";
-import type { Layout } from "./indenter.ts";
+import type { IndentStyle } from "./indenter.ts";
 import type { Emit } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 import { doctypeDeclaration, XmlWriter } from "./xml.ts";
@@ -160,7 +160,7 @@ export class XhtmlWriter extends XmlWriter {
     return this.isVoid(name) ? " />" : `></${name}>`;
   }
 
-  protected override layoutOf(name: QName): Layout {
+  protected override layoutOf(name: QName): IndentStyle {
     const local = this.htmlName(name);
     const parent = this.open.at(-1);
     if (parent !== undefined && !BLOCK.test(local) && this.htmlName(parent) !== "head") return "inline";

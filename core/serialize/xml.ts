@@ -2,16 +2,16 @@ import type { NodeTable } from "../tree/table.ts";
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, type QName } from "../base/qname.ts";
 import { CdataSections } from "./cdata.ts";
-import { Characters, type Expand, reference, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
-import { Indenter, type Layout } from "./indenter.ts";
-import { type Emit, Output } from "./output.ts";
+import { characterReference, Characters, type Expand, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
+import { Indenter, type IndentStyle } from "./indenter.ts";
+import { type Emit, TextOutput } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 import { sendMarkup } from "./plain_markup.ts";
 import type { DocumentWriter } from "./text.ts";
 
 /** The XML output method (Serialization 3.1, section 5). The protected methods are where XHTML and HTML differ. */
 export class XmlWriter implements DocumentWriter {
-  protected readonly output: Output;
+  protected readonly output: TextOutput;
   protected readonly characters: Characters;
   /** The elements that have started and not ended, outermost first. */
   protected readonly open: QName[] = [];
@@ -37,7 +37,7 @@ export class XmlWriter implements DocumentWriter {
   /** `isXml` is false for HTML, which has no XML declaration and takes `version` to be its own. */
   constructor(protected readonly parameters: SerializationParameters, emit: Emit, isXml: boolean = true) {
     const { indent, version, standalone = "omit", "cdata-section-elements": cdataElements = [] } = parameters;
-    const escape: Expand = (character) => reference(character, version === "1.1");
+    const escape: Expand = (character) => characterReference(character, version === "1.1");
     this.characters = new Characters(parameters);
     this.expandText = this.characters.expander(SPECIAL_IN_TEXT, escape);
     this.expandAttribute = this.characters.expander(SPECIAL_IN_ATTRIBUTE, escape);
@@ -51,7 +51,7 @@ export class XmlWriter implements DocumentWriter {
       this.#cdata = new CdataSections(this.characters, escape);
     }
     this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && this.characters.onlyEscapes;
-    this.output = this.#indenter ?? new Output(emit);
+    this.output = this.#indenter ?? new TextOutput(emit);
     this.#mustBeDocument = isXml && (standalone !== "omit" || Boolean(parameters["doctype-system"]));
     if (isXml) this.#writeDeclaration(xmlDeclaration(parameters));
   }
@@ -170,7 +170,7 @@ export class XmlWriter implements DocumentWriter {
     return this.#cdataElements!.has(name.key);
   }
 
-  protected layoutOf(name: QName): Layout {
+  protected layoutOf(name: QName): IndentStyle {
     return this.#unindented!.has(name.key) ? "verbatim" : "block";
   }
 

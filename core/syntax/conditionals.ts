@@ -10,7 +10,7 @@ import { LEFT_PARENTHESIS } from "./characters.ts";
 import { parseBracketed, parseEnclosedExpr, parseExprSingle } from "./expressions.ts";
 import {
   atomicKey,
-  atomized,
+  atomizing,
   balanced,
   balancedDepth,
   type Clause,
@@ -37,7 +37,7 @@ export function parseIf(parser: Parser): Expr {
 /** `switch (E) case A return X …` → `let $e := data(E) return if (deep-equal($e, A)) then X else …` */
 export function parseSwitch(parser: Parser): Expr {
   const at = parser.take();
-  const operand = atomized(parseBracketed(parser, "(", ")"));
+  const operand = atomizing(parseBracketed(parser, "(", ")"));
   const variable = newVariable(undefined, OPTIONAL_ATOMIC);
   const branches: Clause[] = [];
   do {

@@ -294,7 +294,7 @@ export class Lexer {
     }
   }
 
-  /** A stretch of a literal, with references replaced in XQuery. */
+  /** A substring of a literal, with references replaced in XQuery. */
   #expand(start: number, end: number): string {
     const written = this.text.slice(start, end);
     if (!this.xquery || !written.includes("&")) return written;

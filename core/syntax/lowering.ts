@@ -22,14 +22,14 @@ export function ifClause(condition: Expr, then: Expr, at: Span): Clause {
   return (otherwise) => ({ kind: "if", at, condition, then, otherwise });
 }
 
-export function atomized(operand: Expr): Expr {
+export function atomizing(operand: Expr): Expr {
   return { kind: "atomize", at: operand.at, operand };
 }
 
 /** The operand atomized, which must leave at most one value. */
 export function atomicKey(operand: Expr, subject: string): Expr {
   const purpose = { code: "XPTY0004", subject };
-  return { kind: "check", at: operand.at, operand: atomized(operand), type: OPTIONAL_ATOMIC, purpose };
+  return { kind: "check", at: operand.at, operand: atomizing(operand), type: OPTIONAL_ATOMIC, purpose };
 }
 
 /**

@@ -6,7 +6,7 @@ import { EMPTY, type Items, NodeItem, type Validated, VirtualItems } from "../va
 import { LruCache } from "../base/lru.ts";
 import { nodeMatches } from "../values/types/matching.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
-import type { Scale } from "../base/memory_meter.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
 import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
 import { resolveUri } from "../base/uri.ts";
 import type { Axis } from "./axes.ts";
@@ -167,8 +167,8 @@ export class TreeNode extends NodeItem {
     );
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.table);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.table);
     return 40;
   }
 
@@ -267,9 +267,9 @@ export class NodeVector extends VirtualItems<TreeNode> {
     return length > 0 ? new NodeVector(this.table, this.store, this.start + start, length) : EMPTY;
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.table);
-    scale.add(this.store);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.table);
+    meter.add(this.store);
     return 56;
   }
 

@@ -16,11 +16,11 @@ import {
 import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
 import type { Validated } from "../values/items.ts";
 import { QName } from "../base/qname.ts";
-import type { Scale } from "../base/memory_meter.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
 import type { DomNode } from "./dom/dom.ts";
 import { decode, words } from "./kernel/kernel.ts";
 import { Block } from "./kernel/memory.ts";
-import { readText } from "./text.ts";
+import { decodeFromPool } from "./text.ts";
 
 /** The index in `words` of a field of a section's record. */
 export function sectionField(table: number, section: Section, field: number): number {
@@ -72,7 +72,7 @@ export class NodeTable {
   limits: Limits = currentBudget().limits;
   readonly #madeBy = currentBudget().id;
   #admittedBy = this.#madeBy;
-  weighed = 0;
+  measuredBy = 0;
   /** By row, in a tree that was built under a schema. */
   validated: readonly (Validated | undefined)[] | undefined;
   readonly #names: (QName | undefined)[] = [];
@@ -134,7 +134,7 @@ export class NodeTable {
     if (start === end) return "";
     spend((end - start) >> 4);
     const pool = inText ? Section.Text : Section.Values;
-    return readText(this.block, pool, sectionStart(table, pool), sectionLength(table, pool), start, end);
+    return decodeFromPool(this.block, pool, sectionStart(table, pool), sectionLength(table, pool), start, end);
   }
 
   /** The string values of `count` of the rows, from the one at `first`. It finds the columns only once. */
@@ -156,7 +156,7 @@ export class NodeTable {
         spend((end - start) >> 4);
         // Nested elements each get a copy of their text.
         checkMemory(size += end - start);
-        strings[i] = start === end ? "" : readText(block, pool, address, length, start, end);
+        strings[i] = start === end ? "" : decodeFromPool(block, pool, address, length, start, end);
       }
     }
     return strings;
@@ -175,15 +175,15 @@ export class NodeTable {
   }
 
   /** Counts it as input of the running evaluation, once. */
-  admit(): void {
+  countAsInput(): void {
     const budget = currentBudget();
-    if (this.#admittedBy !== budget.id) budget.admit(this.block.size);
+    if (this.#admittedBy !== budget.id) budget.addInput(this.block.size);
     this.#admittedBy = budget.id;
   }
 
   /** An evaluation answers only for the tables that it made. */
-  weigh(scale: Scale): number {
-    return scale.budget === this.#madeBy ? this.block.size + 1024 + 256 * this.#names.length : 0;
+  measure(meter: MemoryMeter): number {
+    return meter.budget === this.#madeBy ? this.block.size + 1024 + 256 * this.#names.length : 0;
   }
 
   dispose(): void {

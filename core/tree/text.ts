@@ -19,7 +19,7 @@ interface Page {
 }
 
 /** The text from `start` to `end` of the pool that lies at `address` and holds `length` bytes. */
-export function readText(
+export function decodeFromPool(
   block: Block,
   pool: Section,
   address: number,

@@ -4,10 +4,10 @@ import { atomizeValue } from "./atomize.ts";
 import { checkItems, spend } from "../base/budget.ts";
 import { castText } from "./atomic/cast.ts";
 import { fail } from "../base/error.ts";
-import { type HashTrie, trieGet, triePut, weighTrie } from "./hash_trie.ts";
+import { type HashTrie, measureTrie, trieGet, triePut } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
 import { describe, every, matches } from "./types/matching.ts";
-import type { Scale } from "../base/memory_meter.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
 import { ANY_SEQUENCE, one, type SequenceType, type Signature } from "./types/sequence_type.ts";
 import { isSubtype } from "./types/subtyping.ts";
 
@@ -21,7 +21,7 @@ const SIGNATURE: Signature = { parameters: [one(xs.integer)], result: ANY_SEQUEN
  * places where it differs from the store. Those places may lie beyond either end of the store.
  */
 export class ArrayItem extends FunctionItem {
-  weighed = 0;
+  measuredBy = 0;
   /** What is in a store never changes. */
   #store: Value[];
   #start: number;
@@ -139,9 +139,9 @@ export class ArrayItem extends FunctionItem {
     return result;
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.#store);
-    weighTrie(this.#changes, scale, (member) => (scale.add(member), 0));
+  measure(meter: MemoryMeter): number {
+    meter.add(this.#store);
+    measureTrie(this.#changes, meter, (member) => (meter.add(member), 0));
     return 80;
   }
 

@@ -5,7 +5,7 @@
  */
 import { spend } from "../base/budget.ts";
 import type { KeyIdentity } from "./compare/same_key.ts";
-import type { Scale } from "../base/memory_meter.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
 
 /** An entry, and the others that have the same hash. */
 interface Leaf<Held> {
@@ -63,13 +63,13 @@ export function trieForEach<Held>(trie: HashTrie<Held>, visit: (value: Held) => 
   else for (let leaf = trie; leaf !== undefined; leaf = leaf.next) visit(leaf.value);
 }
 
-/** Puts a table on the scale, but for the branches that it has seen in another. `weigh` is that of each value. */
-export function weighTrie<Held>(trie: HashTrie<Held>, scale: Scale, weigh: (value: Held) => number): void {
+/** Measures a table, but for the branches that it shares with one already measured. `measure` sizes a value. */
+export function measureTrie<Held>(trie: HashTrie<Held>, meter: MemoryMeter, measure: (value: Held) => number): void {
   if (Array.isArray(trie)) {
-    if (!scale.isNew(trie)) return;
-    scale.addBytes(BRANCH_SIZE);
-    for (let i = 0; i < WIDTH; i++) if (trie[i] !== undefined) weighTrie(trie[i], scale, weigh);
-  } else for (let leaf = trie; leaf !== undefined; leaf = leaf.next) scale.addBytes(LEAF_SIZE + weigh(leaf.value));
+    if (!meter.isNew(trie)) return;
+    meter.addBytes(BRANCH_SIZE);
+    for (let i = 0; i < WIDTH; i++) if (trie[i] !== undefined) measureTrie(trie[i], meter, measure);
+  } else for (let leaf = trie; leaf !== undefined; leaf = leaf.next) meter.addBytes(LEAF_SIZE + measure(leaf.value));
 }
 
 /** Replaces the chain of the leaves that have this hash. */

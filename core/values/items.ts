@@ -44,7 +44,7 @@ export abstract class NodeItem {
   abstract readonly annotation: string;
   abstract children(): Items<NodeItem>;
 
-  /** Where this is present, it stands over {@link typedValue}. Only the assertions of a schema meet such nodes. */
+  /** Where this is present, it overrides {@link typedValue}. Only the assertions of a schema meet such nodes. */
   get validated(): Validated | undefined {
     return undefined;
   }

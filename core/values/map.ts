@@ -3,11 +3,11 @@ import { xs } from "./types/atomic_types.ts";
 import { atomizeValue } from "./atomize.ts";
 import { checkItems, spend } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
-import { type HashTrie, trieForEach, trieGet, triePut, trieRemove, weighTrie } from "./hash_trie.ts";
+import { type HashTrie, measureTrie, trieForEach, trieGet, triePut, trieRemove } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
 import { describe, every, itemMatches, matches } from "./types/matching.ts";
 import { checkEntries, identityOf, type KeyIdentity } from "./compare/same_key.ts";
-import type { Scale } from "../base/memory_meter.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
 import { ANY_SEQUENCE, type ItemType, one, type Signature } from "./types/sequence_type.ts";
 import { isItemSubtype } from "./types/subtyping.ts";
 
@@ -29,7 +29,7 @@ const SIGNATURE: Signature = { parameters: [one(xs.anyAtomicType)], result: ANY_
 
 /** Entries in the order of insertion. A table never changes once a map has it. */
 class Table {
-  weighed = 0;
+  measuredBy = 0;
   #positions: Map<KeyIdentity, number> | undefined;
 
   constructor(public entries: Entry[]) {}
@@ -55,12 +55,12 @@ class Table {
     return this;
   }
 
-  weigh(scale: Scale): number {
+  measure(meter: MemoryMeter): number {
     for (const { key, value } of this.entries) {
-      scale.add(key);
-      scale.add(value);
+      meter.add(key);
+      meter.add(value);
     }
-    scale.visits += this.entries.length >> 1;
+    meter.visits += this.entries.length >> 1;
     return 104 + this.entries.length * (this.#positions === undefined ? 56 : 88);
   }
 
@@ -93,7 +93,7 @@ interface Change {
 export class MapItem extends FunctionItem {
   static readonly EMPTY: MapItem = new MapItem(new Table([]));
 
-  weighed = 0;
+  measuredBy = 0;
   #table: Table;
   #changes: HashTrie<Change>;
   /** Greater than the `added` of every change. */
@@ -177,11 +177,11 @@ export class MapItem extends FunctionItem {
     return this.#flatten();
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.#table);
-    weighTrie(this.#changes, scale, ({ entry }) => {
-      scale.add(entry?.key);
-      scale.add(entry?.value);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.#table);
+    measureTrie(this.#changes, meter, ({ entry }) => {
+      meter.add(entry?.key);
+      meter.add(entry?.value);
       return 48;
     });
     return 80;
@@ -229,8 +229,8 @@ export class MapBuilder {
     this.#table.set({ key, value, identity: identityOf(key) });
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.#table);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.#table);
     return 32;
   }
 

@@ -4,12 +4,12 @@
  */
 import { spend } from "../base/budget.ts";
 import { appendTo, EMPTY, type Item, type Items, itemsOf, lengthOf, type Value, VirtualItems } from "./items.ts";
-import type { Scale } from "../base/memory_meter.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
 
 /** Below this length a copy is cheaper than a view. */
 const SHORT = 32;
 
-/** For each array, and each property that has been asked about, a stretch whose items all have it. */
+/** For each array, and each property that has been asked about, a range whose items all have it. */
 const verified = new WeakMap<readonly Item[], Map<object, readonly [start: number, end: number]>>();
 
 /** A window on an array. The array may grow at its end, but what is in it never changes. */
@@ -24,8 +24,8 @@ export class SharedItems extends VirtualItems {
     super();
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.store);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.store);
     return 56;
   }
 
@@ -42,13 +42,13 @@ export class SharedItems extends VirtualItems {
   every(property: object, test: (item: Item) => boolean): boolean {
     const { store, start } = this;
     const end = start + this.length;
-    const stretches = verified.get(store) ?? new Map();
-    const known = stretches.get(property);
+    const ranges = verified.get(store) ?? new Map();
+    const known = ranges.get(property);
     const [from, to] = known !== undefined && known[0] <= end && known[1] >= start ? known : [start, start];
     spend(Math.max(from - start, 0) + Math.max(end - to, 0));
     for (let i = start; i < from; i++) if (!test(store[i])) return false;
     for (let i = to; i < end; i++) if (!test(store[i])) return false;
-    verified.set(store, stretches.set(property, [Math.min(from, start), Math.max(to, end)]));
+    verified.set(store, ranges.set(property, [Math.min(from, start), Math.max(to, end)]));
     return true;
   }
 }

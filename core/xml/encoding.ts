@@ -9,7 +9,7 @@ import { describeByte, malformed } from "./malformed.ts";
 /** Text, bytes whose encoding is to be found, or bytes with the encoding that a protocol gave them. */
 export type XmlInput = string | Uint8Array | { readonly bytes: Uint8Array; readonly encoding?: string };
 
-export interface Encoding {
+export interface InputEncoding {
   readonly name: string;
   /** The length of the byte-order mark. */
   readonly skip: number;
@@ -17,7 +17,7 @@ export interface Encoding {
   readonly isEvident: boolean;
 }
 
-export const UTF_8: Encoding = { name: "UTF-8", skip: 0, isEvident: false };
+export const UTF_8: InputEncoding = { name: "UTF-8", skip: 0, isEvident: false };
 export const ENCODING_HINT = "Save the text as UTF-8, or name its real encoding in the XML declaration.";
 
 const GREATER_THAN = 0x3e;
@@ -50,7 +50,7 @@ export function isUtf16(name: string): boolean {
   return /^(?:utf-?16|(?:iso-10646-)?ucs-2|unicode$)/i.test(name);
 }
 
-function byteOrderMark(bytes: Uint8Array): Encoding | undefined {
+function byteOrderMark(bytes: Uint8Array): InputEncoding | undefined {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return { name: "UTF-8", skip: 3, isEvident: true };
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return { name: "UTF-16LE", skip: 2, isEvident: true };
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return { name: "UTF-16BE", skip: 2, isEvident: true };
@@ -62,7 +62,7 @@ export function endsHead(chunk: Uint8Array): boolean {
 }
 
 /** A byte-order mark counts first, then what a protocol `stated`, then the XML declaration. */
-export function detectEncoding(bytes: Uint8Array, stated: string | undefined): Encoding {
+export function detectEncoding(bytes: Uint8Array, stated: string | undefined): InputEncoding {
   if (bytes[0] !== 0x3c || bytes[1] === 0) {
     for (const [what, hint, ...start] of FOREIGN_FORMATS) {
       if (start.every((byte, i) => bytes[i] === byte)) malformed(`The input is ${what}`, hint);
@@ -84,7 +84,7 @@ export function detectEncoding(bytes: Uint8Array, stated: string | undefined): E
   return supported(name, at);
 }
 
-function supported(name: string, at: Span | undefined): Encoding {
+function supported(name: string, at: Span | undefined): InputEncoding {
   if (!isSupported(name)) malformed(`The encoding ${quote(name)} is not supported`, ENCODING_HINT, at);
   return { name, skip: 0, isEvident: false };
 }

@@ -4,18 +4,18 @@
  */
 import type { TreeNode } from "../tree/node.ts";
 import type { XmlInput } from "./encoding.ts";
-import type { ParseOptions } from "./parse_options.ts";
+import type { ReaderOptions } from "./parse_options.ts";
 import { XmlReader } from "./reader.ts";
 
 export type { XmlInput } from "./encoding.ts";
-export { DEFAULT_DOCUMENT_LIMITS, type DocumentLimits, type ParseOptions } from "./parse_options.ts";
+export { DEFAULT_DOCUMENT_LIMITS, type DocumentLimits, type ReaderOptions as ParseOptions } from "./parse_options.ts";
 
-export function parseDocument(input: XmlInput, options: ParseOptions = {}): TreeNode {
+export function parseDocument(input: XmlInput, options: ReaderOptions = {}): TreeNode {
   if (typeof input === "string" || ArrayBuffer.isView(input)) return new XmlReader(options).end(input);
   return new XmlReader(options, { encoding: input.encoding }).end(input.bytes);
 }
 
 /** Parses an external general parsed entity: any content, under a document node. */
-export function parseFragment(text: string, options: ParseOptions = {}): TreeNode {
+export function parseFragment(text: string, options: ReaderOptions = {}): TreeNode {
   return new XmlReader(options, { isFragment: true }).end(text);
 }

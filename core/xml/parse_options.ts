@@ -30,7 +30,7 @@ export const DEFAULT_DOCUMENT_LIMITS: Required<DocumentLimits> = {
 /** What each byte of input adds to the default of `entityExpansion`. */
 export const EXPANSION_PER_BYTE = 4;
 
-export interface ParseOptions {
+export interface ReaderOptions {
   readonly baseUri?: string;
   readonly documentUri?: string;
   /** Refuses white space before the XML declaration, and a declared encoding that the byte-order mark contradicts. */
@@ -51,10 +51,10 @@ const EXCESSES: Readonly<Record<keyof DocumentLimits, string>> = {
   entityExpansion: "Entities and default values expand to too much text",
 };
 
-export function limitOf(options: ParseOptions, limit: keyof DocumentLimits): number {
+export function limitOf(options: ReaderOptions, limit: keyof DocumentLimits): number {
   return options.limits?.[limit] ?? DEFAULT_DOCUMENT_LIMITS[limit];
 }
 
-export function limitError(options: ParseOptions, limit: keyof DocumentLimits): LimitError {
+export function limitError(options: ReaderOptions, limit: keyof DocumentLimits): LimitError {
   return new LimitError(EXCESSES[limit], limit, limitOf(options, limit));
 }

@@ -14,7 +14,7 @@ import { Malformed, malformed } from "./malformed.ts";
 import { makeRoom } from "../tree/kernel/memory.ts";
 import { TreeNode } from "../tree/node.ts";
 import { explainFailure, spanInInput, withHtmlHint } from "./parse_errors.ts";
-import { type DocumentLimits, EXPANSION_PER_BYTE, limitError, limitOf, type ParseOptions } from "./parse_options.ts";
+import { type DocumentLimits, EXPANSION_PER_BYTE, limitError, limitOf, type ReaderOptions } from "./parse_options.ts";
 import { type InputListener, ReaderInput, WINDOW } from "./reader_input.ts";
 import { parser } from "./reader_kernel.ts";
 import { Sieve } from "./sieve.ts";
@@ -52,7 +52,7 @@ const abandoned = typeof FinalizationRegistry === "undefined"
  * at work by turns. After an error, or {@link end}, a reader holds no memory and takes no more.
  */
 export class XmlReader implements InputListener, EntityListener {
-  readonly #options: ParseOptions;
+  readonly #options: ReaderOptions;
   readonly #isFragment: boolean;
   readonly #input: ReaderInput;
   /** The reader in the kernel, while there is one. */
@@ -72,7 +72,7 @@ export class XmlReader implements InputListener, EntityListener {
   #expander: Expander | undefined;
   #records: TreeNode[] = [];
 
-  constructor(options: ParseOptions = {}, kind: InputKind = {}) {
+  constructor(options: ReaderOptions = {}, kind: InputKind = {}) {
     this.#options = options;
     this.#isFragment = kind.isFragment ?? false;
     this.#input = new ReaderInput(this, kind.encoding);

@@ -7,9 +7,9 @@ import {
   ChunkDecoder,
   describeBadByte,
   detectEncoding,
-  type Encoding,
   ENCODING_HINT,
   endsHead,
+  type InputEncoding,
   isUtf8,
 } from "./encoding.ts";
 import { bytes, decode, encode } from "../tree/kernel/kernel.ts";
@@ -31,7 +31,7 @@ export interface InputListener {
 
 export class ReaderInput {
   /** Unknown until the head has come, and for strings. */
-  encoding: Encoding | undefined;
+  encoding: InputEncoding | undefined;
   readonly #listener: InputListener;
   readonly #stated: string | undefined;
   #decoder: ChunkDecoder | undefined;

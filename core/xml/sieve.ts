@@ -13,29 +13,29 @@ import { parser } from "./reader_kernel.ts";
 import { columnOf, readName } from "../tree/table.ts";
 
 /** The nodes that a path of downward steps, without predicates, reaches from the document node. */
-export class Place {
+export class PathNode {
   /** What becomes of those nodes. */
   verdict: Verdict = Verdict.Search;
   /** Its `descendant-or-self::node()`, if that has been asked for. */
-  subtree: Place | undefined;
-  readonly steps: Map<string, Place> = new Map();
+  subtree: PathNode | undefined;
+  readonly steps: Map<string, PathNode> = new Map();
 
   /** With no arguments it is the document node. A step with an attribute test is on the attribute axis. */
   constructor(
-    readonly origin?: Place,
+    readonly origin?: PathNode,
     readonly test: NodeTest = { kind: "node", nodeKind: "document" },
     readonly isSubtree: boolean = false,
   ) {}
 
-  step(test: NodeTest): Place {
+  step(test: NodeTest): PathNode {
     const key = `${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
     let place = this.steps.get(key);
-    if (place === undefined) this.steps.set(key, place = new Place(this, test));
+    if (place === undefined) this.steps.set(key, place = new PathNode(this, test));
     return place;
   }
 
-  descendantsOrSelf(): Place {
-    return this.isSubtree ? this : this.subtree ??= new Place(this, ANY_NODE, true);
+  descendantsOrSelf(): PathNode {
+    return this.isSubtree ? this : this.subtree ??= new PathNode(this, ANY_NODE, true);
   }
 
   want(verdict: Verdict): void {
@@ -44,7 +44,7 @@ export class Place {
 }
 
 /** Gives the document's place, once the namespaces of the root element are known. */
-export type Plan = (rootNamespaces: Namespaces) => Place;
+export type Plan = (rootNamespaces: Namespaces) => PathNode;
 
 /** Wildcards after `//` can make exponentially many states. Past this many, all that lies further in is kept. */
 const MOST_STATES = 2 ** 14;
@@ -54,9 +54,9 @@ export class Sieve {
   static readonly START: number = Verdict.Search;
   readonly #plan: Plan;
   /** By the high bits of a state, the places that its nodes are in. */
-  readonly #places: (readonly Place[])[] = [];
+  readonly #places: (readonly PathNode[])[] = [];
   readonly #states = new Map<string, number>();
-  readonly #numbers = new Map<Place, number>();
+  readonly #numbers = new Map<PathNode, number>();
 
   /** With `takesRecords`, the plan's verdict is `Record`, and nothing else may be kept. */
   constructor(plan: Plan, readonly takesRecords: boolean = false) {
@@ -71,7 +71,7 @@ export class Sieve {
     }
     const kind = NODE_KINDS[tag & KIND_MASK];
     const name = readName(table, tag >>> NAME_SHIFT);
-    const reached = new Set<Place>();
+    const reached = new Set<PathNode>();
     for (const place of this.#places[parentState >> VERDICT_BITS]) {
       if (place.isSubtree && kind !== "attribute") reached.add(place);
       for (const next of place.steps.values()) {
@@ -81,7 +81,7 @@ export class Sieve {
     return this.#stateOf([...reached]);
   }
 
-  #stateOf(places: Place[]): number {
+  #stateOf(places: PathNode[]): number {
     const verdict = places.reduce((most, place) => Math.max(most, place.verdict), Verdict.Drop);
     if (verdict !== Verdict.Search && verdict !== Verdict.Keep) return verdict;
     const key = places.map((place) => this.#numberOf(place)).sort().join();
@@ -92,7 +92,7 @@ export class Sieve {
     return state;
   }
 
-  #numberOf(place: Place): number {
+  #numberOf(place: PathNode): number {
     if (!this.#numbers.has(place)) this.#numbers.set(place, this.#numbers.size);
     return this.#numbers.get(place)!;
   }

@@ -1,5 +1,5 @@
 import { quote } from "../base/error.ts";
-import { type Encoding, ENCODING_HINT, isUtf16, isUtf8 } from "./encoding.ts";
+import { ENCODING_HINT, type InputEncoding, isUtf16, isUtf8 } from "./encoding.ts";
 import { malformed } from "./malformed.ts";
 
 export interface XmlDeclaration {
@@ -30,7 +30,7 @@ export function parseXmlDeclaration(text: string, isEntity: boolean): XmlDeclara
 }
 
 /** Refuses a declaration that contradicts the byte-order mark (section 4.3.3). */
-export function checkDeclaredEncoding({ encoding: declared }: XmlDeclaration, actual: Encoding | undefined): void {
+export function checkDeclaredEncoding({ encoding: declared }: XmlDeclaration, actual: InputEncoding | undefined): void {
   if (declared === undefined || !actual?.isEvident || (isUtf8(actual.name) ? isUtf8 : isUtf16)(declared)) return;
   malformed(`The declaration says ${declared}, but the bytes are in ${actual.name}`, ENCODING_HINT);
 }

@@ -3,13 +3,13 @@
  * @module
  */
 import { environmentOf } from "../api/environment.ts";
-import { admitted, OptionsHost } from "../api/host.ts";
+import { countedAsInput, OptionsHost } from "../api/host.ts";
 import { awaitingHost, callHost } from "../api/host_calls.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.ts";
-import type { Step } from "../api/pacing.ts";
+import type { RunStep } from "../api/pacing.ts";
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
 import { ExpressionCache } from "../compile/cache.ts";
@@ -30,10 +30,10 @@ import { compileSheet } from "./compile/compile.ts";
 import { parseName, UNNAMED } from "./read/element.ts";
 import type { FinalResult } from "./results/final_results.ts";
 import { parametersFor } from "./results/output.ts";
-import { Parameters } from "./compile/scope.ts";
+import { ParameterValues } from "./compile/scope.ts";
 import type { Sheet } from "./compile/sheet.ts";
 import { transformFunction } from "./functions/transform_function.ts";
-import { type Entry, entryFunction, type Listener, Transformation } from "./run/transformation.ts";
+import { entryFunction, type EntryPoint, type Listener, Transformation } from "./run/transformation.ts";
 
 type SharedOptions =
   | "baseUri"
@@ -99,7 +99,7 @@ class ParameterHost extends OptionsHost {
 }
 
 /** Hands messages and result documents to the callbacks, or else keeps them if they can be returned. */
-class Outbox implements Listener {
+class OutputListener implements Listener {
   readonly documents = new Map<string, ResultDocument>();
   readonly messages: XmlNode[] = [];
 
@@ -134,9 +134,11 @@ function documentOf({ items, parameters, send }: FinalResult): ResultDocument {
   });
 }
 
-function parametersOf(given: Readonly<Record<string, Input>> | undefined): Parameters | undefined {
+function parametersOf(given: Readonly<Record<string, Input>> | undefined): ParameterValues | undefined {
   return given &&
-    new Parameters(Object.entries(given).map(([name, input]) => [QName.fromKey(name).key, admitted(fromInput(input))]));
+    new ParameterValues(
+      Object.entries(given).map(([name, input]) => [QName.fromKey(name).key, countedAsInput(fromInput(input))]),
+    );
 }
 
 let stylesheetOf: (sheet: Sheet) => Stylesheet;
@@ -177,7 +179,7 @@ export class Stylesheet {
   stream(source?: Input, options?: TransformOptions): ReadableStream<Uint8Array> {
     options ??= {};
     const transformation = this.#begin(options, false);
-    const step: Step = (work) => this.#step(transformation, work);
+    const step: RunStep = (work) => this.#step(transformation, work);
     return transformation.stream(
       step(() => this.#entry(source, options)),
       checkParameters(options.serialization),
@@ -193,9 +195,9 @@ export class Stylesheet {
     return this.#step(transformation, () => {
       const definition = entryFunction(this.#sheet, functionName(name, this.#names), args.length);
       const values = definition.parameters.map(({ type }, i) =>
-        admitted(convertInput(args[i], type, new ArgumentPurpose(i, definition.name)))
+        countedAsInput(convertInput(args[i], type, new ArgumentPurpose(i, definition.name)))
       );
-      transformation.prime(undefined);
+      transformation.initialize(undefined);
       const items = itemsOf(transformation.call(definition, values));
       return sequenceOf(items, parametersFor(transformation.definition({}), undefined));
     });
@@ -215,19 +217,25 @@ export class Stylesheet {
   #begin(options: TransformOptions, keeps: boolean): Transformation {
     const host = new ParameterHost(options, this.#sheet.limits);
     const outputUri = options.baseOutputUri?.toString() ?? "";
-    const transformation = new Transformation(this.#sheet, host, this.#runtime, new Outbox(options, keeps), outputUri);
+    const transformation = new Transformation(
+      this.#sheet,
+      host,
+      this.#runtime,
+      new OutputListener(options, keeps),
+      outputUri,
+    );
     transformation.buildsTrees = options.buildTree;
     return transformation;
   }
 
-  #entry(source: Input, options: TransformOptions): Entry {
-    const given = itemsOf(admitted(fromInput(source)));
+  #entry(source: Input, options: TransformOptions): EntryPoint {
+    const given = itemsOf(countedAsInput(fromInput(source)));
     const { initialSelection } = options;
     const hasSource = source !== undefined && source !== null;
     return {
       item: given.length === 1 ? given.at(0) : undefined,
       selection: initialSelection !== undefined
-        ? itemsOf(admitted(fromInput(initialSelection)))
+        ? itemsOf(countedAsInput(fromInput(initialSelection)))
         : hasSource
         ? given
         : undefined,
@@ -239,7 +247,7 @@ export class Stylesheet {
   }
 
   #complete(transformation: Transformation, source: Input, options: TransformOptions): TransformResult {
-    const { documents, messages } = transformation.listener as Outbox;
+    const { documents, messages } = transformation.listener as OutputListener;
     return this.#step(transformation, () => {
       const result = transformation.result(this.#entry(source, options), checkParameters(options.serialization));
       return Object.assign(documentOf(result), { documents, messages });

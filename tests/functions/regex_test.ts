@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { compileRegex, compileSchemaPattern, groupText, type Spans } from "../../core/functions/regex/mod.ts";
-import { parsePattern } from "../../core/functions/regex/parse.ts";
+import { parseRegex } from "../../core/functions/regex/parse.ts";
 import { compilesQuickly } from "../../core/functions/regex/translate.ts";
 import { Budget, type Limits, switchBudget } from "../../core/base/budget.ts";
 
@@ -155,7 +155,7 @@ Deno.test("a long run of line anchors compiles", () => {
 });
 
 Deno.test("a run of Unicode categories is kept from RegExp, and everyday patterns are not", () => {
-  const suits = (pattern: string): boolean => compilesQuickly(parsePattern(pattern, 0).root);
+  const suits = (pattern: string): boolean => compilesQuickly(parseRegex(pattern, 0).root);
   const runs = ["\\W".repeat(600), "\\w{3}\\w{3}\\w{3}", `a|(${"\\P{L}".repeat(8)})+`];
   const everyday = ["\\w+ \\w+ \\w+@\\w+\\.\\w+\\.\\w+", "\\d\\d\\d\\d-\\d\\d-\\d\\d", "\\w{20}"];
   assert.deepEqual([runs.filter(suits), everyday.filter(suits)], [[], everyday]);

@@ -11,12 +11,12 @@ import { ATOMIZED, FOCUS, forEachOperand, PASSED, TESTED } from "../../expr/oper
 import { staticType } from "../../expr/properties.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import type { Axis } from "../../tree/axes.ts";
-import { Place } from "../../xml/sieve.ts";
+import { PathNode } from "../../xml/sieve.ts";
 import { NS } from "../../base/qname.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
 
 /** Where the nodes of a value may be, those inside its maps, arrays and functions too. */
-type Places = readonly Place[];
+type Places = readonly PathNode[];
 
 /** What is done with the nodes of an operand of which the operand table says only that it is evaluated. */
 type Use = "identify" | "pass" | "read" | "bind";
@@ -64,7 +64,7 @@ class Unknowable {}
  * The document's place with all that the expressions want beneath it, or `undefined` if that may be everything.
  * The document may reach them as the context, in an external variable, or from `doc()` or a host function.
  */
-export function project(results: readonly Expr[]): Place | undefined {
+export function project(results: readonly Expr[]): PathNode | undefined {
   const analysis = new Analysis();
   try {
     for (const expr of results) read(analysis.visit(expr, analysis.anywhere));
@@ -77,7 +77,7 @@ export function project(results: readonly Expr[]): Place | undefined {
 }
 
 class Analysis {
-  readonly document = new Place();
+  readonly document = new PathNode();
   readonly anywhere: Places = [this.document.descendantsOrSelf()];
   readonly #values = new Map<Variable | GlobalVariable, Places>();
   readonly #running = new Set<UserFunction>();
@@ -326,7 +326,7 @@ function looksInside(expr: Expr): boolean {
   }
 }
 
-function parentsOf({ origin, isSubtree }: Place): Places {
+function parentsOf({ origin, isSubtree }: PathNode): Places {
   if (origin === undefined) return NOWHERE;
   return isSubtree ? [origin.subtree!, ...parentsOf(origin)] : [origin];
 }

@@ -78,7 +78,7 @@ export function hoistInvariants(body: Expr, { fired }: Optimizer): Expr {
         variable,
         value,
         body: inner,
-        mode: "lazily and remembered",
+        strategy: "lazily and remembered",
       }),
       result,
     );

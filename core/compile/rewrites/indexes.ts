@@ -55,8 +55,8 @@ export function useIndexes(body: Expr, { fired }: Optimizer, isFunction: boolean
       for (const variable of bound) loopsAt.set(variable, inner);
       return visit(operand, inner);
     });
-    const isLazy = result.kind === "let" && result.mode === "lazily and remembered";
-    return isLazy && indexed.has(result.variable) ? rebuild(result, { mode: "indexed" }) : result;
+    const isLazy = result.kind === "let" && result.strategy === "lazily and remembered";
+    return isLazy && indexed.has(result.variable) ? rebuild(result, { strategy: "indexed" }) : result;
   };
   return visit(body, 0);
 }

@@ -1,20 +1,20 @@
 import { rebuild } from "../../expr/build.ts";
-import type { EvaluationMode, Expr, ExprOf } from "../../expr/expr.ts";
+import type { Expr, ExprOf, LetStrategy } from "../../expr/expr.ts";
 import { LOOP, mapOperands, SEALED } from "../../expr/operands.ts";
 import { depends, HAS_EFFECTS, holds, HOLDS_LET, propertiesOf } from "../../expr/properties.ts";
 import { usesOf } from "./usage.ts";
 
-/** Gives each `let` the evaluation mode that suits the way in which its variable is used. */
+/** Gives each `let` the evaluation strategy that suits the way in which its variable is used. */
 export function chooseModes(given: Expr): Expr {
   if (!holds(given, HOLDS_LET)) return given;
   const expr = mapOperands(given, chooseModes);
-  return expr.kind === "let" ? rebuild(expr, { mode: modeOf(expr) }) : expr;
+  return expr.kind === "let" ? rebuild(expr, { strategy: modeOf(expr) }) : expr;
 }
 
 /** Lazy variables that need one another are computed by recursion, so a long chain of them is computed in order. */
 const LARGEST_LAZY_SCOPE = 1000;
 
-function modeOf({ variable, value, body }: ExprOf<"let">): EvaluationMode {
+function modeOf({ variable, value, body }: ExprOf<"let">): LetStrategy {
   if (depends(value, HAS_EFFECTS) || propertiesOf(body).size > LARGEST_LAZY_SCOPE) return "at once";
   const { most, usage, always } = usesOf(variable, body);
   // A `try` must not catch the errors of the value, and a function may outlive the frame.

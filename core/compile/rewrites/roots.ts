@@ -73,5 +73,5 @@ export function anchorRoots(body: Expr, { fired }: Optimizer): Expr {
 
   const result = visit(body);
   if (result === body || !uses(result, variable)) return result;
-  return { kind: "let", at: body.at, variable, value: contextItem(body.at), body: result, mode: "lazily" };
+  return { kind: "let", at: body.at, variable, value: contextItem(body.at), body: result, strategy: "lazily" };
 }

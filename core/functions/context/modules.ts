@@ -10,7 +10,7 @@ import { toDouble } from "../../values/atomic/numbers.ts";
 import type { QName } from "../../base/qname.ts";
 import { ANY_ITEM, ANY_SEQUENCE, type ItemType, optional, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { type Builtin, defineContextual } from "../define.ts";
-import { Options } from "../options.ts";
+import { OptionsMap } from "../options.ts";
 
 const BY_NAME: ItemType = { kind: "map", key: xs.QName, value: ANY_SEQUENCE };
 
@@ -18,13 +18,13 @@ const BY_NAME: ItemType = { kind: "map", key: xs.QName, value: ANY_SEQUENCE };
 export const moduleFunctions: readonly Builtin[] = [
   defineContextual(
     "fn:load-xquery-module($module-uri as xs:string, $options as map(*) := ()) as map(*)",
-    (call, namespace: string, options?: MapItem) => toMap(load(call, namespace, new Options(options))),
+    (call, namespace: string, options?: MapItem) => toMap(load(call, namespace, new OptionsMap(options))),
     // A module's initializers may call anything that its loader can.
     { effects: true, createsNodes: true },
   ),
 ];
 
-function load(call: Call, namespace: string, options: Options): LoadedModule {
+function load(call: Call, namespace: string, options: OptionsMap): LoadedModule {
   if (namespace === "") fail("FOQM0001", "The namespace of a module cannot be empty");
   const version = options.item<Atomic>("xquery-version", xs.decimal);
   if (version !== undefined && toDouble(version) > 3.1) {

@@ -7,9 +7,9 @@ import { ASCII_ZERO, type DigitPattern, formatDigits } from "./digits.ts";
 import { numberInWords, ordinalSuffix, titleCase } from "./english.ts";
 
 /** Writes a number, given as its decimal digits, or gives `undefined` if the sequence does not reach it. */
-export type Sequence = (digits: string, ordinal: boolean) => string | undefined;
+export type NumberingSequence = (digits: string, ordinal: boolean) => string | undefined;
 
-export type Numbering = DigitPattern | Sequence;
+export type Numbering = DigitPattern | NumberingSequence;
 
 /** The format token `1`, which stands in for any that is unknown. */
 export const DECIMAL: DigitPattern = { zero: ASCII_ZERO, mandatory: 1, signs: 1, separators: new Map() };
@@ -18,7 +18,7 @@ const LATIN = "abcdefghijklmnopqrstuvwxyz";
 const GREEK = "αβγδεζηθικλμνξοπρστυφχψω";
 
 /** a, b, … z, aa, ab, … */
-function alphabetic(letters: string): Sequence {
+function alphabetic(letters: string): NumberingSequence {
   return (digits) => {
     let rest = Number(digits);
     if (rest === 0 || !Number.isSafeInteger(rest)) return undefined;
@@ -29,7 +29,7 @@ function alphabetic(letters: string): Sequence {
 }
 
 /** One character for each number. Each run is its first number, its last number and its first code point. */
-export function enumerated(...runs: (readonly [number, number, number])[]): Sequence {
+export function enumerated(...runs: (readonly [number, number, number])[]): NumberingSequence {
   return (digits) => {
     const value = Number(digits);
     const run = runs.find(([first, last]) => value >= first && value <= last);
@@ -37,7 +37,7 @@ export function enumerated(...runs: (readonly [number, number, number])[]): Sequ
   };
 }
 
-function recased(sequence: Sequence, change = (text: string) => text.toUpperCase()): Sequence {
+function recased(sequence: NumberingSequence, change = (text: string) => text.toUpperCase()): NumberingSequence {
   return (digits, ordinal) => {
     const text = sequence(digits, ordinal);
     return text && change(text);
@@ -70,7 +70,7 @@ function kanji(digits: string): string | undefined {
 }
 
 /** By format token. A token with a decimal digit is a pattern for `parseDigitPattern` instead. */
-export const SEQUENCES: ReadonlyMap<string, Sequence> = new Map([
+export const SEQUENCES: ReadonlyMap<string, NumberingSequence> = new Map([
   ["a", alphabetic(LATIN)],
   ["A", recased(alphabetic(LATIN))],
   ["i", roman],

@@ -11,12 +11,12 @@ import { firstOf, type FunctionItem, type Item } from "../../values/items.ts";
 import { MapBuilder, type MapItem } from "../../values/map.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
-import type { Scale } from "../../base/memory_meter.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 import { type ItemType, one } from "../../values/types/sequence_type.ts";
 import { type Builtin, define, defineContextual } from "../define.ts";
 import { type JsonContainer, type JsonHandler, parseJson } from "./json_parser.ts";
 import { normalizeJsonEscapes, unescapeJson } from "./json_strings.ts";
-import { Options } from "../options.ts";
+import { OptionsMap } from "../options.ts";
 import { readText } from "../context/resources.ts";
 import { xmlToJson } from "./xml_to_json.ts";
 
@@ -26,31 +26,31 @@ const FALLBACK: ItemType = { kind: "function", signature: { parameters: [one(xs.
 export const jsonFunctions: readonly Builtin[] = [
   define(
     "fn:parse-json($json-text as xs:string?, $options as map(*) := ()) as item()?",
-    (text?: string, options?: MapItem) => text === undefined ? undefined : jsonToItem(text, new Options(options)),
+    (text?: string, options?: MapItem) => text === undefined ? undefined : jsonToItem(text, new OptionsMap(options)),
   ),
   defineContextual(
     "fn:json-doc($href as xs:string?, $options as map(*) := ()) as item()?",
     (call, href?: string, options?: MapItem) =>
-      href === undefined ? undefined : jsonToItem(readText(call, href), new Options(options)),
+      href === undefined ? undefined : jsonToItem(readText(call, href), new OptionsMap(options)),
   ),
   defineContextual(
     "fn:json-to-xml($json-text as xs:string?, $options as map(*) := ()) as document-node()?",
     (call, text?: string, options?: MapItem) =>
-      text === undefined ? undefined : jsonToXml(call, text, new Options(options)),
+      text === undefined ? undefined : jsonToXml(call, text, new OptionsMap(options)),
     { createsNodes: true },
   ),
   define(
     "fn:xml-to-json($input as node()?, $options as map(*) := ()) as xs:string?",
-    (node?: TreeNode, options?: MapItem) => node && xmlToJson(node, new Options(options).boolean("indent") ?? false),
+    (node?: TreeNode, options?: MapItem) => node && xmlToJson(node, new OptionsMap(options).boolean("indent") ?? false),
   ),
 ];
 
-function jsonToItem(text: string, options: Options): Item | undefined {
+function jsonToItem(text: string, options: OptionsMap): Item | undefined {
   const duplicates = options.choice("duplicates", ["use-first", "use-last", "reject"], "FOJS0005") ?? "use-first";
   return filling(new ItemBuilder(duplicates), (builder) => parseJson(text, stringDecoder(options), builder)).result;
 }
 
-function jsonToXml(call: Call, text: string, options: Options): TreeNode {
+function jsonToXml(call: Call, text: string, options: OptionsMap): TreeNode {
   if (options.boolean("validate")) fail("FOJS0004", 'The option "validate" needs a schema-aware processor');
   const duplicates = options.choice("duplicates", ["retain", "use-first", "reject"], "FOJS0005") ?? "retain";
   const decode = stringDecoder(options);
@@ -62,7 +62,7 @@ function jsonToXml(call: Call, text: string, options: Options): TreeNode {
 }
 
 /** Reads the options that the JSON parsing functions share. */
-function stringDecoder(options: Options): (content: string) => string {
+function stringDecoder(options: OptionsMap): (content: string) => string {
   // Which deviations "liberal" accepts is left to the processor, and here there are none; its type is still checked.
   options.boolean("liberal");
   const fallback = options.item<FunctionItem>("fallback", FALLBACK);
@@ -107,9 +107,9 @@ class ItemBuilder implements JsonHandler {
     else this.#add(type === "boolean" ? text === "true" : undefined, key);
   }
 
-  weigh(scale: Scale): number {
-    for (const { content } of this.#open) scale.add(content);
-    scale.visits += this.#open.length;
+  measure(meter: MemoryMeter): number {
+    for (const { content } of this.#open) meter.add(content);
+    meter.visits += this.#open.length;
     return 80 * this.#open.length;
   }
 

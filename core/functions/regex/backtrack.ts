@@ -6,8 +6,8 @@
 import { checkBytes, spend } from "../../base/budget.ts";
 import { unitsOf } from "../strings/code_points.ts";
 import { sameButForCase } from "./case_variants.ts";
-import { anchorHolds, type CharacterTest, compileProgram, type Instruction } from "./program.ts";
-import type { Pattern, Spans } from "./tree.ts";
+import { anchorHolds, type CharacterTest, compileProgram, type RegexInstruction } from "./program.ts";
+import type { ParsedRegex, Spans } from "./tree.ts";
 
 /** An operation is an instruction run or a character read. */
 const OPERATIONS_PER_STEP = 8;
@@ -23,7 +23,7 @@ const INITIAL_STACK = new Int32Array(256 * FRAME);
 const FAILED = -1;
 
 export class Backtracker {
-  readonly #instructions: readonly Instruction[];
+  readonly #instructions: readonly RegexInstruction[];
   readonly #registers: number[];
   readonly #spanCount: number;
   #stack = INITIAL_STACK;
@@ -31,7 +31,7 @@ export class Backtracker {
   #position = 0;
   #operations = 0;
 
-  constructor(pattern: Pattern) {
+  constructor(pattern: ParsedRegex) {
     const { instructions, registerCount } = compileProgram(pattern);
     this.#instructions = instructions;
     this.#registers = new Array(registerCount);

@@ -12,10 +12,10 @@ import { TextBuilder } from "../../base/text_builder.ts";
 import { MOST_SPLIT_AT_ONCE } from "../../base/whitespace.ts";
 import { unitsOf } from "../strings/code_points.ts";
 import { Backtracker } from "./backtrack.ts";
-import { Flag, parseFlags, parsePattern } from "./parse.ts";
+import { Flag, parseFlags, parseRegex } from "./parse.ts";
 import { parseReplacement, type Replacement } from "./replacement.ts";
 import { capturesAlike, compilesQuickly, translate } from "./translate.ts";
-import { matchesEmpty, type Pattern, type Spans } from "./tree.ts";
+import { matchesEmpty, type ParsedRegex, type Spans } from "./tree.ts";
 
 export type { Regex, Spans };
 
@@ -50,7 +50,7 @@ class Regex {
   readonly parents: readonly number[];
   readonly #source: string;
   readonly #flags: number;
-  readonly #pattern: Pattern;
+  readonly #pattern: ParsedRegex;
   readonly #matchesEmpty: boolean;
   readonly #capturesAlike: boolean;
   #suitsRegExp: boolean;
@@ -61,7 +61,7 @@ class Regex {
   #replacements: LruCache<string, Replacement> | undefined;
 
   constructor(source: string, flags: number) {
-    const pattern = parsePattern(source, flags);
+    const pattern = parseRegex(source, flags);
     this.parents = pattern.parents;
     this.#source = source;
     this.#flags = flags;
@@ -98,10 +98,10 @@ class Regex {
   }
 
   /**
-   * Reports the matches and the non-empty stretches between them, in order. After a zero-length match the search
+   * Reports the matches and the non-empty substrings between them, in order. After a zero-length match the search
    * moves on by one character, as `xsl:analyze-string` requires.
    */
-  analyze(text: string, onMatch: (spans: Spans) => void, onNonMatch: (stretch: string) => void): void {
+  analyze(text: string, onMatch: (spans: Spans) => void, onNonMatch: (substring: string) => void): void {
     let done = 0;
     for (let spans = this.find(text); spans !== undefined;) {
       const [start, end] = spans;
@@ -167,7 +167,7 @@ class Regex {
         this.analyze(
           text,
           () => (spend(1), checkItems(tokens.push(""))),
-          (stretch) => tokens[tokens.length - 1] = stretch,
+          (substring) => tokens[tokens.length - 1] = substring,
         ),
     );
   }

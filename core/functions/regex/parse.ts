@@ -7,7 +7,7 @@ import { fail, quote } from "../../base/error.ts";
 import { NAME_CHARACTER, NAME_START } from "../../base/names.ts";
 import { blockRanges } from "./blocks.ts";
 import { caseVariants } from "./case_variants.ts";
-import type { Pattern, Term } from "./tree.ts";
+import type { ParsedRegex, RegexTerm } from "./tree.ts";
 
 /** The flags `s`, `m`, `i`, `x` and `q` as bits. `schema` selects the grammar of XML Schema alone. */
 export const Flag = { dotAll: 1, multiline: 2, ignoreCase: 4, extended: 8, literal: 16, schema: 32 } as const;
@@ -44,7 +44,7 @@ export function parseFlags(flags: string): number {
   return bits;
 }
 
-export function parsePattern(pattern: string, flags: number): Pattern {
+export function parseRegex(pattern: string, flags: number): ParsedRegex {
   spend(pattern.length);
   return new PatternParser(pattern, flags).parse();
 }
@@ -96,35 +96,35 @@ class PatternParser {
     this.#text = this.#has(Flag.extended) && !this.#has(Flag.literal) ? removeWhitespace(pattern) : pattern;
   }
 
-  parse(): Pattern {
+  parse(): ParsedRegex {
     let root = this.#has(Flag.literal) ? this.#literal() : this.#choice();
     if (this.#peek() !== "") this.#fail('a ")" has no "("');
     if (this.#has(Flag.schema)) {
-      const terms: Term[] = [{ kind: "anchor", anchor: "start" }, root, { kind: "anchor", anchor: "end" }];
+      const terms: RegexTerm[] = [{ kind: "anchor", anchor: "start" }, root, { kind: "anchor", anchor: "end" }];
       root = { kind: "sequence", terms };
     }
     return { root, parents: this.#parents, hasBackReferences: this.#hasBackReferences };
   }
 
-  #literal(): Term {
-    const terms: Term[] = [];
+  #literal(): RegexTerm {
+    const terms: RegexTerm[] = [];
     while (this.#peek() !== "") terms.push(this.#character(this.#next()));
     return { kind: "sequence", terms };
   }
 
-  #choice(): Term {
+  #choice(): RegexTerm {
     const terms = [this.#branch()];
     while (this.#take("|")) terms.push(this.#branch());
     return terms.length === 1 ? terms[0] : { kind: "choice", terms };
   }
 
-  #branch(): Term {
-    const terms: Term[] = [];
+  #branch(): RegexTerm {
+    const terms: RegexTerm[] = [];
     while (this.#peek() !== "" && this.#peek() !== "|" && this.#peek() !== ")") terms.push(this.#piece());
     return terms.length === 1 ? terms[0] : { kind: "sequence", terms };
   }
 
-  #piece(): Term {
+  #piece(): RegexTerm {
     const body = this.#atom();
     const bounds = this.#quantifier();
     if (bounds === undefined) return body;
@@ -144,7 +144,7 @@ class PatternParser {
     return [Math.min(min, MAX_COUNT), max > MAX_COUNT ? Infinity : max];
   }
 
-  #atom(): Term {
+  #atom(): RegexTerm {
     const xpath = !this.#has(Flag.schema);
     const multiline = this.#has(Flag.multiline);
     if (this.#take("(")) return this.#nested(() => this.#parenthesized());
@@ -163,7 +163,7 @@ class PatternParser {
     return this.#character(this.#next());
   }
 
-  #parenthesized(): Term {
+  #parenthesized(): RegexTerm {
     const outer = this.#group;
     const captures = this.#has(Flag.schema) || !this.#take("?:");
     if (captures && this.#peek() === "?") this.#fail('"(?" starts only "(?:"; there is no look-around or inline flag');
@@ -177,7 +177,7 @@ class PatternParser {
   }
 
   /** A further digit belongs to the number only if that many groups have been opened. */
-  #backReference(): Term {
+  #backReference(): RegexTerm {
     let digits = "";
     do digits += this.#text[this.#offset++]; while (
       /\d/.test(this.#peek()) && Number(digits + this.#peek()) < this.#parents.length
@@ -246,7 +246,7 @@ class PatternParser {
     return rangeSource(first, last) + variants.map(characterSource).join("");
   }
 
-  #character(codePoint: number): Term {
+  #character(codePoint: number): RegexTerm {
     const members = this.#range(codePoint, codePoint);
     return { kind: "set", source: this.#has(Flag.ignoreCase) ? `[${members}]` : members };
   }

@@ -2,12 +2,12 @@
  * From the syntax tree to the instructions of the backtracking matcher.
  * @module
  */
-import type { Anchor, CharacterSet, Pattern, Repeat, Term } from "./tree.ts";
+import type { Anchor, CharacterSet, ParsedRegex, RegexTerm, Repeat } from "./tree.ts";
 
 export type CharacterTest = (codePoint: number) => boolean;
 
 /** An instruction that succeeds goes on to the next, unless it names a `target`. */
-export type Instruction =
+export type RegexInstruction =
   /** Takes from `min` to `max` characters of a set: as many as it can, then fewer on each return. */
   | { readonly kind: "run"; readonly test: CharacterTest; readonly min: number; readonly max: number }
   /** `fork` goes on, and tries `target` on return. */
@@ -16,11 +16,11 @@ export type Instruction =
   | { readonly kind: "mark" | "reset"; readonly register: number }
   /** `loop` takes a turn or leaves for `target`; `turn` ends one and goes back to it. */
   | { readonly kind: "loop" | "turn"; readonly repeat: Repeat; readonly counter: number; target: number }
-  | Term & { readonly kind: "anchor" | "backReference" };
+  | RegexTerm & { readonly kind: "anchor" | "backReference" };
 
-export interface Program {
+export interface RegexProgram {
   /** The match succeeds on running off their end. */
-  readonly instructions: readonly Instruction[];
+  readonly instructions: readonly RegexInstruction[];
   /** Two for each group; then two for each loop: its count of turns, and where the current turn began. */
   readonly registerCount: number;
 }
@@ -46,12 +46,12 @@ function characterTest(source: string): CharacterTest {
       : set.test(String.fromCodePoint(codePoint));
 }
 
-export function compileProgram({ root, parents }: Pattern): Program {
-  const instructions: Instruction[] = [];
+export function compileProgram({ root, parents }: ParsedRegex): RegexProgram {
+  const instructions: RegexInstruction[] = [];
   const tests = new Map<string, CharacterTest>();
   let registerCount = 2 * parents.length;
 
-  function add<Added extends Instruction>(instruction: Added): Added {
+  function add<Added extends RegexInstruction>(instruction: Added): Added {
     instructions.push(instruction);
     return instruction;
   }
@@ -61,7 +61,7 @@ export function compileProgram({ root, parents }: Pattern): Program {
     add({ kind: "run", test: tests.get(source)!, min, max });
   }
 
-  function addChoice(branches: readonly Term[]): void {
+  function addChoice(branches: readonly RegexTerm[]): void {
     const exits = branches.slice(0, -1).map((branch) => {
       const fork = add({ kind: "fork", target: Infinity });
       addTerm(branch);
@@ -85,7 +85,7 @@ export function compileProgram({ root, parents }: Pattern): Program {
     loop.target = instructions.length;
   }
 
-  function addTerm(term: Term): void {
+  function addTerm(term: RegexTerm): void {
     switch (term.kind) {
       case "set":
         return addRun(term, 1, 1);

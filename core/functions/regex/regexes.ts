@@ -45,9 +45,9 @@ function analyzeString(input: string, regex: Regex): TreeNode {
   regex.requireNonEmpty();
   return buildTree((receiver) => {
     receiver.startElement(RESULT, new Map([["fn", NS.fn]]));
-    regex.analyze(input, (spans) => sendMatch(receiver, input, spans, regex.parents), (stretch) => {
+    regex.analyze(input, (spans) => sendMatch(receiver, input, spans, regex.parents), (substring) => {
       receiver.startElement(NON_MATCH, NO_NAMESPACES);
-      receiver.text(stretch);
+      receiver.text(substring);
       receiver.endElement();
     });
     receiver.endElement();

@@ -3,7 +3,7 @@
  * Node 20 gets negated classes in counted loops wrong.
  * @module
  */
-import type { Anchor, Term } from "./tree.ts";
+import type { Anchor, RegexTerm } from "./tree.ts";
 
 /**
  * Only a line feed ends a line, and one at the very end does not start another. The choices are inside
@@ -22,7 +22,7 @@ const ANCHORS: Record<Anchor, string> = {
  * Without `captures`, the groups do not capture, so the term must have no back-references. A `^` that `leads` the
  * pattern stays bare, so that RegExp tries no other start.
  */
-export function translate(term: Term, captures: boolean, leads: boolean = true): string {
+export function translate(term: RegexTerm, captures: boolean, leads: boolean = true): string {
   switch (term.kind) {
     case "set":
       return term.source;
@@ -47,7 +47,7 @@ export function translate(term: Term, captures: boolean, leads: boolean = true):
  * Whether RegExp would capture and refer back as XPath does. It does not when a back-reference ignores case, or when a
  * turn of a loop can pass a group by: RegExp then forgets what the group took in an earlier turn, and XPath does not.
  */
-export function capturesAlike(term: Term, inLoop = false, skippable = false): boolean {
+export function capturesAlike(term: RegexTerm, inLoop = false, skippable = false): boolean {
   switch (term.kind) {
     case "set":
     case "anchor":
@@ -72,11 +72,11 @@ const MOST_LARGE_SETS = 5;
 const MOST_UNROLLED = 3;
 
 /** RegExp takes exponential time to compile a run of large sets: seconds for `\w{3}\w{3}\w{3}`. */
-export function compilesQuickly(term: Term): boolean {
+export function compilesQuickly(term: RegexTerm): boolean {
   return largeSetsIn(term) <= MOST_LARGE_SETS;
 }
 
-function largeSetsIn(term: Term): number {
+function largeSetsIn(term: RegexTerm): number {
   switch (term.kind) {
     case "set":
       return Number(LARGE_SET.test(term.source));

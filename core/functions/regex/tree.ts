@@ -12,7 +12,7 @@ export interface CharacterSet {
 
 export interface Repeat {
   readonly kind: "repeat";
-  readonly body: Term;
+  readonly body: RegexTerm;
   readonly min: number;
   readonly max: number;
   readonly greedy: boolean;
@@ -20,16 +20,16 @@ export interface Repeat {
 
 export type Anchor = "start" | "end" | "lineStart" | "lineEnd";
 
-export type Term =
+export type RegexTerm =
   | CharacterSet
   | Repeat
-  | { readonly kind: "sequence" | "choice"; readonly terms: readonly Term[] }
-  | { readonly kind: "group"; readonly number: number; readonly body: Term }
+  | { readonly kind: "sequence" | "choice"; readonly terms: readonly RegexTerm[] }
+  | { readonly kind: "group"; readonly number: number; readonly body: RegexTerm }
   | { readonly kind: "backReference"; readonly number: number; readonly ignoreCase: boolean }
   | { readonly kind: "anchor"; readonly anchor: Anchor };
 
-export interface Pattern {
-  readonly root: Term;
+export interface ParsedRegex {
+  readonly root: RegexTerm;
   /** For each group, the number of the group around it. Group 0 is the whole match. */
   readonly parents: readonly number[];
   readonly hasBackReferences: boolean;
@@ -39,7 +39,7 @@ export interface Pattern {
 export type Spans = readonly number[];
 
 /** Whether the term matches the zero-length string, in which every anchor holds and every group is empty. */
-export function matchesEmpty(term: Term): boolean {
+export function matchesEmpty(term: RegexTerm): boolean {
   switch (term.kind) {
     case "set":
       return false;

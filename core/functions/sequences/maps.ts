@@ -11,7 +11,7 @@ import { ANY_SEQUENCE, ZERO, zeroOrMore } from "../../values/types/sequence_type
 import { concatenate } from "../../values/shared_items.ts";
 import { type Builtin, define } from "../define.ts";
 import { RETURNS_CALL_RESULTS } from "./higher_order.ts";
-import { Options } from "../options.ts";
+import { OptionsMap } from "../options.ts";
 import { unwrap } from "./sequences.ts";
 
 const DUPLICATES = ["use-first", "use-last", "use-any", "combine", "reject"] as const;
@@ -62,7 +62,7 @@ function entriesOf(map: MapItem): readonly MapEntry[] {
 }
 
 function merge(maps: Items<MapItem>, options?: MapItem): MapItem {
-  const duplicates = new Options(options).choice("duplicates", DUPLICATES, "FOJS0005") ?? "use-first";
+  const duplicates = new OptionsMap(options).choice("duplicates", DUPLICATES, "FOJS0005") ?? "use-first";
   const keepsFirst = duplicates === "use-first" || duplicates === "use-any";
   const resolve = (earlier: Value, { key, value }: MapEntry): Value => {
     if (duplicates === "reject") fail("FOJS0003", `The key ${describe(key)} is in more than one of the maps`);

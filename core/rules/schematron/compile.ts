@@ -11,15 +11,15 @@ import type { Expr } from "../../expr/expr.ts";
 import type { QName } from "../../base/qname.ts";
 import { ANY_NODE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import type { QueryBinding } from "./binding.ts";
-import type { Assertion, Pattern, Rule, Schema, Wording } from "./components.ts";
+import type { Assertion, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
 import { messageOf } from "./content.ts";
 import type { RuleElement } from "./element.ts";
 import { namesNeeded } from "./needed_names.ts";
 import { type Outline, type Part, type PatternOutline, withId } from "./outline.ts";
-import { candidatesWith, Layout, Scope } from "./scope.ts";
+import { candidatesWith, FrameLayout, RuleScope } from "./scope.ts";
 
-export function compileSchema(outline: Outline, binding: QueryBinding): Schema {
-  const layout = new Layout(binding.xslt.context.optimize);
+export function compileSchema(outline: Outline, binding: QueryBinding): SchematronSchema {
+  const layout = new FrameLayout(binding.xslt.context.optimize);
   const globals = declareGlobals(outline, binding);
   const patterns = outline.patterns.map((pattern, i) =>
     new PatternCompiler(outline, binding, layout, globals[i]).pattern(pattern)
@@ -30,7 +30,7 @@ export function compileSchema(outline: Outline, binding: QueryBinding): Schema {
 
 /**
  * Gives the variables that each pattern sees. Those of the schema and of all its patterns share one scope, and those of
- * the phase stand over them. Each instance of an abstract pattern has its own.
+ * the phase override them. Each instance of an abstract pattern has its own.
  */
 function declareGlobals({ schema, phase, patterns }: Outline, binding: QueryBinding): Globals[] {
   const shared = binding.xslt.variables;
@@ -79,14 +79,14 @@ class PatternCompiler {
   constructor(
     readonly outline: Outline,
     readonly binding: QueryBinding,
-    readonly layout: Layout,
+    readonly layout: FrameLayout,
     readonly globals: Globals,
   ) {}
 
-  pattern({ element, body, rules }: PatternOutline): Pattern {
-    const scope = new Scope(this.layout, this.globals);
+  pattern({ element, body, rules }: PatternOutline): RulePattern {
+    const scope = new RuleScope(this.layout, this.globals);
     const holder = [element, body.element].find((each) => each.has("documents"));
-    const pattern: Pattern = {
+    const pattern: RulePattern = {
       element,
       body,
       documents: holder && scope.value(scope.bind(this.binding.documents(holder))),
@@ -96,7 +96,7 @@ class PatternCompiler {
     return pattern;
   }
 
-  #rule(part: Part, pattern: Pattern, outer: Scope): Rule {
+  #rule(part: Part, pattern: RulePattern, outer: RuleScope): Rule {
     const { element } = part;
     const contexts = this.binding.contexts(element).map(({ expr, kinds, test, condition }) => ({
       kinds,
@@ -104,7 +104,7 @@ class PatternCompiler {
       needs: this.layout.optimize ? namesNeeded(expr, true) : [],
       filter: condition && outer.value(outer.bind(candidatesWith(condition))),
     }));
-    const scope = new Scope(this.layout, this.globals);
+    const scope = new RuleScope(this.layout, this.globals);
     const names = new Set<string>();
     for (const each of part.all("let")) {
       const { name, value } = this.binding.variable(each);
@@ -119,7 +119,7 @@ class PatternCompiler {
     };
   }
 
-  #assertion(element: RuleElement, rule: RuleElement, scope: Scope): Assertion {
+  #assertion(element: RuleElement, rule: RuleElement, scope: RuleScope): Assertion {
     const { outline, binding } = this;
     const wordings = (attribute: "diagnostics" | "properties", what: string): Wording[] =>
       element.tokens(attribute).map((id) =>
@@ -140,7 +140,7 @@ class PatternCompiler {
     };
   }
 
-  #wording(element: RuleElement, scope: Scope): Wording {
+  #wording(element: RuleElement, scope: RuleScope): Wording {
     const content = messageOf(element, this.binding);
     return { element, content: content && scope.value(scope.bind(content)) };
   }

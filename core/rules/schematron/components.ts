@@ -6,15 +6,15 @@ import type { Value } from "../../values/items.ts";
 import type { Branch } from "../../xslt/match/patterns.ts";
 import type { RuleElement } from "./element.ts";
 import type { Outline, Part } from "./outline.ts";
-import type { Layout, Lazy } from "./scope.ts";
+import type { FrameLayout, Lazy } from "./scope.ts";
 
-export interface Schema {
+export interface SchematronSchema {
   readonly outline: Outline;
-  readonly layout: Layout;
-  readonly patterns: readonly Pattern[];
+  readonly layout: FrameLayout;
+  readonly patterns: readonly RulePattern[];
 }
 
-export interface Pattern {
+export interface RulePattern {
   readonly element: RuleElement;
   readonly body: Part;
   /** The URIs of the documents that it checks instead of the one that is given. */
@@ -24,7 +24,7 @@ export interface Pattern {
 
 export interface Rule {
   readonly element: RuleElement;
-  readonly pattern: Pattern;
+  readonly pattern: RulePattern;
   /** It fires on a node that any of these matches. */
   readonly contexts: readonly Context[];
   readonly assertions: readonly Assertion[];

@@ -2,10 +2,10 @@ import { RowKind, Section } from "../../../wasm/layout.ts";
 import { NODE_KINDS } from "../../tree/kinds.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { spend } from "../../base/budget.ts";
-import type { Context, Pattern, Rule } from "./components.ts";
+import type { Context, Rule, RulePattern } from "./components.ts";
 
 /** A branch of a rule's context. */
-export interface Entry extends Context {
+export interface RuleBranch extends Context {
   readonly rule: Rule;
   /** Its place in the schema. */
   readonly order: number;
@@ -13,11 +13,11 @@ export interface Entry extends Context {
 
 /** Sorts the nodes of a document among the rules that they may match, by kind and name, in one walk. */
 export class Dispatch {
-  readonly #entries: Entry[] = [];
+  readonly #entries: RuleBranch[] = [];
   /** Those that match any local name are under `undefined`. */
-  readonly #byLocalName = new Map<string | undefined, Entry[]>([[undefined, []]]);
+  readonly #byLocalName = new Map<string | undefined, RuleBranch[]>([[undefined, []]]);
 
-  constructor(readonly patterns: readonly Pattern[]) {
+  constructor(readonly patterns: readonly RulePattern[]) {
     const named = this.#byLocalName;
     for (const rule of patterns.flatMap(({ rules }) => rules)) {
       for (const context of rule.contexts) {
@@ -29,7 +29,7 @@ export class Dispatch {
   }
 
   /** In the order of the schema, each branch that has candidates at or under `top`, with their rows. */
-  candidates({ table, index }: TreeNode): [Entry, number[]][] {
+  candidates({ table, index }: TreeNode): [RuleBranch, number[]][] {
     const rows = new Array<number[] | undefined>(this.#entries.length);
     // A row's tag holds its kind and the number of its name, and so decides which lists it joins.
     const listsByTag = new Map<number, number[][]>();

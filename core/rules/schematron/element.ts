@@ -10,12 +10,12 @@ import { NS } from "../../base/qname.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
 import type { Source, Span } from "../../base/source.ts";
 import { splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
-import { childElements, hasChildElement, refuse, type RuleFiles, sourceAt } from "../rule_files.ts";
+import { childElements, hasChildElement, invalidRules, type RuleFiles, sourceAt } from "../rule_files.ts";
 
 export const SCHEMATRON = "http://purl.oclc.org/dsdl/schematron";
 
 /** The `param` elements of an abstract pattern's instance, by name. */
-export type Parameters = ReadonlyMap<string, RuleElement>;
+export type PatternParameters = ReadonlyMap<string, RuleElement>;
 
 /** Inclusions and abstract rules can double a schema at each level. */
 const MOST_ELEMENTS = 500_000;
@@ -37,7 +37,7 @@ export class RuleElement {
     readonly node: TreeNode,
     readonly outer: RuleElement | undefined,
     private readonly reading: { readonly files: RuleFiles; elements: number },
-    private readonly parameters: Parameters | undefined,
+    private readonly parameters: PatternParameters | undefined,
   ) {
     if (++reading.elements > MOST_ELEMENTS) throw new LimitError("The rules are too many", "elements", MOST_ELEMENTS);
     const { table, index } = node;
@@ -100,7 +100,7 @@ export class RuleElement {
   }
 
   /** Another element, as it reads at this place. */
-  instantiate(node: TreeNode, parameters: Parameters | undefined = this.parameters): RuleElement {
+  instantiate(node: TreeNode, parameters: PatternParameters | undefined = this.parameters): RuleElement {
     for (let around = this as RuleElement | undefined; around !== undefined; around = around.outer) {
       if (around.node.isSame(node)) {
         this.refuse(`<${this.node.name}> leads back to a <${node.name}> that it is part of`);
@@ -121,7 +121,7 @@ export class RuleElement {
   }
 
   refuse(description: string, hint?: string): never {
-    return refuse(this.node, description, hint);
+    return invalidRules(this.node, description, hint);
   }
 
   get #isXInclude(): boolean {

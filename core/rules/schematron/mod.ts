@@ -1,5 +1,5 @@
 import { contextOf } from "../../api/environment.ts";
-import { admitted } from "../../api/host.ts";
+import { countedAsInput } from "../../api/host.ts";
 import { checkLimits, type CompileOptions, type EvaluateOptions } from "../../api/options.ts";
 import { guarded } from "../../api/sequence.ts";
 import type { DomNode } from "../../tree/dom/dom.ts";
@@ -52,7 +52,9 @@ export function compileSchematron(sch: string | Uint8Array, options?: Schematron
       const top = nodeToCheck(document);
       const evaluation = begin({ ...options, resolve: options?.resolve ?? resolve });
       evaluation.focus = focusOn(top.root());
-      return evaluation.run(() => reportOf(schema, validate(admitted(top), evaluation))) as SchematronReport<never>;
+      return evaluation.run(() => reportOf(schema, validate(countedAsInput(top), evaluation))) as SchematronReport<
+        never
+      >;
     },
   };
 }

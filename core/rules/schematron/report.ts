@@ -6,9 +6,9 @@ import type { XmlNode } from "../../api/node.ts";
 import { guarded } from "../../api/sequence.ts";
 import { collapseWhitespace } from "../../base/whitespace.ts";
 import { type Failure, Places, type Report, withError } from "../report.ts";
-import type { Schema } from "./components.ts";
+import type { SchematronSchema } from "./components.ts";
 import { writeSvrl } from "./svrl.ts";
-import type { Finding, Message, Visit } from "./validation.ts";
+import type { DocumentFindings, Finding, Message } from "./validation.ts";
 
 /** An `assert` whose test is false, or a `report` whose test is true. */
 export interface SchematronFailure<Node = XmlNode> extends Failure<Node> {
@@ -31,7 +31,7 @@ export interface SchematronReport<Node = XmlNode> extends Report<Node> {
   toSvrl(): string;
 }
 
-export function reportOf(schema: Schema, visits: readonly Visit[]): SchematronReport {
+export function reportOf(schema: SchematronSchema, visits: readonly DocumentFindings[]): SchematronReport {
   const places = new Places();
   const failures = new Map(visits.flatMap(({ findings }) => findings).map((each) => [each, failureOf(each, places)]));
   const report = { valid: failures.size === 0, failures: [...failures.values()] };

@@ -31,7 +31,7 @@ import type { Value } from "../../values/items.ts";
 import { ANY_NODE, ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 
 /** The slots of the two foci. */
-export const DOCUMENT = 0;
+export const DOCUMENT_SLOT = 0;
 export const NODE = FOCUS_SLOTS;
 /** The slot of the nodes that are offered to a rule's context. */
 export const CANDIDATES = NODE + FOCUS_SLOTS;
@@ -55,7 +55,7 @@ const THE_CANDIDATES: RunnableInstruction = {
   usage: () => ONCE,
   staysInTree: true,
   type: () => zeroOrMore(ANY_NODE),
-  modes: { value: () => (frame) => frame.slots[CANDIDATES] },
+  forms: { value: () => (frame) => frame.slots[CANDIDATES] },
 };
 
 /** Those of the candidates for which a condition holds. The kernel can often test them all in one call. */
@@ -91,7 +91,7 @@ function isRuleError(error: unknown): error is XylemError {
 }
 
 /** The layout of a schema's frame. It grows as expressions are compiled. */
-export class Layout {
+export class FrameLayout {
   readonly routine: Routine = new Routine(
     () => emptySequence({ source: { text: "" }, start: 0, end: 0 }),
     [],
@@ -105,21 +105,23 @@ export class Layout {
 
   newFrame(evaluation: Evaluation): Frame {
     const frame = this.routine.newFrame(evaluation);
-    for (const focus of [DOCUMENT, NODE]) frame.slots[focus + FOCUS_POSITION] = frame.slots[focus + FOCUS_SIZE] = 1;
+    for (const focus of [DOCUMENT_SLOT, NODE]) {
+      frame.slots[focus + FOCUS_POSITION] = frame.slots[focus + FOCUS_SIZE] = 1;
+    }
     evaluation.budget.keep(frame.slots);
     return frame;
   }
 }
 
 /** The variables that the expressions of one rule see. */
-export class Scope {
+export class RuleScope {
   readonly #variables: Variable[] = [];
   readonly #values: Expr[] = [];
   /** Those of the variables whose values differ from node to node. */
   readonly #varying: Variable[] = [];
   #compiler: Compiler | undefined;
 
-  constructor(readonly layout: Layout, readonly globals: Globals) {}
+  constructor(readonly layout: FrameLayout, readonly globals: Globals) {}
 
   /** Adds a variable of the rule. It is computed for a node when it is first read. */
   declare(variable: Variable, value: Expr): void {
@@ -166,7 +168,7 @@ export class Scope {
         return compiler.valueAs(body, variable.type = staticType(checked));
       });
       return remembering(outer, variable, code, NODE);
-    }, new Compiler(this.layout.routine, new Set()).withFocus(DOCUMENT));
+    }, new Compiler(this.layout.routine, new Set()).withFocus(DOCUMENT_SLOT));
   }
 
   /** What is left to do for each node, and a compiler that has what was moved out as variables. */
@@ -182,7 +184,12 @@ export class Scope {
     let expr = prepare(loop, this.layout.optimize);
     let compiler = outer;
     for (; expr.kind === "let"; expr = expr.body) {
-      compiler = remembering(compiler, expr.variable, compiler.valueAs(expr.value, expr.variable.type), DOCUMENT);
+      compiler = remembering(
+        compiler,
+        expr.variable,
+        compiler.valueAs(expr.value, expr.variable.type),
+        DOCUMENT_SLOT,
+      );
     }
     return [compiler.withFocus(NODE), (expr as ExprOf<"instruction">).operands[0]];
   }

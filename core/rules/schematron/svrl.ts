@@ -9,10 +9,10 @@ import { NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { collapseWhitespace } from "../../base/whitespace.ts";
 import type { Failure } from "../report.ts";
-import type { Pattern, Schema } from "./components.ts";
+import type { RulePattern, SchematronSchema } from "./components.ts";
 import type { RuleElement } from "./element.ts";
 import type { Part } from "./outline.ts";
-import type { Finding, Message, Visit } from "./validation.ts";
+import type { DocumentFindings, Finding, Message } from "./validation.ts";
 
 type Attributes = Readonly<Record<string, string | undefined>>;
 
@@ -23,7 +23,11 @@ export function svrlName(local: string): QName {
   return new QName(SVRL, local, "svrl");
 }
 
-export function writeSvrl(schema: Schema, visits: readonly Visit[], failures: ReadonlyMap<Finding, Failure>): string {
+export function writeSvrl(
+  schema: SchematronSchema,
+  visits: readonly DocumentFindings[],
+  failures: ReadonlyMap<Finding, Failure>,
+): string {
   const chunks: string[] = [];
   const serializer = createSerializer({}, (chunk) => chunks.push(chunk));
   new Writer(new Content(serializer), failures).output(schema, visits);
@@ -36,7 +40,7 @@ class Writer {
 
   constructor(readonly content: Content, readonly failures: ReadonlyMap<Finding, Failure>) {}
 
-  output({ outline: { schema, phase }, patterns }: Schema, visits: readonly Visit[]): void {
+  output({ outline: { schema, phase }, patterns }: SchematronSchema, visits: readonly DocumentFindings[]): void {
     const own = { title: titleOf(schema), phase: phase?.element.get("id"), ...copied(schema.element, "schemaVersion") };
     this.#parent("schematron-output", own, () => {
       for (const paragraph of schema.all("p")) this.#text({ element: paragraph, text: paragraph.node.stringValue });
@@ -53,7 +57,7 @@ class Writer {
     });
   }
 
-  #pattern(pattern: Pattern, visit?: Visit): void {
+  #pattern(pattern: RulePattern, visit?: DocumentFindings): void {
     const { element, body } = pattern;
     const name = titleOf(body) ?? element.get("name") ?? element.get("id");
     this.#element("active-pattern", { ...copied(element, "id", "role"), name, documents: visit?.uri });

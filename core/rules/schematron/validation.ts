@@ -10,10 +10,10 @@ import { checkItems, spend } from "../../base/budget.ts";
 import type { XylemError } from "../../base/error.ts";
 import { firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ruleError } from "../evaluation.ts";
-import type { Assertion, Pattern, Rule, Schema, Wording } from "./components.ts";
+import type { Assertion, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { RuleElement } from "./element.ts";
-import { CANDIDATES, DOCUMENT, type Lazy, NODE } from "./scope.ts";
+import { CANDIDATES, DOCUMENT_SLOT, type Lazy, NODE } from "./scope.ts";
 
 /** The content of a message: an `svrl:text`, or plain text. */
 export interface Message {
@@ -25,7 +25,7 @@ export interface Message {
 export interface Finding {
   readonly element: RuleElement;
   readonly rule: Rule | undefined;
-  readonly pattern: Pattern;
+  readonly pattern: RulePattern;
   readonly node: TreeNode;
   /** The row of the node that the rule fired on. */
   readonly row: number;
@@ -38,8 +38,8 @@ export interface Finding {
 }
 
 /** What some patterns found in one document. */
-export interface Visit {
-  readonly patterns: readonly Pattern[];
+export interface DocumentFindings {
+  readonly patterns: readonly RulePattern[];
   readonly uri: string | undefined;
   /** The rules with the rows of the nodes that they fired on. A rule comes once for each branch of its context. */
   readonly fired: { readonly rule: Rule; readonly rows: readonly number[] }[];
@@ -48,7 +48,7 @@ export interface Visit {
 }
 
 /** What checks documents against a schema. */
-export function validator(schema: Schema): (top: TreeNode, evaluation: Evaluation) => Visit[] {
+export function validator(schema: SchematronSchema): (top: TreeNode, evaluation: Evaluation) => DocumentFindings[] {
   const main = new Dispatch(schema.patterns.filter(({ documents }) => documents === undefined));
   const subordinate = schema.patterns.filter(({ documents }) => documents).map((each) => new Dispatch([each]));
   return (top, evaluation) => {
@@ -64,7 +64,7 @@ export function validator(schema: Schema): (top: TreeNode, evaluation: Evaluatio
 }
 
 class Validation {
-  readonly visit: Visit;
+  readonly visit: DocumentFindings;
   readonly #hasName: (local: string) => boolean;
   /** The first error in the message that is being made. */
   #error: XylemError | undefined;
@@ -77,9 +77,9 @@ class Validation {
 
   run(): void {
     const { top, frame, visit } = this;
-    frame.slots[DOCUMENT] = top;
+    frame.slots[DOCUMENT_SLOT] = top;
     // Of each pattern, only the first rule that matches a node fires. By row, this holds the last pattern that had one.
-    const takenBy = new Array<Pattern | undefined>(top.table.end(top.index) - top.index);
+    const takenBy = new Array<RulePattern | undefined>(top.table.end(top.index) - top.index);
     for (const [{ rule, needs, filter }, offered] of this.dispatch.candidates(top)) {
       if (!needs.every(this.#hasName)) continue;
       const free = offered.filter((row) => takenBy[row - top.index] !== rule.pattern);
@@ -92,7 +92,7 @@ class Validation {
   }
 
   /** The subordinate documents of a pattern. */
-  documentsOf(pattern: Pattern): TreeNode[] {
+  documentsOf(pattern: RulePattern): TreeNode[] {
     const { frame, top } = this;
     frame.slots[NODE] = top.root();
     try {
@@ -161,7 +161,7 @@ class Validation {
     }, frame.evaluation);
   }
 
-  #recordError(element: RuleElement, rule: Rule | undefined, pattern: Pattern, error: XylemError): void {
+  #recordError(element: RuleElement, rule: Rule | undefined, pattern: RulePattern, error: XylemError): void {
     const { frame: { slots, evaluation }, visit } = this;
     const node = slots[NODE] as TreeNode;
     addFinding(visit, {
@@ -195,7 +195,7 @@ class Validation {
 }
 
 /** Failures count towards the limits `items` and `memory`, as a result would. */
-function addFinding({ findings }: Visit, finding: Finding, { budget }: Evaluation): void {
+function addFinding({ findings }: DocumentFindings, finding: Finding, { budget }: Evaluation): void {
   checkItems(findings.push(finding));
   budget.keep([
     finding.text,

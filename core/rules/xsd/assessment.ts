@@ -18,10 +18,10 @@ import { type Failure, Places } from "../report.ts";
 import { hasChildElement } from "../rule_files.ts";
 import { ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
 import {
-  type Assertion,
   type ElementDeclaration,
   isDerivedFrom,
-  type Schema,
+  type SchemaAssertion,
+  type SchemaComponents,
   type SimpleType,
   type SimpleValue,
   type TypeDefinition,
@@ -57,7 +57,7 @@ interface OpenElement {
 interface Asserted {
   readonly node: TreeNode;
   readonly copied: number;
-  readonly assertions: readonly Assertion[];
+  readonly assertions: readonly SchemaAssertion[];
   readonly value: readonly Atomic[];
 }
 
@@ -70,7 +70,7 @@ export class Assessment {
   readonly #scope: NamespaceScope;
   readonly #copy: TypedCopy;
 
-  constructor(readonly top: TreeNode, readonly schema: Schema, readonly evaluation: Evaluation) {
+  constructor(readonly top: TreeNode, readonly schema: SchemaComponents, readonly evaluation: Evaluation) {
     this.#scope = new NamespaceScope(top);
     this.#copy = new TypedCopy(top.baseUri());
   }

@@ -9,7 +9,7 @@ import type { Namespaces, QName } from "../../base/qname.ts";
 import type { Test } from "./test.ts";
 
 /** The global components, each by `QName.key`. */
-export interface Schema {
+export interface SchemaComponents {
   readonly elements: ReadonlyMap<string, ElementDeclaration>;
   readonly attributes: ReadonlyMap<string, AttributeDeclaration>;
   /** Those of the schema's own. See `built_in.ts` for the rest. */
@@ -29,7 +29,7 @@ export interface SimpleType {
   readonly whiteSpace: WhiteSpace;
   /** With those of its base types, as are the assertions. */
   readonly facets: readonly Facet[];
-  readonly assertions: readonly Assertion[];
+  readonly assertions: readonly SchemaAssertion[];
 }
 
 export type Variety =
@@ -54,7 +54,7 @@ export interface SimpleValue {
   readonly isList: boolean;
 }
 
-export interface Assertion {
+export interface SchemaAssertion {
   readonly id: string | undefined;
   readonly message: string | undefined;
   readonly test: Test;
@@ -71,7 +71,7 @@ export interface ComplexType {
   readonly attributeWildcard: Wildcard | undefined;
   readonly content: SimpleType | ElementContent;
   /** With those of its base types. */
-  readonly assertions: readonly Assertion[];
+  readonly assertions: readonly SchemaAssertion[];
 }
 
 export interface ElementContent {

@@ -9,7 +9,7 @@ import { quote, XylemError } from "../../base/error.ts";
 import { splitQName } from "../../base/names.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { splitOnWhitespace } from "../../base/whitespace.ts";
-import { childElements, optionalAttribute, refuse, requiredAttribute, type RuleFiles } from "../rule_files.ts";
+import { childElements, invalidRules, optionalAttribute, requiredAttribute, type RuleFiles } from "../rule_files.ts";
 import { builtInType } from "./built_in.ts";
 
 const VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning";
@@ -84,14 +84,14 @@ export class SchemaElement {
   }
 
   refuse(description: string, hint?: string): never {
-    return refuse(this.node, description, hint);
+    return invalidRules(this.node, description, hint);
   }
 }
 
 function resolveName(written: string, element: TreeNode): QName {
-  const [prefix, local] = splitQName(written) ?? refuse(element, `${quote(written)} is not a valid name`);
+  const [prefix, local] = splitQName(written) ?? invalidRules(element, `${quote(written)} is not a valid name`);
   const uri = element.namespaces().get(prefix);
-  if (uri === undefined && prefix !== "") refuse(element, `The prefix of ${written} is not declared`);
+  if (uri === undefined && prefix !== "") invalidRules(element, `The prefix of ${written} is not declared`);
   return new QName(uri ?? "", local, prefix);
 }
 
@@ -154,7 +154,7 @@ export class Definitions {
 
   #readDocument(root: TreeNode, includingNamespace: string): void {
     if (root.name?.uri !== NS.xs || root.name.local !== "schema") {
-      refuse(root, `A schema must begin with xs:schema, not <${root.name}>`);
+      invalidRules(root, `A schema must begin with xs:schema, not <${root.name}>`);
     }
     const namespace = optionalAttribute(root, "targetNamespace") ?? includingNamespace;
     const key = `${root.identity} ${namespace}`;

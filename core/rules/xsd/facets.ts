@@ -13,7 +13,7 @@ import { quote, XylemError } from "../../base/error.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { isFloatingPoint, toDecimal, toDouble } from "../../values/atomic/numbers.ts";
 import { QName } from "../../base/qname.ts";
-import { refuse, requiredAttribute } from "../rule_files.ts";
+import { invalidRules, requiredAttribute } from "../rule_files.ts";
 import type { Facet, SimpleType, SimpleValue } from "./components.ts";
 import { readSimpleValue } from "./simple_values.ts";
 
@@ -72,7 +72,7 @@ function writtenValue(element: TreeNode): string {
 /** The base's own facets are left aside, since an exclusive bound may be repeated. */
 function readValue(element: TreeNode, base: SimpleType): SimpleValue {
   const value = readSimpleValue(writtenValue(element), { ...base, facets: [] }, element.namespaces());
-  return Array.isArray(value) ? refuse(element, value[0].message) : value;
+  return Array.isArray(value) ? invalidRules(element, value[0].message) : value;
 }
 
 function readPattern(element: TreeNode): { test(text: string): boolean } {
@@ -80,7 +80,7 @@ function readPattern(element: TreeNode): { test(text: string): boolean } {
   try {
     return compileSchemaPattern(pattern);
   } catch (error) {
-    if (error instanceof XylemError) refuse(element, error.description);
+    if (error instanceof XylemError) invalidRules(element, error.description);
     throw error;
   }
 }
@@ -92,7 +92,7 @@ function measure(
 ): FacetReader {
   return ([element]) => {
     const limit = requiredAttribute(element, "value");
-    if (!/^\+?\d+$/.test(limit)) refuse(element, `${quote(limit)} is not a valid xs:nonNegativeInteger`);
+    if (!/^\+?\d+$/.test(limit)) invalidRules(element, `${quote(limit)} is not a valid xs:nonNegativeInteger`);
     return (value) => {
       const measured = of(value);
       return measured === undefined || holds(measured, Number(limit));
@@ -120,7 +120,7 @@ function bound(holds: (order: number) => boolean): FacetReader {
   return ([element], base) => {
     const [limit] = readValue(element, base).atoms;
     if (base.variety.kind !== "atomic" || partialOrder(limit, limit) === undefined) {
-      refuse(element, `The facet ${element.name!.local} needs a type whose values have an order`);
+      invalidRules(element, `The facet ${element.name!.local} needs a type whose values have an order`);
     }
     return ({ atoms }) => holds(partialOrder(atoms[0], limit)!);
   };

@@ -9,7 +9,7 @@ import type {
   ElementContent,
   ElementDeclaration,
   Particle,
-  Schema,
+  SchemaComponents,
   TypeDefinition,
   Wildcard,
 } from "./components.ts";
@@ -26,7 +26,7 @@ const termsOfContent = new WeakMap<ElementContent, Terms>();
 export function declarationOfChild(
   name: QName,
   parent: TypeDefinition,
-  schema: Schema,
+  schema: SchemaComponents,
 ): ElementDeclaration | "skip" | undefined {
   const global = schema.elements.get(name.key);
   if (parent.kind === "simple" || parent.content.kind === "simple") return global;
@@ -40,7 +40,7 @@ export function declarationOfChild(
 export function declarationOfAttribute(
   name: QName,
   owner: TypeDefinition,
-  schema: Schema,
+  schema: SchemaComponents,
 ): AttributeDeclaration | undefined {
   if (owner.kind === "simple") return undefined;
   const { attributeUses, attributeWildcard: wildcard } = owner;

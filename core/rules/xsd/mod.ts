@@ -1,4 +1,4 @@
-import { admitted } from "../../api/host.ts";
+import { countedAsInput } from "../../api/host.ts";
 import { contextOf } from "../../api/environment.ts";
 import { checkLimits, type EvaluateOptions } from "../../api/options.ts";
 import { guarded } from "../../api/sequence.ts";
@@ -39,7 +39,7 @@ export function compileAssertions(xsd: string | Uint8Array, options?: RulesOptio
       const top = nodeToCheck(document);
       // An assertion may read no other document, so there is no `resolve`.
       const evaluation = begin({ limits, now, timezone, trace });
-      const failures = evaluation.run(() => new Assessment(admitted(top), schema, evaluation).run());
+      const failures = evaluation.run(() => new Assessment(countedAsInput(top), schema, evaluation).run());
       return { valid: failures.length === 0, failures } as Report<never>;
     },
   };

@@ -11,10 +11,10 @@ import { requiredAttribute, sourceIn } from "../rule_files.ts";
 import { ANY_SIMPLE_TYPE, ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
 import { readComplexType } from "./complex_types.ts";
 import type {
-  Assertion,
   AttributeDeclaration,
   ElementDeclaration,
-  Schema,
+  SchemaAssertion,
+  SchemaComponents,
   SimpleType,
   TypeDefinition,
   ValueConstraint,
@@ -35,9 +35,9 @@ export class SchemaReader {
 
   constructor(readonly definitions: Definitions, readonly environment: Environment) {}
 
-  read(): Schema {
+  read(): SchemaComponents {
     const { definitions } = this;
-    const schema: Schema = {
+    const schema: SchemaComponents = {
       types: new Map(definitions.all("type").map((each) => [each.name!.key, this.type(each)])),
       elements: new Map(definitions.all("element").map((each) => [each.name!.key, this.element(each)])),
       attributes: new Map(definitions.all("attribute").map((each) => [each.name!.key, this.attribute(each)])),
@@ -148,7 +148,7 @@ export class SchemaReader {
   }
 
   /** Those of the children that have this name, `assert` or `assertion`. */
-  assertions(parent: SchemaElement, name: string): Assertion[] {
+  assertions(parent: SchemaElement, name: string): SchemaAssertion[] {
     return parent.children.filter(({ local }) => local === name).map((source) => {
       const message = MESSAGE_NAMESPACES.map((uri) => source.node.attribute(uri, "message")).find(Boolean);
       return { id: source.attribute("id"), message: message && collapseWhitespace(message), test: this.#test(source) };

@@ -11,7 +11,7 @@ import { quote, XylemError } from "../../base/error.ts";
 import type { Namespaces } from "../../base/qname.ts";
 import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
 import { withError } from "../report.ts";
-import type { Assertion, Facet, SimpleType, SimpleValue, WhiteSpace } from "./components.ts";
+import type { Facet, SchemaAssertion, SimpleType, SimpleValue, WhiteSpace } from "./components.ts";
 
 /** A failure that has yet to be given its node. */
 export interface Fault {
@@ -44,7 +44,11 @@ export function readSimpleValue(
   return faults ?? value;
 }
 
-export function assertionFault({ id, message, test }: Assertion, verdict: false | XylemError, subject: string): Fault {
+export function assertionFault(
+  { id, message, test }: SchemaAssertion,
+  verdict: false | XylemError,
+  subject: string,
+): Fault {
   const written = collapseWhitespace(test.text);
   const fault = { id: id ?? "cvc-assertion", test: test.text };
   if (verdict === false) return { ...fault, message: message ?? `${subject} does not satisfy ${written}` };

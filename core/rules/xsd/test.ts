@@ -38,7 +38,7 @@ const TYPED_VALUE: RunnableInstruction = {
   usage: () => ONCE,
   check: (expr) => staticType(expr.operands[0]).item.kind === "atomic" ? expr.operands[0] : expr,
   type: () => ATOMS,
-  modes: {
+  forms: {
     value({ operands, at }, compiler) {
       const code = compiler.value(operands[0]);
       return located(at, (frame) => atomizeValue(code(frame)));

@@ -8,7 +8,7 @@ import { currentBudget, once, spend } from "../../base/budget.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { QName } from "../../base/qname.ts";
-import type { Weighable } from "../../base/memory_meter.ts";
+import type { Measurable } from "../../base/memory_meter.ts";
 import type { Frame } from "../code.ts";
 import { invoke } from "./routine.ts";
 
@@ -20,7 +20,7 @@ interface Memory {
 
 const newMemory = (): Memory => ({});
 const END_OF_ARGUMENT = null;
-const LEVEL: Weighable = { weigh: () => 200 };
+const LEVEL: Measurable = { measure: () => 200 };
 
 export function invokeMemoized(frame: Frame): Value {
   return once(frame.routine, () => recall(frame));

@@ -10,7 +10,7 @@ import { type Budget, currentBudget, LimitError, SHALLOW_DEPTH, spend } from "..
 import { convertValue } from "../../values/types/conversion.ts";
 import { locate } from "../../base/error.ts";
 import type { Value } from "../../values/items.ts";
-import { type Codes, Frame, type Mode } from "../code.ts";
+import { type Codes, type Form, Frame } from "../code.ts";
 import { Compiler, FOCUS_SLOTS } from "../compiler.ts";
 import type { Content } from "../construct/content.ts";
 import { invokeAtCheckpoint, pullFromHeap } from "./deep_calls.ts";
@@ -19,14 +19,14 @@ import { prepare } from "../prepare.ts";
 
 const NO_CALLS: ReadonlySet<Expr> = new Set();
 
-/** The body of a function, a global variable or a query. Each mode is compiled when it is first wanted. */
+/** The body of a function, a global variable or a query. Each form is compiled when it is first wanted. */
 export class Routine {
   /** How many slots its frames need. Its variables come first, then any focus. */
   size: number;
   readonly #prepare: () => Expr;
   #body: Expr | undefined;
   readonly #codes: Partial<Codes> = {};
-  /** The commonest mode, kept apart for speed. */
+  /** The commonest form, kept apart for speed. */
   value: Codes["value"] = compileAndRun;
 
   /** `body` gives the planned expression. It is not asked for until it has to run: much of a library never does. */
@@ -52,15 +52,15 @@ export class Routine {
     return new Frame(this, evaluation, emptySlots(this.size));
   }
 
-  code<M extends Mode>(mode: M): Codes[M] {
-    return this.#codes[mode] ??= this.#compile(mode);
+  code<M extends Form>(form: M): Codes[M] {
+    return this.#codes[form] ??= this.#compile(form);
   }
 
-  #compile<M extends Mode>(mode: M): Codes[M] {
-    let compiler = new Compiler(this, this.isFunction ? findTailCalls(this.body, mode !== "value") : NO_CALLS);
+  #compile<M extends Form>(form: M): Codes[M] {
+    let compiler = new Compiler(this, this.isFunction ? findTailCalls(this.body, form !== "value") : NO_CALLS);
     this.variables.forEach((variable, slot) => compiler = compiler.bind(variable, slot));
     if (this.hasFocus) compiler = compiler.withFocus(this.variables.length);
-    return compiler[mode](this.body) as Codes[M];
+    return compiler[form](this.body) as Codes[M];
   }
 }
 

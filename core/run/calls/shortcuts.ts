@@ -1,5 +1,5 @@
 /**
- * Built-in functions that need less than the whole value of their argument, and so compile it in a cheaper mode.
+ * Built-in functions that need less than the whole value of their argument, and so compile it in a cheaper form.
  * @module
  */
 import { ONLY_COUNT, UNLIMITED } from "../../../wasm/opcodes.ts";
@@ -15,7 +15,7 @@ import { checkBytes, checkItems, spend } from "../../base/budget.ts";
 import { castText } from "../../values/atomic/cast.ts";
 import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import type { Codes, Frame, Modes } from "../code.ts";
+import type { Codes, Forms, Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { compileText } from "../kinds/conversions.ts";
@@ -23,7 +23,7 @@ import { compileKernel, type Reading } from "../kinds/kernel.ts";
 
 type CallExpr = ExprOf<"call">;
 
-const SHORTCUTS: ReadonlyMap<string | undefined, Modes<CallExpr>> = new Map<string, Modes<CallExpr>>([
+const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<string, Forms<CallExpr>>([
   ["boolean", { boolean: ({ args }, compiler) => compiler.boolean(args[0]) }],
   ["not", { boolean: ({ args }, compiler) => negated(compiler.boolean(args[0])) }],
   ["exists", { boolean: ({ args }, compiler) => compileExists(args[0], compiler) }],
@@ -35,7 +35,7 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Modes<CallExpr>> = new Map<stri
   ["concat", { item: compileConcat }],
 ]);
 
-export function shortcutFor(call: CallExpr): Modes<CallExpr> | undefined {
+export function shortcutFor(call: CallExpr): Forms<CallExpr> | undefined {
   return SHORTCUTS.get(standardName(call));
 }
 

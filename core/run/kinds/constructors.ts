@@ -10,7 +10,7 @@ import { locate } from "../../base/error.ts";
 import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import type { QName } from "../../base/qname.ts";
-import type { Codes, Frame, Modes } from "../code.ts";
+import type { Codes, Forms, Frame } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { Content } from "../construct/content.ts";
 import { located } from "../errors.ts";
@@ -19,7 +19,7 @@ import type { Kinds } from "./mod.ts";
 
 type Parent = ExprOf<"element" | "document">;
 
-const parentModes: Modes<Parent> = {
+const parentForms: Forms<Parent> = {
   item(expr, compiler) {
     const write = writeParent(expr, compiler);
     return (frame) => build(frame, expr, (builder) => write(frame, new Content(builder)));
@@ -45,8 +45,8 @@ const parentModes: Modes<Parent> = {
 };
 
 export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template"> = {
-  element: parentModes,
-  document: parentModes,
+  element: parentForms,
+  document: parentForms,
   leaf: {
     item: compileLeaf,
     write(expr, compiler) {

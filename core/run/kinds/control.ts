@@ -11,7 +11,7 @@ import type { Value } from "../../values/items.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { RaisedError } from "../../values/raised_error.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { type Codes, inEveryMode } from "../code.ts";
+import { type Codes, inEveryForm } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { isCatchable } from "../errors.ts";
 import type { Kinds } from "./mod.ts";
@@ -20,21 +20,21 @@ import type { Kinds } from "./mod.ts";
 const NOT_YET: Value = [];
 
 export const controlKinds: Kinds<"if" | "let" | "try"> = {
-  if: inEveryMode((expr, compiler, operand) => {
+  if: inEveryForm((expr, compiler, operand) => {
     const condition = compiler.boolean(expr.condition);
     const [then, otherwise] = [operand(compiler, expr.then), operand(compiler, expr.otherwise)];
     return (frame, argument) => condition(frame) ? then(frame, argument) : otherwise(frame, argument);
   }),
-  let: inEveryMode(({ variable, value: valueExpr, body: bodyExpr, mode }, compiler, operand) => {
+  let: inEveryForm(({ variable, value: valueExpr, body: bodyExpr, strategy }, compiler, operand) => {
     const value = compiler.valueAs(valueExpr, variable.type);
     const slot = compiler.routine.allocate();
-    if (mode === "lazily") return operand(compiler.bind(variable, slot, value), bodyExpr);
+    if (strategy === "lazily") return operand(compiler.bind(variable, slot, value), bodyExpr);
     const body = operand(
-      compiler.bind(variable, slot, mode === "at once" ? undefined : remembering(value, slot)),
+      compiler.bind(variable, slot, strategy === "at once" ? undefined : remembering(value, slot)),
       bodyExpr,
     );
     return (frame, argument) => {
-      frame.slots[slot] = mode === "at once" ? value(frame) : NOT_YET;
+      frame.slots[slot] = strategy === "at once" ? value(frame) : NOT_YET;
       return body(frame, argument);
     };
   }),

@@ -9,7 +9,7 @@ import { fail, locate } from "../../base/error.ts";
 import { FunctionItem, type Value } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { QName } from "../../base/qname.ts";
-import type { Scale } from "../../base/memory_meter.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 import type { Signature } from "../../values/types/sequence_type.ts";
 import { signatureOf } from "../../values/types/subtyping.ts";
 import type { Codes, Frame } from "../code.ts";
@@ -21,7 +21,7 @@ import type { Kinds } from "./mod.ts";
 
 /** The value of an inline function or a named reference. */
 export class Closure extends FunctionItem {
-  weighed = 0;
+  measuredBy = 0;
 
   constructor(
     readonly name: QName | undefined,
@@ -39,8 +39,8 @@ export class Closure extends FunctionItem {
     return invoke(this.frameFor(args));
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.captured);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.captured);
     return 80;
   }
 

@@ -7,7 +7,7 @@ import { depends, ON_SIZE, staticType } from "../../expr/properties.ts";
 import { checkItems, filling, spend } from "../../base/budget.ts";
 import { appendTo, type Item, itemsOf } from "../../values/items.ts";
 import { ZERO } from "../../values/types/sequence_type.ts";
-import type { Frame, Modes } from "../code.ts";
+import type { Forms, Frame } from "../code.ts";
 import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
 import type { Kinds } from "./mod.ts";
 
@@ -115,8 +115,8 @@ export function untilStopped(loop: Loop): (frame: Frame, turn: () => boolean) =>
   };
 }
 
-/** The modes of a kind whose value is that of `body` for each turn of a loop. */
-export function repeating<E extends { readonly body: Expr }>(loopOf: (expr: E, compiler: Compiler) => Loop): Modes<E> {
+/** The forms of a kind whose value is that of `body` for each turn of a loop. */
+export function repeating<E extends { readonly body: Expr }>(loopOf: (expr: E, compiler: Compiler) => Loop): Forms<E> {
   return {
     value(expr, compiler) {
       const loop = loopOf(expr, compiler);

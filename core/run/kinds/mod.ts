@@ -1,5 +1,5 @@
 import type { ExprOf, Kind } from "../../expr/expr.ts";
-import type { Modes } from "../code.ts";
+import type { Forms } from "../code.ts";
 import { basicKinds } from "./basics.ts";
 import { callKinds } from "./calls.ts";
 import { comparisonKinds } from "./comparisons.ts";
@@ -17,11 +17,11 @@ import { structureKinds } from "./structures.ts";
 import { tupleKinds } from "./tuples.ts";
 import { updateKinds } from "./updates.ts";
 
-/** Binding leaves no names, and an instruction brings its modes with it. */
+/** Binding leaves no names, and an instruction brings its forms with it. */
 type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction">;
 
 /** Some rows of {@link allKinds}. */
-export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Modes<ExprOf<Each>> };
+export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Forms<ExprOf<Each>> };
 
 /** How each kind of expression compiles. The kinds import the compiler in turn, so they may still be loading now. */
 export const allKinds = (): Kinds<RunnableKind> => ({

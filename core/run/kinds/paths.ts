@@ -10,13 +10,13 @@ import { combineNodes, documentOrder } from "../../tree/order.ts";
 import { fail } from "../../base/error.ts";
 import { appendTo, arrayOf, type Item, type Items, itemsOf } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
-import type { Modes } from "../code.ts";
+import type { Forms } from "../code.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { compileFilter, passing } from "./filters.ts";
 import { focusLoop, repeating } from "./loops.ts";
 import type { Kinds } from "./mod.ts";
 
-const mapping: Modes<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
+const mapping: Forms<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
 
 /** Whether a path's result needs neither sorting nor checking. */
 function isPlainMapping({ base, body }: ExprOf<"path">): boolean {

@@ -6,7 +6,7 @@ import type { ExprOf } from "../../expr/expr.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { once } from "../../base/budget.ts";
 import { fail, locate } from "../../base/error.ts";
-import { inEveryMode } from "../code.ts";
+import { inEveryForm } from "../code.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { copyNode } from "../update/apply.ts";
@@ -21,7 +21,7 @@ export const updateKinds: Kinds<"update" | "modify"> = {
       return located(expr.at, (frame) => void addPrimitives(expr, source?.(frame), target(frame), frame.evaluation));
     },
   },
-  modify: inEveryMode((expr, outer, operand) => {
+  modify: inEveryForm((expr, outer, operand) => {
     let compiler = outer;
     const copies = expr.variables.map((variable, i) => {
       const source = compiler.item(expr.sources[i]);

@@ -5,7 +5,7 @@
  */
 import type { DynamicContext } from "../../expr/dynamic_context.ts";
 import type { ExprOf } from "../../expr/expr.ts";
-import { addUpdate, type Insertion, type Place } from "../../expr/pending_updates.ts";
+import { addUpdate, type Insertion, type InsertionPoint } from "../../expr/pending_updates.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
@@ -63,7 +63,13 @@ export function addPrimitives(expr: Update, source: Value, targets: Value, evalu
   }
 }
 
-function addInsertion(expr: Update, place: Place, all: Insertion, targets: Value, evaluation: DynamicContext): void {
+function addInsertion(
+  expr: Update,
+  place: InsertionPoint,
+  all: Insertion,
+  targets: Value,
+  evaluation: DynamicContext,
+): void {
   const { at, context } = expr;
   const attributes = all.filter(isAttribute);
   const nodes = all.slice(attributes.length);

@@ -10,7 +10,7 @@ import { quote } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { parseExprSingle } from "../expressions.ts";
-import { atomicKey, atomized, type Clause, nest } from "../lowering.ts";
+import { atomicKey, atomizing, type Clause, nest } from "../lowering.ts";
 import type { Parser } from "../parser.ts";
 import { parseTypeDeclaration } from "../types.ts";
 
@@ -194,7 +194,7 @@ function parseGroupBy(parser: Parser, stream: TupleStream, at: Span): void {
     const name = variable.name!;
     if (variable.declared !== undefined || parser.is(":=")) {
       parser.expect(":=");
-      const value = atomized(parseExprSingle(parser));
+      const value = atomizing(parseExprSingle(parser));
       stream.add((body) => letIn(variable, value, body, at), variable);
       visible.set(name.key, name);
     } else if (!visible.has(name.key)) {

@@ -41,7 +41,7 @@ export class Block {
   #stored: Uint8Array | undefined;
   #registered = false;
   /** Its index in `residents`, or -1. */
-  #seat = -1;
+  #residentIndex = -1;
 
   /** Takes over a finished or growing table that the kernel made. */
   constructor(address: number) {
@@ -122,16 +122,16 @@ export class Block {
     try {
       makeRoom(size, 0);
     } finally {
-      this.#seat = residents.push(this) - 1;
+      this.#residentIndex = residents.push(this) - 1;
       residentBytes += size;
     }
   }
 
   #leave(): void {
-    if (this.#seat >= 0) {
+    if (this.#residentIndex >= 0) {
       const last = residents.pop()!;
-      if (last !== this) residents[last.#seat = this.#seat] = last;
-      this.#seat = -1;
+      if (last !== this) residents[last.#residentIndex = this.#residentIndex] = last;
+      this.#residentIndex = -1;
       residentBytes -= this.size;
     }
     if (this.size >= LARGE) sparedUntil = 0;

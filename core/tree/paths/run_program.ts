@@ -59,7 +59,7 @@ export function runProgram(
   }
   try {
     const found = kernel.run(program.address, address, nameIndex, program.epoch, count, wanted, allowance);
-    // Without a limit the work need not be known, but the nodes found bring the next weighing nearer.
+    // Without a limit the work need not be known, but the nodes found bring the next measurement nearer.
     spend(allowance === Infinity ? found : kernel.workDone());
     return found;
   } catch (error) {

@@ -3,7 +3,7 @@ import type { DateTime } from "./date_time.ts";
 import type { Decimal } from "./decimal.ts";
 import type { Duration } from "./duration.ts";
 import type { QName } from "../../base/qname.ts";
-import type { Scale } from "../../base/memory_meter.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 
 /** An `xs:integer`: a `number` while it is a safe integer (never -0), a `bigint` only beyond that. */
 export type Integer = number | bigint;
@@ -18,8 +18,8 @@ export type Payload = string | boolean | Integer | Decimal | DateTime | Duration
 export class Typed<Held extends Payload = Payload> {
   constructor(readonly type: AtomicType, readonly value: Held) {}
 
-  weigh(scale: Scale): number {
-    scale.add(this.value);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.value);
     return 48;
   }
 }

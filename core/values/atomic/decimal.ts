@@ -14,7 +14,7 @@ import {
   subtractIntegers,
   truncateDouble,
 } from "./integers.ts";
-import type { Scale } from "../../base/memory_meter.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 
 /** `"half-up"` takes a tie towards positive infinity, as `fn:round` does. */
 export type RoundingMode = "floor" | "ceiling" | "half-up" | "half-even" | "truncate";
@@ -67,8 +67,8 @@ export class Decimal {
     return new Decimal(scale === 0 ? truncateDouble(value) : integer(BigInt(value) * 5n ** BigInt(scale)), scale);
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.unscaled);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.unscaled);
     return 40;
   }
 

@@ -5,7 +5,7 @@
 import { spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { compareCodepoints } from "./codepoint_order.ts";
-import { type Anchor, findCollationUnits, type Match, ucaOrder } from "./uca.ts";
+import { findCollationUnits, type Match, type MatchPosition, ucaOrder } from "./uca.ts";
 
 /** Its functions use no `this`, so they may be passed around. */
 export interface Collation {
@@ -17,7 +17,7 @@ export interface Collation {
    * The UTF-16 offsets of the minimal match of `part`: the first one, the one at the start or the one at the end.
    * Raises `FOCH0004` if the collation has no collation units.
    */
-  find(text: string, part: string, from: Anchor): Match | undefined;
+  find(text: string, part: string, from: MatchPosition): Match | undefined;
 }
 
 const HTML_URI = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
@@ -85,7 +85,7 @@ function indexOfSpaced(text: string, part: string): number {
   return after < 0 ? after : after - 1;
 }
 
-function findCodepoints(text: string, part: string, from: Anchor): Match | undefined {
+function findCodepoints(text: string, part: string, from: MatchPosition): Match | undefined {
   spend(part.length >> 4);
   const start = from === "first" ? indexOf(text, part) : from === "start" ? 0 : text.length - part.length;
   return start >= 0 && text.startsWith(part, start) ? [start, start + part.length] : undefined;

@@ -14,7 +14,7 @@ export interface UcaOrder {
 }
 
 /** Where a match must lie: anywhere, at the start of the text or at its end. */
-export type Anchor = "first" | "start" | "end";
+export type MatchPosition = "first" | "start" | "end";
 export type Match = [start: number, end: number];
 
 const STRENGTHS = ["primary", "secondary", "tertiary", "quaternary", "identical"];
@@ -121,7 +121,12 @@ function afterReplacing(characters: string, replacement: string, compare: Compar
 }
 
 /** The minimal match of `part` in `text`: no character at either end of it is one that the collation ignores. */
-export function findCollationUnits(text: string, part: string, from: Anchor, compare: Comparer): Match | undefined {
+export function findCollationUnits(
+  text: string,
+  part: string,
+  from: MatchPosition,
+  compare: Comparer,
+): Match | undefined {
   if (compare(part, "") === 0) return from === "end" ? [text.length, text.length] : [0, 0];
   checkItems(text.length);
   const starts: number[] = [];
@@ -135,23 +140,23 @@ export function findCollationUnits(text: string, part: string, from: Anchor, com
     offset += character.length;
   }
 
-  /** Which character ends a match that begins with the `first`. A stretch sorts later as it grows, so bisect. */
+  /** Which character ends a match that begins with the `first`. A substring sorts later as it grows, so bisect. */
   const lastOfMatch = (first: number): number | undefined => {
-    const stretch = (last: number): string => text.slice(starts[first], ends[last]);
+    const substring = (last: number): string => text.slice(starts[first], ends[last]);
     let low = first;
     let high = Math.min(first + part.length, ends.length) - 1;
-    while (compare(stretch(high), part) < 0) {
-      if (high === ends.length - 1 || compare(stretch(high) + GREATEST, part) < 0) return undefined;
+    while (compare(substring(high), part) < 0) {
+      if (high === ends.length - 1 || compare(substring(high) + GREATEST, part) < 0) return undefined;
       low = high + 1;
       high = Math.min(2 * low - first, ends.length) - 1;
     }
-    if (compare(stretch(high), part + GREATEST) > 0) return undefined;
+    if (compare(substring(high), part + GREATEST) > 0) return undefined;
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (compare(stretch(middle), part) < 0) low = middle + 1;
+      if (compare(substring(middle), part) < 0) low = middle + 1;
       else high = middle;
     }
-    return compare(stretch(low), part) === 0 ? low : undefined;
+    return compare(substring(low), part) === 0 ? low : undefined;
   };
 
   const attempts = from === "start" ? Math.min(1, starts.length) : starts.length;

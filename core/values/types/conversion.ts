@@ -23,7 +23,7 @@ import { describe, isSharedOf, itemMatches, matches, occursOf } from "./matching
 import { toDouble } from "../atomic/numbers.ts";
 import type { QName } from "../../base/qname.ts";
 import { IntegerRange } from "../range.ts";
-import type { Scale } from "../../base/memory_meter.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 import {
   ANY_SEQUENCE,
   formatType,
@@ -146,7 +146,7 @@ function coerceFunction(item: FunctionItem, signature: Signature, purpose: Purpo
 
 /** A function item whose body is TypeScript. The body gets its arguments converted; its result is trusted. */
 export class NativeFunctionItem extends FunctionItem {
-  weighed = 0;
+  measuredBy = 0;
 
   constructor(
     readonly name: QName | undefined,
@@ -158,8 +158,8 @@ export class NativeFunctionItem extends FunctionItem {
     super();
   }
 
-  weigh(scale: Scale): number {
-    scale.add(this.captured);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.captured);
     return 200;
   }
 

@@ -9,7 +9,7 @@ import { describeCharacter, malformed } from "../malformed.ts";
 import { characterOf } from "./entities.ts";
 import type { Scanner } from "./scanner.ts";
 
-export interface AttributeDeclaration {
+export interface AttributeListEntry {
   readonly element: string;
   readonly name: string;
   /** `IS_TOKENIZED`, `IS_ID` and `IS_IDREFS`. */
@@ -61,7 +61,7 @@ function readChildren(scanner: Scanner): void {
 }
 
 /** Production 52. The first declaration of an attribute is the one that counts. */
-export function readAttributeList(scanner: Scanner, declarations: Map<string, AttributeDeclaration>): void {
+export function readAttributeList(scanner: Scanner, declarations: Map<string, AttributeListEntry>): void {
   const element = scanner.qName();
   while (scanner.skipSpace() && !scanner.sees(">")) {
     const name = scanner.qName();

@@ -6,7 +6,7 @@ import type { Source } from "../../base/source.ts";
 import { Malformed, malformed } from "../malformed.ts";
 import { parser, symbolFor } from "../reader_kernel.ts";
 import {
-  type AttributeDeclaration,
+  type AttributeListEntry,
   readAttributeList,
   readElement,
   readEntity,
@@ -16,7 +16,7 @@ import {
 import type { Entities, Entity } from "./entities.ts";
 import { Scanner } from "./scanner.ts";
 
-type Attributes = Map<string, AttributeDeclaration>;
+type Attributes = Map<string, AttributeListEntry>;
 
 /** What brackets and `>` mean nothing in, by how it opens and closes. */
 const OPAQUE = [['"', '"'], ["'", "'"], ["<!--", "-->"], ["<?", "?>"]];

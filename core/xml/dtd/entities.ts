@@ -6,10 +6,10 @@ import { LimitError, spend } from "../../base/budget.ts";
 import { quote } from "../../base/error.ts";
 import { isNCName, isXmlCharacter } from "../../base/names.ts";
 import { placeOf } from "../../base/source.ts";
-import { ChunkDecoder, detectEncoding, type Encoding, ENCODING_HINT, type XmlInput } from "../encoding.ts";
+import { ChunkDecoder, detectEncoding, ENCODING_HINT, type InputEncoding, type XmlInput } from "../encoding.ts";
 import { describeForbidden, malformed, shorten } from "../malformed.ts";
 import { AMPERSAND_HINT } from "../parse_errors.ts";
-import type { ParseOptions } from "../parse_options.ts";
+import type { ReaderOptions } from "../parse_options.ts";
 import { parser } from "../reader_kernel.ts";
 import { checkDeclaredEncoding, parseXmlDeclaration } from "../xml_declaration.ts";
 
@@ -71,7 +71,7 @@ export class Entities {
 
   constructor(
     listener: EntityListener,
-    readonly options: ParseOptions,
+    readonly options: ReaderOptions,
     version: string | undefined,
     readonly isStandalone: boolean,
   ) {
@@ -140,7 +140,7 @@ export class Entities {
 
   #decode(entity: Entity, input: XmlInput): void {
     let text: string;
-    let encoding: Encoding | undefined;
+    let encoding: InputEncoding | undefined;
     let fault: string | undefined;
     if (typeof input === "string") {
       this.#listener.countInput(input.length);

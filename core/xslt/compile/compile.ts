@@ -20,10 +20,10 @@ import {
 } from "./components.ts";
 import { type StyleElement, UNNAMED } from "../read/element.ts";
 import { Key } from "../match/keys.ts";
-import type { Rule } from "../match/modes.ts";
+import type { TemplateRule } from "../match/modes.ts";
 import { byKey, type Declaration, ModuleReader, winnerOf } from "../read/modules.ts";
 import { readCharacterMaps, readOutput } from "../results/output.ts";
-import { Preparer } from "../read/preparer.ts";
+import { Preprocessor } from "../read/preparer.ts";
 import { nameOrNone, readAliases, readDecimalFormat, readMode } from "./settings.ts";
 import { Sheet, type SheetEnvironment } from "./sheet.ts";
 import { type FocusRule, readFocusRule } from "../run/template.ts";
@@ -39,7 +39,7 @@ export function compileSheet(
   evaluation: Evaluation,
 ): Sheet {
   const sheet = new Sheet(environment);
-  const reader = new ModuleReader(new Preparer(sheet, evaluation));
+  const reader = new ModuleReader(new Preprocessor(sheet, evaluation));
   reader.readPrincipal(reader.parse(input, uri), uri);
   const [root] = reader.roots;
   sheet.at = root.at;
@@ -54,8 +54,8 @@ export function compileSheet(
 }
 
 /** Lowers all that has been read. */
-export function compileDeclarations({ declarations, roots, staticValues, preparer }: ModuleReader): void {
-  const { sheet, evaluation } = preparer;
+export function compileDeclarations({ declarations, roots, staticValues, preprocessor }: ModuleReader): void {
+  const { sheet, evaluation } = preprocessor;
   const byKind = byKey(declarations.toSorted((a, b) => a.level.precedence - b.level.precedence), kindOf);
   const all = (kind: string): Declaration[] => byKind.get(kind) ?? [];
   const named = (kind: string): Map<string, Declaration[]> => byKey(all(kind), nameOrNone);
@@ -88,7 +88,7 @@ export function compileDeclarations({ declarations, roots, staticValues, prepare
     }
   }
   for (const group of named("attribute-set").values()) completions.push(declareAttributeSet(group, sheet, exposures));
-  const everywhere: Rule[] = [];
+  const everywhere: TemplateRule[] = [];
   const templates = new Map(
     all("template").map((declaration, order) => {
       const [template, completion] = declareTemplate(declaration, order, sheet, everywhere);

@@ -13,7 +13,7 @@ import { type Child, type StyleElement, UNNAMED } from "../read/element.ts";
 import { attributeSetsUsedBy, modeKey } from "../instructions/invocations.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
 import { declaredType } from "./lowering.ts";
-import type { Mode, Rule } from "../match/modes.ts";
+import type { Mode, TemplateRule } from "../match/modes.ts";
 import type { Declaration } from "../read/modules.ts";
 import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
 import { DECIMAL_NUMBER } from "../read/preparer.ts";
@@ -129,7 +129,7 @@ export function declareTemplate(
   { element, level }: Declaration,
   order: number,
   sheet: Sheet,
-  everywhere: Rule[],
+  everywhere: TemplateRule[],
 ): [Template, Completion] {
   const template = new Template(element);
   const isSimplified = element.kind === "";

@@ -15,14 +15,14 @@ import { StyleElement } from "../read/element.ts";
 import { adapted } from "./lowering.ts";
 import { ModuleReader } from "../read/modules.ts";
 import { type Branch, branchesOf } from "../match/patterns.ts";
-import { Preparer } from "../read/preparer.ts";
+import { Preprocessor } from "../read/preparer.ts";
 import type { Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
 import { Sheet, type SheetEnvironment } from "./sheet.ts";
 
 export class EmbeddedXslt {
   readonly #sheet: Sheet;
-  readonly #preparer: Preparer;
+  readonly #preprocessor: Preprocessor;
 
   /**
    * `declarations` are elements of XSLT, which may use the prefixes of `environment.context` without declaring them.
@@ -30,8 +30,8 @@ export class EmbeddedXslt {
    */
   constructor(environment: SheetEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
     this.#sheet = new Sheet(environment);
-    this.#preparer = new Preparer(this.#sheet, evaluation, environment.context.namespaces);
-    const reader = new ModuleReader(this.#preparer);
+    this.#preprocessor = new Preprocessor(this.#sheet, evaluation, environment.context.namespaces);
+    const reader = new ModuleReader(this.#preprocessor);
     reader.readEmbedded(declarations);
     compileDeclarations(reader);
   }
@@ -80,10 +80,10 @@ export class EmbeddedXslt {
 
   #prepare(node: TreeNode, preserveSpace: boolean): StyleElement {
     const element = new StyleElement(node, undefined);
-    const { outermost, implied } = this.#preparer;
+    const { outermost, implied } = this.#preprocessor;
     const excluded = new Set([...outermost.excluded, ...implied.values()]);
-    this.#preparer.open(element, { ...outermost, excluded, preserveSpace });
-    this.#preparer.finish(element);
+    this.#preprocessor.open(element, { ...outermost, excluded, preserveSpace });
+    this.#preprocessor.finish(element);
     return element;
   }
 }

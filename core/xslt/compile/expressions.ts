@@ -7,7 +7,7 @@ import { contextItem, letIn, literal, newVariable, reference } from "../../expr/
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { ONCE, PASSED } from "../../expr/operands.ts";
 import { CALLS_OUT, CREATES_NODES, HAS_EFFECTS, ON_EVALUATION } from "../../expr/properties.ts";
-import type { Codes, Frame, Modes, RunnableInstruction } from "../../run/code.ts";
+import type { Codes, Forms, Frame, RunnableInstruction } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import { Content, type Sink } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
@@ -31,7 +31,7 @@ import {
   zeroOrMore,
 } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
-import { MarkedNode, Marks } from "../results/marks.ts";
+import { MarkedNode, UnescapedRanges } from "../results/marks.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
 
@@ -39,24 +39,24 @@ export type InstructionExpr = ExprOf<"instruction">;
 export const UNKNOWN_WORK = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT;
 export const STRING: SequenceType = one(xs.string);
 export const BOOLEAN: SequenceType = one(xs.boolean);
-/** The type of a value that {@link hide} made. */
-export const HIDDEN: SequenceType = optional(ANY_ITEM);
+/** The type of a value that {@link asItem} made. */
+export const INTERNAL_OBJECT: SequenceType = optional(ANY_ITEM);
 
 /** The type of an instruction that gives nothing. Were that known, a caller might stop at the item before it. */
 export const FOR_EFFECT: SequenceType = zeroOrMore(xs.error);
 
 /** An object of XSLT's own, as an item that passes between its instructions and that no stylesheet can reach. */
-export function hide(object: object | undefined): Item | undefined {
+export function asItem(object: object | undefined): Item | undefined {
   return object as Item | undefined;
 }
 
-export function reveal<Hidden>(value: Value): Hidden {
+export function fromItem<Hidden>(value: Value): Hidden {
   return value as Hidden;
 }
 
 /** By default an instruction depends only on its operands, evaluates each once, and may give anything. */
 export function instruction(row: Partial<RunnableInstruction> & { readonly name: string }): RunnableInstruction {
-  return { depends: 0, usage: () => ONCE, type: () => ANY_SEQUENCE, modes: {}, ...row };
+  return { depends: 0, usage: () => ONCE, type: () => ANY_SEQUENCE, forms: {}, ...row };
 }
 
 export function apply(
@@ -84,7 +84,7 @@ export function computed<Args extends unknown[]>(
     if (codes.length === 3) return located(at, (frame) => call(frame, a(frame), b(frame), c(frame)));
     return located(at, (frame) => call(frame, ...codes.map((code) => code(frame))));
   };
-  return instruction({ name, depends, type: typeof type === "function" ? type : () => type, modes: { value } });
+  return instruction({ name, depends, type: typeof type === "function" ? type : () => type, forms: { value } });
 }
 
 export const EXISTS: RunnableInstruction = computed("exists", BOOLEAN, (_, value: Value) => lengthOf(value) > 0, 0);
@@ -111,7 +111,7 @@ export function coerce(operand: Expr, type: SequenceType | undefined, purpose: P
   return apply(instruction({ name: "as", usage: () => PASSED, check }), [operand], operand.at);
 }
 
-export function check(operand: Expr, type: SequenceType, code: string, subject: string): Expr {
+export function treatAs(operand: Expr, type: SequenceType, code: string, subject: string): Expr {
   return { kind: "check", at: operand.at, operand, type, purpose: { code, subject } };
 }
 
@@ -152,7 +152,7 @@ export function optionalFocus(at: Span): Expr {
 const OPTIONAL_FOCUS = instruction({
   name: "optional focus",
   type: ([{ item }]) => optional(item),
-  modes: {
+  forms: {
     item({ operands: [operand] }, compiler) {
       const { focus } = compiler;
       if (operand.kind !== "contextItem") return compiler.item(operand);
@@ -186,13 +186,13 @@ const LEADERS = computed(
 );
 
 /**
- * The modes of an instruction that can only write. Its value is what it wrote. It needs a `pull` of its own if it
+ * The forms of an instruction that can only write. Its value is what it wrote. It needs a `pull` of its own if it
  * passes the content on to other code, because deep calls then wait on the heap.
  */
 export function writing(
   write: (expr: InstructionExpr, compiler: Compiler, isCollected: boolean) => Codes["write"],
   pull?: (expr: InstructionExpr, compiler: Compiler) => Codes["pull"],
-): Modes<InstructionExpr> {
+): Forms<InstructionExpr> {
   return {
     write: (expr, compiler) => located(expr.at, write(expr, compiler, false)),
     value(expr, compiler) {
@@ -233,7 +233,7 @@ class Collector implements Sink {
   readonly items: Item[] = [];
   readonly content: Content = new Content(this);
   #builder!: CopyingBuilder;
-  #marks!: Marks;
+  #marks!: UnescapedRanges;
   #depth = 0;
 
   constructor(readonly evaluation: Evaluation) {}
@@ -286,7 +286,7 @@ class Collector implements Sink {
 
   #enter(): CopyingBuilder {
     if (this.#depth++ > 0) return this.#builder;
-    this.#marks = new Marks();
+    this.#marks = new UnescapedRanges();
     return this.#builder = this.evaluation.takeBuilder();
   }
 }

@@ -13,27 +13,27 @@ import { xs } from "../../values/types/atomic_types.ts";
 import { fail, quote } from "../../base/error.ts";
 import type { Items, Value } from "../../values/items.ts";
 import { NS } from "../../base/qname.ts";
-import type { Scale, Weighable } from "../../base/memory_meter.ts";
+import type { Measurable, MemoryMeter } from "../../base/memory_meter.ts";
 import { ANY_SEQUENCE, one, optional, zeroOrMore } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
-import { apply, coerce, computed, first, HIDDEN, hide, raise, STRING } from "./expressions.ts";
+import { apply, asItem, coerce, computed, first, INTERNAL_OBJECT, raise, STRING } from "./expressions.ts";
 import type { Mode } from "../match/modes.ts";
 import type { Sheet } from "./sheet.ts";
 import type { Template } from "../run/template.ts";
 
 /** Values by `QName.key`. */
-export class Parameters extends Map<string, Value> implements Weighable {
-  weighed = 0;
+export class ParameterValues extends Map<string, Value> implements Measurable {
+  measuredBy = 0;
 
-  weigh(scale: Scale): number {
-    for (const value of this.values()) scale.add(value);
+  measure(meter: MemoryMeter): number {
+    for (const value of this.values()) meter.add(value);
     return 64 + 32 * this.size;
   }
 }
 
-export interface Invocation extends Weighable {
+export interface Invocation extends Measurable {
   readonly mode: Mode | undefined;
-  readonly tunnel: Parameters | undefined;
+  readonly tunnel: ParameterValues | undefined;
   readonly group: Value;
   /** In a box, since a composite key may be empty. */
   readonly groupingKey: { readonly value: Value } | undefined;
@@ -44,7 +44,7 @@ export interface Invocation extends Weighable {
 }
 
 /** What a function, a global variable or a pattern begins with. */
-export const BLANK: Invocation = {
+export const NO_INVOCATION: Invocation = {
   mode: undefined,
   tunnel: undefined,
   group: undefined,
@@ -52,8 +52,8 @@ export const BLANK: Invocation = {
   captured: undefined,
   isTemporary: true,
   outputUri: undefined,
-  weigh(scale: Scale): number {
-    scale.add(this.tunnel);
+  measure(meter: MemoryMeter): number {
+    meter.add(this.tunnel);
     return 96;
   },
 };
@@ -100,23 +100,23 @@ export function variableOrNothing(variable: Variable | undefined, at: Span): Exp
   return variable === undefined ? emptySequence(at) : reference(variable, at);
 }
 
-/** The invocation to pass on from here. Nothing stands for {@link BLANK}. */
+/** The invocation to pass on from here. Nothing stands for {@link NO_INVOCATION}. */
 export function invocationOf({ invocation, changes }: Scope, at: Span): Expr {
   const received = variableOrNothing(invocation, at);
   if (changes === undefined) return received;
   const parts = Object.keys(changes);
-  const change = computed("invocation", HIDDEN, (_, outer: Invocation = BLANK, ...values: Value[]) => {
+  const change = computed("invocation", INTERNAL_OBJECT, (_, outer: Invocation = NO_INVOCATION, ...values: Value[]) => {
     const result: Record<string, unknown> = { ...outer };
     parts.forEach((part, i) => result[part] = values[i]);
-    return hide(result);
+    return asItem(result);
   });
   return apply(change, [received, ...Object.values(changes)], at);
 }
 
 export function partOf(scope: Scope, part: keyof Invocation, at: Span): Expr {
-  const type = part === "group" ? ANY_SEQUENCE : HIDDEN;
+  const type = part === "group" ? ANY_SEQUENCE : INTERNAL_OBJECT;
   return scope.changes?.[part] ?? apply(
-    computed(part, type, (_, invocation: Invocation = BLANK) => invocation[part] as Value),
+    computed(part, type, (_, invocation: Invocation = NO_INVOCATION) => invocation[part] as Value),
     [variableOrNothing(scope.invocation, at)],
     at,
   );

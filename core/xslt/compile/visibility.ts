@@ -8,7 +8,7 @@ import type { NodeTest } from "../../values/types/sequence_type.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Declaration } from "../read/modules.ts";
 import { priorityOfTest } from "../match/patterns.ts";
-import { parseNameTest } from "../run/whitespace.ts";
+import { readNameTest } from "../run/whitespace.ts";
 
 export function isPublic(visibility: string | undefined): boolean {
   return visibility === "public" || visibility === "final";
@@ -44,7 +44,7 @@ export class Exposures {
       element.tokens("names").map((token): Exposure => {
         const [, name, arity] = /^(.*?)(?:#(\d+))?$/.exec(token)!;
         const [component, visibility] = [element.token("component")!, element.token("visibility")!];
-        const test = parseNameTest(element, name, "");
+        const test = readNameTest(element, name, "");
         const exposure = {
           element,
           component,

@@ -7,7 +7,7 @@ import type { Call } from "../../expr/dynamic_context.ts";
 import { BARE_CONTEXT } from "../../expr/static_context.ts";
 import { defineContextual } from "../../functions/define.ts";
 import { BuiltinTable } from "../../functions/library.ts";
-import { Options } from "../../functions/options.ts";
+import { OptionsMap } from "../../functions/options.ts";
 import { Evaluation, type Host } from "../../run/evaluation.ts";
 import { DynamicCompiler } from "../../run/dynamic/dynamic_compiler.ts";
 import { serialize } from "../../serialize/mod.ts";
@@ -41,9 +41,9 @@ import { absolute } from "../run/documents.ts";
 import { type FinalResult, isEmptyResult } from "../results/final_results.ts";
 import { systemProperties } from "./functions.ts";
 import type { OutputDefinition } from "../results/output.ts";
-import { Parameters } from "../compile/scope.ts";
+import { ParameterValues } from "../compile/scope.ts";
 import type { Sheet, SheetEnvironment } from "../compile/sheet.ts";
-import { type Entry, entryFunction, type Listener, Transformation } from "../run/transformation.ts";
+import { entryFunction, type EntryPoint, type Listener, Transformation } from "../run/transformation.ts";
 import { parseBoolean, XSL } from "../read/vocabulary.ts";
 
 const BY_NAME: ItemType = { kind: "map", key: xs.QName, value: ANY_SEQUENCE };
@@ -55,7 +55,7 @@ export function transformFunction(): FunctionSource {
   return library ??= new BuiltinTable([
     defineContextual(
       "fn:transform($options as map(*)) as map(*)",
-      (call, options: MapItem) => transform(call, new Options(options)),
+      (call, options: MapItem) => transform(call, new OptionsMap(options)),
       { effects: true, createsNodes: true },
     ),
   ]);
@@ -65,26 +65,26 @@ function refuse(description: string): never {
   return fail("FOXT0002", description);
 }
 
-function atMostOne(options: Options, ...names: string[]): string | undefined {
+function atMostOne(options: OptionsMap, ...names: string[]): string | undefined {
   const [given, other] = names.filter((name) => options.has(name));
   return other === undefined ? given : refuse(`The options ${given} and ${other} do not go together`);
 }
 
-function parametersIn(options: Options, name: string): Parameters {
+function parametersIn(options: OptionsMap, name: string): ParameterValues {
   const entries = options.item<MapItem>(name, ANY_MAP)?.entries() ?? [];
-  return new Parameters(entries.map(({ key, value }) => {
+  return new ParameterValues(entries.map(({ key, value }) => {
     const qname = payloadOf(key);
     return [qname instanceof QName ? qname.key : refuse(`A key of ${name} is ${describe(key)}, not a QName`), value];
   }));
 }
 
-function nameIn(options: Options, name: string): QName | undefined {
+function nameIn(options: OptionsMap, name: string): QName | undefined {
   const value = options.item<Atomic>(name, xs.QName);
   return value === undefined ? undefined : payloadOf<QName>(value);
 }
 
 /** The caller's world, with other parameters. */
-function hostFor(caller: Evaluation, parameters: Parameters): Host {
+function hostFor(caller: Evaluation, parameters: ParameterValues): Host {
   return {
     limits: caller.host.limits,
     environment: caller.environment,
@@ -99,7 +99,7 @@ function hostFor(caller: Evaluation, parameters: Parameters): Host {
   };
 }
 
-function compileFrom(call: Call, options: Options): Sheet {
+function compileFrom(call: Call, options: OptionsMap): Sheet {
   const caller = call.dynamicContext as Evaluation;
   const { baseUri, functions } = call.staticContext;
   const origins = ["stylesheet-location", "stylesheet-node", "stylesheet-text"];
@@ -128,7 +128,7 @@ function compileFrom(call: Call, options: Options): Sheet {
 }
 
 /** Raises FOXT0001 if the caller asks for a kind of processor that this is not. */
-function checkRequests(options: Options, environment: SheetEnvironment): void {
+function checkRequests(options: OptionsMap, environment: SheetEnvironment): void {
   const version = options.item<Atomic>("xslt-version", xs.decimal);
   if (version !== undefined && toDouble(version) > 3) {
     fail("FOXT0001", `XSLT ${atomicToString(version)} is not supported`);
@@ -153,7 +153,7 @@ class NestedTransformation extends Transformation {
   }
 }
 
-function entryOf(options: Options): Entry {
+function entryOf(options: OptionsMap): EntryPoint {
   atMostOne(options, "source-node", "initial-match-selection");
   atMostOne(options, "initial-mode", "initial-template", "initial-function");
   const source = options.item<TreeNode>("source-node", ANY_NODE);
@@ -168,7 +168,7 @@ function entryOf(options: Options): Entry {
   };
 }
 
-function transform(call: Call, options: Options): MapItem {
+function transform(call: Call, options: OptionsMap): MapItem {
   const caller = call.dynamicContext as Evaluation;
   const entry = entryOf(options);
   const format = options.choice("delivery-format", ["document", "serialized", "raw"], "FOXT0002") ?? "document";
@@ -207,14 +207,14 @@ function transform(call: Call, options: Options): MapItem {
 
 function callFunction(
   transformation: Transformation,
-  entry: Entry,
+  entry: EntryPoint,
   name: QName,
-  options: Options,
+  options: OptionsMap,
   over: OutputDefinition,
 ): FinalResult {
   const args = options.item<ArrayItem>("function-params", ANY_ARRAY) ??
     refuse("initial-function needs function-params");
-  transformation.prime(entry.item);
+  transformation.initialize(entry.item);
   const value = transformation.call(entryFunction(transformation.sheet, name, args.size), args.members());
   return transformation.build(
     transformation.definition(over),

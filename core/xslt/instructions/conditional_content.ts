@@ -13,7 +13,7 @@ import { atomicToString } from "../../values/atomic/lexical.ts";
 import { MapItem } from "../../values/map.ts";
 import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { apply, computed, hide, instruction } from "../compile/expressions.ts";
+import { apply, asItem, computed, instruction } from "../compile/expressions.ts";
 import type { Lowering, Lowerings } from "../compile/lowering.ts";
 import { inner, type Scope } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor } from "../compile/sequence_constructor.ts";
@@ -29,10 +29,10 @@ function deferring(isForEmpty: boolean): Lowering {
     name: isForEmpty ? "on-empty" : "on-non-empty",
     depends: HAS_EFFECTS,
     usage: () => CONDITIONAL | SEALED,
-    modes: {
+    forms: {
       value({ operands }, compiler) {
         const code = compiler.value(operands[0]);
-        return (frame) => hide(new Deferred(isForEmpty, () => code(frame)));
+        return (frame) => asItem(new Deferred(isForEmpty, () => code(frame)));
       },
     },
   });

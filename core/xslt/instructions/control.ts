@@ -21,6 +21,7 @@ import { ANY_MAP, ANY_NODE, ANY_SEQUENCE, one, optional } from "../../values/typ
 import { accumulatorsUsedBy, restrictAccumulators } from "../run/accumulators.ts";
 import {
   apply,
+  asItem,
   choice,
   coerce,
   computed,
@@ -28,7 +29,6 @@ import {
   first,
   forEach,
   forEachRecord,
-  hide,
   recoded,
   sequence,
   sharing,
@@ -39,7 +39,7 @@ import { attributeTemplate, expression, type Lowerings } from "../compile/loweri
 import { changed, inner, refocused, type Scope } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
 import type { Sheet } from "../compile/sheet.ts";
-import { parseNameTest } from "../run/whitespace.ts";
+import { readNameTest } from "../run/whitespace.ts";
 import { sorted } from "./sort.ts";
 import { held, released } from "./unescaped.ts";
 
@@ -79,7 +79,7 @@ function tryCatch(element: StyleElement, outer: Scope): Expr {
     at: element.at,
     body: held(selectOrContent(element, scope, "XTSE3140", children.slice(0, start)), scope),
     codes: catches.map((each) =>
-      each.has("errors") ? each.tokens("errors").map((token) => parseNameTest(each, token, "")) : [ANY_NODE]
+      each.has("errors") ? each.tokens("errors").map((token) => readNameTest(each, token, "")) : [ANY_NODE]
     ),
     handlers: catches.map((each) => held(selectOrContent(each, scope, "XTSE3150"), scope)),
     variables: ERROR_VARIABLES.map((local) => newVariable(new QName(NS.err, local, "err"))),
@@ -92,7 +92,7 @@ const ANALYZE = computed("analyze-string", ANY_SEQUENCE, (_, input: Atomic = "",
   return filling<Item[]>([], (records) => {
     const add = (part: string, groups?: string[]): void => {
       spend(1 + (groups?.length ?? 0));
-      checkItems(records.push(ArrayItem.of([part, hide(groups && { groups })])));
+      checkItems(records.push(ArrayItem.of([part, asItem(groups && { groups })])));
     };
     regex.analyze(text, (spans) => {
       const groups = regex.parents.map((_, group) => groupText(text, spans, group));

@@ -16,12 +16,12 @@ import { type Item, itemsOf } from "../../values/items.ts";
 import { ANY_ITEM, type NodeKind, one, optional } from "../../values/types/sequence_type.ts";
 import {
   apply,
-  check,
   choice,
   forEach,
   instruction,
   optionalFocus,
   sequence,
+  treatAs,
   writing,
 } from "../compile/expressions.ts";
 import { expression, type Lowerings, optionalExpression } from "../compile/lowering.ts";
@@ -50,7 +50,7 @@ function copy(element: StyleElement, scope: Scope): Expr {
     startCopy(item as TreeNode, content, context, keepsNamespaces);
     return kind;
   };
-  const modes = writing(
+  const forms = writing(
     ({ operands }, compiler) => {
       const [item, body] = [compiler.item(operands[0]), compiler.write(operands[1])];
       return (frame, content) => {
@@ -79,7 +79,7 @@ function copy(element: StyleElement, scope: Scope): Expr {
     depends: CREATES_NODES | ON_EVALUATION,
     usage: (operand) => operand === 0 ? ONCE : CONDITIONAL,
     type: ([{ item }]) => one(item.kind === "node" ? { kind: "node", nodeKind: item.nodeKind } : item),
-    modes,
+    forms,
   });
   const select = optionalExpression(element, "select", scope);
   const within = select === undefined ? inner(scope) : refocused(scope);
@@ -88,7 +88,7 @@ function copy(element: StyleElement, scope: Scope): Expr {
   const copied = apply(row, [optionalFocus(at), sequence([...sets, sequenceConstructor(element, within)], at)], at);
   return select === undefined
     ? copied
-    : forEach(check(select, optional(ANY_ITEM), "XTTE3180", `What ${element.name} selects`), copied);
+    : forEach(treatAs(select, optional(ANY_ITEM), "XTTE3180", `What ${element.name} selects`), copied);
 }
 
 function copyOfItems(element: StyleElement, scope: Scope): Expr {
@@ -101,7 +101,7 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
     const copy = copyOf(item, evaluation, keepsNamespaces, element.context.baseUri);
     content.item(keepsAccumulators ? copyAccumulators(item, copy, evaluation) : copy);
   };
-  const modes = writing(
+  const forms = writing(
     ({ operands }, compiler) => {
       const select = compiler.value(operands[0]);
       return (frame, content) =>
@@ -118,7 +118,7 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
       };
     },
   );
-  const row = instruction({ name: "copy-of", depends: CREATES_NODES | ON_EVALUATION, type: ([type]) => type, modes });
+  const row = instruction({ name: "copy-of", depends: CREATES_NODES | ON_EVALUATION, type: ([type]) => type, forms });
   return apply(row, [expression(element, "select", scope)], element.at);
 }
 

@@ -5,7 +5,7 @@
 import { emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation } from "../../expr/static_context.ts";
-import { atomized } from "../../syntax/lowering.ts";
+import { atomizing } from "../../syntax/lowering.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { type Atomic, isUntyped } from "../../values/atomic/atomic.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -14,7 +14,17 @@ import { type ComparisonRules, sameValue } from "../../values/compare/compare.ts
 import { fail, quote } from "../../base/error.ts";
 import { type Item, type Items, itemsOf, mapItems, type Value } from "../../values/items.ts";
 import { ANY_SEQUENCE, one } from "../../values/types/sequence_type.ts";
-import { apply, array, check, computed, first, forEach, forEachRecord, hide, sharing } from "../compile/expressions.ts";
+import {
+  apply,
+  array,
+  asItem,
+  computed,
+  first,
+  forEach,
+  forEachRecord,
+  sharing,
+  treatAs,
+} from "../compile/expressions.ts";
 import type { StyleElement } from "../read/element.ts";
 import { CompositeIndex } from "../match/keys.ts";
 import { attributeTemplate, expression, type Lowerings } from "../compile/lowering.ts";
@@ -28,7 +38,7 @@ const METHODS = ["group-by", "group-adjacent", "group-starting-with", "group-end
 type Keys = Items<Atomic>;
 
 function record(members: Item[], key?: Keys): ArrayItem {
-  return ArrayItem.of([members, hide(key && { value: key })]);
+  return ArrayItem.of([members, asItem(key && { value: key })]);
 }
 
 function groupBy(items: Items, keys: readonly Keys[], rules: ComparisonRules, isComposite: boolean): ArrayItem[] {
@@ -82,9 +92,9 @@ function byValue(element: StyleElement, method: string, population: Expr, scope:
       a.length !== b.length || a.some((value, i) => !sameValue(value, b[i], rules));
     return runs(itemsOf(given), (position) => differs(keys[position - 1], keys[position]), keys);
   });
-  let key = atomized(expression(element, method, refocused(scope)));
+  let key = atomizing(expression(element, method, refocused(scope)));
   if (method === "group-adjacent" && !isComposite) {
-    key = check(key, one(xs.anyAtomicType), "XTTE1100", "A grouping key");
+    key = treatAs(key, one(xs.anyAtomicType), "XTTE1100", "A grouping key");
   }
   const collation = attributeTemplate(element, "collation", scope) ?? emptySequence(at);
   return apply(row, [population, forEach(population, array([key], at)), collation], at);

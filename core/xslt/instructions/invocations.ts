@@ -14,17 +14,17 @@ import { itemsOf, type Value } from "../../values/items.ts";
 import type { QName } from "../../base/qname.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
-import { apply, check, computed, HIDDEN, hide, reveal } from "../compile/expressions.ts";
+import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
 import { calling, type Calls, SingleCall } from "../run/calls.ts";
 import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
 import { type Lowering, type Lowerings, optionalExpression } from "../compile/lowering.ts";
-import { Application, IMPORTED_RULES, type Rule, type Successors, WORSE_RULES } from "../match/modes.ts";
+import { Application, IMPORTED_RULES, type Successors, type TemplateRule, WORSE_RULES } from "../match/modes.ts";
 import {
   changed,
   inner,
   type Invocation,
   invocationOf,
-  Parameters,
+  ParameterValues,
   partOf,
   type Scope,
   variableOrNothing,
@@ -54,12 +54,16 @@ export function argumentsOf(parent: StyleElement, scope: Scope, code: string = "
 
 function parametersOver(outer: Expr, given: readonly Argument[]): Expr {
   if (given.length === 0) return outer;
-  const gather = computed("with-param", HIDDEN, (_, inherited: Parameters | undefined, ...values: Value[]) => {
-    const parameters = new Parameters(inherited);
-    spend(parameters.size + values.length);
-    for (let i = 0; i < values.length; i++) parameters.set(given[i].name.key, values[i]);
-    return hide(parameters);
-  });
+  const gather = computed(
+    "with-param",
+    INTERNAL_OBJECT,
+    (_, inherited: ParameterValues | undefined, ...values: Value[]) => {
+      const parameters = new ParameterValues(inherited);
+      spend(parameters.size + values.length);
+      for (let i = 0; i < values.length; i++) parameters.set(given[i].name.key, values[i]);
+      return asItem(parameters);
+    },
+  );
   return apply(gather, [outer, ...given.map(({ value }) => value)], outer.at);
 }
 
@@ -84,16 +88,16 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
   const { sheet } = scope;
   const token = element.token("mode") ?? "#default";
   const mode = token === "#current" ? undefined : sheet.modeFor(element, modeKey(element, token));
-  const origin = check(contextItem(at), one(ANY_NODE), "XTTE0510", `The context item of ${element.name}`);
+  const origin = treatAs(contextItem(at), one(ANY_NODE), "XTTE0510", `The context item of ${element.name}`);
   const selection: Expr = optionalExpression(element, "select", scope) ??
     { kind: "step", at, origin, axis: "child", test: ANY_NODE, predicates: [] };
   const row = calling("apply-templates", scope.tailOf, 0, ({ operands }, compiler) => {
     const [select, invocationOf, parametersOf] = operands.map((operand) => compiler.value(operand));
     return (frame) => {
       const items = itemsOf(select(frame));
-      const invocation = reveal<Invocation | undefined>(invocationOf(frame));
+      const invocation = fromItem<Invocation | undefined>(invocationOf(frame));
       const chosen = mode ?? invocation?.mode ?? sheet.mode(UNNAMED);
-      return new Application(chosen, items, frame.evaluation, invocation, reveal(parametersOf(frame)));
+      return new Application(chosen, items, frame.evaluation, invocation, fromItem(parametersOf(frame)));
     };
   });
   const operands = [sorted(selection, element.all("sort"), scope), ...handedOn(argumentsOf(element, scope), scope, at)];
@@ -103,9 +107,9 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
 /** Finds the templates to run, and hands them what they run with. */
 type Handing = (
   frame: Frame,
-  rule: Rule | undefined,
+  rule: TemplateRule | undefined,
   invocation: Invocation | undefined,
-  parameters: Parameters | undefined,
+  parameters: ParameterValues | undefined,
   focus: Focus | undefined,
 ) => Calls;
 
@@ -116,7 +120,7 @@ function keepingFocus(name: string, given: readonly Argument[], scope: Scope, at
     const slot = compiler.focus;
     return (frame) => {
       const focus = slot === undefined ? undefined : focusAt(frame, slot);
-      return start(frame, reveal(rule(frame)), reveal(invocation(frame)), reveal(parameters(frame)), focus);
+      return start(frame, fromItem(rule(frame)), fromItem(invocation(frame)), fromItem(parameters(frame)), focus);
     };
   });
   return apply(row, [variableOrNothing(scope.rule, at), ...handedOn(given, scope, at)], at);

@@ -14,15 +14,15 @@ import { firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { MANY, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
   apply,
+  asItem,
   BOOLEAN,
   choice,
   coerce,
   computed,
   FOR_EFFECT,
-  HIDDEN,
-  hide,
   instruction,
   type InstructionExpr,
+  INTERNAL_OBJECT,
   sequence,
   sharing,
 } from "../compile/expressions.ts";
@@ -56,7 +56,7 @@ function loopOf({ operands: [input, , ...initial], variables }: InstructionExpr,
     const items = itemsOf(select(frame));
     const control: Control = { values: codes.map((code) => code(frame)), isOver: false };
     let done = 0;
-    frame.slots[controlSlot] = hide(control);
+    frame.slots[controlSlot] = asItem(control);
     return () => {
       if (control.isOver) return false;
       spend(1);
@@ -76,9 +76,9 @@ const ITERATE = instruction({
   usage: (operand) => operand === 1 ? LOOP | CONDITIONAL | FOCUS | PASSED : ONCE,
   binds: (operand) => operand === 1,
   type: ([, { item }]) => zeroOrMore(item),
-  modes: Object.fromEntries(
-    Object.entries(repeating<InstructionExpr & { body: Expr }>(loopOf)).map(([mode, compile]) => [
-      mode,
+  forms: Object.fromEntries(
+    Object.entries(repeating<InstructionExpr & { body: Expr }>(loopOf)).map(([form, compile]) => [
+      form,
       (expr: InstructionExpr, compiler: Compiler) => compile({ ...expr, body: expr.operands[1] }, compiler),
     ]),
   ),
@@ -100,7 +100,7 @@ function iterate(element: StyleElement, scope: Scope): Expr {
   extra?.fail("XTSE0010", `${element.name} has one ${extra.name} at most`);
   const heads = readParameters(declared);
   heads.find(isMandatory)?.element.fail("XTSE3520", `A parameter of ${element.name} needs a first value`);
-  const control = newVariable(undefined, HIDDEN);
+  const control = newVariable(undefined, INTERNAL_OBJECT);
   const parameters = heads.map(({ name, element }) => newVariable(name, declaredType(element)));
   const turn = choice(
     apply(IS_OVER, [reference(control, at)], at),

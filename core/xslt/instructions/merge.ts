@@ -15,13 +15,13 @@ import { concatenate } from "../../values/shared_items.ts";
 import {
   apply,
   array,
+  asItem,
   coerce,
   computed,
   first,
   forEach,
   forEachRecord,
-  HIDDEN,
-  hide,
+  INTERNAL_OBJECT,
   sharing,
 } from "../compile/expressions.ts";
 import type { StyleElement } from "../read/element.ts";
@@ -104,7 +104,7 @@ function merged(
     const from = (source?: MergeSource): Item[] =>
       positions.filter((position) => source === undefined || origins[position] === source).map((i) => items[i]);
     const bySource = new Map(sources.map((source) => [source.name, from(source)]));
-    return ArrayItem.of([from(), concatenate(rows[positions[0]].members()), hide(bySource)]);
+    return ArrayItem.of([from(), concatenate(rows[positions[0]].members()), asItem(bySource)]);
   });
 }
 
@@ -130,8 +130,8 @@ function merge(element: StyleElement, scope: Scope): Expr {
   });
   const agree = computed(
     "orderings",
-    HIDDEN,
-    (_, ...all: Ordering[]) => hide({ keys: agreedOrderings(all, keyCount) }),
+    INTERNAL_OBJECT,
+    (_, ...all: Ordering[]) => asItem({ keys: agreedOrderings(all, keyCount) }),
   );
   const row = computed(
     "merge",

@@ -23,12 +23,12 @@ import { numberOf } from "../../values/atomic/numbers.ts";
 import { ANY_NODE, one, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
   apply,
-  check,
   computed,
   instruction,
   type InstructionExpr,
   optionalFocus,
   STRING,
+  treatAs,
 } from "../compile/expressions.ts";
 import type { StyleElement } from "../read/element.ts";
 import {
@@ -42,7 +42,7 @@ import {
 import { formatNumbers } from "./number_format.ts";
 import { patternTestOf } from "../match/patterns.ts";
 import type { Scope } from "../compile/scope.ts";
-import { parseBoolean, words } from "../read/vocabulary.ts";
+import { parseBoolean, tokensOf } from "../read/vocabulary.ts";
 import { textNode } from "./nodes.ts";
 
 type Test = (node: TreeNode) => boolean;
@@ -131,14 +131,19 @@ function counting(element: StyleElement): RunnableInstruction {
     depends: ON_EVALUATION,
     usage: (operand) => operand === 0 ? ONCE : LOOP | CONDITIONAL | FOCUS | SEALED | TESTED,
     type: () => zeroOrMore(xs.integer),
-    modes: { value },
+    forms: { value },
   });
 }
 
 function placeExpression(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
   const select = optionalExpression(element, "select", scope);
-  const node = check(select ?? optionalFocus(at), one(ANY_NODE), select ? "XTTE1000" : "XTTE0990", "What is numbered");
+  const node = treatAs(
+    select ?? optionalFocus(at),
+    one(ANY_NODE),
+    select ? "XTTE1000" : "XTTE0990",
+    "What is numbered",
+  );
   const tests = ["count", "from"].map((name) =>
     element.has(name) ? patternTestOf(element, name, scope) : emptySequence(at)
   );
@@ -172,7 +177,7 @@ function number(element: StyleElement, scope: Scope): Expr {
     if (isLenient && (atomics.length === 0 || wholeNumber(atomics[0]) === undefined)) {
       return atomicToString(double(numberOf(atomics[0])));
     }
-    const starts = words(startAt).map(BigInt);
+    const starts = tokensOf(startAt).map(BigInt);
     const numbers = (isLenient ? atomics.slice(0, 1) : atomics).map((atomic, i) => {
       const whole = wholeNumber(atomic) ?? fail("XTDE0980", `${describe(atomic)} is not a number from 0 up`);
       return integer(BigInt(whole) + (starts[i] ?? starts.at(-1)!) - 1n);

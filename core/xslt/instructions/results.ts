@@ -18,13 +18,13 @@ import { RaisedError } from "../../values/raised_error.ts";
 import { ANY_NODE, ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import {
   apply,
+  asItem,
   choice,
   computed,
   FOR_EFFECT,
-  HIDDEN,
-  hide,
+  fromItem,
   instruction,
-  reveal,
+  INTERNAL_OBJECT,
   sequence,
   sharing,
   STRING,
@@ -44,7 +44,7 @@ import { changed, inner, partOf, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
 import { Transformation } from "../run/transformation.ts";
 import { constantOf } from "../compile/value_templates.ts";
-import { parseBoolean, SERIALIZATION_ATTRIBUTES, words } from "../read/vocabulary.ts";
+import { parseBoolean, SERIALIZATION_ATTRIBUTES, tokensOf } from "../read/vocabulary.ts";
 
 /** The message as a document. An error in making it must not end the transformation (XSLT 3.0, section 23.1). */
 function messageOf(element: StyleElement, scope: Scope): Expr {
@@ -114,7 +114,7 @@ const DESTINATION = computed("destination", STRING, ({ evaluation }, isTemporary
 function definitionOf(element: StyleElement, scope: Scope): Expr {
   const { at, settings: { namespaces } } = element;
   const { sheet } = scope;
-  const names = [...words(SERIALIZATION_ATTRIBUTES), "output-version"].filter((name) => element.has(name));
+  const names = [...tokensOf(SERIALIZATION_ATTRIBUTES), "output-version"].filter((name) => element.has(name));
   const templates = names.map((name) => attributeTemplate(element, name, scope)!);
   names.forEach((name, i) => {
     const constant = constantOf(templates[i]);
@@ -130,17 +130,17 @@ function definitionOf(element: StyleElement, scope: Scope): Expr {
       name === "parameter-document" ? {} : readSetting(element, name, values[i], sheet, "XTDE0030")
     );
     const document = parameterDocument(element, values[names.indexOf("parameter-document")], evaluation);
-    return hide([...own, document].reduce(overlay, named));
+    return asItem([...own, document].reduce(overlay, named));
   };
   const format = attributeTemplate(element, "format", scope) ?? emptySequence(at);
-  return apply(computed("output definition", HIDDEN, define), [format, ...templates], at);
+  return apply(computed("output definition", INTERNAL_OBJECT, define), [format, ...templates], at);
 }
 
 const RESULT_DOCUMENT = instruction({
   name: "result-document",
   depends: UNKNOWN_WORK,
   type: () => FOR_EFFECT,
-  modes: {
+  forms: {
     value({ operands, at }, compiler) {
       const [uriOf, definitionOf, body] = [
         compiler.item(operands[0]),
@@ -149,7 +149,7 @@ const RESULT_DOCUMENT = instruction({
       ];
       return located(at, (frame) => {
         const transformation = frame.evaluation as Transformation;
-        const [uri, definition] = [uriOf(frame) as string, reveal<OutputDefinition>(definitionOf(frame))];
+        const [uri, definition] = [uriOf(frame) as string, fromItem<OutputDefinition>(definitionOf(frame))];
         const result = transformation.build(definition, uri, (content) => body(frame, content));
         return void once(RESULT_DOCUMENT, () => transformation.deliver(uri, result));
       });

@@ -7,7 +7,7 @@ import type { Expr } from "../../expr/expr.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import type { Frame } from "../../run/code.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { atomized, OPTIONAL_ATOMIC } from "../../syntax/lowering.ts";
+import { atomizing, OPTIONAL_ATOMIC } from "../../syntax/lowering.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import { type Atomic, double, isUntyped } from "../../values/atomic/atomic.ts";
 import { spend } from "../../base/budget.ts";
@@ -18,7 +18,7 @@ import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
 import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
-import { apply, array, check, computed, first, forEach, hide, sharing } from "../compile/expressions.ts";
+import { apply, array, asItem, computed, first, forEach, sharing, treatAs } from "../compile/expressions.ts";
 import type { StyleElement } from "../read/element.ts";
 import { allowing, checkedTemplate, LANGUAGE } from "../compile/lowering.ts";
 import { refocused, type Scope, temporary } from "../compile/scope.ts";
@@ -45,7 +45,7 @@ export function orderingOf(element: StyleElement, scope: Scope): Expr {
     return standardCollation(`${UCA_URI}?lang=${lang || "en"}${caseFirst}`)!;
   };
   const read = (_: Frame, order?: string, dataType?: string, uri?: string, lang?: string, caseOrder?: string): Value =>
-    hide({ isDescending: order === "descending", dataType, collation: collationFor(uri, lang, caseOrder) });
+    asItem({ isDescending: order === "descending", dataType, collation: collationFor(uri, lang, caseOrder) });
   return apply(computed("ordering", one(ANY_ITEM), read), [
     checkedTemplate(element, "order", scope, allowing(/^(a|de)scending$/)),
     checkedTemplate(element, "data-type", scope, allowing(/^(text|number|\S+[:}]\S+)$/)),
@@ -61,8 +61,8 @@ export function keysOf(elements: readonly StyleElement[], scope: Scope, code: st
   const keys = elements.map((element) => {
     const { at } = element;
     const isGiven = element.has("select") || element.children.length > 0;
-    const key = atomized(isGiven ? selectOrContent(element, temporary(refocused(scope), at), code) : contextItem(at));
-    return element.isBackwardsCompatible ? first(key) : check(key, OPTIONAL_ATOMIC, "XTTE1020", "A sort key");
+    const key = atomizing(isGiven ? selectOrContent(element, temporary(refocused(scope), at), code) : contextItem(at));
+    return element.isBackwardsCompatible ? first(key) : treatAs(key, OPTIONAL_ATOMIC, "XTTE1020", "A sort key");
   });
   return array(keys, elements[0].at);
 }

@@ -12,20 +12,20 @@ import { one } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
 import { apply, instruction, writing } from "../compile/expressions.ts";
 import { newText, writeMarked, writeText } from "../run/copies.ts";
-import { MarkedNode, Marks } from "../results/marks.ts";
+import { MarkedNode, UnescapedRanges } from "../results/marks.ts";
 import { partOf, type Scope } from "../compile/scope.ts";
 
 const UNESCAPED = instruction({
   name: "unescaped text",
   depends: CREATES_NODES | ON_EVALUATION,
   type: () => one({ kind: "node", nodeKind: "text" }),
-  modes: writing(({ operands }, compiler) => {
+  forms: writing(({ operands }, compiler) => {
     const [textOf, isTemporary] = operands.map((operand) => compiler.item(operand));
     return (frame, content) => {
       const text = textOf(frame) as string;
       if (isTemporary(frame)) writeText(text, content, frame.evaluation);
       else if (content.isInsideNode) content.unescapedText(text);
-      else content.item(MarkedNode.of(newText(text, frame.evaluation), new Marks().add(text, true)));
+      else content.item(MarkedNode.of(newText(text, frame.evaluation), new UnescapedRanges().add(text, true)));
     };
   }),
 });
@@ -37,7 +37,7 @@ export function unescapedText(text: Expr, scope: Scope, at: Span): Expr {
 
 /** An instruction around an expression, which the type checker drops if the stylesheet never disables escaping. */
 function wrapping(name: string, write: Parameters<typeof writing>[0]): (expr: Expr, scope: Scope) => Expr {
-  const row = instruction({ name, usage: () => SEALED, type: ([type]) => type, modes: writing(write) });
+  const row = instruction({ name, usage: () => SEALED, type: ([type]) => type, forms: writing(write) });
   return (expr, { sheet }) =>
     apply({ ...row, check: (whole) => sheet.disablesEscaping ? whole : whole.operands[0] }, [expr], expr.at);
 }

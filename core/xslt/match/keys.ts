@@ -4,7 +4,7 @@
  */
 import { findCollation } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { atomized } from "../../syntax/lowering.ts";
+import { atomizing } from "../../syntax/lowering.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
@@ -84,7 +84,7 @@ export class Key {
         element.fail("XTSE1205", `${element.name} needs either use or content`);
       }
       const use = element.has("use") ? expression(element, "use", { sheet }) : content;
-      return { patterns: alternativesOf(element, "match", sheet), use: sheet.body(atomized(use), [], ANY_NODE) };
+      return { patterns: alternativesOf(element, "match", sheet), use: sheet.body(atomizing(use), [], ANY_NODE) };
     });
   }
 

@@ -25,12 +25,12 @@ import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
 import type { Level } from "../read/modules.ts";
 import type { Alternative } from "./patterns.ts";
 import { PerTable } from "../../tree/per_table.ts";
-import { BLANK, type Invocation, type Parameters } from "../compile/scope.ts";
+import { type Invocation, NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
 import type { Template } from "../run/template.ts";
 import { warn } from "../run/transformation.ts";
 import type { UnchangedNodes } from "./unchanged.ts";
 
-export interface Rule {
+export interface TemplateRule {
   readonly template: Template;
   readonly pattern: Alternative;
   readonly level: Level;
@@ -41,22 +41,22 @@ export interface Rule {
 
 /** The rules for one kind of node, each list from the best to the worst. */
 interface Candidates {
-  readonly byName: Map<string, Rule[]>;
-  readonly others: Rule[];
+  readonly byName: Map<string, TemplateRule[]>;
+  readonly others: TemplateRule[];
 }
 
 /** Negative if `a` is the better rule. */
-function compareRules(a: Rule, b: Rule): number {
+function compareRules(a: TemplateRule, b: TemplateRule): number {
   return b.level.precedence - a.level.precedence || b.priority - a.priority || b.order - a.order;
 }
 
 /** The key of the only name that a rule matches, if there is one. */
-function nameKey({ pattern: { test: { uri, local } } }: Rule): string | undefined {
+function nameKey({ pattern: { test: { uri, local } } }: TemplateRule): string | undefined {
   return uri === undefined || local === undefined ? undefined : new QName(uri, local).key;
 }
 
 /** Which rules `xsl:next-match` or `xsl:apply-imports` may choose after the current one. */
-export type Successors = (rule: Rule, current: Rule) => boolean;
+export type Successors = (rule: TemplateRule, current: TemplateRule) => boolean;
 export const WORSE_RULES: Successors = (rule, current) => compareRules(current, rule) < 0;
 export const IMPORTED_RULES: Successors = ({ level: { precedence } }, { level }) =>
   precedence >= level.lowest && precedence < level.precedence;
@@ -69,7 +69,7 @@ interface Pending {
 }
 
 export class Mode {
-  readonly rules: Rule[] = [];
+  readonly rules: TemplateRule[] = [];
   onNoMatch = "text-only-copy";
   failsOnMultipleMatch = false;
   warnsOnNoMatch = false;
@@ -85,19 +85,19 @@ export class Mode {
   /** Set once it has all its rules. */
   unchanged: UnchangedNodes | undefined;
   /** By the kind of a row, then by the number of its name. */
-  readonly #byTag = new PerTable<(readonly Rule[])[][]>(() => []);
+  readonly #byTag = new PerTable<(readonly TemplateRule[])[][]>(() => []);
   readonly #candidates = new Map<NodeKind | undefined, Candidates>();
 
   constructor(readonly key: string, readonly context: StaticContext) {}
 
   /** The best rule for an item among those that are `eligible`. */
-  find(item: Item, evaluation: Evaluation, eligible?: (rule: Rule) => boolean): Rule | undefined {
+  find(item: Item, evaluation: Evaluation, eligible?: (rule: TemplateRule) => boolean): TemplateRule | undefined {
     const node = item instanceof TreeNode ? item : undefined;
     if (this.isTyped && (node?.kind === "element" || node?.kind === "attribute")) {
       fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
     }
     const rules = this.rulesFor(node);
-    let best: Rule | undefined;
+    let best: TemplateRule | undefined;
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i];
       if (best !== undefined && (rule.level !== best.level || rule.priority !== best.priority)) break;
@@ -116,14 +116,14 @@ export class Mode {
   }
 
   /** The rules that may match a node, or any other item, from the best to the worst. */
-  rulesFor(node: TreeNode | undefined): readonly Rule[] {
+  rulesFor(node: TreeNode | undefined): readonly TemplateRule[] {
     if (node === undefined || node.rank !== 0) return this.#rulesByName(node);
     const { table, index } = node;
     const tag = table.cell(Section.Tags, index);
     return (this.#byTag.of(table)[tag & KIND_MASK] ??= [])[tag >>> NAME_SHIFT] ??= this.#rulesByName(node);
   }
 
-  #rulesByName(node: TreeNode | undefined): readonly Rule[] {
+  #rulesByName(node: TreeNode | undefined): readonly TemplateRule[] {
     const kind = node?.kind;
     const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
     const rules = (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
@@ -161,10 +161,10 @@ export class Application implements Calls {
     selection: Items,
     private readonly evaluation: Evaluation,
     outer: Invocation | undefined,
-    private readonly parameters: Parameters | undefined,
+    private readonly parameters: ParameterValues | undefined,
     private skipsRules: boolean = false,
   ) {
-    this.#invocation = outer?.mode === mode ? outer : { ...outer ?? BLANK, mode };
+    this.#invocation = outer?.mode === mode ? outer : { ...outer ?? NO_INVOCATION, mode };
     this.#items = selection;
   }
 

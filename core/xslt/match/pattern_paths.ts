@@ -17,14 +17,14 @@ import { ANY_NODE, type NodeKind, type NodeTest, one, optional } from "../../val
 import type { Span } from "../../base/source.ts";
 import { apply, BOOLEAN, computed, instruction, sharing } from "../compile/expressions.ts";
 
-export type Step = ExprOf<"step">;
+export type StepExpr = ExprOf<"step">;
 
 const CHILD_KINDS: readonly NodeKind[] = ["element", "text", "comment", "processing-instruction"];
-export const NODE_KINDS: readonly NodeKind[] = [...CHILD_KINDS, "document", "attribute", "namespace"];
+export const ALL_NODE_KINDS: readonly NodeKind[] = [...CHILD_KINDS, "document", "attribute", "namespace"];
 export const DOCUMENT: NodeTest = { kind: "node", nodeKind: "document" };
 
 /** The kinds of node that a step can select. */
-export function kindsOf({ axis, test: { nodeKind }, at }: Step): readonly NodeKind[] {
+export function kindsOf({ axis, test: { nodeKind }, at }: StepExpr): readonly NodeKind[] {
   // `document-node()` is on the self axis, unless it names another (XSLT 3.0, section 5.5.3).
   if (axis === "child" && nodeKind === "document") {
     return at.source.text.startsWith("child", at.start) ? [] : [nodeKind];
@@ -32,7 +32,7 @@ export function kindsOf({ axis, test: { nodeKind }, at }: Step): readonly NodeKi
   const onAxis = axis === "attribute" || axis === "namespace"
     ? [axis]
     : axis.endsWith("self")
-    ? NODE_KINDS
+    ? ALL_NODE_KINDS
     : CHILD_KINDS;
   return nodeKind === undefined ? onAxis : onAxis.filter((kind) => kind === nodeKind);
 }
@@ -50,7 +50,7 @@ function path(base: Expr, body: Expr): Expr {
 const IS_CHILD = computed("is a child", BOOLEAN, (_, node: TreeNode) => CHILD_KINDS.includes(node.kind), 0);
 
 /** The context node, if a step could have led to it. */
-function arrival(from: Step): Expr {
+function arrival(from: StepExpr): Expr {
   const { at, axis, test, predicates } = from;
   const kinds = kindsOf(from);
   if (kinds.length === 0) return { kind: "literal", at, value: [] };
@@ -58,12 +58,12 @@ function arrival(from: Step): Expr {
   return step("self", test, axis.endsWith("self") ? predicates : [apply(IS_CHILD, [here(at)], at), ...predicates], at);
 }
 
-function isOneLevel({ axis }: Step): boolean {
+function isOneLevel({ axis }: StepExpr): boolean {
   return axis === "child" || axis === "attribute" || axis === "namespace";
 }
 
 /** The context node, if it is what a step selects from some node; `undefined` if that takes a search. */
-function selectedBy(from: Step): Expr | undefined {
+function selectedBy(from: StepExpr): Expr | undefined {
   const { at } = from;
   if (from.axis === "self" || !from.predicates.some(isPositional)) return arrival(from);
   if (!isOneLevel(from)) return undefined;
@@ -169,7 +169,7 @@ const AMONG_SIBLINGS = instruction({
   depends: ON_EVALUATION,
   usage: (operand) => [ONCE, CONDITIONAL | FOCUS, CONDITIONAL][operand],
   type: () => optional(ANY_NODE),
-  modes: {
+  forms: {
     item({ operands: [subject, siblings, alone] }, compiler) {
       const inner = compiler.withFocus();
       const slot = inner.focus!;

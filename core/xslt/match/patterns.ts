@@ -19,9 +19,9 @@ import { nodeMatches } from "../../values/types/matching.ts";
 import { NS } from "../../base/qname.ts";
 import { ANY_ITEM, ANY_NODE, type NodeKind, type NodeTest, one } from "../../values/types/sequence_type.ts";
 import type { Source } from "../../base/source.ts";
-import { apply, BOOLEAN, check, choice, EXISTS, forEach, instruction } from "../compile/expressions.ts";
+import { apply, BOOLEAN, choice, EXISTS, forEach, instruction, treatAs } from "../compile/expressions.ts";
 import type { StyleElement } from "../read/element.ts";
-import { DOCUMENT, kindsOf, matching, NODE_KINDS, type Step } from "./pattern_paths.ts";
+import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, type StepExpr } from "./pattern_paths.ts";
 import { type Scope, withCurrent } from "../compile/scope.ts";
 import type { Body, Sheet } from "../compile/sheet.ts";
 
@@ -44,7 +44,7 @@ function branchOf(expr: Expr, sheet: Sheet): Branch {
   const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
   return {
     expr,
-    kinds: last === undefined ? expr.kind === "root" ? ["document"] : NODE_KINDS : kindsOf(last),
+    kinds: last === undefined ? expr.kind === "root" ? ["document"] : ALL_NODE_KINDS : kindsOf(last),
     test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
     condition: isDecided ? undefined : condition(expr, sheet),
   };
@@ -111,7 +111,11 @@ export function patternTestOf(element: StyleElement, attribute: string, { sheet 
   const test = unfailing(condition(pattern, sheet));
   if (isPredicatePattern(pattern)) return forEach(contextItem(at), test);
   const isNode: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ANY_NODE) };
-  return choice(isNode, forEach(check(contextItem(at), one(ANY_NODE), "XPTY0004", "A node"), test), literal(false, at));
+  return choice(
+    isNode,
+    forEach(treatAs(contextItem(at), one(ANY_NODE), "XPTY0004", "A node"), test),
+    literal(false, at),
+  );
 }
 
 export function parsePattern(source: Source, context: StaticContext, { limits }: Sheet): Expr {
@@ -153,7 +157,7 @@ function branches(expr: Expr): Expr[] {
   return expr.kind === "combine" && expr.operator === "union" ? [expr.left, expr.right].flatMap(branches) : [expr];
 }
 
-function lastStep(expr: Expr): Step | undefined {
+function lastStep(expr: Expr): StepExpr | undefined {
   if (expr.kind === "path") return lastStep(expr.body);
   if (expr.kind === "filter") return lastStep(expr.base);
   if (expr.kind === "combine") return expr.operator === "union" ? undefined : lastStep(expr.left);
@@ -180,7 +184,7 @@ const UNFAILING = instruction({
   name: "pattern",
   usage: () => SEALED | TESTED,
   type: () => BOOLEAN,
-  modes: {
+  forms: {
     boolean({ operands }, compiler) {
       const test = compiler.boolean(operands[0]);
       return (frame) => {

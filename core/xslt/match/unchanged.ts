@@ -48,7 +48,7 @@ const MOST_ROWS = 4096;
 const [UNKNOWN, COPIED, CHANGED] = [0, 1, 2];
 
 /** What is known of one table under one mode. */
-interface Survey {
+interface CopyAnalysis {
   /** By the tag of a row, which holds its kind and name. */
   verdicts: Uint8Array;
   /** The rows from `start` up to `end` are known to be only copied. */
@@ -59,7 +59,7 @@ interface Survey {
 export class UnchangedNodes {
   readonly #identities = new Map<Template, IdentityStyle>();
   readonly #visitsAttributes: boolean;
-  readonly #surveys = new PerTable((): Survey => ({ verdicts: new Uint8Array(0), start: 0, end: 0 }));
+  readonly #analyses = new PerTable((): CopyAnalysis => ({ verdicts: new Uint8Array(0), start: 0, end: 0 }));
 
   private constructor(readonly mode: Mode) {
     this.#visitsAttributes = mode.onNoMatch === "shallow-copy";
@@ -101,22 +101,22 @@ export class UnchangedNodes {
 
   /** The first row from `start` on that is not only copied, or else `end`. */
   #firstChanged(table: NodeTable, start: number, end: number): number {
-    const survey = this.#surveys.of(table);
-    if (start < survey.start || start > survey.end) survey.start = survey.end = start;
+    const analysis = this.#analyses.of(table);
+    if (start < analysis.start || start > analysis.end) analysis.start = analysis.end = start;
     const { address } = table.block;
     const size = sectionLength(address, Section.Names) / NAME_RECORD_SIZE << NAME_SHIFT;
-    const verdicts = survey.verdicts.length < size ? survey.verdicts = new Uint8Array(2 * size) : survey.verdicts;
+    const verdicts = analysis.verdicts.length < size ? analysis.verdicts = new Uint8Array(2 * size) : analysis.verdicts;
     const tags = columnOf(address, Section.Tags);
     const cells = memory;
-    let row = survey.end;
+    let row = analysis.end;
     for (; row < end; row++) {
       const tag = cells[tags + row];
       if (verdicts[tag] === COPIED) continue;
       if (verdicts[tag] === UNKNOWN) verdicts[tag] = this.#isCopied(new TreeNode(table, row)) ? COPIED : CHANGED;
       if (verdicts[tag] === CHANGED) break;
     }
-    spend((row - survey.end) >> 4);
-    survey.end = row;
+    spend((row - analysis.end) >> 4);
+    analysis.end = row;
     return Math.min(row, end);
   }
 

@@ -11,7 +11,7 @@ import { isNCName, splitQName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import type { Source, Span } from "../../base/source.ts";
 import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
-import { elementNames, parseBoolean, ruleOf, words, XSL } from "./vocabulary.ts";
+import { elementNames, parseBoolean, ruleOf, tokensOf, XSL } from "./vocabulary.ts";
 
 /** What an element takes from its own standard attributes and those of its ancestors. */
 export interface Settings {
@@ -148,7 +148,7 @@ export class StyleElement {
   }
 
   tokens(key: string): string[] {
-    return words(this.get(key) ?? "");
+    return tokensOf(this.get(key) ?? "");
   }
 
   flag(key: string): boolean | undefined {

@@ -18,7 +18,7 @@ import { isWhitespace } from "../../base/whitespace.ts";
 import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { declaredType } from "../compile/lowering.ts";
-import { checkAttributes, type Preparer } from "./preparer.ts";
+import { checkAttributes, type Preprocessor } from "./preparer.ts";
 import { ruleOf, XSL } from "./vocabulary.ts";
 
 /** A module with those that it includes. */
@@ -48,10 +48,10 @@ export class ModuleReader {
   readonly #open: (string | undefined)[] = [];
   #levels = 0;
 
-  constructor(readonly preparer: Preparer) {}
+  constructor(readonly preprocessor: Preprocessor) {}
 
   parse(input: XmlInput | TreeNode, uri: string | undefined): TreeNode {
-    const { sheet, evaluation } = this.preparer;
+    const { sheet, evaluation } = this.preprocessor;
     const node = input instanceof TreeNode ? input : parseDocument(input, {
       baseUri: uri,
       documentUri: uri,
@@ -83,20 +83,22 @@ export class ModuleReader {
   /** Reads declarations that stand in a document of another language. */
   readEmbedded(nodes: readonly TreeNode[]): void {
     const level = { precedence: 0, lowest: 0 };
-    for (const node of nodes) this.#readDeclaration(new StyleElement(node, undefined), this.preparer.outermost, level);
+    for (const node of nodes) {
+      this.#readDeclaration(new StyleElement(node, undefined), this.preprocessor.outermost, level);
+    }
   }
 
   #readModule(node: TreeNode, uri: string | undefined, level: Level): void {
-    const { preparer } = this;
+    const { preprocessor } = this;
     const root = rootOf(node);
     if (this.roots.push(root) > MOST_MODULES) throw new LimitError("Too many modules", "modules", MOST_MODULES);
-    if (!preparer.open(root, preparer.outermost)) return;
+    if (!preprocessor.open(root, preprocessor.outermost)) return;
     if (root.kind === "") {
       if (!root.has(root.keyOf("version"))) {
         const hint = `It needs xsl:stylesheet or the attribute xsl:version, where xsl stands for ${XSL}.`;
         root.fail(this.roots.length > 1 ? "XTSE0165" : "XTSE0150", `${root.name} is not a stylesheet`, hint);
       }
-      preparer.finish(root);
+      preprocessor.finish(root);
       return void this.declarations.push({ element: root, level });
     }
     if (root.kind === "package" && this.roots.length > 1) root.fail("XTSE0165", "A package is not a module");
@@ -115,14 +117,14 @@ export class ModuleReader {
     if (kind === "" ? name.uri !== "" : outer.version > 3 && ruleOf(kind) === undefined && !element.has("version")) {
       return;
     }
-    if (!this.preparer.open(element, outer)) return;
+    if (!this.preprocessor.open(element, outer)) return;
     if (kind === "") element.fail("XTSE0130", `The top-level element ${name} needs a namespace`);
     if (!ruleOf(kind)?.isDeclaration || (kind === "expose" && element.parent?.kind !== "package")) {
       if (element.isForwardsCompatible) return;
       element.refuse("XTSE0010");
     }
     if (kind === "import-schema") element.fail("XTSE1650", `${name} needs a schema-aware processor, which this is not`);
-    this.preparer.finish(element);
+    this.preprocessor.finish(element);
     if (kind === "use-package") {
       element.fail("XTSE3000", `${name} is not supported`, "Use xsl:import or xsl:include, or the option `functions`.");
     }
@@ -146,7 +148,8 @@ export class ModuleReader {
     const [address, fragment] = uri.split("#");
     let node: TreeNode | undefined;
     try {
-      const found = this.preparer.sheet.modules.get(address) ?? this.preparer.evaluation.resolve(address, "document");
+      const found = this.preprocessor.sheet.modules.get(address) ??
+        this.preprocessor.evaluation.resolve(address, "document");
       node = found === undefined ? undefined : this.parse(found, address);
     } catch (error) {
       if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
@@ -165,7 +168,7 @@ export class ModuleReader {
   #declareStatic(declaration: Declaration): void {
     const { element, level } = declaration;
     const { at } = element;
-    const { sheet, evaluation } = this.preparer;
+    const { sheet, evaluation } = this.preprocessor;
     if (element.children.length > 0) {
       element.fail(element.has("select") ? "XTSE0620" : "XTSE0010", "A static variable must be empty");
     }
@@ -199,16 +202,16 @@ export class ModuleReader {
   }
 
   #staticValue(element: StyleElement, variable: GlobalVariable): Value {
-    const { preparer } = this;
+    const { preprocessor } = this;
     const { name, at, declared = ANY_SEQUENCE } = variable;
     const isParameter = isElement(element, "param") as boolean;
     const select = element.has("select")
-      ? parseExpression(element.source("select"), preparer.staticContextOf(element), preparer.sheet.limits)
+      ? parseExpression(element.source("select"), preprocessor.staticContextOf(element), preprocessor.sheet.limits)
       : undefined;
     if (element.flag("required") && select !== undefined) {
       element.fail("XTSE0010", "A required parameter has no default");
     }
-    const supplied = isParameter ? preparer.evaluation.host.variable?.(variable) : undefined;
+    const supplied = isParameter ? preprocessor.evaluation.host.variable?.(variable) : undefined;
     if (supplied !== undefined) return supplied.value;
     if (isParameter && select === undefined && (element.flag("required") || !matches(undefined, declared))) {
       const code = element.flag("required") ? "XTDE0050" : "XTDE0700";
@@ -216,7 +219,7 @@ export class ModuleReader {
     }
     if (select === undefined && !element.has("as")) return "";
     const purpose = { code: isParameter ? "XTTE0600" : "XTTE0570", subject: `The value of $${name.display}` };
-    return convertValue(preparer.evaluate(select ?? emptySequence(at)), declared, purpose);
+    return convertValue(preprocessor.evaluate(select ?? emptySequence(at)), declared, purpose);
   }
 }
 

@@ -29,7 +29,7 @@ import {
 } from "./element.ts";
 import type { Sheet } from "../compile/sheet.ts";
 import { parseValueTemplate } from "../compile/value_templates.ts";
-import { BOOLEAN_ATTRIBUTES, ENUMERATED_ATTRIBUTES, ruleOf, STANDARD_ATTRIBUTES, words, XSL } from "./vocabulary.ts";
+import { BOOLEAN_ATTRIBUTES, ENUMERATED_ATTRIBUTES, ruleOf, STANDARD_ATTRIBUTES, tokensOf, XSL } from "./vocabulary.ts";
 
 const XML_BASE = `Q{${NS.xml}}base`;
 const XML_SPACE = `Q{${NS.xml}}space`;
@@ -38,7 +38,7 @@ const RESULT_ELEMENT_ATTRIBUTES = ["inherit-namespaces", "use-attribute-sets", "
 const AFTER_NO_SPACE = ["param", "sort", "context-item", "on-completion"];
 export const DECIMAL_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)$/;
 
-export class Preparer {
+export class Preprocessor {
   /** `implied` are prefixes that the elements need not declare. */
   constructor(readonly sheet: Sheet, readonly evaluation: Evaluation, readonly implied: Namespaces = NO_NAMESPACES) {}
 
@@ -180,7 +180,7 @@ function applyStandardAttributes(element: StyleElement): void {
   const collations = token("default-collation");
   const collation = collations === undefined
     ? context.collation
-    : words(collations).map((uri) => findCollation(context, uri)).find((found) => found !== undefined) ??
+    : tokensOf(collations).map((uri) => findCollation(context, uri)).find((found) => found !== undefined) ??
       element.fail("XTSE0125", `None of the collations ${quote(collations)} is known`);
   const mode = token("default-mode");
   const extensions = namespacesNamed(element, "extension-element-prefixes");
@@ -233,9 +233,9 @@ function checkValue(element: StyleElement, key: string, local: string): void {
   if (BOOLEAN_ATTRIBUTES.has(local)) element.flag(key);
   // The `use` of a key is an expression.
   const values = element.kind === "key" && local === "use" ? undefined : ENUMERATED_ATTRIBUTES.get(local);
-  if (values !== undefined && !words(values).includes(element.token(key)!)) {
+  if (values !== undefined && !tokensOf(values).includes(element.token(key)!)) {
     const description = `The attribute ${local} cannot be ${quote(element.get(key)!)}`;
-    element.fail("XTSE0020", description, `It is one of ${words(values).join(", ")}.`);
+    element.fail("XTSE0020", description, `It is one of ${tokensOf(values).join(", ")}.`);
   }
   if (local === "package-version" && !isPackageVersion(element.token(key)!)) {
     element.fail("XTSE0020", `${quote(element.get(key)!)} is not the version of a package`);

@@ -115,17 +115,17 @@ const OTHERS: Readonly<Record<string, string>> = {
   "with-param": "name! select as tunnel",
 };
 
-export function words(text: string): string[] {
+export function tokensOf(text: string): string[] {
   return text.match(/[^ \t\r\n]+/g) ?? [];
 }
 
 /** Those that any element may have: without a namespace on XSLT's own, and in XSLT's namespace on any other. */
-export const STANDARD_ATTRIBUTES: ReadonlySet<string> = new Set(words(
+export const STANDARD_ATTRIBUTES: ReadonlySet<string> = new Set(tokensOf(
   "default-collation default-mode default-validation exclude-result-prefixes expand-text " +
     "extension-element-prefixes use-when version xpath-default-namespace",
 ));
 
-export const BOOLEAN_ATTRIBUTES: ReadonlySet<string> = new Set(words(
+export const BOOLEAN_ATTRIBUTES: ReadonlySet<string> = new Set(tokensOf(
   "cache composite copy-accumulators copy-namespaces declared-modes disable-output-escaping expand-text " +
     "inherit-namespaces override override-extension-function required rollback-output sort-before-merge static " +
     "streamable tunnel warning-on-multiple-match warning-on-no-match",
@@ -161,8 +161,8 @@ export function ruleOf(local: string): ElementRule | undefined {
   const [attributes, children] = row.split("/");
   const rule = {
     isDeclaration: Object.hasOwn(DECLARATIONS, local),
-    attributes: new Map(words(attributes).map((word) => [word.replace("!", ""), word.endsWith("!")])),
-    children: children === undefined ? undefined : words(children),
+    attributes: new Map(tokensOf(attributes).map((word) => [word.replace("!", ""), word.endsWith("!")])),
+    children: children === undefined ? undefined : tokensOf(children),
   };
   rules.set(local, rule);
   return rule;

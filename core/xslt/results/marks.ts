@@ -7,8 +7,8 @@ import { TreeNode } from "../../tree/node.ts";
 import { sendNode } from "../../tree/send.ts";
 import { type Receiver, sendUnescaped } from "../../values/receiver.ts";
 
-/** The stretches of a tree's text that are not to be escaped. */
-export class Marks {
+/** The ranges of a tree's text that are not to be escaped. */
+export class UnescapedRanges {
   /** The start and end of each, counted over all the text of the tree. */
   readonly #borders: number[] = [];
   #length = 0;
@@ -24,7 +24,7 @@ export class Marks {
     return this;
   }
 
-  /** Sends the tree, with those stretches as unescaped text. */
+  /** Sends the tree, with those ranges as unescaped text. */
   send(root: TreeNode, receiver: Receiver): void {
     const borders = this.#borders;
     let [passed, offset] = [0, 0];
@@ -44,11 +44,11 @@ export class Marks {
 
 /** A node with unescaped text in it, on its way to a final result. */
 export class MarkedNode extends TreeNode {
-  private constructor({ table, index }: TreeNode, readonly marks: Marks) {
+  private constructor({ table, index }: TreeNode, readonly marks: UnescapedRanges) {
     super(table, index);
   }
 
-  static of(root: TreeNode, marks: Marks): TreeNode {
+  static of(root: TreeNode, marks: UnescapedRanges): TreeNode {
     return marks.isEmpty ? root : new MarkedNode(root, marks);
   }
 }
@@ -69,7 +69,7 @@ export function relayTo(receiver: Receiver): Receiver {
 
 /** For a stylesheet that disables output escaping. */
 export class MarkingBuilder extends TreeBuilder {
-  readonly marks: Marks = new Marks();
+  readonly marks: UnescapedRanges = new UnescapedRanges();
 
   override text(text: string): void {
     this.marks.add(text, false);

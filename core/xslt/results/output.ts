@@ -15,7 +15,7 @@ import { absolute, ELEMENTS } from "../run/documents.ts";
 import type { StyleElement } from "../read/element.ts";
 import { agreedValue, byKey, type Declaration, winnerOf } from "../read/modules.ts";
 import type { Sheet } from "../compile/sheet.ts";
-import { parseBoolean, SERIALIZATION_ATTRIBUTES, words } from "../read/vocabulary.ts";
+import { parseBoolean, SERIALIZATION_ATTRIBUTES, tokensOf } from "../read/vocabulary.ts";
 
 export interface OutputDefinition extends SerializationParameters {
   readonly "build-tree"?: boolean;
@@ -39,7 +39,9 @@ export function readSetting(
   if (attribute === "use-character-maps") {
     return { [attribute]: characterMapsUsedBy(element, (key) => sheet.characterMaps.get(key)) };
   }
-  if (/^(cdata|suppress)/.test(attribute) && code === "XTSE0020") words(value).forEach((name) => element.resolve(name));
+  if (/^(cdata|suppress)/.test(attribute) && code === "XTSE0020") {
+    tokensOf(value).forEach((name) => element.resolve(name));
+  }
   const name = attribute === "output-version" ? "version" : attribute;
   const codes = { SEPM0016: attribute === "method" && element.kind === "output" ? "XTSE1570" : code };
   try {
@@ -79,7 +81,7 @@ export function readOutput(
   sheet: Sheet,
   evaluation: Evaluation,
 ): OutputDefinition {
-  const settings = [...words(SERIALIZATION_ATTRIBUTES), "version"].flatMap((attribute) => {
+  const settings = [...tokensOf(SERIALIZATION_ATTRIBUTES), "version"].flatMap((attribute) => {
     const read = (element: StyleElement): OutputDefinition =>
       attribute === "parameter-document"
         ? parameterDocument(element, element.get(attribute), evaluation)

@@ -56,7 +56,7 @@ export function calling(
   depends: number,
   open: (expr: InstructionExpr, compiler: Compiler) => (frame: Frame) => Calls,
 ): RunnableInstruction {
-  const modes = writing(
+  const forms = writing(
     (expr, compiler, isCollected) => {
       const start = open(expr, compiler);
       if (isCollected || tailOf === undefined) return (frame, content) => void writeCalls(start(frame), content);
@@ -69,5 +69,5 @@ export function calling(
       };
     },
   );
-  return instruction({ name, depends: UNKNOWN_WORK | depends, modes });
+  return instruction({ name, depends: UNKNOWN_WORK | depends, forms });
 }

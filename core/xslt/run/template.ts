@@ -19,12 +19,12 @@ import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { matches } from "../../values/types/matching.ts";
 import type { QName } from "../../base/qname.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../../values/types/sequence_type.ts";
-import { apply, collect, HIDDEN, hide, instruction, raise, reveal } from "../compile/expressions.ts";
+import { apply, asItem, collect, fromItem, instruction, INTERNAL_OBJECT, raise } from "../compile/expressions.ts";
 import { writeMarked } from "./copies.ts";
 import type { Child, StyleElement } from "../read/element.ts";
 import { declaredType } from "../compile/lowering.ts";
-import type { Rule } from "../match/modes.ts";
-import { type Invocation, type Parameters, partOf, type Scope } from "../compile/scope.ts";
+import type { TemplateRule } from "../match/modes.ts";
+import { type Invocation, type ParameterValues, partOf, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor, variableValue } from "../compile/sequence_constructor.ts";
 import type { Body, Sheet } from "../compile/sheet.ts";
 
@@ -49,7 +49,7 @@ export function readFocusRule(element: StyleElement, code: string): FocusRule {
 }
 
 /** The item, if the rule lets it be seen. `code` is the error for lacking one. */
-export function admitted(item: Item | undefined, { use, type }: FocusRule, code: string): Item | undefined {
+export function checkedContextItem(item: Item | undefined, { use, type }: FocusRule, code: string): Item | undefined {
   if (item === undefined && use === "required") fail(code, "A context item is required, but there is none");
   if (item === undefined || use === "absent") return undefined;
   return type === undefined ? item : checkValue(item, type, { code: "XTTE0590", subject: "The context item" }) as Item;
@@ -110,7 +110,7 @@ export class Template {
 
   /** `lower` gives the body, if that is not the content of the element. */
   compile(sheet: Sheet, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
-    const variables = [0, 1, 2].map(() => newVariable(undefined, HIDDEN));
+    const variables = [0, 1, 2].map(() => newVariable(undefined, INTERNAL_OBJECT));
     const [invocation, rule, supplied] = variables;
     const scope: Scope = { sheet, invocation, rule: this.focusRule?.use === "absent" ? undefined : rule, tailOf: this };
     const { element, parameters } = this;
@@ -125,17 +125,17 @@ export class Template {
   frame(
     evaluation: Evaluation,
     invocation: Invocation | undefined,
-    rule: Rule | undefined,
-    parameters: Parameters | undefined,
+    rule: TemplateRule | undefined,
+    parameters: ParameterValues | undefined,
     item: Item | undefined,
     position: number,
     size: number,
   ): Frame {
-    const seen = this.focusRule === undefined ? item : admitted(item, this.focusRule, "XTTE3090");
+    const seen = this.focusRule === undefined ? item : checkedContextItem(item, this.focusRule, "XTTE3090");
     const frame = this.#body.frame(evaluation, seen, position, size);
-    frame.slots[0] = hide(invocation);
-    frame.slots[1] = hide(rule);
-    frame.slots[2] = hide(parameters);
+    frame.slots[0] = asItem(invocation);
+    frame.slots[1] = asItem(rule);
+    frame.slots[2] = asItem(parameters);
     return frame;
   }
 
@@ -186,11 +186,11 @@ function parameterValue(parameter: TemplateParameter, supplied: Variable, scope:
     depends: ON_EVALUATION,
     usage: (operand) => operand === 0 ? ONCE : CONDITIONAL | PASSED,
     type: () => type,
-    modes: {
+    forms: {
       value({ operands }, compiler) {
         const [given, fallback] = operands.map((operand) => compiler.value(operand));
         return located(at, (frame) => {
-          const values = reveal<Parameters | undefined>(given(frame));
+          const values = fromItem<ParameterValues | undefined>(given(frame));
           if (!values?.has(name.key)) return fallback(frame);
           return type === ANY_SEQUENCE ? values.get(name.key) : convertValue(values.get(name.key), type, purpose);
         });

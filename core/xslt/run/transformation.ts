@@ -2,7 +2,7 @@
  * One run of a stylesheet (XSLT 3.0, section 2.3).
  * @module
  */
-import { pacedBytes, type Step } from "../../api/pacing.ts";
+import { pacedBytes, type RunStep } from "../../api/pacing.ts";
 import type { FunctionDefinition } from "../../expr/declarations.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import type { Runtime } from "../../expr/runtime.ts";
@@ -22,22 +22,22 @@ import { UNNAMED } from "../read/element.ts";
 import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "../results/final_results.ts";
 import { Application, type Mode } from "../match/modes.ts";
 import { buildsTree, type OutputDefinition, overlay } from "../results/output.ts";
-import { BLANK, type Parameters } from "../compile/scope.ts";
+import { NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
 import type { Sheet } from "../compile/sheet.ts";
-import { admitted, type Template } from "./template.ts";
+import { checkedContextItem, type Template } from "./template.ts";
 import { isPublic } from "../compile/visibility.ts";
 import { XSL } from "../read/vocabulary.ts";
 
 /** How a transformation begins. Names are keys. */
-export interface Entry {
+export interface EntryPoint {
   /** The global context item. */
   readonly item: Item | undefined;
   /** What templates are applied to. */
   readonly selection?: Items;
   readonly template?: string;
   readonly mode?: string;
-  readonly parameters?: Parameters;
-  readonly tunnel?: Parameters;
+  readonly parameters?: ParameterValues;
+  readonly tunnel?: ParameterValues;
 }
 
 /** Takes what a transformation gives beside its principal result. */
@@ -69,11 +69,11 @@ export class Transformation extends Evaluation {
   }
 
   /** Checks the parameters and sets the global context item. */
-  prime(given: Item | undefined): void {
+  initialize(given: Item | undefined): void {
     const { requiredParameters, globalFocus } = this.sheet;
     for (const parameter of requiredParameters) this.global(parameter);
     const source = given === undefined ? undefined : this.#sourceOf(given);
-    const item = globalFocus === undefined ? source : admitted(source, globalFocus, "XTDE3086");
+    const item = globalFocus === undefined ? source : checkedContextItem(source, globalFocus, "XTDE3086");
     this.focus = item === undefined ? undefined : { item, position: 1, size: 1 };
   }
 
@@ -87,10 +87,10 @@ export class Transformation extends Evaluation {
   }
 
   /** The templates that make the principal result. */
-  start({ item, selection, template, mode, parameters, tunnel }: Entry): Calls {
-    this.prime(item);
+  start({ item, selection, template, mode, parameters, tunnel }: EntryPoint): Calls {
+    this.initialize(item);
     const { sheet } = this;
-    const invocation = { ...BLANK, tunnel, isTemporary: false, outputUri: this.baseOutputUri || undefined };
+    const invocation = { ...NO_INVOCATION, tunnel, isTemporary: false, outputUri: this.baseOutputUri || undefined };
     if (template !== undefined || (selection === undefined && mode === undefined)) {
       const found = this.#initialTemplate(template);
       const within = { ...invocation, mode: sheet.mode(sheet.defaultMode) };
@@ -131,7 +131,7 @@ export class Transformation extends Evaluation {
   }
 
   /** The principal result. `over` has settings beside those of the stylesheet. */
-  result(entry: Entry, over: OutputDefinition): FinalResult {
+  result(entry: EntryPoint, over: OutputDefinition): FinalResult {
     const calls = this.start(entry);
     const result = this.build(this.definition(over), this.baseOutputUri, (content) => writeCalls(calls, content));
     return this.#replacement(isEmptyResult(result)) ?? result;
@@ -148,7 +148,7 @@ export class Transformation extends Evaluation {
   }
 
   /** The principal result, serialized as it is read. */
-  stream(entry: Entry, over: SerializationParameters, step: Step): ReadableStream<Uint8Array> {
+  stream(entry: EntryPoint, over: SerializationParameters, step: RunStep): ReadableStream<Uint8Array> {
     const calls = step(() => this.start(entry));
     const definition = this.definition(over);
     const { context } = this.sheet;

@@ -21,7 +21,7 @@ interface SpaceRule {
 }
 
 /** Reads `name`, `prefix:*`, `*:local`, `Q{uri}*` or `*`. */
-export function parseNameTest(element: StyleElement, text: string, unprefixed: string): NodeTest {
+export function readNameTest(element: StyleElement, text: string, unprefixed: string): NodeTest {
   if (text === "*") return ANY_NODE;
   if (text.startsWith("*:")) return { kind: "node", local: element.resolve(text.slice(2)).local };
   if (/[:}]\*$/.test(text)) return { kind: "node", uri: element.resolve(`${text.slice(0, -1)}any`).uri };
@@ -46,7 +46,7 @@ export class SpaceStripper {
     for (const { element, level: { precedence } } of declarations) {
       const strips = element.kind === "strip-space";
       for (const token of element.tokens("elements")) {
-        const test = parseNameTest(element, token, element.context.namespaces.get("") ?? "");
+        const test = readNameTest(element, token, element.context.namespaces.get("") ?? "");
         const key = JSON.stringify([precedence, test.uri, test.local]);
         if (seen.get(key) === !strips) element.fail("XTSE0270", `The space in ${token} is both stripped and preserved`);
         seen.set(key, strips);
