@@ -11,7 +11,7 @@ import { hoistInvariants } from "./hoisting.ts";
 import { useIndexes } from "./indexes.ts";
 import { inliningRewrites } from "./inlining.ts";
 import { loopRewrites } from "./loops.ts";
-import { chooseModes } from "./modes.ts";
+import { chooseModes } from "./strategies.ts";
 import { pathRewrites } from "./paths.ts";
 import { positionRewrites } from "./positions.ts";
 import type { Optimizer, Rewrite } from "./rewrite.ts";

@@ -23,7 +23,7 @@ import { Key } from "../match/keys.ts";
 import type { TemplateRule } from "../match/modes.ts";
 import { byKey, type Declaration, ModuleReader, winnerOf } from "../read/modules.ts";
 import { readCharacterMaps, readOutput } from "../results/output.ts";
-import { Preprocessor } from "../read/preparer.ts";
+import { Preprocessor } from "../read/preprocessor.ts";
 import { nameOrNone, readAliases, readDecimalFormat, readMode } from "./settings.ts";
 import { Sheet, type SheetEnvironment } from "./sheet.ts";
 import { type FocusRule, readFocusRule } from "../run/template.ts";

@@ -16,7 +16,7 @@ import { declaredType } from "./lowering.ts";
 import type { Mode, TemplateRule } from "../match/modes.ts";
 import type { Declaration } from "../read/modules.ts";
 import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
-import { DECIMAL_NUMBER } from "../read/preparer.ts";
+import { DECIMAL_NUMBER } from "../read/preprocessor.ts";
 import { inner, type Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
 import type { Sheet } from "./sheet.ts";

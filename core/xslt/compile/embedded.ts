@@ -15,7 +15,7 @@ import { StyleElement } from "../read/element.ts";
 import { adapted } from "./lowering.ts";
 import { ModuleReader } from "../read/modules.ts";
 import { type Branch, branchesOf } from "../match/patterns.ts";
-import { Preprocessor } from "../read/preparer.ts";
+import { Preprocessor } from "../read/preprocessor.ts";
 import type { Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
 import { Sheet, type SheetEnvironment } from "./sheet.ts";

@@ -31,7 +31,7 @@ import {
   zeroOrMore,
 } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
-import { MarkedNode, UnescapedRanges } from "../results/marks.ts";
+import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
 

@@ -12,7 +12,7 @@ import { one } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
 import { apply, instruction, writing } from "../compile/expressions.ts";
 import { newText, writeMarked, writeText } from "../run/copies.ts";
-import { MarkedNode, UnescapedRanges } from "../results/marks.ts";
+import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
 import { partOf, type Scope } from "../compile/scope.ts";
 
 const UNESCAPED = instruction({

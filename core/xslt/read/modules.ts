@@ -18,7 +18,7 @@ import { isWhitespace } from "../../base/whitespace.ts";
 import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { declaredType } from "../compile/lowering.ts";
-import { checkAttributes, type Preprocessor } from "./preparer.ts";
+import { checkAttributes, type Preprocessor } from "./preprocessor.ts";
 import { ruleOf, XSL } from "./vocabulary.ts";
 
 /** A module with those that it includes. */

@@ -17,7 +17,7 @@ import { sendUnescaped } from "../../values/receiver.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { collect } from "../compile/expressions.ts";
 import { writeMarked } from "../run/copies.ts";
-import { MarkingBuilder } from "./marks.ts";
+import { MarkingBuilder } from "./unescaped_ranges.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
 import type { Sheet } from "../compile/sheet.ts";
 

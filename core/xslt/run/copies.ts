@@ -19,7 +19,7 @@ import type { Item } from "../../values/items.ts";
 import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { finishTree } from "../compile/expressions.ts";
-import { MarkedNode, relayTo } from "../results/marks.ts";
+import { MarkedNode, relayTo } from "../results/unescaped_ranges.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
 const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
