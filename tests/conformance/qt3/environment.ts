@@ -43,7 +43,7 @@ export class Environment {
   /** What the query shares with the expressions in its parameters and assertions. */
   get sharedOptions(): CompileOptions & EvaluateOptions {
     const bindings = this.#all("namespace").map((entry) => [entry.attribute("prefix"), entry.attribute("uri")]);
-    return { baseUri: this.#baseUri, namespaces: Object.fromEntries(bindings), resolve: this.resolve };
+    return { baseUri: this.#baseUri, namespaces: Object.fromEntries(bindings), resolve: this.resolve, ...CLOCK };
   }
 
   compileOptions(language: "xpath" | "xquery"): CompileOptions {
@@ -63,7 +63,7 @@ export class Environment {
 
   evaluateOptions(): EvaluateOptions {
     const variables = Object.fromEntries(this.#variables().map(([name, entry]) => [name, this.#valueOf(entry)]));
-    return { variables, resolve: this.resolve };
+    return { variables, resolve: this.resolve, ...CLOCK };
   }
 
   /** In the update suite, the queries after the first have the mutable document as their context item. */

@@ -26,7 +26,7 @@ export function en16931TestSets({ directory, optimize }: Settings): TestSet[] {
     cases: () =>
       filesIn(directory, "en16931", "examples").map((uri) => ({
         name: nameOf(uri),
-        run: () => expectValidity(rules.check(readXml(uri)), true),
+        run: () => expectValidity(rules.check(readXml(uri), CLOCK), true),
       })),
   };
   return [...units, examples];
@@ -34,7 +34,7 @@ export function en16931TestSets({ directory, optimize }: Settings): TestSet[] {
 
 /** A unit test names rules that must hold, and rules that must fail as errors or warnings, perhaps so many times. */
 function runUnit(test: XmlNode, rules: Schematron): Outcome {
-  const { failures } = rules.check(evaluate("*[not(self::*:assert)]", test).serialize());
+  const { failures } = rules.check(evaluate("*[not(self::*:assert)]", test).serialize(), CLOCK);
   const expectations = evaluate("*:assert/(* except (*:description, *:scope))", test).nodes();
   if (expectations.length === 0) return { verdict: "skip", reason: "it expects nothing" };
   for (const expectation of expectations) {

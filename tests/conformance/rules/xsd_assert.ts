@@ -29,5 +29,5 @@ function run(test: XmlNode, optimize: boolean): Outcome {
   const expected = evaluate("*:expected[not(@version) or tokenize(@version) = '1.1'][1]/@validity", test).string();
   if (expected !== "valid" && expected !== "invalid") return { verdict: "skip", reason: "no verdict for XSD 1.1" };
   const assertions = compileAssertions(schema, { baseUri, resolve: readIfPresent, optimize });
-  return expectValidity(assertions.check(readXml(instanceUri)), expected === "valid");
+  return expectValidity(assertions.check(readXml(instanceUri), CLOCK), expected === "valid");
 }

@@ -95,6 +95,7 @@ class Run {
     const [output] = this.#all("output");
     const serializes = output?.flag("serialize") ?? false;
     const options: TransformOptions = {
+      ...CLOCK,
       resolve: this.#resolve,
       variables: this.#values(parameters.filter((parameter) => !parameter.flag("static"))),
       initialTemplate: template?.expand(
@@ -136,7 +137,7 @@ class Run {
   }
 
   #select(entry: Entry, context?: XmlNode | Sequence): Sequence {
-    const options = { namespaces: entry.namespaces(), baseUri: entry.base, resolve: this.#resolve };
+    const options = { namespaces: entry.namespaces(), baseUri: entry.base, resolve: this.#resolve, ...CLOCK };
     return evaluate(entry.attribute("select") ?? ".", context, options);
   }
 
