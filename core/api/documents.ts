@@ -1,15 +1,16 @@
 import { project } from "../compile/plan/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { setKernelBudget } from "../tree/kernel/memory.ts";
+import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
 import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../xml/parse.ts";
 import { XmlReader } from "../xml/reader.ts";
 import { Sieve } from "../xml/sieve.ts";
-import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
 import { Expression, queryOf } from "./expression.ts";
 import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
+import { textResource } from "./text_resource.ts";
 
 /** How a document is read. */
 export interface ParseOptions {
@@ -153,14 +154,4 @@ export function readerOptions({ baseUri, limits, resolve, locations, strict, kee
       textResource(callHost("resolve", () => resolve(entity, "entity"), "FODC0006"), "entity"));
   const sieve = keepFor === undefined ? undefined : sieveFor(keepFor);
   return { baseUri: uri, documentUri: uri, limits: checkLimits(limits), locations, strict, resolveEntity, sieve };
-}
-
-/** What `resolve` returned, checked. */
-export function textResource(answer: unknown, kind: string): TextResource | undefined {
-  if (answer === undefined || answer === null) return undefined;
-  const isText = typeof answer === "string" || answer instanceof Uint8Array ||
-    (answer as { bytes?: unknown }).bytes instanceof Uint8Array;
-  return isText
-    ? answer as TextResource
-    : misuse(`What resolve returns for the kind "${kind}"`, "a string, a Uint8Array or { bytes, encoding }", answer);
 }

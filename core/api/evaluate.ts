@@ -4,12 +4,10 @@ import { compileExpression, type Expression } from "./expression.ts";
 import { misuse } from "./misuse.ts";
 import { type CompileOptions, type EvaluateOptions, mergeLimits } from "./options.ts";
 import type { Sequence } from "./sequence.ts";
+import { sharedCache } from "./shared_cache.ts";
 import type { Input } from "./values.ts";
 
 type Options = CompileOptions & EvaluateOptions;
-
-/** Serves `evaluate`, and `xylem:evaluate` in expressions that no evaluator compiled. */
-export const sharedCache: ExpressionCache = new ExpressionCache();
 const NO_NAMES: readonly string[] = [];
 
 /**

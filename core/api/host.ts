@@ -2,23 +2,23 @@
  * From a context and {@link EvaluateOptions} to what an evaluation takes.
  * @module
  */
+import { currentBudget, type Limits, once } from "../base/budget.ts";
+import { fail } from "../base/error.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { Focus, Resources, TextResource } from "../expr/dynamic_context.ts";
 import type { Host } from "../run/evaluation.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
-import { currentBudget, type Limits, once } from "../base/budget.ts";
 import { parseTimezone } from "../values/atomic/date_time_lexical.ts";
-import { fail } from "../base/error.ts";
 import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/items.ts";
 import { describe } from "../values/types/matching.ts";
 import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../values/types/sequence_type.ts";
-import { textResource } from "./documents.ts";
 import { fromDom } from "./dom.ts";
 import { awaitHost, callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
 import { checkLimits, type EvaluateOptions, mergeLimits } from "./options.ts";
 import { sequenceOf } from "./sequence.ts";
+import { textResource } from "./text_resource.ts";
 import { convertInput, fromInput, type Input } from "./values.ts";
 
 export class OptionsHost implements Host {

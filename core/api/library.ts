@@ -2,8 +2,11 @@
  * Function libraries as users see them.
  * @module
  */
+import { once } from "../base/budget.ts";
+import { fail, quote } from "../base/error.ts";
+import { splitQName } from "../base/names.ts";
+import { QName } from "../base/qname.ts";
 import { functionReference } from "../compile/check/bind.ts";
-import { link } from "../compile/link.ts";
 import { typeCheck } from "../compile/check/type_check.ts";
 import {
   type FunctionDefinition,
@@ -15,24 +18,17 @@ import {
 import type { Expr } from "../expr/expr.ts";
 import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
 import { isFunctionAvailable } from "../functions/context/dynamic.ts";
-import { FunctionTable, publicFunctions } from "../functions/library.ts";
+import { FunctionTable } from "../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
+import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { prepare } from "../run/prepare.ts";
-import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { parseSignature } from "../syntax/mod.ts";
-import { once } from "../base/budget.ts";
-import { fail, quote } from "../base/error.ts";
 import type { Item, Items, Value } from "../values/items.ts";
-import { splitQName } from "../base/names.ts";
-import { QName } from "../base/qname.ts";
 import { formatType, MANY } from "../values/types/sequence_type.ts";
-import { environmentOf } from "./environment.ts";
-import { sharedCache } from "./evaluate.ts";
 import { awaitHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
-import type { CompileOptions } from "./options.ts";
-import { guarded } from "./sequence.ts";
+import { sharedCache } from "./shared_cache.ts";
 import { convertHostResult, type Input, type Output, toOutput, toOutputs } from "./values.ts";
 
 /** What a library says of one of its functions. */
@@ -181,20 +177,6 @@ export function library(namespace: string): HostLibrary {
   return new HostLibrary(
     typeof namespace === "string" ? namespace : misuse("The namespace of a library", "a string", namespace),
   );
-}
-
-/** The public functions of an XQuery library module. */
-export function compileModule(source: string, options?: CompileOptions): FunctionLibrary {
-  if (typeof source !== "string") misuse("A module", "a string", source);
-  const environment = environmentOf({ ...options, language: "xquery" });
-  const { module, functions } = guarded(() => link({ text: source, uri: environment.context.baseUri }, environment));
-  if (module.namespace === undefined) {
-    fail("XPST0003", "A library module must begin with a module declaration", {
-      at: module.body!.at,
-      hint: "Use compile() for a query.",
-    });
-  }
-  return libraryOf(publicFunctions(functions), { ...module.context, functionNamespace: module.namespace });
 }
 
 /** The functions of the specifications and of Xylem, which every expression has. */

@@ -1,18 +1,19 @@
+import { checkBytes, checkItems, checkMemory, currentBudget, type Limits } from "../base/budget.ts";
+import { fail } from "../base/error.ts";
 import { type Sender, type SerializationParameters, serialize } from "../serialize/mod.ts";
 import { checkParameters } from "../serialize/parameters.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
+import { numberOf } from "../values/atomic/numbers.ts";
 import { atomize, effectiveBooleanValue, stringValue } from "../values/atomize.ts";
-import { Budget, checkBytes, checkItems, checkMemory, currentBudget, type Limits, within } from "../base/budget.ts";
-import { fail } from "../base/error.ts";
 import { arrayOf, type Items, mapItems } from "../values/items.ts";
 import { describe } from "../values/types/matching.ts";
-import { numberOf } from "../values/atomic/numbers.ts";
 import { nodeToOutput } from "./dom.ts";
+import { guarded } from "./guarded.ts";
+import { HeldItems, itemsOfSequence } from "./held_items.ts";
 import type { XmlNode } from "./node.ts";
 import { type Output, toOutput, toOutputs } from "./values.ts";
 
-export let itemsOfSequence: (sequence: Sequence) => Items;
 /** `declared` are the serialization parameters of the query that the items come from. */
 export let sequenceOf: (items: Items, declared?: SerializationParameters, send?: Sender) => Sequence;
 
@@ -20,22 +21,20 @@ export let sequenceOf: (items: Items, declared?: SerializationParameters, send?:
 const SHOWN = 20;
 
 /** The result of an evaluation. Given back as a variable or a context, it keeps its exact types. */
-export class Sequence implements Iterable<Output> {
-  readonly #items: Items;
+export class Sequence extends HeldItems implements Iterable<Output> {
   readonly #declared: SerializationParameters | undefined;
   readonly #send: Sender | undefined;
   /** Those of its evaluation. Reading a small result can be much work, so each method runs under them afresh. */
   readonly #limits: Limits = currentBudget().limits;
 
   private constructor(items: Items, declared: SerializationParameters | undefined, send: Sender | undefined) {
+    super(items);
     checkItems(items.length);
-    this.#items = items;
     this.#declared = declared;
     this.#send = send;
   }
 
   static {
-    itemsOfSequence = (sequence) => sequence.#items;
     sequenceOf = (items, declared, send) => new Sequence(items, declared, send);
   }
 
@@ -100,7 +99,7 @@ export class Sequence implements Iterable<Output> {
   }
 
   /** The same as {@link string}. */
-  toString(): string {
+  override toString(): string {
     return this.string();
   }
 
@@ -116,6 +115,10 @@ export class Sequence implements Iterable<Output> {
   ): string {
     const shown = this.#read(() => toOutputs(this.#items.slice(0, SHOWN)));
     return `Sequence(${this.length}) ${inspect(shown, options)}${this.length > SHOWN ? " …" : ""}`;
+  }
+
+  get #items(): Items {
+    return itemsOfSequence(this);
   }
 
   #read<Result>(work: () => Result): Result {
@@ -139,9 +142,4 @@ export function joinedStringsOf(items: Items): string {
   const strings = stringsOf(items);
   checkBytes(strings.reduce((size, text) => size + text.length + 1, -1));
   return strings.length === 1 ? strings[0] : strings.join(" ");
-}
-
-/** Does work outside an evaluation, under limits of its own. */
-export function guarded<Result>(work: () => Result, limits?: Limits): Result {
-  return within(new Budget(limits), work);
 }

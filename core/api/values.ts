@@ -2,17 +2,18 @@
  * Values between JavaScript and the data model, both ways.
  * @module
  */
+import { checkItems, checkMemory, currentBudget, LimitError, type Limits, once, spend } from "../base/budget.ts";
+import { fail, XylemError } from "../base/error.ts";
+import { isNCName } from "../base/names.ts";
+import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, double, integer, isAtomic, Typed } from "../values/atomic/atomic.ts";
-import { type AtomicType, xs } from "../values/types/atomic_types.ts";
-import { checkItems, checkMemory, currentBudget, LimitError, type Limits, once, spend } from "../base/budget.ts";
 import { cast } from "../values/atomic/cast.ts";
-import { convertValue, NativeFunctionItem, type Purpose } from "../values/types/conversion.ts";
 import { DateTime } from "../values/atomic/date_time.ts";
 import { Decimal } from "../values/atomic/decimal.ts";
-import { fail, XylemError } from "../base/error.ts";
+import { atomicToString, parseScientific } from "../values/atomic/lexical.ts";
 import {
   appendTo,
   arrayOf,
@@ -26,17 +27,17 @@ import {
   lengthOf,
   type Value,
 } from "../values/items.ts";
-import { atomicToString, parseScientific } from "../values/atomic/lexical.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
-import { isNCName } from "../base/names.ts";
-import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { RaisedError } from "../values/raised_error.ts";
+import { type AtomicType, xs } from "../values/types/atomic_types.ts";
+import { convertValue, NativeFunctionItem, type Purpose } from "../values/types/conversion.ts";
 import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/types/sequence_type.ts";
 import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
+import { guarded } from "./guarded.ts";
+import { HeldItems, itemsOfSequence } from "./held_items.ts";
 import { awaitHost } from "./host_calls.ts";
 import { describeJs } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
-import { guarded, itemsOfSequence, Sequence } from "./sequence.ts";
 
 /** What can be given as a context, a variable or an argument. */
 export type Input = string | number | bigint | boolean | object | null | undefined;
@@ -233,7 +234,7 @@ function fromMember(input: unknown, expected: ItemType | undefined, depth: numbe
   }
   if (input === null) return undefined;
   if (input instanceof XmlNode) return treeNodeOf(input);
-  if (input instanceof Sequence) return itemsOfSequence(input);
+  if (input instanceof HeldItems) return itemsOfSequence(input);
   if (input instanceof AtomicValue) return typedOf(input);
   if (input instanceof Uint8Array) {
     return new Typed(atomicType === xs.hexBinary ? atomicType : xs.base64Binary, input.slice());

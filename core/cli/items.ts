@@ -3,13 +3,13 @@
  * @module
  */
 import type { Sequence } from "../../mod.ts";
-import { itemsOfSequence } from "../api/sequence.ts";
+import { itemsOfSequence } from "../api/held_items.ts";
+import { currentBudget, within } from "../base/budget.ts";
 import { createSerializer, type SerializationParameters } from "../serialize/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
-import { currentBudget, within } from "../base/budget.ts";
 import { arrayOf, firstOf, type Item, itemsOf, lengthOf, type Value } from "../values/items.ts";
 import { MapBuilder, MapItem } from "../values/map.ts";
 import type { CommandLine } from "./arguments.ts";

@@ -2,17 +2,17 @@
  * From fontoxpath's options to a compiled expression.
  * @module
  */
-import { sharedCache } from "../api/evaluate.ts";
 import { compileExpression, type Expression, queryOf } from "../api/expression.ts";
 import { misuse } from "../api/misuse.ts";
+import { sharedCache } from "../api/shared_cache.ts";
+import { LruCache } from "../base/lru.ts";
+import { type Namespaces, NS, QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { ExpressionCache } from "../compile/cache.ts";
 import { type Environment, link } from "../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../expr/declarations.ts";
 import { BARE_CONTEXT } from "../expr/static_context.ts";
 import { FunctionChain } from "../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
-import { LruCache } from "../base/lru.ts";
-import { type Namespaces, NS, QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { staysInSubtree } from "./reach.ts";
 import { customFunctions, fixedPrefixes, modules, registrations } from "./registry.ts";
 import { type FunctionNameResolver, Language, type NamespaceResolver, type Options } from "./types.ts";

@@ -13,13 +13,15 @@
  * @module
  */
 import { holdDom } from "../api/dom.ts";
-import { guarded, itemsOfSequence, type Sequence, sequenceOf } from "../api/sequence.ts";
+import { guarded } from "../api/guarded.ts";
+import { itemsOfSequence } from "../api/held_items.ts";
+import { type Sequence, sequenceOf } from "../api/sequence.ts";
+import { fail } from "../base/error.ts";
 import { BARE_CONTEXT } from "../expr/static_context.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import { isAtomic, typeOf } from "../values/atomic/atomic.ts";
 import { stringValue } from "../values/atomize.ts";
-import { fail } from "../base/error.ts";
 import { arrayOf, type Item } from "../values/items.ts";
 import { describe } from "../values/types/matching.ts";
 import { compiled, finalizeModuleRegistration } from "./compile.ts";

@@ -4,13 +4,15 @@
  */
 import { parseXml } from "../api/documents.ts";
 import { fromDom, nodeToOutput } from "../api/dom.ts";
+import { guarded } from "../api/guarded.ts";
+import { itemsOfSequence } from "../api/held_items.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode } from "../api/node.ts";
-import { guarded, itemsOfSequence, Sequence } from "../api/sequence.ts";
+import { Sequence } from "../api/sequence.ts";
+import type { XylemError } from "../base/error.ts";
 import { pathStep, pathTo } from "../functions/nodes/nodes.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { TreeNode } from "../tree/node.ts";
-import type { XylemError } from "../base/error.ts";
 import type { Item } from "../values/items.ts";
 
 /** A document or an element, a result that is one of those, or XML that is yet to be parsed. */

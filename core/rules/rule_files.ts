@@ -3,20 +3,21 @@
  * @module
  */
 import { NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
-import { readerOptions, textResource } from "../api/documents.ts";
+import { readerOptions } from "../api/documents.ts";
 import { callHost } from "../api/host_calls.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, Resolver } from "../api/options.ts";
-import type { TextResource } from "../expr/dynamic_context.ts";
-import { TreeNode } from "../tree/node.ts";
-import { parseDocument } from "../xml/parse.ts";
-import type { NodeTable } from "../tree/table.ts";
+import { textResource } from "../api/text_resource.ts";
 import { reword, XylemError } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
 import type { Source } from "../base/source.ts";
 import { resolveUri } from "../base/uri.ts";
 import { trimWhitespace } from "../base/whitespace.ts";
+import type { TextResource } from "../expr/dynamic_context.ts";
+import { TreeNode } from "../tree/node.ts";
+import type { NodeTable } from "../tree/table.ts";
+import { parseDocument } from "../xml/parse.ts";
 
 /** How rules are read. */
 export interface RulesOptions extends Pick<CompileOptions, "functions" | "limits" | "optimize"> {

@@ -1,13 +1,13 @@
-import { type Atomic, type Integer, isUntyped, payloadOf, typeOf } from "./atomic/atomic.ts";
-import { xs } from "./types/atomic_types.ts";
-import { atomizeValue } from "./atomize.ts";
 import { checkItems, spend } from "../base/budget.ts";
-import { castText } from "./atomic/cast.ts";
 import { fail } from "../base/error.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
+import { type Atomic, type Integer, isUntyped, payloadOf, typeOf } from "./atomic/atomic.ts";
+import { castText } from "./atomic/cast.ts";
+import { atomizeValue } from "./atomize.ts";
 import { type HashTrie, measureTrie, trieGet, triePut } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
+import { xs } from "./types/atomic_types.ts";
 import { describe, every, matches } from "./types/matching.ts";
-import type { MemoryMeter } from "../base/memory_meter.ts";
 import { ANY_SEQUENCE, one, type SequenceType, type Signature } from "./types/sequence_type.ts";
 import { isSubtype } from "./types/subtyping.ts";
 
@@ -56,6 +56,10 @@ export class ArrayItem extends FunctionItem {
 
   get signature(): Signature {
     return SIGNATURE;
+  }
+
+  override get functionKind(): "array" {
+    return "array";
   }
 
   call([argument]: Value[]): Value {

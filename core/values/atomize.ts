@@ -2,16 +2,15 @@
  * The three ways in which XPath reduces a value: to atomic values, to a string, to a boolean.
  * @module
  */
-import { ArrayItem } from "./array.ts";
-import { type Atomic, isAtomic, Typed } from "./atomic/atomic.ts";
-import { xs } from "./types/atomic_types.ts";
 import { checkItems, filling, spend } from "../base/budget.ts";
-import { Decimal } from "./atomic/decimal.ts";
 import { fail } from "../base/error.ts";
-import { isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
+import { type Atomic, isAtomic, Typed } from "./atomic/atomic.ts";
+import { Decimal } from "./atomic/decimal.ts";
 import { atomicToString } from "./atomic/lexical.ts";
-import { describe, isSharedOf } from "./types/matching.ts";
+import { isArrayItem, isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
 import { IntegerRange } from "./range.ts";
+import { xs } from "./types/atomic_types.ts";
+import { describe, isSharedOf } from "./types/matching.ts";
 
 /** `fn:data` */
 export function atomize(value: Value): Items<Atomic> {
@@ -30,7 +29,7 @@ function atomizeInto(atoms: Atomic[], items: Items, members: number): number {
       const { validated } = item;
       if (validated === undefined) atoms.push(item.typedValue);
       else atomizeInto(atoms, validated.atoms ?? fail("FOTY0012", `There is no typed value of ${describe(item)}`), 0);
-    } else if (item instanceof ArrayItem) {
+    } else if (isArrayItem(item)) {
       checkItems(members += item.size);
       spend(item.size);
       for (const member of item.members()) members = atomizeInto(atoms, itemsOf(member), members);

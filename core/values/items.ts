@@ -2,9 +2,11 @@
  * Items and sequences of them.
  * @module
  */
-import type { Atomic } from "./atomic/atomic.ts";
 import { checkItems, filling, spend } from "../base/budget.ts";
 import type { QName } from "../base/qname.ts";
+import type { ArrayItem } from "./array.ts";
+import type { Atomic } from "./atomic/atomic.ts";
+import type { MapItem } from "./map.ts";
 import type { NodeKind, Signature } from "./types/sequence_type.ts";
 
 export type Item = Atomic | NodeItem | FunctionItem;
@@ -55,6 +57,11 @@ export abstract class FunctionItem {
   abstract readonly name: QName | undefined;
   abstract readonly signature: Signature;
 
+  /** Tells maps and arrays from other functions, for the code that their classes are themselves built on. */
+  get functionKind(): "function" | "map" | "array" {
+    return "function";
+  }
+
   get arity(): number {
     return this.signature.parameters.length;
   }
@@ -82,6 +89,14 @@ export abstract class VirtualItems<Member = Item> implements Items<Member> {
       },
     };
   }
+}
+
+export function isMapItem(item: Item): item is MapItem {
+  return item instanceof FunctionItem && item.functionKind === "map";
+}
+
+export function isArrayItem(item: Item): item is ArrayItem {
+  return item instanceof FunctionItem && item.functionKind === "array";
 }
 
 export function isItems(value: Value): value is Items {

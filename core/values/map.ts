@@ -1,13 +1,13 @@
-import type { Atomic } from "./atomic/atomic.ts";
-import { xs } from "./types/atomic_types.ts";
-import { atomizeValue } from "./atomize.ts";
 import { checkItems, spend } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
+import type { MemoryMeter } from "../base/memory_meter.ts";
+import type { Atomic } from "./atomic/atomic.ts";
+import { atomizeValue } from "./atomize.ts";
+import { checkEntries, identityOf, type KeyIdentity } from "./compare/same_key.ts";
 import { type HashTrie, measureTrie, trieForEach, trieGet, triePut, trieRemove } from "./hash_trie.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
+import { xs } from "./types/atomic_types.ts";
 import { describe, every, itemMatches, matches } from "./types/matching.ts";
-import { checkEntries, identityOf, type KeyIdentity } from "./compare/same_key.ts";
-import type { MemoryMeter } from "../base/memory_meter.ts";
 import { ANY_SEQUENCE, type ItemType, one, type Signature } from "./types/sequence_type.ts";
 import { isItemSubtype } from "./types/subtyping.ts";
 
@@ -117,6 +117,10 @@ export class MapItem extends FunctionItem {
 
   get signature(): Signature {
     return SIGNATURE;
+  }
+
+  override get functionKind(): "map" {
+    return "map";
   }
 
   call([argument]: Value[]): Value {

@@ -1,7 +1,7 @@
 import { contextOf } from "../../api/environment.ts";
+import { guarded } from "../../api/guarded.ts";
 import { countedAsInput } from "../../api/host.ts";
 import { checkLimits, type CompileOptions, type EvaluateOptions } from "../../api/options.ts";
-import { guarded } from "../../api/sequence.ts";
 import type { DomNode } from "../../tree/dom/dom.ts";
 import { evaluations, focusOn } from "../evaluation.ts";
 import { type Checkable, nodeToCheck } from "../report.ts";

@@ -2,8 +2,8 @@
  * From what a check found to what its caller gets.
  * @module
  */
+import { guarded } from "../../api/guarded.ts";
 import type { XmlNode } from "../../api/node.ts";
-import { guarded } from "../../api/sequence.ts";
 import { collapseWhitespace } from "../../base/whitespace.ts";
 import { type Failure, Places, type Report, withError } from "../report.ts";
 import type { SchematronSchema } from "./components.ts";

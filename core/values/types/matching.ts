@@ -2,15 +2,24 @@
  * Whether a value is an instance of a type (XPath 3.1, section 2.5.5).
  * @module
  */
-import { ArrayItem } from "../array.ts";
-import { isAtomic, typeOf } from "../atomic/atomic.ts";
-import { xs } from "./atomic_types.ts";
 import { checkItems, spend } from "../../base/budget.ts";
 import { quote } from "../../base/error.ts";
-import { firstOf, FunctionItem, isItems, type Item, lengthOf, NodeItem, type Value } from "../items.ts";
+import { isAtomic, typeOf } from "../atomic/atomic.ts";
 import { atomicToString } from "../atomic/lexical.ts";
-import { MapItem } from "../map.ts";
+import {
+  firstOf,
+  FunctionItem,
+  isArrayItem,
+  isItems,
+  isMapItem,
+  type Item,
+  lengthOf,
+  NodeItem,
+  type Value,
+} from "../items.ts";
 import { IntegerRange } from "../range.ts";
+import { SharedItems } from "../shared_items.ts";
+import { xs } from "./atomic_types.ts";
 import {
   ANY_ARRAY,
   ANY_MAP,
@@ -24,7 +33,6 @@ import {
   type Signature,
   ZERO,
 } from "./sequence_type.ts";
-import { SharedItems } from "../shared_items.ts";
 import { annotationDerives, isItemSubtype, isSignatureSubtype, isSubtype } from "./subtyping.ts";
 
 export function occursOf(length: number): Occurs {
@@ -59,9 +67,9 @@ export function itemMatches(item: Item, type: ItemType): boolean {
     case "node":
       return item instanceof NodeItem && nodeMatches(item, type);
     case "map":
-      return item instanceof MapItem && (type === ANY_MAP || item.isOf(type));
+      return isMapItem(item) && (type === ANY_MAP || item.isOf(type));
     case "array":
-      return item instanceof ArrayItem && (type === ANY_ARRAY || item.holdsOnly(type.member));
+      return isArrayItem(item) && (type === ANY_ARRAY || item.holdsOnly(type.member));
     case "function":
       return item instanceof FunctionItem && (type.signature === undefined || functionMatches(item, type.signature));
   }
@@ -93,10 +101,10 @@ export function nodeMatches(node: NodeItem, test: NodeTest): boolean {
 
 /** A map or array is a function whose result type is that of the values it holds. */
 function functionMatches(item: FunctionItem, signature: Signature): boolean {
-  if (!(item instanceof MapItem || item instanceof ArrayItem)) return isSignatureSubtype(item.signature, signature);
+  if (!(isMapItem(item) || isArrayItem(item))) return isSignatureSubtype(item.signature, signature);
   const { parameters, result } = signature;
   if (parameters.length !== 1 || !isSubtype(parameters[0], item.signature.parameters[0])) return false;
-  if (item instanceof ArrayItem) return item.holdsOnly(result);
+  if (isArrayItem(item)) return item.holdsOnly(result);
   return matches(undefined, result) && every(item.entries(), ({ value }) => matches(value, result));
 }
 
@@ -106,8 +114,8 @@ export function itemTypeOf(item: Item): ItemType {
   if (item instanceof NodeItem) {
     return { kind: "node", nodeKind: item.kind, uri: item.name?.uri, local: item.name?.local };
   }
-  if (item instanceof MapItem) return ANY_MAP;
-  return item instanceof ArrayItem ? ANY_ARRAY : { kind: "function", signature: item.signature };
+  if (isMapItem(item)) return ANY_MAP;
+  return isArrayItem(item) ? ANY_ARRAY : { kind: "function", signature: item.signature };
 }
 
 /** A value as an error message names it: `xs:string "abc"`, `element(title)`, `a sequence of 3 items`. */
