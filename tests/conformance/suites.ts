@@ -6,7 +6,7 @@
 export type Verdict = "pass" | "fail" | "skip" | "absent";
 
 /** The time at which every case runs. Some compare the current date with one that was in their authors' future. */
-export const CLOCK = { now: new Date("2020-06-15T12:00:00Z") } as const;
+export const CLOCK = { now: new Date("2020-06-15T12:00:00Z"), timezone: "Z" } as const;
 
 export interface Outcome {
   readonly verdict: Verdict;

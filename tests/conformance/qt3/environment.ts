@@ -8,6 +8,7 @@ import {
   type XmlNode,
 } from "../../../mod.ts";
 import type { Entry } from "./catalog.ts";
+import { CLOCK } from "../suites.ts";
 
 type Resolve = NonNullable<EvaluateOptions["resolve"]>;
 

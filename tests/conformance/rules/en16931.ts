@@ -5,7 +5,7 @@
  */
 import { compileSchematron, type Schematron } from "../../../core/rules/mod.ts";
 import { evaluate, type XmlNode } from "../../../mod.ts";
-import type { Outcome, Settings, TestSet } from "../suites.ts";
+import { CLOCK, type Outcome, type Settings, type TestSet } from "../suites.ts";
 import { expectValidity, filesIn, nameOf, readIfPresent, readXml } from "./files.ts";
 
 export function en16931TestSets({ directory, optimize }: Settings): TestSet[] {

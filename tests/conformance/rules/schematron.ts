@@ -4,7 +4,7 @@
  */
 import { compileSchematron, type SchematronReport } from "../../../core/rules/mod.ts";
 import { evaluate, parseXml, type XmlNode, XylemError } from "../../../mod.ts";
-import type { Outcome, Settings, TestSet } from "../suites.ts";
+import { CLOCK, type Outcome, type Settings, type TestSet } from "../suites.ts";
 import { expectValidity, filesIn, nameOf, readXml } from "./files.ts";
 
 const FOLDER = "file:///case/";

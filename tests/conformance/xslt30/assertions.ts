@@ -7,6 +7,7 @@ import { evaluate, type Sequence, type XmlNode, XylemError } from "../../../mod.
 import { canonicalXml } from "../canonical_xml.ts";
 import { anyHolds, type Extension, holds, type Result, withoutParameters } from "../qt3/assertions.ts";
 import type { Entry } from "../qt3/catalog.ts";
+import { CLOCK } from "../suites.ts";
 
 /** What a transformation gave beside its principal result. */
 export interface Extras {
@@ -32,7 +33,7 @@ export function holdsOfTransformation(assertion: Entry, principal: Result, extra
         return document !== undefined && holdsOf(inner, document);
       }
       case "assert": {
-        const options = { namespaces: entry.namespaces(), variables: { result } };
+        const options = { namespaces: entry.namespaces(), variables: { result }, ...CLOCK };
         return evaluate(entry.text, result.length === 1 ? result : undefined, options).boolean();
       }
       case "assert-xml": {

@@ -10,7 +10,7 @@ import { attempt, type Result } from "../qt3/assertions.ts";
 import { Entry } from "../qt3/catalog.ts";
 import { compareCaseBlind, readFile } from "../qt3/environment.ts";
 import { brief, catalogSet, expectation, show } from "../qt3/mod.ts";
-import type { Outcome, Settings, TestSet } from "../suites.ts";
+import { CLOCK, type Outcome, type Settings, type TestSet } from "../suites.ts";
 import { type Extras, holdsOfTransformation } from "./assertions.ts";
 import { isSwitchedOff, reasonToSkip } from "./dependencies.ts";
 
