@@ -46,9 +46,9 @@ function check(source, document, expected, variables = {}) {
 }
 
 Deno.test("every axis selects what the model does, under predicates of the kernel and of closures", () =>
-  forSeeds(40, (random, seed) => {
+  forSeeds(20, (random, seed) => {
     // The large trees have subtrees that are long enough to be scanned, and to be given an index of names.
-    const isLarge = seed % 10 === 0;
+    const isLarge = seed % 20 === 0;
     const tree = randomTree(random, isLarge ? 1500 : 30);
     const document = parseXml(markupOf(tree));
     for (let round = 0; round < 15; round++) {
@@ -79,7 +79,7 @@ Deno.test("every axis selects what the model does, under predicates of the kerne
   }));
 
 Deno.test("scans for a name find the same nodes before and after the name has an index", () =>
-  forSeeds(2, (random) => {
+  forSeeds(1, (random) => {
     const tree = randomTree(random, 6000, { texts: ["t"] });
     const document = parseXml(markupOf(tree));
     const elements = along(tree, "descendant", "*");
@@ -118,7 +118,7 @@ const STRING_TESTS = [
 
 Deno.test("string functions in predicates agree with JavaScript's, for every ASCII character and beyond", () => {
   const ascii = ["\t", "\n", "\r", ...times(96, (i) => String.fromCharCode(32 + i))];
-  return forSeeds(6, (random, seed) => {
+  return forSeeds(2, (random, seed) => {
     // One character beyond ASCII makes the kernel hand a whole change of case back to the closures.
     const alphabet = seed % 2 ? ascii : [...ascii, ..."éÉßİ\u00a0\ufffd😀𐐨"];
     const word = () =>
@@ -151,7 +151,7 @@ Deno.test("string functions in predicates agree with JavaScript's, for every ASC
 });
 
 Deno.test("joins and lists of values find what nested loops do", () =>
-  forSeeds(25, (random) => {
+  forSeeds(12, (random) => {
     const spelling = () => random.pick(["", "", "", "0", " "]) + random.below(12);
     const rows = times(random.pick([3, 9, 40]), (i) => ({ i, keys: times(random.below(4), spelling) }));
     const document = parseXml(

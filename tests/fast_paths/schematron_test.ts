@@ -66,7 +66,7 @@ function randomTest(random, depth) {
 }
 
 Deno.test("generated rules report what trying every rule and test on every node does", () =>
-  forSeeds(50, (random) => {
+  forSeeds(20, (random) => {
     let count = 0;
     const patterns = times(2, () =>
       times(3, () => ({

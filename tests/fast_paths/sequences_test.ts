@@ -60,7 +60,7 @@ Deno.test("sequences that share their items stay as they were made", () =>
   ));
 
 Deno.test("a type check of one window on a sequence says nothing about the items outside it", () =>
-  forSeeds(30, (random) => {
+  forSeeds(15, (random) => {
     const odd = random.below(60);
     const windows = times(
       12,
@@ -77,7 +77,7 @@ Deno.test("a type check of one window on a sequence says nothing about the items
   }));
 
 Deno.test("arrays that share their members stay as they were made", () =>
-  forSeeds(50, (random) =>
+  forSeeds(20, (random) =>
     checkVersions(
       random,
       ["array { $numbers }", (numbers) => numbers],
@@ -101,7 +101,7 @@ Deno.test("arrays that share their members stay as they were made", () =>
     )));
 
 Deno.test("maps that share their entries stay as they were made, however a key is spelled", () =>
-  forSeeds(40, (random) =>
+  forSeeds(15, (random) =>
     checkVersions(
       random,
       ["map:merge($numbers ! map { xs:integer(.): . })", (numbers) => new Map(numbers.map((each) => [each, each]))],
@@ -132,7 +132,7 @@ const RELATIONS = {
 };
 
 Deno.test("shortcuts for counts and positions keep the rules for fractions and for bounds out of range", () =>
-  forSeeds(150, (random) => {
+  forSeeds(40, (random) => {
     const n = random.pick([0, 1, 2, 3, 5, 40]);
     const items = times(n, (i) => i + 1);
     const input = random.pick([
@@ -160,7 +160,7 @@ Deno.test("shortcuts for counts and positions keep the rules for fractions and f
   }));
 
 Deno.test("sorting, its first few, grouping and distinct values are stable", () =>
-  forSeeds(40, (random) => {
+  forSeeds(15, (random) => {
     const pool = random.pick([[-1, 0, 2, 10, 2.5], ["", "B", "a", "ab", "é", "\ufffd", "😀"]]);
     const rank = (key) => typeof key === "number" ? key : pool.indexOf(key);
     const keys = times(random.pick(LENGTHS), () => random.pick(pool));

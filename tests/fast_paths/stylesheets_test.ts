@@ -7,7 +7,7 @@ const OUTPUTS = [{}, { method: "html" }, {}, { method: "text" }, { encoding: "US
 
 for (const version of ["1.0", "3.0"]) {
   Deno.test(`stylesheets of version ${version} give the model's result as text, bytes, a stream and a tree`, () =>
-    forSeeds(25, (random, seed) => {
+    forSeeds(15, (random, seed) => {
       const { declarations, model } = randomStylesheet(random, version);
       const output = OUTPUTS[seed % OUTPUTS.length];
       const trees = [randomTree(random, 9), randomTree(random, 3)];

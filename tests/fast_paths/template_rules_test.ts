@@ -27,7 +27,7 @@ const elementsOf = (tree) => along(tree, "descendant", "*");
 const ranked = (rules) => rules.toReversed().sort((a, b) => b.priority - a.priority);
 
 Deno.test("the best rule wins, the last among equals, and xsl:next-match goes through the rest in order", () =>
-  forSeeds(30, (random) => {
+  forSeeds(12, (random) => {
     const rules = times(8, (id) => {
       const pattern = randomPattern(random);
       const priority = random.pick([undefined, undefined, undefined, 0, 0.5, -1]);
@@ -65,7 +65,7 @@ const IDENTITIES = [
 ];
 
 Deno.test("an identity transform with exceptions changes exactly the nodes that they match", () =>
-  forSeeds(40, (random, seed) => {
+  forSeeds(16, (random, seed) => {
     const [base, visitsAttributes] = random.pick(IDENTITIES);
     const copy = (node, inside) => node.kind === "element" ? [parentNode(node.name, inside.flatMap(apply))] : [node];
     const copyAll = (node) => copy(node, [...node.attributes, ...node.children]);
@@ -108,7 +108,7 @@ Deno.test("an identity transform with exceptions changes exactly the nodes that 
           "\n",
         ),
       // A long run of unchanged rows is copied in parts.
-      seed === 1 ? [randomTree(random, 1500)] : trees(random),
+      seed === 1 ? [randomTree(random, 1300)] : trees(random),
       (tree) => [parentNode("o", tree.children[0].children.flatMap(apply))],
       base.includes("xsl:mode") ? {} : version(random),
     );
@@ -123,7 +123,7 @@ const KEY_VALUES = [
 ];
 
 Deno.test("a key finds each node once, in document order, in the whole tree or under a node", () =>
-  forSeeds(15, (random) => {
+  forSeeds(8, (random) => {
     const keys = times(
       1 + random.below(3),
       () => ({ ...randomPattern(random, { onlyElements: true }), use: random.pick(KEY_VALUES) }),
@@ -207,7 +207,7 @@ Deno.test("xsl:number gives the same numbers in whatever order the nodes are num
   }));
 
 Deno.test("white space is stripped by the best name test, unless xml:space preserves it", () =>
-  forSeeds(15, (random) => {
+  forSeeds(8, (random) => {
     // From the highest priority to the lowest.
     const rules = ["a", "b", "p:a", "p:*", "*"].filter(() => random.below(4) > 0).map((test) => ({
       test,

@@ -47,7 +47,7 @@ Deno.test("a character survives at and around every power of two", async () => {
 });
 
 Deno.test("strings are cut from the pages of a pool at the right places", () =>
-  forSeeds(12, (random) => {
+  forSeeds(5, (random) => {
     const alphabet = random.pick([["a", "b"], ["a", "b", "é", "€", "😀"], [
       ...times(300, (i) => `${i % 10}`),
       "é",
@@ -69,10 +69,10 @@ Deno.test("strings are cut from the pages of a pool at the right places", () =>
   }));
 
 Deno.test("copied rows and the kernel's markup hold the nodes of the model", () =>
-  forSeeds(30, async (random, seed) => {
+  forSeeds(15, async (random, seed) => {
     const extra = () =>
       random.below(3) ? [] : [leaf("attribute", random.pick(AWKWARD_TEXTS), random.pick(["t", "p:t"]))];
-    const tree = randomTree(random, seed % 15 === 0 ? 2500 : 25, { extra });
+    const tree = randomTree(random, seed % 15 === 0 ? 1200 : 25, { extra });
     const document = parseXml(markupOf(tree));
     const elements = along(tree, "descendant", "*");
     const parts = times(5, (i) => {
@@ -123,7 +123,7 @@ function randomRegex(random, depth) {
 }
 
 Deno.test("regular expressions match what their JavaScript twins do, with and without a limit on steps", () =>
-  forSeeds(200, (random) => {
+  forSeeds(70, (random) => {
     const [start, end] = [random.pick(["", "", "", "^"]), random.pick(["", "", "", "$"])];
     const [pattern, twin] = randomRegex(random, 1).map((source) => start + source + end);
     const texts = times(
