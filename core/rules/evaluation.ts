@@ -4,16 +4,16 @@
  */
 import { OptionsHost } from "../api/host.ts";
 import type { EvaluateOptions } from "../api/options.ts";
+import { spend, stepsOfError } from "../base/budget.ts";
+import { XylemError } from "../base/error.ts";
 import { ExpressionCache } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import type { Focus } from "../expr/dynamic_context.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
-import { Evaluation } from "../run/evaluation.ts";
-import { prepare } from "../run/prepare.ts";
-import { Routine } from "../run/calls/routine.ts";
+import { prepare, routineWithFocus } from "../run/back_end.ts";
+import type { Routine } from "../run/calls/routine.ts";
 import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
-import { spend, stepsOfError } from "../base/budget.ts";
-import { XylemError } from "../base/error.ts";
+import { Evaluation } from "../run/evaluation.ts";
 import type { Item } from "../values/items.ts";
 
 /** What begins the evaluation of each check. */
@@ -27,7 +27,7 @@ export function evaluations(environment: Environment): (options: EvaluateOptions
  * is a failure of that rule alone, whether it is found before the expression runs or as it does.
  */
 export function lazyRoutine(checked: () => Expr, variables: readonly Variable[], optimize: boolean): Routine {
-  return new Routine(() => prepare(checked(), optimize), variables, true, false);
+  return routineWithFocus(() => prepare(checked(), optimize), variables);
 }
 
 export function focusOn(item: Item): Focus {

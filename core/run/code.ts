@@ -2,14 +2,14 @@
  * What expressions compile to: closures over a frame, one shape for each way in which a caller may want the result.
  * @module
  */
-import type { Expr, ExprOf } from "../expr/expr.ts";
-import type { Instruction } from "../expr/operands.ts";
 import { spend } from "../base/budget.ts";
+import type { Expr, ExprOf, Kind } from "../expr/expr.ts";
+import type { Instruction } from "../expr/operands.ts";
 import type { Item, Items, Value } from "../values/items.ts";
+import type { Routine } from "./calls/routine.ts";
 import type { Compiler } from "./compiler.ts";
 import type { Content } from "./construct/content.ts";
 import type { Evaluation } from "./evaluation.ts";
-import type { Routine } from "./calls/routine.ts";
 
 /**
  * One activation of a function or query. Every variable has a slot, and so has every focus, so a loop saves and
@@ -76,3 +76,14 @@ export function inEveryForm<E>(
     (expr: E, compiler: Compiler) => compile(expr, compiler, (inner, operand) => inner[form](operand) as AnyCode),
   ]));
 }
+
+/** A focus takes three slots in a row. */
+export const FOCUS_POSITION = 1;
+export const FOCUS_SIZE = 2;
+export const FOCUS_SLOTS = 3;
+
+/** Binding leaves no names, and an instruction brings its forms with it. */
+export type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction">;
+
+/** Some rows of the table of kinds. */
+export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Forms<ExprOf<Each>> };

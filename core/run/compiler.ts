@@ -3,17 +3,23 @@
  * here the others are derived, and variables get their slots.
  * @module
  */
-import type { Expr, Kind, Variable } from "../expr/expr.ts";
-import { isAtMostOne, staticType } from "../expr/properties.ts";
-import { xs } from "../values/types/atomic_types.ts";
-import { effectiveBooleanValue } from "../values/atomize.ts";
 import { checkItems, filling } from "../base/budget.ts";
+import type { Expr, Variable } from "../expr/expr.ts";
+import { isAtMostOne, staticType } from "../expr/properties.ts";
+import { effectiveBooleanValue } from "../values/atomize.ts";
 import { firstOf, isItems, type Item, itemsOf, NodeItem } from "../values/items.ts";
+import { xs } from "../values/types/atomic_types.ts";
 import { MANY, ONE, type SequenceType } from "../values/types/sequence_type.ts";
-import { type Codes, type Forms, type RunnableInstruction, visitItems } from "./code.ts";
-import { located } from "./errors.ts";
-import { allKinds } from "./kinds/mod.ts";
 import type { Routine } from "./calls/routine.ts";
+import {
+  type Codes,
+  FOCUS_SLOTS,
+  type Forms,
+  type RunnableInstruction,
+  type RunnableKind,
+  visitItems,
+} from "./code.ts";
+import { located } from "./errors.ts";
 
 /** Where a variable's value is. */
 export interface Binding {
@@ -23,11 +29,6 @@ export interface Binding {
   readonly read?: Codes["value"];
   readonly outer: Binding | undefined;
 }
-
-/** A focus takes three slots in a row. */
-export const FOCUS_POSITION = 1;
-export const FOCUS_SIZE = 2;
-export const FOCUS_SLOTS = 3;
 
 /** Compiles expressions in one scope. It is immutable, so a part can be compiled later, when it is first needed. */
 export class Compiler {
@@ -70,7 +71,7 @@ export class Compiler {
 
   value(expr: Expr): Codes["value"] {
     if (isAtMostOne(expr)) return this.item(expr);
-    const forms = formsOf(expr);
+    const forms = this.#formsOf(expr);
     const value = forms.value?.(expr, this) ?? forms.item?.(expr, this);
     if (value !== undefined) return value;
     const each = forms.each!(expr, this)!;
@@ -78,7 +79,7 @@ export class Compiler {
   }
 
   item(expr: Expr): Codes["item"] {
-    const forms = formsOf(expr);
+    const forms = this.#formsOf(expr);
     const type = staticType(expr);
     const isBoolean = type.item === xs.boolean && type.occurs === ONE;
     const item = forms.item?.(expr, this) ?? (isBoolean ? forms.boolean?.(expr, this) : undefined);
@@ -96,7 +97,7 @@ export class Compiler {
   }
 
   boolean(expr: Expr): Codes["boolean"] {
-    const forms = formsOf(expr);
+    const forms = this.#formsOf(expr);
     const own = forms.boolean?.(expr, this);
     if (own !== undefined) return own;
     const { item: type, occurs } = staticType(expr);
@@ -117,7 +118,7 @@ export class Compiler {
   }
 
   each(expr: Expr): Codes["each"] {
-    const own = formsOf(expr).each?.(expr, this);
+    const own = this.#formsOf(expr).each?.(expr, this);
     if (own !== undefined) return own;
     const code = this.value(expr);
     return (frame, visit) => {
@@ -127,30 +128,30 @@ export class Compiler {
   }
 
   write(expr: Expr): Codes["write"] {
-    const own = formsOf(expr).write?.(expr, this);
+    const own = this.#formsOf(expr).write?.(expr, this);
     if (own !== undefined) return own;
     const value = this.value(expr);
     return located(expr.at, (frame, content) => content.value(value(frame)));
   }
 
   iterate(expr: Expr): Codes["iterate"] {
-    const own = formsOf(expr).iterate?.(expr, this);
+    const own = this.#formsOf(expr).iterate?.(expr, this);
     if (own !== undefined) return own;
     const value = this.value(expr);
     return (frame) => itemsOf(value(frame));
   }
 
+  #formsOf(expr: Expr): Forms<Expr> {
+    const forms = expr.kind === "instruction"
+      ? (expr.instruction as RunnableInstruction).forms
+      : this.routine.backEnd.kinds[expr.kind as RunnableKind];
+    return forms as Forms<Expr>;
+  }
+
   pull(expr: Expr): Codes["pull"] {
-    const own = formsOf(expr).pull?.(expr, this);
+    const own = this.#formsOf(expr).pull?.(expr, this);
     if (own !== undefined) return own;
     const iterate = this.iterate(expr);
     return (frame, content) => content.pullItems(iterate(frame));
   }
-}
-
-let kinds: Record<Kind, unknown> | undefined;
-
-function formsOf(expr: Expr): Forms<Expr> {
-  if (expr.kind === "instruction") return (expr.instruction as RunnableInstruction).forms as Forms<Expr>;
-  return (kinds ??= allKinds() as Record<Kind, unknown>)[expr.kind] as Forms<Expr>;
 }

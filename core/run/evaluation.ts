@@ -1,21 +1,25 @@
+/**
+ * One run of a query or a stylesheet: its limits, its clock, its global variables and what it has read.
+ * @module
+ */
+import { Budget, keptWork, type Limits, within } from "../base/budget.ts";
+import { fail, locate } from "../base/error.ts";
+import { type Outcome, outcomeOf, resultOf } from "../base/journal.ts";
+import type { Span } from "../base/source.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { DynamicContext, Focus, Resources } from "../expr/dynamic_context.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { CopyingBuilder } from "../tree/copying_builder.ts";
-import { Budget, keptWork, type Limits, within } from "../base/budget.ts";
+import { DateTime } from "../values/atomic/date_time.ts";
 import type { Collation } from "../values/compare/collation.ts";
 import type { ComparisonRules } from "../values/compare/compare.ts";
-import { DateTime } from "../values/atomic/date_time.ts";
-import { fail, locate } from "../base/error.ts";
 import type { Items, Value } from "../values/items.ts";
-import { type Outcome, outcomeOf, resultOf } from "../base/journal.ts";
-import type { Frame } from "./code.ts";
-import { FOCUS_POSITION, FOCUS_SIZE } from "./compiler.ts";
+import { prepare, routineWithFocus } from "./back_end.ts";
+import type { Routine } from "./calls/routine.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "./code.ts";
 import { putOutOfReach } from "./errors.ts";
-import { prepare } from "./prepare.ts";
-import { Routine } from "./calls/routine.ts";
 
 /** What the caller supplies to one evaluation. */
 export interface Host {
@@ -69,7 +73,7 @@ export class Evaluation implements DynamicContext {
 
   /** Evaluates a planned expression that is run only once. */
   evaluateOnce(expr: Expr, focus?: Focus): Value {
-    const routine = new Routine(() => expr, [], true, false);
+    const routine = routineWithFocus(() => expr);
     return routine.value(this.frameFor(routine, focus));
   }
 
@@ -119,6 +123,9 @@ export class Evaluation implements DynamicContext {
     this.host.trace?.(value, label);
   }
 
+  /** Reports a problem that the evaluation recovers from. Only a transformation has anyone to tell. */
+  warn(_code: string, _description: string, _at?: Span): void {}
+
   state<State>(create: () => State): State {
     const states = this.#states ??= new Map();
     let state = states.get(create) as State | undefined;
@@ -156,7 +163,7 @@ export class Evaluation implements DynamicContext {
     }
     let routine = initializers.get(declaration);
     if (routine === undefined) {
-      routine = new Routine(() => prepare(value, declaration.context?.optimize ?? true), [], true, false);
+      routine = routineWithFocus(() => prepare(value, declaration.context?.optimize ?? true));
       initializers.set(declaration, routine);
     }
     return routine.value(this.frameFor(routine, this.focus));

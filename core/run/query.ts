@@ -1,3 +1,6 @@
+import { fail, locate, quote } from "../base/error.ts";
+import type { Source } from "../base/source.ts";
+import { resolveUri } from "../base/uri.ts";
 import type { ExpressionCache } from "../compile/cache.ts";
 import { converted } from "../compile/check/coerce.ts";
 import { type Environment, link, type LinkedModule } from "../compile/link.ts";
@@ -10,18 +13,15 @@ import { depends, ON_FOCUS } from "../expr/properties.ts";
 import { parametersFromElement, parametersFromText, type SerializationParameters } from "../serialize/parameters.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
-import { parseDocument } from "../xml/parse.ts";
-import { checkValue } from "../values/types/conversion.ts";
-import { fail, locate, quote } from "../base/error.ts";
 import type { Item } from "../values/items.ts";
+import { checkValue } from "../values/types/conversion.ts";
 import { one } from "../values/types/sequence_type.ts";
-import type { Source } from "../base/source.ts";
-import { resolveUri } from "../base/uri.ts";
+import { parseDocument } from "../xml/parse.ts";
+import { prepare, routineWithFocus } from "./back_end.ts";
+import type { Routine } from "./calls/routine.ts";
 import type { Frame } from "./code.ts";
-import type { Evaluation } from "./evaluation.ts";
-import { prepare } from "./prepare.ts";
-import { Routine } from "./calls/routine.ts";
 import { DynamicCompiler } from "./dynamic/dynamic_compiler.ts";
+import type { Evaluation } from "./evaluation.ts";
 
 /** What an expression uses, directly or through the functions and variables that it declares. */
 export interface Dependencies {
@@ -58,7 +58,7 @@ export class Query {
     const purpose = { code: "XPTY0004", subject: "The result" };
     this.checked = as === undefined ? body : converted(body, parseSequenceType(String(as), context), purpose, true);
     this.runtime = new DynamicCompiler(environment, cache);
-    this.#routine = new Routine(() => prepare(this.checked, context.optimize), [], true, false);
+    this.#routine = routineWithFocus(() => prepare(this.checked, context.optimize));
     this.#output = output.length === 0 ? undefined : declaredParameters(output);
   }
 

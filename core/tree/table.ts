@@ -14,9 +14,9 @@ import {
   SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
 import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
-import type { Validated } from "../values/items.ts";
-import { QName } from "../base/qname.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
+import { QName } from "../base/qname.ts";
+import type { Validated } from "../values/items.ts";
 import type { DomNode } from "./dom/dom.ts";
 import { decode, words } from "./kernel/kernel.ts";
 import { Block } from "./kernel/memory.ts";
@@ -108,6 +108,34 @@ export class NodeTable {
 
   end(row: number): number {
     return this.cell(Section.Ends, row);
+  }
+
+  /** The same for two rows only if they have the same kind and name. It is below {@link tagCount}. */
+  tag(row: number): number {
+    return this.cell(Section.Tags, row);
+  }
+
+  get tagCount(): number {
+    return sectionLength(this.block.address, Section.Names) / NAME_RECORD_SIZE << NAME_SHIFT;
+  }
+
+  /** The first row from `start` on whose tag does not have the value `skipped` in `byTag`, or else `end`. */
+  skipTags(start: number, end: number, byTag: Uint8Array, skipped: number): number {
+    const tags = columnOf(this.block.address, Section.Tags);
+    const cells = words;
+    let row = start;
+    while (row < end && byTag[cells[tags + row]] === skipped) row++;
+    return row;
+  }
+
+  attributesAndChildren(parent: number): number[] {
+    const { address } = this.block;
+    const [tags, ends] = [columnOf(address, Section.Tags), columnOf(address, Section.Ends)];
+    const rows: number[] = [];
+    for (let row = parent + 1, end = words[ends + parent]; row < end; row = words[ends + row]) {
+      if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
+    }
+    return rows;
   }
 
   /** Equal names of one table are one object. A row without a name has one of empty strings. */

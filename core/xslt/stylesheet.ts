@@ -12,27 +12,26 @@ import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.t
 import type { RunStep } from "../api/pacing.ts";
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
+import { checkItems, currentBudget } from "../base/budget.ts";
+import { locate, type XylemError } from "../base/error.ts";
+import { QName } from "../base/qname.ts";
 import { ExpressionCache } from "../compile/cache.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
-import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
-import { Evaluation } from "../run/evaluation.ts";
+import { BARE_CONTEXT } from "../expr/static_context.ts";
 import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
+import { Evaluation } from "../run/evaluation.ts";
 import { encodeChunk } from "../serialize/encodings.ts";
 import { checkParameters, type SerializationParameters } from "../serialize/parameters.ts";
 import { TreeNode } from "../tree/node.ts";
-import { checkItems, currentBudget } from "../base/budget.ts";
-import { ArgumentPurpose } from "../values/types/conversion.ts";
-import { locate, type XylemError } from "../base/error.ts";
 import { itemsOf, type Value } from "../values/items.ts";
-import { QName } from "../base/qname.ts";
+import { ArgumentPurpose } from "../values/types/conversion.ts";
+import { compileExecutable, TRANSFORM_FUNCTION } from "./compile/compile.ts";
 import { recoded } from "./compile/expressions.ts";
-import { compileSheet } from "./compile/compile.ts";
+import { ParameterValues } from "./compile/scope.ts";
 import { parseName, UNNAMED } from "./read/element.ts";
 import type { FinalResult } from "./results/final_results.ts";
 import { parametersFor } from "./results/output.ts";
-import { ParameterValues } from "./compile/scope.ts";
-import type { Sheet } from "./compile/sheet.ts";
-import { transformFunction } from "./functions/transform_function.ts";
+import type { Executable } from "./run/executable.ts";
 import { entryFunction, type EntryPoint, type Listener, Transformation } from "./run/transformation.ts";
 
 type SharedOptions =
@@ -141,25 +140,25 @@ function parametersOf(given: Readonly<Record<string, Input>> | undefined): Param
     );
 }
 
-let stylesheetOf: (sheet: Sheet) => Stylesheet;
-export let sheetOf: (stylesheet: Stylesheet) => Sheet;
+let stylesheetOf: (executable: Executable) => Stylesheet;
+export let sheetOf: (stylesheet: Stylesheet) => Executable;
 
 /** A compiled stylesheet. It holds no state, and can be used any number of times. */
 export class Stylesheet {
-  readonly #sheet: Sheet;
+  readonly #executable: Executable;
   readonly #runtime: DynamicCompiler;
   /** The stylesheet's public functions, for the option `functions` of expressions and of other stylesheets. */
   readonly functions: FunctionLibrary;
 
-  private constructor(sheet: Sheet) {
-    this.#sheet = sheet;
-    this.#runtime = new DynamicCompiler(sheet.environment, new ExpressionCache());
-    this.functions = libraryOf(sheet.functions, this.#names);
+  private constructor(executable: Executable) {
+    this.#executable = executable;
+    this.#runtime = new DynamicCompiler(executable.environment, new ExpressionCache());
+    this.functions = libraryOf(executable.functions, this.#executable.context);
   }
 
   static {
-    stylesheetOf = (sheet) => new Stylesheet(sheet);
-    sheetOf = (stylesheet) => stylesheet.#sheet;
+    stylesheetOf = (executable) => new Stylesheet(executable);
+    sheetOf = (stylesheet) => stylesheet.#executable;
   }
 
   /** Applies templates to the source, or calls the initial template. Any error is thrown by this call. */
@@ -193,7 +192,7 @@ export class Stylesheet {
     if (!Array.isArray(args)) misuse("The arguments of call()", "an array", args);
     const transformation = this.#begin(options, false);
     return this.#step(transformation, () => {
-      const definition = entryFunction(this.#sheet, functionName(name, this.#names), args.length);
+      const definition = entryFunction(this.#executable, functionName(name, this.#executable.context), args.length);
       const values = definition.parameters.map(({ type }, i) =>
         countedAsInput(convertInput(args[i], type, new ArgumentPurpose(i, definition.name)))
       );
@@ -203,22 +202,17 @@ export class Stylesheet {
     });
   }
 
-  /** The context in which the caller's names are read. */
-  get #names(): StaticContext {
-    return { ...this.#sheet.context, namespaces: this.#sheet.namespaces };
-  }
-
   #key(written: string | undefined): string | undefined {
     if (written === undefined || written === "#default" || written === UNNAMED) return written;
     const refuse = (): never => misuse("The name of a template or mode", "a QName or Q{uri}local", written);
-    return parseName(String(written), this.#sheet.namespaces, refuse).key;
+    return parseName(String(written), this.#executable.context.namespaces, refuse).key;
   }
 
   #begin(options: TransformOptions, keeps: boolean): Transformation {
-    const host = new ParameterHost(options, this.#sheet.limits);
+    const host = new ParameterHost(options, this.#executable.environment.limits);
     const outputUri = options.baseOutputUri?.toString() ?? "";
     const transformation = new Transformation(
-      this.#sheet,
+      this.#executable,
       host,
       this.#runtime,
       new OutputListener(options, keeps),
@@ -258,7 +252,7 @@ export class Stylesheet {
     try {
       return transformation.run(work);
     } catch (error) {
-      throw locate(withErrorValue(error, transformation.budget.limits), this.#sheet.at);
+      throw locate(withErrorValue(error, transformation.budget.limits), this.#executable.at);
     }
   }
 }
@@ -289,7 +283,7 @@ export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: 
   const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
   const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
   const uri = environment.context.baseUri ?? (input instanceof TreeNode ? input.baseUri() : undefined);
-  return stylesheetOf(evaluation.run(() => compileSheet(input, uri, environment, evaluation)));
+  return stylesheetOf(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)));
 }
 
 /**
@@ -307,4 +301,4 @@ export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: 
  * console.assert(result.serialize() === "<n>2</n>");
  * ```
  */
-export const transformLibrary: FunctionLibrary = libraryOf(transformFunction(), BARE_CONTEXT);
+export const transformLibrary: FunctionLibrary = libraryOf(TRANSFORM_FUNCTION, BARE_CONTEXT);

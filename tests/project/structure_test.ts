@@ -11,9 +11,11 @@ const ORDER = [...LAYERS, ...FRONT_ENDS];
 const sources = readdirSync(join(ROOT, "core"), { recursive: true })
   .filter((name) => name.endsWith(".ts")).map((name) => join("core", name));
 
+const read = (file) => readFileSync(join(ROOT, file), "utf8");
+
 /** The specifiers that a file imports, types and dynamic imports too. Examples in comments do not count. */
 function importsOf(file) {
-  const code = readFileSync(join(ROOT, file), "utf8").replace(/^\s*(\/\*\*|\*|\/\/).*$/gm, "");
+  const code = read(file).replace(/^\s*(\/\*\*|\*|\/\/).*$/gm, "");
   return [...code.matchAll(/(?:^(?:import|export|\}) (?:[^"\n]* )?from |^import |\bimport\()"([^"]+)"/gm)].map((
     match,
   ) => match[1]);
@@ -47,6 +49,55 @@ Deno.test("the library imports by relative path, and only the command line uses 
       );
     }
   }
+});
+
+/** The files that a file needs at run time: all that it imports or re-exports, unless by `import type`. */
+function needsOf(file) {
+  const statements = read(file).matchAll(
+    /^(?:import|export) (?!type )(?:(?:\{[^}]*\}|[^"\n;{]*) from )?"(\.[^"]+\.ts)"/gm,
+  );
+  return [...statements].map((match) => resolved(file, match[1])).filter((target) => target !== file);
+}
+
+/** A circle in a graph that has a member for which `counts` holds, or `undefined`. */
+function circleIn(graph, counts) {
+  for (const start of [...graph.keys()].filter(counts)) {
+    const routes = new Map([[start, [start]]]);
+    for (const [file, route] of routes) {
+      for (const next of graph.get(file) ?? []) {
+        if (next === start) return [...route, start];
+        if (!routes.has(next)) routes.set(next, [...route, next]);
+      }
+    }
+  }
+}
+
+Deno.test("only the recursive-descent parsers import each other in a circle at run time", () => {
+  const graph = new Map(sources.map((file) => [file, needsOf(file)]));
+  assert.ok(circleIn(graph, (file) => folderOf(file) === "syntax"), "the search must find the parsers' circles");
+  assert.equal(circleIn(graph, (file) => folderOf(file) !== "syntax")?.join(" → "), undefined);
+});
+
+Deno.test("a folder holds about 20 files at most", () => {
+  for (const top of ["core", "tests", "bench", "tools", "wasm"]) {
+    const files = readdirSync(join(ROOT, top), { recursive: true }).filter((name) => /\.[jt]s$/.test(name));
+    for (const [folder, members] of Map.groupBy(files, dirname)) {
+      assert.ok(members.length <= 22, `${join(top, folder)} holds ${members.length} files`);
+    }
+  }
+});
+
+Deno.test("no two files export the same name", () => {
+  const homes = new Map();
+  // The compatible entry point has the names of the library that it stands in for.
+  for (const file of sources.filter((each) => folderOf(each) !== "compat")) {
+    const declarations = /^export (?:abstract |async )?(?:function\*?|const|let|class|interface|type|enum) (\w+)/gm;
+    for (const [, name] of read(file).matchAll(declarations)) {
+      assert.equal(homes.get(name) ?? file, file, `${name} is defined twice`);
+      homes.set(name, file);
+    }
+  }
+  assert.ok(homes.size > sources.length);
 });
 
 Deno.test("mod.ts imports no front end", () => {

@@ -11,11 +11,11 @@ import { hoistInvariants } from "./hoisting.ts";
 import { useIndexes } from "./indexes.ts";
 import { inliningRewrites } from "./inlining.ts";
 import { loopRewrites } from "./loops.ts";
-import { chooseModes } from "./strategies.ts";
 import { pathRewrites } from "./paths.ts";
 import { positionRewrites } from "./positions.ts";
 import type { Optimizer, Rewrite } from "./rewrite.ts";
 import { anchorRoots } from "./roots.ts";
+import { chooseStrategies } from "./strategies.ts";
 
 export type { Optimizer };
 
@@ -47,6 +47,6 @@ export function optimize(root: Expr, optimizer: Optimizer, isFunction: boolean):
     return expr;
   };
   const simplified = simplify(root);
-  const hoisted = hoistInvariants(anchorRoots(chooseModes(simplified), optimizer), optimizer);
+  const hoisted = hoistInvariants(anchorRoots(chooseStrategies(simplified), optimizer), optimizer);
   return isFunction || holds(simplified, HOLDS_INVARIANT) ? useIndexes(hoisted, optimizer, isFunction) : hoisted;
 }

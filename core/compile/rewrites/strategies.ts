@@ -5,16 +5,16 @@ import { depends, HAS_EFFECTS, holds, HOLDS_LET, propertiesOf } from "../../expr
 import { usesOf } from "./usage.ts";
 
 /** Gives each `let` the evaluation strategy that suits the way in which its variable is used. */
-export function chooseModes(given: Expr): Expr {
+export function chooseStrategies(given: Expr): Expr {
   if (!holds(given, HOLDS_LET)) return given;
-  const expr = mapOperands(given, chooseModes);
-  return expr.kind === "let" ? rebuild(expr, { strategy: modeOf(expr) }) : expr;
+  const expr = mapOperands(given, chooseStrategies);
+  return expr.kind === "let" ? rebuild(expr, { strategy: strategyOf(expr) }) : expr;
 }
 
 /** Lazy variables that need one another are computed by recursion, so a long chain of them is computed in order. */
 const LARGEST_LAZY_SCOPE = 1000;
 
-function modeOf({ variable, value, body }: ExprOf<"let">): LetStrategy {
+function strategyOf({ variable, value, body }: ExprOf<"let">): LetStrategy {
   if (depends(value, HAS_EFFECTS) || propertiesOf(body).size > LARGEST_LAZY_SCOPE) return "at once";
   const { most, usage, always } = usesOf(variable, body);
   // A `try` must not catch the errors of the value, and a function may outlive the frame.

@@ -3,19 +3,19 @@
  * all of XPath 3.1 and XSLT 3.0, and those of version 1.0 get them in compatibility mode.
  * @module
  */
+import { quote, XylemError } from "../../base/error.ts";
+import { type QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import { contextItem, standardCall } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parseSequenceType } from "../../syntax/mod.ts";
-import { quote, XylemError } from "../../base/error.ts";
-import { type QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import type { SequenceType } from "../../values/types/sequence_type.ts";
-import { coerce } from "../../xslt/compile/expressions.ts";
-import { parseName } from "../../xslt/read/element.ts";
+import type { XsltEnvironment } from "../../xslt/compile/compilation.ts";
 import { EmbeddedXslt } from "../../xslt/compile/embedded.ts";
+import { coerce } from "../../xslt/compile/expressions.ts";
 import type { Branch } from "../../xslt/match/patterns.ts";
-import type { SheetEnvironment } from "../../xslt/compile/sheet.ts";
+import { parseName } from "../../xslt/read/element.ts";
 import { foreignTo } from "./content.ts";
 import type { RuleElement } from "./element.ts";
 import type { Outline, Part } from "./outline.ts";
@@ -34,7 +34,7 @@ export class QueryBinding {
   /** By base URI. */
   readonly #contexts = new Map<string | undefined, StaticContext>();
 
-  constructor({ schema, patterns }: Outline, environment: SheetEnvironment, evaluation: Evaluation) {
+  constructor({ schema, patterns }: Outline, environment: XsltEnvironment, evaluation: Evaluation) {
     const context = { ...environment.context, namespaces: namespacesOf(schema), xpath1: isVersion1(schema.element) };
     const declarations = [schema, ...patterns.map(({ body }) => body)].flatMap((part) => part.all("xsl"));
     // The instances of an abstract pattern share its declarations.

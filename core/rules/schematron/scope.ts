@@ -4,6 +4,8 @@
  * optimized and planned only when a document first needs it.
  * @module
  */
+import { LimitError } from "../../base/budget.ts";
+import { XylemError } from "../../base/error.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
 import { emptySequence } from "../../expr/build.ts";
@@ -19,14 +21,19 @@ import {
   propertiesOf,
   staticType,
 } from "../../expr/properties.ts";
-import type { Codes, Frame, RunnableInstruction } from "../../run/code.ts";
-import { Compiler, FOCUS_POSITION, FOCUS_SIZE, FOCUS_SLOTS } from "../../run/compiler.ts";
+import { prepare, routineWithFocus } from "../../run/back_end.ts";
+import type { Routine } from "../../run/calls/routine.ts";
+import {
+  type Codes,
+  FOCUS_POSITION,
+  FOCUS_SIZE,
+  FOCUS_SLOTS,
+  type Frame,
+  type RunnableInstruction,
+} from "../../run/code.ts";
+import { Compiler } from "../../run/compiler.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { prepare } from "../../run/prepare.ts";
-import { Routine } from "../../run/calls/routine.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { LimitError } from "../../base/budget.ts";
-import { XylemError } from "../../base/error.ts";
 import type { Value } from "../../values/items.ts";
 import { ANY_NODE, ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 
@@ -92,12 +99,7 @@ function isRuleError(error: unknown): error is XylemError {
 
 /** The layout of a schema's frame. It grows as expressions are compiled. */
 export class FrameLayout {
-  readonly routine: Routine = new Routine(
-    () => emptySequence({ source: { text: "" }, start: 0, end: 0 }),
-    [],
-    true,
-    false,
-  );
+  readonly routine: Routine = routineWithFocus(() => emptySequence({ source: { text: "" }, start: 0, end: 0 }));
 
   constructor(readonly optimize: boolean) {
     this.routine.allocate(CANDIDATES + 1 - this.routine.size);

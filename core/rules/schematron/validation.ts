@@ -2,16 +2,16 @@
  * One check of a document: the rules take their nodes, and fire on them.
  * @module
  */
+import { checkItems, spend } from "../../base/budget.ts";
+import type { XylemError } from "../../base/error.ts";
 import type { Frame } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
-import { checkItems, spend } from "../../base/budget.ts";
-import type { XylemError } from "../../base/error.ts";
 import { firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ruleError } from "../evaluation.ts";
 import type { Assertion, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
-import { Dispatch } from "./dispatch.ts";
+import { RuleSet } from "./dispatch.ts";
 import type { RuleElement } from "./element.ts";
 import { CANDIDATES, DOCUMENT_SLOT, type Lazy, NODE } from "./scope.ts";
 
@@ -49,14 +49,14 @@ export interface DocumentFindings {
 
 /** What checks documents against a schema. */
 export function validator(schema: SchematronSchema): (top: TreeNode, evaluation: Evaluation) => DocumentFindings[] {
-  const main = new Dispatch(schema.patterns.filter(({ documents }) => documents === undefined));
-  const subordinate = schema.patterns.filter(({ documents }) => documents).map((each) => new Dispatch([each]));
+  const main = new RuleSet(schema.patterns.filter(({ documents }) => documents === undefined));
+  const subordinate = schema.patterns.filter(({ documents }) => documents).map((each) => new RuleSet([each]));
   return (top, evaluation) => {
     const frame = schema.layout.newFrame(evaluation);
     const primary = new Validation(top, main, frame);
     primary.run();
-    const others = subordinate.flatMap((dispatch) =>
-      primary.documentsOf(dispatch.patterns[0]).map((document) => new Validation(document, dispatch, frame))
+    const others = subordinate.flatMap((ruleSet) =>
+      primary.documentsOf(ruleSet.patterns[0]).map((document) => new Validation(document, ruleSet, frame))
     );
     for (const other of others) other.run();
     return [primary, ...others].map(({ visit }) => visit);
@@ -69,8 +69,8 @@ class Validation {
   /** The first error in the message that is being made. */
   #error: XylemError | undefined;
 
-  constructor(readonly top: TreeNode, readonly dispatch: Dispatch, readonly frame: Frame) {
-    this.visit = { patterns: dispatch.patterns, uri: top.root().documentUri(), fired: [], findings: [] };
+  constructor(readonly top: TreeNode, readonly ruleSet: RuleSet, readonly frame: Frame) {
+    this.visit = { patterns: ruleSet.patterns, uri: top.root().documentUri(), fired: [], findings: [] };
     const names = new Set(top.table.names().map(({ local }) => local));
     this.#hasName = (local) => names.has(local);
   }
@@ -80,7 +80,7 @@ class Validation {
     frame.slots[DOCUMENT_SLOT] = top;
     // Of each pattern, only the first rule that matches a node fires. By row, this holds the last pattern that had one.
     const takenBy = new Array<RulePattern | undefined>(top.table.end(top.index) - top.index);
-    for (const [{ rule, needs, filter }, offered] of this.dispatch.candidates(top)) {
+    for (const [{ rule, needs, filter }, offered] of this.ruleSet.candidates(top)) {
       if (!needs.every(this.#hasName)) continue;
       const free = offered.filter((row) => takenBy[row - top.index] !== rule.pattern);
       const rows = filter === undefined || free.length === 0 ? free : this.#matching(rule, filter, free);

@@ -2,20 +2,20 @@
  * Calls of native functions, with arguments and results in the forms that `core/functions/define.ts` describes.
  * @module
  */
+import { once, spend } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
 import { type NativeFunction, parameterAt } from "../../expr/declarations.ts";
 import { Call, type Focus } from "../../expr/dynamic_context.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import { type Atomic, atomicOf, isUnboxed, type Payload, payloadOf } from "../../values/atomic/atomic.ts";
-import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
-import { once, spend } from "../../base/budget.ts";
-import { locate } from "../../base/error.ts";
-import { arrayOf, firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { toDecimal } from "../../values/atomic/numbers.ts";
+import { arrayOf, firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
+import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, MANY, type SequenceType } from "../../values/types/sequence_type.ts";
-import type { Codes, Frame } from "../code.ts";
-import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
+import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
 
 type Argument = (frame: Frame) => unknown;
 type Body = (...args: unknown[]) => unknown;

@@ -2,22 +2,28 @@
  * Compiled bodies, and calling them. A tail call does not call: it leaves a frame for the loop that called its body.
  * @module
  */
+import { type Budget, currentBudget, LimitError, SHALLOW_DEPTH, spend } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
 import type { UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { forEachOperand, TAIL } from "../../expr/operands.ts";
 import { CREATES_NODES, depends } from "../../expr/properties.ts";
-import { type Budget, currentBudget, LimitError, SHALLOW_DEPTH, spend } from "../../base/budget.ts";
-import { convertValue } from "../../values/types/conversion.ts";
-import { locate } from "../../base/error.ts";
 import type { Value } from "../../values/items.ts";
-import { type Codes, type Form, Frame } from "../code.ts";
-import { Compiler, FOCUS_SLOTS } from "../compiler.ts";
+import { convertValue } from "../../values/types/conversion.ts";
+import { type Codes, FOCUS_SLOTS, type Form, Frame, type Kinds, type RunnableKind } from "../code.ts";
+import { Compiler } from "../compiler.ts";
 import type { Content } from "../construct/content.ts";
-import { invokeAtCheckpoint, pullFromHeap } from "./deep_calls.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { prepare } from "../prepare.ts";
+import { invokeAtCheckpoint, pullFromHeap } from "./deep_calls.ts";
 
 const NO_CALLS: ReadonlySet<Expr> = new Set();
+
+/** What turns a body into closures. The kinds make routines themselves, so a routine is handed this. */
+export interface BackEnd {
+  readonly kinds: Kinds<RunnableKind>;
+  /** The body of a user function, optimized and planned. */
+  prepare(definition: UserFunction): Expr;
+}
 
 /** The body of a function, a global variable or a query. Each form is compiled when it is first wanted. */
 export class Routine {
@@ -31,6 +37,7 @@ export class Routine {
 
   /** `body` gives the planned expression. It is not asked for until it has to run: much of a library never does. */
   constructor(
+    readonly backEnd: BackEnd,
     body: () => Expr,
     readonly variables: readonly Variable[],
     readonly hasFocus: boolean,
@@ -78,15 +85,10 @@ function emptySlots(count: number): Value[] {
 
 const routines = new WeakMap<UserFunction, Routine>();
 
-export function routineOf(definition: UserFunction): Routine {
+export function routineOf(definition: UserFunction, backEnd: BackEnd): Routine {
   let routine = routines.get(definition);
   if (routine === undefined) {
-    routine = new Routine(
-      () => prepare(definition.body!, definition.context.optimize, { isFunction: true }),
-      definition.variables,
-      false,
-      true,
-    );
+    routine = new Routine(backEnd, () => backEnd.prepare(definition), definition.variables, false, true);
     routines.set(definition, routine);
   }
   return routine;

@@ -2,26 +2,26 @@
  * Compiling at run time: functions that are looked up by name, and dynamic evaluation.
  * @module
  */
-import { bind, functionReference, NO_GLOBALS } from "../../compile/check/bind.ts";
+import { once, spend } from "../../base/budget.ts";
+import { locate, reword, XylemError } from "../../base/error.ts";
+import { placeOf, type Span } from "../../base/source.ts";
 import { type ContextKey, type ExpressionCache, keyOfNamespaces } from "../../compile/cache.ts";
-import type { Environment } from "../../compile/link.ts";
+import { bind, functionReference, NO_GLOBALS } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
 import { requireSimple } from "../../compile/check/updating.ts";
+import type { Environment } from "../../compile/link.ts";
 import { newVariable } from "../../expr/build.ts";
 import type { FunctionDefinition } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { LoadedModule, ModuleRequest, Runtime, Target } from "../../expr/runtime.ts";
 import { publicFunctions } from "../../functions/library.ts";
 import { parseExpression, type SyntaxLimits } from "../../syntax/mod.ts";
-import { once, spend } from "../../base/budget.ts";
-import { convertValue } from "../../values/types/conversion.ts";
-import { locate, reword, XylemError } from "../../base/error.ts";
 import type { FunctionItem, Value } from "../../values/items.ts";
-import { placeOf, type Span } from "../../base/source.ts";
+import { convertValue } from "../../values/types/conversion.ts";
+import { prepare, routineWithFocus } from "../back_end.ts";
+import { invoke, type Routine } from "../calls/routine.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { loadModule } from "./load_module.ts";
-import { prepare } from "../prepare.ts";
-import { invoke, Routine } from "../calls/routine.ts";
 
 /** In endless recursion, only the innermost calls are worth showing. */
 const LONGEST_MESSAGE = 2000;
@@ -82,7 +82,7 @@ function compileTarget(
   const bound = bind(parseExpression({ text }, context, limits), NO_GLOBALS, variables);
   requireSimple(bound);
   const body = typeCheck(bound);
-  return new Routine(() => prepare(body, context.optimize), variables, true, false);
+  return routineWithFocus(() => prepare(body, context.optimize), variables);
 }
 
 function keyOf({ context, parameters }: Target, limits: SyntaxLimits | undefined): ContextKey {

@@ -2,17 +2,16 @@
  * Literals, sequences, variables and the focus.
  * @module
  */
+import { fail } from "../../base/error.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic.ts";
-import { fail } from "../../base/error.ts";
 import { EMPTY } from "../../values/items.ts";
 import { range } from "../../values/range.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import type { Codes } from "../code.ts";
-import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
+import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Kinds } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import type { Kinds } from "./mod.ts";
 
 export const basicKinds: Kinds<
   "literal" | "sequence" | "range" | "variable" | "global" | "contextItem" | "position" | "last"

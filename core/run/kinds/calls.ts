@@ -6,13 +6,12 @@ import type { UserFunction } from "../../expr/declarations.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import { firstOf } from "../../values/items.ts";
-import type { Codes, Frame } from "../code.ts";
-import type { Compiler } from "../compiler.ts";
 import { invokeMemoized } from "../calls/memo.ts";
 import { compileNativeCall } from "../calls/native_call.ts";
 import { invoke, invokePulling, invokeWriting, routineOf, writesThrough } from "../calls/routine.ts";
 import { shortcutFor } from "../calls/shortcuts.ts";
-import type { Kinds } from "./mod.ts";
+import type { Codes, Frame, Kinds } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
 
 type CallExpr = ExprOf<"call">;
 
@@ -52,7 +51,7 @@ function compileCall(expr: CallExpr, compiler: Compiler): Codes["value"] {
 
 /** Makes the frame of a call, with the arguments in it. */
 function compileFrame({ args }: CallExpr, definition: UserFunction, compiler: Compiler): (frame: Frame) => Frame {
-  const routine = routineOf(definition);
+  const routine = routineOf(definition, compiler.routine.backEnd);
   const codes = args.map((arg, i) => compiler.valueAs(arg, definition.variables[i].type));
   return (frame) => {
     const callee = routine.newFrame(frame.evaluation);

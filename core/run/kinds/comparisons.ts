@@ -2,12 +2,12 @@
  * Value, general and node comparisons.
  * @module
  */
+import { spend } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf, Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { spend } from "../../base/budget.ts";
 import { isSameText } from "../../values/compare/codepoint_order.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import {
@@ -16,14 +16,13 @@ import {
   generalCompare,
   valueCompare,
 } from "../../values/compare/compare.ts";
-import { locate } from "../../base/error.ts";
 import { isItems, type Items, itemsOf } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
-import type { Frame } from "../code.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import type { Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { ValueIndex } from "../value_index.ts";
-import type { Kinds } from "./mod.ts";
 
 type Comparison = ExprOf<"valueComparison" | "generalComparison">;
 type Operand = (frame: Frame) => Atomic | undefined;

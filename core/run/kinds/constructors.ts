@@ -2,20 +2,19 @@
  * Node and string constructors. A nested constructor writes into its parent's content, so nothing is copied.
  * @module
  */
+import { checkBytes, once } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
+import type { QName } from "../../base/qname.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import type { TreeBuilder } from "../../tree/builder.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { checkBytes, once } from "../../base/budget.ts";
-import { locate } from "../../base/error.ts";
-import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import type { QName } from "../../base/qname.ts";
-import type { Codes, Forms, Frame } from "../code.ts";
+import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
+import type { Codes, Forms, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { Content } from "../construct/content.ts";
-import { located } from "../errors.ts";
 import { leafSender, nodeName } from "../construct/node_rules.ts";
-import type { Kinds } from "./mod.ts";
+import { located } from "../errors.ts";
 
 type Parent = ExprOf<"element" | "document">;
 

@@ -2,19 +2,18 @@
  * `if`, `let` and `try`.
  * @module
  */
-import type { ExprOf } from "../../expr/expr.ts";
-import { Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
 import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
 import type { XylemError } from "../../base/error.ts";
-import type { Value } from "../../values/items.ts";
 import { NS, QName } from "../../base/qname.ts";
+import type { ExprOf } from "../../expr/expr.ts";
+import { Typed } from "../../values/atomic/atomic.ts";
+import type { Value } from "../../values/items.ts";
 import { RaisedError } from "../../values/raised_error.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { type Codes, inEveryForm } from "../code.ts";
+import { type Codes, inEveryForm, type Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { isCatchable } from "../errors.ts";
-import type { Kinds } from "./mod.ts";
 
 /** In the slot of a lazy variable until it is first read. */
 const NOT_YET: Value = [];

@@ -2,16 +2,17 @@
  * Atomization, conversions, checks and casts.
  * @module
  */
+import { fail, locate } from "../../base/error.ts";
+import { splitOnWhitespace } from "../../base/whitespace.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { type Atomic, isAtomic, payloadOf, typeOf, untyped } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { atomize, atomizeValue } from "../../values/atomize.ts";
 import { cast, castText, isCastable } from "../../values/atomic/cast.ts";
-import { convertItem, convertItems, mismatch } from "../../values/types/conversion.ts";
-import { fail, locate } from "../../base/error.ts";
+import { atomize, atomizeValue } from "../../values/atomize.ts";
 import { arrayOf, firstOf, lengthOf } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { convertItem, convertItems, mismatch } from "../../values/types/conversion.ts";
 import { describe, itemMatches, matches } from "../../values/types/matching.ts";
 import {
   ANY_ITEM,
@@ -24,12 +25,10 @@ import {
   ZERO_OR_MORE,
 } from "../../values/types/sequence_type.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
-import { splitOnWhitespace } from "../../base/whitespace.ts";
-import type { Codes, Frame } from "../code.ts";
+import { convertResult } from "../calls/routine.ts";
+import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import { convertResult } from "../calls/routine.ts";
-import type { Kinds } from "./mod.ts";
 
 export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" | "instanceOf" | "cast"> = {
   atomize: {

@@ -2,22 +2,21 @@
  * Predicates that the kernel does not run.
  * @module
  */
+import { checkItems, spend } from "../../base/budget.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { depends, HAS_EFFECTS, isAtMostOne, isPositional, ON_FOCUS, staticType } from "../../expr/properties.ts";
 import { integerLiteral } from "../../expr/recognize.ts";
 import { NodeVector } from "../../tree/node.ts";
 import { type Atomic, isAtomic, isNumeric, payloadOf } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { effectiveBooleanValue } from "../../values/atomize.ts";
-import { checkItems, spend } from "../../base/budget.ts";
 import { Decimal } from "../../values/atomic/decimal.ts";
+import { effectiveBooleanValue } from "../../values/atomize.ts";
 import { EMPTY, firstOf, type Item, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
-import type { Codes, Frame } from "../code.ts";
-import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
+import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame, type Kinds } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { focusLoop, untilStopped } from "./loops.ts";
-import type { Kinds } from "./mod.ts";
 
 export const filterKinds: Kinds<"filter"> = {
   filter: {

@@ -2,22 +2,21 @@
  * Function items: making them, and calling them.
  * @module
  */
+import { fail, locate } from "../../base/error.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
+import type { QName } from "../../base/qname.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { depends, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
-import { ArgumentPurpose, convertArguments, convertValue, NativeFunctionItem } from "../../values/types/conversion.ts";
-import { fail, locate } from "../../base/error.ts";
 import { FunctionItem, type Value } from "../../values/items.ts";
+import { ArgumentPurpose, convertArguments, convertValue, NativeFunctionItem } from "../../values/types/conversion.ts";
 import { describe } from "../../values/types/matching.ts";
-import type { QName } from "../../base/qname.ts";
-import type { MemoryMeter } from "../../base/memory_meter.ts";
 import type { Signature } from "../../values/types/sequence_type.ts";
 import { signatureOf } from "../../values/types/subtyping.ts";
-import type { Codes, Frame } from "../code.ts";
-import { type Compiler, FOCUS_SLOTS } from "../compiler.ts";
+import { invoke, Routine } from "../calls/routine.ts";
+import { type Codes, FOCUS_SLOTS, type Frame, type Kinds } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { invoke, Routine } from "../calls/routine.ts";
-import type { Kinds } from "./mod.ts";
 
 /** The value of an inline function or a named reference. */
 export class Closure extends FunctionItem {
@@ -141,7 +140,13 @@ function compileFunction(expr: ExprOf<"function">, compiler: Compiler): Codes["i
   const { name, parameters, body, at, updating = false } = expr;
   const { variables } = propertiesOf(expr);
   const focus = depends(expr, ON_FOCUS) ? compiler.focus : undefined;
-  const routine = new Routine(() => body, [...parameters, ...variables], focus !== undefined, true);
+  const routine = new Routine(
+    compiler.routine.backEnd,
+    () => body,
+    [...parameters, ...variables],
+    focus !== undefined,
+    true,
+  );
   const signature = signatureOf(staticType(expr).item)!;
   const codes = variables.map((variable) => compiler.value({ kind: "variable", at, variable }));
   for (let i = 0; focus !== undefined && i < FOCUS_SLOTS; i++) codes.push((frame) => frame.slots[focus + i]);

@@ -2,16 +2,15 @@
  * What is kept while an evaluation keeps meeting the same source: a value, or a hash index that makes a join linear.
  * @module
  */
+import { currentBudget } from "../../base/budget.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { currentBudget } from "../../base/budget.ts";
 import { appendTo, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
-import type { Frame } from "../code.ts";
+import type { Frame, Kinds } from "../code.ts";
 import { attempt } from "../errors.ts";
 import { ValueIndex } from "../value_index.ts";
 import { compileFilter, type Filter, passing } from "./filters.ts";
-import type { Kinds } from "./mod.ts";
 
 /** What one expression knows of its latest source. */
 interface Memory {

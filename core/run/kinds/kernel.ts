@@ -10,8 +10,8 @@ import { nodesFound, NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import type { PathProgram, ValueList } from "../../tree/paths/program.ts";
 import { DECLINED, resultRow, runProgram } from "../../tree/paths/run_program.ts";
-import type { NodeTable } from "../../tree/table.ts";
 import { toValueList } from "../../tree/paths/value_list.ts";
+import type { NodeTable } from "../../tree/table.ts";
 import {
   appendTo,
   arrayOf,
@@ -24,10 +24,9 @@ import {
   type Value,
 } from "../../values/items.ts";
 import { ANY_NODE } from "../../values/types/sequence_type.ts";
-import { type Codes, type Frame, visitItems } from "../code.ts";
+import { type Codes, type Frame, type Kinds, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { attempt } from "../errors.ts";
-import type { Kinds } from "./mod.ts";
 
 /** How a caller takes the result of a path. */
 export interface Reading<Result> {

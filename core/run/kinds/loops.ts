@@ -2,14 +2,13 @@
  * The expressions that evaluate a body again and again, and join the results.
  * @module
  */
+import { checkItems, filling, spend } from "../../base/budget.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { depends, ON_SIZE, staticType } from "../../expr/properties.ts";
-import { checkItems, filling, spend } from "../../base/budget.ts";
 import { appendTo, type Item, itemsOf } from "../../values/items.ts";
 import { ZERO } from "../../values/types/sequence_type.ts";
-import type { Forms, Frame } from "../code.ts";
-import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../compiler.ts";
-import type { Kinds } from "./mod.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Forms, type Frame, type Kinds } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
 
 /** Sets the slots for the next turn of a loop, or returns `false` at its end. */
 export type Cursor = () => boolean;

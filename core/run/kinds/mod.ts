@@ -1,5 +1,4 @@
-import type { ExprOf, Kind } from "../../expr/expr.ts";
-import type { Forms } from "../code.ts";
+import type { Kinds, RunnableKind } from "../code.ts";
 import { basicKinds } from "./basics.ts";
 import { callKinds } from "./calls.ts";
 import { comparisonKinds } from "./comparisons.ts";
@@ -17,14 +16,8 @@ import { structureKinds } from "./structures.ts";
 import { tupleKinds } from "./tuples.ts";
 import { updateKinds } from "./updates.ts";
 
-/** Binding leaves no names, and an instruction brings its forms with it. */
-type RunnableKind = Exclude<Kind, "variableName" | "functionName" | "namedCall" | "instruction">;
-
-/** Some rows of {@link allKinds}. */
-export type Kinds<K extends RunnableKind> = { readonly [Each in K]: Forms<ExprOf<Each>> };
-
-/** How each kind of expression compiles. The kinds import the compiler in turn, so they may still be loading now. */
-export const allKinds = (): Kinds<RunnableKind> => ({
+/** How each kind of expression compiles. */
+export const ALL_KINDS: Kinds<RunnableKind> = {
   ...basicKinds,
   ...callKinds,
   ...comparisonKinds,
@@ -41,4 +34,4 @@ export const allKinds = (): Kinds<RunnableKind> => ({
   ...structureKinds,
   ...tupleKinds,
   ...updateKinds,
-});
+};

@@ -2,16 +2,15 @@
  * Arithmetic and logic.
  * @module
  */
+import { locate } from "../../base/error.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { arithmetic, type ArithmeticOperator, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
 import { type Atomic, double, isNumeric, typeOf } from "../../values/atomic/atomic.ts";
-import { locate } from "../../base/error.ts";
-import type { Item } from "../../values/items.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
-import type { Codes, Frame } from "../code.ts";
+import type { Item } from "../../values/items.ts";
+import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import type { Kinds } from "./mod.ts";
 
 type Operand = (frame: Frame) => Atomic | undefined;
 type General = (frame: Frame, a: Atomic | undefined, b: Atomic | undefined) => Item | undefined;

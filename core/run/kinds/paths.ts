@@ -2,19 +2,18 @@
  * The parts of paths that the planner could not give to the kernel whole.
  * @module
  */
+import { fail } from "../../base/error.ts";
+import type { ExprOf } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, isInDocumentOrder, isPositional, staticType } from "../../expr/properties.ts";
 import { integerLiteral } from "../../expr/recognize.ts";
 import { isReverseAxis, isSideways } from "../../tree/axes.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { combineNodes, documentOrder } from "../../tree/order.ts";
-import { fail } from "../../base/error.ts";
 import { appendTo, arrayOf, type Item, type Items, itemsOf } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
-import type { Forms } from "../code.ts";
-import type { ExprOf } from "../../expr/expr.ts";
+import type { Forms, Kinds } from "../code.ts";
 import { compileFilter, passing } from "./filters.ts";
 import { focusLoop, repeating } from "./loops.ts";
-import type { Kinds } from "./mod.ts";
 
 const mapping: Forms<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
 

@@ -2,15 +2,15 @@
  * Maps, arrays and lookups in them.
  * @module
  */
-import { ArrayItem } from "../../values/array.ts";
-import type { Atomic } from "../../values/atomic/atomic.ts";
 import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
+import { ArrayItem } from "../../values/array.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
 import { appendTo, arrayOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { MapBuilder, MapItem } from "../../values/map.ts";
 import { describe } from "../../values/types/matching.ts";
+import type { Kinds } from "../code.ts";
 import { located } from "../errors.ts";
-import type { Kinds } from "./mod.ts";
 
 export const structureKinds: Kinds<"mapConstructor" | "arrayConstructor" | "lookup"> = {
   mapConstructor: {

@@ -2,25 +2,24 @@
  * The FLWOR clauses that see more than one tuple: `order by`, `group by`, `count` and windows.
  * @module
  */
+import { spend } from "../../base/budget.ts";
 import type { ExprOf, SortKey, Variable } from "../../expr/expr.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
+import { isNaNValue } from "../../values/atomic/numbers.ts";
 import { AtomicIndex } from "../../values/compare/atomic_index.ts";
-import { spend } from "../../base/budget.ts";
 import type { Collation } from "../../values/compare/collation.ts";
 import { sortOrder } from "../../values/compare/compare.ts";
-import { checkValue } from "../../values/types/conversion.ts";
-import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
-import { isNaNValue } from "../../values/atomic/numbers.ts";
 import { ascending } from "../../values/compare/incremental_sort.ts";
-import { MANY } from "../../values/types/sequence_type.ts";
+import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { subsequence } from "../../values/shared_items.ts";
-import type { Frame } from "../code.ts";
+import { checkValue } from "../../values/types/conversion.ts";
+import { MANY } from "../../values/types/sequence_type.ts";
+import type { Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { type Cursor, type Loop, repeating } from "./loops.ts";
-import type { Kinds } from "./mod.ts";
 
 type Tuple = readonly Value[];
 

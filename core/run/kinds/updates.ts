@@ -2,17 +2,16 @@
  * The expressions of XQuery Update. One that updates adds to the evaluation's pending update list, and has no value.
  * @module
  */
-import type { ExprOf } from "../../expr/expr.ts";
-import type { TreeNode } from "../../tree/node.ts";
 import { once } from "../../base/budget.ts";
 import { fail, locate } from "../../base/error.ts";
-import { inEveryForm } from "../code.ts";
+import type { ExprOf } from "../../expr/expr.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { inEveryForm, type Kinds } from "../code.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { copyNode } from "../update/apply.ts";
 import { Changes } from "../update/changes.ts";
 import { addPrimitives } from "../update/primitives.ts";
-import type { Kinds } from "./mod.ts";
 
 export const updateKinds: Kinds<"update" | "modify"> = {
   update: {

@@ -3,12 +3,29 @@
  * Nothing is planned until it runs.
  * @module
  */
-import type { Evaluation } from "../../run/evaluation.ts";
-import type { XmlInput } from "../../xml/encoding.ts";
-import type { TreeNode } from "../../tree/node.ts";
 import { QName } from "../../base/qname.ts";
+import type { FunctionSource } from "../../expr/declarations.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import type { TreeNode } from "../../tree/node.ts";
 import { ANY_ITEM, formatType, one } from "../../values/types/sequence_type.ts";
+import type { XmlInput } from "../../xml/encoding.ts";
+import { xsltLibraries } from "../functions/functions.ts";
+import { transformFunction } from "../functions/transform_function.ts";
+import { conditionalContent } from "../instructions/conditional_content.ts";
+import { INSTRUCTION_LOWERINGS } from "../instructions/mod.ts";
+import { literalResultElement } from "../instructions/nodes.ts";
+import { Key } from "../match/keys.ts";
+import type { TemplateRule } from "../match/modes.ts";
+import { UnchangedNodes } from "../match/unchanged.ts";
+import { type StyleElement, UNNAMED } from "../read/element.ts";
+import { byKey, type Declaration, ModuleReader, winnerOf } from "../read/modules.ts";
+import { Preprocessor } from "../read/preprocessor.ts";
+import { readCharacterMaps, readOutput } from "../results/output.ts";
 import { Accumulator } from "../run/accumulators.ts";
+import type { Executable } from "../run/executable.ts";
+import { type FocusRule, readFocusRule } from "../run/template.ts";
+import { SpaceStripper } from "../run/whitespace.ts";
+import { Compilation, type XsltEnvironment, type XsltLanguage } from "./compilation.ts";
 import {
   type Completion,
   declareAttributeSet,
@@ -18,44 +35,45 @@ import {
   functionKey,
   refuseCircularSets,
 } from "./components.ts";
-import { type StyleElement, UNNAMED } from "../read/element.ts";
-import { Key } from "../match/keys.ts";
-import type { TemplateRule } from "../match/modes.ts";
-import { byKey, type Declaration, ModuleReader, winnerOf } from "../read/modules.ts";
-import { readCharacterMaps, readOutput } from "../results/output.ts";
-import { Preprocessor } from "../read/preprocessor.ts";
 import { nameOrNone, readAliases, readDecimalFormat, readMode } from "./settings.ts";
-import { Sheet, type SheetEnvironment } from "./sheet.ts";
-import { type FocusRule, readFocusRule } from "../run/template.ts";
-import { UnchangedNodes } from "../match/unchanged.ts";
 import { Exposures } from "./visibility.ts";
-import { SpaceStripper } from "../run/whitespace.ts";
 
-/** `evaluation` serves the static expressions, and finds the modules. */
-export function compileSheet(
+/** `fn:transform`, which compiles stylesheets, and which every stylesheet can call. */
+export const TRANSFORM_FUNCTION: FunctionSource = transformFunction(compileExecutable);
+
+export const XSLT: XsltLanguage = {
+  instructions: INSTRUCTION_LOWERINGS,
+  literalResultElement,
+  conditionalContent,
+  libraries: (declared, environment) => xsltLibraries(declared, environment, TRANSFORM_FUNCTION),
+};
+
+/** Compiles the stylesheet whose principal module is `input`. `evaluation` runs static expressions and finds modules. */
+export function compileExecutable(
   input: XmlInput | TreeNode,
   uri: string | undefined,
-  environment: SheetEnvironment,
+  environment: XsltEnvironment,
   evaluation: Evaluation,
-): Sheet {
-  const sheet = new Sheet(environment);
-  const reader = new ModuleReader(new Preprocessor(sheet, evaluation));
+): Executable {
+  const compilation = new Compilation(environment, XSLT);
+  const { declared, linker } = compilation;
+  const reader = new ModuleReader(new Preprocessor(compilation, evaluation));
   reader.readPrincipal(reader.parse(input, uri), uri);
   const [root] = reader.roots;
-  sheet.at = root.at;
-  sheet.namespaces = root.settings.namespaces;
-  sheet.version = root.settings.version;
-  sheet.defaultMode = root.settings.defaultMode;
-  sheet.declaresModes = root.kind === "package" && root.flag("declared-modes") !== false;
+  const { namespaces, version, defaultMode } = root.settings;
+  declared.defaultMode = defaultMode;
+  declared.declaresModes = root.kind === "package" && root.flag("declared-modes") !== false;
   compileDeclarations(reader);
-  if (root.has("default-mode")) sheet.modeFor(root, sheet.defaultMode);
-  sheet.link();
-  return sheet;
+  if (root.has("default-mode")) declared.modeFor(root, defaultMode);
+  linker.link();
+  const context = { ...compilation.context, namespaces };
+  return { ...declared, environment, context, at: root.at, version, defaultMode: declared.mode(defaultMode) };
 }
 
 /** Lowers all that has been read. */
 export function compileDeclarations({ declarations, roots, staticValues, preprocessor }: ModuleReader): void {
-  const { sheet, evaluation } = preprocessor;
+  const { compilation, evaluation } = preprocessor;
+  const { declared } = compilation;
   const byKind = byKey(declarations.toSorted((a, b) => a.level.precedence - b.level.precedence), kindOf);
   const all = (kind: string): Declaration[] => byKind.get(kind) ?? [];
   const named = (kind: string): Map<string, Declaration[]> => byKey(all(kind), nameOrNone);
@@ -63,35 +81,39 @@ export function compileDeclarations({ declarations, roots, staticValues, preproc
   const isPackage = roots[0]?.kind === "package";
   checkModules(roots);
 
-  readAliases(all("namespace-alias"), sheet);
-  readCharacterMaps(all("character-map"), sheet);
-  for (const [key, group] of named("decimal-format")) sheet.decimalFormats.set(key, readDecimalFormat(group));
-  for (const [key, group] of named("output")) sheet.outputs.set(key, readOutput(group, sheet, evaluation));
-  if (all("strip-space").length > 0) sheet.stripper = new SpaceStripper(all("strip-space"));
-  sheet.globalFocus = readGlobalFocus(all("global-context-item"));
+  readAliases(all("namespace-alias"), declared);
+  readCharacterMaps(all("character-map"), declared);
+  for (const [key, group] of named("decimal-format")) declared.decimalFormats.set(key, readDecimalFormat(group));
+  for (const [key, group] of named("output")) declared.outputs.set(key, readOutput(group, declared, evaluation));
+  if (all("strip-space").length > 0) declared.stripper = new SpaceStripper(all("strip-space"));
+  declared.globalFocus = readGlobalFocus(all("global-context-item"));
 
   const completions: Completion[] = [];
   for (const [key, rivals] of named("accumulator")) {
     const accumulator = new Accumulator(winnerOf(rivals, "XTSE3350"));
-    sheet.accumulators.set(key, accumulator);
-    completions.push(() => accumulator.compile(sheet));
+    declared.accumulators.set(key, accumulator);
+    completions.push(() => accumulator.compile(compilation));
   }
-  for (const [key, group] of named("mode")) readMode(sheet.mode(key || UNNAMED), group, sheet);
+  for (const [key, group] of named("mode")) readMode(declared.mode(key || UNNAMED), group, declared);
   for (const rivals of byKey(all("function"), functionKey).values()) {
     const winner = winnerOf(rivals, "XTSE0770");
-    for (const { element } of rivals) completions.push(declareFunction(element, sheet, exposures, element === winner));
+    for (const { element } of rivals) {
+      completions.push(declareFunction(element, compilation, exposures, element === winner));
+    }
   }
   for (const rivals of named("variable").values()) {
     const winner = winnerOf(rivals, "XTSE0630");
     for (const { element } of rivals) {
-      completions.push(declareVariable(element, sheet, exposures, element === winner, staticValues.get(element)));
+      completions.push(declareVariable(element, compilation, exposures, element === winner, staticValues.get(element)));
     }
   }
-  for (const group of named("attribute-set").values()) completions.push(declareAttributeSet(group, sheet, exposures));
+  for (const group of named("attribute-set").values()) {
+    completions.push(declareAttributeSet(group, compilation, exposures));
+  }
   const everywhere: TemplateRule[] = [];
   const templates = new Map(
     all("template").map((declaration, order) => {
-      const [template, completion] = declareTemplate(declaration, order, sheet, everywhere);
+      const [template, completion] = declareTemplate(declaration, order, compilation, everywhere);
       completions.push(completion);
       return [declaration.element, template];
     }),
@@ -105,14 +127,19 @@ export function compileDeclarations({ declarations, roots, staticValues, preproc
       template.visibility,
       !isPackage,
     );
-    sheet.templates.set(key, template);
+    declared.templates.set(key, template);
   }
 
   for (const complete of completions) complete();
-  for (const [key, group] of named("key")) sheet.keys.set(key, new Key(group.map(({ element }) => element), sheet));
+  for (const [key, group] of named("key")) {
+    declared.keys.set(
+      key,
+      new Key(group.map(({ element }) => element), compilation),
+    );
+  }
   refuseCircularSets(named("attribute-set"));
-  for (const key of [UNNAMED, sheet.defaultMode]) sheet.mode(key);
-  for (const mode of sheet.modes.values()) {
+  for (const key of [UNNAMED, declared.defaultMode]) declared.mode(key);
+  for (const mode of declared.modes.values()) {
     for (const rule of everywhere) mode.rules.push(rule);
     mode.unchanged = UnchangedNodes.of(mode);
     if (mode.key !== UNNAMED) {

@@ -2,27 +2,27 @@
  * The declarations that hold code. Each is declared first and lowered later, since any may refer to any other.
  * @module
  */
+import { quote } from "../../base/error.ts";
 import { newVariable } from "../../expr/build.ts";
 import type { GlobalVariable, Parameter, UserFunction } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
-import { quote } from "../../base/error.ts";
 import type { Items } from "../../values/items.ts";
 import { ANY_ITEM, ANY_NODE, ANY_SEQUENCE, type ItemType } from "../../values/types/sequence_type.ts";
-import { raise, sequence } from "./expressions.ts";
-import { type Child, type StyleElement, UNNAMED } from "../read/element.ts";
 import { attributeSetsUsedBy, modeKey } from "../instructions/invocations.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
-import { declaredType } from "./lowering.ts";
 import type { Mode, TemplateRule } from "../match/modes.ts";
-import type { Declaration } from "../read/modules.ts";
 import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
+import { type Child, type StyleElement, UNNAMED } from "../read/element.ts";
+import type { Declaration } from "../read/modules.ts";
 import { DECIMAL_NUMBER } from "../read/preprocessor.ts";
+import { parseBoolean } from "../read/vocabulary.ts";
+import { hasDefault, isMandatory, readParameters, Template } from "../run/template.ts";
+import type { Compilation } from "./compilation.ts";
+import { raise, sequence } from "./expressions.ts";
+import { declaredType } from "./lowering.ts";
 import { inner, type Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
-import type { Sheet } from "./sheet.ts";
-import { hasDefault, isMandatory, readParameters, Template } from "../run/template.ts";
 import { type Exposures, isPublic } from "./visibility.ts";
-import { parseBoolean } from "../read/vocabulary.ts";
 
 /** Lowers what has been declared. */
 export type Completion = () => void;
@@ -48,7 +48,7 @@ function overridesHost(element: StyleElement): boolean {
 /** `isUsed` is false for one that another overrides, which is still checked. */
 export function declareFunction(
   element: StyleElement,
-  sheet: Sheet,
+  compilation: Compilation,
   exposures: Exposures,
   isUsed: boolean,
 ): Completion {
@@ -75,19 +75,19 @@ export function declareFunction(
     memo: element.flag("cache") === true || parseBoolean(element.get("new-each-time") ?? "") === false,
     updating: false,
   };
-  const table = overridesHost(element) ? sheet.overriding : sheet.yielding;
+  const table = overridesHost(element) ? compilation.declared.overriding : compilation.declared.yielding;
   if (isUsed) table.add(definition);
   return () => {
     const body = abstractBody(element, children) ??
-      sequenceConstructor(element, { sheet, place: "function" }, children);
-    sheet.define(definition, body);
+      sequenceConstructor(element, { compilation, place: "function" }, children);
+    compilation.linker.define(definition, body);
   };
 }
 
 /** `staticValue` is that of a static variable. */
 export function declareVariable(
   element: StyleElement,
-  sheet: Sheet,
+  compilation: Compilation,
   exposures: Exposures,
   isUsed: boolean,
   staticValue: Items | undefined,
@@ -99,8 +99,8 @@ export function declareVariable(
   const declared = declaredType(element);
   if (parameter === undefined) exposures.visibilityOf("variable", name, element.token("visibility"));
   const variable: GlobalVariable = { name, at, declared, external, isPrivate: true, context, circularity: "XTDE0640" };
-  if (isUsed) sheet.variables.set(name.key, variable);
-  if (isUsed && external && parameter.isRequired) sheet.requiredParameters.push(variable);
+  if (isUsed) compilation.declared.variables.set(name.key, variable);
+  if (isUsed && external && parameter.isRequired) compilation.declared.requiredParameters.push(variable);
   const lower = (): Expr => {
     if (staticValue !== undefined) return { kind: "literal", at, value: staticValue };
     if (external && isMandatory(parameter)) {
@@ -108,27 +108,27 @@ export function declareVariable(
       return raise(code, `No value was given for $${name.display}`, at, "Pass it in `variables`.");
     }
     return abstractBody(element, element.children) ??
-      variableValue(element, { sheet }, external ? "XTTE0600" : "XTTE0570");
+      variableValue(element, { compilation }, external ? "XTTE0600" : "XTTE0570");
   };
-  return () => sheet.define(variable, lower());
+  return () => compilation.linker.define(variable, lower());
 }
 
 /** The modes of a template rule, or `undefined` for all. */
-function modesOf(element: StyleElement, sheet: Sheet): Mode[] | undefined {
+function modesOf(element: StyleElement, compilation: Compilation): Mode[] | undefined {
   const tokens = element.has("mode") ? element.tokens("mode") : ["#default"];
   if (tokens.join() === "#all") return undefined;
   const keys = tokens.map((token) => modeKey(element, token, "XTSE0550"));
   if (keys.length === 0 || new Set(tokens).size < tokens.length) {
     element.fail("XTSE0550", "The attribute mode must list different modes");
   }
-  return [...new Set(keys)].map((key) => sheet.modeFor(element, key));
+  return [...new Set(keys)].map((key) => compilation.declared.modeFor(element, key));
 }
 
 /** `everywhere` takes the rules that belong to all modes. */
 export function declareTemplate(
   { element, level }: Declaration,
   order: number,
-  sheet: Sheet,
+  compilation: Compilation,
   everywhere: TemplateRule[],
 ): [Template, Completion] {
   const template = new Template(element);
@@ -138,7 +138,7 @@ export function declareTemplate(
     if (!element.has("name") || element.has("mode") || priority !== undefined) {
       element.fail("XTSE0500", `${element.name} needs match, or else a name and neither mode nor priority`);
     }
-    return [template, () => template.compile(sheet, ANY_ITEM, (_) => abstractBody(element, template.content))];
+    return [template, () => template.compile(compilation, ANY_ITEM, (_) => abstractBody(element, template.content))];
   }
   if (!isSimplified && !element.has("name") && element.has("visibility")) {
     element.fail("XTSE0500", "Only a template with a name has a visibility");
@@ -146,12 +146,12 @@ export function declareTemplate(
   if (priority !== undefined && !DECIMAL_NUMBER.test(priority)) {
     element.fail("XTSE0530", `The priority must be a decimal number, not ${quote(priority)}`);
   }
-  const modes = isSimplified ? [sheet.mode(UNNAMED)] : modesOf(element, sheet);
+  const modes = isSimplified ? [compilation.declared.mode(UNNAMED)] : modesOf(element, compilation);
   for (const mode of modes ?? []) mode.isEntry = true;
   return [template, () => {
     const patterns = isSimplified
-      ? alternatives(parsePattern({ text: "/" }, element.context, sheet), sheet)
-      : alternativesOf(element, "match", sheet);
+      ? alternatives(parsePattern({ text: "/" }, element.context, compilation), compilation)
+      : alternativesOf(element, "match", compilation);
     for (const [i, pattern] of patterns.entries()) {
       const rule = {
         template,
@@ -164,7 +164,11 @@ export function declareTemplate(
       for (const rules of modes?.map((mode) => mode.rules) ?? [everywhere]) rules.push(rule);
     }
     const focus = element.has("name") ? ANY_ITEM : typeMatchedBy(patterns);
-    template.compile(sheet, focus, (scope) => isSimplified ? literalResultElement(element, inner(scope)) : undefined);
+    template.compile(
+      compilation,
+      focus,
+      (scope) => isSimplified ? literalResultElement(element, inner(scope)) : undefined,
+    );
   }];
 }
 
@@ -177,13 +181,13 @@ function typeMatchedBy(patterns: readonly Alternative[]): ItemType {
 /** `declarations` are all those of one name. */
 export function declareAttributeSet(
   declarations: readonly Declaration[],
-  sheet: Sheet,
+  compilation: Compilation,
   exposures: Exposures,
 ): Completion {
   const { element } = declarations.at(-1)!;
   const set = new Template(element);
   exposures.visibilityOf("attribute-set", element.ownName(), element.token("visibility"));
-  sheet.attributeSets.set(element.ownName().key, set);
+  compilation.declared.attributeSets.set(element.ownName().key, set);
   const lower = (scope: Scope): Expr =>
     sequence(
       declarations.flatMap((
@@ -191,7 +195,7 @@ export function declareAttributeSet(
       ) => [...attributeSetsUsedBy(element, scope), sequenceConstructor(element, inner(scope))]),
       element.at,
     );
-  return () => set.compile(sheet, ANY_ITEM, (scope) => abstractBody(element, element.children) ?? lower(scope));
+  return () => set.compile(compilation, ANY_ITEM, (scope) => abstractBody(element, element.children) ?? lower(scope));
 }
 
 export function refuseCircularSets(byName: ReadonlyMap<string, readonly Declaration[]>): void {

@@ -3,34 +3,34 @@
  * functions, with its declarations and instructions. The expressions are not yet bound, and run in any `Evaluation`.
  * @module
  */
+import type { Source } from "../../base/source.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { Source } from "../../base/source.ts";
-import { compileDeclarations } from "./compile.ts";
-import { StyleElement } from "../read/element.ts";
-import { adapted } from "./lowering.ts";
-import { ModuleReader } from "../read/modules.ts";
 import { type Branch, branchesOf } from "../match/patterns.ts";
+import { StyleElement } from "../read/element.ts";
+import { ModuleReader } from "../read/modules.ts";
 import { Preprocessor } from "../read/preprocessor.ts";
+import { Compilation, type XsltEnvironment } from "./compilation.ts";
+import { compileDeclarations, XSLT } from "./compile.ts";
+import { adapted } from "./lowering.ts";
 import type { Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
-import { Sheet, type SheetEnvironment } from "./sheet.ts";
 
 export class EmbeddedXslt {
-  readonly #sheet: Sheet;
+  readonly #compilation: Compilation;
   readonly #preprocessor: Preprocessor;
 
   /**
    * `declarations` are elements of XSLT, which may use the prefixes of `environment.context` without declaring them.
    * They follow XSLT 1.0 if that context has `xpath1`. `evaluation` finds the modules that they include.
    */
-  constructor(environment: SheetEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
-    this.#sheet = new Sheet(environment);
-    this.#preprocessor = new Preprocessor(this.#sheet, evaluation, environment.context.namespaces);
+  constructor(environment: XsltEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
+    this.#compilation = new Compilation(environment, XSLT);
+    this.#preprocessor = new Preprocessor(this.#compilation, evaluation, environment.context.namespaces);
     const reader = new ModuleReader(this.#preprocessor);
     reader.readEmbedded(declarations);
     compileDeclarations(reader);
@@ -38,36 +38,36 @@ export class EmbeddedXslt {
 
   /** The context of the environment, with XSLT's functions and the embedded ones. */
   get context(): StaticContext {
-    return this.#sheet.context;
+    return this.#compilation.context;
   }
 
   /** The global variables that the declarations see, by `QName.key`. Add to them before {@link link}. */
   get variables(): Map<string, GlobalVariable> {
-    return this.#sheet.variables;
+    return this.#compilation.declared.variables;
   }
 
   /** Lets `document()` find a document without `resolve`, as it finds the modules of a stylesheet. */
   addDocument(document: TreeNode): void {
-    this.#sheet.modules.set(document.baseUri() ?? "", document);
+    this.#compilation.declared.modules.set(document.baseUri() ?? "", document);
   }
 
   expression(source: Source, context: StaticContext): Expr {
-    const sheet = this.#sheet;
-    return adapted(parseExpression(source, context, sheet.limits), source, context, { sheet });
+    const compilation = this.#compilation;
+    return adapted(parseExpression(source, context, compilation.limits), source, context, { compilation });
   }
 
   pattern(source: Source, context: StaticContext): Branch[] {
-    return branchesOf(source, context, this.#sheet);
+    return branchesOf(source, context, this.#compilation);
   }
 
   /** The value of an element that is written like `xsl:variable`. */
   variable(element: TreeNode, lowerForeign: Scope["lowerForeign"]): Expr {
-    return variableValue(this.#prepare(element, false), { sheet: this.#sheet, lowerForeign }, "XTTE0570");
+    return variableValue(this.#prepare(element, false), { compilation: this.#compilation, lowerForeign }, "XTTE0570");
   }
 
   /** What an element holds, as a sequence constructor in which white space counts. */
   content(element: TreeNode, lowerForeign: Scope["lowerForeign"]): Expr {
-    return sequenceConstructor(this.#prepare(element, true), { sheet: this.#sheet, lowerForeign });
+    return sequenceConstructor(this.#prepare(element, true), { compilation: this.#compilation, lowerForeign });
   }
 
   /**
@@ -75,7 +75,7 @@ export class EmbeddedXslt {
    * any expression that may call an embedded function is type-checked.
    */
   link(): void {
-    this.#sheet.link();
+    this.#compilation.linker.link();
   }
 
   #prepare(node: TreeNode, preserveSpace: boolean): StyleElement {

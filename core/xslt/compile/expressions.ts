@@ -2,6 +2,10 @@
  * Ways to make the `instruction` expressions that XSLT needs beside the kinds of XPath and XQuery.
  * @module
  */
+import { checkItems, filling, once } from "../../base/budget.ts";
+import { fail, locate, XylemError } from "../../base/error.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
 import { converted } from "../../compile/check/coerce.ts";
 import { contextItem, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
@@ -16,12 +20,9 @@ import type { TreeBuilder } from "../../tree/builder.ts";
 import type { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { ArrayItem } from "../../values/array.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { checkItems, filling, once } from "../../base/budget.ts";
-import type { Purpose } from "../../values/types/conversion.ts";
-import { fail, locate, XylemError } from "../../base/error.ts";
 import { firstOf, type Item, itemsOf, lengthOf, mapItems, type Value } from "../../values/items.ts";
-import type { Namespaces, QName } from "../../base/qname.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import type { Purpose } from "../../values/types/conversion.ts";
 import {
   ANY_ITEM,
   ANY_SEQUENCE,
@@ -30,7 +31,7 @@ import {
   type SequenceType,
   zeroOrMore,
 } from "../../values/types/sequence_type.ts";
-import type { Span } from "../../base/source.ts";
+import type { StyleElement } from "../read/element.ts";
 import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
@@ -289,4 +290,8 @@ class Collector implements Sink {
     this.#marks = new UnescapedRanges();
     return this.#builder = this.evaluation.takeBuilder();
   }
+}
+
+export function textNode(text: Expr, parent: StyleElement): Expr {
+  return { kind: "leaf", at: parent.at, nodeKind: "text", name: undefined, content: text, context: parent.context };
 }

@@ -2,17 +2,17 @@
  * From the attributes of an instruction to expressions.
  * @module
  */
+import { quote, XylemError } from "../../base/error.ts";
+import type { Source } from "../../base/source.ts";
+import { trimWhitespace } from "../../base/whitespace.ts";
 import { emptySequence, literal } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { parseExpression, parseSequenceType } from "../../syntax/mod.ts";
-import { quote, XylemError } from "../../base/error.ts";
 import type { Item } from "../../values/items.ts";
 import { ANY_ITEM, one, type SequenceType } from "../../values/types/sequence_type.ts";
-import type { Source } from "../../base/source.ts";
-import { trimWhitespace } from "../../base/whitespace.ts";
-import { apply, computed } from "./expressions.ts";
 import type { StyleElement } from "../read/element.ts";
+import { apply, computed } from "./expressions.ts";
 import { type Scope, withCurrent } from "./scope.ts";
 import { constantOf, parseValueTemplate } from "./value_templates.ts";
 
@@ -27,7 +27,7 @@ export function adapted(expr: Expr, { text }: Source, { xpath1 }: StaticContext,
 
 export function expression(element: StyleElement, attribute: string, scope: Scope): Expr {
   const source = element.source(attribute);
-  return adapted(parseExpression(source, element.context, scope.sheet.limits), source, element.context, scope);
+  return adapted(parseExpression(source, element.context, scope.compilation.limits), source, element.context, scope);
 }
 
 export function optionalExpression(element: StyleElement, attribute: string, scope: Scope): Expr | undefined {

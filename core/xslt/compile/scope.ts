@@ -4,22 +4,22 @@
  * every dependency.
  * @module
  */
+import { fail, quote } from "../../base/error.ts";
+import type { Measurable, MemoryMeter } from "../../base/memory_meter.ts";
+import { NS } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
 import { contextItem, emptySequence, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { mapOperands } from "../../expr/operands.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { type Atomic, type Integer, Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { fail, quote } from "../../base/error.ts";
 import type { Items, Value } from "../../values/items.ts";
-import { NS } from "../../base/qname.ts";
-import type { Measurable, MemoryMeter } from "../../base/memory_meter.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_SEQUENCE, one, optional, zeroOrMore } from "../../values/types/sequence_type.ts";
-import type { Span } from "../../base/source.ts";
-import { apply, asItem, coerce, computed, first, INTERNAL_OBJECT, raise, STRING } from "./expressions.ts";
 import type { Mode } from "../match/modes.ts";
-import type { Sheet } from "./sheet.ts";
 import type { Template } from "../run/template.ts";
+import type { Compilation } from "./compilation.ts";
+import { apply, asItem, coerce, computed, first, INTERNAL_OBJECT, raise, STRING } from "./expressions.ts";
 
 /** Values by `QName.key`. */
 export class ParameterValues extends Map<string, Value> implements Measurable {
@@ -60,7 +60,7 @@ export const NO_INVOCATION: Invocation = {
 
 /** The place of an instruction, as the compiler knows it. */
 export interface Scope {
-  readonly sheet: Sheet;
+  readonly compilation: Compilation;
   /** For XSLT inside another language: the meaning of an element of that language. */
   readonly lowerForeign?: (element: TreeNode) => Expr | undefined;
   /** The variables of the enclosing template, if there is one. */
@@ -185,7 +185,7 @@ export function withCurrent(root: Expr, scope?: Scope): Expr {
   let current: Variable | undefined;
   const visit = (outer: Expr, scope: Scope | undefined): Expr => {
     // An inline function does not keep the current group and the like.
-    const within = outer.kind === "function" && scope !== undefined ? { sheet: scope.sheet } : scope;
+    const within = outer.kind === "function" && scope !== undefined ? { compilation: scope.compilation } : scope;
     const expr = mapOperands(outer, (operand) => visit(operand, within));
     if (expr.kind !== "namedCall") return expr;
     const { name, args, context, at } = expr;

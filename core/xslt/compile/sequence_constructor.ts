@@ -4,41 +4,10 @@
  */
 import { emptySequence, letIn, literal, newVariable } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
-import { coerce, raise, sequence } from "./expressions.ts";
 import { type Child, isElement, StyleElement } from "../read/element.ts";
-import { conditionalContent, conditionalInstructions } from "../instructions/conditional_content.ts";
-import { controlInstructions } from "../instructions/control.ts";
-import { copyInstructions } from "../instructions/copying.ts";
-import { evaluateInstructions } from "../instructions/evaluate.ts";
-import { groupingInstructions } from "../instructions/grouping.ts";
-import { invocationInstructions } from "../instructions/invocations.ts";
-import { iterateInstructions } from "../instructions/iterate.ts";
-import { mergeInstructions } from "../instructions/merge.ts";
-import { literalResultElement, nodeInstructions, textNode } from "../instructions/nodes.ts";
-import { numberInstructions } from "../instructions/number.ts";
-import { resultInstructions } from "../instructions/results.ts";
-import { declaredType, expression, type Lowering, valueTemplate } from "./lowering.ts";
+import { coerce, raise, sequence, textNode } from "./expressions.ts";
+import { declaredType, expression, valueTemplate } from "./lowering.ts";
 import { inner, type Scope, temporary } from "./scope.ts";
-
-/** The instructions import this module in turn, so the table is put together on first use. */
-let instructions: ReadonlyMap<string, Lowering> | undefined;
-
-function loweringOf(kind: string): Lowering | undefined {
-  instructions ??= new Map(Object.entries({
-    ...conditionalInstructions,
-    ...controlInstructions,
-    ...copyInstructions,
-    ...evaluateInstructions,
-    ...groupingInstructions,
-    ...invocationInstructions,
-    ...iterateInstructions,
-    ...mergeInstructions,
-    ...nodeInstructions,
-    ...numberInstructions,
-    ...resultInstructions,
-  }));
-  return instructions.get(kind);
-}
 
 /** The expression for some children of `parent`, by default all. */
 export function sequenceConstructor(parent: StyleElement, scope: Scope, all: readonly Child[] = parent.children): Expr {
@@ -65,7 +34,7 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
     else following = [letIn(newVariable(child.ownName()), lowered[i], sequence(following.reverse(), at), child.at)];
   }
   const result = sequence(following.reverse(), at);
-  return isConditional ? conditionalContent(result, scope) : result;
+  return isConditional ? scope.compilation.language.conditionalContent(result, scope) : result;
 }
 
 export function withoutFallbacks(children: readonly Child[]): readonly Child[] {
@@ -79,13 +48,15 @@ export function textOf(text: Exclude<Child, StyleElement>, parent: StyleElement,
 
 function lowerInstruction(element: StyleElement, scope: Scope): Expr {
   const { kind, name, at } = element;
+  const { instructions, literalResultElement } = scope.compilation.language;
   if (kind === "") {
     const foreign = scope.lowerForeign?.(element.node);
     if (foreign !== undefined) return foreign;
     if (!element.settings.extensions.has(name.uri)) return literalResultElement(element, inner(scope));
     return fallback(element, scope) ?? raise("XTDE1450", `The extension instruction ${name} is not available`, at);
   }
-  return loweringOf(kind)?.(element, scope) ?? (element.isForwardsCompatible ? fallback(element, scope) : undefined) ??
+  return instructions.get(kind)?.(element, scope) ??
+    (element.isForwardsCompatible ? fallback(element, scope) : undefined) ??
     element.refuse(kind === "include" ? "XTSE0170" : kind === "import" ? "XTSE0190" : "XTSE0010");
 }
 

@@ -2,16 +2,16 @@
  * The declarations that hold no code: decimal formats, namespace aliases and modes.
  * @module
  */
-import { clashIn, isProperty, isValid } from "../../syntax/xquery/decimal_formats.ts";
 import { quote } from "../../base/error.ts";
 import { QName } from "../../base/qname.ts";
-import { accumulatorsUsedBy } from "../run/accumulators.ts";
-import { type StyleElement, UNNAMED } from "../read/element.ts";
+import { clashIn, isProperty, isValid } from "../../syntax/xquery/decimal_formats.ts";
 import type { Mode } from "../match/modes.ts";
+import { type StyleElement, UNNAMED } from "../read/element.ts";
 import { agreedValue, byKey, type Declaration } from "../read/modules.ts";
-import type { Sheet } from "./sheet.ts";
-import { isPublic } from "./visibility.ts";
 import { parseBoolean, ruleOf } from "../read/vocabulary.ts";
+import { accumulatorsUsedBy } from "../run/accumulators.ts";
+import type { Package } from "./package.ts";
+import { isPublic } from "./visibility.ts";
 
 /** The key of a declaration whose name is optional. */
 export function nameOrNone(element: StyleElement): string {
@@ -40,7 +40,7 @@ function aliasName(element: StyleElement, attribute: string): QName {
   return new QName(uri, "", prefix);
 }
 
-export function readAliases(declarations: readonly Declaration[], { aliases }: Sheet): void {
+export function readAliases(declarations: readonly Declaration[], { aliases }: Package): void {
   for (const [uri, rivals] of byKey(declarations, (element) => aliasName(element, "stylesheet-prefix").uri)) {
     agreedValue(rivals, "result-prefix", "XTSE0810", (element) => aliasName(element, "result-prefix").uri);
     aliases.set(uri, aliasName(rivals.at(-1)!.element, "result-prefix"));
@@ -48,7 +48,7 @@ export function readAliases(declarations: readonly Declaration[], { aliases }: S
 }
 
 /** Gives a mode what its `xsl:mode` declarations say. */
-export function readMode(mode: Mode, declarations: readonly Declaration[], sheet: Sheet): void {
+export function readMode(mode: Mode, declarations: readonly Declaration[], declared: Package): void {
   const agreed = <Setting>(attribute: string, read: (element: StyleElement) => Setting): Setting | undefined =>
     agreedValue(declarations, attribute, "XTSE0545", read);
   const token = (attribute: string): string | undefined => agreed(attribute, (element) => element.token(attribute));
@@ -61,7 +61,7 @@ export function readMode(mode: Mode, declarations: readonly Declaration[], sheet
   mode.onNoMatch = token("on-no-match") ?? mode.onNoMatch;
   mode.failsOnMultipleMatch = token("on-multiple-match") === "fail";
   mode.isTyped = typed === true || typed === "strict" || typed === "lax";
-  mode.accumulators = agreed("use-accumulators", (element) => accumulatorsUsedBy(element, sheet)) ?? [];
+  mode.accumulators = agreed("use-accumulators", (element) => accumulatorsUsedBy(element, declared)) ?? [];
   mode.visibility = token("visibility");
   if (mode.visibility === "abstract" || (mode.key === UNNAMED && isPublic(mode.visibility))) {
     declarations.at(-1)!.element.fail("XTSE0020", `This mode cannot be ${mode.visibility}`);

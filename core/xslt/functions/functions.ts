@@ -21,14 +21,15 @@ import { arrayOf, type Item, type Items, mapItems } from "../../values/items.ts"
 import { atomicTypeNamed, LIST_TYPES } from "../../values/types/atomic_types.ts";
 import { describe } from "../../values/types/matching.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
+import type { XsltEnvironment } from "../compile/compilation.ts";
 import { apply, computed, optionalFocus } from "../compile/expressions.ts";
-import type { Sheet, SheetEnvironment } from "../compile/sheet.ts";
+import type { Package } from "../compile/package.ts";
 import { DECLARED_DEFAULT, parseName } from "../read/element.ts";
 import { ruleOf, XSL } from "../read/vocabulary.ts";
 import { copyAccumulators, type Phase } from "../run/accumulators.ts";
 import { copyOf, newText, snapshotOf } from "../run/copies.ts";
 import { documentsAt, sourceDocument } from "../run/documents.ts";
-import { transformFunction } from "./transform_function.ts";
+import { systemProperties } from "./system_properties.ts";
 
 export interface XsltLibraries {
   readonly everywhere: FunctionSource;
@@ -46,36 +47,17 @@ function nameIn({ staticContext }: Call, text: string, code: string, unprefixed:
   return parseName(text, staticContext.namespaces, (reason) => fail(code, reason), unprefixed);
 }
 
-export function systemProperties(environment: SheetEnvironment): ReadonlyMap<string, string> {
-  return new Map([
-    ["version", "3.0"],
-    ["vendor", "Xylem"],
-    ["vendor-url", "https://jsr.io/@xylem/xpath"],
-    ["product-name", "Xylem"],
-    ["product-version", "0.1"],
-    ["is-schema-aware", "no"],
-    ["supports-serialization", "yes"],
-    ["supports-backwards-compatibility", "yes"],
-    ["supports-namespace-axis", "yes"],
-    ["supports-streaming", "no"],
-    ["supports-dynamic-evaluation", environment.dynamicEvaluation === false ? "no" : "yes"],
-    ["supports-higher-order-functions", "yes"],
-    ["xpath-version", "3.1"],
-    ["xsd-version", "1.1"],
-  ]);
-}
-
 const DOCUMENT = "fn:document($uri-sequence as item()*, $base-node as node() := ()) as node()*";
 
-function staticFunctions(sheet: Sheet): Builtin[] {
+function staticFunctions(environment: XsltEnvironment): Builtin[] {
   return [
     defineContextual("fn:system-property($property-name as xs:string) as xs:string", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1390");
-      return (uri === XSL && systemProperties(sheet.environment).get(local)) || "";
+      return (uri === XSL && systemProperties(environment).get(local)) || "";
     }),
     define(
       "fn:available-system-properties() as xs:QName*",
-      () => [...systemProperties(sheet.environment).keys()].map((local) => new QName(XSL, local, "xsl")),
+      () => [...systemProperties(environment).keys()].map((local) => new QName(XSL, local, "xsl")),
     ),
     defineContextual(
       "fn:function-available($function-name as xs:string, $arity as xs:integer := ()) as xs:boolean",
@@ -88,7 +70,7 @@ function staticFunctions(sheet: Sheet): Builtin[] {
     ),
     defineContextual("fn:element-available($element-name as xs:string) as xs:boolean", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1440", call.staticContext.namespaces.get(DECLARED_DEFAULT));
-      if (local === "evaluate" && sheet.environment.dynamicEvaluation === false) return false;
+      if (local === "evaluate" && environment.dynamicEvaluation === false) return false;
       return uri === XSL && ruleOf(local) !== undefined;
     }),
     defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
@@ -101,28 +83,28 @@ function staticFunctions(sheet: Sheet): Builtin[] {
 }
 
 /** Nothing is streamed, so a stream is available if the whole document is. */
-function availabilityFunction(sheet: Sheet, what: "doc" | "stream"): Builtin {
+function availabilityFunction(declared: Package, what: "doc" | "stream"): Builtin {
   return defineContextual(
     `fn:${what}-available($uri as xs:string?) as xs:boolean`,
     (call, uri?: string) =>
-      uri !== undefined && attempt(() => sourceDocument(sheet, call, uri), undefined) !== undefined,
+      uri !== undefined && attempt(() => sourceDocument(declared, call, uri), undefined) !== undefined,
   );
 }
 
-function readingFunctions(sheet: Sheet): Builtin[] {
+function readingFunctions(declared: Package): Builtin[] {
   const collection = BUILT_IN_FUNCTIONS.bind(new QName(NS.fn, "collection"), 1) as NativeFunction;
   const read = collection.body as (call: Call, uri?: string) => Items;
   return [
     defineContextual(
       "fn:doc($uri as xs:string?) as document-node()?",
-      (call, uri?: string) => uri === undefined ? undefined : sourceDocument(sheet, call, uri),
+      (call, uri?: string) => uri === undefined ? undefined : sourceDocument(declared, call, uri),
     ),
-    availabilityFunction(sheet, "doc"),
+    availabilityFunction(declared, "doc"),
     defineContextual(
       "fn:collection($arg as xs:string? := ()) as item()*",
       (call, uri?: string) =>
         arrayOf(read(call, uri)).flatMap((item) =>
-          item instanceof TreeNode && sheet.stripper ? sheet.stripper.strip(item) ?? [] : item
+          item instanceof TreeNode && declared.stripper ? declared.stripper.strip(item) ?? [] : item
         ),
     ),
   ];
@@ -150,9 +132,9 @@ function entityFunctions(local: string, code: string, read: (entity: UnparsedEnt
   ];
 }
 
-function accumulatorFunction(sheet: Sheet, local: string, phase: Phase): Builtin {
+function accumulatorFunction(declared: Package, local: string, phase: Phase): Builtin {
   return defineContextual(`fn:accumulator-${local}($name as xs:string) as item()*`, (call, text: string) => {
-    const accumulator = sheet.accumulators.get(nameIn(call, text, "XTDE3340").key) ??
+    const accumulator = declared.accumulators.get(nameIn(call, text, "XTDE3340").key) ??
       fail("XTDE3340", `There is no accumulator named ${quote(text)}`);
     const item = call.focus?.item ?? fail("XTDE3350", "An accumulator needs a context item");
     if (!(item instanceof TreeNode) || item.kind === "attribute" || item.kind === "namespace") {
@@ -180,17 +162,17 @@ function outOfScope(signature: string, code: string): Builtin {
   );
 }
 
-function runTimeFunctions(sheet: Sheet): Builtin[] {
+function runTimeFunctions(declared: Package): Builtin[] {
   return [
     defineContextual(
       DOCUMENT,
-      (call, references: Items, base?: TreeNode) => documentsAt(sheet, call, references, base),
+      (call, references: Items, base?: TreeNode) => documentsAt(declared, call, references, base),
     ),
-    availabilityFunction(sheet, "stream"),
+    availabilityFunction(declared, "stream"),
     ...entityFunctions("uri", "XTDE1370", ({ uri }) => uri),
     ...entityFunctions("public-id", "XTDE1380", ({ publicId }) => publicId),
-    accumulatorFunction(sheet, "before", "start"),
-    accumulatorFunction(sheet, "after", "end"),
+    accumulatorFunction(declared, "before", "start"),
+    accumulatorFunction(declared, "after", "end"),
     copyingFunction("copy-of", copyOf),
     copyingFunction("snapshot", snapshotOf),
     outOfScope("current() as item()", "XTDE1360"),
@@ -204,11 +186,11 @@ function runTimeFunctions(sheet: Sheet): Builtin[] {
 }
 
 /** `key#2` is `key#3` from the root of the context node, and so does not depend on the rest of the focus. */
-function keyFunctions(sheet: Sheet): FunctionDefinition[] {
+function keyFunctions(declared: Package): FunctionDefinition[] {
   const { definition } = defineContextual(
     "fn:key($key-name as xs:string, $key-value as xs:anyAtomicType*, $top as node()) as node()*",
     (call, text: string, values: Items<Atomic>, top: TreeNode) => {
-      const key = sheet.keys.get(text) ?? sheet.keys.get(nameIn(call, text, "XTDE1260").key) ??
+      const key = declared.keys.get(text) ?? declared.keys.get(nameIn(call, text, "XTDE1260").key) ??
         fail("XTDE1260", `There is no key named ${quote(text)}`);
       return key.lookUp(values, inDocument(top, "XTDE1270"), call.dynamicContext as Evaluation);
     },
@@ -240,9 +222,13 @@ function nodeSetFunctions(): FunctionDefinition[] {
   }));
 }
 
-export function xsltLibraries(sheet: Sheet): XsltLibraries {
+export function xsltLibraries(
+  declared: Package,
+  environment: XsltEnvironment,
+  transform: FunctionSource,
+): XsltLibraries {
   return {
-    everywhere: new FunctionChain([transformFunction(), new FunctionTable(nodeSetFunctions())]),
+    everywhere: new FunctionChain([transform, new FunctionTable(nodeSetFunctions())]),
     // A target has none of XSLT's functions. It may be able to look this one up, but calling it is the same error.
     inTargets: new BuiltinTable([
       defineContextual(
@@ -250,8 +236,11 @@ export function xsltLibraries(sheet: Sheet): XsltLibraries {
         () => fail("XTDE3160", "An evaluated expression cannot call document()", { hint: "Use doc()." }),
       ),
     ]),
-    reading: new BuiltinTable(readingFunctions(sheet)),
-    statically: new BuiltinTable(staticFunctions(sheet)),
-    atRunTime: new FunctionChain([new FunctionTable(keyFunctions(sheet)), new BuiltinTable(runTimeFunctions(sheet))]),
+    reading: new BuiltinTable(readingFunctions(declared)),
+    statically: new BuiltinTable(staticFunctions(environment)),
+    atRunTime: new FunctionChain([
+      new FunctionTable(keyFunctions(declared)),
+      new BuiltinTable(runTimeFunctions(declared)),
+    ]),
   };
 }

@@ -2,31 +2,31 @@
  * `fn:transform` (F&O 3.1, section 16.3.2). It runs under its caller's limits, and reads what its caller can.
  * @module
  */
+import { once, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import { NS, QName } from "../../base/qname.ts";
 import type { FunctionSource } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { BARE_CONTEXT } from "../../expr/static_context.ts";
 import { defineContextual } from "../../functions/define.ts";
 import { BuiltinTable } from "../../functions/library.ts";
 import { OptionsMap } from "../../functions/options.ts";
-import { Evaluation, type Host } from "../../run/evaluation.ts";
 import { DynamicCompiler } from "../../run/dynamic/dynamic_compiler.ts";
+import { Evaluation, type Host } from "../../run/evaluation.ts";
 import { serialize } from "../../serialize/mod.ts";
 import { parametersFromMap } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { atomize } from "../../values/atomize.ts";
-import { once, spend } from "../../base/budget.ts";
-import { convertValue } from "../../values/types/conversion.ts";
 import type { DateTime } from "../../values/atomic/date_time.ts";
-import { fail, quote } from "../../base/error.ts";
-import { type FunctionItem, itemsOf } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { MapBuilder, type MapItem } from "../../values/map.ts";
-import { describe } from "../../values/types/matching.ts";
 import { toDouble } from "../../values/atomic/numbers.ts";
-import { NS, QName } from "../../base/qname.ts";
+import { atomize } from "../../values/atomize.ts";
+import { type FunctionItem, itemsOf } from "../../values/items.ts";
+import { MapBuilder, type MapItem } from "../../values/map.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { convertValue } from "../../values/types/conversion.ts";
+import { describe } from "../../values/types/matching.ts";
 import {
   ANY_ARRAY,
   ANY_FUNCTION,
@@ -36,26 +36,33 @@ import {
   ANY_SEQUENCE,
   type ItemType,
 } from "../../values/types/sequence_type.ts";
-import { compileSheet } from "../compile/compile.ts";
-import { absolute } from "../run/documents.ts";
-import { type FinalResult, isEmptyResult } from "../results/final_results.ts";
-import { systemProperties } from "./functions.ts";
-import type { OutputDefinition } from "../results/output.ts";
+import type { XmlInput } from "../../xml/encoding.ts";
+import type { XsltEnvironment } from "../compile/compilation.ts";
 import { ParameterValues } from "../compile/scope.ts";
-import type { Sheet, SheetEnvironment } from "../compile/sheet.ts";
-import { entryFunction, type EntryPoint, type Listener, Transformation } from "../run/transformation.ts";
 import { parseBoolean, XSL } from "../read/vocabulary.ts";
+import { type FinalResult, isEmptyResult } from "../results/final_results.ts";
+import type { OutputDefinition } from "../results/output.ts";
+import { absolute } from "../run/documents.ts";
+import type { Executable } from "../run/executable.ts";
+import { entryFunction, type EntryPoint, type Listener, Transformation } from "../run/transformation.ts";
+import { systemProperties } from "./system_properties.ts";
 
 const BY_NAME: ItemType = { kind: "map", key: xs.QName, value: ANY_SEQUENCE };
 const STEPS_PER_CHARACTER = 8;
 
-let library: FunctionSource | undefined;
+/** The compiler. It gives every stylesheet this function, so it is handed in, not imported. */
+type Compile = (
+  input: XmlInput | TreeNode,
+  uri: string | undefined,
+  environment: XsltEnvironment,
+  evaluation: Evaluation,
+) => Executable;
 
-export function transformFunction(): FunctionSource {
-  return library ??= new BuiltinTable([
+export function transformFunction(compile: Compile): FunctionSource {
+  return new BuiltinTable([
     defineContextual(
       "fn:transform($options as map(*)) as map(*)",
-      (call, options: MapItem) => transform(call, new OptionsMap(options)),
+      (call, options: MapItem) => transform(call, new OptionsMap(options), compile),
       { effects: true, createsNodes: true },
     ),
   ]);
@@ -99,7 +106,7 @@ function hostFor(caller: Evaluation, parameters: ParameterValues): Host {
   };
 }
 
-function compileFrom(call: Call, options: OptionsMap): Sheet {
+function compileFrom(call: Call, options: OptionsMap, compile: Compile): Executable {
   const caller = call.dynamicContext as Evaluation;
   const { baseUri, functions } = call.staticContext;
   const origins = ["stylesheet-location", "stylesheet-node", "stylesheet-text"];
@@ -114,9 +121,9 @@ function compileFrom(call: Call, options: OptionsMap): Sheet {
   spend(STEPS_PER_CHARACTER * (input instanceof TreeNode ? input.table.end(input.index) - input.index : text.length));
   const given = options.string("stylesheet-base-uri");
   const uri = location ?? node?.baseUri() ?? (given === undefined ? undefined : absolute(given, baseUri));
-  const outer = (caller.runtime as DynamicCompiler).environment as SheetEnvironment;
+  const outer = (caller.runtime as DynamicCompiler).environment as XsltEnvironment;
   const { functions: hosts, collations, optimize } = outer.context;
-  const environment: SheetEnvironment = {
+  const environment: XsltEnvironment = {
     ...outer,
     context: { ...BARE_CONTEXT, functions: hosts, collations, optimize, baseUri: uri },
     dynamicEvaluation: functions.bind(new QName(NS.xylem, "evaluate"), 1) !== undefined,
@@ -124,11 +131,11 @@ function compileFrom(call: Call, options: OptionsMap): Sheet {
   };
   checkRequests(options, environment);
   const host = hostFor(caller, parametersIn(options, "static-params"));
-  return compileSheet(input, uri, environment, new Evaluation(host, caller.runtime, caller.budget));
+  return compile(input, uri, environment, new Evaluation(host, caller.runtime, caller.budget));
 }
 
 /** Raises FOXT0001 if the caller asks for a kind of processor that this is not. */
-function checkRequests(options: OptionsMap, environment: SheetEnvironment): void {
+function checkRequests(options: OptionsMap, environment: XsltEnvironment): void {
   const version = options.item<Atomic>("xslt-version", xs.decimal);
   if (version !== undefined && toDouble(version) > 3) {
     fail("FOXT0001", `XSLT ${atomicToString(version)} is not supported`);
@@ -168,7 +175,7 @@ function entryOf(options: OptionsMap): EntryPoint {
   };
 }
 
-function transform(call: Call, options: OptionsMap): MapItem {
+function transform(call: Call, options: OptionsMap, compile: Compile): MapItem {
   const caller = call.dynamicContext as Evaluation;
   const entry = entryOf(options);
   const format = options.choice("delivery-format", ["document", "serialized", "raw"], "FOXT0002") ?? "document";
@@ -180,7 +187,7 @@ function transform(call: Call, options: OptionsMap): MapItem {
   const postProcess = options.item<FunctionItem>("post-process", ANY_FUNCTION);
   const outputUri = options.string("base-output-uri");
   // A replay must meet the same expressions.
-  const sheet = once(compileFrom, () => compileFrom(call, options));
+  const executable = once(compileFrom, () => compileFrom(call, options, compile));
   const results = new Map<string, FinalResult>();
   const listener: Listener = {
     message: (message) => options.boolean("enable-messages") !== false && caller.trace([message], "xsl:message"),
@@ -188,8 +195,8 @@ function transform(call: Call, options: OptionsMap): MapItem {
   };
   const host = hostFor(caller, parametersIn(options, "stylesheet-params"));
   const base = outputUri === undefined ? "" : absolute(outputUri, call.staticContext.baseUri);
-  const runtime = new DynamicCompiler(sheet.environment, (caller.runtime as DynamicCompiler).cache);
-  const transformation = new NestedTransformation(sheet, host, runtime, listener, base, caller.budget);
+  const runtime = new DynamicCompiler(executable.environment, (caller.runtime as DynamicCompiler).cache);
+  const transformation = new NestedTransformation(executable, host, runtime, listener, base, caller.budget);
   transformation.caller = caller;
   if (format !== "serialized") transformation.buildsTrees = format === "document";
   const name = nameIn(options, "initial-function");
@@ -215,7 +222,7 @@ function callFunction(
   const args = options.item<ArrayItem>("function-params", ANY_ARRAY) ??
     refuse("initial-function needs function-params");
   transformation.initialize(entry.item);
-  const value = transformation.call(entryFunction(transformation.sheet, name, args.size), args.members());
+  const value = transformation.call(entryFunction(transformation.executable, name, args.size), args.members());
   return transformation.build(
     transformation.definition(over),
     transformation.baseOutputUri,

@@ -2,6 +2,9 @@
  * The instructions that choose, repeat or pass on, and those for maps.
  * @module
  */
+import { checkItems, filling, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { NS, QName } from "../../base/qname.ts";
 import { emptySequence, literal, newVariable } from "../../expr/build.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import { ERROR_VARIABLES, type Expr } from "../../expr/expr.ts";
@@ -9,16 +12,12 @@ import { compileRegex, groupText } from "../../functions/regex/mod.ts";
 import type { RunnableInstruction } from "../../run/code.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { checkItems, filling, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
-import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
+import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { MapBuilder, MapItem } from "../../values/map.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { describe } from "../../values/types/matching.ts";
-import { NS, QName } from "../../base/qname.ts";
 import { ANY_MAP, ANY_NODE, ANY_SEQUENCE, one, optional } from "../../values/types/sequence_type.ts";
-import { accumulatorsUsedBy, restrictAccumulators } from "../run/accumulators.ts";
 import {
   apply,
   asItem,
@@ -33,12 +32,13 @@ import {
   sequence,
   sharing,
 } from "../compile/expressions.ts";
-import { nodeAt } from "../run/documents.ts";
-import { isElement, type StyleElement } from "../read/element.ts";
 import { attributeTemplate, expression, type Lowerings } from "../compile/lowering.ts";
+import type { Package } from "../compile/package.ts";
 import { changed, inner, refocused, type Scope } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
-import type { Sheet } from "../compile/sheet.ts";
+import { isElement, type StyleElement } from "../read/element.ts";
+import { accumulatorsUsedBy, restrictAccumulators } from "../run/accumulators.ts";
+import { nodeAt } from "../run/documents.ts";
 import { readNameTest } from "../run/whitespace.ts";
 import { sorted } from "./sort.ts";
 import { held, released } from "./unescaped.ts";
@@ -140,15 +140,17 @@ const MAP = computed("map", one(ANY_MAP), (_, maps: Value) => {
 
 function sourceDocument(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
-  const document = apply(documentReader(element, scope.sheet), [attributeTemplate(element, "href", scope)!], at);
+  const document = apply(documentReader(element, scope.compilation.declared), [
+    attributeTemplate(element, "href", scope)!,
+  ], at);
   return forEach(document, sequenceConstructor(element, refocused(scope)));
 }
 
 /** Reads the document at a URI, for an element that may say which accumulators apply to it. */
-export function documentReader(element: StyleElement, sheet: Sheet): RunnableInstruction {
-  const accumulators = accumulatorsUsedBy(element, sheet);
+export function documentReader(element: StyleElement, declared: Package): RunnableInstruction {
+  const accumulators = accumulatorsUsedBy(element, declared);
   return computed("source-document", optional(ANY_NODE), ({ evaluation }, href: Atomic) => {
-    const node = nodeAt(sheet, new Call(element.context, evaluation, element.at), atomicToString(href));
+    const node = nodeAt(declared, new Call(element.context, evaluation, element.at), atomicToString(href));
     if (node !== undefined) restrictAccumulators(node, accumulators, evaluation);
     return node;
   });

@@ -2,6 +2,8 @@
  * `xsl:evaluate` (XSLT 3.0, section 10.4), on the mechanism behind `xylem:evaluate`.
  * @module
  */
+import { fail, quote } from "../../base/error.ts";
+import { type Namespaces, QName } from "../../base/qname.ts";
 import { emptySequence } from "../../expr/build.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import type { Expr } from "../../expr/expr.ts";
@@ -10,12 +12,10 @@ import type { Frame } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
-import { fail, quote } from "../../base/error.ts";
-import type { Item, Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
+import type { Item, Value } from "../../values/items.ts";
 import type { MapItem } from "../../values/map.ts";
 import { describe } from "../../values/types/matching.ts";
-import { type Namespaces, QName } from "../../base/qname.ts";
 import {
   ANY_ITEM,
   ANY_MAP,
@@ -26,8 +26,6 @@ import {
   type SequenceType,
 } from "../../values/types/sequence_type.ts";
 import { apply, coerce, computed, raise, STRING, UNKNOWN_WORK } from "../compile/expressions.ts";
-import { absolute } from "../run/documents.ts";
-import type { StyleElement } from "../read/element.ts";
 import {
   attributeTemplate,
   checkedTemplate,
@@ -37,7 +35,9 @@ import {
 } from "../compile/lowering.ts";
 import type { Scope } from "../compile/scope.ts";
 import { fallback } from "../compile/sequence_constructor.ts";
+import type { StyleElement } from "../read/element.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
+import { absolute } from "../run/documents.ts";
 import { argumentsOf } from "./invocations.ts";
 
 /** The namespaces in scope on a node, or on the element that it belongs to. */
@@ -56,14 +56,14 @@ function parametersFrom(map: MapItem | undefined): Target["parameters"] {
 
 function evaluate(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
-  const { sheet } = scope;
-  if (sheet.environment.dynamicEvaluation === false) {
+  const { compilation } = scope;
+  if (compilation.environment.dynamicEvaluation === false) {
     return fallback(element, scope) ??
       raise("XTDE3175", `${element.name} is not available`, at, "It is turned off by `dynamicEvaluation: false`.");
   }
   const given = argumentsOf(element, scope, "XTTE0590");
   const as = declaredType(element);
-  const own = { ...element.context, functions: sheet.targetFunctions, xpath1: false };
+  const own = { ...element.context, functions: compilation.targetFunctions, xpath1: false };
   const run = (
     { evaluation }: Frame,
     xpath: Atomic,

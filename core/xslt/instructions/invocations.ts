@@ -2,23 +2,20 @@
  * The instructions that invoke templates, and the use of attribute sets.
  * @module
  */
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import type { QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
 import { contextItem, emptySequence } from "../../expr/build.ts";
 import type { Focus } from "../../expr/dynamic_context.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { ON_FOCUS } from "../../expr/properties.ts";
-import type { Frame } from "../../run/code.ts";
 import { focusAt } from "../../run/calls/native_call.ts";
-import { spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
+import type { Frame } from "../../run/code.ts";
 import { itemsOf, type Value } from "../../values/items.ts";
-import type { QName } from "../../base/qname.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
-import type { Span } from "../../base/source.ts";
 import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
-import { calling, type Calls, SingleCall } from "../run/calls.ts";
-import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
 import { type Lowering, type Lowerings, optionalExpression } from "../compile/lowering.ts";
-import { Application, IMPORTED_RULES, type Successors, type TemplateRule, WORSE_RULES } from "../match/modes.ts";
 import {
   changed,
   inner,
@@ -30,6 +27,9 @@ import {
   variableOrNothing,
 } from "../compile/scope.ts";
 import { variableValue } from "../compile/sequence_constructor.ts";
+import { Application, IMPORTED_RULES, type Successors, type TemplateRule, WORSE_RULES } from "../match/modes.ts";
+import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
+import { calling, type Calls, SingleCall } from "../run/calls.ts";
 import type { Template } from "../run/template.ts";
 import { sorted } from "./sort.ts";
 
@@ -85,9 +85,9 @@ export function modeKey(element: StyleElement, token: string, malformed?: string
 
 function applyTemplates(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
-  const { sheet } = scope;
+  const { compilation } = scope;
   const token = element.token("mode") ?? "#default";
-  const mode = token === "#current" ? undefined : sheet.modeFor(element, modeKey(element, token));
+  const mode = token === "#current" ? undefined : compilation.declared.modeFor(element, modeKey(element, token));
   const origin = treatAs(contextItem(at), one(ANY_NODE), "XTTE0510", `The context item of ${element.name}`);
   const selection: Expr = optionalExpression(element, "select", scope) ??
     { kind: "step", at, origin, axis: "child", test: ANY_NODE, predicates: [] };
@@ -96,7 +96,7 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
     return (frame) => {
       const items = itemsOf(select(frame));
       const invocation = fromItem<Invocation | undefined>(invocationOf(frame));
-      const chosen = mode ?? invocation?.mode ?? sheet.mode(UNNAMED);
+      const chosen = mode ?? invocation?.mode ?? compilation.declared.mode(UNNAMED);
       return new Application(chosen, items, frame.evaluation, invocation, fromItem(parametersOf(frame)));
     };
   });
@@ -135,11 +135,11 @@ function callOf(template: Template): Handing {
 
 function callTemplate(element: StyleElement, scope: Scope): Expr {
   const name = element.ownName();
-  const template = scope.sheet.templates.get(name.key) ??
+  const template = scope.compilation.declared.templates.get(name.key) ??
     element.fail(
       "XTSE0650",
       `There is no template named ${name.display}`,
-      suggestion(name.key, scope.sheet.templates.keys()),
+      suggestion(name.key, scope.compilation.declared.templates.keys()),
     );
   if (template.visibility === "abstract") element.fail("XTSE3080", `The template ${name.display} is abstract`);
   const given = argumentsOf(element, scope);
@@ -176,7 +176,7 @@ function applying(successors: Successors): Lowering {
 /** The calls for a `use-attribute-sets` attribute. */
 export function attributeSetsUsedBy(element: StyleElement, scope: Scope): Expr[] {
   return element.tokens(element.keyOf("use-attribute-sets")).map((token) => {
-    const set = scope.sheet.attributeSets.get(element.resolve(token, "", "XTSE0710").key) ??
+    const set = scope.compilation.declared.attributeSets.get(element.resolve(token, "", "XTSE0710").key) ??
       element.fail("XTSE0710", `There is no attribute set named ${token}`);
     return keepingFocus("use-attribute-sets", [], inner(scope), element.at, callOf(set));
   });

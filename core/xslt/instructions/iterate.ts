@@ -2,14 +2,14 @@
  * `xsl:iterate` (XSLT 3.0, section 7.2). `xsl:on-completion` is one more turn of the loop, which has no focus.
  * @module
  */
+import { spend } from "../../base/budget.ts";
 import { emptySequence, letIn, newVariable, reference } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, FOCUS, LOOP, ONCE, PASSED } from "../../expr/operands.ts";
 import { HAS_EFFECTS } from "../../expr/properties.ts";
-import type { Frame } from "../../run/code.ts";
-import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../../run/compiler.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
+import type { Compiler } from "../../run/compiler.ts";
 import { type Cursor, type Loop, repeating } from "../../run/kinds/loops.ts";
-import { spend } from "../../base/budget.ts";
 import { firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { MANY, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
@@ -26,7 +26,6 @@ import {
   sequence,
   sharing,
 } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
 import { declaredType, expression, type Lowerings } from "../compile/lowering.ts";
 import { inner, refocused, type Scope } from "../compile/scope.ts";
 import {
@@ -35,6 +34,7 @@ import {
   variableValue,
   withoutFallbacks,
 } from "../compile/sequence_constructor.ts";
+import type { StyleElement } from "../read/element.ts";
 import { isMandatory, readParameters } from "../run/template.ts";
 import { argumentsOf } from "./invocations.ts";
 

@@ -2,16 +2,16 @@
  * `xsl:merge` (XSLT 3.0, section 15). A group is a record of its items, its key, and its items by source.
  * @module
  */
+import { fail, quote } from "../../base/error.ts";
+import { isNCName } from "../../base/names.ts";
 import { contextItem } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { ArrayItem } from "../../values/array.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { fail, quote } from "../../base/error.ts";
 import { appendTo, type Item, itemsOf, type Value } from "../../values/items.ts";
-import { isNCName } from "../../base/names.ts";
-import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
   apply,
   array,
@@ -24,10 +24,10 @@ import {
   INTERNAL_OBJECT,
   sharing,
 } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
 import { expression, type Lowerings, optionalExpression } from "../compile/lowering.ts";
 import { refocused, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
+import type { StyleElement } from "../read/element.ts";
 import { documentReader } from "./control.ts";
 import { comparing, inOrder, keysOf, type Ordering, orderingOf } from "./sort.ts";
 
@@ -49,7 +49,7 @@ function inputsOf(element: StyleElement, scope: Scope): Expr {
   const purpose = { code: "XPTY0004", subject: "for-each-source" };
   const anchors = uris === undefined ? items : forEach(
     coerce(uris, zeroOrMore(xs.string), purpose),
-    apply(documentReader(element, scope.sheet), [contextItem(at)], at),
+    apply(documentReader(element, scope.compilation.declared), [contextItem(at)], at),
   );
   // Each key is computed under a focus of one item.
   const keys = forEach(contextItem(at), keysOf(element.all("merge-key"), scope, "XTSE3200"));

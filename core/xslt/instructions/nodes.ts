@@ -2,26 +2,26 @@
  * Literal result elements, and the instructions that make nodes (XSLT 3.0, section 11).
  * @module
  */
+import { fail, quote } from "../../base/error.ts";
+import { isNCName, splitQName } from "../../base/names.ts";
+import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
+import { trimWhitespace } from "../../base/whitespace.ts";
 import { emptySequence, literal } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { attempt } from "../../run/errors.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { fail, quote } from "../../base/error.ts";
 import type { Item } from "../../values/items.ts";
-import { isNCName, splitQName } from "../../base/names.ts";
-import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { one } from "../../values/types/sequence_type.ts";
-import type { Span } from "../../base/source.ts";
-import { trimWhitespace } from "../../base/whitespace.ts";
-import { apply, computed, first, sharing, STRING } from "../compile/expressions.ts";
-import { type Settings, StyleElement } from "../read/element.ts";
+import { apply, computed, first, sharing, STRING, textNode } from "../compile/expressions.ts";
 import { attributeTemplate, type Lowerings, valueTemplate } from "../compile/lowering.ts";
 import { inner, type Scope } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor, textOf } from "../compile/sequence_constructor.ts";
 import { constantOf, simpleContent } from "../compile/value_templates.ts";
+import { type Settings, StyleElement } from "../read/element.ts";
 import { XSL } from "../read/vocabulary.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { unescapedText } from "./unescaped.ts";
@@ -35,10 +35,6 @@ export function constructorContext(element: StyleElement): StaticContext {
 
 function leaf(nodeKind: ExprOf<"leaf">["nodeKind"], element: StyleElement, content: Expr, name?: Expr): Expr {
   return { kind: "leaf", at: element.at, nodeKind, name, content, context: element.context };
-}
-
-export function textNode(text: Expr, parent: StyleElement): Expr {
-  return leaf("text", parent, text);
 }
 
 function nameLiteral(name: QName, at: Span): Expr {
@@ -59,7 +55,7 @@ function elementNode(
 
 export function literalResultElement(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
-  const { aliases } = scope.sheet;
+  const { aliases } = scope.compilation.declared;
   const aliased = (name: QName): Expr => {
     const alias = aliases.get(name.uri);
     return nameLiteral(alias === undefined ? name : new QName(alias.uri, name.local, alias.prefix), at);

@@ -3,23 +3,23 @@
  * @module
  */
 import { NO_ROW, NOT_CHILD } from "../../../wasm/layout.ts";
+import { keptWork, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, FOCUS, LOOP, ONCE, SEALED, TESTED } from "../../expr/operands.ts";
 import { ON_EVALUATION, propertiesOf } from "../../expr/properties.ts";
-import type { Codes, Frame, RunnableInstruction } from "../../run/code.ts";
-import { type Compiler, FOCUS_POSITION, FOCUS_SIZE } from "../../run/compiler.ts";
+import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame, type RunnableInstruction } from "../../run/code.ts";
+import type { Compiler } from "../../run/compiler.ts";
 import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, double, type Integer, integer, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { atomize } from "../../values/atomize.ts";
-import { keptWork, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
-import { arrayOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { describe } from "../../values/types/matching.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
+import { atomize } from "../../values/atomize.ts";
+import { arrayOf, type Value } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { describe } from "../../values/types/matching.ts";
 import { ANY_NODE, one, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
   apply,
@@ -28,9 +28,9 @@ import {
   type InstructionExpr,
   optionalFocus,
   STRING,
+  textNode,
   treatAs,
 } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
 import {
   allowing,
   attributeTemplate,
@@ -39,11 +39,11 @@ import {
   type Lowerings,
   optionalExpression,
 } from "../compile/lowering.ts";
-import { formatNumbers } from "./number_format.ts";
-import { patternTestOf } from "../match/patterns.ts";
 import type { Scope } from "../compile/scope.ts";
+import { patternTestOf } from "../match/patterns.ts";
+import type { StyleElement } from "../read/element.ts";
 import { parseBoolean, tokensOf } from "../read/vocabulary.ts";
-import { textNode } from "./nodes.ts";
+import { formatNumbers } from "./number_format.ts";
 
 type Test = (node: TreeNode) => boolean;
 

@@ -2,6 +2,9 @@
  * What leaves a transformation beside its result: messages, failed assertions and result documents.
  * @module
  */
+import { once } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { NS, QName } from "../../base/qname.ts";
 import { emptySequence, literal, newVariable, reference } from "../../expr/build.ts";
 import { ERROR_VARIABLES, type Expr } from "../../expr/expr.ts";
 import type { Frame } from "../../run/code.ts";
@@ -10,10 +13,7 @@ import { serialize } from "../../serialize/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
-import { once } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
 import { itemsOf, mapItems, type Value } from "../../values/items.ts";
-import { NS, QName } from "../../base/qname.ts";
 import { RaisedError } from "../../values/raised_error.ts";
 import { ANY_NODE, ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import {
@@ -30,8 +30,6 @@ import {
   STRING,
   UNKNOWN_WORK,
 } from "../compile/expressions.ts";
-import { absolute } from "../run/documents.ts";
-import { parseName, type StyleElement } from "../read/element.ts";
 import {
   attributeTemplate,
   checkedTemplate,
@@ -39,12 +37,14 @@ import {
   type Lowerings,
   optionalExpression,
 } from "../compile/lowering.ts";
-import { type OutputDefinition, overlay, parameterDocument, readSetting } from "../results/output.ts";
 import { changed, inner, partOf, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
-import { Transformation } from "../run/transformation.ts";
 import { constantOf } from "../compile/value_templates.ts";
+import { parseName, type StyleElement } from "../read/element.ts";
 import { parseBoolean, SERIALIZATION_ATTRIBUTES, tokensOf } from "../read/vocabulary.ts";
+import { type OutputDefinition, overlay, parameterDocument, readSetting } from "../results/output.ts";
+import { absolute } from "../run/documents.ts";
+import { Transformation } from "../run/transformation.ts";
 
 /** The message as a document. An error in making it must not end the transformation (XSLT 3.0, section 23.1). */
 function messageOf(element: StyleElement, scope: Scope): Expr {
@@ -95,7 +95,7 @@ function assert(element: StyleElement, scope: Scope): Expr {
   // An error in the test counts as its failure.
   const variables = ERROR_VARIABLES.map(() => newVariable());
   const holds: Expr = { kind: "try", at, body: test, codes: [[ANY_NODE]], handlers: [literal(false, at)], variables };
-  const isChecked = scope.sheet.environment.assertions !== false;
+  const isChecked = scope.compilation.environment.assertions !== false;
   return choice(
     isChecked ? holds : literal(true, at),
     emptySequence(at),
@@ -113,21 +113,21 @@ const DESTINATION = computed("destination", STRING, ({ evaluation }, isTemporary
 /** The {@link OutputDefinition} of a result document. */
 function definitionOf(element: StyleElement, scope: Scope): Expr {
   const { at, settings: { namespaces } } = element;
-  const { sheet } = scope;
+  const { declared } = scope.compilation;
   const names = [...tokensOf(SERIALIZATION_ATTRIBUTES), "output-version"].filter((name) => element.has(name));
   const templates = names.map((name) => attributeTemplate(element, name, scope)!);
   names.forEach((name, i) => {
     const constant = constantOf(templates[i]);
     if (constant !== undefined && name !== "parameter-document") {
-      readSetting(element, name, constant, sheet, "XTSE0020");
+      readSetting(element, name, constant, declared, "XTSE0020");
     }
   });
   const define = ({ evaluation }: Frame, format: string | undefined, ...values: string[]): Value => {
     const key = format === undefined ? "" : parseName(format, namespaces, (reason) => fail("XTDE1460", reason)).key;
-    const named = sheet.outputs.get(key) ??
+    const named = declared.outputs.get(key) ??
       (key === "" ? {} : fail("XTDE1460", `There is no output definition named ${format}`));
     const own = names.map((name, i) =>
-      name === "parameter-document" ? {} : readSetting(element, name, values[i], sheet, "XTDE0030")
+      name === "parameter-document" ? {} : readSetting(element, name, values[i], declared, "XTDE0030")
     );
     const document = parameterDocument(element, values[names.indexOf("parameter-document")], evaluation);
     return asItem([...own, document].reduce(overlay, named));

@@ -3,17 +3,17 @@
  * instruction such as `xsl:try` must see all its content before it writes any.
  * @module
  */
+import type { Span } from "../../base/source.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { SEALED } from "../../expr/operands.ts";
 import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
 import { visitItems } from "../../run/code.ts";
 import { itemsOf } from "../../values/items.ts";
 import { one } from "../../values/types/sequence_type.ts";
-import type { Span } from "../../base/source.ts";
 import { apply, instruction, writing } from "../compile/expressions.ts";
-import { newText, writeMarked, writeText } from "../run/copies.ts";
-import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
 import { partOf, type Scope } from "../compile/scope.ts";
+import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
+import { newText, writeMarked, writeText } from "../run/copies.ts";
 
 const UNESCAPED = instruction({
   name: "unescaped text",
@@ -31,15 +31,19 @@ const UNESCAPED = instruction({
 });
 
 export function unescapedText(text: Expr, scope: Scope, at: Span): Expr {
-  scope.sheet.disablesEscaping = true;
+  scope.compilation.declared.disablesEscaping = true;
   return apply(UNESCAPED, [text, partOf(scope, "isTemporary", at)], at);
 }
 
 /** An instruction around an expression, which the type checker drops if the stylesheet never disables escaping. */
 function wrapping(name: string, write: Parameters<typeof writing>[0]): (expr: Expr, scope: Scope) => Expr {
   const row = instruction({ name, usage: () => SEALED, type: ([type]) => type, forms: writing(write) });
-  return (expr, { sheet }) =>
-    apply({ ...row, check: (whole) => sheet.disablesEscaping ? whole : whole.operands[0] }, [expr], expr.at);
+  return (expr, { compilation }) =>
+    apply(
+      { ...row, check: (whole) => compilation.declared.disablesEscaping ? whole : whole.operands[0] },
+      [expr],
+      expr.at,
+    );
 }
 
 /** Content as items that remember their unescaped text. */

@@ -2,28 +2,29 @@
  * `xsl:key`. An index is built for a tree when it is first asked for, and lasts as long as the evaluation.
  * @module
  */
+import { checkItems, keptWork, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomizing } from "../../syntax/lowering.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { AtomicIndex } from "../../values/compare/atomic_index.ts";
-import { checkItems, keptWork, spend } from "../../base/budget.ts";
-import type { Collation } from "../../values/compare/collation.ts";
-import type { ComparisonRules } from "../../values/compare/compare.ts";
-import { fail, quote } from "../../base/error.ts";
-import { EMPTY, type Items, itemsOf } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { isNaNValue } from "../../values/atomic/numbers.ts";
-import { ANY_NODE } from "../../values/types/sequence_type.ts";
+import { AtomicIndex } from "../../values/compare/atomic_index.ts";
+import type { Collation } from "../../values/compare/collation.ts";
+import type { ComparisonRules } from "../../values/compare/compare.ts";
+import { EMPTY, type Items, itemsOf } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { ELEMENTS } from "../run/documents.ts";
-import type { StyleElement } from "../read/element.ts";
+import { ANY_NODE } from "../../values/types/sequence_type.ts";
+import type { Compilation } from "../compile/compilation.ts";
 import { expression } from "../compile/lowering.ts";
-import { type Alternative, alternativesOf } from "./patterns.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
-import type { Body, Sheet } from "../compile/sheet.ts";
+import type { StyleElement } from "../read/element.ts";
+import type { Body } from "../run/body.ts";
+import { ELEMENTS } from "../run/documents.ts";
+import { type Alternative, alternativesOf } from "./patterns.ts";
 
 /** Lists by a sequence of atomic values. */
 export class CompositeIndex<Member> {
@@ -70,7 +71,7 @@ export class Key {
   readonly #newIndexes = (): Map<string, CompositeIndex<TreeNode> | typeof BEING_BUILT> => new Map();
 
   /** `elements` are all the declarations of one name. */
-  constructor(readonly elements: readonly StyleElement[], sheet: Sheet) {
+  constructor(readonly elements: readonly StyleElement[], compilation: Compilation) {
     this.#collation = collationOf(elements[0]);
     this.#isComposite = elements[0].flag("composite") ?? false;
     this.#comparesStrings = elements.some((element) => element.isBackwardsCompatible);
@@ -79,12 +80,15 @@ export class Key {
       if ((element.flag("composite") ?? false) !== this.#isComposite) {
         element.fail("XTSE1222", "The key is both composite and not");
       }
-      const content = sequenceConstructor(element, { sheet });
+      const content = sequenceConstructor(element, { compilation });
       if (element.has("use") === element.children.length > 0) {
         element.fail("XTSE1205", `${element.name} needs either use or content`);
       }
-      const use = element.has("use") ? expression(element, "use", { sheet }) : content;
-      return { patterns: alternativesOf(element, "match", sheet), use: sheet.body(atomizing(use), [], ANY_NODE) };
+      const use = element.has("use") ? expression(element, "use", { compilation }) : content;
+      return {
+        patterns: alternativesOf(element, "match", compilation),
+        use: compilation.linker.body(atomizing(use), [], ANY_NODE),
+      };
     });
   }
 

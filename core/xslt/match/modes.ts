@@ -2,32 +2,27 @@
  * Modes: finding the template rule for an item, by its kind and name, and the built-in rules.
  * @module
  */
-import { KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../../wasm/layout.ts";
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { words } from "../../tree/kernel/kernel.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
-import { columnOf } from "../../tree/table.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
 import { stringValue } from "../../values/atomize.ts";
-import { spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
 import type { Item, Items } from "../../values/items.ts";
-import { describe } from "../../values/types/matching.ts";
-import { QName } from "../../base/qname.ts";
-import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
+import { describe } from "../../values/types/matching.ts";
+import type { NodeKind } from "../../values/types/sequence_type.ts";
+import { type Invocation, NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
+import type { Level } from "../read/modules.ts";
 import { type Calls, PAUSE } from "../run/calls.ts";
 import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
-import type { Level } from "../read/modules.ts";
-import type { Alternative } from "./patterns.ts";
-import { PerTable } from "../../tree/per_table.ts";
-import { type Invocation, NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
 import type { Template } from "../run/template.ts";
-import { warn } from "../run/transformation.ts";
+import { Dispatch } from "./dispatch.ts";
+import type { Alternative } from "./patterns.ts";
 import type { UnchangedNodes } from "./unchanged.ts";
 
 export interface TemplateRule {
@@ -39,20 +34,9 @@ export interface TemplateRule {
   readonly order: number;
 }
 
-/** The rules for one kind of node, each list from the best to the worst. */
-interface Candidates {
-  readonly byName: Map<string, TemplateRule[]>;
-  readonly others: TemplateRule[];
-}
-
 /** Negative if `a` is the better rule. */
 function compareRules(a: TemplateRule, b: TemplateRule): number {
   return b.level.precedence - a.level.precedence || b.priority - a.priority || b.order - a.order;
-}
-
-/** The key of the only name that a rule matches, if there is one. */
-function nameKey({ pattern: { test: { uri, local } } }: TemplateRule): string | undefined {
-  return uri === undefined || local === undefined ? undefined : new QName(uri, local).key;
 }
 
 /** Which rules `xsl:next-match` or `xsl:apply-imports` may choose after the current one. */
@@ -84,9 +68,9 @@ export class Mode {
   accumulators: readonly string[] = [];
   /** Set once it has all its rules. */
   unchanged: UnchangedNodes | undefined;
-  /** By the kind of a row, then by the number of its name. */
-  readonly #byTag = new PerTable<(readonly TemplateRule[])[][]>(() => []);
-  readonly #candidates = new Map<NodeKind | undefined, Candidates>();
+  /** Both are made on first use, and have the rules from the best to the worst. */
+  #dispatch: Dispatch<TemplateRule> | undefined;
+  #rulesForOtherItems: readonly TemplateRule[] | undefined;
 
   constructor(readonly key: string, readonly context: StaticContext) {}
 
@@ -108,7 +92,7 @@ export class Mode {
       else {
         const [{ at }, description] = [rule.template.element, `Two template rules match ${describe(item)}`];
         if (this.failsOnMultipleMatch) fail("XTDE0540", description, { at });
-        warn(evaluation, "XTDE0540", description, at);
+        evaluation.warn("XTDE0540", description, at);
         break;
       }
     }
@@ -117,32 +101,11 @@ export class Mode {
 
   /** The rules that may match a node, or any other item, from the best to the worst. */
   rulesFor(node: TreeNode | undefined): readonly TemplateRule[] {
-    if (node === undefined || node.rank !== 0) return this.#rulesByName(node);
-    const { table, index } = node;
-    const tag = table.cell(Section.Tags, index);
-    return (this.#byTag.of(table)[tag & KIND_MASK] ??= [])[tag >>> NAME_SHIFT] ??= this.#rulesByName(node);
-  }
-
-  #rulesByName(node: TreeNode | undefined): readonly TemplateRule[] {
-    const kind = node?.kind;
-    const { byName, others } = this.#candidates.get(kind) ?? this.#tabulate(kind);
-    const rules = (byName.size > 0 && byName.get(node!.name?.key ?? "")) || others;
-    return node === undefined ? rules : rules.filter(({ pattern }) => pattern.admits(node));
-  }
-
-  #tabulate(kind: NodeKind | undefined): Candidates {
-    const candidates: Candidates = { byName: new Map(), others: [] };
-    const { byName, others } = candidates;
-    const rules = this.rules.filter(({ pattern }) =>
-      kind === undefined ? pattern.isOpen : pattern.kinds.includes(kind)
-    );
-    for (const rule of rules.sort(compareRules)) {
-      const key = nameKey(rule);
-      if (key !== undefined) byName.set(key, byName.get(key) ?? [...others]).get(key)!.push(rule);
-      else for (const list of [others, ...byName.values()]) list.push(rule);
+    if (node === undefined) {
+      return this.#rulesForOtherItems ??= this.rules.filter(({ pattern }) => pattern.isOpen).sort(compareRules);
     }
-    this.#candidates.set(kind, candidates);
-    return candidates;
+    this.#dispatch ??= new Dispatch(this.rules.toSorted(compareRules), ({ pattern }) => pattern);
+    return this.#dispatch.forNode(node);
   }
 }
 
@@ -216,7 +179,7 @@ export class Application implements Calls {
     const kind = node?.kind;
     const isParent = kind === "element" || kind === "document";
     if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
-    if (this.mode.warnsOnNoMatch) warn(evaluation, "XTDE0555", `No template rule matches ${describe(item)}`);
+    if (this.mode.warnsOnNoMatch) evaluation.warn("XTDE0555", `No template rule matches ${describe(item)}`);
     if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
     if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {
       return void copyItem(item, content, evaluation);
@@ -229,17 +192,6 @@ export class Application implements Calls {
     }
     if (!isParent) return undefined;
     if (onNoMatch === "shallow-copy") startCopy(node!, content, context);
-    return attributesAndChildren(node!);
+    return new NodeVector(node!.table, node!.table.attributesAndChildren(node!.index));
   }
-}
-
-function attributesAndChildren({ table, index }: TreeNode): Items {
-  const rows: number[] = [];
-  const { address } = table.block;
-  const tags = columnOf(address, Section.Tags);
-  const ends = columnOf(address, Section.Ends);
-  for (let row = index + 1, end = words[ends + index]; row < end; row = words[ends + row]) {
-    if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
-  }
-  return new NodeVector(table, rows);
 }

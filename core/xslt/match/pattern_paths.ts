@@ -3,18 +3,17 @@
  * that are type-checked, and must give such ones.
  * @module
  */
+import { keptWork, spend } from "../../base/budget.ts";
+import type { Span } from "../../base/source.ts";
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { CONDITIONAL, FOCUS, ONCE } from "../../expr/operands.ts";
 import { isPositional, ON_EVALUATION, propertiesOf } from "../../expr/properties.ts";
-import type { Frame } from "../../run/code.ts";
-import { FOCUS_POSITION, FOCUS_SIZE } from "../../run/compiler.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
 import type { Axis } from "../../tree/axes.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { keptWork, spend } from "../../base/budget.ts";
 import { type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, type NodeKind, type NodeTest, one, optional } from "../../values/types/sequence_type.ts";
-import type { Span } from "../../base/source.ts";
 import { apply, BOOLEAN, computed, instruction, sharing } from "../compile/expressions.ts";
 
 export type StepExpr = ExprOf<"step">;

@@ -3,6 +3,10 @@
  * turned round by `pattern_paths.ts`.
  * @module
  */
+import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
+import { NS } from "../../base/qname.ts";
+import type { Source } from "../../base/source.ts";
 import { contextItem, literal } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { SEALED, TESTED } from "../../expr/operands.ts";
@@ -12,18 +16,15 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import type { Axis } from "../../tree/axes.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
 import type { Item } from "../../values/items.ts";
 import { nodeMatches } from "../../values/types/matching.ts";
-import { NS } from "../../base/qname.ts";
 import { ANY_ITEM, ANY_NODE, type NodeKind, type NodeTest, one } from "../../values/types/sequence_type.ts";
-import type { Source } from "../../base/source.ts";
+import type { Compilation } from "../compile/compilation.ts";
 import { apply, BOOLEAN, choice, EXISTS, forEach, instruction, treatAs } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
-import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, type StepExpr } from "./pattern_paths.ts";
 import { type Scope, withCurrent } from "../compile/scope.ts";
-import type { Body, Sheet } from "../compile/sheet.ts";
+import type { StyleElement } from "../read/element.ts";
+import type { Body } from "../run/body.ts";
+import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, type StepExpr } from "./pattern_paths.ts";
 
 const FORWARD_AXES: readonly Axis[] = ["child", "attribute", "namespace", "self", "descendant", "descendant-or-self"];
 const ROOT_FUNCTIONS = ["doc", "id", "element-with-id", "key", "root"];
@@ -39,19 +40,19 @@ export interface Branch {
   readonly condition: Expr | undefined;
 }
 
-function branchOf(expr: Expr, sheet: Sheet): Branch {
+function branchOf(expr: Expr, compilation: Compilation): Branch {
   const last = lastStep(expr);
   const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
   return {
     expr,
     kinds: last === undefined ? expr.kind === "root" ? ["document"] : ALL_NODE_KINDS : kindsOf(last),
     test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
-    condition: isDecided ? undefined : condition(expr, sheet),
+    condition: isDecided ? undefined : condition(expr, compilation),
   };
 }
 
-export function branchesOf(source: Source, context: StaticContext, sheet: Sheet): Branch[] {
-  return branches(parsePattern(source, context, sheet)).map((branch) => branchOf(branch, sheet));
+export function branchesOf(source: Source, context: StaticContext, compilation: Compilation): Branch[] {
+  return branches(parsePattern(source, context, compilation)).map((branch) => branchOf(branch, compilation));
 }
 
 /** A branch of a pattern that sees no local variables, compiled. */
@@ -65,14 +66,14 @@ export class Alternative {
   /** Whether the test asks for more than a name. */
   readonly #looksInside: boolean;
 
-  constructor(expr: Expr, sheet: Sheet) {
-    const { kinds, test, condition } = branchOf(expr, sheet);
+  constructor(expr: Expr, compilation: Compilation) {
+    const { kinds, test, condition } = branchOf(expr, compilation);
     this.kinds = kinds;
     this.test = test;
     this.isOpen = isPredicatePattern(expr);
     this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
     this.priority = defaultPriority(expr);
-    this.#condition = condition && sheet.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
+    this.#condition = condition && compilation.linker.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
   }
 
   /** Whether the kind and the name of a node are enough to tell if it matches. */
@@ -80,35 +81,30 @@ export class Alternative {
     return this.#condition === undefined && !this.#looksInside;
   }
 
-  /** Whether the name of a node, which is of one of the kinds, lets it match. */
-  admits(node: TreeNode): boolean {
-    return this.#looksInside || nodeMatches(node, this.test);
-  }
-
-  /** For an item that it admits. */
+  /** For an item whose kind and name let it match. */
   holds(item: Item, evaluation: Evaluation): boolean {
     if (this.#looksInside && !nodeMatches(item as TreeNode, this.test)) return false;
     return this.#condition === undefined || this.#condition.test(evaluation, item);
   }
 
   matches(node: TreeNode, evaluation: Evaluation): boolean {
-    return this.kinds.includes(node.kind) && this.admits(node) && this.holds(node, evaluation);
+    return this.kinds.includes(node.kind) && nodeMatches(node, this.test) && this.holds(node, evaluation);
   }
 }
 
-export function alternativesOf(element: StyleElement, attribute: string, sheet: Sheet): Alternative[] {
-  return alternatives(parsePattern(element.source(attribute), element.context, sheet), sheet);
+export function alternativesOf(element: StyleElement, attribute: string, compilation: Compilation): Alternative[] {
+  return alternatives(parsePattern(element.source(attribute), element.context, compilation), compilation);
 }
 
-export function alternatives(pattern: Expr, sheet: Sheet): Alternative[] {
-  return branches(pattern).map((branch) => new Alternative(branch, sheet));
+export function alternatives(pattern: Expr, compilation: Compilation): Alternative[] {
+  return branches(pattern).map((branch) => new Alternative(branch, compilation));
 }
 
 /** A boolean expression: whether the context item matches. It may use local variables. */
-export function patternTestOf(element: StyleElement, attribute: string, { sheet }: Scope): Expr {
-  const pattern = parsePattern(element.source(attribute), element.context, sheet);
+export function patternTestOf(element: StyleElement, attribute: string, { compilation }: Scope): Expr {
+  const pattern = parsePattern(element.source(attribute), element.context, compilation);
   const { at } = pattern;
-  const test = unfailing(condition(pattern, sheet));
+  const test = unfailing(condition(pattern, compilation));
   if (isPredicatePattern(pattern)) return forEach(contextItem(at), test);
   const isNode: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ANY_NODE) };
   return choice(
@@ -118,7 +114,7 @@ export function patternTestOf(element: StyleElement, attribute: string, { sheet 
   );
 }
 
-export function parsePattern(source: Source, context: StaticContext, { limits }: Sheet): Expr {
+export function parsePattern(source: Source, context: StaticContext, { limits }: Compilation): Expr {
   const at = { source, start: 0, end: source.text.length };
   const refuse = (reason: string): never => fail("XTSE0340", `${quote(source.text)} is not a pattern${reason}`, { at });
   let expr: Expr;
@@ -209,8 +205,8 @@ function unfailing(test: Expr): Expr {
   return apply(UNFAILING, [test], test.at);
 }
 
-function condition(pattern: Expr, sheet: Sheet): Expr {
+function condition(pattern: Expr, compilation: Compilation): Expr {
   const { at } = pattern;
   const test = isPredicatePattern(pattern) ? apply(EXISTS, [pattern], at) : apply(TURN_ROUND, [pattern], at);
-  return withCurrent(test, { sheet, place: "pattern" });
+  return withCurrent(test, { compilation, place: "pattern" });
 }

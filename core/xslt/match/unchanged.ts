@@ -3,18 +3,17 @@
  * its rows are copied in one go, and no template runs.
  * @module
  */
-import { NAME_RECORD_SIZE, NAME_SHIFT, NO_ROW, NOT_CHILD, Section } from "../../../wasm/layout.ts";
-import type { Content } from "../../run/construct/content.ts";
-import { words as memory } from "../../tree/kernel/kernel.ts";
-import { type NodeVector, TreeNode } from "../../tree/node.ts";
-import { columnOf, type NodeTable, sectionLength } from "../../tree/table.ts";
+import { NO_ROW, NOT_CHILD } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
-import { copyChildren } from "../run/copies.ts";
-import { isElement, StyleElement } from "../read/element.ts";
-import { modeKey } from "../instructions/invocations.ts";
-import type { Mode } from "./modes.ts";
+import type { Content } from "../../run/construct/content.ts";
+import { type NodeVector, TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
+import type { NodeTable } from "../../tree/table.ts";
+import { modeKey } from "../instructions/invocations.ts";
+import { isElement, StyleElement } from "../read/element.ts";
+import { copyChildren } from "../run/copies.ts";
 import type { Template } from "../run/template.ts";
+import type { Mode } from "./modes.ts";
 
 /** An identity template applies templates to attributes and children together, or apart, or copies the attributes. */
 type IdentityStyle = "together" | "apart" | "copies";
@@ -84,17 +83,14 @@ export class UnchangedNodes {
   /** Copies the nodes from `first` on, while they follow one another and are unchanged. Returns how many it copied. */
   copy(nodes: NodeVector, first: number, content: Content): number {
     const { table } = nodes;
-    const { address } = table.block;
     const start = nodes.rowAt(first);
-    if (memory[columnOf(address, Section.Tags) + start] & NOT_CHILD) return 0;
-    const ends = columnOf(address, Section.Ends);
-    const parent = memory[columnOf(address, Section.Parents) + start];
-    if (parent === NO_ROW) return 0;
-    const limit = this.#firstChanged(table, start, Math.min(memory[ends + parent], start + MOST_ROWS));
+    const parent = table.parent(start);
+    if (table.kind(start) & NOT_CHILD || parent === NO_ROW) return 0;
+    const limit = this.#firstChanged(table, start, Math.min(table.end(parent), start + MOST_ROWS));
     let next = first;
     let end = start;
-    for (; end < limit && next < nodes.length && nodes.rowAt(next) === end && memory[ends + end] <= limit; next++) {
-      end = memory[ends + end];
+    for (; end < limit && next < nodes.length && nodes.rowAt(next) === end && table.end(end) <= limit; next++) {
+      end = table.end(end);
     }
     return next > first && copyChildren(table, start, end, content) ? next - first : 0;
   }
@@ -103,17 +99,12 @@ export class UnchangedNodes {
   #firstChanged(table: NodeTable, start: number, end: number): number {
     const analysis = this.#analyses.of(table);
     if (start < analysis.start || start > analysis.end) analysis.start = analysis.end = start;
-    const { address } = table.block;
-    const size = sectionLength(address, Section.Names) / NAME_RECORD_SIZE << NAME_SHIFT;
-    const verdicts = analysis.verdicts.length < size ? analysis.verdicts = new Uint8Array(2 * size) : analysis.verdicts;
-    const tags = columnOf(address, Section.Tags);
-    const cells = memory;
+    const { tagCount } = table;
+    if (analysis.verdicts.length < tagCount) analysis.verdicts = new Uint8Array(2 * tagCount);
+    const { verdicts } = analysis;
     let row = analysis.end;
-    for (; row < end; row++) {
-      const tag = cells[tags + row];
-      if (verdicts[tag] === COPIED) continue;
-      if (verdicts[tag] === UNKNOWN) verdicts[tag] = this.#isCopied(new TreeNode(table, row)) ? COPIED : CHANGED;
-      if (verdicts[tag] === CHANGED) break;
+    while ((row = table.skipTags(row, end, verdicts, COPIED)) < end && verdicts[table.tag(row)] === UNKNOWN) {
+      verdicts[table.tag(row)] = this.#isCopied(new TreeNode(table, row)) ? COPIED : CHANGED;
     }
     spend((row - analysis.end) >> 4);
     analysis.end = row;

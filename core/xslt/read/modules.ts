@@ -2,22 +2,22 @@
  * Reading the modules of a stylesheet, in the order of their declarations, with the static variables among them.
  * @module
  */
+import { LimitError } from "../../base/budget.ts";
+import { locate, quote, XylemError } from "../../base/error.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { parseDocument, type XmlInput } from "../../xml/parse.ts";
-import { LimitError } from "../../base/budget.ts";
-import { convertValue } from "../../values/types/conversion.ts";
 import { deepEqual } from "../../values/compare/deep_equal.ts";
-import { locate, quote, XylemError } from "../../base/error.ts";
 import { type Items, itemsOf, type Value } from "../../values/items.ts";
+import { convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
+import { parseDocument, type XmlInput } from "../../xml/parse.ts";
+import { declaredType } from "../compile/lowering.ts";
 import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
-import { declaredType } from "../compile/lowering.ts";
 import { checkAttributes, type Preprocessor } from "./preprocessor.ts";
 import { ruleOf, XSL } from "./vocabulary.ts";
 
@@ -51,14 +51,14 @@ export class ModuleReader {
   constructor(readonly preprocessor: Preprocessor) {}
 
   parse(input: XmlInput | TreeNode, uri: string | undefined): TreeNode {
-    const { sheet, evaluation } = this.preprocessor;
+    const { compilation, evaluation } = this.preprocessor;
     const node = input instanceof TreeNode ? input : parseDocument(input, {
       baseUri: uri,
       documentUri: uri,
       locations: true,
       resolveEntity: (entity) => evaluation.resolve(entity, "entity"),
     });
-    sheet.modules.set(uri ?? "", node.root());
+    compilation.declared.modules.set(uri ?? "", node.root());
     return node;
   }
 
@@ -148,7 +148,7 @@ export class ModuleReader {
     const [address, fragment] = uri.split("#");
     let node: TreeNode | undefined;
     try {
-      const found = this.preprocessor.sheet.modules.get(address) ??
+      const found = this.preprocessor.compilation.declared.modules.get(address) ??
         this.preprocessor.evaluation.resolve(address, "document");
       node = found === undefined ? undefined : this.parse(found, address);
     } catch (error) {
@@ -168,7 +168,7 @@ export class ModuleReader {
   #declareStatic(declaration: Declaration): void {
     const { element, level } = declaration;
     const { at } = element;
-    const { sheet, evaluation } = this.preprocessor;
+    const { compilation, evaluation } = this.preprocessor;
     if (element.children.length > 0) {
       element.fail(element.has("select") ? "XTSE0620" : "XTSE0010", "A static variable must be empty");
     }
@@ -187,7 +187,7 @@ export class ModuleReader {
     const earlier = this.#statics.get(name.key);
     if (earlier !== undefined && earlier.level !== level) {
       if (earlier.level.precedence === STILL_OPEN) return;
-      const rules = evaluation.rules(sheet.context.collation);
+      const rules = evaluation.rules(compilation.context.collation);
       const isSame = earlier.element.kind === element.kind &&
         deepEqual(
           this.staticValues.get(earlier.element)!,
@@ -198,7 +198,11 @@ export class ModuleReader {
       if (!isSame) element.fail("XTSE3450", `The static variable $${name.display} was declared otherwise before`);
     }
     this.#statics.set(name.key, declaration);
-    sheet.staticVariables.set(name.key, { ...variable, declared: undefined, value: { kind: "literal", at, value } });
+    compilation.staticVariables.set(name.key, {
+      ...variable,
+      declared: undefined,
+      value: { kind: "literal", at, value },
+    });
   }
 
   #staticValue(element: StyleElement, variable: GlobalVariable): Value {
@@ -206,7 +210,11 @@ export class ModuleReader {
     const { name, at, declared = ANY_SEQUENCE } = variable;
     const isParameter = isElement(element, "param") as boolean;
     const select = element.has("select")
-      ? parseExpression(element.source("select"), preprocessor.staticContextOf(element), preprocessor.sheet.limits)
+      ? parseExpression(
+        element.source("select"),
+        preprocessor.staticContextOf(element),
+        preprocessor.compilation.limits,
+      )
       : undefined;
     if (element.flag("required") && select !== undefined) {
       element.fail("XTSE0010", "A required parameter has no default");

@@ -3,20 +3,22 @@
  * attributes, white-space stripping, and the checks that the vocabulary allows (XSLT 3.0, sections 3 and 4.3).
  * @module
  */
+import { locate, quote } from "../../base/error.ts";
+import { isNCName } from "../../base/names.ts";
+import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation, type StaticContext } from "../../expr/static_context.ts";
+import { prepare } from "../../run/back_end.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { prepare } from "../../run/prepare.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
-import { locate, quote } from "../../base/error.ts";
 import { firstOf, type Value } from "../../values/items.ts";
-import { isNCName } from "../../base/names.ts";
-import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
+import type { Compilation } from "../compile/compilation.ts";
+import { parseValueTemplate } from "../compile/value_templates.ts";
 import {
   type Child,
   DECLARED_DEFAULT,
@@ -27,8 +29,6 @@ import {
   suggestion,
   UNNAMED,
 } from "./element.ts";
-import type { Sheet } from "../compile/sheet.ts";
-import { parseValueTemplate } from "../compile/value_templates.ts";
 import { BOOLEAN_ATTRIBUTES, ENUMERATED_ATTRIBUTES, ruleOf, STANDARD_ATTRIBUTES, tokensOf, XSL } from "./vocabulary.ts";
 
 const XML_BASE = `Q{${NS.xml}}base`;
@@ -40,11 +40,15 @@ export const DECIMAL_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)$/;
 
 export class Preprocessor {
   /** `implied` are prefixes that the elements need not declare. */
-  constructor(readonly sheet: Sheet, readonly evaluation: Evaluation, readonly implied: Namespaces = NO_NAMESPACES) {}
+  constructor(
+    readonly compilation: Compilation,
+    readonly evaluation: Evaluation,
+    readonly implied: Namespaces = NO_NAMESPACES,
+  ) {}
 
   /** The settings around the outermost element of a module. */
   get outermost(): Settings {
-    const { context } = this.sheet;
+    const { context } = this.compilation;
     return {
       context: { ...context, namespaces: new Map() },
       namespaces: context.namespaces,
@@ -58,12 +62,12 @@ export class Preprocessor {
   }
 
   staticContextOf({ context }: StyleElement): StaticContext {
-    return { ...context, functions: this.sheet.staticFunctions };
+    return { ...context, functions: this.compilation.staticFunctions };
   }
 
   /** Evaluates a static expression, which sees only the static variables that are declared before it. */
   evaluate(expr: Expr): Value {
-    return this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.sheet.staticVariables)), false));
+    return this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.compilation.staticVariables)), false));
   }
 
   /** Gives the element its settings and its effective attributes, and says whether `use-when` keeps it. */
@@ -118,7 +122,7 @@ export class Preprocessor {
   #isUsed(element: StyleElement): boolean {
     const key = element.keyOf("use-when");
     if (!element.has(key)) return true;
-    const condition = parseExpression(element.source(key), this.staticContextOf(element), this.sheet.limits);
+    const condition = parseExpression(element.source(key), this.staticContextOf(element), this.compilation.limits);
     try {
       return effectiveBooleanValue(this.evaluate(condition));
     } catch (error) {

@@ -2,6 +2,9 @@
  * Final results: building one, or serializing it as it comes.
  * @module
  */
+import { checkItems, filling } from "../../base/budget.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
 import { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { type Sender, sendItem } from "../../serialize/mod.ts";
@@ -10,16 +13,13 @@ import type { Serializer } from "../../serialize/serializer.ts";
 import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { checkItems, filling } from "../../base/budget.ts";
 import { arrayOf, type Item, type Items } from "../../values/items.ts";
-import type { Namespaces, QName } from "../../base/qname.ts";
 import { sendUnescaped } from "../../values/receiver.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
 import { collect } from "../compile/expressions.ts";
 import { writeMarked } from "../run/copies.ts";
-import { MarkingBuilder } from "./unescaped_ranges.ts";
+import type { Executable } from "../run/executable.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
-import type { Sheet } from "../compile/sheet.ts";
+import { MarkingBuilder } from "./unescaped_ranges.ts";
 
 /** The principal result, or a result document. */
 export interface FinalResult {
@@ -49,7 +49,7 @@ export function buildResult(
   definition: OutputDefinition,
   baseUri: string | undefined,
   evaluation: Evaluation,
-  { context, disablesEscaping }: Sheet,
+  { context, disablesEscaping }: Executable,
   write: (content: Content) => void,
 ): FinalResult {
   if (!buildsTree(definition)) {

@@ -2,20 +2,20 @@
  * Output definitions and character maps (XSLT 3.0, section 26).
  * @module
  */
-import type { Evaluation } from "../../run/evaluation.ts";
-import { parametersFromElement, parametersFromText, type SerializationParameters } from "../../serialize/parameters.ts";
-import { TreeNode } from "../../tree/node.ts";
-import { parseDocument } from "../../xml/parse.ts";
 import { spend } from "../../base/budget.ts";
 import { locate, quote } from "../../base/error.ts";
 import { NS, type QName } from "../../base/qname.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import { parametersFromElement, parametersFromText, type SerializationParameters } from "../../serialize/parameters.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { parseDocument } from "../../xml/parse.ts";
 import { recoded } from "../compile/expressions.ts";
-import { absolute, ELEMENTS } from "../run/documents.ts";
+import type { Package } from "../compile/package.ts";
 import type { StyleElement } from "../read/element.ts";
 import { agreedValue, byKey, type Declaration, winnerOf } from "../read/modules.ts";
-import type { Sheet } from "../compile/sheet.ts";
 import { parseBoolean, SERIALIZATION_ATTRIBUTES, tokensOf } from "../read/vocabulary.ts";
+import { absolute, ELEMENTS } from "../run/documents.ts";
 
 export interface OutputDefinition extends SerializationParameters {
   readonly "build-tree"?: boolean;
@@ -30,14 +30,14 @@ export function readSetting(
   element: StyleElement,
   attribute: string,
   value: string,
-  sheet: Sheet,
+  declared: Package,
   code: string,
 ): OutputDefinition {
   const refuse = (): never => element.fail(code, `The attribute ${attribute} cannot be ${quote(value)}`);
   if (attribute === "build-tree") return { [attribute]: parseBoolean(value) ?? refuse() };
   if (attribute === "item-separator" && value === "#absent") return { [attribute]: undefined };
   if (attribute === "use-character-maps") {
-    return { [attribute]: characterMapsUsedBy(element, (key) => sheet.characterMaps.get(key)) };
+    return { [attribute]: characterMapsUsedBy(element, (key) => declared.characterMaps.get(key)) };
   }
   if (/^(cdata|suppress)/.test(attribute) && code === "XTSE0020") {
     tokensOf(value).forEach((name) => element.resolve(name));
@@ -78,14 +78,14 @@ export function parameterDocument(
 /** The definition that the `xsl:output` declarations of one name make together. */
 export function readOutput(
   declarations: readonly Declaration[],
-  sheet: Sheet,
+  declared: Package,
   evaluation: Evaluation,
 ): OutputDefinition {
   const settings = [...tokensOf(SERIALIZATION_ATTRIBUTES), "version"].flatMap((attribute) => {
     const read = (element: StyleElement): OutputDefinition =>
       attribute === "parameter-document"
         ? parameterDocument(element, element.get(attribute), evaluation)
-        : readSetting(element, attribute, element.get(attribute)!, sheet, "XTSE0020");
+        : readSetting(element, attribute, element.get(attribute)!, declared, "XTSE0020");
     if (!/^(cdata|suppress|use-character)/.test(attribute)) {
       return agreedValue(declarations, attribute, "XTSE1560", read) ?? [];
     }
@@ -110,7 +110,7 @@ function characterMapsUsedBy(
   );
 }
 
-export function readCharacterMaps(declarations: readonly Declaration[], { characterMaps }: Sheet): void {
+export function readCharacterMaps(declarations: readonly Declaration[], { characterMaps }: Package): void {
   const byName = byKey(declarations, (element) => element.ownName().key);
   const open = new Set<string>();
   const find = (key: string): CharacterMap | undefined => {

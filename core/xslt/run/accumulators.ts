@@ -3,20 +3,22 @@
  * may read the earlier values of any other.
  * @module
  */
+import { keptWork, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { QName } from "../../base/qname.ts";
 import { newVariable } from "../../expr/build.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { keptWork, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
 import type { Items, Value } from "../../values/items.ts";
-import { QName } from "../../base/qname.ts";
 import { ANY_NODE } from "../../values/types/sequence_type.ts";
+import type { Compilation } from "../compile/compilation.ts";
 import { coerce } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
 import { declaredType, expression } from "../compile/lowering.ts";
-import { type Alternative, alternativesOf } from "../match/patterns.ts";
+import type { Package } from "../compile/package.ts";
 import { selectOrContent } from "../compile/sequence_constructor.ts";
-import type { Body, Sheet } from "../compile/sheet.ts";
+import { type Alternative, alternativesOf } from "../match/patterns.ts";
+import type { StyleElement } from "../read/element.ts";
+import type { Body } from "./body.ts";
 
 export type Phase = "start" | "end";
 
@@ -63,7 +65,7 @@ export function copyAccumulators(original: TreeNode, copy: TreeNode, evaluation:
 }
 
 /** The keys that a `use-accumulators` attribute names. */
-export function accumulatorsUsedBy(element: StyleElement, { accumulators }: Sheet): string[] {
+export function accumulatorsUsedBy(element: StyleElement, { accumulators }: Package): string[] {
   const tokens = element.tokens("use-accumulators");
   if (tokens.join() === "#all") return [...accumulators.keys()].sort();
   const keys = tokens.map((token) => element.resolve(token, "", "XTSE3300").key);
@@ -84,17 +86,21 @@ export class Accumulator {
     this.#name = element.ownName();
   }
 
-  compile(sheet: Sheet): void {
+  compile(compilation: Compilation): void {
     const { element } = this;
     const type = declaredType(element);
     const purpose = { code: "XPTY0004", subject: `The value of the accumulator ${this.#name.display}` };
     if (element.children.length === 0) element.fail("XTSE0010", `${element.name} needs a rule`);
-    this.#initial = sheet.body(coerce(expression(element, "initial-value", { sheet }), type, purpose), [], ANY_NODE);
+    this.#initial = compilation.linker.body(
+      coerce(expression(element, "initial-value", { compilation }), type, purpose),
+      [],
+      ANY_NODE,
+    );
     this.#rules = element.all("accumulator-rule").reverse().map((rule) => ({
       phase: rule.token("phase") ?? "start",
-      patterns: alternativesOf(rule, "match", sheet),
-      body: sheet.body(
-        coerce(selectOrContent(rule, { sheet }, "XTSE0010"), type, purpose),
+      patterns: alternativesOf(rule, "match", compilation),
+      body: compilation.linker.body(
+        coerce(selectOrContent(rule, { compilation }, "XTSE0010"), type, purpose),
         [newVariable(new QName("", "value"), type)],
         ANY_NODE,
       ),

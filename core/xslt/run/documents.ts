@@ -2,18 +2,18 @@
  * The documents that a stylesheet reads.
  * @module
  */
+import { fail, quote } from "../../base/error.ts";
+import { isNCName } from "../../base/names.ts";
+import { isAbsoluteUri, resolveUri } from "../../base/uri.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { readDocument } from "../../functions/context/resources.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
-import { atomize } from "../../values/atomize.ts";
-import { fail, quote } from "../../base/error.ts";
-import type { Items } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { isNCName } from "../../base/names.ts";
+import { atomize } from "../../values/atomize.ts";
+import type { Items } from "../../values/items.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { isAbsoluteUri, resolveUri } from "../../base/uri.ts";
-import type { Sheet } from "../compile/sheet.ts";
+import type { Package } from "../compile/package.ts";
 
 export const ELEMENTS: NodeTest = { kind: "node", nodeKind: "element" };
 
@@ -31,23 +31,23 @@ export function elementWithId(document: TreeNode, id: string): TreeNode | undefi
 }
 
 /** `fn:doc`, with white space stripped. The stylesheet's own modules need no `resolve`. */
-export function sourceDocument(sheet: Sheet, call: Call, reference: string): TreeNode {
+export function sourceDocument(declared: Package, call: Call, reference: string): TreeNode {
   const uri = absolute(reference, call.staticContext.baseUri);
-  const document = call.dynamicContext.state(knownDocuments).get(uri) ?? sheet.modules.get(uri) ??
+  const document = call.dynamicContext.state(knownDocuments).get(uri) ?? declared.modules.get(uri) ??
     readDocument(call, reference);
-  return sheet.stripper?.strip(document) ?? document;
+  return declared.stripper?.strip(document) ?? document;
 }
 
 /** The document that a URI names, or the element that its fragment does. */
-export function nodeAt(sheet: Sheet, call: Call, uri: string): TreeNode | undefined {
+export function nodeAt(declared: Package, call: Call, uri: string): TreeNode | undefined {
   const [address, fragment] = uri.split("#");
   if (fragment !== undefined && !isNCName(fragment)) fail("XTDE1160", `The fragment of ${quote(uri)} is not a name`);
-  const document = sourceDocument(sheet, call, address);
+  const document = sourceDocument(declared, call, address);
   return fragment === undefined ? document : elementWithId(document, fragment);
 }
 
 /** `fn:document` */
-export function documentsAt(sheet: Sheet, call: Call, references: Items, baseNode?: TreeNode): Items<TreeNode> {
+export function documentsAt(declared: Package, call: Call, references: Items, baseNode?: TreeNode): Items<TreeNode> {
   const nodes: TreeNode[] = [];
   for (const item of references) {
     const origin = baseNode ?? (item instanceof TreeNode ? item : undefined);
@@ -57,7 +57,7 @@ export function documentsAt(sheet: Sheet, call: Call, references: Items, baseNod
       if (origin !== undefined && base === undefined && origin.parent() === undefined && !isAbsoluteUri(reference)) {
         fail("XTDE1162", `There is no base URI to resolve ${quote(reference)} against`);
       }
-      const node = nodeAt(sheet, call, absolute(reference, base));
+      const node = nodeAt(declared, call, absolute(reference, base));
       if (node !== undefined) nodes.push(node);
     }
   }

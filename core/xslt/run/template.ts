@@ -2,31 +2,32 @@
  * Templates, and their parameters.
  * @module
  */
+import { currentBudget, SHALLOW_DEPTH } from "../../base/budget.ts";
+import { fail, locate } from "../../base/error.ts";
+import type { QName } from "../../base/qname.ts";
 import { letIn, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { CONDITIONAL, ONCE, PASSED } from "../../expr/operands.ts";
 import { ON_EVALUATION } from "../../expr/properties.ts";
+import { invokeAtCheckpoint } from "../../run/calls/deep_calls.ts";
+import { invokePulling, invokeWriting } from "../../run/calls/routine.ts";
 import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
-import { invokeAtCheckpoint } from "../../run/calls/deep_calls.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { invokePulling, invokeWriting } from "../../run/calls/routine.ts";
-import { currentBudget, SHALLOW_DEPTH } from "../../base/budget.ts";
-import { checkValue, convertValue } from "../../values/types/conversion.ts";
-import { fail, locate } from "../../base/error.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
+import { checkValue, convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
-import type { QName } from "../../base/qname.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../../values/types/sequence_type.ts";
+import type { Compilation } from "../compile/compilation.ts";
 import { apply, asItem, collect, fromItem, instruction, INTERNAL_OBJECT, raise } from "../compile/expressions.ts";
-import { writeMarked } from "./copies.ts";
-import type { Child, StyleElement } from "../read/element.ts";
 import { declaredType } from "../compile/lowering.ts";
-import type { TemplateRule } from "../match/modes.ts";
 import { type Invocation, type ParameterValues, partOf, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor, variableValue } from "../compile/sequence_constructor.ts";
-import type { Body, Sheet } from "../compile/sheet.ts";
+import type { TemplateRule } from "../match/modes.ts";
+import type { Child, StyleElement } from "../read/element.ts";
+import type { Body } from "./body.ts";
+import { writeMarked } from "./copies.ts";
 
 export interface TemplateParameter {
   readonly element: StyleElement;
@@ -109,17 +110,22 @@ export class Template {
   }
 
   /** `lower` gives the body, if that is not the content of the element. */
-  compile(sheet: Sheet, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
+  compile(compilation: Compilation, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
     const variables = [0, 1, 2].map(() => newVariable(undefined, INTERNAL_OBJECT));
     const [invocation, rule, supplied] = variables;
-    const scope: Scope = { sheet, invocation, rule: this.focusRule?.use === "absent" ? undefined : rule, tailOf: this };
+    const scope: Scope = {
+      compilation,
+      invocation,
+      rule: this.focusRule?.use === "absent" ? undefined : rule,
+      tailOf: this,
+    };
     const { element, parameters } = this;
     const values = parameters.map((parameter) => parameterValue(parameter, supplied, scope));
     const body = parameters.reduceRight(
       (body, { name, element: { at } }, i) => letIn(newVariable(name), values[i], body, at),
       lower(scope) ?? sequenceConstructor(element, scope, this.content),
     );
-    this.#body = sheet.body(body, variables, focus);
+    this.#body = compilation.linker.body(body, variables, focus);
   }
 
   frame(

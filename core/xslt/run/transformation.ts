@@ -3,6 +3,10 @@
  * @module
  */
 import { pacedBytes, type RunStep } from "../../api/pacing.ts";
+import { type Budget, checkItems, once } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
+import type { QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
 import type { FunctionDefinition } from "../../expr/declarations.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import type { Runtime } from "../../expr/runtime.ts";
@@ -10,23 +14,19 @@ import type { Content } from "../../run/construct/content.ts";
 import { Evaluation, type Host } from "../../run/evaluation.ts";
 import type { SerializationParameters } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { type Budget, checkItems, once } from "../../base/budget.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
 import { arrayOf, type Item, type Items, type Value } from "../../values/items.ts";
-import type { QName } from "../../base/qname.ts";
-import type { Span } from "../../base/source.ts";
+import { NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
+import { isPublic } from "../compile/visibility.ts";
+import { Application, type Mode } from "../match/modes.ts";
+import { UNNAMED } from "../read/element.ts";
+import { XSL } from "../read/vocabulary.ts";
+import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "../results/final_results.ts";
+import { buildsTree, type OutputDefinition, overlay } from "../results/output.ts";
 import { restrictAccumulators } from "./accumulators.ts";
 import { type Calls, pullCalls, SingleCall, writeCalls } from "./calls.ts";
 import { knownDocuments } from "./documents.ts";
-import { UNNAMED } from "../read/element.ts";
-import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "../results/final_results.ts";
-import { Application, type Mode } from "../match/modes.ts";
-import { buildsTree, type OutputDefinition, overlay } from "../results/output.ts";
-import { NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
-import type { Sheet } from "../compile/sheet.ts";
+import type { Executable } from "./executable.ts";
 import { checkedContextItem, type Template } from "./template.ts";
-import { isPublic } from "../compile/visibility.ts";
-import { XSL } from "../read/vocabulary.ts";
 
 /** How a transformation begins. Names are keys. */
 export interface EntryPoint {
@@ -58,7 +58,7 @@ export class Transformation extends Evaluation {
 
   /** `baseOutputUri` is `""` where there is none. */
   constructor(
-    readonly sheet: Sheet,
+    readonly executable: Executable,
     host: Host,
     runtime: Runtime,
     readonly listener: Listener,
@@ -70,11 +70,15 @@ export class Transformation extends Evaluation {
 
   /** Checks the parameters and sets the global context item. */
   initialize(given: Item | undefined): void {
-    const { requiredParameters, globalFocus } = this.sheet;
+    const { requiredParameters, globalFocus } = this.executable;
     for (const parameter of requiredParameters) this.global(parameter);
     const source = given === undefined ? undefined : this.#sourceOf(given);
     const item = globalFocus === undefined ? source : checkedContextItem(source, globalFocus, "XTDE3086");
     this.focus = item === undefined ? undefined : { item, position: 1, size: 1 };
+  }
+
+  override warn(code: string, description: string, at?: Span): void {
+    once(Transformation, () => this.listener.warning?.(new XylemError(code, description, { at })));
   }
 
   /** An item of the input, with white space stripped. */
@@ -83,17 +87,16 @@ export class Transformation extends Evaluation {
     const root = item.root();
     const uri = root.documentUri();
     if (uri !== undefined) this.state(knownDocuments).set(uri, root);
-    return this.sheet.stripper === undefined ? item : this.sheet.stripper.strip(item);
+    return this.executable.stripper === undefined ? item : this.executable.stripper.strip(item);
   }
 
   /** The templates that make the principal result. */
   start({ item, selection, template, mode, parameters, tunnel }: EntryPoint): Calls {
     this.initialize(item);
-    const { sheet } = this;
     const invocation = { ...NO_INVOCATION, tunnel, isTemporary: false, outputUri: this.baseOutputUri || undefined };
     if (template !== undefined || (selection === undefined && mode === undefined)) {
       const found = this.#initialTemplate(template);
-      const within = { ...invocation, mode: sheet.mode(sheet.defaultMode) };
+      const within = { ...invocation, mode: this.executable.defaultMode };
       return new SingleCall(found, found.frame(this, within, undefined, parameters, this.focus?.item, 1, 1));
     }
     const initial = this.#initialMode(mode === "#default" ? undefined : mode);
@@ -104,23 +107,24 @@ export class Transformation extends Evaluation {
   }
 
   #initialTemplate(key: string | undefined): Template {
-    const template = this.sheet.templates.get(key ?? INITIAL_TEMPLATE);
+    const template = this.executable.templates.get(key ?? INITIAL_TEMPLATE);
     if (template !== undefined && isPublic(template.visibility)) return template;
     const hint = key === undefined ? "Give it a source, or name an `initialTemplate`." : undefined;
     return fail("XTDE0040", `The stylesheet has no public template named ${key ?? "xsl:initial-template"}`, { hint });
   }
 
   #initialMode(key: string | undefined): Mode {
-    const { sheet } = this;
-    if (key === undefined || key === UNNAMED || key === sheet.defaultMode) return sheet.mode(key ?? sheet.defaultMode);
-    const mode = sheet.modes.get(key);
+    const { modes, defaultMode } = this.executable;
+    if (key === undefined || key === defaultMode.key) return defaultMode;
+    const mode = modes.get(key);
+    if (key === UNNAMED) return mode!;
     if (mode?.isEntry && isPublic(mode.visibility)) return mode;
     return fail("XTDE0045", `The stylesheet has no public mode named ${key}`);
   }
 
   build(definition: OutputDefinition, uri: string, write: (content: Content) => void): FinalResult {
     const chosen = { ...definition, "build-tree": this.buildsTrees ?? definition["build-tree"] };
-    return buildResult(chosen, uri || undefined, this, this.sheet, write);
+    return buildResult(chosen, uri || undefined, this, this.executable, write);
   }
 
   deliver(uri: string, result: FinalResult): void {
@@ -138,12 +142,12 @@ export class Transformation extends Evaluation {
   }
 
   call(definition: FunctionDefinition, args: readonly Value[]): Value {
-    const { context, at } = this.sheet;
+    const { context, at } = this.executable;
     return this.runtime.functionItem(definition, args.length, new Call(context, this, at)).call([...args]);
   }
 
   definition(over: OutputDefinition): OutputDefinition {
-    const { outputs, version } = this.sheet;
+    const { outputs, version } = this.executable;
     return overlay({ knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get("") }, over);
   }
 
@@ -151,7 +155,7 @@ export class Transformation extends Evaluation {
   stream(entry: EntryPoint, over: SerializationParameters, step: RunStep): ReadableStream<Uint8Array> {
     const calls = step(() => this.start(entry));
     const definition = this.definition(over);
-    const { context } = this.sheet;
+    const { context } = this.executable;
     const isDocument = buildsTree(definition) && definition["item-separator"] === undefined;
     let finish: () => void;
     return pacedBytes(step, function* (content) {
@@ -176,13 +180,8 @@ export class Transformation extends Evaluation {
   }
 }
 
-export function warn(evaluation: Evaluation, code: string, description: string, at?: Span): void {
-  if (!(evaluation instanceof Transformation)) return;
-  once(warn, () => evaluation.listener.warning?.(new XylemError(code, description, { at })));
-}
-
 /** A stylesheet's function that may be called from outside. */
-export function entryFunction({ functions }: Sheet, name: QName, arity: number): FunctionDefinition {
+export function entryFunction({ functions }: Executable, name: QName, arity: number): FunctionDefinition {
   const definition = functions.bind(name, arity);
   if (definition !== undefined) return definition;
   const hint = functions.whyHidden?.(name) && 'It is private: give it visibility="public".';

@@ -1,14 +1,29 @@
-import { plan } from "../compile/plan/plan.ts";
-import { optimize } from "../compile/rewrites/mod.ts";
-import type { Expr } from "../expr/expr.ts";
-import { TreeNode } from "../tree/node.ts";
+/**
+ * Where the optimizer, the planner and the table of kinds meet: what makes a type-checked expression runnable.
+ * @module
+ */
 import { Budget, currentBudget, spend, switchBudget } from "../base/budget.ts";
 import { XylemError } from "../base/error.ts";
+import { plan } from "../compile/plan/plan.ts";
+import { optimize } from "../compile/rewrites/mod.ts";
+import type { Expr, Variable } from "../expr/expr.ts";
+import { TreeNode } from "../tree/node.ts";
 import { arrayOf, type Items, itemsOf } from "../values/items.ts";
 import { IntegerRange } from "../values/range.ts";
+import { type BackEnd, Routine } from "./calls/routine.ts";
 import { Frame } from "./code.ts";
 import type { Evaluation } from "./evaluation.ts";
-import { Routine } from "./calls/routine.ts";
+import { ALL_KINDS } from "./kinds/mod.ts";
+
+export const BACK_END: BackEnd = {
+  kinds: ALL_KINDS,
+  prepare: ({ body, context }) => prepare(body!, context.optimize, { isFunction: true }),
+};
+
+/** The routine of a body that runs with a focus. `planned` is not called until it first runs. */
+export function routineWithFocus(planned: () => Expr, variables: readonly Variable[] = []): Routine {
+  return new Routine(BACK_END, planned, variables, true, false);
+}
 
 /** What is to be known of a body beside its expression. */
 export interface Preparation {
@@ -46,7 +61,7 @@ function evaluateEarly(expr: Expr): Items | undefined {
   const outer = switchBudget(budget);
   let items: Items | undefined;
   try {
-    const routine = new Routine(() => expr, [], false, false);
+    const routine = new Routine(BACK_END, () => expr, [], false, false);
     items = itemsOf(routine.value(new Frame(routine, NO_EVALUATION, [])));
     // A node is not a constant: its document may be disposed.
     if (!(items instanceof IntegerRange) && arrayOf(items).some((item) => item instanceof TreeNode)) items = undefined;

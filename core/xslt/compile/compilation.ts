@@ -1,0 +1,57 @@
+/**
+ * One package while it is being compiled: what it has declared so far, its linker, and what its expressions can see.
+ * @module
+ */
+import type { Environment } from "../../compile/link.ts";
+import type { FunctionSource, GlobalVariable } from "../../expr/declarations.ts";
+import type { Expr } from "../../expr/expr.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import { FunctionChain } from "../../functions/library.ts";
+import type { XsltLibraries } from "../functions/functions.ts";
+import { Linker } from "./linker.ts";
+import type { Lowering } from "./lowering.ts";
+import { Package } from "./package.ts";
+import type { Scope } from "./scope.ts";
+
+/** What a stylesheet is compiled with. */
+export interface XsltEnvironment extends Environment {
+  readonly dynamicEvaluation?: boolean;
+  /** Whether `xsl:assert` is checked. */
+  readonly assertions?: boolean;
+}
+
+/** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
+export interface XsltLanguage {
+  /** By the local name of the instruction. */
+  readonly instructions: ReadonlyMap<string, Lowering>;
+  readonly literalResultElement: Lowering;
+  /** Completes a sequence constructor that holds `xsl:on-empty` or `xsl:on-non-empty`. */
+  conditionalContent(content: Expr, scope: Scope): Expr;
+  libraries(declared: Package, environment: XsltEnvironment): XsltLibraries;
+}
+
+export class Compilation {
+  readonly declared: Package;
+  readonly linker: Linker;
+  /** The static variables that have been read so far, by `QName.key`. */
+  readonly staticVariables: Map<string, GlobalVariable> = new Map();
+  /** What static expressions can call, and what the target of `xsl:evaluate` can. */
+  readonly staticFunctions: FunctionSource;
+  readonly targetFunctions: FunctionSource;
+  /** That of an expression for which the stylesheet sets nothing. */
+  readonly context: StaticContext;
+  readonly limits: Environment["limits"];
+
+  constructor(readonly environment: XsltEnvironment, readonly language: XsltLanguage) {
+    const context = { ...environment.context, xslt: true };
+    const { overriding, yielding, decimalFormats, variables } = this.declared = new Package(context);
+    const { everywhere, reading, statically, atRunTime, inTargets } = language.libraries(this.declared, environment);
+    const hosts = context.functions;
+    const functions = new FunctionChain([overriding, atRunTime, statically, reading, hosts, yielding, everywhere]);
+    this.linker = new Linker(variables, context.optimize);
+    this.context = { ...context, functions, decimalFormats };
+    this.limits = environment.limits;
+    this.staticFunctions = new FunctionChain([statically, hosts, everywhere]);
+    this.targetFunctions = new FunctionChain([overriding, reading, hosts, yielding, everywhere, inTargets]);
+  }
+}

@@ -1,0 +1,46 @@
+/**
+ * Finding the rules that may match a node by its kind and name, for template rules and Schematron's alike.
+ * @module
+ */
+import { TreeNode } from "../../tree/node.ts";
+import { PerTable } from "../../tree/per_table.ts";
+import type { NodeTable } from "../../tree/table.ts";
+import type { NodeKind, NodeTest } from "../../values/types/sequence_type.ts";
+
+/** The nodes that a branch of a pattern may match: those of one of the kinds whose name passes the test. */
+export interface NodeFilter {
+  readonly kinds: readonly NodeKind[];
+  readonly test: NodeTest;
+}
+
+export class Dispatch<Rule> {
+  /** The positions of the rules by the local name that they ask for. Those that take any are under `undefined`. */
+  readonly #byLocalName = new Map<string | undefined, number[]>();
+  /** By the tag of a row, which stands for its kind and name. */
+  readonly #byTag = new PerTable<(readonly Rule[] | undefined)[]>(() => []);
+
+  /** The lists that it gives keep the order of `rules`. */
+  constructor(private readonly rules: readonly Rule[], private readonly filterOf: (rule: Rule) => NodeFilter) {
+    rules.forEach((rule, position) => {
+      const { local } = filterOf(rule).test;
+      this.#byLocalName.get(local)?.push(position) ?? this.#byLocalName.set(local, [position]);
+    });
+  }
+
+  forNode(node: TreeNode): readonly Rule[] {
+    return node.rank === 0 ? this.forRow(node.table, node.index) : this.#find(node);
+  }
+
+  forRow(table: NodeTable, row: number): readonly Rule[] {
+    return this.#byTag.of(table)[table.tag(row)] ??= this.#find(new TreeNode(table, row));
+  }
+
+  #find({ kind, name }: TreeNode): Rule[] {
+    const named = name && this.#byLocalName.get(name.local);
+    const positions = [...named ?? [], ...this.#byLocalName.get(undefined) ?? []].sort((a, b) => a - b);
+    return positions.map((position) => this.rules[position]).filter((rule) => {
+      const { kinds, test: { uri } } = this.filterOf(rule);
+      return kinds.includes(kind) && (uri === undefined || uri === name?.uri);
+    });
+  }
+}

@@ -1,0 +1,41 @@
+/**
+ * The compiled code of a template, a pattern or the like.
+ * @module
+ */
+import type { Expr, Variable } from "../../expr/expr.ts";
+import { BACK_END, prepare } from "../../run/back_end.ts";
+import { invoke, Routine } from "../../run/calls/routine.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import type { Item, Value } from "../../values/items.ts";
+
+/** Code that runs with a focus: a template, a pattern, the value of a key. It is planned when it first runs. */
+export class Body extends Routine {
+  /** The body once it is type-checked. */
+  checked!: Expr;
+
+  constructor(variables: readonly Variable[], optimize: boolean) {
+    super(BACK_END, () => prepare(this.checked, optimize), variables, true, false);
+  }
+
+  frame(evaluation: Evaluation, item: Item | undefined, position: number = 1, size: number = 1): Frame {
+    const frame = this.newFrame(evaluation);
+    if (item === undefined) return frame;
+    const slot = this.variables.length;
+    frame.slots[slot] = item;
+    frame.slots[slot + FOCUS_POSITION] = position;
+    frame.slots[slot + FOCUS_SIZE] = size;
+    return frame;
+  }
+
+  test(evaluation: Evaluation, item: Item): boolean {
+    return this.code("boolean")(this.frame(evaluation, item));
+  }
+
+  /** `argument` is for the first variable. */
+  evaluate(evaluation: Evaluation, item: Item, argument?: Value): Value {
+    const frame = this.frame(evaluation, item);
+    if (this.variables.length > 0) frame.slots[0] = argument;
+    return invoke(frame);
+  }
+}
