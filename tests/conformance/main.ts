@@ -6,7 +6,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { surprises, updateList } from "./known_failures.ts";
+import { readExpectations, surprises, updated, writeExpectations } from "./gate.ts";
 import { SUITES, type Verdict } from "./suites.ts";
 import { supervise } from "./supervisor.ts";
 
@@ -16,7 +16,8 @@ Suites: ${[...SUITES.keys()].join(", ")}, or all
   --suites DIR       where the suites are (default: ../shared/suites)
   --json FILE        write each case's verdict
   --verbose          explain each failure
-  --update           rewrite the list of known failures
+  --update           rewrite the lists of known failures and of cases that must pass
+  --unpin            as --update, and also drop the cases that must pass but were skipped or absent
   --no-optimize      turn every rewrite off
   --timeout SECONDS  the time allowed for one case (default: 10)`;
 
@@ -25,9 +26,13 @@ const OPTIONS = {
   json: { type: "string" },
   verbose: { type: "boolean" },
   update: { type: "boolean" },
+  unpin: { type: "boolean", default: false },
   "no-optimize": { type: "boolean" },
   timeout: { type: "string", default: "10" },
 } as const;
+
+/** When a whole suite is skipped, thousands of lines would bury the summary. `--verbose` shows them all. */
+const MOST_SURPRISES_SHOWN = 200;
 
 /** Where cases share a name, as across the two QT3 suites, the verdict that comes later here stands. */
 const PRECEDENCE: readonly Verdict[] = ["skip", "pass", "absent", "fail"];
@@ -36,7 +41,7 @@ function record(verdicts: Map<string, Verdict>, name: string, verdict: Verdict):
   if (PRECEDENCE.indexOf(verdict) >= PRECEDENCE.indexOf(verdicts.get(name) ?? "skip")) verdicts.set(name, verdict);
 }
 
-/** Returns the exit status: 1 if a verdict is not what the lists of known failures say. */
+/** Returns the exit status: 1 if a verdict is not what the gate expects. */
 async function main(args: string[]): Promise<number> {
   const { values: options, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
   const words = positionals.flatMap((word) => word === "all" ? [...SUITES.keys()] : word);
@@ -57,21 +62,26 @@ async function main(args: string[]): Promise<number> {
     const verdicts = new Map<string, Verdict>();
     const counts = { pass: 0, fail: 0, skip: 0, absent: 0 };
     const apart = new Map<string, number>();
-    await supervise({ suite, settings, filters }, seconds, (name, { verdict, reason = "", needs }) => {
-      if (needs === undefined) counts[verdict]++;
+    let absentSets = 0;
+    await supervise({ suite, settings, filters }, seconds, (name, { verdict, reason = "", needs, isTestSet }) => {
+      if (isTestSet) absentSets++;
+      else if (needs === undefined) counts[verdict]++;
       else apart.set(needs, (apart.get(needs) ?? 0) + 1);
       record(verdicts, name, verdict);
       record(everyVerdict, name, verdict);
       if (options.verbose && verdict === "fail") console.log(`FAIL ${name}\n${reason.replace(/^/gm, "  ")}`);
     });
-    if (options.update) updateList(suite, verdicts, settings.optimize);
-    for (const name of surprises(suite, verdicts, settings.optimize)) {
-      console.log(`${suite}: ${verdicts.get(name) === "fail" ? "new failure" : "listed, but passes"}: ${name}`);
-      status = 1;
-    }
+    const run = { verdicts, filters, optimize: settings.optimize };
+    if (options.update || options.unpin) writeExpectations(suite, updated(readExpectations(suite), run, options.unpin));
+    const found = surprises(readExpectations(suite), run);
+    const shown = options.verbose ? found : found.slice(0, MOST_SURPRISES_SHOWN);
+    for (const line of shown) console.log(`${suite}: ${line}`);
+    if (found.length > shown.length) console.log(`${suite}: and ${found.length - shown.length} more surprises`);
+    if (found.length > 0) status = 1;
     summaries.push(
       `${suite}: ${counts.pass} passed, ${counts.fail} failed, ${counts.skip} skipped, ${counts.absent} absent`,
       ...[...apart].map(([needs, count]) => `${suite}: ${count} more need ${needs}, and were not run`),
+      ...absentSets > 0 ? [`${suite}: absent test sets, whose cases are not counted: ${absentSets}`] : [],
     );
   }
   if (everyVerdict.size === 0) throw new Error(`No case matches ${filters.join(" or ")}.\n\n${USAGE}`);

@@ -14,6 +14,8 @@ export interface Outcome {
   readonly reason?: string;
   /** For a case that is skipped though it applies: what it needs. Such cases are counted apart. */
   readonly needs?: string;
+  /** Whether this stands for a whole test set that is absent, with however many cases. Those are counted apart too. */
+  readonly isTestSet?: boolean;
 }
 
 export interface TestCase {

@@ -49,7 +49,7 @@ function testSet(name: string, file: URL, outer: Scope): TestSet {
 /** The cases in a file. `runnerFor` gives the way to run those of its outermost element. */
 export function catalogSet(name: string, file: URL, runnerFor: (set: Entry) => (testCase: Entry) => Outcome): TestSet {
   if (!existsSync(file)) {
-    return { name, cases: () => [{ name, run: () => ({ verdict: "absent", reason: file.href }) }] };
+    return { name, cases: () => [{ name, run: () => ({ verdict: "absent", reason: file.href, isTestSet: true }) }] };
   }
   return {
     name,

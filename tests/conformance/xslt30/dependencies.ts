@@ -2,9 +2,10 @@
  * Which cases of the XSLT suite apply to this engine.
  * @module
  */
+import { existsSync } from "node:fs";
 import type { Entry } from "../qt3/catalog.ts";
 
-const LACKING_FEATURES = new Set(["schema_aware", "streaming", "XML_1.1"]);
+const LACKING_FEATURES = new Set(["schema_aware", "XML_1.1"]);
 
 /** Whether the engine has what a dependency names. A kind that is not here is taken to be had, so its cases run. */
 const HAS: Record<string, (value: string) => boolean> = {
@@ -15,26 +16,47 @@ const HAS: Record<string, (value: string) => boolean> = {
   default_html_version: (value) => value === "5",
   ignore_doc_failure: () => false,
   languages_for_numbering: (value) => value === "en",
-  supported_calendars_in_date_formatting_functions: () => false,
+  supported_calendars_in_date_formatting_functions: (value) => value === "ISO",
   "unicode-version": () => false,
 };
 
 /** Those that an option of the engine can meet either way. */
 const SWITCHES = ["dynamic_evaluation", "enable_assertions"];
 
+/** A processor that does not stream must give the same results, so the cases that ask for streaming run too. */
+const STREAMING = "streaming";
+/** The error that only a streaming processor looks for. */
+const NOT_STREAMABLE = "XTSE3430";
+const NOT_SCHEMA_AWARE = "XTSE1650";
+const IMPORT_SCHEMA = /<(\w+:)?import-schema\b/;
+
 /** Whether the dependencies ask for one of those switches to be off. */
 export function isSwitchedOff(name: string, dependencies: readonly Entry[]): boolean {
   return dependencies.some((each) => (each.attribute("value") ?? each.kind) === name && !each.flag("satisfied", true));
 }
 
-/** Why a case with these dependencies and this environment does not apply, if it does not. */
-export function reasonToSkip(dependencies: readonly Entry[], environment: readonly Entry[]): string | undefined {
+/** Why a case with these dependencies, inputs and expected result does not apply, if it does not. */
+export function reasonToSkip(
+  dependencies: readonly Entry[],
+  inputs: readonly Entry[],
+  expected: Entry,
+): string | undefined {
   for (const dependency of dependencies) {
     const value = dependency.attribute("value") ?? dependency.kind;
     const has = HAS[dependency.kind]?.(value) ?? true;
-    if (has === dependency.flag("satisfied", true) || SWITCHES.includes(value)) continue;
+    if (has === dependency.flag("satisfied", true) || SWITCHES.includes(value) || value === STREAMING) continue;
     return `${has ? "excludes" : "needs"} ${dependency.kind} ${value}`;
   }
+  if (expected.kind === "error" && expected.attribute("code") === NOT_STREAMABLE) return "needs streamability analysis";
+  return needsSchema(inputs, expected) ? "needs a schema" : undefined;
+}
+
+/** Many environments have a schema that only some of their cases use. */
+function needsSchema(inputs: readonly Entry[], expected: Entry): boolean {
   const isValidated = (entry: Entry): boolean => (entry.attribute("validation") ?? "skip") !== "skip";
-  return environment.some((entry) => entry.kind === "schema" || isValidated(entry)) ? "needs a schema" : undefined;
+  const importsSchema = (entry: Entry): boolean =>
+    entry.kind === "stylesheet" && existsSync(entry.file!) && IMPORT_SCHEMA.test(entry.text);
+  if (inputs.some(isValidated)) return true;
+  const allowsRefusal = [expected, ...expected.children()].some((each) => each.attribute("code") === NOT_SCHEMA_AWARE);
+  return !allowsRefusal && inputs.some(({ kind }) => kind === "schema") && inputs.some(importsSchema);
 }

@@ -40,9 +40,9 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
     ? declared
     : environments.find((it) => it.attribute("name") === reference);
   const parts = [...testCase.children("test")[0].children(), ...environment?.children() ?? []];
-  const reason = reasonToSkip(dependencies, parts);
-  if (reason !== undefined) return { verdict: "skip", reason };
   const [assertion] = testCase.children("result")[0].children();
+  const reason = reasonToSkip(dependencies, parts, assertion);
+  if (reason !== undefined) return { verdict: "skip", reason };
   const inputs = [...parts.filter(({ kind }) => kind !== "output"), assertion, ...assertion.descendants()];
   const absent = inputs.find(({ file }) => file !== undefined && !existsSync(file));
   if (absent !== undefined) return { verdict: "absent", reason: absent.file!.href };
