@@ -346,12 +346,11 @@ export class Translator {
   }
 }
 
-const TEXT_TYPES = [xs.string, xs.untypedAtomic, xs.anyURI];
 const NUMBER_TYPES = [xs.decimal, xs.double];
 const PARAMETER_TYPES: Readonly<Record<ParameterKind, readonly AtomicType[]>> = {
-  "strings": TEXT_TYPES,
+  "strings": [xs.string, xs.untypedAtomic, xs.anyURI],
   "numbers": NUMBER_TYPES,
-  "strings or numbers": [...TEXT_TYPES, ...NUMBER_TYPES],
+  "strings or numbers": [xs.string, xs.untypedAtomic, ...NUMBER_TYPES],
   "exact numbers": NUMBER_TYPES,
   "castable numbers": [xs.untypedAtomic, ...NUMBER_TYPES],
   "truth": [xs.boolean],

@@ -49,7 +49,7 @@ export interface Term {
 
 /**
  * What a parameter must be at run time for the program to apply. Untyped values are castable numbers, and a truth is
- * a boolean, which the kernel takes as 1 or 0.
+ * a boolean, which the kernel takes as 1 or 0. "Strings or numbers" are for a general comparison with nodes.
  */
 export type ParameterKind =
   | "strings"

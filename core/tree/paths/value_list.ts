@@ -32,7 +32,10 @@ function entryOf(item: Item, kind: ParameterKind): string | number | undefined {
   if (kind === "castable numbers" && isUntyped(item)) return parseDouble(item.value);
   const exact = kind === "exact numbers";
   const payload = payloadOf(item);
-  if (typeof payload === "string") return payload;
+  // A node that is compared with a URI is cast to one, which collapses its white space. The kernel does not cast.
+  if (typeof payload === "string") {
+    return kind === "strings or numbers" && typeOf(item).family === "anyURI" ? undefined : payload;
+  }
   if (typeof payload === "number") return exact && typeOf(item).family === "float" ? undefined : payload;
   if (!(payload instanceof Decimal)) return undefined;
   const number = payload.toNumber();

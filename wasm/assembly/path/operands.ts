@@ -133,6 +133,9 @@ function calculate(expression: usize, row: i32, position: i32, size: i32): f64 {
   }
   const value =
     op == Op.Add ? left + right : op == Op.Subtract ? left - right : op == Op.Multiply ? left * right : left / right;
-  if (load<i32>(expression, 12) != 0 && abs(value) > MAX_SAFE_INTEGER) decline();
-  return value;
+  const isInteger = load<i32>(expression, 12) != 0;
+  if (!isInteger) return value;
+  if (abs(value) > MAX_SAFE_INTEGER) decline();
+  // The integers have no negative zero, which `0 * -1` is as doubles.
+  return value == 0 ? 0 : value;
 }
