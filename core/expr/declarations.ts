@@ -67,6 +67,8 @@ export interface UserFunction extends FunctionHead {
   readonly resultPurpose?: Purpose;
   readonly memo: boolean;
   readonly updating: boolean;
+  /** Whether the type checker has begun on it. A recursive use must then make do with the declared type. */
+  isEntered?: boolean;
   /** What the type checker found the body to give, once it has been there. */
   inferred?: SequenceType;
   /** What the body depends on and does, from then on: see `properties.ts`. */
@@ -115,6 +117,8 @@ export interface GlobalVariable {
   readonly circularity?: string;
   /** The initializer, or the default of an external variable. */
   value?: Expr;
+  /** Whether the type checker has begun on it. */
+  isEntered?: boolean;
   /** What the type checker found the initializer to give. */
   inferred?: SequenceType;
 }

@@ -31,20 +31,28 @@ const MOST_BYTES_PER_BYTE = 6;
 /** Room for the punctuation around a name or a value, and for the overrun of a vector. */
 const MARGIN = 32;
 
-let table: usize = 0;
-let next: usize = 0;
-let limit: usize = 0;
+/** The state of one call of `writeMarkup`. It stays until the next, for the host to read where that stopped. */
+@unmanaged
+class Writer {
+  table: usize;
+  /** Where the next byte goes, and how far names and values may reach. */
+  next: usize;
+  limit: usize;
+  /** The next row, and the innermost element that has started and not ended. */
+  row: i32;
+  open: i32;
+}
 
-/** Where the last `writeMarkup` stopped: the next row, and the innermost element that has started and not ended. */
-let row = 0;
-let open = 0;
+
+@inline
+const writer = changetype<Writer>(memory.data(offsetof<Writer>()));
 
 export function markupRow(): i32 {
-  return row;
+  return writer.row;
 }
 
 export function markupOpen(): i32 {
-  return open;
+  return writer.open;
 }
 
 /**
@@ -52,37 +60,44 @@ export function markupOpen(): i32 {
  * the innermost open element. It writes the end tags of those inside `outer`, and stops where `outer` itself ends.
  */
 export function writeMarkup(source: usize, start: i32, end: i32, parent: i32, outer: i32, to: usize, size: u32): i32 {
-  table = source;
-  row = start;
-  open = parent;
-  next = to;
-  limit = to + size - MARGIN;
-  for (const stop = min(end, endOf(outer)); open != outer || row < stop;) {
-    const before = next;
-    if (row == endOf(open) ? writeEndTag() : kindOf(row) == RowKind.Element ? writeStartTag() : writeText()) continue;
-    next = before;
+  writer.table = source;
+  writer.row = start;
+  writer.open = parent;
+  writer.next = to;
+  writer.limit = to + size - MARGIN;
+  for (const stop = min(end, endOf(outer)); writer.open != outer || writer.row < stop;) {
+    const before = writer.next;
+    if (
+      writer.row == endOf(writer.open)
+        ? writeEndTag()
+        : kindOf(writer.row) == RowKind.Element
+          ? writeStartTag()
+          : writeText()
+    )
+      continue;
+    writer.next = before;
     break;
   }
-  return <i32>(next - to);
+  return <i32>(writer.next - to);
 }
 
 
 @inline
 function kindOf(node: i32): i32 {
-  return cellOf(table, Section.Tags, node) & KIND_MASK;
+  return cellOf(writer.table, Section.Tags, node) & KIND_MASK;
 }
 
 
 @inline
 function endOf(node: i32): i32 {
-  return cellOf(table, Section.Ends, node);
+  return cellOf(writer.table, Section.Ends, node);
 }
 
 function writeStartTag(): bool {
-  const end = endOf(row);
-  let child = row + 1;
+  const end = endOf(writer.row);
+  let child = writer.row + 1;
   put(LESS_THAN);
-  if (!putName(row)) return false;
+  if (!putName(writer.row)) return false;
   for (; child < end && kindOf(child) & NOT_CHILD; child++) {
     put(SPACE);
     if (kindOf(child) != RowKind.Attribute || !putName(child)) return false;
@@ -92,38 +107,40 @@ function writeStartTag(): bool {
     put(QUOTE);
   }
   if (child == end) put(SLASH);
-  else open = row;
+  else writer.open = writer.row;
   put(GREATER_THAN);
-  row = child;
+  writer.row = child;
   return true;
 }
 
 function writeEndTag(): bool {
   put(LESS_THAN);
   put(SLASH);
-  if (!putName(open)) return false;
+  if (!putName(writer.open)) return false;
   put(GREATER_THAN);
-  open = cellOf(table, Section.Parents, open);
+  writer.open = cellOf(writer.table, Section.Parents, writer.open);
   return true;
 }
 
 function writeText(): bool {
-  if (kindOf(row) != RowKind.Text || !putValue(row, Section.Text, Section.TextOffsets, false)) return false;
-  row++;
+  if (kindOf(writer.row) != RowKind.Text || !putValue(writer.row, Section.Text, Section.TextOffsets, false))
+    return false;
+  writer.row++;
   return true;
 }
 
 
 @inline
 function put(byte: i32): void {
-  store<u8>(next++, byte);
+  store<u8>(writer.next++, byte);
 }
 
 function putName(node: i32): bool {
-  const record = startOf(table, Section.Names) + (cellOf(table, Section.Tags, node) >>> NAME_SHIFT) * NAME_RECORD_SIZE;
-  const prefix = startOf(table, Section.Strings) + load<u32>(record, NAME_PREFIX);
-  const local = startOf(table, Section.Strings) + load<u32>(record, NAME_LOCAL);
-  if (next + load<u32>(prefix) + load<u32>(local) > limit) return false;
+  const record =
+    startOf(writer.table, Section.Names) + (cellOf(writer.table, Section.Tags, node) >>> NAME_SHIFT) * NAME_RECORD_SIZE;
+  const prefix = startOf(writer.table, Section.Strings) + load<u32>(record, NAME_PREFIX);
+  const local = startOf(writer.table, Section.Strings) + load<u32>(record, NAME_LOCAL);
+  if (writer.next + load<u32>(prefix) + load<u32>(local) > writer.limit) return false;
   if (load<u32>(prefix) != 0) {
     putString(prefix);
     put(COLON);
@@ -136,20 +153,20 @@ function putName(node: i32): bool {
 @inline
 function putString(string: usize): void {
   const length = load<u32>(string);
-  for (let i: u32 = 0; i < length; i += 16) v128.store(next + i, v128.load(string + i, 4));
-  next += length;
+  for (let i: u32 = 0; i < length; i += 16) v128.store(writer.next + i, v128.load(string + i, 4));
+  writer.next += length;
 }
 
 function putValue(node: i32, pool: i32, offsets: i32, inAttribute: bool): bool {
-  let from = startOf(table, pool) + cellOf(table, offsets, node);
-  const end = startOf(table, pool) + cellOf(table, offsets, node + 1);
-  if (<u64>next + MOST_BYTES_PER_BYTE * <u64>(end - from) > limit) return false;
+  let from = startOf(writer.table, pool) + cellOf(writer.table, offsets, node);
+  const end = startOf(writer.table, pool) + cellOf(writer.table, offsets, node + 1);
+  if (<u64>writer.next + MOST_BYTES_PER_BYTE * <u64>(end - from) > writer.limit) return false;
   while (from < end) {
     const bytes = v128.load(from);
     const suspects = suspectsIn(bytes, inAttribute) & firstLanes(<i32>(end - from));
     const plain = <usize>(suspects == 0 ? min(<i32>(end - from), 16) : ctz(suspects));
-    v128.store(next, bytes);
-    next += plain;
+    v128.store(writer.next, bytes);
+    writer.next += plain;
     from += plain;
     if (suspects != 0 && !putSuspect(from++)) return false;
   }

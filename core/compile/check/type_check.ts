@@ -36,6 +36,8 @@ interface Setting {
   readonly focus: ItemType;
   /** Whether it is evaluated whenever its function or query is, so that a type error in it is inevitable. */
   readonly certain: boolean;
+  /** How many declarations are being checked around it, each because the one before uses it. */
+  readonly depth: number;
 }
 
 const NODE = one(ANY_NODE);
@@ -49,41 +51,34 @@ const typeError = (subject: string): Purpose => ({ code: "XPTY0004", subject });
 const operandOf = (operator: string): Purpose => typeError(`An operand of "${operator}"`);
 
 export function typeCheck(expr: Expr, focus: ItemType = ANY_ITEM): Expr {
-  return visit(expr, { focus, certain: true });
+  return visit(expr, { focus, certain: true, depth: 0 });
 }
 
-/** The declarations that have been checked, or are being: a recursive use must make do with the declared type. */
-const entered = new WeakSet<UserFunction | GlobalVariable>();
 /** Declarations are checked when first used, for their inferred types, but only this deep: the rest come in turn. */
 const MOST_NESTED_DECLARATIONS = 20;
-let nestedDeclarations = 0;
 
-export function checkDeclaration(declaration: UserFunction | GlobalVariable): void {
-  if (nestedDeclarations >= MOST_NESTED_DECLARATIONS || entered.has(declaration)) return;
-  entered.add(declaration);
-  nestedDeclarations++;
-  try {
-    if ("kind" in declaration) checkFunction(declaration);
-    else checkGlobal(declaration);
-  } finally {
-    nestedDeclarations--;
-  }
+export function checkDeclaration(declaration: UserFunction | GlobalVariable, depth: number = 0): void {
+  if (depth >= MOST_NESTED_DECLARATIONS || declaration.isEntered) return;
+  declaration.isEntered = true;
+  const setting = { focus: ANY_ITEM, certain: true, depth: depth + 1 };
+  if ("kind" in declaration) checkFunction(declaration, setting);
+  else checkGlobal(declaration, setting);
 }
 
-function checkFunction(definition: UserFunction): void {
+function checkFunction(definition: UserFunction, setting: Setting): void {
   if (definition.body === undefined) return;
   const purpose = definition.resultPurpose ?? typeError(`The result of ${definition.name.display}()`);
-  const body = definition.body = convertedResult(typeCheck(definition.body), definition.result, purpose, true);
+  const body = definition.body = convertedResult(visit(definition.body, setting), definition.result, purpose, true);
   const { type, depends } = propertiesOf(body);
   definition.inferred = isSubtype(type, definition.result) ? type : definition.result;
   definition.depends = depends & ~ON_FOCUS;
 }
 
-function checkGlobal(declaration: GlobalVariable): void {
+function checkGlobal(declaration: GlobalVariable, setting: Setting): void {
   const { name, declared, value, external } = declaration;
   if (value === undefined) return;
   declaration.value = checked(
-    typeCheck(value),
+    visit(value, setting),
     declared ?? ANY_SEQUENCE,
     typeError(`The value of $${name.display}`),
     false,
@@ -114,25 +109,25 @@ function visit(expr: Expr, setting: Setting): Expr {
     case "contextItem":
       return { kind: "contextItem", at: expr.at, itemType: setting.focus };
     case "global":
-      checkDeclaration(expr.declaration);
+      checkDeclaration(expr.declaration, setting.depth);
       return expr;
     case "step": {
       const origin = checked(visit(expr.origin, setting), NODE, STEP_ORIGIN, setting.certain);
       const step: Expr = { kind: "step", at: expr.at, origin, axis: expr.axis, test: expr.test, predicates: [] };
       if (expr.predicates.length === 0) return step;
-      return rebuild(step, { predicates: expr.predicates.map((predicate) => visit(predicate, within(step))) });
+      return rebuild(step, { predicates: expr.predicates.map((predicate) => visit(predicate, within(step, setting))) });
     }
     case "path": {
       const base = pathBase(visit(expr.base, setting), setting.certain);
-      return { kind: "path", at: expr.at, base, body: visit(expr.body, within(base)) };
+      return { kind: "path", at: expr.at, base, body: visit(expr.body, within(base, setting)) };
     }
     case "map": {
       const base = visit(expr.base, setting);
-      return { kind: "map", at: expr.at, base, body: visit(expr.body, within(base)) };
+      return { kind: "map", at: expr.at, base, body: visit(expr.body, within(base, setting)) };
     }
     case "filter": {
       const base = visit(expr.base, setting);
-      return { kind: "filter", at: expr.at, base, predicate: visit(expr.predicate, within(base)) };
+      return { kind: "filter", at: expr.at, base, predicate: visit(expr.predicate, within(base, setting)) };
     }
     case "let": {
       const value = bindTo(expr.variable, visit(expr.value, setting), setting);
@@ -165,12 +160,12 @@ function visit(expr: Expr, setting: Setting): Expr {
       });
     }
     default:
-      return finish(visitOperands(expr, setting), setting.certain);
+      return finish(visitOperands(expr, setting), setting);
   }
 }
 
-const uncertain = ({ focus }: Setting): Setting => ({ focus, certain: false });
-const within = (base: Expr): Setting => ({ focus: staticType(base).item, certain: false });
+const uncertain = ({ focus, depth }: Setting): Setting => ({ focus, certain: false, depth });
+const within = (base: Expr, { depth }: Setting): Setting => ({ focus: staticType(base).item, certain: false, depth });
 
 /** In `A/B/C`, `B` is not the last step, so anything but nodes from it is `XPTY0019`, even beside nodes. */
 function pathBase(base: Expr, certain: boolean): Expr {
@@ -183,7 +178,7 @@ function visitOperands(expr: Expr, setting: Setting): Expr {
   const atomizes = expr.kind !== "atomize" && !(expr.kind === "generalComparison" && expr.context.xpath1);
   return mapOperands(expr, (operand, usage) => {
     const inner = usage & FOCUS
-      ? { focus: ANY_ITEM, certain: false }
+      ? { focus: ANY_ITEM, certain: false, depth: setting.depth }
       : usage & (CONDITIONAL | SEALED)
       ? uncertain(setting)
       : setting;
@@ -198,7 +193,7 @@ function takesOneValue({ kind }: Expr): boolean {
 }
 
 /** Adds what an expression requires of its operands, which have been checked themselves. */
-function finish(expr: Expr, certain: boolean): Expr {
+function finish(expr: Expr, { certain, depth }: Setting): Expr {
   switch (expr.kind) {
     case "root":
       return rebuild(expr, { origin: checked(expr.origin, NODE, STEP_ORIGIN, certain) });
@@ -232,6 +227,7 @@ function finish(expr: Expr, certain: boolean): Expr {
       });
     }
     case "call":
+      if (expr.definition.kind === "user") checkDeclaration(expr.definition, depth);
       return checkCall(expr, certain);
     case "dynamicCall":
     case "partial":
@@ -268,7 +264,6 @@ function checkOperator({ operator, left, right, at }: ExprOf<"arithmetic">): voi
 
 function checkCall(expr: ExprOf<"call">, certain: boolean): Expr {
   const { definition, context } = expr;
-  if (definition.kind === "user") checkDeclaration(definition);
   const args = expr.args.map((arg, i) => {
     if (arg.kind === "literal" && arg.value === OMITTED) return arg;
     const { type } = parameterAt(definition, i);

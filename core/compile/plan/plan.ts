@@ -21,10 +21,8 @@ interface Chain {
   readonly translator: Translator;
 }
 
-let planner: Planner | undefined;
-
 export function plan(expr: Expr): Expr {
-  return (planner ??= new Planner(true)).plan(expr);
+  return new Planner(true).plan(expr);
 }
 
 class Planner {

@@ -1,30 +1,19 @@
 /**
- * Running a path program. Programs are loaded into one area of the kernel's memory as they are needed; when it is
- * full it starts afresh, so programs need no freeing.
+ * Running a path program in the kernel, and reading its result.
  * @module
  */
-import { Section, Status } from "../../../wasm/layout.ts";
+import { Status } from "../../../wasm/layout.ts";
 import { currentBudget, spend } from "../../base/budget.ts";
 import { kernel, KernelFailure, words } from "../kernel/kernel.ts";
-import { type PathProgram, ProgramWriter, sizeOfList, type ValueList } from "./program.ts";
-import { type NodeTable, sectionLength } from "../table.ts";
+import type { PathProgram, ValueList } from "./program.ts";
+import { ProgramArea } from "./program_area.ts";
+import type { NodeTable } from "../table.ts";
 
 /** What {@link runProgram} returns where the kernel leaves the path to its caller. */
 export const DECLINED = -1;
 
-const LARGEST_USUAL_SIZE = 2 ** 23;
-/** It doubles when most of one filling was programs that had been loaded before, as those of a large rule set are. */
-let usualSize = 2 ** 19;
-let reloaded = 0;
-let area = 0;
-let areaEnd = 0;
-let free = 0;
-let generation = 0;
-const LAST_EPOCH = 2 ** 30;
-let lastEpoch = 0;
-/** What the last program was linked to. */
-let lastTable = 0;
-let lastNames = 0;
+/** There is one kernel, so there is one area. */
+const area = new ProgramArea();
 
 /**
  * Runs a program from some rows of a table, which are in document order, and returns how many rows it found. Read
@@ -37,17 +26,10 @@ export function runProgram(
   wanted: number,
   parameters?: readonly ValueList[],
 ): number {
-  prepare(program, parameters);
+  area.load(program, parameters);
   const address = table.block.address;
   const { nameIndex } = table.block;
-  const names = sectionLength(address, Section.Names);
-  if (program.linkedTable !== table.id || program.linkedNames !== names) {
-    spend(names >> 6);
-    kernel.link(program.address, address, lastTable === table.id && lastNames === names);
-    program.linkedTable = lastTable = table.id;
-    program.linkedNames = lastNames = names;
-    program.evaluation = 0;
-  }
+  area.link(program, table, address);
   const count = typeof origins === "number" ? 1 : origins.length;
   const stack = kernel.reserveNodes(count) >> 2;
   if (typeof origins === "number") words[stack] = origins;
@@ -55,7 +37,7 @@ export function runProgram(
   const { id, steps: allowance } = currentBudget();
   if (program.evaluation !== id || parameters !== undefined) {
     program.evaluation = id;
-    program.epoch = lastEpoch = lastEpoch % LAST_EPOCH + 1;
+    program.epoch = area.newEpoch();
   }
   try {
     const found = kernel.run(program.address, address, nameIndex, program.epoch, count, wanted, allowance);
@@ -71,40 +53,6 @@ function recover(error: unknown): number {
   if (!(error instanceof KernelFailure)) throw error;
   spend(error.status === Status.OutOfSteps ? currentBudget().steps + 1 : kernel.workDone());
   return DECLINED;
-}
-
-/** Loads the program if it is not there, and writes its parameters into the free part of the area. */
-function prepare(program: PathProgram, parameters?: readonly ValueList[]): void {
-  if (program.generation === generation && parameters === undefined) return;
-  let needed = program.size;
-  if (parameters !== undefined) { for (const list of parameters) needed += sizeOfList(list); }
-  if (free + needed > areaEnd) renewArea(2 * needed);
-  if (program.generation !== generation) {
-    const start = free;
-    free = program.load(start);
-    if (program.generation >= 0) reloaded += free - start;
-    program.generation = generation;
-  }
-  if (parameters === undefined) return;
-  const writer = new ProgramWriter(program.address, free);
-  const fields = program.parameterFields;
-  for (let i = 0; i < fields.length; i += 2) {
-    words[(program.address + fields[i]) >> 2] = writer.list(parameters[fields[i + 1]]);
-  }
-}
-
-function renewArea(least: number): void {
-  if (reloaded > usualSize / 2 && usualSize < LARGEST_USUAL_SIZE) usualSize *= 2;
-  reloaded = 0;
-  const size = Math.max(usualSize, least);
-  if (size !== areaEnd - area) {
-    const renewed = kernel.allocate(size);
-    if (area !== 0) kernel.release(area);
-    area = renewed;
-    areaEnd = area + size;
-  }
-  free = area;
-  generation++;
 }
 
 export function resultRow(index: number): number {

@@ -3,7 +3,7 @@
 import { NAME_LOCAL, RowKind, Section } from "../../layout";
 import { parseNumeral } from "../host";
 import { startOf } from "../table";
-import { cell, charge, decline, endOf, kindOf, nameRecordOf, table } from "./state";
+import { cell, charge, current, decline, endOf, kindOf, nameRecordOf } from "./state";
 import { at } from "./vectors";
 
 /** A string as one value: its address in the low half and its length in the high half. */
@@ -35,22 +35,22 @@ export function storedText(address: usize): Text {
 
 export function stringValueOf(row: i32): Text {
   const inText = kindOf(row) <= RowKind.Text;
-  const offsets = startOf(table, inText ? Section.TextOffsets : Section.ValueOffsets);
+  const offsets = startOf(current.table, inText ? Section.TextOffsets : Section.ValueOffsets);
   const start = cell(offsets, row);
   const length = cell(offsets, endOf(row)) - start;
   charge(length >> 4);
-  return textAt(startOf(table, inText ? Section.Text : Section.Values) + <usize>start, length);
+  return textAt(startOf(current.table, inText ? Section.Text : Section.Values) + <usize>start, length);
 }
 
 export function localNameOf(row: i32): Text {
-  return storedText(startOf(table, Section.Strings) + load<u32>(nameRecordOf(row), NAME_LOCAL));
+  return storedText(startOf(current.table, Section.Strings) + load<u32>(nameRecordOf(row), NAME_LOCAL));
 }
 
 /** The node's untyped value cast to a double. The values of the other kinds of node are strings, and are not cast. */
 export function doubleOf(row: i32): f64 {
   const kind = kindOf(row);
   const value = parseDouble(stringValueOf(row));
-  if (!wasNumeral || (kind > RowKind.Text && kind != RowKind.Attribute)) decline();
+  if (!current.wasNumeral || (kind > RowKind.Text && kind != RowKind.Attribute)) decline();
   return value;
 }
 
@@ -72,9 +72,6 @@ export function sumNodes(from: i32, to: i32): f64 {
   for (let i = from + 1; i < to; i++) sum += doubleOf(at(i));
   return sum;
 }
-
-/** Whether the last text given to `parseDouble` was in the lexical space of `xs:double`. */
-let wasNumeral = false;
 
 /** Up to this many digits are an exact double, and so is every power of ten that they can be divided by. */
 const EXACT_DIGITS = 15;
@@ -111,11 +108,11 @@ export function parseDouble(text: Text): f64 {
   }
   if (count == 0) {
     const word = end - first == 3 ? load<i32>(first) & THREE_BYTES : 0;
-    wasNumeral = word == INF || (word == NAN && first == start);
+    current.wasNumeral = word == INF || (word == NAN && first == start);
     return word == INF ? sign * Infinity : NaN;
   }
-  wasNumeral = next == end || isExponent(next, end);
-  if (!wasNumeral) return NaN;
+  current.wasNumeral = next == end || isExponent(next, end);
+  if (!current.wasNumeral) return NaN;
   return next == end && count <= EXACT_DIGITS
     ? (sign * <f64>digits) / <f64>scale
     : parseNumeral(start, <i32>(end - start));

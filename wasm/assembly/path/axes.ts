@@ -5,8 +5,8 @@ import { Move, STEP_FILTER, STEP_GAP, STEP_MOVE, STEP_TALLY, STEP_TEST, UNLIMITE
 import { holds } from "./conditions";
 import { keepAll } from "./filters";
 import { findListedChild, findRow, isNamed, passes, pushRows, ROWS_PER_ORIGIN, seekRow } from "./node_tests";
-import { canBeChild, charge, endOf, epoch, follow, kindOf, parentOf, rootOf } from "./state";
-import { at, keepChildrenOf, keepOnePerParent, push, put, reverse, setTop, top } from "./vectors";
+import { canBeChild, charge, current, endOf, follow, kindOf, parentOf, rootOf } from "./state";
+import { at, keepChildrenOf, keepOnePerParent, push, put, reverse, setTop, stack } from "./vectors";
 
 /** Where more rows than this remain, hopping over children's subtrees beats scanning them. */
 const LONG_SUBTREE = 128;
@@ -68,14 +68,14 @@ export function gather(step: usize, filter: usize, origin: i32, stop: i32, floor
         return;
       }
       for (let row = findChild(test, origin, origin + 1); row < end; row = findChild(test, origin, endOf(row))) {
-        if (offer(filter, row) && top >= stop) return;
+        if (offer(filter, row) && stack.top >= stop) return;
       }
       return;
     }
     case Move.Attribute: {
       for (let row = origin + 1, end = endOf(origin); row < end && !canBeChild(row); row++) {
         charge(1);
-        if (kindOf(row) == RowKind.Attribute && passes(test, row) && offer(filter, row) && top >= stop) return;
+        if (kindOf(row) == RowKind.Attribute && passes(test, row) && offer(filter, row) && stack.top >= stop) return;
       }
       return;
     }
@@ -94,7 +94,7 @@ export function gather(step: usize, filter: usize, origin: i32, stop: i32, floor
     case Move.AncestorOrSelf: {
       for (
         let row = move == Move.Ancestor ? parentOf(origin) : origin;
-        row >= floor && top < stop;
+        row >= floor && stack.top < stop;
         row = parentOf(row)
       ) {
         charge(1);
@@ -114,8 +114,8 @@ export function gather(step: usize, filter: usize, origin: i32, stop: i32, floor
 /** What the step knows of this scope. If that is nothing, the gap starts with the given rows. */
 function gapOf(step: usize, scope: i32, low: i32, high: i32): Gap {
   const gap = changetype<Gap>(step + STEP_GAP);
-  if (gap.epoch != epoch || gap.scope != scope) {
-    gap.epoch = epoch;
+  if (gap.epoch != current.epoch || gap.scope != scope) {
+    gap.epoch = current.epoch;
     gap.scope = scope;
     gap.low = low;
     gap.high = high;
@@ -128,8 +128,8 @@ export function countBefore(step: usize, origin: i32): i32 {
   const scope = parentOf(origin);
   if (scope == NO_ROW || !canBeChild(origin)) return 0;
   const tally = changetype<Tally>(step + STEP_TALLY);
-  if (tally.epoch != epoch || tally.scope != scope) {
-    tally.epoch = epoch;
+  if (tally.epoch != current.epoch || tally.scope != scope) {
+    tally.epoch = current.epoch;
     tally.scope = scope;
     tally.row = scope + 1;
     tally.count = 0;
@@ -176,24 +176,24 @@ function findChild(test: usize, parent: i32, row: i32): i32 {
 }
 
 function gatherChildren(test: usize, filter: usize, stop: i32, span: Gap): void {
-  const first = top;
-  for (let row = span.low; row < span.high && top < stop; row = endOf(row)) {
+  const first = stack.top;
+  for (let row = span.low; row < span.high && stack.top < stop; row = endOf(row)) {
     row = findChild(test, span.scope, row);
     if (row >= span.high) break;
     offer(filter, row);
   }
-  span.low = top > first ? at(first) : span.high;
-  if (top > first && top < stop) span.high = endOf(at(top - 1));
+  span.low = stack.top > first ? at(first) : span.high;
+  if (stack.top > first && stack.top < stop) span.high = endOf(at(stack.top - 1));
 }
 
 function gatherRange(test: usize, filter: usize, from: i32, to: i32, stop: i32): void {
   if (stop == UNLIMITED) {
-    const first = top;
+    const first = stack.top;
     pushRows(test, from, to, 0);
     if (filter != 0) keepAll(filter, first);
     return;
   }
-  while (top < stop) {
+  while (stack.top < stop) {
     const row = seekRow(test, from, to);
     charge(1 + ((row - from) >> 4));
     if (row == to) return;
@@ -205,22 +205,22 @@ function gatherRange(test: usize, filter: usize, from: i32, to: i32, stop: i32):
 function gatherAfter(test: usize, filter: usize, origin: i32, stop: i32, siblings: bool, gap: Gap): void {
   const start = endOf(origin);
   const end = endOf(gap.scope);
-  const first = top;
+  const first = stack.top;
   let row = start >= gap.low && start < gap.high ? gap.high : start;
   if (!siblings) gatherRange(test, filter, row, end, stop);
   else {
     for (row = findChild(test, gap.scope, row); row < end; row = findChild(test, gap.scope, endOf(row))) {
-      if (offer(filter, row) && top >= stop) break;
+      if (offer(filter, row) && stack.top >= stop) break;
     }
   }
   gap.low = start;
-  gap.high = top > first ? at(first) : end;
+  gap.high = stack.top > first ? at(first) : end;
 }
 
 function gatherBefore(test: usize, filter: usize, origin: i32, stop: i32, siblings: bool, gap: Gap): void {
   const scope = gap.scope;
   let nearest = scope;
-  for (let row = origin - 1; row > scope && top < stop; row--) {
+  for (let row = origin - 1; row > scope && stack.top < stop; row--) {
     charge(1);
     if (row >= gap.low && row < gap.high) {
       row = gap.low;
@@ -240,7 +240,7 @@ function gatherBefore(test: usize, filter: usize, origin: i32, stop: i32, siblin
  * `false`, having done nothing, where they lie too far apart for that to pay.
  */
 export function scanBelow(move: i32, test: usize, from: i32): bool {
-  const to = top;
+  const to = stack.top;
   if (move != Move.Attribute && (move != Move.Child || !isNamed(test))) return false;
   let end = 0;
   for (let i = from; i < to; i++) end = max(end, endOf(at(i)));
@@ -254,7 +254,7 @@ export function scanBelow(move: i32, test: usize, from: i32): bool {
 export function dropCoveredOrigins(move: i32, from: i32): void {
   if (move <= Move.Attribute || move == Move.Ancestor || move == Move.AncestorOrSelf) return;
   const siblings = move == Move.FollowingSibling || move == Move.PrecedingSibling;
-  const to = top;
+  const to = stack.top;
   let kept = from;
   let covered = 0;
   for (let i = from; i < to; i++) {

@@ -15,11 +15,11 @@ import {
 } from "../../opcodes";
 import { compareBytes, equalBytes, firstLanes, hashBytes } from "../bytes";
 import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text } from "./atomize";
-import { isAbsent, numberOf, onlyNode, operand, stringOf } from "./operands";
-import { charge, follow } from "./state";
+import { numberOf, onlyNode, operand, stringOf } from "./operands";
+import { charge, current, follow } from "./state";
 import { leadsAnywhere, select, selectNearest } from "./steps";
 import { isBlank } from "./strings";
-import { at, setTop, top } from "./vectors";
+import { at, setTop, stack } from "./vectors";
 
 /** Whether a condition holds with `row` as the context item. */
 export function holds(condition: usize, row: i32, position: i32, size: i32): bool {
@@ -39,7 +39,7 @@ export function holds(condition: usize, row: i32, position: i32, size: i32): boo
       return numberOf(first, row, position, size) != 0;
     case Op.OfNode: {
       const node = onlyNode(condition, row);
-      return !isAbsent && holds(operand(condition, 2), node, 1, 1);
+      return !current.isAbsent && holds(operand(condition, 2), node, 1, 1);
     }
     case Op.NotBlank:
       return !isBlank(stringOf(first, row));
@@ -76,15 +76,17 @@ function compare(comparison: usize, row: i32, position: i32, size: i32): bool {
   const op = load<i32>(left);
   if (op >= Op.Position) {
     const value = numberOf(left, row, position, size);
-    return !isAbsent && numberRelates(value, operand(comparison, 2), load<i32>(comparison, 12), row, position, size);
+    return (
+      !current.isAbsent && numberRelates(value, operand(comparison, 2), load<i32>(comparison, 12), row, position, size)
+    );
   }
   if (op != Op.Nodes) {
     const text = stringOf(left, row);
-    return !isAbsent && stringRelates(text, operand(comparison, 2), load<i32>(comparison, 12), row);
+    return !current.isAbsent && stringRelates(text, operand(comparison, 2), load<i32>(comparison, 12), row);
   }
   const from = select(operand(left, 1), row, UNLIMITED);
   let found = false;
-  for (let i = from, to = top; i < to && !found; i++) found = nodeRelates(at(i), comparison, row, position, size);
+  for (let i = from, to = stack.top; i < to && !found; i++) found = nodeRelates(at(i), comparison, row, position, size);
   setTop(from);
   return found;
 }
@@ -102,7 +104,7 @@ export function nodeRelates(node: i32, comparison: usize, row: i32, position: i3
 function numberRelates(value: f64, right: usize, relation: i32, row: i32, position: i32, size: i32): bool {
   if (load<i32>(right) != Op.Values) {
     const other = numberOf(right, row, position, size);
-    return !isAbsent && (relation & orderNumbers(value, other)) != 0;
+    return !current.isAbsent && (relation & orderNumbers(value, other)) != 0;
   }
   const list = operand(right, 1);
   const count = load<i32>(list, LIST_COUNT);
@@ -131,14 +133,14 @@ function stringRelates(text: Text, right: usize, relation: i32, row: i32): bool 
   }
   if (op != Op.Nodes) {
     const other = stringOf(right, row);
-    return !isAbsent && relates(text, other, relation);
+    return !current.isAbsent && relates(text, other, relation);
   }
   // A match is often near, as in `[@key = preceding-sibling::x/@key]`, so the search widens by turns.
   let found = false;
   for (let nearest = 8, isAll = false; !found && !isAll; nearest = min(nearest, UNLIMITED >> 3) << 3) {
-    const from = top;
+    const from = stack.top;
     isAll = selectNearest(operand(right, 1), row, nearest);
-    for (let i = from; i < top && !found; i++) found = relates(text, stringValueOf(at(i)), relation);
+    for (let i = from; i < stack.top && !found; i++) found = relates(text, stringValueOf(at(i)), relation);
     setTop(from);
   }
   return found;

@@ -16,14 +16,14 @@ import { holds, nodeRelates } from "./conditions";
 import { operand } from "./operands";
 import { charge, follow, parentOf } from "./state";
 import { applyPath } from "./steps";
-import { at, moveDown, order, push, pushCopy, put, setTop, top } from "./vectors";
+import { at, moveDown, order, push, pushCopy, put, setTop, stack } from "./vectors";
 
 /** For fewer rows than this, taking them one by one is as quick. */
 const WORTH_A_SET = 8;
 
 /** Keeps the rows of the newest vector for which the condition holds, with their positions in it as the focus. */
 export function keepWhere(condition: usize, from: i32): void {
-  const size = top - from;
+  const size = stack.top - from;
   const only = onlyPosition(condition, size);
   if (only > 0) {
     if (only <= size) put(from, at(from + only - 1));
@@ -54,7 +54,7 @@ function onlyPosition(condition: usize, size: i32): i32 {
 
 /** Like `keepWhere`, for a condition that ignores position, on a vector in document order. */
 export function keepAll(condition: usize, from: i32): void {
-  const op = top - from < WORTH_A_SET ? -1 : load<i32>(condition);
+  const op = stack.top - from < WORTH_A_SET ? -1 : load<i32>(condition);
   const first = operand(condition, 1);
   switch (op) {
     case Op.And:
@@ -80,10 +80,10 @@ export function keepAll(condition: usize, from: i32): void {
 
 /** Puts the rows for which the condition holds before the others, and returns where the others start. */
 function partition(condition: usize, from: i32): i32 {
-  const to = top;
+  const to = stack.top;
   pushCopy(from, to);
   keepAll(condition, to);
-  const end = top;
+  const end = stack.top;
   for (let i = from, passed = to; i < to; i++) {
     if (passed < end && at(passed) == at(i)) passed++;
     else push(at(i));
@@ -103,7 +103,7 @@ function keepByPath(path: usize, comparison: usize, from: i32): bool {
     if (load<i32>(step, STEP_MOVE) != Move.Self) levels++;
   }
   applyPath(path, from, UNLIMITED);
-  const to = top;
+  const to = stack.top;
   charge(to - from);
   let kept = from;
   for (let i = from; i < to; i++) {

@@ -4,7 +4,7 @@
 import { FLAGS_MASK, HEADER_ROWS_FIELD, KIND_MASK, NAME_RECORD_SIZE, NAME_SHIFT, RowKind, Section } from "../../layout";
 import { allocate, release } from "../heap";
 import { lengthOf } from "../table";
-import { cell, nameIndex, rowCount } from "./state";
+import { cell, current, rowCount } from "./state";
 
 
 @unmanaged
@@ -41,11 +41,12 @@ export function releaseNameIndex(index: usize): void {
 @inline
 export function entryFor(mask: i32, value: i32): Entry | null {
   const kind = value & KIND_MASK;
-  if (nameIndex == 0 || mask != ~FLAGS_MASK || (kind != RowKind.Element && kind != RowKind.Attribute)) return null;
+  if (current.nameIndex == 0 || mask != ~FLAGS_MASK || (kind != RowKind.Element && kind != RowKind.Attribute))
+    return null;
   // A table of constructed nodes may have grown since.
-  if (load<i32>(nameIndex, INDEX_ROWS) != rowCount()) return null;
+  if (load<i32>(current.nameIndex, INDEX_ROWS) != rowCount()) return null;
   const number = 2 * (value >>> NAME_SHIFT) + <i32>(kind == RowKind.Attribute);
-  return changetype<Entry>(nameIndex + INDEX_ENTRIES + <usize>(number * ENTRY_SIZE));
+  return changetype<Entry>(current.nameIndex + INDEX_ENTRIES + <usize>(number * ENTRY_SIZE));
 }
 
 /** The position in the entry's list of the first row that is not before `row`. */

@@ -26,8 +26,8 @@ import {
 import { equalBytes, firstLanes, hashBytes } from "../bytes";
 import { lengthOf, startOf } from "../table";
 import { Entry, entryFor, positionOf } from "./name_index";
-import { cell, charge, endOf, follow, nameRecordOf, open, parentOf, rowCount, tags } from "./state";
-import { copyToHeap, pushFrom, put, reserve, setTop, top } from "./vectors";
+import { cell, charge, current, endOf, follow, nameRecordOf, parentOf, rowCount } from "./state";
+import { copyToHeap, pushFrom, put, reserve, setTop, stack } from "./vectors";
 
 const NAME_MASK = -1 << NAME_SHIFT;
 /** As a test's value: no tag has all its bits set. */
@@ -48,7 +48,7 @@ let searches = 0;
  * table and its names are those of the call before.
  */
 export function link(program: usize, table: usize, isRepeat: bool): void {
-  open(program, table, 0, 0, 0);
+  current.open(program, table, 0, 0, 0);
   if (!isRepeat) searches = 0;
   for (let test = follow(program + PROGRAM_FIRST_TEST); test != 0; test = follow(test + TEST_NEXT))
     linkTest(test, table);
@@ -126,7 +126,7 @@ export function isNeverPassed(test: usize): bool {
 
 @inline
 export function passes(test: usize, row: i32): bool {
-  return (cell(tags, row) & load<i32>(test, TEST_MASK)) == load<i32>(test, TEST_VALUE) && namePasses(test, row);
+  return (cell(current.tags, row) & load<i32>(test, TEST_MASK)) == load<i32>(test, TEST_VALUE) && namePasses(test, row);
 }
 
 
@@ -148,7 +148,7 @@ function stringsPass(test: usize, row: i32): bool {
 /** A bit for each of the 16 rows from `row` on, set where the masked tag has the value. */
 @inline
 function compareTags(row: i32, mask: v128, value: v128): i32 {
-  const address = tags + ((<usize>row) << 2);
+  const address = current.tags + ((<usize>row) << 2);
   const a = i32x4.eq(v128.and(v128.load(address), mask), value);
   const b = i32x4.eq(v128.and(v128.load(address, 16), mask), value);
   const c = i32x4.eq(v128.and(v128.load(address, 32), mask), value);
@@ -175,7 +175,7 @@ export function findRow(test: usize, from: i32, to: i32): i32 {
 
 /** Pushes every row from `from` up to `to` that passes the test and can be a child, or with `kind`, is of that kind. */
 export function pushRows(test: usize, from: i32, to: i32, kind: i32): void {
-  const before = top;
+  const before = stack.top;
   const entry = listFor(test, to - from, kind);
   if (entry == null) scanRows(test, from, to, kind);
   else {
@@ -183,7 +183,7 @@ export function pushRows(test: usize, from: i32, to: i32, kind: i32): void {
     pushFrom(entry.rows + ((<usize>first) << 2), positionOf(entry, to) - first);
   }
   // The charge is that of a scan either way, so that a limit does not depend on what ran before.
-  charge(top - before + ((to - from) >> 4));
+  charge(stack.top - before + ((to - from) >> 4));
 }
 
 /** Like `findRow`, where the row may be far away. */
@@ -232,10 +232,10 @@ function listFor(test: usize, scanned: i32, kind: i32): Entry | null {
   if (entry == null || entry.rows != 0) return entry;
   entry.count += scanned;
   if (entry.count <= rowCount()) return null;
-  const first = top;
+  const first = stack.top;
   scanRows(test, 0, rowCount(), kind);
   entry.rows = copyToHeap(first);
-  entry.count = top - first;
+  entry.count = stack.top - first;
   setTop(first);
   return entry;
 }
@@ -247,7 +247,7 @@ function scanRows(test: usize, from: i32, to: i32, kind: i32): void {
     let bits = compareTags(row, mask, value);
     if (bits == 0) continue;
     reserve(16);
-    let next = top;
+    let next = stack.top;
     for (bits &= firstLanes(to - row); bits != 0; bits &= bits - 1) {
       if (namePasses(test, row + ctz(bits))) put(next++, row + ctz(bits));
     }

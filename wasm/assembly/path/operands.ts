@@ -16,13 +16,10 @@ import {
   Text,
   textAt,
 } from "./atomize";
-import { decline, follow } from "./state";
+import { current, decline, follow } from "./state";
 import { countFrom, select } from "./steps";
 import { changeCase, nameOf, normalizeSpace } from "./strings";
-import { at, setTop, top } from "./vectors";
-
-/** Whether the string or number that was computed last is in truth the empty sequence. */
-export let isAbsent = false;
+import { at, setTop, stack } from "./vectors";
 
 const MAX_SAFE_INTEGER: f64 = 9007199254740991;
 
@@ -34,13 +31,13 @@ export function operand(expression: usize, index: i32): usize {
 
 /** The node that an expression's path leads to, or `NO_ROW`. More than one is a type error. */
 export function onlyNode(expression: usize, row: i32): i32 {
-  isAbsent = false;
+  current.isAbsent = false;
   if (operand(expression, 1) == 0) return row;
   const from = select(operand(expression, 1), row, UNLIMITED);
-  if (top - from > 1) decline();
-  const found = top > from ? at(from) : NO_ROW;
+  if (stack.top - from > 1) decline();
+  const found = stack.top > from ? at(from) : NO_ROW;
   setTop(from);
-  isAbsent = found == NO_ROW;
+  current.isAbsent = found == NO_ROW;
   return found;
 }
 
@@ -48,7 +45,7 @@ export function onlyNode(expression: usize, row: i32): i32 {
 function onlyValue(expression: usize): usize {
   const list = operand(expression, 1);
   if (load<i32>(list, LIST_COUNT) > 1) decline();
-  isAbsent = load<i32>(list, LIST_COUNT) == 0;
+  current.isAbsent = load<i32>(list, LIST_COUNT) == 0;
   return list + LIST_ENTRIES;
 }
 
@@ -56,11 +53,11 @@ export function stringOf(expression: usize, row: i32): Text {
   const op = load<i32>(expression);
   if (op == Op.Values) {
     const entries = onlyValue(expression);
-    return isAbsent ? textAt(0, 0) : storedText(follow(entries));
+    return current.isAbsent ? textAt(0, 0) : storedText(follow(entries));
   }
   if (op >= Op.NormalizeSpace) {
     const text = stringOf(operand(expression, 1), row);
-    isAbsent = false;
+    current.isAbsent = false;
     return op == Op.OrEmpty
       ? text
       : op == Op.NormalizeSpace
@@ -68,7 +65,7 @@ export function stringOf(expression: usize, row: i32): Text {
         : changeCase(text, op == Op.UpperCase);
   }
   const node = onlyNode(expression, row);
-  if (isAbsent) return textAt(0, 0);
+  if (current.isAbsent) return textAt(0, 0);
   return op == Op.String ? stringValueOf(node) : op == Op.Name ? nameOf(node) : localNameOf(node);
 }
 
@@ -87,16 +84,16 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
     case Op.Double:
     case Op.RequiredDouble: {
       const node = onlyNode(expression, row);
-      if (isAbsent && op == Op.RequiredDouble) decline();
-      return isAbsent ? NaN : doubleOf(node);
+      if (current.isAbsent && op == Op.RequiredDouble) decline();
+      return current.isAbsent ? NaN : doubleOf(node);
     }
     case Op.Boolean: {
       const node = onlyNode(expression, row);
-      return isAbsent ? NaN : <f64>booleanOf(node);
+      return current.isAbsent ? NaN : <f64>booleanOf(node);
     }
     case Op.Number: {
       const node = onlyNode(expression, row);
-      value = isAbsent ? NaN : parseDouble(stringValueOf(node));
+      value = current.isAbsent ? NaN : parseDouble(stringValueOf(node));
       break;
     }
     case Op.Count:
@@ -104,7 +101,7 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
       break;
     case Op.Sum: {
       const from = select(operand(expression, 1), row, UNLIMITED);
-      value = sumNodes(from, top);
+      value = sumNodes(from, stack.top);
       setTop(from);
       break;
     }
@@ -116,15 +113,15 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
     default:
       return calculate(expression, row, position, size);
   }
-  isAbsent = false;
+  current.isAbsent = false;
   return value;
 }
 
 function calculate(expression: usize, row: i32, position: i32, size: i32): f64 {
   const left = numberOf(operand(expression, 1), row, position, size);
-  if (isAbsent) return NaN;
+  if (current.isAbsent) return NaN;
   const right = numberOf(operand(expression, 2), row, position, size);
-  if (isAbsent) return NaN;
+  if (current.isAbsent) return NaN;
   const op = load<i32>(expression);
   if (op == Op.Modulo) {
     // Only integers come here, and they are exact in 64 bits.

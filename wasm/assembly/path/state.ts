@@ -13,38 +13,51 @@ import {
 import { fail } from "../host";
 import { startOf } from "../table";
 
-export let program: usize = 0;
-export let table: usize = 0;
-/** The table's index by name, or 0. */
-export let nameIndex: usize = 0;
-export let tags: usize = 0;
-let parents: usize = 0;
-let ends: usize = 0;
-/** The runs of one epoch have the same table, parameters and evaluation, so what a step has learnt holds in all. */
-export let epoch = 0;
-let allowed: i64 = 0;
-let remaining: i64 = 0;
 
-export function open(newProgram: usize, newTable: usize, newIndex: usize, newEpoch: i32, allowance: f64): void {
-  program = newProgram;
-  table = newTable;
-  nameIndex = newIndex;
-  tags = startOf(table, Section.Tags);
-  parents = startOf(table, Section.Parents);
-  ends = startOf(table, Section.Ends);
-  epoch = newEpoch;
-  remaining = allowed = <i64>allowance;
+@unmanaged
+class Run {
+  program: usize;
+  table: usize;
+  /** The table's index by name, or 0. */
+  nameIndex: usize;
+  tags: usize;
+  parents: usize;
+  ends: usize;
+  /** The runs of one epoch have the same table, parameters and evaluation, so what a step has learnt holds in all. */
+  epoch: i32;
+  /** Whether the string or number that was computed last is in truth the empty sequence. */
+  isAbsent: bool;
+  /** Whether the last text given to `parseDouble` was in the lexical space of `xs:double`. */
+  wasNumeral: bool;
+  /** The steps of work that it may do in all, and that are left. */
+  allowed: i64;
+  remaining: i64;
+
+  open(program: usize, table: usize, nameIndex: usize, epoch: i32, allowance: f64): void {
+    this.program = program;
+    this.table = table;
+    this.nameIndex = nameIndex;
+    this.tags = startOf(table, Section.Tags);
+    this.parents = startOf(table, Section.Parents);
+    this.ends = startOf(table, Section.Ends);
+    this.epoch = epoch;
+    this.remaining = this.allowed = <i64>allowance;
+  }
 }
+
+/** No run starts inside another, so one record serves them all. At a fixed address, it need not be passed around. */
+@inline
+export const current = changetype<Run>(memory.data(offsetof<Run>()));
 
 
 @inline
 export function charge(steps: i32): void {
-  remaining -= steps;
-  if (remaining < 0) fail(Status.OutOfSteps, 0, 0);
+  current.remaining -= steps;
+  if (current.remaining < 0) fail(Status.OutOfSteps, 0, 0);
 }
 
 export function workDone(): f64 {
-  return <f64>(allowed - remaining);
+  return <f64>(current.allowed - current.remaining);
 }
 
 /** Gives up. The host evaluates the path its own way, and so raises any error with the right code and place. */
@@ -56,7 +69,7 @@ export function decline(): void {
 @inline
 export function follow(field: usize): usize {
   const offset = load<u32>(field);
-  return offset == 0 ? 0 : program + offset;
+  return offset == 0 ? 0 : current.program + offset;
 }
 
 
@@ -68,31 +81,31 @@ export function cell(column: usize, row: i32): i32 {
 
 @inline
 export function rowCount(): i32 {
-  return load<i32>(table, HEADER_ROWS_FIELD);
+  return load<i32>(current.table, HEADER_ROWS_FIELD);
 }
 
 
 @inline
 export function kindOf(row: i32): i32 {
-  return cell(tags, row) & KIND_MASK;
+  return cell(current.tags, row) & KIND_MASK;
 }
 
 /** False for attributes and namespace declarations. */
 @inline
 export function canBeChild(row: i32): bool {
-  return (cell(tags, row) & NOT_CHILD) == 0;
+  return (cell(current.tags, row) & NOT_CHILD) == 0;
 }
 
 
 @inline
 export function parentOf(row: i32): i32 {
-  return cell(parents, row);
+  return cell(current.parents, row);
 }
 
 
 @inline
 export function endOf(row: i32): i32 {
-  return cell(ends, row);
+  return cell(current.ends, row);
 }
 
 export function rootOf(row: i32): i32 {
@@ -105,5 +118,5 @@ export function rootOf(row: i32): i32 {
 
 @inline
 export function nameRecordOf(row: i32): usize {
-  return startOf(table, Section.Names) + <usize>((cell(tags, row) >>> NAME_SHIFT) * NAME_RECORD_SIZE);
+  return startOf(current.table, Section.Names) + <usize>((cell(current.tags, row) >>> NAME_SHIFT) * NAME_RECORD_SIZE);
 }

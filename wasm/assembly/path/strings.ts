@@ -4,7 +4,7 @@ import { NAME_PREFIX, Section } from "../../layout";
 import { reallocate } from "../heap";
 import { startOf } from "../table";
 import { lengthOfText, localNameOf, LOWER_CASE_BIT, startOfText, storedText, Text, textAt } from "./atomize";
-import { decline, nameRecordOf, table } from "./state";
+import { current, decline, nameRecordOf } from "./state";
 
 const SPACE = 0x20;
 const COLON = 0x3a;
@@ -24,7 +24,7 @@ function reserveBuffer(size: i32): void {
 /** `fn:name` */
 export function nameOf(row: i32): Text {
   const local = localNameOf(row);
-  const prefix = storedText(startOf(table, Section.Strings) + load<u32>(nameRecordOf(row), NAME_PREFIX));
+  const prefix = storedText(startOf(current.table, Section.Strings) + load<u32>(nameRecordOf(row), NAME_PREFIX));
   const colon = lengthOfText(prefix);
   if (colon == 0) return local;
   reserveBuffer(colon + 1 + lengthOfText(local));
