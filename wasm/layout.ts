@@ -32,7 +32,10 @@ export enum Section {
   /** Optional: the line and the column at which the node begins in its source. */
   Lines,
   Columns,
-  /** Optional: a type annotation, as a number that the annotator gives meaning to. */
+  /**
+   * Optional: the number of the row's type annotation, whose meaning the `NodeTable` holds. It is 0 for an untyped row,
+   * and the column may end before the rows do. Snapshots do not hold it.
+   */
   Annotations,
 }
 export const SECTION_COUNT = 12;
@@ -73,8 +76,8 @@ export const NOT_CHILD = 8;
 export const IS_ID = 16;
 /** On an attribute: it holds references to IDs. */
 export const IS_IDREFS = 32;
-/** On an element: it is annotated `xs:anyType`, not `xs:untyped`. */
-export const IS_ANY_TYPE = 16;
+/** On an element, in a snapshot only: it is annotated `xs:anyType`, not `xs:untyped`. */
+export const STORED_ANY_TYPE = 16;
 export const FLAGS_MASK = 48;
 export const NAME_SHIFT = 6;
 

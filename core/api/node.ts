@@ -1,9 +1,8 @@
-import { Section } from "../../wasm/layout.ts";
+import { Budget, within } from "../base/budget.ts";
+import { QName } from "../base/qname.ts";
 import { serialize } from "../serialize/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
-import { Budget, within } from "../base/budget.ts";
 import { arrayOf } from "../values/items.ts";
-import { QName } from "../base/qname.ts";
 import type { NodeKind } from "../values/types/sequence_type.ts";
 
 /** The node behind an {@link XmlNode}. */
@@ -70,11 +69,11 @@ export class XmlNode {
 
   /** The line on which the node begins, from 1, if its document was parsed with `locations`. */
   get line(): number | undefined {
-    return this.#position(Section.Lines);
+    return this.#node.table.position(this.#node.index)?.line;
   }
 
   get column(): number | undefined {
-    return this.#position(Section.Columns);
+    return this.#node.table.position(this.#node.index)?.column;
   }
 
   /** The value of an attribute, named as it was written (`id`, `xml:lang`) or in full (`Q{uri}local`). */
@@ -115,10 +114,5 @@ export class XmlNode {
     if (this.#node.table.block.isFreed) return "XmlNode (disposed)";
     const xml = this.toString();
     return `XmlNode ${this.kind} ${xml.length > SHOWN ? `${xml.slice(0, SHOWN)}…` : xml}`;
-  }
-
-  #position(column: Section): number | undefined {
-    const { table, index } = this.#node;
-    return table.has(column) ? table.cell(column, index) : undefined;
   }
 }

@@ -4,30 +4,25 @@
  * @module
  */
 import { NOT_CHILD, RowKind } from "../../wasm/layout.ts";
-import { decode, kernel } from "../tree/kernel/kernel.ts";
+import { spend } from "../base/budget.ts";
+import { writeMarkup } from "../tree/markup.ts";
 import { TreeNode } from "../tree/node.ts";
 import { declarationsOf, sendNode } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";
-import { spend } from "../base/budget.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
-
-const BUFFER_SIZE = 2 ** 16;
-let buffer = 0;
 
 /** Sends the siblings that lie from one row up to another, as children of an element that the serializer has open. */
 export function sendMarkup(table: NodeTable, start: number, end: number, serializer: Receiver): void {
-  buffer ||= kernel.allocate(BUFFER_SIZE);
   spend(end - start);
   /** The innermost open element; and of those that the serializer has open, the innermost and the others. */
   let open = table.parent(start);
   let outer = open;
   const around: number[] = [];
   for (let row = start; row < end || open !== outer || around.length > 0;) {
-    const length = kernel.writeMarkup(table.block.address, row, end, open, outer, buffer, BUFFER_SIZE);
-    if (length > 0) {
-      row = kernel.markupRow();
-      open = kernel.markupOpen();
-      sendUnescaped(decode(buffer, buffer + length), serializer);
+    const markup = writeMarkup(table, row, end, open, outer);
+    if (markup !== undefined) {
+      ({ row, open } = markup);
+      sendUnescaped(markup.text, serializer);
     } else if (row === table.end(open)) {
       serializer.endElement();
       open = table.parent(open);

@@ -9,15 +9,15 @@ import {
   NO_ROW,
   RowKind,
   Section,
-  SECTION_CAPACITY,
   SECTION_LENGTH,
 } from "../../wasm/layout.ts";
 import { checkBytes, currentBudget, spend } from "../base/budget.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
+import type { TypeAnnotation } from "../values/items.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
-import { columnOf, NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
+import { columnOf, NodeTable, sectionCapacity, sectionField, sectionLength, sectionStart } from "./table.ts";
 
 const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
 const FIRST_CAPACITY = 128;
@@ -42,7 +42,7 @@ export function isXmlId({ local, uri }: QName): boolean {
 /** Appends trees to a table of its own. Those that are finished can be used while the next is being built. */
 export class TreeBuilder implements Receiver {
   readonly table: NodeTable;
-  /** Flags for the next element or attribute: see `wasm/layout.ts`. */
+  /** `IS_ID` or `IS_IDREFS`, for the next attribute. */
   flags = 0;
   /** The bytes of the tree that is being built. */
   protected size = 0;
@@ -77,6 +77,23 @@ export class TreeBuilder implements Receiver {
     return new TreeNode(table, this.#root);
   }
 
+  /** The row of the innermost element that has started and not ended. */
+  get openRow(): number {
+    return this.parent;
+  }
+
+  /** The row that was added last. */
+  get lastRow(): number {
+    return this.rows - 1;
+  }
+
+  /** Gives a type to an element or attribute that has been added, in place of any that it had. */
+  annotate(row: number, annotation: TypeAnnotation): void {
+    // The builder must make the column itself: a move keeps only the rows that it has recorded.
+    if (!this.table.isTyped) this.#grow([[Section.Annotations, 4 * this.rowCapacity]]);
+    this.table.setAnnotation(row, annotation);
+  }
+
   startDocument(): void {
     this.parent = this.#addRow(RowKind.Document, 0);
   }
@@ -86,7 +103,7 @@ export class TreeBuilder implements Receiver {
   }
 
   startElement(name: QName, declarations: Namespaces): void {
-    this.parent = this.#addRow(RowKind.Element | this.#takeFlags(), this.nameNumber(name));
+    this.parent = this.#addRow(RowKind.Element, this.nameNumber(name));
     if (declarations.size > 0) { for (const [prefix, uri] of declarations) this.namespace(prefix, uri); }
   }
 
@@ -166,7 +183,8 @@ export class TreeBuilder implements Receiver {
 
   /** Makes room for this many rows in all, and gives other sections new capacities at the same time. */
   protected growRows(rows: number, others: readonly Capacity[] = []): void {
-    this.#grow([...COLUMNS.map((column): Capacity => [column, 4 * rows]), ...others]);
+    const columns = this.table.isTyped ? [...COLUMNS, Section.Annotations] : COLUMNS;
+    this.#grow([...columns.map((column): Capacity => [column, 4 * rows]), ...others]);
     this.rowCapacity = rows;
   }
 
@@ -183,7 +201,7 @@ export class TreeBuilder implements Receiver {
   #reserve(section: Section, size: number): number {
     let address = this.table.block.address;
     const length = sectionLength(address, section);
-    if (length + size > words[sectionField(address, section, SECTION_CAPACITY)]) {
+    if (length + size > sectionCapacity(address, section)) {
       this.#grow([[section, 2 * length + size]]);
       address = this.table.block.address;
     }

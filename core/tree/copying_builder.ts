@@ -1,9 +1,9 @@
-import { FLAGS_MASK, IS_ID, KIND_MASK, NAME_SHIFT, RowKind, Section, SECTION_CAPACITY } from "../../wasm/layout.ts";
+import { FLAGS_MASK, IS_ID, KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../wasm/layout.ts";
 import { checkBytes, spend } from "../base/budget.ts";
 import { isXmlId, ROW_SIZE, TreeBuilder } from "./builder.ts";
 import { bytes, words } from "./kernel/kernel.ts";
 import { type RowReceiver, sendEvents } from "./send.ts";
-import { columnOf, type NodeTable, sectionField, sectionLength, sectionStart } from "./table.ts";
+import { columnOf, type NodeTable, sectionCapacity, sectionLength, sectionStart } from "./table.ts";
 
 const POOLS = [[Section.Text, Section.TextOffsets], [Section.Values, Section.ValueOffsets]] as const;
 /** A table that is being filled from another grows this many times over, if the other has that much left. */
@@ -60,7 +60,15 @@ export class CopyingBuilder extends TreeBuilder implements RowReceiver {
     this.rows += end - start;
     this.size += ROW_SIZE * (end - start) + textSize + valueSize;
     this.inText = (cells[tags + end - 1] & KIND_MASK) === RowKind.Text && cells[parents + end - 1] < start;
+    if (keepsFlags && source.isTyped) this.#copyAnnotations(source, start, end, shift);
     return true;
+  }
+
+  #copyAnnotations(source: NodeTable, start: number, end: number, shift: number): void {
+    for (let row = start; row < end; row++) {
+      const annotation = source.annotation(row);
+      if (annotation !== undefined) this.annotate(row + shift, annotation);
+    }
   }
 
   #learnNames(source: NodeTable, start: number, end: number): void {
@@ -87,7 +95,7 @@ export class CopyingBuilder extends TreeBuilder implements RowReceiver {
 
   #lacks(pool: Section, size: number): boolean {
     const { address } = this.table.block;
-    return sectionLength(address, pool) + size > words[sectionField(address, pool, SECTION_CAPACITY)];
+    return sectionLength(address, pool) + size > sectionCapacity(address, pool);
   }
 
   /** Growing moves the whole table, so all its parts grow at once. */

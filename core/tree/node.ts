@@ -1,14 +1,27 @@
-import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
+/**
+ * Nodes as items of the data model. A `TreeNode` is only a table and a row number, made when it is needed; a
+ * `NodeVector` is many rows of one table, with no object for each. Steps along an axis run in the kernel.
+ * @module
+ */
+import { IS_ID, IS_IDREFS, NO_ROW, NOT_CHILD, RowKind } from "../../wasm/layout.ts";
 import { Op, UNLIMITED } from "../../wasm/opcodes.ts";
-import { type Atomic, untyped } from "../values/atomic/atomic.ts";
 import { checkItems, spend } from "../base/budget.ts";
-import { EMPTY, type Items, NodeItem, type Validated, VirtualItems } from "../values/items.ts";
 import { LruCache } from "../base/lru.ts";
-import { nodeMatches } from "../values/types/matching.ts";
-import { type Namespaces, NS, QName } from "../base/qname.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
-import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
+import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { resolveUri } from "../base/uri.ts";
+import { type Atomic, untyped } from "../values/atomic/atomic.ts";
+import {
+  ANY_TYPE_ANNOTATION,
+  EMPTY,
+  type Items,
+  NodeItem,
+  type TypeAnnotation,
+  type Validated,
+  VirtualItems,
+} from "../values/items.ts";
+import { nodeMatches } from "../values/types/matching.ts";
+import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
 import type { Axis } from "./axes.ts";
 import { NODE_KINDS } from "./kinds.ts";
 import { PathProgram } from "./paths/program.ts";
@@ -43,15 +56,21 @@ export class TreeNode extends NodeItem {
       : this.stringValue;
   }
 
+  /** `undefined` for an untyped node. A namespace node shares its element's row, but not its type. */
+  get typeAnnotation(): TypeAnnotation | undefined {
+    const annotation = this.table.annotation(this.index);
+    return annotation === undefined || this.rank !== 0 ? undefined : annotation;
+  }
+
   override get validated(): Validated | undefined {
-    const { validated } = this.table;
-    return validated === undefined || this.rank !== 0 ? undefined : validated[this.index];
+    const annotation = this.typeAnnotation;
+    return annotation === ANY_TYPE_ANNOTATION ? undefined : annotation;
   }
 
   get annotation(): string {
-    const { validated } = this;
-    if (validated !== undefined) return validated.annotation;
-    return this.kind !== "element" ? "untypedAtomic" : this.#hasFlag(IS_ANY_TYPE) ? "anyType" : "untyped";
+    const annotation = this.typeAnnotation;
+    if (annotation === undefined) return this.kind === "element" ? "untyped" : "untypedAtomic";
+    return annotation === ANY_TYPE_ANNOTATION ? ANY_TYPE_ANNOTATION : annotation.annotation;
   }
 
   get isId(): boolean {
@@ -120,7 +139,7 @@ export class TreeNode extends NodeItem {
     return undefined;
   }
 
-  /** One step, in document order. With `nearest`, it may leave out the nodes that lie further along the axis. */
+  /** The nodes on an axis that pass a test, in document order. A caller that needs only the `nearest` few may get no more. */
   select(axis: Axis, test: NodeTest, nearest?: number): Items<TreeNode> {
     if (axis === "namespace") return this.#namespaceNodes().filter((node) => nodeMatches(node, test));
     if (!isKernelStep(axis, test)) return [...this.select(axis, ANY_NODE)].filter((node) => nodeMatches(node, test));
@@ -173,7 +192,7 @@ export class TreeNode extends NodeItem {
   }
 
   #hasFlag(flag: number): boolean {
-    return (this.table.cell(Section.Tags, this.index) & flag) !== 0;
+    return (this.table.idFlags(this.index) & flag) !== 0;
   }
 
   #namespaceNodes(): TreeNode[] {
@@ -281,7 +300,7 @@ export class NodeVector extends VirtualItems<TreeNode> {
   }
 }
 
-/** The result of the program that ran last. */
+/** The `count` nodes that the last path program found, copied out of the kernel. */
 export function nodesFound(table: NodeTable, count: number): Items<TreeNode> {
   checkItems(count);
   return count === 0 ? EMPTY : new NodeVector(table, resultRows(count));
@@ -304,7 +323,7 @@ function stepProgram(axis: Exclude<Axis, "namespace">, test: NodeTest, reach: nu
   const key = isPlain ? axis : `${axis} ${reach} ${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
   let program = stepPrograms.get(key);
   if (program === undefined) {
-    // A reach applies to a step that counts positions, so it gets a predicate that every position passes.
+    // The kernel stops after `reach` nodes only in a step that has a positional predicate, so add one that is always true.
     const positional = reach === undefined ? [] : [{ op: Op.NonZero, operands: [{ op: Op.Position }] }];
     stepPrograms.set(key, program = new PathProgram([{ move: axis, test, positional, reach }]));
   }

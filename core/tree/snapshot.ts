@@ -3,13 +3,14 @@
  * one must read.
  * @module
  */
-import { HEADER_SIZE_FIELD } from "../../wasm/layout.ts";
+import { HEADER_SIZE_FIELD, RowKind, Section, STORED_ANY_TYPE } from "../../wasm/layout.ts";
 import { fail } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
+import { ANY_TYPE_ANNOTATION } from "../values/items.ts";
 import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
 import { makeRoom } from "./kernel/memory.ts";
 import { TreeNode } from "./node.ts";
-import { NodeTable } from "./table.ts";
+import { columnOf, NodeTable } from "./table.ts";
 import { unparsedEntities, type UnparsedEntity } from "./unparsed_entities.ts";
 
 const VERSION = 1;
@@ -43,6 +44,7 @@ export function writeSnapshot(node: TreeNode): Uint8Array<ArrayBuffer> {
   const tableSize = words[(table + HEADER_SIZE_FIELD) >> 2];
   let snapshot: Uint8Array<ArrayBuffer>;
   try {
+    if (node.table.isTyped) storeAnnotations(node.table, top, table);
     snapshot = new Uint8Array(sizeOf(tableSize, details.length));
     snapshot.set(bytes.subarray(table, table + tableSize), HEADER_SIZE);
   } finally {
@@ -98,7 +100,27 @@ export function readSnapshot(snapshot: Uint8Array): TreeNode {
     kernel.release(body);
     throw error;
   }
-  return nodeOf(new NodeTable(body), details);
+  const isTyped = kernel.hadTypedElements();
+  const node = nodeOf(new NodeTable(body), details);
+  if (isTyped) restoreAnnotations(node.table);
+  return node;
+}
+
+/** Of types, the format keeps only that an element has one. `copy` is the address of the tree at `top`, extracted. */
+function storeAnnotations(table: NodeTable, top: number, copy: number): void {
+  for (let row = top, end = table.end(top); row < end; row++) {
+    if (table.kind(row) !== RowKind.Element || table.annotation(row) === undefined) continue;
+    words[columnOf(copy, Section.Tags) + row - top] |= STORED_ANY_TYPE;
+  }
+}
+
+/** Turns each flag that {@link storeAnnotations} set into the annotation `xs:anyType`. */
+function restoreAnnotations(table: NodeTable): void {
+  for (let row = 0, rows = table.rows; row < rows; row++) {
+    if (table.kind(row) !== RowKind.Element || !(table.cell(Section.Tags, row) & STORED_ANY_TYPE)) continue;
+    words[columnOf(table.block.address, Section.Tags) + row] &= ~STORED_ANY_TYPE;
+    table.setAnnotation(row, ANY_TYPE_ANNOTATION);
+  }
 }
 
 function sizeOf(tableSize: number, detailsSize: number): number {

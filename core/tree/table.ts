@@ -1,24 +1,37 @@
+/**
+ * The node table: one block of the kernel's memory that holds trees, with a row for each node.
+ *
+ * `NodeTable` is how the rest of the engine reads it. The functions before it take a table's address and index the
+ * memory itself, so they are for `core/tree` alone. An address holds only until the next table is made, grown or
+ * brought back into the kernel, any of which may move the others: read `block.address` again after such a call.
+ * @module
+ */
 import {
   HEADER_ROWS_FIELD,
   HEADER_SECTIONS,
+  IS_ID,
+  IS_IDREFS,
   KIND_MASK,
   NAME_LOCAL,
   NAME_PREFIX,
   NAME_RECORD_SIZE,
   NAME_SHIFT,
   NAME_URI,
+  NO_ROW,
   RowKind,
   Section,
+  SECTION_CAPACITY,
   SECTION_LENGTH,
   SECTION_OFFSET,
   SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
 import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
-import { QName } from "../base/qname.ts";
-import type { Validated } from "../values/items.ts";
+import { type Namespaces, QName } from "../base/qname.ts";
+import type { TypeAnnotation } from "../values/items.ts";
+import { AnnotationList } from "./annotations.ts";
 import type { DomNode } from "./dom/dom.ts";
-import { decode, words } from "./kernel/kernel.ts";
+import { decode, kernel, words } from "./kernel/kernel.ts";
 import { Block } from "./kernel/memory.ts";
 import { decodeFromPool } from "./text.ts";
 
@@ -41,6 +54,22 @@ export function sectionLength(table: number, section: Section): number {
   return words[sectionField(table, section, SECTION_LENGTH)];
 }
 
+export function sectionCapacity(table: number, section: Section): number {
+  return words[sectionField(table, section, SECTION_CAPACITY)];
+}
+
+/** The namespaces that an element declares, in a table that the parser is still filling and that has `rows` so far. */
+export function readDeclarations(table: number, element: number, rows: number): Namespaces {
+  const declarations = new Map<string, string>();
+  const tags = columnOf(table, Section.Tags);
+  for (let row = element + 1; row < rows && (words[tags + row] & KIND_MASK) === RowKind.Namespace; row++) {
+    const { local: prefix, uri } = readName(table, words[tags + row] >>> NAME_SHIFT);
+    declarations.set(prefix, uri);
+  }
+  return declarations;
+}
+
+/** The name that has this number in the table at `table`. */
 export function readName(table: number, number: number): QName {
   const record = sectionStart(table, Section.Names) + number * NAME_RECORD_SIZE;
   const part = (field: number): string => {
@@ -62,7 +91,7 @@ export class NodeTable {
   documentUri: string | undefined;
   /** The base URI of every tree, but for what {@link baseUris} says. */
   baseUri: string | undefined;
-  /** By row: a constructed root with another base URI, or an element that came from an external entity. */
+  /** By row, the base URIs that differ from {@link baseUri}: of constructed roots, and of elements from external entities. */
   baseUris: Map<number, string | undefined> | undefined;
   /** By row, where the table is a copy of a DOM: the node that the row came from. */
   domNodes: readonly (DomNode | undefined)[] | undefined;
@@ -70,11 +99,13 @@ export class NodeTable {
   isShared = false;
   /** The limits that it was made under, which also bound its use after that evaluation. */
   limits: Limits = currentBudget().limits;
+  /** The evaluation that made it, and the last one that counted it as input, by the ids of their budgets. */
   readonly #madeBy = currentBudget().id;
   #admittedBy = this.#madeBy;
+  /** The last measurement of memory that counted it, so that none counts it twice. */
   measuredBy = 0;
-  /** By row, in a tree that was built under a schema. */
-  validated: readonly (Validated | undefined)[] | undefined;
+  /** What the numbers in the column of annotations mean. A table without types has neither these nor the column. */
+  #annotations: AnnotationList | undefined;
   readonly #names: (QName | undefined)[] = [];
   #derived: Map<unknown, unknown> | undefined;
 
@@ -89,6 +120,7 @@ export class NodeTable {
     return words[(table + HEADER_ROWS_FIELD) >> 2];
   }
 
+  /** One entry of a column. Outside `core/tree`, use the methods below. */
   cell(column: Section, row: number): number {
     const table = this.block.address;
     return words[columnOf(table, column) + row];
@@ -106,6 +138,7 @@ export class NodeTable {
     return this.cell(Section.Parents, row);
   }
 
+  /** The first row after the subtree of this one. */
   end(row: number): number {
     return this.cell(Section.Ends, row);
   }
@@ -136,6 +169,66 @@ export class NodeTable {
       if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
     }
     return rows;
+  }
+
+  /** An attribute's flags `IS_ID` and `IS_IDREFS`, as {@link TreeBuilder.flags} takes them. */
+  idFlags(row: number): number {
+    return this.cell(Section.Tags, row) & (IS_ID | IS_IDREFS);
+  }
+
+  /** Where a node begins in its source, from 1, if the document was parsed with `locations`. */
+  position(row: number): { line: number; column: number } | undefined {
+    if (!this.has(Section.Lines)) return undefined;
+    return { line: this.cell(Section.Lines, row), column: this.cell(Section.Columns, row) };
+  }
+
+  /** Whether any row has been given a type annotation. */
+  get isTyped(): boolean {
+    return this.#annotations !== undefined;
+  }
+
+  /** The type annotation of an element or attribute, unless it is untyped. */
+  annotation(row: number): TypeAnnotation | undefined {
+    if (this.#annotations === undefined) return undefined;
+    if (4 * row >= sectionLength(this.block.address, Section.Annotations)) return undefined;
+    return this.#annotations.meaningOf(this.cell(Section.Annotations, row));
+  }
+
+  /** For builders and snapshots; others call {@link TreeBuilder.annotate}. A finished table moves to gain the column. */
+  setAnnotation(row: number, annotation: TypeAnnotation): void {
+    const { block } = this;
+    const needed = 4 * (row + 1);
+    if (needed > sectionCapacity(block.address, Section.Annotations)) {
+      block.grow((address) => {
+        kernel.want(Section.Annotations, sectionCapacity(address, Section.Tags));
+        return kernel.layOut(address);
+      });
+    }
+    const table = block.address;
+    const column = columnOf(table, Section.Annotations);
+    const length = sectionLength(table, Section.Annotations);
+    if (needed > length) {
+      words.fill(0, column + length / 4, column + row);
+      words[sectionField(table, Section.Annotations, SECTION_LENGTH)] = needed;
+    }
+    words[column + row] = (this.#annotations ??= new AnnotationList()).numberOf(annotation);
+  }
+
+  /** Runs `use` while an element has no parent, so that its subtree is a tree of its own without being copied. */
+  whileDetached(row: number, use: () => void): void {
+    const parent = this.parent(row);
+    this.#setParent(row, NO_ROW);
+    try {
+      use();
+    } finally {
+      this.#setParent(row, parent);
+    }
+  }
+
+  #setParent(row: number, parent: number): void {
+    const column = columnOf(this.block.address, Section.Parents);
+    words[column + row] = parent;
+    this.forgetDerived();
   }
 
   /** Equal names of one table are one object. A row without a name has one of empty strings. */
@@ -209,7 +302,7 @@ export class NodeTable {
     this.#admittedBy = budget.id;
   }
 
-  /** An evaluation answers only for the tables that it made. */
+  /** Its size in bytes, for the memory limit. That counts only against the evaluation that made it. */
   measure(meter: MemoryMeter): number {
     return meter.budget === this.#madeBy ? this.block.size + 1024 + 256 * this.#names.length : 0;
   }

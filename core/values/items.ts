@@ -36,6 +36,12 @@ export interface Validated {
   readonly atoms: Items<Atomic> | undefined;
 }
 
+/** The annotation of an element that is `xs:anyType` without having been validated, as under `construction preserve`. */
+export const ANY_TYPE_ANNOTATION = "anyType";
+
+/** The type of an element or attribute that is not untyped. */
+export type TypeAnnotation = Validated | typeof ANY_TYPE_ANNOTATION;
+
 /** A node, as far as types and atomization need to know it. */
 export abstract class NodeItem {
   abstract readonly kind: NodeKind;

@@ -3,7 +3,7 @@
  * @module
  */
 import { type Pause, type ReaderField, SYMBOL_BYTES, SYMBOL_LENGTH } from "../../wasm/parse_status.ts";
-import { decode, encode, kernel, words } from "../tree/kernel/kernel.ts";
+import { decode, encode, kernel, readWord } from "../tree/kernel/kernel.ts";
 
 /** What `wasm/assembly/parser/index.ts` exports. A symbol is an address; booleans pass as they are. */
 interface ParserKernel {
@@ -39,7 +39,7 @@ export const parser: ParserKernel = kernel as unknown as ParserKernel;
 parser.seedSymbols(Math.random(), Math.random());
 
 export function symbolLength(symbol: number): number {
-  return words[(symbol + SYMBOL_LENGTH) >> 2];
+  return readWord(symbol + SYMBOL_LENGTH);
 }
 
 export function symbolText(symbol: number): string {

@@ -3,14 +3,13 @@
  * automaton whose states are made when a document first needs them. The kernel remembers each transition.
  * @module
  */
-import { KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../wasm/layout.ts";
+import { KIND_MASK, NAME_SHIFT } from "../../wasm/layout.ts";
 import { ReaderField, Verdict, VERDICT_BITS } from "../../wasm/parse_status.ts";
 import type { Namespaces, QName } from "../base/qname.ts";
-import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
-import { words } from "../tree/kernel/kernel.ts";
 import { NODE_KINDS } from "../tree/kinds.ts";
+import { readDeclarations, readName } from "../tree/table.ts";
+import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
 import { parser } from "./reader_kernel.ts";
-import { columnOf, readName } from "../tree/table.ts";
 
 /** The nodes that a path of downward steps, without predicates, reaches from the document node. */
 export class PathNode {
@@ -66,7 +65,7 @@ export class Sieve {
   /** The state of the row `row`, which has this tag, in the unfinished table at `table`. The first is the root element. */
   judge(parentState: number, tag: number, table: number, row: number): number {
     if (this.#places.length === 0) {
-      const document = this.#plan(declarationsAfter(table, row));
+      const document = this.#plan(readDeclarations(table, row, parser.readerField(ReaderField.Rows)));
       this.#places.push(document.subtree === undefined ? [document] : [document, document.subtree]);
     }
     const kind = NODE_KINDS[tag & KIND_MASK];
@@ -101,15 +100,4 @@ export class Sieve {
 function passes({ nodeKind, local, uri }: NodeTest, kind: NodeKind, name: QName): boolean {
   return (nodeKind === undefined ? kind !== "attribute" : nodeKind === kind) &&
     (local ?? name.local) === name.local && (uri ?? name.uri) === name.uri;
-}
-
-function declarationsAfter(table: number, element: number): Namespaces {
-  const declarations = new Map<string, string>();
-  const tags = columnOf(table, Section.Tags);
-  const rows = parser.readerField(ReaderField.Rows);
-  for (let row = element + 1; row < rows && (words[tags + row] & KIND_MASK) === RowKind.Namespace; row++) {
-    const { local: prefix, uri } = readName(table, words[tags + row] >>> NAME_SHIFT);
-    declarations.set(prefix, uri);
-  }
-  return declarations;
 }

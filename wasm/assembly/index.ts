@@ -5,7 +5,7 @@ export { extractTree } from "./extract";
 export { allocate, release } from "./heap";
 export { markupOpen, markupRow, writeMarkup } from "./markup";
 export { layOut, trim, want } from "./table";
-export { checksum, isSound } from "./verify";
+export { checksum, hadTypedElements, isSound } from "./verify";
 export { sumNodes } from "./path/atomize";
 export { newNameIndex, releaseNameIndex } from "./path/name_index";
 export { link } from "./path/node_tests";

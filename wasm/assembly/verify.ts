@@ -14,6 +14,7 @@ import {
   RowKind,
   Section,
   SECTION_COUNT,
+  STORED_ANY_TYPE,
 } from "../layout";
 import { capacityOf, columnLength, lengthOf, startOf } from "./table";
 
@@ -73,6 +74,13 @@ export function isSound(table: usize, size: u32): bool {
   return size >= <u32>HEADER_SIZE && hasSoundHeader(table, size) && hasSoundNames(table) && hasSoundRows(table);
 }
 
+let typedElements = false;
+
+/** Whether the table that last proved sound has an element with the flag `STORED_ANY_TYPE`. */
+export function hadTypedElements(): bool {
+  return typedElements;
+}
+
 function hasSoundHeader(table: usize, size: u32): bool {
   const rows = load<u32>(table, HEADER_ROWS_FIELD);
   if (load<u32>(table, HEADER_SIZE_FIELD) != size || rows == 0 || rows > size >> 2) return false;
@@ -126,7 +134,9 @@ function hasSoundRows(table: usize): bool {
   const lastRow = i32x4.splat(rows - 1);
   const one = i32x4.splat(1);
   const kindMask = i32x4.splat(KIND_MASK);
+  const typedElement = i32x4.splat(RowKind.Element | STORED_ANY_TYPE);
   let faults = i32x4.splat(0);
+  let typed = i32x4.splat(0);
   for (let at: u32 = 0, row = i32x4(0, 1, 2, 3); at < 4 * rows; at += 16, row = i32x4.add(row, i32x4.splat(4))) {
     const tag = v128.load(tags + at);
     const traits = i8x16.swizzle(v128.load(TRAITS), v128.and(tag, kindMask));
@@ -155,8 +165,11 @@ function hasSoundRows(table: usize): bool {
     nested = v128.or(nested, v128.not(v128.or(lacks(tag, NOT_CHILD), v128.or(followsElement, followsItsLike))));
 
     const all = v128.or(own, v128.and(nested, i32x4.ge_u(row, one)));
-    faults = v128.or(faults, v128.and(all, i32x4.le_u(row, lastRow)));
+    const isRow = i32x4.le_u(row, lastRow);
+    faults = v128.or(faults, v128.and(all, isRow));
+    typed = v128.or(typed, v128.and(i32x4.eq(v128.and(tag, v128.or(kindMask, typedElement)), typedElement), isRow));
   }
+  typedElements = v128.any_true(typed);
   return !v128.any_true(faults);
 }
 

@@ -4,16 +4,16 @@
  * @module
  */
 import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
+import { spend } from "../../base/budget.ts";
+import { quote } from "../../base/error.ts";
+import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { buildTree } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
-import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
-import { spend } from "../../base/budget.ts";
-import { quote } from "../../base/error.ts";
 import { EMPTY, type Validated } from "../../values/items.ts";
-import { type Namespaces, NS, QName } from "../../base/qname.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
+import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { type Failure, Places } from "../report.ts";
 import { hasChildElement } from "../rule_files.ts";
 import { ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
@@ -110,7 +110,6 @@ export class Assessment {
   }
 
   #checkAssertions(): void {
-    this.#copy.finish();
     for (const { node, copied, assertions, value } of this.#asserted) {
       this.#copy.asRoot(copied, (root) => {
         for (const assertion of assertions) {

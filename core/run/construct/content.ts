@@ -3,7 +3,9 @@
  * sends on a well-formed tree, with atomic values as text and namespaces fixed up.
  * @module
  */
-import { IS_ANY_TYPE } from "../../../wasm/layout.ts";
+import { checkBytes, checkItems, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -11,13 +13,10 @@ import { type RowReceiver, TreeWalk } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
-import { checkBytes, checkItems, spend } from "../../base/budget.ts";
-import { fail, quote } from "../../base/error.ts";
-import { isItems, type Item, itemsOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { describe } from "../../values/types/matching.ts";
-import type { Namespaces, QName } from "../../base/qname.ts";
+import { ANY_TYPE_ANNOTATION, isItems, type Item, itemsOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES, sendUnescaped } from "../../values/receiver.ts";
+import { describe } from "../../values/types/matching.ts";
 import { StartTag } from "./start_tag.ts";
 
 /** Where content goes. What is not inside a document or element is passed on as the item that it is. */
@@ -315,8 +314,10 @@ export class Content implements RowReceiver {
     spend(declarations.size === 0 ? 1 : element.scope.size);
     this.#name = this.#attributeKeys = undefined;
     this.#attributeCount = 0;
-    if (element.context.preserveTypes && this.sink instanceof TreeBuilder) this.sink.flags = IS_ANY_TYPE;
     this.sink.startElement(name, declarations);
+    if (element.context.preserveTypes && this.sink instanceof TreeBuilder) {
+      this.sink.annotate(this.sink.openRow, ANY_TYPE_ANNOTATION);
+    }
     for (let i = 0; i < count; i++) this.sink.attribute(names[i], this.#attributeValues[i]);
   }
 }

@@ -3,15 +3,16 @@
  * way. The order in which they are looked at gives the outcome of `upd:applyUpdates`.
  * @module
  */
-import { IS_ANY_TYPE, IS_ID, IS_IDREFS, NOT_CHILD, RowKind, Section } from "../../../wasm/layout.ts";
+import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
+import { spend } from "../../base/budget.ts";
+import type { Namespaces } from "../../base/qname.ts";
 import type { Insertion, Primitive } from "../../expr/pending_updates.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { declarationsOf, scopeOf } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { spend } from "../../base/budget.ts";
-import type { Namespaces } from "../../base/qname.ts";
+import { ANY_TYPE_ANNOTATION } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { Content } from "../construct/content.ts";
 import { type Change, Changes } from "./changes.ts";
@@ -131,7 +132,7 @@ class Copier {
     const name = change.rename?.[0].name ?? table.name(row);
     const value = change["replace value"]?.[0].value ?? table.stringValue(row);
     if (kind === RowKind.Attribute) {
-      builder.flags = change.rename === undefined ? table.cell(Section.Tags, row) & (IS_ID | IS_IDREFS) : 0;
+      builder.flags = change.rename === undefined ? table.idFlags(row) : 0;
       builder.attribute(name, value);
     } else if (kind === RowKind.Comment) builder.comment(value);
     else if (kind === RowKind.ProcessingInstruction) builder.processingInstruction(name.local, value);
@@ -150,8 +151,8 @@ class Copier {
       this.#open.push({ end, change, scope: NO_NAMESPACES, withheld: [] });
     } else {
       const name = change.rename?.[0].name ?? table.name(row);
-      builder.flags = table.cell(Section.Tags, row) & IS_ANY_TYPE;
       builder.startElement(name, this.#openElement(row, change));
+      if (table.annotation(row) !== undefined) builder.annotate(builder.openRow, ANY_TYPE_ANNOTATION);
       this.#copyAttributes(row, firstChild, change);
     }
     const text = change["replace value"]?.[0].value;

@@ -17,6 +17,7 @@ interface Kernel {
   extractTree(table: number, top: number): number;
   checksum(start: number, length: number): number;
   isSound(table: number, size: number): boolean;
+  hadTypedElements(): boolean;
   countCodeUnits(start: number, length: number): number;
   writeMarkup(
     table: number,
@@ -107,4 +108,9 @@ export function encode(text: string, address: number): number {
     if (i === text.length) return i;
   }
   return encoder.encodeInto(text, bytes.subarray(address, address + 3 * text.length)).written;
+}
+
+/** The 32-bit integer at an address that the kernel gave out. */
+export function readWord(address: number): number {
+  return words[address >> 2];
 }
