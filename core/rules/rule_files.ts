@@ -2,7 +2,7 @@
  * Reading the files that rules are written in.
  * @module
  */
-import { NOT_CHILD, RowKind, Section } from "../../wasm/layout.ts";
+import { RowKind } from "../../wasm/layout.ts";
 import { readerOptions } from "../api/documents.ts";
 import { callHost } from "../api/host_calls.ts";
 import { misuse } from "../api/misuse.ts";
@@ -11,13 +11,12 @@ import type { CompileOptions, Resolver } from "../api/options.ts";
 import { textResource } from "../api/text_resource.ts";
 import { reword, XylemError } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
-import type { Source } from "../base/source.ts";
 import { resolveUri } from "../base/uri.ts";
 import { trimWhitespace } from "../base/whitespace.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { TreeNode } from "../tree/node.ts";
-import type { NodeTable } from "../tree/table.ts";
 import { parseDocument } from "../xml/parse.ts";
+import { SourceElement } from "../xml/source_element.ts";
 
 /** How rules are read. */
 export interface RulesOptions extends Pick<CompileOptions, "functions" | "limits" | "optimize"> {
@@ -121,21 +120,15 @@ export function requiredAttribute(element: TreeNode, name: string): string {
   return optionalAttribute(element, name) ?? invalidRules(element, `<${element.name}> needs the attribute "${name}"`);
 }
 
-/** The expression in an attribute, with its place in the file. */
-export function sourceIn(element: TreeNode, name: string): Source {
-  const { table, index } = element;
-  for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
-    if (table.kind(row) !== RowKind.Attribute || table.name(row).key !== name) continue;
-    return sourceAt(table, row, table.stringValue(row), `${name}="`.length);
+/** An element of a Schematron schema or an XML Schema. The two report faults in the same way. */
+export abstract class RuleFileElement extends SourceElement {
+  refuse(description: string, hint?: string): never {
+    return invalidRules(this.node, description, hint);
   }
-  return invalidRules(element, `<${element.name}> needs the attribute "${name}"`);
-}
 
-/** A text that stands `offset` characters after the start of a row's node. */
-export function sourceAt(table: NodeTable, row: number, text: string, offset: number = 0): Source {
-  const uri = table.baseUri;
-  if (!table.has(Section.Lines)) return { text, uri };
-  return { text, uri, line: table.cell(Section.Lines, row), column: table.cell(Section.Columns, row) + offset };
+  protected incomplete(description: string): never {
+    return this.refuse(description);
+  }
 }
 
 /** Throws for rules that are wrong in something other than an expression. */

@@ -79,7 +79,7 @@ export class QueryBinding {
 }
 
 function isVersion1(schema: RuleElement): boolean {
-  const name = (schema.get("queryBinding") ?? "xslt").toLowerCase();
+  const name = (schema.token("queryBinding") ?? "xslt").toLowerCase();
   if (BINDINGS.includes(name)) return VERSION_1.includes(name);
   return schema.refuse(`The query binding ${quote(name)} is not supported`, `These are: ${BINDINGS.join(", ")}.`);
 }
@@ -93,7 +93,7 @@ function namespacesOf(schema: Part): Map<string, string> {
 }
 
 function declaredType(element: RuleElement, context: StaticContext): SequenceType | undefined {
-  const text = element.get("as");
+  const text = element.token("as");
   try {
     return text === undefined ? undefined : parseSequenceType(text, context);
   } catch (error) {

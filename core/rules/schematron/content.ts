@@ -3,13 +3,13 @@
  * own elements have their own meaning.
  * @module
  */
+import { QName } from "../../base/qname.ts";
 import { contextItem, literal, standardCall } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { first } from "../../xslt/compile/expressions.ts";
 import type { QueryBinding } from "./binding.ts";
 import { type RuleElement, SCHEMATRON } from "./element.ts";
@@ -50,7 +50,7 @@ function constructed(local: string, source: RuleElement, binding: QueryBinding):
       at,
       nodeKind: "attribute",
       name: named(new QName("", key)),
-      content: literal(source.get(key)!, at),
+      content: literal(source.token(key)!, at),
       context,
     }
   ));

@@ -2,8 +2,8 @@
  * The minimal syntax of a schema (ISO/IEC 19757-3, section 6.2): the patterns of one phase, with nothing abstract left.
  * @module
  */
-import { nearest } from "../../base/suggest.ts";
 import { quote } from "../../base/error.ts";
+import { nearest } from "../../base/suggest.ts";
 import { XSL } from "../../xslt/read/vocabulary.ts";
 import { type RuleElement, SCHEMATRON } from "./element.ts";
 
@@ -71,7 +71,7 @@ export function readOutline(root: RuleElement, phaseName: string = "#DEFAULT"): 
   const schema = new Part(root, withInsertions(root, []));
   const abstract = schema.all("pattern").filter(isAbstract);
   const concrete = schema.all("pattern").filter((pattern) => !isAbstract(pattern));
-  const name = phaseName === "#DEFAULT" ? root.get("defaultPhase") ?? "#ALL" : phaseName;
+  const name = phaseName === "#DEFAULT" ? root.token("defaultPhase") ?? "#ALL" : phaseName;
   const phase = name === "#ALL" ? undefined : new Part(withId(name, schema.all("phase"), "phase", root));
   const active = phase?.all("active").map((each) => withId(each.require("pattern"), concrete, "pattern", each));
   const members = (kind: string, member: string): RuleElement[] =>
@@ -92,15 +92,15 @@ export function withId(
   what: string,
   referrer: RuleElement,
 ): RuleElement {
-  const found = candidates.find((each) => each.get("id") === id);
+  const found = candidates.find((each) => each.token("id") === id);
   if (found !== undefined) return found;
-  const ids = candidates.flatMap((each) => each.get("id") ?? []);
+  const ids = candidates.flatMap((each) => each.token("id") ?? []);
   const near = nearest(id, ids) ?? (ids.length < 10 ? ids.join(" or ") : "");
   return referrer.refuse(`There is no ${what} ${quote(id)}`, near === "" ? undefined : `Did you mean ${near}?`);
 }
 
 function isAbstract(element: RuleElement): boolean {
-  return element.get("abstract") === "true";
+  return element.token("abstract") === "true";
 }
 
 function readPattern(element: RuleElement, abstractPatterns: readonly RuleElement[]): PatternOutline {

@@ -46,12 +46,12 @@ export function reportOf(schema: SchematronSchema, visits: readonly DocumentFind
 
 function failureOf(finding: Finding, places: Places): SchematronFailure {
   const { element, rule, pattern, error } = finding;
-  const inherited = (key: string): string | undefined => element.get(key) ?? rule?.element.get(key);
+  const inherited = (key: string): string | undefined => element.token(key) ?? rule?.element.token(key);
   const isReport = element.kind === "report";
-  const test = element.get("test") ?? element.get("context") ?? element.get("documents") ?? "";
+  const test = element.token("test") ?? element.token("context") ?? element.token("documents") ?? "";
   const message = plain(finding) || `${collapseWhitespace(test)} is ${finding.isDecided ? isReport : "in error"}`;
   return {
-    id: element.get("id"),
+    id: element.token("id"),
     flag: inherited("flag"),
     message: error === undefined ? message : withError(message, error),
     test,
@@ -59,7 +59,7 @@ function failureOf(finding: Finding, places: Places): SchematronFailure {
     ...error && { error },
     kind: isReport ? "report" : "assert",
     role: inherited("role"),
-    pattern: pattern.element.get("id"),
+    pattern: pattern.element.token("id"),
     diagnostics: byId(finding.diagnostics),
     properties: byId(finding.properties),
   };
@@ -70,5 +70,5 @@ function plain({ text }: Message): string {
 }
 
 function byId(messages: readonly Message[]): Record<string, string> {
-  return Object.fromEntries(messages.map((message) => [message.element.get("id"), plain(message)]));
+  return Object.fromEntries(messages.map((message) => [message.element.token("id"), plain(message)]));
 }

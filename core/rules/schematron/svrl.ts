@@ -2,12 +2,12 @@
  * The Schematron Validation Report Language (ISO/IEC 19757-3, annex D).
  * @module
  */
+import { NS, QName } from "../../base/qname.ts";
+import { collapseWhitespace } from "../../base/whitespace.ts";
 import { Content } from "../../run/construct/content.ts";
 import { createSerializer } from "../../serialize/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import { NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import { collapseWhitespace } from "../../base/whitespace.ts";
 import type { Failure } from "../report.ts";
 import type { RulePattern, SchematronSchema } from "./components.ts";
 import type { RuleElement } from "./element.ts";
@@ -41,7 +41,11 @@ class Writer {
   constructor(readonly content: Content, readonly failures: ReadonlyMap<Finding, Failure>) {}
 
   output({ outline: { schema, phase }, patterns }: SchematronSchema, visits: readonly DocumentFindings[]): void {
-    const own = { title: titleOf(schema), phase: phase?.element.get("id"), ...copied(schema.element, "schemaVersion") };
+    const own = {
+      title: titleOf(schema),
+      phase: phase?.element.token("id"),
+      ...copied(schema.element, "schemaVersion"),
+    };
     this.#parent("schematron-output", own, () => {
       for (const paragraph of schema.all("p")) this.#text({ element: paragraph, text: paragraph.node.stringValue });
       for (const ns of schema.all("ns")) this.#element("ns-prefix-in-attribute-values", copied(ns, "prefix", "uri"));
@@ -59,7 +63,7 @@ class Writer {
 
   #pattern(pattern: RulePattern, visit?: DocumentFindings): void {
     const { element, body } = pattern;
-    const name = titleOf(body) ?? element.get("name") ?? element.get("id");
+    const name = titleOf(body) ?? element.token("name") ?? element.token("id");
     this.#element("active-pattern", { ...copied(element, "id", "role"), name, documents: visit?.uri });
     const findings = visit?.findings.filter((finding) => finding.rule?.pattern === pattern) ?? [];
     const firings = (visit?.fired ?? []).filter(({ rule }) => rule.pattern === pattern)
@@ -78,10 +82,10 @@ class Writer {
     const name = element.kind === "report" && isDecided ? "successful-report" : "failed-assert";
     this.#parent(name, { id, location: path, test, ...copied(element, "role"), flag }, () => {
       for (const each of diagnostics) {
-        this.#parent("diagnostic-reference", { diagnostic: each.element.get("id") }, () => this.#text(each));
+        this.#parent("diagnostic-reference", { diagnostic: each.element.token("id") }, () => this.#text(each));
       }
       for (const each of properties) {
-        const attributes = { property: each.element.get("id"), ...copied(each.element, "role", "scheme") };
+        const attributes = { property: each.element.token("id"), ...copied(each.element, "role", "scheme") };
         this.#parent("property-reference", attributes, () => this.#text(each));
       }
       this.#text(error === undefined ? finding : { element, text: message });
@@ -123,7 +127,7 @@ class Writer {
 }
 
 function copied(element: RuleElement, ...keys: string[]): Attributes {
-  return Object.fromEntries(keys.map((key) => [key, element.get(key)]));
+  return Object.fromEntries(keys.map((key) => [key, element.token(key)]));
 }
 
 function titleOf(part: Part): string | undefined {

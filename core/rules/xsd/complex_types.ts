@@ -41,7 +41,7 @@ export function readComplexType(source: SchemaElement, reader: SchemaReader): Co
   const kept = [...inherited?.attributeUses ?? []].filter(([key]) => isExtension || !prohibited.has(key));
   return {
     kind: "complex",
-    name: source.name,
+    name: source.componentName,
     base,
     derivation: isExtension ? "extension" : "restriction",
     isAbstract: source.flag("abstract") ?? false,
@@ -86,17 +86,17 @@ function sequenceOf(...particles: Particle[]): Particle {
 function readOpenContent(body: SchemaElement, isEmpty: boolean, reader: SchemaReader): ElementContent["openContent"] {
   const fallback = body.schema.child("defaultOpenContent");
   const source = body.child("openContent") ?? (!isEmpty || fallback?.flag("appliesToEmpty") ? fallback : undefined);
-  const mode = source?.attribute("mode") ?? "interleave";
+  const mode = source?.token("mode") ?? "interleave";
   const any = source?.child("any");
   return any === undefined || mode === "none" ? undefined : { mode, wildcard: reader.wildcard(any) };
 }
 
 /** A particle that may not occur is no particle. */
 function readParticle(source: SchemaElement, reader: SchemaReader): Particle | undefined {
-  const most = source.attribute("maxOccurs") ?? "1";
+  const most = source.token("maxOccurs") ?? "1";
   const maxOccurs = most === "unbounded" ? Infinity : Number(most);
   if (maxOccurs === 0) return undefined;
-  return { minOccurs: Number(source.attribute("minOccurs") ?? "1"), maxOccurs, term: readTerm(source, reader) };
+  return { minOccurs: Number(source.token("minOccurs") ?? "1"), maxOccurs, term: readTerm(source, reader) };
 }
 
 function readTerm(source: SchemaElement, reader: SchemaReader): Particle["term"] {
@@ -132,7 +132,7 @@ function readAttributes(body: SchemaElement, type: SchemaElement, reader: Schema
         attributes.wildcard = combine(attributes.wildcard, reader.wildcard(child), "every");
       } else if (child.local === "attribute") {
         const declaration = reader.once(child, () => reader.attribute(child));
-        const use = child.attribute("use");
+        const use = child.token("use");
         if (use === "prohibited") attributes.prohibited.add(declaration.name.key);
         else attributes.uses.set(declaration.name.key, { ...declaration, isRequired: use === "required" });
       }

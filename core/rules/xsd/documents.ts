@@ -2,14 +2,21 @@
  * Gathers the top-level definitions of a schema from its documents (XSD 1.1 part 1, section 4.2).
  * @module
  */
-import { deepEqualNodes } from "../../functions/sequences/equality.ts";
-import type { TreeNode } from "../../tree/node.ts";
-import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import { quote, XylemError } from "../../base/error.ts";
 import { splitQName } from "../../base/names.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { splitOnWhitespace } from "../../base/whitespace.ts";
-import { childElements, invalidRules, optionalAttribute, requiredAttribute, type RuleFiles } from "../rule_files.ts";
+import { deepEqualNodes } from "../../functions/sequences/equality.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
+import {
+  childElements,
+  invalidRules,
+  optionalAttribute,
+  requiredAttribute,
+  RuleFileElement,
+  type RuleFiles,
+} from "../rule_files.ts";
 import { builtInType } from "./built_in.ts";
 
 const VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning";
@@ -27,15 +34,16 @@ const SYMBOL_SPACES: ReadonlyMap<string, SymbolSpace> = new Map<string, SymbolSp
 ]);
 
 /** An element of a schema document. */
-export class SchemaElement {
+export class SchemaElement extends RuleFileElement {
   readonly local: string;
   #children: SchemaElement[] | undefined;
   /** On a definition in `xs:redefine`, the one that it replaces, which is what its own name means inside it. */
   redefined: SchemaElement | undefined;
 
   /** `targetNamespace` is that of the including document, where this one has none. */
-  constructor(readonly node: TreeNode, readonly parent: SchemaElement | undefined, readonly targetNamespace: string) {
-    this.local = node.name!.local;
+  constructor(node: TreeNode, readonly parent: SchemaElement | undefined, readonly targetNamespace: string) {
+    super(node);
+    this.local = this.name.local;
   }
 
   get schema(): SchemaElement {
@@ -54,8 +62,8 @@ export class SchemaElement {
   }
 
   /** The name of a global component; an anonymous type has none. */
-  get name(): QName | undefined {
-    const local = this.attribute("name");
+  get componentName(): QName | undefined {
+    const local = this.token("name");
     return local === undefined ? undefined : new QName(this.targetNamespace, local);
   }
 
@@ -63,28 +71,20 @@ export class SchemaElement {
     return this.children.find(({ local }) => names.includes(local));
   }
 
-  attribute(name: string): string | undefined {
-    return optionalAttribute(this.node, name);
-  }
-
   flag(name: string): boolean | undefined {
-    const value = this.attribute(name);
+    const value = this.token(name);
     return value === undefined ? undefined : value === "true" || value === "1";
   }
 
   /** The names in an attribute that holds any number of them. */
   references(attribute: string): QName[] {
-    return splitOnWhitespace(this.attribute(attribute) ?? "").map((written) => this.resolveName(written));
+    return this.tokens(attribute).map((written) => this.resolveName(written));
   }
 
   resolveName(written: string): QName {
     const name = resolveName(written, this.node);
-    const isChameleon = name.uri === "" && this.schema.attribute("targetNamespace") === undefined;
+    const isChameleon = name.uri === "" && this.schema.token("targetNamespace") === undefined;
     return isChameleon ? new QName(this.targetNamespace, name.local) : name;
-  }
-
-  refuse(description: string, hint?: string): never {
-    return invalidRules(this.node, description, hint);
   }
 }
 
@@ -125,7 +125,8 @@ export class Definitions {
       const key = keyOf(replacement);
       const original = this.#byName.get(key);
       if (replacement.parent!.local === "redefine") {
-        replacement.redefined = original ?? replacement.refuse(`There is no ${replacement.name!.display} to redefine`);
+        replacement.redefined = original ??
+          replacement.refuse(`There is no ${replacement.componentName!.display} to redefine`);
       }
       if (original !== undefined) this.#byName.set(key, replacement);
     }
@@ -164,14 +165,14 @@ export class Definitions {
       if (SYMBOL_SPACES.has(child.local)) this.#define(child);
       else if (child.local === "import") this.#import(child);
       else if (["include", "redefine", "override"].includes(child.local)) {
-        this.#readDocument(this.files.require(requiredAttribute(child.node, "schemaLocation"), child.node), namespace);
+        this.#readDocument(this.files.require(child.require("schemaLocation"), child.node), namespace);
         for (const each of child.children) if (SYMBOL_SPACES.has(each.local)) this.#replacements.push(each);
       }
     }
   }
 
   #import(element: SchemaElement): void {
-    const location = element.attribute("schemaLocation");
+    const location = element.token("schemaLocation");
     if (location === undefined) return;
     let root: TreeNode | undefined;
     try {
@@ -180,7 +181,7 @@ export class Definitions {
       // A resolver that reads files throws for the address of a standard schema, and a location is only a hint.
       if (!(error instanceof XylemError && error.code === "FODC0002")) throw error;
     }
-    if (root === undefined) this.#missing.set(element.attribute("namespace") ?? "", location);
+    if (root === undefined) this.#missing.set(element.token("namespace") ?? "", location);
     else this.#readDocument(root, "");
   }
 
@@ -192,7 +193,7 @@ export class Definitions {
     else if (
       rival.node.table === element.node.table || !deepEqualNodes(rival.node, element.node, CODEPOINT_COLLATION)
     ) {
-      element.refuse(`The ${SYMBOL_SPACES.get(element.local)} ${element.name!.display} is defined twice`);
+      element.refuse(`The ${SYMBOL_SPACES.get(element.local)} ${element.componentName!.display} is defined twice`);
     }
   }
 }

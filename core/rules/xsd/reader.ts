@@ -3,11 +3,10 @@
  * sense of, but does not check that a schema is valid.
  * @module
  */
-import type { Environment } from "../../compile/link.ts";
-import { xs } from "../../values/types/atomic_types.ts";
 import { NS, QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
-import { requiredAttribute, sourceIn } from "../rule_files.ts";
+import type { Environment } from "../../compile/link.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_SIMPLE_TYPE, ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
 import { readComplexType } from "./complex_types.ts";
 import type {
@@ -38,15 +37,15 @@ export class SchemaReader {
   read(): SchemaComponents {
     const { definitions } = this;
     const schema: SchemaComponents = {
-      types: new Map(definitions.all("type").map((each) => [each.name!.key, this.type(each)])),
-      elements: new Map(definitions.all("element").map((each) => [each.name!.key, this.element(each)])),
-      attributes: new Map(definitions.all("attribute").map((each) => [each.name!.key, this.attribute(each)])),
+      types: new Map(definitions.all("type").map((each) => [each.componentName!.key, this.type(each)])),
+      elements: new Map(definitions.all("element").map((each) => [each.componentName!.key, this.element(each)])),
+      attributes: new Map(definitions.all("attribute").map((each) => [each.componentName!.key, this.attribute(each)])),
     };
     // The list grows as it is walked.
     for (const [declaration, source] of this.#untyped) {
       declaration.type = this.typeOf(source, "type") ?? declaration.heads[0]?.type ?? ANY_TYPE;
       declaration.alternatives = source.children.filter(({ local }) => local === "alternative").map((each) => ({
-        test: each.attribute("test") === undefined ? undefined : this.#test(each),
+        test: each.token("test") === undefined ? undefined : this.#test(each),
         type: this.typeOf(each, "type") ?? each.refuse("A type alternative needs a type"),
       }));
     }
@@ -56,7 +55,9 @@ export class SchemaReader {
   /** Reads the component of an element once, however often it is referred to. */
   once<Component>(source: SchemaElement, read: () => Component): Component {
     const known = this.#components.get(source);
-    if (known === BEING_READ) source.refuse(`The definition of ${source.name?.display ?? "a type"} depends on itself`);
+    if (known === BEING_READ) {
+      source.refuse(`The definition of ${source.componentName?.display ?? "a type"} depends on itself`);
+    }
     if (known !== undefined) return known as Component;
     this.#components.set(source, BEING_READ);
     const component = read();
@@ -128,16 +129,16 @@ export class SchemaReader {
 
   wildcard(source: SchemaElement): Wildcard {
     const { targetNamespace } = source;
-    const words = (attribute: string): string[] => splitOnWhitespace(source.attribute(attribute) ?? "");
+    const words = (attribute: string): string[] => splitOnWhitespace(source.token(attribute) ?? "");
     const uris = (attribute: string): string[] =>
       words(attribute).map((word) => word === "##targetNamespace" ? targetNamespace : word === "##local" ? "" : word);
-    const written = source.attribute("namespace") ?? "##any";
+    const written = source.token("namespace") ?? "##any";
     const allowed = written === "##any" || written === "##other" ? undefined : uris("namespace");
     const barred = written === "##other" ? [targetNamespace, ""] : uris("notNamespace");
     const barredNames = words("notQName").filter((word) => !word.startsWith("##")).map((w) => source.resolveName(w));
     const barsDefined = words("notQName").includes("##defined");
     const space = source.local === "any" ? "element" : "attribute";
-    const mode = source.attribute("processContents");
+    const mode = source.token("processContents");
     return {
       kind: "wildcard",
       processContents: mode === "lax" || mode === "skip" ? mode : "strict",
@@ -151,7 +152,7 @@ export class SchemaReader {
   assertions(parent: SchemaElement, name: string): SchemaAssertion[] {
     return parent.children.filter(({ local }) => local === name).map((source) => {
       const message = MESSAGE_NAMESPACES.map((uri) => source.node.attribute(uri, "message")).find(Boolean);
-      return { id: source.attribute("id"), message: message && collapseWhitespace(message), test: this.#test(source) };
+      return { id: source.token("id"), message: message && collapseWhitespace(message), test: this.#test(source) };
     });
   }
 
@@ -159,15 +160,15 @@ export class SchemaReader {
     const { node } = source;
     const namespaces = new Map([...STANDARD_NAMESPACES, ...node.namespaces()]).set("", defaultNamespaceOf(source));
     const { context, limits } = this.environment;
-    return new Test(sourceIn(node, "test"), { ...context, namespaces, baseUri: node.baseUri() }, limits);
+    return new Test(source.source("test"), { ...context, namespaces, baseUri: node.baseUri() }, limits);
   }
 }
 
 function declaredName(source: SchemaElement): QName {
-  const local = requiredAttribute(source.node, "name");
-  const form = source.attribute("form") ?? source.schema.attribute(`${source.local}FormDefault`);
+  const local = source.require("name");
+  const form = source.token("form") ?? source.schema.token(`${source.local}FormDefault`);
   const isQualified = source.definition === source || form === "qualified";
-  return new QName(source.attribute("targetNamespace") ?? (isQualified ? source.targetNamespace : ""), local);
+  return new QName(source.token("targetNamespace") ?? (isQualified ? source.targetNamespace : ""), local);
 }
 
 function valueConstraintOf({ node }: SchemaElement): ValueConstraint | undefined {
@@ -178,8 +179,8 @@ function valueConstraintOf({ node }: SchemaElement): ValueConstraint | undefined
 
 /** `xpathDefaultNamespace` (section 3.13.2) */
 function defaultNamespaceOf(source: SchemaElement): string {
-  const holder = source.attribute("xpathDefaultNamespace") === undefined ? source.schema : source;
-  const written = holder.attribute("xpathDefaultNamespace") ?? "##local";
+  const holder = source.token("xpathDefaultNamespace") === undefined ? source.schema : source;
+  const written = holder.token("xpathDefaultNamespace") ?? "##local";
   if (written === "##defaultNamespace") return source.node.namespaces().get("") ?? "";
   return written === "##targetNamespace" ? source.targetNamespace : written === "##local" ? "" : written;
 }

@@ -9,7 +9,7 @@ import { readFacets } from "./facets.ts";
 import type { SchemaReader } from "./reader.ts";
 
 export function readSimpleType(source: SchemaElement, reader: SchemaReader): SimpleType {
-  const { name } = source;
+  const { componentName: name } = source;
   const body = source.child("restriction", "list", "union") ??
     source.refuse("A simple type must be a restriction, a list or a union");
   if (body.local === "restriction") {
@@ -29,7 +29,7 @@ export function readSimpleType(source: SchemaElement, reader: SchemaReader): Sim
 
 /** The anonymous type that the facets in an `xs:restriction` make of `base`. */
 export function restrict(base: SimpleType, restriction: SchemaElement, reader: SchemaReader): SimpleType {
-  const whiteSpace = restriction.child("whiteSpace")?.attribute("value");
+  const whiteSpace = restriction.child("whiteSpace")?.token("value");
   const facets = readFacets(restriction.children.map(({ node }) => node), base);
   // A facet replaces its namesake in the base, but patterns add up.
   const inherited = base.facets.filter(({ name }) => name === "pattern" || !facets.some((own) => own.name === name));

@@ -2,16 +2,17 @@
  * The elements of a stylesheet, as the compiler reads them.
  * @module
  */
-import { NOT_CHILD, RowKind, Section } from "../../../wasm/layout.ts";
-import { nearest } from "../../base/suggest.ts";
-import type { StaticContext } from "../../expr/static_context.ts";
-import { TreeNode } from "../../tree/node.ts";
-import { fail, quote } from "../../base/error.ts";
+import { RowKind } from "../../../wasm/layout.ts";
+import { quote } from "../../base/error.ts";
 import { isNCName, splitQName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
-import type { Source, Span } from "../../base/source.ts";
+import type { Source } from "../../base/source.ts";
+import { nearest } from "../../base/suggest.ts";
 import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
-import { elementNames, parseBoolean, ruleOf, tokensOf, XSL } from "./vocabulary.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { SourceElement } from "../../xml/source_element.ts";
+import { elementNames, parseBoolean, ruleOf, XSL } from "./vocabulary.ts";
 
 /** What an element takes from its own standard attributes and those of its ancestors. */
 export interface Settings {
@@ -26,12 +27,6 @@ export interface Settings {
   /** The namespaces that literal result elements leave out, and those among them that hold extension instructions. */
   readonly excluded: ReadonlySet<string>;
   readonly extensions: ReadonlySet<string>;
-}
-
-export interface Attribute {
-  readonly name: QName;
-  readonly value: string;
-  readonly row: number;
 }
 
 /** Text stays a `Source`, since it may be a value template. */
@@ -74,27 +69,16 @@ export function suggestion(written: string, candidates: Iterable<string>): strin
   return near && `Did you mean ${near}?`;
 }
 
-export class StyleElement {
-  readonly name: QName;
+export class StyleElement extends SourceElement {
   /** The local name of an element of XSLT, and `""` for any other. */
   readonly kind: string;
-  /** By `QName.key`. */
-  readonly attributes: Map<string, Attribute> = new Map();
-  readonly declaresNamespaces: boolean = false;
   /** Both are set when the element is prepared. */
   settings!: Settings;
   children: readonly Child[] = [];
-  #at: Span | undefined;
 
-  constructor(readonly node: TreeNode, readonly parent: StyleElement | undefined) {
-    const { table, index } = node;
-    this.name = table.name(index);
+  constructor(node: TreeNode, readonly parent: StyleElement | undefined) {
+    super(node);
     this.kind = this.name.uri === XSL ? this.name.local : "";
-    for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
-      const name = table.name(row);
-      if (table.kind(row) === RowKind.Namespace) this.declaresNamespaces = true;
-      else this.attributes.set(name.key, { name, value: table.stringValue(row), row });
-    }
   }
 
   /** The children as they are written, but with the text on both sides of a comment or the like joined. */
@@ -106,15 +90,10 @@ export class StyleElement {
       if (kind === RowKind.Element) children.push(new StyleElement(new TreeNode(table, row), this));
       if (kind !== RowKind.Text) continue;
       const [last, text] = [children.at(-1), table.stringValue(row)];
-      if (last === undefined || last instanceof StyleElement) children.push(this.#sourceAt(text, row, 0));
+      if (last === undefined || last instanceof StyleElement) children.push(this.sourceAt(text, row));
       else children[children.length - 1] = { ...last, text: last.text + text };
     }
     return children;
-  }
-
-  get at(): Span {
-    const text = `<${this.name}>`;
-    return this.#at ??= { source: this.#sourceAt(text, this.node.index, 0), start: 0, end: text.length };
   }
 
   get context(): StaticContext {
@@ -134,33 +113,10 @@ export class StyleElement {
     return this.kind === "" ? `Q{${XSL}}${local}` : local;
   }
 
-  has(key: string): boolean {
-    return this.attributes.has(key);
-  }
-
-  get(key: string): string | undefined {
-    return this.attributes.get(key)?.value;
-  }
-
-  token(key: string): string | undefined {
-    const value = this.get(key);
-    return value && trimWhitespace(value);
-  }
-
-  tokens(key: string): string[] {
-    return tokensOf(this.get(key) ?? "");
-  }
-
   flag(key: string): boolean | undefined {
     const value = this.get(key);
     if (value === undefined) return undefined;
     return parseBoolean(value) ?? this.fail("XTSE0020", `The attribute ${key} must be yes or no, not ${quote(value)}`);
-  }
-
-  /** An attribute's value, with its place. */
-  source(key: string): Source {
-    const { name, value, row } = this.attributes.get(key)!;
-    return this.#sourceAt(value, row, `${name}="`.length);
   }
 
   resolve(text: string, unprefixed: string = "", malformed: string = "XTSE0020"): QName {
@@ -192,10 +148,6 @@ export class StyleElement {
     return [children.slice(0, count) as StyleElement[], children.slice(count)];
   }
 
-  fail(code: string, description: string, hint?: string): never {
-    return fail(code, description, { at: this.at, hint });
-  }
-
   /** Refuses an element that XSLT lacks, or does not allow here. */
   refuse(code: string): never {
     const { name, kind } = this;
@@ -203,11 +155,8 @@ export class StyleElement {
     return this.fail(code, `XSLT has no element ${name}`, suggestion(kind, elementNames()));
   }
 
-  #sourceAt(text: string, row: number, offset: number): Source {
-    const { table } = this.node;
-    const uri = table.documentUri ?? table.baseUri;
-    if (!table.has(Section.Lines)) return { text, uri };
-    return { text, uri, line: table.cell(Section.Lines, row), column: table.cell(Section.Columns, row) + offset };
+  protected incomplete(description: string): never {
+    return this.fail("XTSE0010", description);
   }
 }
 
