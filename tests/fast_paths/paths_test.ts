@@ -152,7 +152,7 @@ Deno.test("string functions in predicates agree with JavaScript's, for every ASC
 
 Deno.test("joins and lists of values find what nested loops do", () =>
   forSeeds(12, (random) => {
-    const spelling = () => random.pick(["", "", "", "0", " "]) + random.below(12);
+    const spelling = () => random.pick(["", "", "", "0", " "]) + random.below(random.pick([3, 12]));
     const rows = times(random.pick([3, 9, 40]), (i) => ({ i, keys: times(random.below(4), spelling) }));
     const document = parseXml(
       `<r>${rows.map(({ i, keys }) => `<e i="${i}">${keys.map((key) => `<k>${key}</k>`).join("")}</e>`).join("")}</r>`,
@@ -164,7 +164,7 @@ Deno.test("joins and lists of values find what nested loops do", () =>
     for (const [cast, call] of [[String, "string"], [Number, "number"], [Number, "xs:integer"]]) {
       check(`let $v := $probes ! ${call}(.) return //e[k = $v]/@i`, document, having(probes, cast), { probes });
       check(
-        `for $p in $probes ! ${call}(.) return /r/e[k = $p]/@i`,
+        `for $p in $probes ! ${call}(.) return /r/e[k = $p] ! @i`,
         document,
         probes.flatMap((probe) =>
           having([probe], cast)
@@ -172,7 +172,7 @@ Deno.test("joins and lists of values find what nested loops do", () =>
         { probes },
       );
       check(
-        `for $e in //e return /r/e[k = $e/k/${call}(.)]/@i`,
+        `for $e in //e return /r/e[k = $e/k/${call}(.)] ! @i`,
         document,
         rows.flatMap(({ keys }) => having(keys, cast)),
       );
@@ -181,5 +181,61 @@ Deno.test("joins and lists of values find what nested loops do", () =>
         document,
         rows.flatMap(({ keys }) => having(keys, cast).slice(-1)),
       );
+    }
+  }));
+
+Deno.test("a step that stops early at a position still knows its size, in every pair of conditions", () =>
+  forSeeds(1, (random) => {
+    const conditions = [
+      ["position() <= 2", (_, position) => position <= 2],
+      ["position() = 2", (_, position) => position === 2],
+      ["position() > 1", (_, position) => position > 1],
+      ["position() < last()", (_, position, size) => position < size],
+      ["last() > 3", (_node, _position, size) => size > 3],
+    ];
+    const tree = randomTree(random, 30);
+    const document = parseXml(markupOf(tree));
+    for (const [a, first] of conditions) {
+      for (const [b, second] of conditions) {
+        const axis = random.pick(["descendant", "following", "preceding", "following-sibling", "preceding-sibling"]);
+        const forms = [
+          [[`${a} and ${b}`, (...focus) => first(...focus) && second(...focus)]],
+          [[`${a} or ${b}`, (...focus) => first(...focus) || second(...focus)]],
+          [[a, first], [b, second]],
+        ];
+        check(
+          `//* ! (${forms.map((predicates) => `count(${axis}::*${bracketed(predicates)})`)})`,
+          document,
+          along(tree, "descendant", "*").flatMap((node) =>
+            forms.map((predicates) => filtered(along(node, axis, "*"), predicates).length)
+          ),
+        );
+      }
+    }
+  }));
+
+Deno.test("what is computed once for an ancestor does not depend on the node that it was reached from", () =>
+  forSeeds(2, (random) => {
+    const tree = randomTree(random, 30);
+    const document = parseXml(markupOf(tree));
+    const x = (node) => Number(attributeOf(node, "x"));
+    const sources = [["../*", (node) => along(node.parent, "child", "*")], [
+      "ancestor::r//*",
+      (node) => node.parent === tree ? [] : along(tree.children[0], "descendant", "*"),
+    ]];
+    for (const [path, select] of sources) {
+      for (
+        const [predicate, holds] of [["@x > 1", (each) => x(each) > 1], [
+          "@x > $e/@x",
+          (each, node) => x(each) > x(node),
+        ]]
+      ) {
+        const counts = along(tree, "descendant", "*").map((node) =>
+          select(node).filter((each) => holds(each, node)).length
+        );
+        for (const count of [`count($e/${path}[${predicate}])`, `sum($e/${path} ! number(${predicate}))`]) {
+          check(`for $e in //* return ${count}`, document, counts);
+        }
+      }
     }
   }));

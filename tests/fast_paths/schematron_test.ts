@@ -65,8 +65,21 @@ function randomTest(random, depth) {
   ]);
 }
 
+/** Each relation with each small bound, as an assertion and as a report. */
+function countChecks(name) {
+  return RELATIONS.flatMap(([general, value, holds]) =>
+    [0, 1, 2].flatMap((bound) =>
+      [["assert", value], ["report", general]].map(([kind, sign]) => ({
+        id: `${kind}-${value}-${bound}`,
+        kind,
+        test: [`count(${name}) ${sign} ${bound}`, (node) => holds(along(node, "child", name).length, bound)],
+      }))
+    )
+  );
+}
+
 Deno.test("generated rules report what trying every rule and test on every node does", () =>
-  forSeeds(20, (random) => {
+  forSeeds(20, (random, seed) => {
     let count = 0;
     const patterns = times(2, () =>
       times(3, () => ({
@@ -76,6 +89,10 @@ Deno.test("generated rules report what trying every rule and test on every node 
           () => ({ id: `c${count++}`, kind: random.pick(["assert", "report"]), test: randomTest(random, 2) }),
         ),
       })));
+    if (seed <= 2) {
+      const contexts = [{ source: "*", matches: ({ kind }) => kind === "element" }];
+      patterns.push([{ contexts, checks: countChecks(seed === 1 ? "z" : "b") }]);
+    }
     const writeRule = ({ contexts, checks }) =>
       `<rule context="${escaped(contexts.map(({ source }) => source).join(" | "))}">${
         checks.map(({ id, kind, test }) =>

@@ -187,3 +187,49 @@ Deno.test("sorting, its first few, grouping and distinct values are stable", () 
       ...groups.values(),
     ], { keys });
   }));
+
+Deno.test("a map or an array that has passed a type check is checked again after a change", () =>
+  forSeeds(12, (random, seed) => {
+    const [start, type, put, remove] = seed % 2
+      ? ["array { 1 to $size }", "array(xs:integer)", "array:put", "array:put($all, $key, 0)"]
+      : ["map:merge((1 to $size) ! map { .: . })", "map(xs:integer, xs:integer)", "map:put", "map:remove($all, $key)"];
+    const changes = times(20, () => [1 + random.below(2), random.pick([1, 1, "x", "gone"])]);
+    const values = new Map();
+    check(
+      `let $size := ${random.pick([3, 9, 33, 40])}
+       return fold-left((${changes.map((change) => JSON.stringify(change))}), ${start}, function($state, $change) {
+         let $all := head($state), $key := $change(1)
+         let $next := if (string($change(2)) = 'gone') then ${remove} else ${put}($all, $key, $change(2))
+         return ($next, tail($state), $next instance of ${type})
+       }) => tail()`,
+      changes.map(([key, value]) => ![...values.set(key, value).values()].includes("x")),
+    );
+  }));
+
+Deno.test("a memoized function tells apart all arguments that the plain function does", () =>
+  forSeeds(6, (random) => {
+    const values = [
+      "1",
+      "'1'",
+      "1.0",
+      "1e0",
+      "xs:untypedAtomic('1')",
+      "xs:byte(1)",
+      "0e0",
+      "-0e0",
+      "true()",
+      "'true'",
+      "()",
+      "(1, 1)",
+      "''",
+      "<a/>",
+      "<b/>",
+      "[1]",
+    ];
+    const calls = times(40, () => `local:f(${random.pick(values)}, ${random.pick(["()", "1"])})`);
+    const query = (annotation) =>
+      `declare ${annotation} function local:f($a, $b) {
+         serialize([$a, $b, $a ! (. instance of xs:string, . instance of xs:integer, . instance of xs:byte)], map { 'method': 'adaptive' })
+       }; ${calls}`;
+    check(query("%xylem:memo"), evaluate(query(""), undefined, { language: "xquery" }).strings());
+  }));

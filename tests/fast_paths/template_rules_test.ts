@@ -229,3 +229,62 @@ Deno.test("white space is stripped by the best name test, unless xml:space prese
       version(random),
     );
   }));
+
+Deno.test("texts join where an identity transform drops what lay between them", () =>
+  forSeeds(4, (random, seed) => {
+    const name = random.pick(["a", "b"]);
+    const drop = (node) =>
+      passes(node, name)
+        ? []
+        : node.kind === "element"
+        ? [parentNode(node.name, [...node.attributes, ...node.children.flatMap(drop)])]
+        : [node];
+    return checkTransform(
+      `${IDENTITIES[seed % IDENTITIES.length][0]}<xsl:template match="${name}"/>` +
+        rootRule(
+          '<xsl:variable name="t"><xsl:apply-templates/></xsl:variable><xsl:value-of select="count($t//text())"/><xsl:apply-templates/>',
+        ),
+      [randomTree(random, 150)],
+      (tree) => {
+        const texts = (node) => node.kind === "text" ? [node] : node.children.flatMap(texts);
+        const kept = tree.children.flatMap(drop);
+        return [parentNode("o", [textNode(`${kept.flatMap(texts).length}`), ...kept])];
+      },
+    );
+  }));
+
+Deno.test("a pattern with a local variable is matched anew for each of its values", () =>
+  forSeeds(4, (random) => {
+    const [predicate, holds] = random.pick([
+      ["$k", (position, k) => position === k],
+      ["position() > $k", (position, k) => position > k],
+      ["position() mod $k = 0", (position, k) => position % k === 0],
+    ]);
+    return checkTransform(
+      rootRule(`<xsl:for-each select="//*"><xsl:variable name="k" select="position() mod 3 + 1"/>
+        <l><xsl:number level="any" count="*[${predicate}]"/></l></xsl:for-each>`),
+      trees(random),
+      (tree) => [parentNode(
+        "o",
+        elementsOf(tree).map((node, i) => {
+          const counts = (each) =>
+            each.kind === "element" && holds(along(each, "preceding-sibling", "*").length + 1, (i + 1) % 3 + 1);
+          return line(placeOf(node, "any", counts, () => false).join());
+        }),
+      )],
+    );
+  }));
+
+Deno.test("a later attribute replaces an earlier one, among few attributes and among many", () =>
+  forSeeds(3, (random) => {
+    const lists = [3, 9, 12, 40].map((count) =>
+      times(count, (i) => leaf("attribute", `${i}`, `${random.pick(["", "p:"])}n${random.below(10)}`))
+    );
+    const write = ({ name, value }) => `<xsl:attribute name="${name}">${value}</xsl:attribute>`;
+    return checkTransform(
+      rootRule(lists.map((list) => `<e>${list.map(write).join("")}</e>`).join("")),
+      [randomTree(random, 0)],
+      () => [parentNode("o", lists.map((list) => parentNode("e", list)))],
+      version(random),
+    );
+  }));

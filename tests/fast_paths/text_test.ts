@@ -143,3 +143,20 @@ Deno.test("regular expressions match what their JavaScript twins do, with and wi
       assert.deepEqual({ pattern, actual }, { pattern, actual: expected });
     }
   }));
+
+Deno.test("positions count code points in each of several texts of one length", () =>
+  forSeeds(10, (random) => {
+    const units = random.pick([8, 64, 65, 66, 200]);
+    const texts = times(6, () => {
+      let text = "";
+      while (text.length < units) text += random.pick(text.length + 1 < units ? [..."abcé😀"] : ["a"]);
+      return text;
+    });
+    const [start, length] = times(2, () => random.below(units));
+    assert.deepEqual(
+      evaluate("$texts ! (string-length(), substring(., $start + 1, $length))", undefined, {
+        variables: { texts, start, length },
+      }).strings(),
+      texts.flatMap((text) => [`${[...text].length}`, [...text].slice(start, start + length).join("")]),
+    );
+  }));
