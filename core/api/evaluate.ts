@@ -1,3 +1,7 @@
+/**
+ * The functions that compile an expression, or evaluate one through a cache of compiled expressions.
+ * @module
+ */
 import { type CacheStats, type ContextKey, ExpressionCache } from "../compile/cache.ts";
 import { environmentOf, keyOf } from "./environment.ts";
 import { compileExpression, type Expression } from "./expression.ts";

@@ -1,3 +1,7 @@
+/**
+ * The errors for a JavaScript argument or option of the wrong type.
+ * @module
+ */
 import { fail } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
 

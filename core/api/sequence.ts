@@ -1,3 +1,7 @@
+/**
+ * The result of an evaluation as users see it, with its conversions to JavaScript values.
+ * @module
+ */
 import { checkBytes, checkItems, checkMemory, currentBudget, type Limits } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
 import { type Sender, type SerializationParameters, serialize } from "../serialize/mod.ts";

@@ -1,3 +1,7 @@
+/**
+ * Builds node tables from events, for the trees that do not come from the XML parser.
+ * @module
+ */
 import {
   HEADER_ROWS_FIELD,
   IS_ID,

@@ -1,3 +1,7 @@
+/**
+ * A tree builder that can copy whole subtrees from table to table, without an event for each node.
+ * @module
+ */
 import { FLAGS_MASK, IS_ID, KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../wasm/layout.ts";
 import { checkBytes, spend } from "../base/budget.ts";
 import { isXmlId, ROW_SIZE, TreeBuilder } from "./builder.ts";

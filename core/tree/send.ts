@@ -1,3 +1,7 @@
+/**
+ * Replays a stored subtree as events, to a serializer or a builder.
+ * @module
+ */
 import { NOT_CHILD, RowKind } from "../../wasm/layout.ts";
 import { spend } from "../base/budget.ts";
 import type { Namespaces } from "../base/qname.ts";
