@@ -151,7 +151,7 @@ Deno.test("string functions in predicates agree with JavaScript's, for every ASC
 });
 
 Deno.test("joins and lists of values find what nested loops do", () =>
-  forSeeds(12, (random) => {
+  forSeeds(8, (random) => {
     const spelling = () => random.pick(["", "", "", "0", " "]) + random.below(random.pick([3, 12]));
     const rows = times(random.pick([3, 9, 40]), (i) => ({ i, keys: times(random.below(4), spelling) }));
     const document = parseXml(

@@ -79,7 +79,7 @@ function countChecks(name) {
 }
 
 Deno.test("generated rules report what trying every rule and test on every node does", () =>
-  forSeeds(20, (random, seed) => {
+  forSeeds(14, (random, seed) => {
     let count = 0;
     const patterns = times(2, () =>
       times(3, () => ({

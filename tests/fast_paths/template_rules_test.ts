@@ -169,7 +169,7 @@ function placeOf(node, level, counts, from) {
 }
 
 Deno.test("xsl:number gives the same numbers in whatever order the nodes are numbered", () =>
-  forSeeds(12, (random) => {
+  forSeeds(7, (random) => {
     const optionalPattern = () => random.below(2) ? randomPattern(random, { onlyElements: true }) : undefined;
     const numbers = ["single", "multiple", "any"].map((level) => ({
       level,

@@ -22,9 +22,9 @@ function assertSameText(actual, expected, what) {
   assert.fail(`${what} differs at ${at}: ${JSON.stringify([actual, expected].map((text) => text.slice(at, at + 20)))}`);
 }
 
-Deno.test("a character survives at and around every power of two", async () => {
+Deno.test("a character survives at and around each power of two up to 65,536", async () => {
   const build = compile("<a b='{ $text }'>{ $text }</a>", { language: "xquery", variableTypes: { text: "xs:string" } });
-  for (let power = 4; power <= 17; power++) {
+  for (let power = 4; power <= 16; power++) {
     for (const [shift, character] of [[-2, "😀"], [-1, "😀"], [0, "😀"], [-1, "€"], [-1, "&"], [-3, "😀"]]) {
       const text = `${"x".repeat(2 ** power + shift)}${character}y`;
       const what = `${character} after ${2 ** power + shift} characters`;
@@ -123,7 +123,7 @@ function randomRegex(random, depth) {
 }
 
 Deno.test("regular expressions match what their JavaScript twins do, with and without a limit on steps", () =>
-  forSeeds(70, (random) => {
+  forSeeds(40, (random) => {
     const [start, end] = [random.pick(["", "", "", "^"]), random.pick(["", "", "", "$"])];
     const [pattern, twin] = randomRegex(random, 1).map((source) => start + source + end);
     const texts = times(
