@@ -1,0 +1,11 @@
+/**
+ * Each fast path against a model, on seeded input. The files run as one, because warming the engine up for each would
+ * cost half as much again. Name one of them to run it alone. `RUNS=10` tries ten times the seeds.
+ * @module
+ */
+import "./paths.ts";
+import "./schematron.ts";
+import "./sequences.ts";
+import "./stylesheets.ts";
+import "./template_rules.ts";
+import "./text.ts";
