@@ -2,7 +2,7 @@
  * Copying nodes, into content or as trees of their own.
  * @module
  */
-import { IS_ID, IS_IDREFS, NO_ROW, RowKind, Section } from "../../../wasm/layout.ts";
+import { NO_ROW, RowKind } from "../../../wasm/layout.ts";
 import { filling } from "../../base/budget.ts";
 import { type Namespaces, NS } from "../../base/qname.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
@@ -162,7 +162,7 @@ export function sendKeepingIds(
   walk.send({
     ...relayTo(builder),
     attribute(name, value): void {
-      builder.flags = node.table.cell(Section.Tags, walk.row) & (IS_ID | IS_IDREFS);
+      builder.flags = node.table.idFlags(walk.row);
       builder.attribute(name, value);
     },
     ...changes?.(walk),
