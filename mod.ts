@@ -10,15 +10,18 @@
  * @module
  */
 export {
+  decodeText,
   type ParseOptions,
   parseXml,
   parseXmlStream,
   restore,
+  rootNamespaces,
   setMemoryBudget,
   snapshot,
   type XmlStream,
 } from "./core/api/documents.ts";
 export { compileModule } from "./core/api/compile_module.ts";
+export type { Prolog } from "./core/api/declarations.ts";
 export { type DomHold, holdDom } from "./core/api/dom.ts";
 export { compile, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
 export type { EventName, EventReceiver, XmlEvent } from "./core/api/events.ts";
@@ -41,7 +44,7 @@ export type {
   ResourceKind,
 } from "./core/api/options.ts";
 export { records, type RecordsOptions } from "./core/api/records.ts";
-export { Sequence } from "./core/api/sequence.ts";
+export { type ItemKind, Sequence } from "./core/api/sequence.ts";
 export { AtomicValue, type Input, type Output } from "./core/api/values.ts";
 export type { CacheStats } from "./core/compile/cache.ts";
 export type { DecimalFormat } from "./core/expr/static_context.ts";

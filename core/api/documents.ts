@@ -2,9 +2,10 @@ import { project } from "../compile/plan/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { setKernelBudget } from "../tree/kernel/memory.ts";
 import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
+import { decodeTextFile } from "../xml/encoding.ts";
 import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../xml/parse.ts";
 import { XmlReader } from "../xml/reader.ts";
-import { Sieve } from "../xml/sieve.ts";
+import { PathNode, Sieve } from "../xml/sieve.ts";
 import { Expression, queryOf } from "./expression.ts";
 import { callHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
@@ -67,6 +68,47 @@ export async function parseXmlStream(input: XmlStream, options?: ParseOptions): 
   } finally {
     reader.abort();
   }
+}
+
+/**
+ * The namespaces that the root element declares, read from the start of a document, or `undefined` if its start tag is
+ * not all there. With them, the expressions for `keepFor` can be compiled before the document is parsed.
+ *
+ * ```ts
+ * import { rootNamespaces } from "@xylem/xpath";
+ *
+ * console.assert(rootNamespaces("<feed xmlns='urn:feed'><entry><tit")?.[""] === "urn:feed");
+ * ```
+ */
+export function rootNamespaces(
+  start: string | Uint8Array,
+  options?: Omit<ParseOptions, "keepFor">,
+): Record<string, string> | undefined {
+  if (typeof start !== "string" && !(start instanceof Uint8Array)) {
+    misuse("The start of the XML", "a string or a Uint8Array", start);
+  }
+  let found: Record<string, string> | undefined;
+  const sieve = new Sieve((namespaces) => {
+    found = Object.fromEntries(namespaces);
+    return new PathNode();
+  });
+  const reader = new XmlReader({ ...readerOptions(options ?? {}), sieve });
+  try {
+    reader.write(start);
+  } finally {
+    reader.abort();
+  }
+  return found;
+}
+
+/**
+ * Decodes a text file as `unparsed-text()` does: by its byte-order mark, or else as `encoding`, which defaults to UTF-8.
+ * A byte that is not in the encoding throws `FOUT1190`, with its line and column.
+ */
+export function decodeText(bytes: Uint8Array, encoding?: string): string {
+  if (!(bytes instanceof Uint8Array)) misuse("The text to decode", "a Uint8Array", bytes);
+  if (encoding !== undefined && typeof encoding !== "string") misuse("An encoding", "a string", encoding);
+  return decodeTextFile(bytes, encoding);
 }
 
 /**

@@ -17,6 +17,7 @@ import { checkParameters } from "../serialize/parameters.ts";
 import { itemsOf } from "../values/items.ts";
 import { ArgumentPurpose } from "../values/types/conversion.ts";
 import { formatType } from "../values/types/sequence_type.ts";
+import { describeProlog, type Prolog } from "./declarations.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
 import { guarded } from "./guarded.ts";
 import { countedAsInput, focusOf, OptionsHost } from "./host.ts";
@@ -65,6 +66,11 @@ export class Expression {
   /** The focus, external variables and functions that it uses. */
   get dependencies(): Dependencies {
     return this.#query.dependencies();
+  }
+
+  /** The external variables, the default context and the output options that a query declares. */
+  get prolog(): Prolog {
+    return describeProlog(this.#query.linked);
   }
 
   /** Whether it is an updating query, which only {@link update} can run. */

@@ -62,6 +62,11 @@ export class XmlNode {
     return arrayOf(this.#node.attributes()).map(xmlNodeOf);
   }
 
+  /** The namespaces in scope on an element, as `{ prefix: uri }` with `""` for the default. Other nodes have none. */
+  get namespaces(): Record<string, string> {
+    return this.kind === "element" ? Object.fromEntries(this.#node.namespaces()) : {};
+  }
+
   /** For a document, the `baseUri` that it was parsed with. */
   get documentUri(): string | undefined {
     return this.#node.documentUri();

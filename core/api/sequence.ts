@@ -4,22 +4,30 @@
  */
 import { checkBytes, checkItems, checkMemory, currentBudget, type Limits } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
-import { type Sender, type SerializationParameters, serialize } from "../serialize/mod.ts";
+import { type Sender, type SerializationParameters, serialize, serializeInChunks } from "../serialize/mod.ts";
 import { checkParameters } from "../serialize/parameters.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { NodeVector, TreeNode } from "../tree/node.ts";
+import { ArrayItem } from "../values/array.ts";
+import { isAtomic } from "../values/atomic/atomic.ts";
 import { numberOf } from "../values/atomic/numbers.ts";
 import { atomize, effectiveBooleanValue, stringValue } from "../values/atomize.ts";
-import { arrayOf, type Items, mapItems } from "../values/items.ts";
+import { arrayOf, type Item, type Items, mapItems } from "../values/items.ts";
+import { MapItem } from "../values/map.ts";
 import { describe } from "../values/types/matching.ts";
+import type { NodeKind } from "../values/types/sequence_type.ts";
 import { nodeToOutput } from "./dom.ts";
 import { guarded } from "./guarded.ts";
 import { HeldItems, itemsOfSequence } from "./held_items.ts";
+import { misuse } from "./misuse.ts";
 import type { XmlNode } from "./node.ts";
 import { type Output, toOutput, toOutputs } from "./values.ts";
 
 /** `declared` are the serialization parameters of the query that the items come from. */
 export let sequenceOf: (items: Items, declared?: SerializationParameters, send?: Sender) => Sequence;
+
+/** What an item is. For a node, it is the node's kind. */
+export type ItemKind = NodeKind | "atomic" | "map" | "array" | "function";
 
 /** How many items a console shows. */
 const SHOWN = 20;
@@ -61,6 +69,18 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     return item === undefined ? undefined : this.#read(() => toOutput(item));
   }
 
+  /** Each item as a sequence of its own, which keeps its exact type and has none of the query's `output:` options. */
+  *items(): IterableIterator<Sequence> {
+    for (let i = 0; i < this.length; i++) {
+      yield this.#read(() => new Sequence([this.#items.at(i)!], undefined, this.#send));
+    }
+  }
+
+  /** What each item is, found without converting it. */
+  kinds(): ItemKind[] {
+    return this.#read(() => mapItems(this.#items, kindOfItem));
+  }
+
   /** `fn:string` of each item. A decimal has its exact digits. */
   strings(): string[] {
     return this.#read(() => stringsOf(this.#items));
@@ -97,9 +117,13 @@ export class Sequence extends HeldItems implements Iterable<Output> {
 
   /** The items as text, by these parameters over those that the query declares. The default is XML with no declaration. */
   serialize(parameters?: SerializationParameters): string {
-    return this.#read(() =>
-      serialize(this.#items, { ...this.#declared, ...checkParameters(parameters ?? {}) }, this.#send)
-    );
+    return this.#read(() => serialize(this.#items, this.#parameters(parameters), this.#send));
+  }
+
+  /** Like {@link serialize}, but hands the text to `write` in chunks, and so never holds all of it. */
+  serializeTo(write: (chunk: string) => void, parameters?: SerializationParameters): void {
+    if (typeof write !== "function") misuse("The first argument of serializeTo()", "a function", write);
+    this.#read(() => serializeInChunks(this.#items, this.#parameters(parameters), write, this.#send));
   }
 
   /** The same as {@link string}. */
@@ -125,9 +149,18 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     return itemsOfSequence(this);
   }
 
+  #parameters(given: SerializationParameters | undefined): SerializationParameters {
+    return { ...this.#declared, ...checkParameters(given ?? {}) };
+  }
+
   #read<Result>(work: () => Result): Result {
     return guarded(work, this.#limits);
   }
+}
+
+function kindOfItem(item: Item): ItemKind {
+  if (item instanceof TreeNode) return item.kind;
+  return isAtomic(item) ? "atomic" : item instanceof MapItem ? "map" : item instanceof ArrayItem ? "array" : "function";
 }
 
 function stringsOf(items: Items): string[] {

@@ -2,7 +2,7 @@
  * The command line's options, and its parser. The help is made from the same table.
  * @module
  */
-import { nearest } from "../base/suggest.ts";
+import { compile } from "../../mod.ts";
 import { Refusal } from "./terminal.ts";
 
 const SUBCOMMANDS = ["query", "check", "transform", "explain", "repl"] as const;
@@ -151,8 +151,18 @@ function isSubcommand(word: string): word is typeof SUBCOMMANDS[number] {
 function longOption(name: string): OptionName {
   if (BY_NAME.has(name as OptionName)) return name as OptionName;
   if (name === "xpath") usageError("Unknown option --xpath", "The expression needs no option: xylem EXPRESSION FILE");
-  const likely = nearest(name, [...BY_NAME.keys()]);
+  const likely = nearestOption(name);
   return usageError(`Unknown option --${name}`, likely && `Did you mean --${likely}?`);
+}
+
+/** The compiler suggests the nearest name for an unknown variable, so it is asked with the options as variables. */
+function nearestOption(written: string): string | undefined {
+  const variableTypes = Object.fromEntries([...BY_NAME.keys()].map((name) => [name, "item()*"]));
+  try {
+    compile(`$${written.replace(/^[^a-z]|[^\w-]/gi, "_")}`, { variableTypes });
+  } catch (error) {
+    return /^Did you mean \$(.+)\?$/m.exec((error as Error).message)?.[1];
+  }
 }
 
 function shortOption(letter: string): OptionName {

@@ -10,7 +10,6 @@ import {
   type Report,
   type SchematronReport,
 } from "../rules/mod.ts";
-import { NS } from "../base/qname.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { readNamed, uriOf } from "./files.ts";
 import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
@@ -19,6 +18,7 @@ import { advise, ExitStatus, paint, pathFor, print, report } from "./terminal.ts
 
 type Checker = (document: XmlNode) => Report | SchematronReport;
 
+const XSD_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
 const SCHEMATRON_OPTIONS = ["phase", "svrl", "var", "string"] as const;
 
 export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
@@ -48,7 +48,7 @@ export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
 function compileRules(rules: Uint8Array, baseUri: string, invocation: CommandLine): Checker {
   const options = evaluateOptionsFor(invocation);
   const { resolve } = options;
-  if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== NS.xs) {
+  if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== XSD_NAMESPACE) {
     const schematron = compileSchematron(rules, { baseUri, resolve, phase: invocation.value("phase") });
     const variables = variablesOf(invocation);
     return (document) => schematron.check(document, { ...options, variables });

@@ -3,7 +3,6 @@
  * @module
  */
 import { builtInFunctions, evaluate, XmlNode } from "../../mod.ts";
-import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import type { InputDocument } from "./inputs.ts";
 
 /** What is in scope now. */
@@ -45,8 +44,5 @@ export function completer(scope: Scope, commands: readonly string[]): (line: str
 }
 
 function functionNames(): string[] {
-  const prefixes = new Map([...STANDARD_NAMESPACES].map(([prefix, uri]) => [uri, prefix === "fn" ? "" : `${prefix}:`]));
-  return builtInFunctions().list().map(({ name }) => QName.fromKey(name)).map(({ uri, local }) =>
-    `${prefixes.get(uri)}${local}(`
-  );
+  return builtInFunctions().list().map(({ signature }) => signature.replace(/^fn:|(?<=\().*/gs, ""));
 }

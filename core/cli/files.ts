@@ -6,8 +6,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { gunzipSync } from "node:zlib";
-import { type ModuleSource, parseXml, type Resource, type ResourceKind } from "../../mod.ts";
-import { decodeText } from "../xml/encoding.ts";
+import { decodeText, type ModuleSource, parseXml, type Resource, type ResourceKind } from "../../mod.ts";
 import { Refusal, systemCode } from "./terminal.ts";
 
 const REASONS: ReadonlyMap<string | undefined, string> = new Map([

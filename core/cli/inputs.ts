@@ -7,19 +7,16 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import {
+  decodeText,
   evaluate,
   type Expression,
   type ParseOptions,
   parseXmlStream,
+  rootNamespaces,
   type Sequence,
   type XmlNode,
   XylemError,
 } from "../../mod.ts";
-import { readerOptions } from "../api/documents.ts";
-import { decodeText } from "../xml/encoding.ts";
-import { XmlReader } from "../xml/reader.ts";
-import { PathNode, Sieve } from "../xml/sieve.ts";
-import type { Namespaces } from "../base/qname.ts";
 import type { CommandLine } from "./arguments.ts";
 import { isGzip, reasonOf, resolveWithEntities, uriOf } from "./files.ts";
 import {
@@ -37,6 +34,8 @@ import {
 
 /** An XML document, or the value of a JSON text. */
 export type InputDocument = XmlNode | Sequence;
+/** Namespace URIs by prefix, where `""` is the default namespace. */
+export type Prefixes = Readonly<Record<string, string>>;
 type Chunks = AsyncIterableIterator<Uint8Array>;
 
 export const STANDARD_INPUT = "-";
@@ -83,31 +82,18 @@ export function parseOptionsFor(file: string, invocation: CommandLine): ParseOpt
 export async function readInputDocument(
   file: string,
   invocation: CommandLine,
-  keepFor?: (rootNamespaces: Namespaces) => Expression[],
+  keepFor?: (namespaces: Prefixes) => Expression[],
 ): Promise<InputDocument> {
   const [head, chunks] = await peek(contentOf(file), keepFor === undefined ? HEAD_SIZE : LARGE_INPUT);
   if (head.length === 0) throw new Refusal("The input is empty");
   if ((invocation.value("input") ?? formatOf(file, head)) === "xml") {
     const options = parseOptionsFor(file, invocation);
-    const namespaces = head.length < LARGE_INPUT ? undefined : peekAtRoot(head, options);
+    const namespaces = head.length < LARGE_INPUT ? undefined : rootNamespaces(head.subarray(0, CHUNK_SIZE), options);
     return await parseXmlStream(chunks, { ...options, keepFor: namespaces && keepFor?.(namespaces) });
   }
   const all: Uint8Array[] = [];
   for await (const chunk of chunks) all.push(chunk);
   return parseJson(decodeText(Buffer.concat(all)));
-}
-
-/** The namespaces of the root element, if its tag is near the start. */
-function peekAtRoot(head: Uint8Array, options: ParseOptions): Namespaces | undefined {
-  let found: Namespaces | undefined;
-  const sieve = new Sieve((namespaces) => {
-    found = namespaces;
-    return new PathNode();
-  });
-  const reader = new XmlReader({ ...readerOptions(options), sieve });
-  reader.write(head.subarray(0, CHUNK_SIZE));
-  reader.abort();
-  return found;
 }
 
 function formatOf(file: string, head: Uint8Array): "xml" | "json" {

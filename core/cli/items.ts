@@ -2,16 +2,7 @@
  * How the items of a result are printed.
  * @module
  */
-import type { Sequence } from "../../mod.ts";
-import { itemsOfSequence } from "../api/held_items.ts";
-import { currentBudget, within } from "../base/budget.ts";
-import { createSerializer, type SerializationParameters } from "../serialize/mod.ts";
-import { TreeNode } from "../tree/node.ts";
-import { ArrayItem } from "../values/array.ts";
-import { isAtomic } from "../values/atomic/atomic.ts";
-import { stringValue } from "../values/atomize.ts";
-import { arrayOf, firstOf, type Item, itemsOf, lengthOf, type Value } from "../values/items.ts";
-import { MapBuilder, MapItem } from "../values/map.ts";
+import { compile, type Expression, type ItemKind, type Sequence, type SerializationParameters } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
 import { hasColour, onTerminal, paint, print, STDOUT } from "./terminal.ts";
 
@@ -19,52 +10,54 @@ const LINE_FEED = 0x0a;
 const XML_TOKEN = /<!--.*?-->|<\?.*?\?>|<[^>]+>/gs;
 const JSON_STRING = /("(?:[^"\\]|\\.)*")(\s*:)?/g;
 
+const TEXT_KINDS: readonly ItemKind[] = ["text", "attribute", "namespace"];
+
+/** The JSON method refuses attributes, and several items where one value is expected. They become text and arrays. */
+const FOR_JSON = `
+  declare variable $item external;
+  declare variable $as-text as xs:boolean external;
+  declare function local:value($value) {
+    if (count($value) gt 1) then array { $value ! local:value(.) }
+    else typeswitch ($value)
+      case text() | attribute() | namespace-node() return string($value)
+      case node() return if ($as-text) then string($value) else $value
+      case array(*) return array:for-each($value, local:value#1)
+      case map(*) return map:merge(map:for-each($value, function($key, $member) { map:entry($key, local:value($member)) }))
+      default return $value
+  };
+  local:value($item)`;
+/** What is printed has been computed already, within its own limits. */
+const NO_LIMITS = { items: Infinity, bytes: Infinity, memory: Infinity, depth: Infinity };
+
+let jsonQuery: Expression | undefined;
+
 /** Prints each item on a line of its own, after `label` if there is one. */
 export function printItems(result: Sequence, invocation: CommandLine, label?: string): void {
-  const items = itemsOfSequence(result);
   const before = label === undefined ? "" : `${paint("magenta", label)}:`;
   const after = invocation.has("null") ? "\0" : "\n";
   const [asText, asJson, indent] = [invocation.has("text"), invocation.has("json"), invocation.has("indent")];
-  within(currentBudget(), () => {
-    for (let i = 0; i < items.length; i++) {
-      const item = items.at(i)!;
-      print(before);
-      if (asJson || item instanceof MapItem || item instanceof ArrayItem) {
-        printSerialized(forJson(item, asText), { method: "json", indent }, colourJson);
-      } else if (isAtomic(item) || (item instanceof TreeNode && isText(item, asText))) print(stringValue(item));
-      else printSerialized(item, { method: item instanceof TreeNode ? "xml" : "adaptive", indent }, colourXml);
-      print(after);
-    }
-  });
+  const json = { method: "json", indent } as const;
+  for (const item of result.items()) {
+    const [kind] = item.kinds();
+    const isText = kind === "atomic" || (kind !== "function" && asText) || TEXT_KINDS.includes(kind);
+    print(before);
+    if (kind === "map" || kind === "array") printSerialized(forJson(item, asText), json, colourJson);
+    else if (asJson) printSerialized(isText && kind !== "atomic" ? forJson(item, asText) : item, json, colourJson);
+    else if (isText) print(item.string());
+    else printSerialized(item, { method: kind === "function" ? "adaptive" : "xml", indent }, colourXml);
+    print(after);
+  }
 }
 
-function isText({ kind }: TreeNode, asText: boolean): boolean {
-  return asText || kind === "text" || kind === "attribute" || kind === "namespace";
-}
-
-function printSerialized(item: Item, parameters: SerializationParameters, colour: (text: string) => string): void {
+function printSerialized(item: Sequence, parameters: SerializationParameters, colour: (text: string) => string): void {
   // Colour needs whole tokens, and a chunk may end anywhere.
-  let whole = "";
-  const serializer = createSerializer(parameters, hasColour(STDOUT) ? (chunk) => void (whole += chunk) : print);
-  serializer.item(item);
-  serializer.end();
-  if (whole !== "") print(colour(whole));
+  if (hasColour(STDOUT)) print(colour(item.serialize(parameters)));
+  else item.serializeTo(print, parameters);
 }
 
-/** The JSON method refuses attributes, and several items where one value is expected. They become text and arrays. */
-function forJson(item: Item, asText: boolean): Item {
-  const member = (value: Value): Value =>
-    lengthOf(value) > 1
-      ? ArrayItem.of(arrayOf(itemsOf(value)).map((each) => forJson(each, asText)))
-      : lengthOf(value) === 1
-      ? forJson(firstOf(value)!, asText)
-      : value;
-  if (item instanceof TreeNode) return isText(item, asText) ? item.stringValue : item;
-  if (item instanceof ArrayItem) return ArrayItem.of(item.members().map(member));
-  if (!(item instanceof MapItem)) return item;
-  const map = new MapBuilder();
-  for (const { key, value } of item.entries()) map.set(key, member(value));
-  return map.build();
+function forJson(item: Sequence, asText: boolean): Sequence {
+  jsonQuery ??= compile(FOR_JSON, { language: "xquery" });
+  return jsonQuery.evaluate(undefined, { variables: { item, "as-text": asText }, limits: NO_LIMITS });
 }
 
 function colourXml(xml: string): string {

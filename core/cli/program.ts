@@ -10,22 +10,23 @@ import {
   type EvaluateOptions,
   type Expression,
   type Input,
+  type Limits,
   type Sequence,
   XmlNode,
   XylemError,
 } from "../../mod.ts";
-import { queryOf } from "../api/expression.ts";
-import { treeNodeOf } from "../api/node.ts";
-import { LruCache } from "../base/lru.ts";
-import type { Namespaces } from "../base/qname.ts";
-import { NO_NAMESPACES } from "../values/receiver.ts";
-import type { NodeTest } from "../values/types/sequence_type.ts";
 import type { CommandLine } from "./arguments.ts";
 import { resolveLocal, resolveModule, resolveWithEntities, workingUri } from "./files.ts";
-import type { InputDocument } from "./inputs.ts";
+import type { InputDocument, Prefixes } from "./inputs.ts";
 import { advise, tell } from "./terminal.ts";
 
-const ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
+/** Sequence types, by the names of variables. */
+type VariableTypes = Readonly<Record<string, string>>;
+
+/** The user's own files may give results of any size. */
+export const ANY_SIZE: Limits = { items: Infinity, bytes: Infinity };
+/** Documents with other namespaces need the expression compiled again. So many of those are kept. */
+const MOST_COMPILED = 16;
 /** With a leading zero it is a code, such as that of a post office, and stays text. */
 const NUMERAL: RegExp = /^-?(0|[1-9]\d*)(\.\d+)?$/;
 const DEFAULT_NAMESPACES =
@@ -37,15 +38,15 @@ const ADVICE_LIMITS = { steps: 200_000_000 };
 export function evaluateOptionsFor(invocation: CommandLine): EvaluateOptions {
   return {
     resolve: invocation.has("load-dtd") ? resolveWithEntities : resolveLocal,
-    limits: { items: Infinity, bytes: Infinity },
+    limits: ANY_SIZE,
     trace: (value, label) => tell(`${label}${label && " "}${value.serialize({ method: "adaptive" })}`),
   };
 }
 
 /** The values of `--var` and `--string`. A numeral is a number, unless the variable has a type to be cast to. */
-export function variablesOf(invocation: CommandLine, isTyped?: (name: string) => boolean): Record<string, Input> {
+export function variablesOf(invocation: CommandLine, types: VariableTypes = {}): Record<string, Input> {
   const read = (name: string, text: string): Sequence =>
-    NUMERAL.test(text) && !isTyped?.(name) ? evaluate(text) : untypedValue(text);
+    NUMERAL.test(text) && !isTyped(types, name) ? evaluate(text) : untypedValue(text);
   return Object.fromEntries([
     ...invocation.pairs("var").map(([name, text]) => [name, read(name, text)]),
     ...invocation.pairs("string"),
@@ -57,19 +58,18 @@ function untypedValue(text: string): Sequence {
 }
 
 /** The namespaces in scope on an element, or on the root element of a document. */
-function namespacesIn(context: InputDocument | undefined): Namespaces {
-  if (!(context instanceof XmlNode)) return NO_NAMESPACES;
-  const node = treeNodeOf(context);
-  return (node.kind === "document" ? node.select("child", ELEMENT).at(0)! : node).namespaces();
+function namespacesIn(context: InputDocument | undefined): Prefixes {
+  if (!(context instanceof XmlNode)) return {};
+  return (context.kind === "document" ? context.children.find(({ kind }) => kind === "element")! : context).namespaces;
 }
 
 export class CompiledCommand {
   readonly #source: string;
   readonly #invocation: CommandLine;
   readonly #options: CompileOptions;
-  readonly #namespaces: Readonly<Record<string, string>>;
+  readonly #namespaces: Prefixes;
   readonly #bound: Readonly<Record<string, Input>>;
-  readonly #compiled = new LruCache<string, Expression>(16);
+  readonly #compiled = new Map<string, Expression>();
   #evaluateOptions: EvaluateOptions | undefined;
 
   /** `uri` is that of the query's file. `bound` are variables beside those of the command line. */
@@ -103,23 +103,24 @@ export class CompiledCommand {
   }
 
   /** What may be run on a document whose root has these namespaces: the expression, and the one for advice. */
-  expressionsFor(inherited: Namespaces): Expression[] {
+  expressionsFor(inherited: Prefixes): Expression[] {
     const expressions = [this.#compile(inherited)];
     try {
-      if (!("" in this.#namespaces)) expressions.push(this.#compile(inherited, inherited.get("")));
+      if (!("" in this.#namespaces)) expressions.push(this.#compile(inherited, inherited[""]));
     } catch {
       // Then there will be no advice.
     }
     return expressions;
   }
 
-  #compile(inherited: Namespaces, defaultNamespace?: string): Expression {
-    defaultNamespace ??= (this.#invocation.has("default-ns") && inherited.get("")) || "";
+  #compile(inherited: Prefixes, defaultNamespace?: string): Expression {
+    defaultNamespace ??= (this.#invocation.has("default-ns") && inherited[""]) || "";
     let key = defaultNamespace;
-    for (const [prefix, uri] of inherited) key += `\0${prefix} ${uri}`;
+    for (const [prefix, uri] of Object.entries(inherited)) key += `\0${prefix} ${uri}`;
     let expression = this.#compiled.get(key);
     if (expression === undefined) {
-      const namespaces = { ...Object.fromEntries(inherited), "": defaultNamespace, ...this.#namespaces };
+      const namespaces = { ...inherited, "": defaultNamespace, ...this.#namespaces };
+      if (this.#compiled.size === MOST_COMPILED) this.#compiled.delete(this.#compiled.keys().next().value!);
       this.#compiled.set(key, expression = compile(this.#source, { ...this.#options, namespaces }));
     }
     return expression;
@@ -130,7 +131,7 @@ export class CompiledCommand {
       ...evaluateOptionsFor(this.#invocation),
       now: new Date(),
       variables: {
-        ...variablesOf(this.#invocation, (name) => isTyped(expression, name)),
+        ...variablesOf(this.#invocation, expression.prolog.variableTypes),
         ...this.#bound,
       },
     };
@@ -141,7 +142,7 @@ export class CompiledCommand {
       return expression.evaluate(context, this.optionsFor(expression));
     } catch (error) {
       const number = this.#invocation.pairs("var").find(([name, text]) =>
-        NUMERAL.test(text) && !isTyped(expression, name)
+        NUMERAL.test(text) && !isTyped(expression.prolog.variableTypes, name)
       );
       if (number !== undefined && error instanceof XylemError && ["XPTY0004", "FORG0001"].includes(error.code)) {
         error.message += `\n$${number[0]} is a number. For text, use --string ${number.join("=")}.`;
@@ -163,7 +164,7 @@ export class CompiledCommand {
     advise(
       `Nothing matched, because the elements are in the default namespace ${shown}\n` +
         `and a name without a prefix means no namespace.\n` +
-        `${mend(shown, uri === namespacesIn(context).get(""))}, or write *:name for a name in any namespace.`,
+        `${mend(shown, uri === namespacesIn(context)[""])}, or write *:name for a name in any namespace.`,
     );
     return true;
   }
@@ -180,9 +181,9 @@ export class CompiledCommand {
   }
 }
 
-function isTyped(expression: Expression, name: string): boolean {
-  return queryOf(expression).linked.module.variables.find((each) => each.name.key === name)?.declared?.item.kind ===
-    "atomic";
+/** Whether a variable is declared with an atomic type. Every other type has a parenthesis outside its namespace URIs. */
+function isTyped(types: VariableTypes, name: string): boolean {
+  return Object.hasOwn(types, name) && !types[name].replace(/\{.*?\}/g, "").includes("(");
 }
 
 /** What a path that matches nothing gives, alone or inside `count`, `sum`, `string` or `exists`. */

@@ -3,12 +3,11 @@
  * @module
  */
 import { evaluate, type Expression, records, type Sequence, XmlNode, XylemError } from "../../mod.ts";
-import { queryOf } from "../api/expression.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { queryText, readNamed, uriOf } from "./files.ts";
 import { contentOf, forEachInput, type InputDocument, nameOf, parseOptionsFor, readInputDocument } from "./inputs.ts";
 import { printItems, printStream } from "./items.ts";
-import { CompiledCommand } from "./program.ts";
+import { ANY_SIZE, CompiledCommand } from "./program.ts";
 import { advise, ExitStatus, onTerminal, print, STDIN } from "./terminal.ts";
 
 /** Of an input's records, only so many are searched for a default namespace to give advice on. */
@@ -66,7 +65,8 @@ class Run {
   /** Like `sed`, an update prints its input even if it changes nothing. */
   #updated(expression: Expression, context: InputDocument | undefined): Sequence {
     const changed = expression.update(context, this.program.optionsFor(expression));
-    return evaluate("$documents", undefined, { variables: { documents: changed.length > 0 ? changed : context } });
+    const variables = { documents: changed.length > 0 ? changed : context };
+    return evaluate("$documents", undefined, { variables, limits: ANY_SIZE });
   }
 }
 
@@ -106,11 +106,11 @@ function programInFile(path: string, invocation: CommandLine): CompiledCommand {
 }
 
 function needsInput(expression: Expression): boolean {
-  return expression.dependencies.focus && queryOf(expression).linked.contextItems[0]?.value === undefined;
+  return expression.dependencies.focus && !expression.prolog.hasDefaultContext;
 }
 
 function declaresOutput(expression: Expression): boolean {
-  return queryOf(expression).linked.module.output.length > 0;
+  return Object.keys(expression.prolog.output).length > 0;
 }
 
 function optionsForDefault(uri: string, isRoots: boolean): string {

@@ -8,7 +8,7 @@ import { relative } from "node:path";
 import process from "node:process";
 import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
-import { XylemError } from "../base/error.ts";
+import { XylemError } from "../../mod.ts";
 
 export const ExitStatus = { Fine: 0, Failed: 1, Error: 2 } as const;
 export type ExitStatus = typeof ExitStatus[keyof typeof ExitStatus];

@@ -7,8 +7,6 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Input } from "../../mod.ts";
 import { compileStylesheet, type ResultDocument, type TransformOptions } from "../xslt/mod.ts";
-import { sheetOf } from "../xslt/stylesheet.ts";
-import { INITIAL_TEMPLATE } from "../xslt/run/transformation.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { readNamed, reasonOf, resolveModule, uriOf } from "./files.ts";
 import { forEachInput, readInputDocument } from "./inputs.ts";
@@ -27,12 +25,11 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
     resolveModule,
     staticParameters: variablesOf(invocation),
   });
-  const { templates, variables } = sheetOf(stylesheet);
   const directory = invocation.value("output-dir");
   const folder = directory === undefined ? undefined : uriOf(`${directory}/`);
   const options: TransformOptions = {
     ...shared,
-    variables: variablesOf(invocation, (name) => variables.get(name)?.declared?.item.kind === "atomic"),
+    variables: variablesOf(invocation, stylesheet.parameterTypes),
     initialTemplate: invocation.value("template"),
     initialMode: invocation.value("mode"),
     baseOutputUri: folder,
@@ -46,7 +43,7 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
     await printStream(stylesheet.stream(source, options));
     return ExitStatus.Fine;
   };
-  const needsNoInput = invocation.has("template") || (templates.has(INITIAL_TEMPLATE) && !invocation.has("mode"));
+  const needsNoInput = invocation.has("template") || (stylesheet.hasInitialTemplate && !invocation.has("mode"));
   if (file === undefined && needsNoInput) return await run();
   return await forEachInput(
     invocation.operands.slice(1),

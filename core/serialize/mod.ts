@@ -25,19 +25,29 @@ export type Sender = (item: Item, serializer: Serializer) => void;
 
 export const sendItem: Sender = (item, serializer) => serializer.item(item);
 
+/** The whole result, handed to `emit` in chunks. */
+export function serializeInChunks(
+  items: Items,
+  parameters: SerializationParameters,
+  emit: (chunk: string) => void,
+  send: Sender = sendItem,
+): void {
+  const serializer = createSerializer(parameters, emit);
+  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer);
+  serializer.end();
+}
+
 const ANYWHERE = /^/;
 
 /** The whole result as a string. */
-export function serialize(items: Items, parameters: SerializationParameters = {}, send: Sender = sendItem): string {
+export function serialize(items: Items, parameters: SerializationParameters = {}, send?: Sender): string {
   let result = "";
-  const serializer = createSerializer(parameters, (chunk) => {
+  serializeInChunks(items, parameters, (chunk) => {
     checkBytes(result.length + chunk.length);
     // A search makes V8 flatten the chunk, which frees the many small strings that it was joined from. Reading a
     // character would too, but optimized code drops a read whose value is not used.
     ANYWHERE.test(chunk);
     result += chunk;
-  });
-  for (let i = 0; i < items.length; i++) send(items.at(i)!, serializer);
-  serializer.end();
+  }, send);
   return result;
 }

@@ -165,7 +165,7 @@ export function describeBadByte(byte: number, encoding: string): string {
 }
 
 /** Decodes a text file: by its byte-order mark, or else as `encoding`. It fails with `FOUT1190`. */
-export function decodeText(bytes: Uint8Array, encoding: string = UTF_8.name): string {
+export function decodeTextFile(bytes: Uint8Array, encoding: string = UTF_8.name): string {
   const { name, skip } = byteOrderMark(bytes) ?? { name: encoding, skip: 0 };
   if (!isSupported(name)) fail("FOUT1190", `The encoding ${quote(name)} is not supported`);
   const decoder = new ChunkDecoder(name);

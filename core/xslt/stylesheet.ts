@@ -2,6 +2,7 @@
  * Stylesheets as users see them.
  * @module
  */
+import { externalTypes } from "../api/declarations.ts";
 import { environmentOf } from "../api/environment.ts";
 import { countedAsInput, OptionsHost } from "../api/host.ts";
 import { awaitingHost, callHost } from "../api/host_calls.ts";
@@ -32,7 +33,13 @@ import { parseName, UNNAMED } from "./read/element.ts";
 import type { FinalResult } from "./results/final_results.ts";
 import { parametersFor } from "./results/output.ts";
 import type { Executable } from "./run/executable.ts";
-import { entryFunction, type EntryPoint, type Listener, Transformation } from "./run/transformation.ts";
+import {
+  entryFunction,
+  type EntryPoint,
+  INITIAL_TEMPLATE,
+  type Listener,
+  Transformation,
+} from "./run/transformation.ts";
 
 type SharedOptions =
   | "baseUri"
@@ -141,7 +148,6 @@ function parametersOf(given: Readonly<Record<string, Input>> | undefined): Param
 }
 
 let stylesheetOf: (executable: Executable) => Stylesheet;
-export let sheetOf: (stylesheet: Stylesheet) => Executable;
 
 /** A compiled stylesheet. It holds no state, and can be used any number of times. */
 export class Stylesheet {
@@ -158,7 +164,16 @@ export class Stylesheet {
 
   static {
     stylesheetOf = (executable) => new Stylesheet(executable);
-    sheetOf = (stylesheet) => stylesheet.#executable;
+  }
+
+  /** The sequence type of each stylesheet parameter that `variables` can set, by `local` or `Q{uri}local`. */
+  get parameterTypes(): Readonly<Record<string, string>> {
+    return externalTypes(this.#executable.variables.values());
+  }
+
+  /** Whether it has a template named `xsl:initial-template`, and so can run without a source. */
+  get hasInitialTemplate(): boolean {
+    return this.#executable.templates.has(INITIAL_TEMPLATE);
   }
 
   /** Applies templates to the source, or calls the initial template. Any error is thrown by this call. */

@@ -5,7 +5,7 @@ import { XylemError } from "../../core/base/error.ts";
 import { kernel } from "../../core/tree/kernel/kernel.ts";
 import { TreeNode } from "../../core/tree/node.ts";
 import { unparsedEntities } from "../../core/tree/unparsed_entities.ts";
-import { decodeText } from "../../core/xml/encoding.ts";
+import { decodeTextFile } from "../../core/xml/encoding.ts";
 import { parseDocument, parseFragment, type ParseOptions, type XmlInput } from "../../core/xml/parse.ts";
 import { XmlReader } from "../../core/xml/reader.ts";
 import { Section } from "../../wasm/layout.ts";
@@ -276,12 +276,12 @@ Deno.test("the check of UTF-8 agrees with the platform's decoder", async () => {
   );
 });
 
-Deno.test("decodeText takes the mark first, and places a bad byte", () => {
-  assert.equal(decodeText(utf16("\ufeffé", false), "latin1"), "é");
-  assert.equal(decodeText(latin1("é"), "latin1"), "é");
-  assert.equal(decodeText(utf8("é".repeat(70_001))), "é".repeat(70_001));
-  assert.throws(() => decodeText(latin1("a\nb\xff")), { code: "FOUT1190", line: 2, column: 2, message: /0xFF/ });
-  assert.throws(() => decodeText(latin1("a"), "klingon"), { code: "FOUT1190" });
+Deno.test("decodeTextFile takes the mark first, and places a bad byte", () => {
+  assert.equal(decodeTextFile(utf16("\ufeffé", false), "latin1"), "é");
+  assert.equal(decodeTextFile(latin1("é"), "latin1"), "é");
+  assert.equal(decodeTextFile(utf8("é".repeat(70_001))), "é".repeat(70_001));
+  assert.throws(() => decodeTextFile(latin1("a\nb\xff")), { code: "FOUT1190", line: 2, column: 2, message: /0xFF/ });
+  assert.throws(() => decodeTextFile(latin1("a"), "klingon"), { code: "FOUT1190" });
 });
 
 Deno.test("the internal subset gives entities, defaults and types", () => {

@@ -51,6 +51,28 @@ Deno.test("the library imports by relative path, and only the command line uses 
   }
 });
 
+Deno.test("the command line imports only the public entry points", () => {
+  const targets = sources.filter((file) => folderOf(file) === "cli")
+    .flatMap((file) => importsOf(file).filter((each) => each.startsWith(".")).map((each) => resolved(file, each)));
+  const entryPoints = Object.values(JSON.parse(read("deno.json")).exports).map((path) => join(path));
+  const isAllowed = (target) => folderOf(target) === "cli" || target === "deno.json" || entryPoints.includes(target);
+  assert.ok(targets.includes("mod.ts"));
+  assert.deepEqual(targets.filter((target) => !isAllowed(target)), []);
+});
+
+Deno.test("only core/tree knows the table's memory", () => {
+  const signs = [
+    /^(?:import|export) (?:type )?\{[^}]*\b(?:words|columnOf|sectionStart|sectionLength|Section)\b[^}]*\} from/m,
+    /\.cell\(/,
+    /\.block\.address\b/,
+  ];
+  for (const sign of signs) {
+    const files = sources.filter((file) => sign.test(read(file)));
+    assert.ok(files.length > 0, `${sign} must match in core/tree`);
+    assert.deepEqual(files.filter((file) => folderOf(file) !== "tree"), []);
+  }
+});
+
 /** The files that a file needs at run time: all that it imports or re-exports, unless by `import type`. */
 function needsOf(file) {
   const statements = read(file).matchAll(

@@ -3,15 +3,15 @@
  * `resolve`, and what has been read once stays the same for the rest of the evaluation.
  * @module
  */
-import type { Call, Resources, TextResource } from "../../expr/dynamic_context.ts";
-import { decodeText } from "../../xml/encoding.ts";
-import { TreeNode } from "../../tree/node.ts";
-import { parseDocument } from "../../xml/parse.ts";
-import { stringValue } from "../../values/atomize.ts";
 import { checkBytes, checkItems, filling, LimitError, spend, stepsOfError } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
-import type { Items } from "../../values/items.ts";
 import { isAbsoluteUri, isValidUri, resolveUri } from "../../base/uri.ts";
+import type { Call, Resources, TextResource } from "../../expr/dynamic_context.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { stringValue } from "../../values/atomize.ts";
+import type { Items } from "../../values/items.ts";
+import { decodeTextFile } from "../../xml/encoding.ts";
+import { parseDocument } from "../../xml/parse.ts";
 import { type Builtin, defineContextual } from "../define.ts";
 import { parseOptions } from "../nodes/parsing.ts";
 
@@ -175,7 +175,7 @@ function decode(resource: TextResource, requested: string | undefined): string {
   checkBytes(bytes.length);
   const known = encoding ?? declaredEncoding(bytes) ?? requested;
   try {
-    return decodeText(bytes, known);
+    return decodeTextFile(bytes, known);
   } catch (error) {
     if (known !== undefined || !isResourceError(error)) throw error;
     return fail("FOUT1200", `Cannot tell the encoding of a text: ${error.description}`, {
