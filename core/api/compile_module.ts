@@ -1,3 +1,7 @@
+/**
+ * XQuery library modules as function libraries, for the option `functions`.
+ * @module
+ */
 import { fail } from "../base/error.ts";
 import { link } from "../compile/link.ts";
 import { publicFunctions } from "../functions/library.ts";

@@ -1,3 +1,7 @@
+/**
+ * The public functions that read documents: from text, bytes, streams and snapshots.
+ * @module
+ */
 import { project } from "../compile/plan/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { setKernelBudget } from "../tree/kernel/memory.ts";

@@ -1,3 +1,7 @@
+/**
+ * Compiled expressions as users see them, with each way to evaluate one.
+ * @module
+ */
 import { fail, locate } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
 import type { ExpressionCache } from "../compile/cache.ts";

@@ -1,3 +1,7 @@
+/**
+ * Nodes as users see them: a wrapper that hides the tree's own node.
+ * @module
+ */
 import { Budget, within } from "../base/budget.ts";
 import { QName } from "../base/qname.ts";
 import { serialize } from "../serialize/mod.ts";

@@ -1,3 +1,7 @@
+/**
+ * Checks the text that the host's `resolve` returns for a file or an entity.
+ * @module
+ */
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { misuse } from "./misuse.ts";
 

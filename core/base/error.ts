@@ -1,3 +1,7 @@
+/**
+ * The one class of error that Xylem throws, and the functions that raise it and give it a place.
+ * @module
+ */
 import { NS } from "./qname.ts";
 import { placeOf, type Span } from "./source.ts";
 

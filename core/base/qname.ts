@@ -1,3 +1,7 @@
+/**
+ * Expanded names, and the namespaces that the specifications define.
+ * @module
+ */
 import type { MemoryMeter } from "./memory_meter.ts";
 
 /** The namespaces that the specifications and Xylem itself define. */

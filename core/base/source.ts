@@ -1,3 +1,8 @@
+/**
+ * Places in a source text: offsets for the compiler, lines and columns for people.
+ * @module
+ */
+
 /** A text that errors can point into: an expression, a module or a document. */
 export interface Source {
   readonly text: string;

@@ -1,3 +1,8 @@
+/**
+ * Finds the name that a misspelt one was meant to be, for "Did you mean" hints.
+ * @module
+ */
+
 /** The candidate that `written` is most likely a slip for, if any is near enough. */
 export function nearest(written: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;

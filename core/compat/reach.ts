@@ -1,3 +1,7 @@
+/**
+ * Finds whether an expression stays inside its context node, so that less of a DOM has to be copied.
+ * @module
+ */
 import type { Expr } from "../expr/expr.ts";
 import { forEachOperand } from "../expr/operands.ts";
 import { NS } from "../base/qname.ts";

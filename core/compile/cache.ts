@@ -1,3 +1,7 @@
+/**
+ * The cache of compiled expressions, keyed by their text and their static context.
+ * @module
+ */
 import type { Namespaces } from "../base/qname.ts";
 import type { Source } from "../base/source.ts";
 

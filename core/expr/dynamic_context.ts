@@ -1,3 +1,7 @@
+/**
+ * The dynamic context: the focus, and all that an evaluation may ask of its host.
+ * @module
+ */
 import type { TreeNode } from "../tree/node.ts";
 import type { ComparisonRules } from "../values/compare/compare.ts";
 import type { DateTime } from "../values/atomic/date_time.ts";

@@ -1,3 +1,7 @@
+/**
+ * Tests for common shapes of expression, such as a call of a standard function or an integer literal.
+ * @module
+ */
 import type { ComparisonOperator } from "../values/compare/compare.ts";
 import { NS } from "../base/qname.ts";
 import type { Expr, ExprOf } from "./expr.ts";

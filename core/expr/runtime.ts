@@ -1,3 +1,7 @@
+/**
+ * The interface by which functions such as `xylem:evaluate` reach the compiler, which they cannot import.
+ * @module
+ */
 import type { FunctionItem, Item, Value } from "../values/items.ts";
 import type { QName } from "../base/qname.ts";
 import type { SequenceType } from "../values/types/sequence_type.ts";

@@ -1,3 +1,7 @@
+/**
+ * The static context: the namespaces, functions and defaults that an expression is compiled with.
+ * @module
+ */
 import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/compare/collation.ts";
 import { type Namespaces, NS, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { isAbsoluteUri, resolveUri } from "../base/uri.ts";

@@ -1,3 +1,7 @@
+/**
+ * Reads and checks the map of options that a function takes.
+ * @module
+ */
 import { type Atomic, payloadOf } from "../values/atomic/atomic.ts";
 import { xs } from "../values/types/atomic_types.ts";
 import { convertValue } from "../values/types/conversion.ts";

@@ -1,3 +1,7 @@
+/**
+ * The adaptive output method, which can write any item.
+ * @module
+ */
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, isAtomic, payloadOf, typeOf } from "../values/atomic/atomic.ts";
 import { firstOf, type FunctionItem, type Item, itemsOf, lengthOf, NodeItem, type Value } from "../values/items.ts";

@@ -1,3 +1,7 @@
+/**
+ * The HTML output method, as its differences from the XHTML method.
+ * @module
+ */
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { isWhitespace } from "../base/whitespace.ts";

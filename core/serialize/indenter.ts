@@ -1,3 +1,7 @@
+/**
+ * Indentation for the XML and HTML output methods: where white space may be added without changing the content.
+ * @module
+ */
 import { isWhitespace } from "../base/whitespace.ts";
 import { lineBreak, TextOutput } from "./output.ts";
 

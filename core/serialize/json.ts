@@ -1,3 +1,7 @@
+/**
+ * The JSON output method.
+ * @module
+ */
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, isAtomic, isNumeric } from "../values/atomic/atomic.ts";
 import { fail, quote } from "../base/error.ts";

@@ -1,3 +1,7 @@
+/**
+ * Walks nested maps and arrays without recursion, for the JSON and adaptive output methods.
+ * @module
+ */
 import { checkItems, spend } from "../base/budget.ts";
 import type { Value } from "../values/items.ts";
 

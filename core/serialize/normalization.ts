@@ -1,3 +1,7 @@
+/**
+ * Sequence normalization, which makes one document of a result for the XML, HTML and text methods.
+ * @module
+ */
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic/atomic.ts";
 import { spend } from "../base/budget.ts";

@@ -1,3 +1,7 @@
+/**
+ * The buffer that gathers a serializer's text into chunks.
+ * @module
+ */
 import { spend } from "../base/budget.ts";
 
 export type Emit = (chunk: string) => void;

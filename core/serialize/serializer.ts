@@ -1,3 +1,7 @@
+/**
+ * The interface of every output method, and the base class that tells items apart among events.
+ * @module
+ */
 import type { TreeNode } from "../tree/node.ts";
 import { type RowReceiver, sendNode } from "../tree/send.ts";
 import type { NodeTable } from "../tree/table.ts";

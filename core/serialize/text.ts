@@ -1,3 +1,7 @@
+/**
+ * The text output method, and the interface and text handling that all writers of documents share.
+ * @module
+ */
 import type { Namespaces, QName } from "../base/qname.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 import { Characters, type Expand, NO_CHARACTERS } from "./characters.ts";

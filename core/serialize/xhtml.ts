@@ -1,3 +1,7 @@
+/**
+ * The XHTML output method, which the HTML method extends.
+ * @module
+ */
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import {

@@ -1,3 +1,7 @@
+/**
+ * The XML output method, which the XHTML and HTML methods extend.
+ * @module
+ */
 import type { NodeTable } from "../tree/table.ts";
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, type QName } from "../base/qname.ts";

@@ -1,3 +1,7 @@
+/**
+ * The meanings of the numbers in a table's column of type annotations.
+ * @module
+ */
 import type { TypeAnnotation } from "../values/items.ts";
 
 /** Numbers the type annotations of one table, from 1. The number 0 stands for none. */

@@ -1,3 +1,8 @@
+/**
+ * The XPath axes, with their directions and their numbers in the kernel.
+ * @module
+ */
+
 /** The axes, in the order of their numbers in the kernel. The namespace axis has none: its nodes are not stored. */
 export const AXES = [
   "self",

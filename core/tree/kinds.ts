@@ -1,3 +1,7 @@
+/**
+ * Converts between the names of node kinds and their numbers in a table's rows.
+ * @module
+ */
 import { RowKind } from "../../wasm/layout.ts";
 import type { NodeKind } from "../values/types/sequence_type.ts";
 

@@ -1,3 +1,7 @@
+/**
+ * A cache with one entry for each table, which goes when the table is collected.
+ * @module
+ */
 import type { NodeTable } from "./table.ts";
 
 /**

@@ -1,3 +1,7 @@
+/**
+ * Immutable arrays, which share storage so that a changed copy is cheap.
+ * @module
+ */
 import { checkItems, spend } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";

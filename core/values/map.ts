@@ -1,3 +1,7 @@
+/**
+ * Immutable maps, which keep the order of insertion and share storage so that a changed copy is cheap.
+ * @module
+ */
 import { checkItems, spend } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";

@@ -1,3 +1,7 @@
+/**
+ * Ranges of integers, as sequences whose items are not stored.
+ * @module
+ */
 import { type Integer, integer } from "./atomic/atomic.ts";
 import { LimitError } from "../base/budget.ts";
 import { EMPTY, type Items, VirtualItems } from "./items.ts";

@@ -1,3 +1,7 @@
+/**
+ * The interface by which trees travel as events, to builders and serializers.
+ * @module
+ */
 import type { Namespaces, QName } from "../base/qname.ts";
 
 /**

@@ -1,3 +1,7 @@
+/**
+ * How the parts of the parser report XML that is not well-formed.
+ * @module
+ */
 import type { Span } from "../base/source.ts";
 
 /**

@@ -1,3 +1,7 @@
+/**
+ * The options of the XML reader, and the limits on a document.
+ * @module
+ */
 import { LimitError } from "../base/budget.ts";
 import type { XmlInput } from "./encoding.ts";
 import type { Sieve } from "./sieve.ts";

@@ -1,3 +1,7 @@
+/**
+ * Parses and checks the XML declaration, and the text declaration of an external entity.
+ * @module
+ */
 import { quote } from "../base/error.ts";
 import { ENCODING_HINT, type InputEncoding, isUtf16, isUtf8 } from "./encoding.ts";
 import { malformed } from "./malformed.ts";

@@ -1,3 +1,7 @@
+/**
+ * Rewrites that compute at compile time what is already known.
+ * @module
+ */
 import { emptySequence, literal, rebuild } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { convertibleTypes } from "../../expr/inference.ts";

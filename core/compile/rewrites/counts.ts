@@ -1,3 +1,7 @@
+/**
+ * Rewrites that avoid counting a whole sequence.
+ * @module
+ */
 import type { Expr } from "../../expr/expr.ts";
 import { depends, HAS_EFFECTS } from "../../expr/properties.ts";
 import { asCallOf, comparisonWith, integerLiteral } from "../../expr/recognize.ts";

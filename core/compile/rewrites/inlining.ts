@@ -1,3 +1,7 @@
+/**
+ * Rewrites that drop unused variables, and inline variables and small functions.
+ * @module
+ */
 import { letIn, rebuild } from "../../expr/build.ts";
 import type { UserFunction } from "../../expr/declarations.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";

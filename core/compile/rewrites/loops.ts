@@ -1,3 +1,7 @@
+/**
+ * Rewrites of loops, which test conditions as early as possible and turn them into predicates.
+ * @module
+ */
 import { emptySequence, letIn, newVariable, rebuild, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { FOCUS, LOOP, SEALED } from "../../expr/operands.ts";

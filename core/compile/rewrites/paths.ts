@@ -1,3 +1,7 @@
+/**
+ * Rewrites of path expressions into forms that visit fewer nodes, or need no sorting.
+ * @module
+ */
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { mapOperands, TESTED } from "../../expr/operands.ts";

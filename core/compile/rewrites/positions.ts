@@ -1,3 +1,7 @@
+/**
+ * Rewrites for expressions that keep only some positions of a sequence, and so can stop early.
+ * @module
+ */
 import { literal, rebuild } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { mapOperands, TAIL } from "../../expr/operands.ts";

@@ -1,3 +1,7 @@
+/**
+ * What a rewrite rule is, and how one is declared.
+ * @module
+ */
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { BARE_CONTEXT } from "../../expr/static_context.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";

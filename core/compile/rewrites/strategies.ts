@@ -1,3 +1,7 @@
+/**
+ * Chooses whether each `let` variable is evaluated eagerly or lazily.
+ * @module
+ */
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf, LetStrategy } from "../../expr/expr.ts";
 import { LOOP, mapOperands, SEALED } from "../../expr/operands.ts";

@@ -1,3 +1,7 @@
+/**
+ * Finds how an expression uses a variable, which decides whether its value may be moved or delayed.
+ * @module
+ */
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { CONDITIONAL, forEachOperand, ONCE, type Usage } from "../../expr/operands.ts";
 import { uses } from "../../expr/properties.ts";

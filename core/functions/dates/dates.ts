@@ -1,3 +1,7 @@
+/**
+ * Functions that build dates and times, take their components and adjust their timezones.
+ * @module
+ */
 import { type Payload, Typed } from "../../values/atomic/atomic.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { DateTime } from "../../values/atomic/date_time.ts";

@@ -1,3 +1,7 @@
+/**
+ * The functions that parse JSON, and convert it to and from XML.
+ * @module
+ */
 import type { Call } from "../../expr/dynamic_context.ts";
 import { buildTree } from "../../tree/builder.ts";
 import type { TreeNode } from "../../tree/node.ts";

@@ -1,3 +1,7 @@
+/**
+ * `fn:parse-xml`, `fn:parse-xml-fragment` and `fn:serialize`.
+ * @module
+ */
 import type { Call } from "../../expr/dynamic_context.ts";
 import { serialize } from "../../serialize/mod.ts";
 import { parametersFromElement, parametersFromMap, type SerializationParameters } from "../../serialize/parameters.ts";

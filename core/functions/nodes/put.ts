@@ -1,3 +1,7 @@
+/**
+ * `fn:put`, from XQuery Update.
+ * @module
+ */
 import { addUpdate } from "../../expr/pending_updates.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { fail, quote } from "../../base/error.ts";

@@ -1,3 +1,7 @@
+/**
+ * `fn:abs`, `fn:number` and the rounding functions, for each numeric type.
+ * @module
+ */
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import { type Atomic, atomicOf, type Integer, payloadOf, Typed, typeOf } from "../../values/atomic/atomic.ts";
 import { xs } from "../../values/types/atomic_types.ts";

@@ -1,4 +1,9 @@
 /**
+ * The Unicode blocks that a regular expression can name with `\p{Is…}`.
+ * @module
+ */
+
+/**
  * The blocks of Unicode 14 in order, as `name:size` with the size in rows of 16 code points. An entry without a name
  * is a gap. RegExp knows scripts and categories, but not blocks.
  */

@@ -1,3 +1,7 @@
+/**
+ * Parses the replacement string of `fn:replace`, with its references to groups.
+ * @module
+ */
 import { spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 

@@ -1,3 +1,7 @@
+/**
+ * `fn:count`, `fn:sum`, `fn:avg`, `fn:min` and `fn:max`.
+ * @module
+ */
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { arithmetic } from "../../values/atomic/arithmetic.ts";

@@ -1,3 +1,7 @@
+/**
+ * `fn:distinct-values`, `fn:index-of` and `fn:deep-equal`, with the deep equality of nodes.
+ * @module
+ */
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";

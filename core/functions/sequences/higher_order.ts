@@ -1,3 +1,7 @@
+/**
+ * Functions that take or inspect function items, such as `fn:for-each` and `fn:function-lookup`.
+ * @module
+ */
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { ArrayItem } from "../../values/array.ts";

@@ -1,3 +1,7 @@
+/**
+ * Functions that take sequences apart, reorder them or check their length.
+ * @module
+ */
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import type { Integer } from "../../values/atomic/atomic.ts";
 import { fail } from "../../base/error.ts";

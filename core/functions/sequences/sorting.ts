@@ -1,3 +1,7 @@
+/**
+ * The sort behind `fn:sort` and `array:sort`, and a partial sort for when few items are needed.
+ * @module
+ */
 import type { FunctionHead, NativeFunction } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { type Atomic, Typed } from "../../values/atomic/atomic.ts";

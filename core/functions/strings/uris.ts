@@ -1,3 +1,7 @@
+/**
+ * Functions that resolve and escape URIs.
+ * @module
+ */
 import type { Call } from "../../expr/dynamic_context.ts";
 import { checkBytes, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";

@@ -1,3 +1,7 @@
+/**
+ * The compiled assertions of an XML Schema as users see them.
+ * @module
+ */
 import { contextOf } from "../../api/environment.ts";
 import { guarded } from "../../api/guarded.ts";
 import { countedAsInput } from "../../api/host.ts";

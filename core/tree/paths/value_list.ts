@@ -1,3 +1,7 @@
+/**
+ * Converts a value to the list of strings or numbers that a kernel predicate compares with.
+ * @module
+ */
 import { isAtomic, isUntyped, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { Decimal } from "../../values/atomic/decimal.ts";
 import { type Item, itemsOf, NodeItem, type Value } from "../../values/items.ts";

@@ -1,3 +1,7 @@
+/**
+ * How atomic values are represented: JavaScript primitives where possible, and otherwise `Typed`.
+ * @module
+ */
 import { type AtomicType, xs } from "../types/atomic_types.ts";
 import type { DateTime } from "./date_time.ts";
 import type { Decimal } from "./decimal.ts";

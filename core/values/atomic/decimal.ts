@@ -1,3 +1,7 @@
+/**
+ * Exact decimal arithmetic and rounding, at any size.
+ * @module
+ */
 import { type Integer, integer } from "./atomic.ts";
 import { checkBytes, spend } from "../../base/budget.ts";
 import {

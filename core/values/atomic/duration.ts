@@ -1,3 +1,7 @@
+/**
+ * Durations, and their lexical forms.
+ * @module
+ */
 import { type AtomicType, xs } from "../types/atomic_types.ts";
 import { Decimal } from "./decimal.ts";
 import { fail } from "../../base/error.ts";

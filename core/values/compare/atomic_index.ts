@@ -1,3 +1,7 @@
+/**
+ * A lookup table keyed by atomic values, under XPath's equality and a collation.
+ * @module
+ */
 import { type Atomic, payloadOf, Typed } from "../atomic/atomic.ts";
 import { checkItems } from "../../base/budget.ts";
 import type { Collation } from "./collation.ts";

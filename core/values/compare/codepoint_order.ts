@@ -1,3 +1,7 @@
+/**
+ * Compares strings by Unicode code points, as the default collation does.
+ * @module
+ */
 import { spend } from "../../base/budget.ts";
 
 /** Orders by code points. JavaScript's `<` orders by UTF-16 units, which puts U+10000 before U+E000. */

@@ -1,3 +1,7 @@
+/**
+ * Deep equality of sequences, maps and arrays. The caller compares nodes.
+ * @module
+ */
 import { ArrayItem } from "../array.ts";
 import { isAtomic } from "../atomic/atomic.ts";
 import { checkItems, spend } from "../../base/budget.ts";

@@ -1,3 +1,7 @@
+/**
+ * A heap sort that yields its results one at a time.
+ * @module
+ */
 import { spend } from "../../base/budget.ts";
 
 /**

@@ -1,3 +1,8 @@
+/**
+ * The built-in atomic types, and how they derive from one another.
+ * @module
+ */
+
 /** Types that share a representation and operators: the primitive types, with integers apart from decimals. */
 export type Family =
   | "untypedAtomic"

@@ -1,3 +1,7 @@
+/**
+ * Sequence types as data: item types, node tests and cardinalities.
+ * @module
+ */
 import { type AtomicType, xs } from "./atomic_types.ts";
 
 export type NodeKind =

@@ -1,3 +1,7 @@
+/**
+ * Expands general entities in a document's content, for the kernel's parser.
+ * @module
+ */
 import { RowKind } from "../../../wasm/layout.ts";
 import { Pause, ReaderField, SYMBOL_BYTES } from "../../../wasm/parse_status.ts";
 import { kernel } from "../../tree/kernel/kernel.ts";

@@ -1,3 +1,7 @@
+/**
+ * The tokenizer for DTDs.
+ * @module
+ */
 import { isNCName, NAME_CHARACTER, splitQName } from "../../base/names.ts";
 import { describeCharacter, malformed, shorten } from "../malformed.ts";
 import type { Entities, Entity } from "./entities.ts";
