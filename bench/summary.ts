@@ -1,32 +1,44 @@
 /**
- * Runs `deno bench` and prints how many times as fast Xylem is as each group's target peer.
+ * Runs the benchmarks and prints how many times as fast Xylem is as each group's target peer.
  *
  * `deno run -A bench/summary.ts [GROUP or FILE…] [FILTER…]`: a row runs if "group: row" contains any filter.
  * @module
  */
 import { readdirSync } from "node:fs";
+import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { FIRST_RUN, type Group, TARGET_PEERS } from "./support/targets.ts";
+import { type Bench, FIRST_RUN, type Group, TARGET_PEERS } from "./support/targets.ts";
 
-interface Bench {
-  readonly group: string;
-  readonly name: string;
-  readonly baseline: boolean;
-  /** Times are in nanoseconds. */
-  readonly results: [{ ok?: { avg: number }; failed?: { exceptionMessage: string } }];
+interface Report {
+  readonly benches: Bench[];
+  readonly success: boolean;
+  readonly cpu?: string;
+  readonly runtime?: string;
 }
 
-function runBenchmarks(args: string[]): { cpu: string; runtime: string; benches: Bench[]; success: boolean } {
-  const here = (path: string): string => fileURLToPath(new URL(`./groups/${path}`, import.meta.url));
-  const groups = new Set(readdirSync(here(".")));
-  const words = args.map((word) => groups.has(`${word}_bench.ts`) ? here(`${word}_bench.ts`) : word);
-  const files = words.filter((word) => word.endsWith("_bench.ts"));
-  const filters = words.filter((word) => !files.includes(word) && word !== "--filter");
-  const { stdout, success } = new Deno.Command(Deno.execPath(), {
-    args: ["bench", "-A", "--no-check", "--json", ...files.length > 0 ? files : [here(".")], "--", ...filters],
-    stderr: "inherit",
-  }).outputSync();
+/** The scripts in `native/`, whose peers run in processes of their own. */
+const NATIVE = ["programs", "stylesheets"];
+
+function here(path: string): string {
+  return fileURLToPath(new URL(path, import.meta.url));
+}
+
+function runDeno(args: string[]): Report {
+  const { stdout, success } = new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).outputSync();
   return { benches: [], ...JSON.parse(new TextDecoder().decode(stdout) || "{}"), success };
+}
+
+function runBenchmarks(args: string[]): Report[] {
+  const groups = new Set(readdirSync(here("groups")));
+  const words = args.map((word) => groups.has(`${word}_bench.ts`) ? here(`groups/${word}_bench.ts`) : word);
+  const named = words.filter((word) => word.endsWith("_bench.ts") || NATIVE.includes(word));
+  const filters = words.filter((word) => !named.includes(word) && word !== "--filter");
+  const chosen = named.length > 0 ? named : [here("groups"), ...NATIVE];
+  const files = chosen.filter((word) => !NATIVE.includes(word));
+  return [
+    ...files.length > 0 ? [["bench", "-A", "--no-check", "--json", ...files, "--"]] : [],
+    ...NATIVE.filter((name) => chosen.includes(name)).map((name) => ["run", "-A", here(`native/${name}.ts`)]),
+  ].map((command) => runDeno([...command, ...filters]));
 }
 
 function timeOf(benches: Bench[], name: string): number | undefined {
@@ -88,10 +100,12 @@ function printTimes(group: string, benches: Bench[]): void {
   }
 }
 
-const { cpu, runtime, benches, success } = runBenchmarks(Deno.args);
+const reports = runBenchmarks(Deno.args);
+const benches = reports.flatMap((report) => report.benches);
+const { runtime = `Deno/${Deno.version.deno}`, cpu = cpus()[0]?.model } = reports[0];
 console.log(benches.length > 0 ? `${runtime}, ${cpu}` : "No benchmark ran.");
 for (const [group, members] of Map.groupBy(benches, (bench) => bench.group.split(":")[0])) {
   if (Object.hasOwn(TARGET_PEERS, group)) printGroup(group as Group, members);
   else printTimes(group, members);
 }
-Deno.exit(success && benches.length > 0 ? 0 : 1);
+Deno.exit(reports.every((report) => report.success) && benches.length > 0 ? 0 : 1);

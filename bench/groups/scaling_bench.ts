@@ -2,10 +2,9 @@
 import assert from "node:assert/strict";
 import { Budget, within } from "../../core/base/budget.ts";
 import { compile, parseXml, type XmlNode } from "../../mod.ts";
-import { isWanted } from "../support/compare.ts";
 import type { Query } from "../support/engines.ts";
 import { generateShop } from "../support/generated.ts";
-import { note } from "../support/targets.ts";
+import { isWanted, note } from "../support/targets.ts";
 import { type Source, workloadRows } from "../support/workload.ts";
 
 /** In the workload's documents, the elements that hold the records. */

@@ -24,11 +24,6 @@ const TRIAL = 150;
 /** In milliseconds. A peer this slow is timed only if it is the group's target, and then with no warm-up. */
 const TOO_SLOW = 1000;
 
-/** Whether a row passes the filters on the command line. Unlike `deno bench --filter`, it spares the checks too. */
-export function isWanted(label: string): boolean {
-  return Deno.args.length === 0 || Deno.args.some((filter) => label.includes(filter));
-}
-
 /**
  * Checks each engine's answer, then registers it. Where the row has no stated answer, all must agree with the first
  * peer. A peer that is wrong is left out, with a note; if Xylem is wrong, the run fails.

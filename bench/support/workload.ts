@@ -31,7 +31,6 @@ interface Recorded extends Query {
   readonly sha256: string;
 }
 
-const SHARED = new URL("../../../shared/", import.meta.url);
 const WORKLOAD = new URL("bench/workload.json", SHARED);
 const XMARK = new URL("suites/qt3/app/XMark.xml", SHARED);
 
