@@ -56,6 +56,9 @@ export const NAME_LOCAL = 4;
 export const NAME_URI = 8;
 export const NAME_RECORD_SIZE = 12;
 
+/** The kernel's memory ends here, so that addresses are positive as 32-bit integers. All tables in it share that. */
+export const MEMORY_CEILING = 0x7fff0000;
+
 export const NO_ROW = -1;
 
 /** The low bits of a tag. */

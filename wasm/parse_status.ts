@@ -63,6 +63,7 @@ export enum ReaderField {
   Entity,
   Depth,
   Rows,
+  TableSize,
   Root,
   InputStart,
   InputEnd,

@@ -41,8 +41,10 @@ export const SHALLOW_DEPTH = 128;
 
 /** A limit was passed. `try`/`catch` in a query does not catch it. */
 export class LimitError extends XylemError {
-  constructor(what: string, limit: string, value: number, cause?: unknown) {
-    super("XPDY0130", `${what}: the limit "${limit}" is ${value}`, { cause });
+  /** A bound that no option raises has a hint in place of a name and a value. */
+  constructor(what: string, limit: string | { readonly hint: string }, value?: number, cause?: unknown) {
+    const isNamed = typeof limit === "string";
+    super("XPDY0130", isNamed ? `${what}: the limit "${limit}" is ${value}` : what, isNamed ? { cause } : limit);
   }
 }
 

@@ -9,8 +9,8 @@ import type { Sieve } from "./sieve.ts";
 /** Bounds on one document. Passing one raises `XPDY0130`. */
 export interface DocumentLimits {
   /**
-   * Size of the input with its external entities. A document that is a string counts as its UTF-8. Where it is not
-   * given and only a part of the input is kept, the default bounds that part instead.
+   * Size of the input with its external entities. A document that is a string counts as its UTF-8. By default only
+   * the 2 GB that the nodes and text of a document may take bound it.
    */
   readonly bytes?: number;
   /** Nesting of elements. */
@@ -25,7 +25,7 @@ export interface DocumentLimits {
 }
 
 export const DEFAULT_DOCUMENT_LIMITS: Required<DocumentLimits> = {
-  bytes: 2 ** 29,
+  bytes: Infinity,
   depth: 2 ** 17,
   attributes: 2 ** 17,
   entityExpansion: 2 ** 22,

@@ -139,7 +139,7 @@ export class XmlReader implements InputListener, EntityListener {
     const size = options.sieve !== undefined ? WINDOW : isWhole ? length : Math.max(length, WINDOW);
     makeRoom(TABLE_PER_BYTE * size);
     parser.beginDocument(
-      size,
+      Math.min(size, LARGEST_COUNT),
       Math.min(size, WINDOW),
       this.#isFragment,
       options.locations ?? false,
@@ -158,7 +158,7 @@ export class XmlReader implements InputListener, EntityListener {
   /** @internal */
   countInput(length: number): void {
     this.#size += length;
-    if (!this.#isSifting || this.#options.limits?.bytes !== undefined) this.#checkSize(this.#size);
+    if (this.#size > limitOf(this.#options, "bytes")) throw limitError(this.#options, "bytes");
     spend(length >> 4);
     if (this.#options.limits?.entityExpansion === undefined) parser.chargeExpansion(-EXPANSION_PER_BYTE * length);
   }
@@ -189,23 +189,18 @@ export class XmlReader implements InputListener, EntityListener {
     return this.#options.sieve!.judge(parentState, tag, table, row);
   }
 
-  #checkSize(size: number): void {
-    if (size > limitOf(this.#options, "bytes")) throw limitError(this.#options, "bytes");
-  }
-
   /** What a sieve leaves unsifted is merely kept. */
   get #isSifting(): boolean {
     return this.#options.sieve !== undefined && !this.#expander?.holdsRows;
   }
 
   #sift(): void {
-    const held = parser.sift();
+    parser.sift();
     for (let address = parser.takeRecord(); address !== 0; address = parser.takeRecord()) {
       const table = new NodeTable(address);
       table.baseUri = this.#options.baseUri;
       this.#records.push(new TreeNode(table, 0));
     }
-    if (this.#options.limits?.bytes === undefined) this.#checkSize(held + this.#unread);
   }
 
   #drain(isLast: boolean): void {
@@ -223,6 +218,7 @@ export class XmlReader implements InputListener, EntityListener {
     this.#unread = end - this.#place;
     this.#added = this.#place = 0;
     if (this.#isSifting) this.#sift();
+    if (!isLast) makeRoom(parser.readerField(ReaderField.TableSize));
   }
 
   #readDeclaration(at: number): number {

@@ -26,7 +26,7 @@ interface ParserKernel {
   readEntity(text: number, offset: number, floor: number): Pause;
   endDocument(): number;
   beginSieve(state: number): void;
-  sift(): number;
+  sift(): void;
   takeRecord(): number;
   locateInput(address: number): void;
   readerField(field: ReaderField): number;

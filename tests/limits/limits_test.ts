@@ -114,7 +114,7 @@ Deno.test("past each default, the refusal comes in under 256 MB", async () => {
       () => xylem.parseXml("<a>".repeat(1e6)),
       () => xylem.parseXml("<a" + Array.from({ length: 2e5 }, (_, i) => " a" + i + "=''").join("") + "/>"),
       () => xylem.parseXml('<!DOCTYPE a [<!ENTITY e0 "x">' + laughs.join("") + "]><a>&e20;</a>"),
-      () => xylem.parseXml(new Uint8Array(2 ** 29 + 1)),
+      () => xylem.parseXml(new Uint8Array(2 ** 29 + 1), { limits: { bytes: 2 ** 29 } }),
     ].map((work) => { try { work(); } catch (error) { return /the limit "(\\w+)"/.exec(error.message)?.[1]; } });`);
   assert.deepEqual(result, ["length", "nesting", "depth", "depth", "attributes", "entityExpansion", "bytes"]);
   assert.ok(megabytes < 256, `${megabytes} MB`);

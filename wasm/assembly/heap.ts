@@ -1,7 +1,7 @@
 // The allocator. Blocks lie back to back up to `top`; each knows its own size and that of the one before, so a freed
 // block merges with its neighbours. Free blocks wait in lists, one for each power of two.
 
-import { Status } from "../layout";
+import { MEMORY_CEILING, Status } from "../layout";
 import { fail, grown } from "./host";
 
 
@@ -18,8 +18,7 @@ const OVERHEAD: u32 = 16;
 const IN_USE: usize = 1;
 /** Memory always extends this far past the last block, so that a vector load may overrun any block. */
 const SLACK: u64 = 128;
-/** Addresses stay below 2 GB, and so are positive in JavaScript. */
-const MEMORY_LIMIT: u64 = 0x7fff0000;
+const MEMORY_LIMIT = <u64>MEMORY_CEILING;
 const PAGE_BITS: u64 = 16;
 const LEAST_GROWTH_IN_PAGES = 16;
 
@@ -49,13 +48,11 @@ function blockSizeFor(bytes: u64): u64 {
 export function allocate(bytes: u32): usize {
   if (blockSizeFor(bytes) > MEMORY_LIMIT) fail(Status.OutOfMemory, 0, 0);
   const size = <u32>blockSizeFor(bytes);
-  for (let list = listFor(size); list < freeLists + 32 * 4; list += 4) {
-    for (let address = load<usize>(list); address != 0; address = blockAt(address).nextFree) {
-      if (blockAt(address).size < size) continue;
-      unlist(address);
-      shrink(address + OVERHEAD, bytes);
-      return address + OVERHEAD;
-    }
+  const free = findFree(size);
+  if (free != 0) {
+    unlist(free);
+    shrink(free + OVERHEAD, bytes);
+    return free + OVERHEAD;
   }
   const address = top;
   ensureMemory(<u64>address + size);
@@ -114,6 +111,78 @@ export function reallocate(pointer: usize, used: u32, bytes: u32): usize {
     release(pointer);
   }
   return moved;
+}
+
+/**
+ * Joins an allocation with the free memory around it, so that it holds `bytes`, and returns where it then begins. Its
+ * content stays where it was. Returns 0, and changes nothing, if there is too little or a move would spare memory.
+ */
+export function widen(pointer: usize, bytes: u32): usize {
+  const address = pointer - OVERHEAD;
+  const start = freeBefore(address);
+  const end = freeAfter(address);
+  const wantedEnd = <u64>start + blockSizeFor(bytes);
+  const isLast = end == top;
+  if (wantedEnd > end) {
+    if (!isLast || wantedEnd > MEMORY_LIMIT) return 0;
+    if (wantedEnd > grownEnd() && findFree(<u32>blockSizeFor(bytes)) != 0) return 0;
+    ensureMemory(wantedEnd);
+    top = <usize>wantedEnd;
+  }
+  if (end != address + blockAt(address).size) unlist(address + blockAt(address).size);
+  if (start != address) unlist(start);
+  setSize(start, <u32>((isLast ? top : end) - start));
+  return start + OVERHEAD;
+}
+
+/** Gives back the first `bytes` of an allocation, a multiple of 16 that leaves room for a block. */
+export function releaseFront(pointer: usize, bytes: u32): void {
+  const address = pointer - OVERHEAD;
+  const rest = blockAt(address).size - bytes;
+  setSize(address, bytes);
+  blockAt(address + bytes).nextFree = IN_USE;
+  setSize(address + bytes, rest);
+  release(pointer);
+}
+
+/** The most bytes that an allocation could hold, widened or moved. With `mayGrow`, the memory may grow for it. */
+export function roomFor(pointer: usize, mayGrow: bool): u32 {
+  const address = pointer - OVERHEAD;
+  const limit = max(<usize>(mayGrow ? MEMORY_LIMIT : min(grownEnd(), MEMORY_LIMIT)), top);
+  const end = freeAfter(address);
+  let most = max((end == top ? limit : end) - freeBefore(address), limit - top);
+  for (let list = listFor(<u32>most); list < freeLists + 32 * 4; list += 4) {
+    for (let free = load<usize>(list); free != 0; free = blockAt(free).nextFree) most = max(most, blockAt(free).size);
+  }
+  return <u32>most - OVERHEAD;
+}
+
+/** A free block of at least this size, or 0. */
+@inline
+function findFree(size: u32): usize {
+  let found: usize = 0;
+  for (let list = listFor(size); found == 0 && list < freeLists + 32 * 4; list += 4) {
+    found = load<usize>(list);
+    while (found != 0 && blockAt(found).size < size) found = blockAt(found).nextFree;
+  }
+  return found;
+}
+
+/** The start of the block, or of the one before it if that is free. */
+function freeBefore(address: usize): usize {
+  const previous = address - blockAt(address).previousSize;
+  return blockAt(previous).nextFree != IN_USE ? previous : address;
+}
+
+/** The end of the block, or of the one after it if that is free. */
+function freeAfter(address: usize): usize {
+  const next = address + blockAt(address).size;
+  return next < top && blockAt(next).nextFree != IN_USE ? next + blockAt(next).size : next;
+}
+
+/** How far blocks may reach in the memory that there is. */
+function grownEnd(): u64 {
+  return ((<u64>memory.size()) << PAGE_BITS) - SLACK;
 }
 
 function setSize(address: usize, size: u32): void {

@@ -4,6 +4,7 @@ import {
   HEADER_SECTIONS,
   HEADER_SIZE,
   HEADER_SIZE_FIELD,
+  MEMORY_CEILING,
   NAME_RECORD_SIZE,
   Section,
   SECTION_CAPACITY,
@@ -13,13 +14,17 @@ import {
   SECTION_RECORD_SIZE,
   Status,
 } from "../layout";
-import { allocate, release, shrink } from "./heap";
+import { allocate, release, releaseFront, roomFor, shrink, widen } from "./heap";
 import { fail } from "./host";
 
-const LARGEST_TABLE: u64 = 0x7f000000;
+/** The bounds of the free memory that is left below a growing table. */
+const LEAST_GAP: u32 = 1 << 16;
+const GREATEST_GAP: u32 = 1 << 24;
 
 /** The capacities, in bytes, that the next `layOut` is to give at least. */
 const wanted = memory.data(SECTION_COUNT * 4);
+/** The header that a table will have, while its sections are on their way. */
+const plan = memory.data(HEADER_SIZE, 16);
 
 
 @inline
@@ -82,41 +87,78 @@ export function want(section: i32, bytes: u32): void {
 }
 
 /**
- * Moves a table to a block with the capacities that were asked for, and returns it. Only the bytes within each
- * section's length are kept. For the table 0 it makes an empty one, with just the empty string and the absent name.
- * If memory runs out, the old table stands.
+ * Gives a table the capacities that were asked for, where they are greater than it has, and returns its new address.
+ * For the table 0 it makes an empty one, with just the empty string and the absent name.
  */
 export function layOut(old: usize): usize {
-  let size: u64 = HEADER_SIZE;
-  const capacities = memory.data(SECTION_COUNT * 4);
   for (let section = 0; section < SECTION_COUNT; section++) {
-    const slot = (<usize>section) << 2;
     const least: u32 = old != 0 ? capacityOf(old, section) : section <= Section.Names ? 16 : 0;
-    const capacity = max(load<u32>(wanted + slot), least);
-    store<u32>(capacities + slot, aligned(capacity));
-    store<u32>(wanted + slot, 0);
-    size += (<u64>capacity + 15) & ~15;
+    want(section, max(load<u32>(wanted + ((<usize>section) << 2)), least));
   }
-  if (size > LARGEST_TABLE) fail(Status.OutOfMemory, 0, 0);
-  const table = allocate(<u32>size);
-  if (old != 0) memory.copy(table, old, HEADER_SIZE);
-  else memory.fill(table, 0, HEADER_SIZE);
-  let offset: u32 = HEADER_SIZE;
-  for (let section = 0; section < SECTION_COUNT; section++) {
-    const capacity = load<u32>(capacities + ((<usize>section) << 2));
-    place(table, section, offset, capacity);
-    if (old != 0) memory.copy(table + offset, startOf(old, section), lengthOf(old, section));
-    offset += capacity;
-  }
-  store<u32>(table, offset, HEADER_SIZE_FIELD);
-  if (old != 0) release(old);
-  else {
-    v128.store(startOf(table, Section.Strings), i32x4.splat(0));
-    setLength(table, Section.Strings, 4);
-    v128.store(startOf(table, Section.Names), i32x4.splat(0));
-    setLength(table, Section.Names, NAME_RECORD_SIZE);
-  }
+  if (old != 0) return resize(old);
+  memory.fill(plan, 0, HEADER_SIZE);
+  const table = allocate(planSections());
+  memory.copy(table, plan, HEADER_SIZE);
+  v128.store(startOf(table, Section.Strings), i32x4.splat(0));
+  setLength(table, Section.Strings, 4);
+  v128.store(startOf(table, Section.Names), i32x4.splat(0));
+  setLength(table, Section.Names, NAME_RECORD_SIZE);
   return table;
+}
+
+/**
+ * Gives a table just the capacities that were asked for, in place if there is room around it, and returns its new
+ * address. Only the bytes within each section's length are kept. If memory runs out, the old table stands.
+ */
+export function resize(old: usize): usize {
+  memory.copy(plan, old, HEADER_SIZE);
+  const size = planSections();
+  const gap = gapBelow(old, size);
+  const widened = widen(old, gap + size);
+  const block = widened != 0 ? widened : allocate(gap + size);
+  const table = block + gap;
+  moveSections(old, table);
+  memory.copy(table, plan, HEADER_SIZE);
+  if (gap != 0) releaseFront(block, gap);
+  shrink(table, size);
+  if (widened == 0) release(old);
+  return table;
+}
+
+/** Places the sections in `plan`, forgets what was asked for, and returns the size of the table. */
+function planSections(): u32 {
+  let size: u64 = HEADER_SIZE;
+  for (let section = 0; section < SECTION_COUNT; section++) {
+    const capacity = (<u64>load<u32>(wanted + ((<usize>section) << 2)) + 15) & ~15;
+    want(section, 0);
+    place(plan, section, <u32>size, <u32>capacity);
+    size += capacity;
+  }
+  if (size > <u64>MEMORY_CEILING) fail(Status.OutOfMemory, 0, 0);
+  store<u32>(plan, <u32>size, HEADER_SIZE_FIELD);
+  return <u32>size;
+}
+
+/** Free memory to leave below a large table. Small allocations land there, and not above, where it is to grow. */
+function gapBelow(old: usize, size: u32): u32 {
+  const gap = min((<u32>1) << (31 - clz(size >> 4)), GREATEST_GAP);
+  return gap >= LEAST_GAP && size + gap <= roomFor(old, true) ? gap : 0;
+}
+
+/**
+ * Moves the sections to where `plan` has them in `table`, which may overlap `old`. They keep their order, so none is
+ * overwritten if those that go down go first to last, and then those that go up, last to first.
+ */
+function moveSections(old: usize, table: usize): void {
+  const origins = memory.data(SECTION_COUNT * 4);
+  for (let section = 0; section < SECTION_COUNT; section++) store<usize>(origins + 4 * section, startOf(old, section));
+  for (let turn = 0; turn < 2 * SECTION_COUNT; turn++) {
+    const goesDown = turn < SECTION_COUNT;
+    const section = goesDown ? turn : 2 * SECTION_COUNT - 1 - turn;
+    const from = load<usize>(origins + 4 * section);
+    const to = table + (startOf(plan, section) - plan);
+    if (goesDown ? to < from : to > from) memory.copy(to, from, lengthOf(plan, section));
+  }
 }
 
 /** Closes up the sections of a finished table, and gives back the rest of its block. */

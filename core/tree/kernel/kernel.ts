@@ -77,8 +77,12 @@ const host = {
   judge: (parentState: number, tag: number, table: number, row: number): number =>
     callbacks.reader!.judge(parentState, tag, table, row),
   fail(status: number, offset: number, detail: number): never {
-    if (status === Status.OutOfMemory) throw new LimitError("The kernel is out of memory", "memory", bytes.length);
-    throw new KernelFailure(status, offset, detail);
+    if (status !== Status.OutOfMemory) throw new KernelFailure(status, offset, detail);
+    throw new LimitError(
+      "Out of memory: the documents in use, at 20 bytes a node plus their text, must fit in WebAssembly's memory, " +
+        "whose ceiling is 2 GB unless the host allows less",
+      { hint: "Read a large document a part at a time with records(), or keep only what is needed with keepFor." },
+    );
   },
   grown(): void {
     const { buffer } = kernel.memory;
@@ -92,9 +96,26 @@ const host = {
 export const kernel: Kernel = new WebAssembly.Instance(kernelModule, { host }).exports as unknown as Kernel;
 host.grown();
 
+/** The most UTF-16 code units in a string of V8, whose bound is the lowest. */
+const LONGEST_STRING = 2 ** 29 - 24;
+
 /** The UTF-8 between two addresses. A call costs as much as a kilobyte does, so decode in bulk. */
 export function decode(start: number, end: number): string {
-  return decoder.decode(bytes.subarray(start, end));
+  return end - start > LONGEST_STRING ? decodeLong(start, end) : decoder.decode(bytes.subarray(start, end));
+}
+
+/** Decoders refuse so many bytes even where they make few enough characters, and each fails in a way of its own. */
+function decodeLong(start: number, end: number): string {
+  const length = kernel.countCodeUnits(start, end - start);
+  if (length > LONGEST_STRING) {
+    throw new LimitError(
+      `A text of ${length} characters is too long for a string, which holds at most ${LONGEST_STRING}`,
+      { hint: "Take the values of smaller nodes, or read the document a part at a time with records()." },
+    );
+  }
+  let middle = start + ((end - start) >> 1);
+  while ((bytes[middle] & 0xc0) === 0x80) middle++;
+  return decode(start, middle) + decode(middle, end);
 }
 
 /** Up to this length a loop is quicker than a call of the platform's encoder. */

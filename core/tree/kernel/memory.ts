@@ -4,7 +4,7 @@
  * documents hold, where JavaScript's collector can free them. A table is copied back when it is next used.
  * @module
  */
-import { HEADER_SIZE_FIELD } from "../../../wasm/layout.ts";
+import { HEADER_SIZE_FIELD, MEMORY_CEILING } from "../../../wasm/layout.ts";
 import { fail } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import { bytes, kernel, words } from "./kernel.ts";
@@ -12,6 +12,8 @@ import { bytes, kernel, words } from "./kernel.ts";
 export const DEFAULT_MEMORY_BUDGET: number = 32 * 2 ** 20;
 /** A smaller table is cheap to copy: cheaper than to register it for finalization. */
 const LARGE = 2 ** 18;
+/** Past this, tables leave the kernel too little room to work, or a new table too little to grow. */
+const CROWDED = 0.85 * MEMORY_CEILING;
 
 let budget = DEFAULT_MEMORY_BUDGET;
 let residentBytes = 0;
@@ -155,23 +157,25 @@ export class Block {
  * Copies tables out until `size` more bytes fit in the budget, with a margin so that this is seldom needed. A large
  * table is spared until as much as its own size has been made without its being used, of which `coming` is about to
  * be. So copying never costs more than making did, and a query can alternate between tables that exceed the budget.
+ * Near the ceiling of the kernel's memory none is spared.
  */
 export function makeRoom(size: number, coming: number = size): void {
   const now = clock + coming;
-  if (residentBytes + size <= budget + (now < sparedUntil ? sparedBytes : 0)) return;
+  const isCrowded = residentBytes + size > CROWDED;
+  if (!isCrowded && residentBytes + size <= budget + (now < sparedUntil ? sparedBytes : 0)) return;
   sparedBytes = 0;
   sparedUntil = Infinity;
   const candidates: Block[] = [];
   for (const block of residents) {
     const until = block.lastUse + block.size;
-    if (block.size < LARGE || until <= now) candidates.push(block);
+    if (isCrowded || block.size < LARGE || until <= now) candidates.push(block);
     else {
       sparedBytes += block.size;
       sparedUntil = Math.min(sparedUntil, until);
     }
   }
   for (const block of candidates.sort((a, b) => a.lastUse - b.lastUse)) {
-    if (residentBytes - sparedBytes + size <= budget * 0.75) return;
+    if (residentBytes - sparedBytes + size <= Math.min(budget * 0.75, CROWDED)) return;
     block.copyOut();
   }
 }

@@ -1,6 +1,7 @@
 // A reader from start to finish, as `core/xml/reader.ts` drives it. But for the three functions that take or give a
 // handle, all act on the reader that was last resumed.
 
+import { HEADER_SIZE_FIELD } from "../../layout";
 import { ParseError, Pause, ReaderField } from "../../parse_status";
 import { release } from "../heap";
 import { readContent } from "./content";
@@ -113,6 +114,8 @@ export function readerField(field: ReaderField): usize {
       return reader.depth;
     case ReaderField.Rows:
       return reader.rows;
+    case ReaderField.TableSize:
+      return load<u32>(reader.table, HEADER_SIZE_FIELD);
     case ReaderField.Root:
       return changetype<usize>(reader.root);
     case ReaderField.InputStart:

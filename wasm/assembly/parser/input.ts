@@ -49,6 +49,7 @@ export function acceptInput(length: u32): u32 {
   let at = out + GAP;
   const end = at + length;
   store<u8>(end, 0);
+  reader.accepted += length;
   if (reader.afterCarriageReturn && length != 0) {
     reader.afterCarriageReturn = false;
     if (byteAt(at) == LINE_FEED) at++;

@@ -11,13 +11,16 @@ import {
   RowKind,
   Section,
 } from "../../layout";
-import { capacityOf, layOut, lengthOf, setLength, startOf, trim, want } from "../table";
+import { capacityOf, layOut, lengthOf, resize, setLength, startOf, trim, want } from "../table";
+import { wantMore } from "./growth";
 import { locateInput } from "./input";
 import { reader } from "./state";
 import { bytesOf, pairOf, Symbol } from "./symbols";
 
 /** Copying by vectors writes up to this much too far. */
 const OVERRUN: u32 = 32;
+/** Of a longer document, this much is read before the size of its table is judged. */
+const SAMPLE: u32 = 1 << 20;
 
 
 @inline
@@ -27,12 +30,14 @@ function lastColumn(): i32 {
 
 /** Makes a table that suits most documents of `size` bytes, of which `window` are read at a time. */
 export function beginTable(size: u32, window: u32): void {
+  reader.expected = size;
+  size = min(size, SAMPLE);
   want(Section.Text, size + OVERRUN);
   want(Section.Values, min(size, size / 4 + 2 * window) + OVERRUN);
   want(Section.Strings, size / 64 + 4096);
   want(Section.Names, size / 64 + 3072);
   for (let column = <i32>Section.Tags; column <= lastColumn(); column++) want(column, size / 4 + 256);
-  moveTable();
+  useTable(layOut(0));
   reader.parent = NO_ROW;
   if (reader.hasLocations) markRow(reader.input);
   reader.parent = addRow(RowKind.Document, 0);
@@ -63,8 +68,7 @@ function recordLengths(spareRows: i32): void {
     setLength(table, column, 4 * (reader.rows + spareRows));
 }
 
-function moveTable(): void {
-  const table = layOut(reader.table);
+function useTable(table: usize): void {
   reader.table = table;
   reader.text = startOf(table, Section.Text);
   reader.values = startOf(table, Section.Values);
@@ -77,21 +81,18 @@ function moveTable(): void {
   reader.rowCapacity = capacityOf(table, Section.Tags) / 4 - 1;
 }
 
-/** Makes room for more in one section. Others that are nearly full grow with it, so that the table seldom moves. */
+/** Makes room for `bytes` more in one section. The others are sized afresh with it, so that the table seldom moves. */
 function grow(full: i32, bytes: u32): void {
   recordLengths(1);
-  for (let section = 0; section <= lastColumn(); section++) {
-    const needed = lengthOf(reader.table, section) + (section == full ? bytes : 0);
-    if (needed > (capacityOf(reader.table, section) / 4) * 3) want(section, needed + min(needed, 1 << 28));
-  }
-  moveTable();
+  wantMore(full, bytes, lastColumn());
+  useTable(resize(reader.table));
 }
 
 /** Makes room for `bytes` of input to become text or values. Only the DTD can make them longer than their source. */
 export function reservePools(bytes: u32): void {
-  bytes += OVERRUN;
-  if (reader.textLength + bytes > capacityOf(reader.table, Section.Text)) grow(Section.Text, bytes);
-  if (reader.valuesLength + bytes > capacityOf(reader.table, Section.Values)) grow(Section.Values, bytes);
+  reader.reserved = bytes += OVERRUN;
+  const lacksText = reader.textLength + bytes > capacityOf(reader.table, Section.Text);
+  if (lacksText || reader.valuesLength + bytes > capacityOf(reader.table, Section.Values)) grow(Section.Text, 0);
 }
 
 /** Adds a leaf under the open element. Its text is whatever has no row yet. */

@@ -49,8 +49,8 @@ export function beginSieve(state: u32): void {
   pushFrame(0, state);
 }
 
-/** Sifts the rows that are new, and returns about how many bytes the table then holds. It may follow a refusal. */
-export function sift(): u32 {
+/** Sifts the rows that are new. It may follow a refusal. */
+export function sift(): void {
   const rows = reader.rows;
   if (reader.tagRow == rows) reader.valuesLength = reader.tagValueOffset;
   reader.tagRow = 0;
@@ -72,7 +72,6 @@ export function sift(): u32 {
   reader.rows = reader.sifted = nextRow;
   reader.valuesLength = nextValue;
   renumberOpenElements(newlyOpen);
-  return reader.textLength + nextValue + 4 * (Section.ValueOffsets - Section.Names) * nextRow;
 }
 
 /** The table of the next record, which is then the caller's, or 0. */

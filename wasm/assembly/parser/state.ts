@@ -32,6 +32,11 @@ export class Reader {
   /** The text from here to `textLength` has no row yet, because more of it may follow. */
   textStart: u32;
   valuesLength: u32;
+  /** The room in each pool that the text being read may count on. */
+  reserved: u32;
+  /** How many bytes of input are known to come in all, at least, and how many have come. */
+  expected: f64;
+  accepted: f64;
 
   // The document's buffer. A zero byte, which is no XML character, follows all input.
   input: usize;
