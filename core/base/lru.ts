@@ -4,7 +4,11 @@ export class LruCache<Key, Held> {
   readonly #entries = new Map<Key, Held>();
   /** Asking again for the newest key, as a loop does, needs no reordering. */
   #newest: Key | undefined;
+  /** The weights other than 1, and the sum of all. */
+  #weights: Map<Key, number> | undefined;
+  #load = 0;
 
+  /** `capacity` bounds the sum of the weights, which is the number of entries unless {@link set} is told otherwise. */
   constructor(readonly capacity: number) {}
 
   get size(): number {
@@ -13,15 +17,24 @@ export class LruCache<Key, Held> {
 
   get(key: Key): Held | undefined {
     const value = this.#entries.get(key);
-    if (value !== undefined && key !== this.#newest) this.set(key, value);
+    if (value !== undefined && key !== this.#newest) {
+      this.#entries.delete(key);
+      this.#entries.set(this.#newest = key, value);
+    }
     return value;
   }
 
-  set(key: Key, value: Held): void {
-    const entries = this.#entries;
-    entries.delete(key);
-    entries.set(key, value);
-    this.#newest = key;
-    if (entries.size > this.capacity) entries.delete(entries.keys().next().value!);
+  set(key: Key, value: Held, weight = 1): void {
+    this.#forget(key);
+    this.#entries.set(this.#newest = key, value);
+    if (weight !== 1) (this.#weights ??= new Map()).set(key, weight);
+    this.#load += weight;
+    while (this.#load > this.capacity) this.#forget(this.#entries.keys().next().value!);
+  }
+
+  #forget(key: Key): void {
+    if (!this.#entries.delete(key)) return;
+    this.#load -= this.#weights?.get(key) ?? 1;
+    this.#weights?.delete(key);
   }
 }

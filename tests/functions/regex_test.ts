@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { compileRegex, compileSchemaPattern, groupText, type Spans } from "../../core/functions/regex/mod.ts";
+import { evaluate } from "../../mod.ts";
 import { parseRegex } from "../../core/functions/regex/parse.ts";
 import { compilesQuickly } from "../../core/functions/regex/translate.ts";
 import { Budget, type Limits, switchBudget } from "../../core/base/budget.ts";
@@ -190,4 +191,39 @@ Deno.test("the backtracking matcher finds the same matches and groups as RegExp"
     onBothMatchers(() => [nonEmpty.replace(text, "<$0,$1,$3,$4>"), nonEmpty.tokenize(text)]);
   });
   await fc.assert(property, { seed: 31, numRuns: 1000 });
+});
+
+Deno.test("a class has the same members on the backtracking matcher as in RegExp", () => {
+  const part = fc.constantFrom(
+    ...String.raw`a b-k é 😀-😎 0-5 \s \S \w \W \d \D \i \C \p{Lu} \P{L} \p{IsGreek} \P{IsBasicLatin}`.split(" "),
+  );
+  const group = fc.tuple(fc.constantFrom("", "^"), fc.array(part, { minLength: 1, maxLength: 4 }))
+    .map(([sign, parts]) => sign + parts.join(""));
+  const classes = fc.array(group, { minLength: 1, maxLength: 3 })
+    .map((groups) => `[${groups.join("-[")}${"]".repeat(groups.length)}`);
+  const query = "string-to-codepoints('aAbkKlé É05 9\t:-.αΩ😀😏٣') ! matches(codepoints-to-string(.), $class, $flags)";
+  fc.assert(
+    fc.property(classes, fc.constantFrom("", "i"), (pattern, flags) => {
+      const members = (limits) => evaluate(query, null, { variables: { class: pattern, flags }, limits }).toArray();
+      assert.deepEqual(members({ steps: 1e6 }), members({}));
+    }),
+    { seed: 13, numRuns: 150 },
+  );
+});
+
+Deno.test("compiling a pattern or a picture is charged, and using it again is not", () => {
+  const calls = [
+    (text) => String.raw`matches('é' || $i, '[\w' || ${text} || ']x')`,
+    (text) => `format-integer($i, '#,##0' || ${text})`,
+    (text) => `format-date(xs:date('2000-01-01'), '[Y] ' || ${text})`,
+    (text) => `format-number($i, '#,##0.00 ' || translate(string(${text}), '0123456789', 'abcdfghijk'))`,
+  ];
+  for (const call of calls) {
+    const run = (text) =>
+      evaluate(`(for $i in 1 to 1000 return ${call(text)}) ! string()`, null, {
+        limits: { steps: 50_000 },
+      }).toArray();
+    assert.equal(run("($i idiv 2000)").length, 1000);
+    assert.throws(() => run("(100000 + $i)"), { code: "XPDY0130", message: /"steps"/ });
+  }
 });

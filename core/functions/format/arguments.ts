@@ -2,7 +2,7 @@
  * Reading the pictures and names that the formatting functions take as strings.
  * @module
  */
-import { spend } from "../../base/budget.ts";
+import { checkMemory, spend } from "../../base/budget.ts";
 import { LruCache } from "../../base/lru.ts";
 import { isNCName, splitQName } from "../../base/names.ts";
 import { type Namespaces, QName } from "../../base/qname.ts";
@@ -10,6 +10,10 @@ import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 
 const CACHED_PICTURES = 64;
 const MAX_CACHED_LENGTH = 1024;
+/** What it takes to parse a picture. */
+const STEPS_PER_PICTURE = 30;
+const STEPS_PER_CHARACTER = 4;
+const BYTES_PER_CHARACTER = 150;
 
 /** The same parser, but remembering recent pictures: a query uses a few of them for many values. */
 export function cachePictures<Parsed>(parse: (picture: string) => Parsed): (picture: string) => Parsed {
@@ -17,7 +21,8 @@ export function cachePictures<Parsed>(parse: (picture: string) => Parsed): (pict
   return (picture) => {
     let parsed = cache.get(picture);
     if (parsed === undefined) {
-      spend(picture.length);
+      spend(STEPS_PER_PICTURE + STEPS_PER_CHARACTER * picture.length);
+      checkMemory(BYTES_PER_CHARACTER * picture.length);
       parsed = parse(picture);
       if (picture.length <= MAX_CACHED_LENGTH) cache.set(picture, parsed);
     }

@@ -6,7 +6,8 @@
 import { checkBytes, spend } from "../../base/budget.ts";
 import { unitsOf } from "../strings/code_points.ts";
 import { sameButForCase } from "./case_variants.ts";
-import { anchorHolds, type CharacterTest, compileProgram, type RegexInstruction } from "./program.ts";
+import type { CharacterTest } from "./character_sets.ts";
+import { anchorHolds, compileProgram, type RegexInstruction } from "./program.ts";
 import type { ParsedRegex, Spans } from "./tree.ts";
 
 /** An operation is an instruction run or a character read. */

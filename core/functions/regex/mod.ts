@@ -19,13 +19,16 @@ import { matchesEmpty, type ParsedRegex, type Spans } from "./tree.ts";
 
 export type { Regex, Spans };
 
-const CACHED_PATTERNS = 256;
-const CACHED_REPLACEMENTS = 16;
-/** Longer patterns and replacements are not kept, which bounds the caches in size as well as in number. */
+/** The cache is bounded in characters, since a matcher takes hundreds of bytes for each. */
+const CACHED_CHARACTERS = 2 ** 15;
+/** What a pattern takes apart from its characters, counted as characters. */
+const PATTERN_WEIGHT = 32;
 const MAX_CACHED_LENGTH = 8192;
+const CACHED_REPLACEMENTS = 8;
+const MAX_CACHED_REPLACEMENT = 256;
 
 /** By pattern, then by flags, so that a look-up builds no key. */
-const compiled = new LruCache<string, Regex[]>(CACHED_PATTERNS);
+const compiled = new LruCache<string, Regex[]>(CACHED_CHARACTERS);
 
 /** The regular expression of `fn:matches`. Raises FORX0001 for bad flags and FORX0002 for a bad pattern. */
 export function compileRegex(pattern: string, flags = ""): Regex {
@@ -39,9 +42,12 @@ export function compileSchemaPattern(pattern: string): Regex {
 
 function compile(pattern: string, flags: number): Regex {
   if (pattern.length > MAX_CACHED_LENGTH) return new Regex(pattern, flags);
-  let byFlags = compiled.get(pattern);
-  if (byFlags === undefined) compiled.set(pattern, byFlags = []);
-  return byFlags[flags] ??= new Regex(pattern, flags);
+  const byFlags = compiled.get(pattern) ?? [];
+  if (byFlags[flags] === undefined) {
+    byFlags[flags] = new Regex(pattern, flags);
+    compiled.set(pattern, byFlags, byFlags.reduce((weight) => weight + PATTERN_WEIGHT + pattern.length, 0));
+  }
+  return byFlags[flags];
 }
 
 /** A compiled regular expression. It keeps no position between calls, so it can be shared. */
@@ -186,7 +192,7 @@ class Regex {
     let replacement = cache.get(text);
     if (replacement === undefined) {
       replacement = parseReplacement(text, this.parents.length - 1, (this.#flags & Flag.literal) !== 0);
-      if (text.length <= MAX_CACHED_LENGTH) cache.set(text, replacement);
+      if (text.length <= MAX_CACHED_REPLACEMENT) cache.set(text, replacement);
     }
     return replacement;
   }

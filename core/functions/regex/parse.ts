@@ -2,12 +2,13 @@
  * The grammar of regular expressions: XML Schema 1.1 part 2, appendix G, with the additions of F&O 3.1, section 5.6.1.
  * @module
  */
-import { spend } from "../../base/budget.ts";
+import { checkMemory, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { NAME_CHARACTER, NAME_START } from "../../base/names.ts";
 import { blockRanges } from "./blocks.ts";
 import { caseVariants } from "./case_variants.ts";
-import type { ParsedRegex, RegexTerm } from "./tree.ts";
+import { complementOf, NO_ESCAPES, setOf, unionOf } from "./character_sets.ts";
+import type { CharacterSet, CodePointRange, Members, ParsedRegex, RegexTerm } from "./tree.ts";
 
 /** The flags `s`, `m`, `i`, `x` and `q` as bits. `schema` selects the grammar of XML Schema alone. */
 export const Flag = { dotAll: 1, multiline: 2, ignoreCase: 4, extended: 8, literal: 16, schema: 32 } as const;
@@ -22,15 +23,22 @@ const QUANTITY = /\{(\d+)(,?)(\d*)\}/y;
 const PROPERTY = /\{([^}]*)\}/y;
 
 const CONTROL_ESCAPES = new Map([["n", 0xA], ["r", 0xD], ["t", 0x9]]);
-/** A capital that is not listed is the complement of its small letter. `\S` is, to keep the idiom `[\s\S]` one class. */
-const CLASS_ESCAPES = new Map([
-  ["s", " \\t\\n\\r"],
-  ["S", "\\x00-\\x08\\v\\f\\x0E-\\x1F!-\\u{10FFFF}"],
-  ["d", "\\p{Nd}"],
-  ["w", "\\p{L}\\p{M}\\p{N}\\p{S}"],
-  ["i", `:${NAME_START}`],
-  ["c", `:${NAME_CHARACTER}`],
+/** A capital is the complement of its small letter. */
+const CLASS_ESCAPES = new Map<string, Members>([
+  ["s", { ranges: [[0x9, 0xA], [0xD, 0xD], [0x20, 0x20]], escapes: NO_ESCAPES }],
+  ["d", { ranges: [], escapes: ["\\p{Nd}"] }],
+  ["w", { ranges: [], escapes: ["\\p{L}\\p{M}\\p{N}\\p{S}"] }],
+  ["i", { ranges: [], escapes: [`:${NAME_START}`] }],
+  ["c", { ranges: [], escapes: [`:${NAME_CHARACTER}`] }],
 ]);
+const ANY_CHARACTER = setOf({ ranges: [], escapes: NO_ESCAPES }, true);
+const NOT_LINE_END = setOf({ ranges: [[0xA, 0xA], [0xD, 0xD]], escapes: NO_ESCAPES }, true);
+
+/** What it takes to parse a pattern and make its matcher. */
+const STEPS_PER_PATTERN = 40;
+const STEPS_PER_CHARACTER = 8;
+const STEPS_PER_CASE_VARIANT = 4;
+const BYTES_PER_CHARACTER = 400;
 
 export function parseFlags(flags: string): number {
   let bits = 0;
@@ -45,7 +53,8 @@ export function parseFlags(flags: string): number {
 }
 
 export function parseRegex(pattern: string, flags: number): ParsedRegex {
-  spend(pattern.length);
+  spend(STEPS_PER_PATTERN + STEPS_PER_CHARACTER * pattern.length);
+  checkMemory(BYTES_PER_CHARACTER * pattern.length);
   return new PatternParser(pattern, flags).parse();
 }
 
@@ -62,25 +71,6 @@ function removeWhitespace(pattern: string): string {
     escaped = !escaped && character === "\\";
   }
   return kept;
-}
-
-function characterSource(codePoint: number): string {
-  return `\\u{${codePoint.toString(16)}}`;
-}
-
-function rangeSource(first: number, last: number): string {
-  return first === last ? characterSource(first) : `${characterSource(first)}-${characterSource(last)}`;
-}
-
-/** What stands between the brackets of a RegExp class. It starts with "^" if it is a complement. */
-type Members = string;
-
-/** Classes do not nest, so a union with a complement becomes a look-ahead, which is not tried again on backtracking. */
-function classSource(parts: readonly Members[], negated: boolean): string {
-  const complements = parts.filter((part) => part.startsWith("^"));
-  if (complements.length === 0) return `[${negated ? "^" : ""}${parts.join("")}]`;
-  const union = [parts.filter((part) => !part.startsWith("^")).join(""), ...complements];
-  return `(?:(?${negated ? "!" : "="}[${union.join("]|[")}])[^])`;
 }
 
 class PatternParser {
@@ -148,14 +138,14 @@ class PatternParser {
     const xpath = !this.#has(Flag.schema);
     const multiline = this.#has(Flag.multiline);
     if (this.#take("(")) return this.#nested(() => this.#parenthesized());
-    if (this.#take("[")) return { kind: "set", source: this.#characterClass() };
-    if (this.#take(".")) return { kind: "set", source: this.#has(Flag.dotAll) ? "[^]" : "[^\\n\\r]" };
+    if (this.#take("[")) return this.#characterClass();
+    if (this.#take(".")) return this.#has(Flag.dotAll) ? ANY_CHARACTER : NOT_LINE_END;
     if (xpath && this.#take("^")) return { kind: "anchor", anchor: multiline ? "lineStart" : "start" };
     if (xpath && this.#take("$")) return { kind: "anchor", anchor: multiline ? "lineEnd" : "end" };
     if (this.#take("\\")) {
       if (xpath && /[1-9]/.test(this.#peek())) return this.#backReference();
       const escape = this.#escape();
-      return typeof escape === "number" ? this.#character(escape) : { kind: "set", source: `[${escape}]` };
+      return typeof escape === "number" ? this.#character(escape) : setOf(escape);
     }
     const character = this.#peek();
     if ("?*+{".includes(character)) this.#fail(`"${character}" has nothing to repeat`);
@@ -196,39 +186,38 @@ class PatternParser {
     if ("\\|.-^?*+{}()[]".includes(letter) || (letter === "$" && !this.#has(Flag.schema))) return codePoint;
     const control = CONTROL_ESCAPES.get(letter);
     if (control !== undefined) return control;
-    const small = /[A-Z]/.test(letter) && !CLASS_ESCAPES.has(letter) ? letter.toLowerCase() : letter;
+    const small = /[A-Z]/.test(letter) ? letter.toLowerCase() : letter;
     const members = small === "p" ? this.#property() : CLASS_ESCAPES.get(small);
     if (members === undefined) this.#fail(`there is no escape \\${letter}`);
-    return letter === small ? members : `^${members}`;
+    return letter === small ? members : complementOf(members);
   }
 
   #property(): Members {
     const [, name] = this.#match(PROPERTY) ?? this.#fail("expected a name in braces after \\p or \\P");
-    if (CATEGORY.test(name)) return `\\p{${name}}`;
+    if (CATEGORY.test(name)) return { ranges: [], escapes: [`\\p{${name}}`] };
     const ranges = name.startsWith("Is") ? blockRanges(name.slice(2)) : undefined;
     if (ranges === undefined) this.#fail(`${quote(name)} is not a Unicode category or block`);
-    return ranges.map(([first, last]) => rangeSource(first, last)).join("");
+    return unionOf([{ ranges, escapes: NO_ESCAPES }]);
   }
 
   /** What follows a "[". */
-  #characterClass(): string {
+  #characterClass(): CharacterSet {
     const negated = this.#take("^");
     const parts = [this.#classPart()];
     while (this.#peek() !== "]" && !this.#sees("-[")) parts.push(this.#classPart());
-    let source = classSource(parts, negated);
-    if (this.#take("-[")) source = `(?:(?!${this.#nested(() => this.#characterClass())})${source})`;
+    const subtracted = this.#take("-[") ? this.#nested(() => this.#characterClass()) : undefined;
     if (!this.#take("]")) this.#fail("a subtraction must end its character class");
-    return source;
+    return setOf(parts.length === 1 ? parts[0] : unionOf(parts), negated, subtracted);
   }
 
   #classPart(): Members {
     const startsWithHyphen = this.#peek() === "-";
     const first = this.#classMember();
-    if (typeof first === "string") return first;
+    if (typeof first !== "number") return first;
     if (this.#sees("-[") || this.#sees("-]") || this.#sees("--[") || !this.#take("-")) return this.#range(first, first);
     if (startsWithHyphen || this.#peek() === "-") this.#fail('a "-" that bounds a range must be escaped');
     const last = this.#classMember();
-    if (typeof last === "string") this.#fail("a range must end with a single character");
+    if (typeof last !== "number") this.#fail("a range must end with a single character");
     if (last < first) this.#fail(`the range ${quote(String.fromCodePoint(first, 0x2D, last))} is out of order`);
     return this.#range(first, last);
   }
@@ -242,13 +231,15 @@ class PatternParser {
 
   /** Only characters and ranges take in their case variants; escapes such as `\p{Lu}` do not. */
   #range(first: number, last: number): Members {
-    const variants = this.#has(Flag.ignoreCase) ? caseVariants(first, last) : [];
-    return rangeSource(first, last) + variants.map(characterSource).join("");
+    const members: Members = { ranges: [[first, last]], escapes: NO_ESCAPES };
+    if (!this.#has(Flag.ignoreCase)) return members;
+    const variants = caseVariants(first, last).map((variant): CodePointRange => [variant, variant]);
+    spend(STEPS_PER_CASE_VARIANT * (4 + variants.length));
+    return variants.length === 0 ? members : unionOf([members, { ranges: variants, escapes: NO_ESCAPES }]);
   }
 
   #character(codePoint: number): RegexTerm {
-    const members = this.#range(codePoint, codePoint);
-    return { kind: "set", source: this.#has(Flag.ignoreCase) ? `[${members}]` : members };
+    return setOf(this.#range(codePoint, codePoint));
   }
 
   #nested<Parsed>(parse: () => Parsed): Parsed {

@@ -2,9 +2,8 @@
  * From the syntax tree to the instructions of the backtracking matcher.
  * @module
  */
+import { type CharacterTest, characterTest } from "./character_sets.ts";
 import type { Anchor, CharacterSet, ParsedRegex, RegexTerm, Repeat } from "./tree.ts";
-
-export type CharacterTest = (codePoint: number) => boolean;
 
 /** An instruction that succeeds goes on to the next, unless it names a `target`. */
 export type RegexInstruction =
@@ -36,19 +35,8 @@ export function anchorHolds(anchor: Anchor, text: string, position: number): boo
   return atEnd ? !afterLine : text.charCodeAt(position) === LINE_FEED;
 }
 
-/** A RegExp for one character cannot backtrack. Its answers for ASCII are remembered. */
-function characterTest(source: string): CharacterTest {
-  const set = new RegExp(source, "u");
-  const ascii: (boolean | undefined)[] = new Array(0x80);
-  return (codePoint) =>
-    codePoint < 0x80
-      ? ascii[codePoint] ??= set.test(String.fromCharCode(codePoint))
-      : set.test(String.fromCodePoint(codePoint));
-}
-
 export function compileProgram({ root, parents }: ParsedRegex): RegexProgram {
   const instructions: RegexInstruction[] = [];
-  const tests = new Map<string, CharacterTest>();
   let registerCount = 2 * parents.length;
 
   function add<Added extends RegexInstruction>(instruction: Added): Added {
@@ -56,9 +44,8 @@ export function compileProgram({ root, parents }: ParsedRegex): RegexProgram {
     return instruction;
   }
 
-  function addRun({ source }: CharacterSet, min: number, max: number): void {
-    if (!tests.has(source)) tests.set(source, characterTest(source));
-    add({ kind: "run", test: tests.get(source)!, min, max });
+  function addRun(set: CharacterSet, min: number, max: number): void {
+    add({ kind: "run", test: characterTest(set), min, max });
   }
 
   function addChoice(branches: readonly RegexTerm[]): void {

@@ -14,7 +14,7 @@ export interface Replacement {
 }
 
 export function parseReplacement(text: string, groupCount: number, literal: boolean): Replacement {
-  spend(text.length >> 2);
+  spend(8 + text.length);
   const parts = literal ? [text] : parseParts(text, groupCount);
   const isNameable = parts.every((part) => typeof part === "string" || part < 100);
   return { parts, template: isNameable ? parts.map(templateOf).join("") : undefined };

@@ -3,7 +3,7 @@
  * Node 20 gets negated classes in counted loops wrong.
  * @module
  */
-import type { Anchor, RegexTerm } from "./tree.ts";
+import type { Anchor, CharacterSet, CodePointRange, RegexTerm } from "./tree.ts";
 
 /**
  * Only a line feed ends a line, and one at the very end does not start another. The choices are inside
@@ -25,7 +25,7 @@ const ANCHORS: Record<Anchor, string> = {
 export function translate(term: RegexTerm, captures: boolean, leads: boolean = true): string {
   switch (term.kind) {
     case "set":
-      return term.source;
+      return setSource(term);
     case "anchor":
       return leads && term.anchor === "start" ? "^" : ANCHORS[term.anchor];
     case "backReference":
@@ -41,6 +41,23 @@ export function translate(term: RegexTerm, captures: boolean, leads: boolean = t
       return `(?:${translate(body, captures, false)}){${min},${max === Infinity ? "" : max}}${greedy ? "" : "?"}`;
     }
   }
+}
+
+/** A RegExp for one character, which can match in only one way. */
+function setSource({ ranges, escapes, negated, subtracted }: CharacterSet): string {
+  const complements = escapes.filter((escape) => escape.startsWith("^"));
+  const plain = ranges.map(rangeSource).join("") + escapes.filter((escape) => !escape.startsWith("^")).join("");
+  const isOneCharacter = escapes.length === 0 && ranges.length === 1 && ranges[0][0] === ranges[0][1] && !negated;
+  let source: string;
+  if (complements.length === 0) source = isOneCharacter ? plain : `[${negated ? "^" : ""}${plain}]`;
+  else if (complements.length === 1 && plain === "") source = `[${complements[0].slice(negated ? 1 : 0)}]`;
+  // Classes do not nest, so a union with a complement becomes a look-ahead, which is not tried again on backtracking.
+  else source = `(?:(?${negated ? "!" : "="}[${[plain, ...complements].join("]|[")}])[^])`;
+  return subtracted === undefined ? source : `(?:(?!${setSource(subtracted)})${source})`;
+}
+
+function rangeSource([first, last]: CodePointRange): string {
+  return (first === last ? [first] : [first, last]).map((codePoint) => `\\u{${codePoint.toString(16)}}`).join("-");
 }
 
 /**
@@ -79,7 +96,11 @@ export function compilesQuickly(term: RegexTerm): boolean {
 function largeSetsIn(term: RegexTerm): number {
   switch (term.kind) {
     case "set":
-      return Number(LARGE_SET.test(term.source));
+      return term.escapes.some((escape) => LARGE_SET.test(escape))
+        ? 1
+        : term.subtracted
+        ? largeSetsIn(term.subtracted)
+        : 0;
     case "anchor":
     case "backReference":
       return 0;

@@ -3,11 +3,21 @@
  * @module
  */
 
-/** One character out of a set. */
-export interface CharacterSet {
+export type CodePointRange = readonly [first: number, last: number];
+
+/** Characters by their code points, and by the escapes that need the Unicode tables. */
+export interface Members {
+  /** In a set they are in order and apart. */
+  readonly ranges: readonly CodePointRange[];
+  /** Each is what stands between the brackets of a RegExp class, and starts with "^" if it is a complement. */
+  readonly escapes: readonly string[];
+}
+
+/** One character out of a set: the members, or all others, without those that are subtracted. */
+export interface CharacterSet extends Members {
   readonly kind: "set";
-  /** A RegExp for one character, under the `u` flag, which has the Unicode tables. It can match in only one way. */
-  readonly source: string;
+  readonly negated: boolean;
+  readonly subtracted: CharacterSet | undefined;
 }
 
 export interface Repeat {
