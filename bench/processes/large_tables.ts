@@ -16,7 +16,7 @@ const PRELUDE = `
     const encoder = new TextEncoder();
     const chunk = encoder.encode(text);
     yield encoder.encode("<all>");
-    for (let i = 0; i < count; i++) yield chunk.slice();
+    for (let i = 0; i < count; i++) yield chunk;
     yield encoder.encode("<last>here</last></all>");
   }
   const summary = (document) => xylem.evaluate("count(/all/item), sum(//n), string(/all/last)", document).toArray();
@@ -38,6 +38,21 @@ const CHECKS: Record<string, Check> = {
     return size;`,
     (result, added) => assert.deepEqual([result, added <= 70], [290_000, true]),
   ],
+  "ten documents of 20 MB, from a file": [
+    `const path = await Deno.makeTempFile();
+    let size;
+    try {
+      for await (const chunk of stream(290)) Deno.writeFileSync(path, chunk, { append: true });
+      for (let i = 0; i < 10; i++) {
+        using document = await xylem.parseXmlStream((await Deno.open(path)).readable);
+        size = xylem.evaluate("count(/all/item)", document).number();
+      }
+    } finally {
+      await Deno.remove(path);
+    }
+    return size;`,
+    (result, added) => assert.deepEqual([result, added <= 70], [290_000, true]),
+  ],
   "a table of 1.5 GB, twice": [
     `const first = await xylem.parseXmlStream(stream(10_600));
     const second = await xylem.parseXmlStream(stream(10_600));
@@ -45,7 +60,8 @@ const CHECKS: Record<string, Check> = {
     (result) => assert.deepEqual(result, [summaryOf(10_600), summaryOf(10_600)]),
   ],
   "a table of 1.5 GB, from one array": [
-    `return summary(xylem.parseXml(new Uint8Array(await new Blob(await Array.fromAsync(stream(10_600))).arrayBuffer())));`,
+    `const { Buffer } = await import("node:buffer");
+    return summary(xylem.parseXml(Buffer.concat(await Array.fromAsync(stream(10_600)))));`,
     (result) => assert.deepEqual(result, summaryOf(10_600)),
   ],
   "past the ceiling": [

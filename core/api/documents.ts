@@ -16,6 +16,7 @@ import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
 import { textResource } from "./text_resource.ts";
+import { webChunks } from "./web_chunks.ts";
 
 /** How a document is read. */
 export interface ParseOptions {
@@ -149,7 +150,7 @@ export function restore(bytes: Uint8Array | ArrayBuffer): XmlNode {
   return xmlNodeOf(readSnapshot(view));
 }
 
-/** The chunks of a stream, checked. Leaving them early cancels it. */
+/** The chunks of a stream, checked. Each holds until the next is asked for. Leaving them early cancels it. */
 export function chunksOf(input: XmlStream): AsyncIterable<Uint8Array | string> {
   const isWebStream = typeof (input as ReadableStream)?.getReader === "function";
   if (!isWebStream && !(Symbol.asyncIterator in Object(input))) {
@@ -166,18 +167,6 @@ async function* checkedChunks(chunks: AsyncIterable<unknown>): AsyncIterable<Uin
     yield isChunk && typeof chunk === (type ??= typeof chunk)
       ? chunk
       : misuse("A chunk of XML", "a Uint8Array, or a string if all are", chunk);
-  }
-}
-
-/** Not every browser's streams are iterable. */
-async function* webChunks(stream: ReadableStream<unknown>): AsyncIterable<unknown> {
-  const reader = stream.getReader();
-  try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
-  } finally {
-    // It is not awaited: one branch of a tee is not done cancelling until the other is cancelled too.
-    reader.cancel().catch(() => {});
-    reader.releaseLock();
   }
 }
 
