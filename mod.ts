@@ -20,10 +20,11 @@ export {
   snapshot,
   type XmlStream,
 } from "./core/api/documents.ts";
-export { compileModule } from "./core/api/compile_module.ts";
 export type { Prolog } from "./core/api/declarations.ts";
+export type { AsyncOptions } from "./core/api/asynchronous.ts";
+export { compileModule, compileModuleAsync } from "./core/api/compile_module.ts";
 export { type DomHold, holdDom } from "./core/api/dom.ts";
-export { compile, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
+export { compile, compileAsync, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";
 export type { EventName, EventReceiver, XmlEvent } from "./core/api/events.ts";
 export { Expression } from "./core/api/expression.ts";
 export {

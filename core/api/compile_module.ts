@@ -3,8 +3,9 @@
  * @module
  */
 import { fail } from "../base/error.ts";
-import { link } from "../compile/link.ts";
+import { link, type LinkedModule } from "../compile/link.ts";
 import { publicFunctions } from "../functions/library.ts";
+import { type AsyncOptions, compileWaiting } from "./asynchronous.ts";
 import { environmentOf } from "./environment.ts";
 import { guarded } from "./guarded.ts";
 import { type FunctionLibrary, libraryOf } from "./library.ts";
@@ -13,9 +14,24 @@ import type { CompileOptions } from "./options.ts";
 
 /** The public functions of an XQuery library module. */
 export function compileModule(source: string, options?: CompileOptions): FunctionLibrary {
+  return guarded(compiling(source, options));
+}
+
+/** Like {@link compileModule}, where `resolveModule` returns promises. */
+export async function compileModuleAsync(
+  source: string,
+  options?: CompileOptions & AsyncOptions,
+): Promise<FunctionLibrary> {
+  return await compileWaiting(compiling(source, options), options?.signal);
+}
+
+function compiling(source: string, options: CompileOptions | undefined): () => FunctionLibrary {
   if (typeof source !== "string") misuse("A module", "a string", source);
   const environment = environmentOf({ ...options, language: "xquery" });
-  const { module, functions } = guarded(() => link({ text: source, uri: environment.context.baseUri }, environment));
+  return () => libraryFrom(link({ text: source, uri: environment.context.baseUri }, environment));
+}
+
+function libraryFrom({ module, functions }: LinkedModule): FunctionLibrary {
   if (module.namespace === undefined) {
     fail("XPST0003", "A library module must begin with a module declaration", {
       at: module.body!.at,

@@ -182,11 +182,15 @@ function sieveFor(expressions: readonly Expression[]): Sieve | undefined {
   return place && new Sieve(() => place);
 }
 
-export function readerOptions({ baseUri, limits, resolve, locations, strict, keepFor }: ParseOptions): ReaderOptions {
+/** `ask` calls the host, and is for a caller that can wait. */
+export function readerOptions(
+  { baseUri, limits, resolve, locations, strict, keepFor }: ParseOptions,
+  ask: typeof callHost = callHost,
+): ReaderOptions {
   const uri = baseUri?.toString();
   const resolveEntity = resolve &&
     ((entity: string): TextResource | undefined =>
-      textResource(callHost("resolve", () => resolve(entity, "entity"), "FODC0006"), "entity"));
+      textResource(ask("resolve", () => resolve(entity, "entity"), "FODC0006"), "entity"));
   const sieve = keepFor === undefined ? undefined : sieveFor(keepFor);
   return { baseUri: uri, documentUri: uri, limits: checkLimits(limits), locations, strict, resolveEntity, sieve };
 }

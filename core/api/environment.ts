@@ -2,6 +2,11 @@
  * From {@link CompileOptions} to what the compiler takes.
  * @module
  */
+import { fail, quote } from "../base/error.ts";
+import { isNCName } from "../base/names.ts";
+import { type Namespaces, NS, QName, STANDARD_NAMESPACES } from "../base/qname.ts";
+import { settle } from "../base/retry.ts";
+import type { Source } from "../base/source.ts";
 import { type ContextKey, keyOfNamespaces } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../expr/declarations.ts";
@@ -9,14 +14,10 @@ import { BARE_CONTEXT, type DecimalFormat, findCollation, type StaticContext } f
 import { namespacesOf } from "../functions/context/dynamic.ts";
 import { FunctionChain, FunctionView } from "../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
-import { isProperty, isValid } from "../syntax/xquery/decimal_formats.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
+import { isProperty, isValid } from "../syntax/xquery/decimal_formats.ts";
 import { type Collation, customCollation } from "../values/compare/collation.ts";
-import { fail, quote } from "../base/error.ts";
-import { isNCName } from "../base/names.ts";
-import { type Namespaces, NS, QName, STANDARD_NAMESPACES } from "../base/qname.ts";
-import type { Source } from "../base/source.ts";
-import { callHost } from "./host_calls.ts";
+import { awaitHost, callHost } from "./host_calls.ts";
 import { sourceOfLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
@@ -54,7 +55,7 @@ export function environmentOf(options: CompileOptions | undefined, untyped: read
     variables,
     limits: checkLimits(options.limits),
     resolveModule: resolveModule && ((namespace, hints) => {
-      const found = callHost("resolveModule", () => resolveModule(namespace, [...hints]), "XQST0059") as
+      const found = settle(() => awaitHost("resolveModule", () => resolveModule(namespace, [...hints]), "XQST0059")) as
         | ModuleSource
         | ModuleSource[]
         | undefined;

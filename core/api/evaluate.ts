@@ -3,8 +3,10 @@
  * @module
  */
 import { type CacheStats, type ContextKey, ExpressionCache } from "../compile/cache.ts";
+import { type AsyncOptions, compileWaiting } from "./asynchronous.ts";
 import { environmentOf, keyOf } from "./environment.ts";
 import { compileExpression, type Expression } from "./expression.ts";
+import { guarded } from "./guarded.ts";
 import { misuse } from "./misuse.ts";
 import { type CompileOptions, type EvaluateOptions, mergeLimits } from "./options.ts";
 import type { Sequence } from "./sequence.ts";
@@ -25,7 +27,17 @@ const NO_NAMES: readonly string[] = [];
  * ```
  */
 export function compile(source: string, options?: CompileOptions): Expression {
-  return compileExpression(source, environmentOf(options), options?.as, sharedCache);
+  return guarded(compiling(source, options));
+}
+
+/** Like {@link compile}, where `resolveModule` returns promises. */
+export async function compileAsync(source: string, options?: CompileOptions & AsyncOptions): Promise<Expression> {
+  return await compileWaiting(compiling(source, options), options?.signal);
+}
+
+function compiling(source: string, options: CompileOptions | undefined): () => Expression {
+  const [environment, as] = [environmentOf(options), options?.as];
+  return () => compileExpression(source, environment, as, sharedCache);
 }
 
 /**
@@ -67,7 +79,7 @@ function compileInto(
   const { length, nesting } = options?.limits ?? {};
   const limits = length === undefined && nesting === undefined ? undefined : { length, nesting };
   const environment = environmentOf(options && { ...options, limits }, names);
-  return cache.add(source, key, (text) => compileExpression(text, environment, options?.as, cache));
+  return cache.add(source, key, (text) => guarded(() => compileExpression(text, environment, options?.as, cache)));
 }
 
 /** An `evaluate` with a cache and defaults of its own. */

@@ -4,6 +4,8 @@
  */
 import { fail, locate } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
+import { andThen, completed } from "../base/suspension.ts";
+import type { Resumable } from "../base/task.ts";
 import type { ExpressionCache } from "../compile/cache.ts";
 import { callOf, findFunction } from "../compile/check/bind.ts";
 import { typeCheck } from "../compile/check/type_check.ts";
@@ -18,19 +20,20 @@ import { Evaluation } from "../run/evaluation.ts";
 import { type Dependencies, Query } from "../run/query.ts";
 import { applyUpdates } from "../run/update/apply.ts";
 import { checkParameters } from "../serialize/parameters.ts";
-import { itemsOf } from "../values/items.ts";
+import { itemsOf, type Value } from "../values/items.ts";
 import { ArgumentPurpose } from "../values/types/conversion.ts";
 import { formatType } from "../values/types/sequence_type.ts";
+import { runAsync, type RunStep } from "./asynchronous.ts";
 import { describeProlog, type Prolog } from "./declarations.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
 import { guarded } from "./guarded.ts";
-import { countedAsInput, focusOf, OptionsHost } from "./host.ts";
-import { awaitingHost, callHost } from "./host_calls.ts";
+import { copyOfOptions, countedAsInput, focusOf, OptionsHost } from "./host.ts";
+import { callHost } from "./host_calls.ts";
 import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
-import { pacedBytes, pacedEvents, pacedItems, type RunStep } from "./pacing.ts";
+import { pacedBytes, pacedEvents, pacedItems, type StreamedResult } from "./pacing.ts";
 import { joinedStringsOf, type Sequence, sequenceOf } from "./sequence.ts";
 import { convertInput, type Input, type Output, toOutput, withErrorValue } from "./values.ts";
 
@@ -57,7 +60,7 @@ export class Expression {
     compileExpression = (text, environment, as, cache) => {
       if (typeof text !== "string") misuse("An expression", "a string", text);
       return new Expression(
-        guarded(() => new Query({ text, uri: environment.context.baseUri }, environment, as, cache)),
+        new Query({ text, uri: environment.context.baseUri }, environment, as, cache),
       );
     };
   }
@@ -89,19 +92,30 @@ export class Expression {
 
   /** The whole result. Any error is thrown by this call. */
   evaluate(context?: Input, options?: EvaluateOptions): Sequence {
-    return this.#run(this.#begin(options), context, (frame) => this.#result(frame));
+    return this.#run(
+      this.#begin(options),
+      context,
+      (frame) => this.#sequenceOf(frame.routine.directValue(frame), frame.evaluation),
+    );
   }
 
-  /** Like {@link evaluate}, where `resolve` or a host function returns promises. Each of their calls is made once. */
+  /** Like {@link evaluate}, where `resolve`, `trace` or a host function returns promises. */
   async evaluateAsync(context?: Input, options?: EvaluateOptions): Promise<Sequence> {
-    const evaluation = this.#begin(options);
-    return await awaitingHost(evaluation.budget, () => this.#run(evaluation, context, (frame) => this.#result(frame)));
+    const [evaluation, step] = this.#beginLasting(options);
+    const run = (): Resumable<Sequence> =>
+      andThen(
+        this.#start(evaluation, context),
+        (frame) =>
+          andThen(frame.routine.code("value")(frame), (value) =>
+            andThen(this.#query.serialization(evaluation), (declared) => sequenceOf(itemsOf(value), declared))),
+      );
+    return await runAsync(step, run, options?.signal);
   }
 
   /** The first item, or `undefined`. It stops as soon as it has that. */
   first(context?: Input, options?: EvaluateOptions): Output | undefined {
     return this.#run(this.#begin(options), context, (frame) => {
-      const item = frame.routine.code("item")(frame);
+      const item = completed(frame.routine.code("item")(frame));
       return item === undefined ? undefined : toOutput(item);
     });
   }
@@ -116,14 +130,14 @@ export class Expression {
     return this.#run(
       this.#begin(options),
       context,
-      (frame) => joinedStringsOf(itemsOf(frame.routine.value(frame))),
+      (frame) => joinedStringsOf(itemsOf(completed(frame.routine.directValue(frame)))),
     );
   }
 
   /** The items, each computed when it is asked for. */
   iterate(context?: Input, options?: EvaluateOptions): IterableIterator<Output> {
     const [step, frame] = this.#paced(context, options);
-    return pacedItems(step, () => frame.routine.code("iterate")(frame));
+    return pacedItems(step, (visit) => frame.routine.code("each")(frame, visit));
   }
 
   /** Pushes the result to a receiver, or to a function that takes each event, without building a tree. */
@@ -138,17 +152,23 @@ export class Expression {
   /** The result as events, computed as they are asked for, without building a tree. */
   events(context?: Input, options?: EvaluateOptions): IterableIterator<XmlEvent> {
     const [step, frame] = this.#paced(context, options);
-    return pacedEvents(step, (content) => frame.routine.code("pull")(frame, content));
+    return pacedEvents(step, (content) => frame.routine.code("write")(frame, content));
   }
 
-  /** The serialized result, for a `Response`. It is computed as it is read; a failure errors the stream. */
+  /** The serialized result, for a `Response`. It is computed as it is read, and can wait; a failure errors the stream. */
   stream(context?: Input, options?: EvaluateOptions): ReadableStream<Uint8Array> {
-    const [step, frame] = this.#paced(context, options);
-    const parameters = {
-      ...this.#query.serialization(frame.evaluation),
-      ...checkParameters(options?.serialization ?? {}),
-    };
-    return pacedBytes(step, (content) => frame.routine.code("pull")(frame, content), (open) => open(parameters));
+    const [evaluation, step] = this.#beginLasting(options);
+    const given = { ...checkParameters(options?.serialization ?? {}) };
+    const start = (): Resumable<StreamedResult> =>
+      andThen(
+        this.#start(evaluation, context),
+        (frame) =>
+          andThen(this.#query.serialization(evaluation), (declared): StreamedResult => ({
+            choose: (open) => open({ ...declared, ...given }),
+            write: (content) => frame.routine.code("write")(frame, content),
+          })),
+      );
+    return pacedBytes(step, start, options?.signal);
   }
 
   /**
@@ -158,7 +178,7 @@ export class Expression {
   update(context?: Input, options?: EvaluateOptions): XmlNode[] {
     const evaluation = this.#begin(options);
     return this.#step(evaluation, () => {
-      const frame = this.#start(evaluation, context);
+      const frame = completed(this.#startUpdating(evaluation, context));
       const primitives = evaluation.collectUpdates(() => {
         if (frame.routine.code("item")(frame) === undefined) return;
         fail("XYLM0001", "The query gives a value, and updates nothing", {
@@ -166,7 +186,7 @@ export class Expression {
           hint: "Use evaluate().",
         });
       });
-      return applyUpdates(primitives).map(xmlNodeOf);
+      return applyUpdates(completed(primitives)).map(xmlNodeOf);
     });
   }
 
@@ -182,7 +202,7 @@ export class Expression {
         return { kind: "literal", at, value: itemsOf(countedAsInput(value)) };
       });
       const call = prepare(typeCheck(callOf(definition, literals, context, at)), false);
-      return sequenceOf(itemsOf(evaluation.evaluateOnce(call)), this.#query.serialization(evaluation));
+      return this.#sequenceOf(evaluation.evaluateOnce(call), evaluation);
     });
   }
 
@@ -191,21 +211,29 @@ export class Expression {
     return new Evaluation(new OptionsHost(options ?? NO_OPTIONS, runtime.environment.limits), runtime);
   }
 
-  #result(frame: Frame): Sequence {
-    return sequenceOf(itemsOf(frame.routine.value(frame)), this.#query.serialization(frame.evaluation));
+  /** For a run that outlasts its call, and so takes its inputs now. */
+  #beginLasting(options: EvaluateOptions | undefined): [Evaluation, RunStep] {
+    const evaluation = this.#begin(copyOfOptions(options));
+    const step: RunStep = (work) => this.#step(evaluation, work);
+    step(() => (evaluation.host as OptionsHost).takeVariables(this.#query.globals));
+    return [evaluation, step];
   }
 
-  #run<Result>(evaluation: Evaluation, context: Input, work: (frame: Frame) => Result): Result {
-    if (this.updating) {
-      fail("XYLM0001", "An updating query has no value", { namespace: NS.xylem, hint: "Run it with update()." });
-    }
-    return this.#step(evaluation, () => work(this.#start(evaluation, context)));
+  #sequenceOf(value: Resumable<Value>, evaluation: Evaluation): Sequence {
+    return sequenceOf(itemsOf(completed(value)), completed(this.#query.serialization(evaluation)));
   }
 
-  #start(evaluation: Evaluation, context: Input): Frame {
-    const frame = this.#query.start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
-    evaluation.budget.frames[0] = frame.slots;
-    return frame;
+  #run<Result>(evaluation: Evaluation, context: Input, work: (frame: Frame) => Resumable<Result>): Result {
+    return this.#step(evaluation, () => completed(work(completed(this.#start(evaluation, context)))));
+  }
+
+  #start(evaluation: Evaluation, context: Input): Resumable<Frame> {
+    if (!this.updating) return this.#startUpdating(evaluation, context);
+    return fail("XYLM0001", "An updating query has no value", { namespace: NS.xylem, hint: "Run it with update()." });
+  }
+
+  #startUpdating(evaluation: Evaluation, context: Input): Resumable<Frame> {
+    return this.#query.start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
   }
 
   #step<Result>(evaluation: Evaluation, work: () => Result): Result {
@@ -217,7 +245,7 @@ export class Expression {
   }
 
   #paced(context: Input, options: EvaluateOptions | undefined): [RunStep, Frame] {
-    const evaluation = this.#begin(options);
-    return [(work) => this.#step(evaluation, work), this.#run(evaluation, context, (frame) => frame)];
+    const [evaluation, step] = this.#beginLasting(options);
+    return [step, this.#run(evaluation, context, (frame) => frame)];
   }
 }

@@ -2,8 +2,10 @@
  * From a context and {@link EvaluateOptions} to what an evaluation takes.
  * @module
  */
-import { currentBudget, type Limits, once } from "../base/budget.ts";
+import { currentBudget, type Limits } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
+import { andThen, resultOf, withOutcome } from "../base/suspension.ts";
+import type { Outcome, Resumable } from "../base/task.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { Focus, Resources, TextResource } from "../expr/dynamic_context.ts";
 import type { Host } from "../run/evaluation.ts";
@@ -13,7 +15,7 @@ import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/it
 import { describe } from "../values/types/matching.ts";
 import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../values/types/sequence_type.ts";
 import { fromDom } from "./dom.ts";
-import { awaitHost, callHost } from "./host_calls.ts";
+import { awaitHost, informHost } from "./host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
 import { checkLimits, type EvaluateOptions, mergeLimits } from "./options.ts";
@@ -25,6 +27,9 @@ export class OptionsHost implements Host {
   readonly limits: Limits | undefined;
   readonly now: Date | undefined;
   readonly timezone: number | undefined;
+
+  /** The variables as they were at the call, where the run outlasts it. */
+  #taken: Map<GlobalVariable, Outcome> | undefined;
 
   /** `defaultLimits` are those that the expression was compiled with. */
   constructor(readonly options: EvaluateOptions, defaultLimits?: Limits) {
@@ -42,7 +47,26 @@ export class OptionsHost implements Host {
     return new Map(Object.entries(this.options.environment ?? {}));
   }
 
-  variable({ name, declared = ANY_SEQUENCE }: GlobalVariable): { value: Value } | undefined {
+  /**
+   * Reads the variables now, because the caller is free to change them once the call has returned. A value that does
+   * not fit is still an error only where it is used.
+   */
+  takeVariables(declarations: Iterable<GlobalVariable>): void {
+    const taken = new Map<GlobalVariable, Outcome>();
+    for (const declaration of this.options.variables ? declarations : []) {
+      if (declaration.external) {
+        withOutcome(() => this.#read(declaration), (outcome) => taken.set(declaration, outcome));
+      }
+    }
+    this.#taken = taken;
+  }
+
+  variable(declaration: GlobalVariable): { value: Value } | undefined {
+    const taken = this.#taken?.get(declaration);
+    return taken === undefined ? this.#read(declaration) : resultOf(taken) as { value: Value } | undefined;
+  }
+
+  #read({ name, declared = ANY_SEQUENCE }: GlobalVariable): { value: Value } | undefined {
     const { variables } = this.options;
     if (!variables) return undefined;
     const key = Object.hasOwn(variables, name.key) ? name.key : `Q{}${name.key}`;
@@ -51,10 +75,14 @@ export class OptionsHost implements Host {
     return { value: countedAsInput(convertInput(variables[key], declared, purpose)) };
   }
 
-  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
+  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resumable<Resources[Kind] | undefined> {
     const { resolve } = this.options;
     if (resolve === undefined) return undefined;
     const answer = awaitHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
+    return andThen(answer, (resource) => this.#resourceFrom(resource, kind));
+  }
+
+  #resourceFrom<Kind extends keyof Resources>(answer: unknown, kind: Kind): Resources[Kind] | undefined {
     if (answer === undefined || answer === null) return undefined;
     if (kind === "collection" || kind === "uri-collection") {
       return itemsOf(countedAsInput(fromInput(answer))) as Resources[Kind];
@@ -63,10 +91,21 @@ export class OptionsHost implements Host {
     return countedAsInput(node ?? textResource(answer, kind)) as Resources[Kind];
   }
 
-  trace(value: Items, label: string): void {
+  trace(value: Items, label: string): Resumable<void> {
     const { trace } = this.options;
-    if (trace !== undefined) once(trace, () => callHost("trace", () => void trace(sequenceOf(value), label)));
+    return trace && informHost("trace", () => trace(sequenceOf(value), label));
   }
+}
+
+/** The options as they are now, for a run that outlasts its call. */
+export function copyOfOptions<Options extends EvaluateOptions>(options: Options | undefined): Options {
+  const copy: Record<string, unknown> = {};
+  for (const name in options) copy[name] = options[name];
+  for (const name of ["variables", "environment", "limits", "serialization"]) {
+    copy[name] &&= { ...copy[name] as object };
+  }
+  if (copy.now instanceof Date) copy.now = new Date(copy.now);
+  return copy as Options;
 }
 
 /**

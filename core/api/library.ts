@@ -2,10 +2,11 @@
  * Function libraries as users see them.
  * @module
  */
-import { once } from "../base/budget.ts";
 import { fail, quote } from "../base/error.ts";
 import { splitQName } from "../base/names.ts";
 import { QName } from "../base/qname.ts";
+import { andThen, completed } from "../base/suspension.ts";
+import type { Resumable } from "../base/task.ts";
 import { functionReference } from "../compile/check/bind.ts";
 import { typeCheck } from "../compile/check/type_check.ts";
 import {
@@ -91,7 +92,9 @@ export class FunctionLibrary {
     const at = { source: { text: `${name}#${arity}` }, start: 0, end: name.length };
     const evaluation = new Evaluation({}, new DynamicCompiler({ context }, sharedCache));
     const reference = prepare(typeCheck(functionReference(definition, arity, context, at)), false);
-    return evaluation.run(() => toOutput(evaluation.evaluateOnce(reference) as Item)) as (...args: Input[]) => Output;
+    return evaluation.run(() => toOutput(completed(evaluation.evaluateOnce(reference)) as Item)) as (
+      ...args: Input[]
+    ) => Output;
   }
 
   #find(name: string, arity: number): FunctionDefinition | undefined {
@@ -144,21 +147,25 @@ export class HostLibrary extends FunctionLibrary {
 function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): NativeFunction {
   const subject = `${head.name.display}()`;
   const purpose = { code: "XPTY0004", subject: `The result of ${subject}` };
-  const call = (...args: (Item | Items | undefined)[]): Value =>
-    once(body, () => {
-      const outputs = args.map((arg, i) =>
-        parameterAt(head, i).type.occurs & MANY
-          ? toOutputs(arg as Items)
-          : arg === undefined
-          ? undefined
-          : toOutput(arg as Item)
-      );
-      return convertHostResult(awaitHost(subject, () => body(...outputs)), head.result, purpose);
-    });
+  const call = (...args: (Item | Items | undefined)[]): Resumable<Value> => {
+    const outputs = args.map((arg, i) =>
+      parameterAt(head, i).type.occurs & MANY
+        ? toOutputs(arg as Items)
+        : arg === undefined
+        ? undefined
+        : toOutput(arg as Item)
+    );
+    return andThen(
+      awaitHost(subject, () => body(...outputs)),
+      (result) => convertHostResult(result, head.result, purpose),
+    );
+  };
   // The compiler cannot await, so it must not call an asynchronous function early; one that takes a context it never does.
   const contextual = body.constructor.name === "AsyncFunction";
-  const native = contextual ? (_call: unknown, ...args: (Item | Items | undefined)[]): Value => call(...args) : call;
-  return { kind: "native", ...head, contextual, body: native, passesItems: true, effects: !pure };
+  const native = contextual
+    ? (_call: unknown, ...args: (Item | Items | undefined)[]): Resumable<Value> => call(...args)
+    : call;
+  return { kind: "native", ...head, contextual, body: native, passesItems: true, waits: true, effects: !pure };
 }
 
 /**

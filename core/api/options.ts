@@ -2,12 +2,13 @@
  * The options of compiling and evaluating, as users write them.
  * @module
  */
+import { DEFAULT_LIMITS, type Limits } from "../base/budget.ts";
 import type { DecimalFormat } from "../expr/static_context.ts";
 import type { SerializationParameters } from "../serialize/mod.ts";
 import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/mod.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { DEFAULT_DOCUMENT_LIMITS } from "../xml/parse.ts";
-import { DEFAULT_LIMITS, type Limits } from "../base/budget.ts";
+import type { AsyncOptions } from "./asynchronous.ts";
 import type { FunctionLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import type { XmlNode } from "./node.ts";
@@ -16,6 +17,8 @@ import type { Input } from "./values.ts";
 
 /** The text of an XQuery library module. */
 export type ModuleSource = string | { readonly source: string; readonly baseUri?: string };
+
+type Modules = ModuleSource | readonly ModuleSource[] | undefined;
 
 /** The static context of an expression. Names in a namespace are written `Q{uri}local`. */
 export interface CompileOptions {
@@ -38,7 +41,7 @@ export interface CompileOptions {
   /** URI to comparator, beside the standard collations. */
   readonly collations?: Readonly<Record<string, (a: string, b: string) => number>>;
   /** Supplies imported modules. `hints` are the absolute locations that the import names. */
-  readonly resolveModule?: (namespace: string, hints: string[]) => ModuleSource | readonly ModuleSource[] | undefined;
+  readonly resolveModule?: (namespace: string, hints: string[]) => Modules | PromiseLike<Modules>;
   /** XPath 1.0 compatibility mode. */
   readonly xpath1?: boolean;
   /** `false` makes `xylem:evaluate` and `xsl:evaluate` unavailable. */
@@ -61,11 +64,11 @@ export type Resource =
   | readonly Input[]
   | Sequence;
 
-/** The only way to the outside. `undefined` means not found. Only `evaluateAsync` takes a promise. */
+/** The only way to the outside. `undefined` means not found. Only an asynchronous run takes a promise. */
 export type Resolver = (uri: string, kind: ResourceKind) => Resource | undefined | PromiseLike<Resource | undefined>;
 
 /** The dynamic context of one evaluation. */
-export interface EvaluateOptions {
+export interface EvaluateOptions extends AsyncOptions {
   readonly variables?: Readonly<Record<string, Input>>;
   /** Without it nothing is read. The URI is absolute where there is a base; the default collection's is `""`. */
   readonly resolve?: Resolver;

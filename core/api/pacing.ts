@@ -3,35 +3,29 @@
  * is held, so several may be interleaved, or abandoned.
  * @module
  */
+import { andThen, pause } from "../base/suspension.ts";
+import { type Resumable, SUSPENDED, Task } from "../base/task.ts";
+import type { Visit } from "../run/code.ts";
 import { Content, type Sink } from "../run/construct/content.ts";
-import type { Evaluation } from "../run/evaluation.ts";
 import { createSerializer, encodeChunk, type SerializationParameters, type Serializer } from "../serialize/mod.ts";
-import type { Item } from "../values/items.ts";
+import { type RunStep, waitingTask } from "./asynchronous.ts";
 import { EventSink, type XmlEvent } from "./events.ts";
 import { type Output, toOutput } from "./values.ts";
 
-/** Does some work of an evaluation. */
-export type RunStep = Evaluation["run"];
-
-export function* pacedItems(step: RunStep, start: () => Iterable<Item>): IterableIterator<Output> {
-  const iterator = step(() => start()[Symbol.iterator]());
-  while (true) {
-    const output = step(() => {
-      const next = iterator.next();
-      return next.done ? undefined : toOutput(next.value);
-    });
-    if (output === undefined) return;
-    yield output;
-  }
+export function* pacedItems(step: RunStep, start: (visit: Visit) => Resumable<unknown>): IterableIterator<Output> {
+  let output: Output = null;
+  const visit: Visit = (item) => (output = toOutput(item), pause());
+  const task = step(() => new Task(() => start(visit), "paced"));
+  while (step(() => task.advance()) === SUSPENDED) yield output;
 }
 
-export function* pacedEvents(step: RunStep, start: (content: Content) => Iterable<void>): IterableIterator<XmlEvent> {
+export function* pacedEvents(step: RunStep, start: (content: Content) => Resumable<void>): IterableIterator<XmlEvent> {
   const queue: XmlEvent[] = [];
   const sink = new EventSink((event) => queue.push(event));
-  const iterator = step(() => start(new Content(sink))[Symbol.iterator]());
+  const task = step(() => new Task(() => start(new Content(sink)), "paced"));
   for (let done = false; !done; sink.isFull = false) {
     try {
-      done = step(() => iterator.next().done === true);
+      done = step(() => task.advance()) !== SUSPENDED;
     } catch (error) {
       yield* queue;
       throw error;
@@ -40,39 +34,48 @@ export function* pacedEvents(step: RunStep, start: (content: Content) => Iterabl
   }
 }
 
+/** How a result is written to a stream. */
+export interface StreamedResult {
+  /** Gives the serializer, from a way to open one that it need not use at once. */
+  choose(open: (parameters: SerializationParameters) => Serializer): Serializer;
+  write(content: Content): Resumable<void>;
+}
+
 /** Enough to make the cost of passing a chunk through a stream negligible. */
 const CHUNK_BYTES = 32768;
 
-/**
- * Nothing is computed until the stream is read, and then only one chunk for each read. `choose` gives the serializer,
- * from a way to open one that it need not use at once.
- */
+/** `start` runs during this call. Nothing more is computed until the stream is read, and then one chunk for each read. */
 export function pacedBytes(
   step: RunStep,
-  start: (content: Content) => Iterable<void>,
-  choose: (open: (parameters: SerializationParameters) => Serializer) => Serializer,
+  start: () => Resumable<StreamedResult>,
+  signal: AbortSignal | undefined,
 ): ReadableStream<Uint8Array> {
   const buffer = new ByteBuffer();
-  const serializer = choose((parameters) => {
+  const open = (parameters: SerializationParameters): Serializer => {
     const encode = encodeChunk(parameters);
     return createSerializer(parameters, (text) => buffer.add(encode(text)));
-  });
-  const sink: Sink = Object.defineProperty(serializer, "isFull", { get: () => buffer.length >= CHUNK_BYTES });
-  let iterator: Iterator<void> | undefined;
-  const advance = (): boolean => {
-    iterator ??= start(new Content(sink))[Symbol.iterator]();
-    while (!sink.isFull) {
-      if (!iterator.next().done) continue;
-      serializer.end();
-      return true;
-    }
-    return false;
   };
+  const send = (result: StreamedResult): Resumable<void> => {
+    const serializer = result.choose(open);
+    const sink: Sink = Object.defineProperty(serializer, "isFull", { get: () => buffer.length >= CHUNK_BYTES });
+    return andThen(andThen(pause(), () => result.write(new Content(sink))), () => serializer.end());
+  };
+  const task = step(() => waitingTask(() => andThen(start(), send), "paced", signal));
+  if (!signal?.aborted) step(() => task.advance());
+  let isCancelled = false;
   return new ReadableStream({
-    pull(controller): void {
-      const done = step(advance);
+    async pull(controller): Promise<void> {
+      let isDone = false;
+      while (!isDone && buffer.length === 0) {
+        if (task.waiting !== undefined) await task.waiting;
+        if (isCancelled) return;
+        isDone = step(() => task.advance()) !== SUSPENDED;
+      }
       if (buffer.length > 0) controller.enqueue(buffer.take());
-      if (done) controller.close();
+      if (isDone) controller.close();
+    },
+    cancel(): void {
+      isCancelled = true;
     },
   }, { highWaterMark: 0 });
 }

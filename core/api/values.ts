@@ -2,10 +2,11 @@
  * Values between JavaScript and the data model, both ways.
  * @module
  */
-import { checkItems, checkMemory, currentBudget, LimitError, type Limits, once, spend } from "../base/budget.ts";
+import { checkItems, checkMemory, currentBudget, LimitError, type Limits, spend } from "../base/budget.ts";
 import { fail, XylemError } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
 import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
+import { andThen, completed } from "../base/suspension.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { TreeNode } from "../tree/node.ts";
 import { ArrayItem } from "../values/array.ts";
@@ -168,7 +169,9 @@ function functionToOutput(item: FunctionItem): Output {
     if (args.length > item.arity) {
       fail("XPTY0004", `The function takes ${item.arity} arguments, but was given ${args.length}`);
     }
-    return valueToOutput(item.call(item.signature.parameters.map((type, i) => fromInput(args[i], type.item))));
+    return valueToOutput(
+      completed(item.call(item.signature.parameters.map((type, i) => fromInput(args[i], type.item)))),
+    );
   };
   const wrapper = (...args: Input[]): Output => {
     // The function may outlive its evaluation, so it must see a DOM as its caller does.
@@ -291,12 +294,10 @@ function fromFunction(input: (...args: Output[]) => unknown, expected: ItemType 
   const declared = expected?.kind === "function" ? expected.signature : undefined;
   const signature = declared ?? { parameters: new Array(input.length).fill(ANY_SEQUENCE), result: ANY_SEQUENCE };
   const subject = input.name === "" ? "A host function" : `The host function ${input.name}`;
-  return new NativeFunctionItem(undefined, signature, (args) =>
-    once(input, () => {
-      const outputs = args.map(valueToOutput);
-      return convertHostResult(awaitHost(subject, () => input(...outputs)), signature.result, {
-        code: "XPTY0004",
-        subject: "A host function's result",
-      });
-    }));
+  const purpose = { code: "XPTY0004", subject: "A host function's result" };
+  return new NativeFunctionItem(undefined, signature, (args) => {
+    const outputs = args.map(valueToOutput);
+    const result = awaitHost(subject, () => input(...outputs));
+    return andThen(result, (given) => convertHostResult(given, signature.result, purpose));
+  });
 }

@@ -4,8 +4,8 @@
  * @module
  */
 import { XylemError } from "./error.ts";
-import type { Journal } from "./journal.ts";
 import { MemoryMeter } from "./memory_meter.ts";
+import type { Task } from "./task.ts";
 
 /**
  * Bounds on one evaluation. Passing one raises `XPDY0130`. The defaults of `items`, `bytes` and `memory` grow with the
@@ -36,8 +36,8 @@ export const DEFAULT_LIMITS: Required<Limits> = {
 const GROWTH = { items: 125_000, bytes: 4_000_000, memory: 4_000_000 };
 const MEGABYTE = 1_000_000;
 
-/** The stack holds this many nested calls even of large functions. */
-export const SHALLOW_DEPTH = 128;
+/** A closure takes about 130 bytes of the stack, so calls take about a third of the usual megabyte. */
+const DIRECT_STACK_ROOM = 2400;
 
 /** A limit was passed. `try`/`catch` in a query does not catch it. */
 export class LimitError extends XylemError {
@@ -80,10 +80,10 @@ export class Budget {
   #issued = 0;
   #measuredAt = 0;
   #size = 0;
-  /** A call from this depth takes care not to run out of stack. */
-  checkpointDepth: number = SHALLOW_DEPTH;
-  /** Present while work runs that may have to be replayed. */
-  journal: Journal | undefined = undefined;
+  /** How many more closures may nest. Once that is used up, calls go on from the heap. */
+  stackRoom: number = DIRECT_STACK_ROOM;
+  /** Present while code runs that can be suspended. */
+  task: Task | undefined = undefined;
 
   constructor(limits?: Limits) {
     this.#given = limits;
@@ -113,11 +113,6 @@ export class Budget {
     (this.#kept ??= []).push(value);
   }
 
-  /** Allows all the steps again, for work that has been charged once and is replayed. */
-  renew(): void {
-    this.#allowed = this.spent + this.limits.steps;
-  }
-
   /** Leaves no more than `steps`. */
   restrict(steps: number): void {
     if (steps >= this.steps) return;
@@ -135,7 +130,7 @@ export class Budget {
     if (memory === Infinity) return this.#issue(Infinity);
     const meter = new MemoryMeter(this.id, spent, memory);
     this.frames.length = Math.min(this.frames.length, this.depth + 1);
-    const size = meter.total([this.frames, this.held, this.#kept, this.journal?.kept]);
+    const size = meter.total([this.frames, this.held, this.#kept, this.task]);
     if (size > memory) throw new LimitError("Too much is held at one time", "memory", memory);
     const growth = Math.max(1.25 * (size - this.#size) / (spent - this.#measuredAt), LEAST_BYTES_PER_STEP);
     this.#measuredAt = spent;
@@ -179,14 +174,15 @@ export function switchBudget(budget: Budget): Budget {
 /** Does work under a budget. Work that a host function begins is also charged to the evaluation that called it. */
 export function within<Result>(budget: Budget, work: () => Result): Result {
   const outer = switchBudget(budget);
-  const { depth, spent } = budget;
+  const { spent } = budget;
   const isNested = outer.isInHost && outer !== budget;
   try {
-    if (isNested) budget.restrict(outer.steps);
+    if (isNested) {
+      budget.restrict(outer.steps);
+      budget.stackRoom = Math.min(budget.stackRoom, outer.stackRoom);
+    }
     return work();
   } catch (error) {
-    // Work that has only paused, as a stream's does, is still inside its calls.
-    budget.depth = depth;
     throw translateOverflow(error);
   } finally {
     current = outer;
@@ -201,18 +197,6 @@ function translateOverflow(error: unknown): unknown {
   return /stack|recursion/i.test(error.message)
     ? new LimitError("Calls or values nest too deep for the stack", "depth", current.limits.depth, error)
     : new LimitError(`A value is too large for the engine (${error.message})`, "bytes", current.limits.bytes, error);
-}
-
-/** Does `work` once, however often the running evaluation is replayed: see {@link Journal.once}. */
-export function once<Result>(site: unknown, work: () => Result): Result {
-  const { journal } = current;
-  return journal === undefined ? work() : journal.once(site, work);
-}
-
-/** Does work whose result the evaluation keeps, so that a replay will not come this way. */
-export function keptWork<Result>(work: () => Result): Result {
-  const { journal } = current;
-  return journal === undefined ? work() : journal.forgetting(work);
 }
 
 /** Charges for work. Call it before the work is done, or as it goes. */
@@ -242,14 +226,19 @@ export function checkMemory(size: number): void {
   }
 }
 
-/** Lets `fill` add to a collection, which meanwhile counts towards the limit `memory`. */
-export function filling<Collection>(collection: Collection, fill: (collection: Collection) => unknown): Collection {
+/** Does some work, during which a value counts towards the limit `memory`. */
+export function whileHeld<Held, Result>(value: Held, work: (value: Held) => Result): Result {
   const { held } = current;
-  held.push(collection);
+  held.push(value);
   try {
-    fill(collection);
-    return collection;
+    return work(value);
   } finally {
     held.pop();
   }
+}
+
+/** Lets `fill` add to a collection, which meanwhile counts towards the limit `memory`. */
+export function filling<Collection>(collection: Collection, fill: (collection: Collection) => unknown): Collection {
+  whileHeld(collection, fill);
+  return collection;
 }

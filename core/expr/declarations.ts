@@ -2,10 +2,10 @@
  * What a prolog, a stylesheet or a library declares.
  * @module
  */
-import type { Purpose } from "../values/types/conversion.ts";
 import type { Namespaces, QName } from "../base/qname.ts";
-import type { ItemType, SequenceType } from "../values/types/sequence_type.ts";
 import type { Span } from "../base/source.ts";
+import type { Purpose } from "../values/types/conversion.ts";
+import type { ItemType, SequenceType } from "../values/types/sequence_type.ts";
 import type { Expr, Variable } from "./expr.ts";
 import type { StaticContext } from "./static_context.ts";
 
@@ -33,6 +33,8 @@ export interface FunctionTraits {
   readonly createsNodes?: boolean;
   /** Its result tells equal nodes apart. */
   readonly readsIdentity?: boolean;
+  /** It calls the host or a function item. It runs under `retry`, and may return `SUSPENDED`. */
+  readonly waits?: boolean;
   /** It reads `call.focus`. */
   readonly focus?: boolean;
   /** It takes and returns items, never their payloads. */
@@ -119,8 +121,9 @@ export interface GlobalVariable {
   value?: Expr;
   /** Whether the type checker has begun on it. */
   isEntered?: boolean;
-  /** What the type checker found the initializer to give. */
+  /** What the type checker found the initializer to give, and whether that may wait. */
   inferred?: SequenceType;
+  mayWait?: boolean;
 }
 
 /** The global variables in scope, by `QName.key`. */

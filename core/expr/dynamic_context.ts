@@ -2,12 +2,13 @@
  * The dynamic context: the focus, and all that an evaluation may ask of its host.
  * @module
  */
-import type { TreeNode } from "../tree/node.ts";
-import type { ComparisonRules } from "../values/compare/compare.ts";
-import type { DateTime } from "../values/atomic/date_time.ts";
 import { fail, quote } from "../base/error.ts";
-import type { Item, Items } from "../values/items.ts";
 import type { Span } from "../base/source.ts";
+import type { Resumable } from "../base/task.ts";
+import type { TreeNode } from "../tree/node.ts";
+import type { DateTime } from "../values/atomic/date_time.ts";
+import type { ComparisonRules } from "../values/compare/compare.ts";
+import type { Item, Items } from "../values/items.ts";
 import type { Primitive } from "./pending_updates.ts";
 import type { Runtime } from "./runtime.ts";
 import { findCollation, type StaticContext } from "./static_context.ts";
@@ -36,11 +37,11 @@ export interface DynamicContext {
   /** The pending update list, where there is one. */
   readonly updates?: Primitive[];
   /**
-   * Asks the host, once for each URI and kind; `undefined` means not found. Let anything but a `XylemError` pass:
-   * an asynchronous evaluation unwinds through here to wait.
+   * Asks the host, once for each URI and kind; `undefined` means not found. Call it under `retry`, as a
+   * function with the trait `waits` is, and let anything but a `XylemError` pass: a wait interrupts the attempt.
    */
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined;
-  trace(value: Items, label: string): void;
+  trace(value: Items, label: string): Resumable<void>;
   /** State that lasts as long as the evaluation. `create` makes it on first use, and is also its key. */
   state<State>(create: () => State): State;
 }

@@ -47,8 +47,10 @@ export const HAS_EFFECTS = 32;
 export const CALLS_OUT = 64;
 /** An atomic value that it gives may differ between one new node and the next. */
 const READS_IDENTITY = 128;
+/** It may be suspended: to wait for the host, or because it makes a call, for which the stack may have no room. */
+export const MAY_WAIT = 256;
 /** What is assumed of a function whose body is not known. */
-const UNKNOWN_CALL = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT;
+export const UNKNOWN_CALL = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT | MAY_WAIT;
 
 const NO_VARIABLES: readonly Variable[] = [];
 
@@ -118,6 +120,7 @@ function analyze(expr: Expr): Properties {
     if (variables.length === 0) variables = free;
     else for (const variable of free) (merged ??= new Set(variables)).add(variable);
   });
+  if (expr.kind === "function") bits &= ~MAY_WAIT;
   const type = inferType(expr, staticType);
   if ((bits & (CREATES_NODES | READS_IDENTITY)) === CREATES_NODES && isItemSubtype(type.item, xs.anyAtomicType)) {
     bits &= ~CREATES_NODES;
@@ -143,6 +146,7 @@ function ownDependencies(expr: Expr): number {
     case "last":
       return ON_SIZE;
     case "global":
+      return ON_EVALUATION | (expr.declaration.mayWait ?? expr.declaration.value !== undefined ? MAY_WAIT : 0);
     case "function":
     case "partial":
       return ON_EVALUATION;
@@ -161,11 +165,14 @@ function ownDependencies(expr: Expr): number {
     }
     case "call": {
       const { definition } = expr;
-      if (definition.kind === "user") return (definition.depends ?? UNKNOWN_CALL) | ON_EVALUATION | CALLS_OUT;
+      if (definition.kind === "user") {
+        return (definition.depends ?? UNKNOWN_CALL) | ON_EVALUATION | CALLS_OUT | MAY_WAIT;
+      }
       // A function that arrives as an argument is called, so what it does counts, unless it is written in place.
       const callsUnknown = expr.args.some((arg) => staticType(arg).item.kind === "function" && !isWrittenInPlace(arg));
       return (callsUnknown ? UNKNOWN_CALL : 0) | (definition.contextual ? ON_EVALUATION : 0) |
-        (definition.focus ? ON_FOCUS : 0) | (definition.createsNodes ? CREATES_NODES : 0) |
+        (definition.focus ? ON_FOCUS : 0) | (definition.waits ? MAY_WAIT : 0) |
+        (definition.createsNodes ? CREATES_NODES : 0) |
         (definition.effects || definition.updating ? HAS_EFFECTS : 0) | (definition.readsIdentity ? READS_IDENTITY : 0);
     }
     default:

@@ -2,8 +2,9 @@
  * The interface by which functions such as `xylem:evaluate` reach the compiler, which they cannot import.
  * @module
  */
-import type { FunctionItem, Item, Value } from "../values/items.ts";
 import type { QName } from "../base/qname.ts";
+import type { Resumable } from "../base/task.ts";
+import type { FunctionItem, Item, Value } from "../values/items.ts";
 import type { SequenceType } from "../values/types/sequence_type.ts";
 import type { FunctionDefinition } from "./declarations.ts";
 import type { Call } from "./dynamic_context.ts";
@@ -42,7 +43,7 @@ export interface Runtime {
   /** `name#arity` for a function that was found at run time, with the static context and focus of `call`. */
   functionItem(definition: FunctionDefinition, arity: number, call: Call): FunctionItem;
   /** Evaluates a target within the caller's evaluation, and so under its limits. */
-  evaluate(target: Target, call: Call): Value;
+  evaluate(target: Target, call: Call): Resumable<Value>;
   /** Loads a new instance of the modules, with global variables of its own, under the caller's limits. */
   loadModule(request: ModuleRequest, call: Call): LoadedModule;
 }

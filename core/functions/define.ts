@@ -69,6 +69,15 @@ export function defineContextual<Args extends unknown[]>(
   return new Builtin(signature, true, body as (...args: unknown[]) => unknown, traits);
 }
 
+/** A function that reads a resource through the host, and so may wait. */
+export function defineReading<Args extends unknown[]>(
+  signature: string,
+  body: (call: Call, ...args: Args) => unknown,
+  traits?: FunctionTraits,
+): Builtin {
+  return defineContextual(signature, body, { ...traits, waits: true });
+}
+
 /** The traits of a function that returns some of the items of its first argument. */
 export function selects(occurs: Occurs): FunctionTraits {
   return { infer: ([input]: readonly SequenceType[]) => ({ item: input.item, occurs }) };

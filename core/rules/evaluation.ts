@@ -35,9 +35,9 @@ export function focusOn(item: Item): Focus {
 }
 
 /** Takes what a rule threw. An error of the rule is returned; a limit, or anything else, ends the whole check. */
-export function ruleError(thrown: unknown, evaluation: Evaluation): XylemError {
+export function ruleError(thrown: unknown): XylemError {
   if (!(thrown instanceof XylemError) || thrown.code === "XPDY0130") throw thrown;
-  evaluation.budget.depth = 0;
+
   spend(stepsOfError(thrown));
   return thrown;
 }

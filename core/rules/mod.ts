@@ -15,6 +15,11 @@
  */
 export type { Checkable, Failure, Report } from "./report.ts";
 export type { RulesOptions } from "./rule_files.ts";
-export { compileSchematron, type Schematron, type SchematronOptions } from "./schematron/mod.ts";
+export {
+  compileSchematron,
+  compileSchematronAsync,
+  type Schematron,
+  type SchematronOptions,
+} from "./schematron/mod.ts";
 export type { SchematronFailure, SchematronReport } from "./schematron/report.ts";
-export { type Assertions, compileAssertions } from "./xsd/mod.ts";
+export { type Assertions, compileAssertions, compileAssertionsAsync } from "./xsd/mod.ts";

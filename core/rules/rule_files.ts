@@ -4,13 +4,14 @@
  */
 import { RowKind } from "../../wasm/layout.ts";
 import { readerOptions } from "../api/documents.ts";
-import { callHost } from "../api/host_calls.ts";
+import { awaitHost } from "../api/host_calls.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, Resolver } from "../api/options.ts";
 import { textResource } from "../api/text_resource.ts";
 import { reword, XylemError } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
+import { settle } from "../base/retry.ts";
 import { resolveUri } from "../base/uri.ts";
 import { trimWhitespace } from "../base/whitespace.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
@@ -66,7 +67,7 @@ export class RuleFiles {
   }
 
   #fetch(uri: string): TreeNode | undefined {
-    const answer = callHost("resolve", () => this.options.resolve?.(uri, "document"), "FODC0002");
+    const answer = askHost("resolve", () => this.options.resolve?.(uri, "document"), "FODC0002");
     if (answer instanceof XmlNode) {
       const node = treeNodeOf(answer);
       return node.kind === "document" ? childElements(node)[0] : node;
@@ -77,8 +78,13 @@ export class RuleFiles {
 
   #parse(text: TextResource, baseUri: string | undefined): TreeNode {
     const { resolve } = this.options;
-    return childElements(parseDocument(text, readerOptions({ baseUri, resolve, locations: true })))[0];
+    return childElements(parseDocument(text, readerOptions({ baseUri, resolve, locations: true }, askHost)))[0];
   }
+}
+
+/** An asynchronous compilation starts again after a wait, and is then given the earlier answers. */
+function askHost(subject: string, call: () => unknown, code?: string): unknown {
+  return settle(() => awaitHost(subject, call, code));
 }
 
 /** Where the first file has no absolute URI, the others are named relative to it, as paths are. */

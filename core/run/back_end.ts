@@ -4,9 +4,11 @@
  */
 import { Budget, currentBudget, spend, switchBudget } from "../base/budget.ts";
 import { XylemError } from "../base/error.ts";
+import { completed } from "../base/suspension.ts";
 import { plan } from "../compile/plan/plan.ts";
 import { optimize } from "../compile/rewrites/mod.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
+import { depends, MAY_WAIT } from "../expr/properties.ts";
 import { TreeNode } from "../tree/node.ts";
 import { arrayOf, type Items, itemsOf } from "../values/items.ts";
 import { IntegerRange } from "../values/range.ts";
@@ -52,7 +54,9 @@ const NO_EVALUATION = {
 } as unknown as Evaluation;
 
 function evaluateEarly(expr: Expr): Items | undefined {
-  const { limits } = currentBudget();
+  const { limits, task } = currentBudget();
+  // A pure host function may be about to return a promise, which only the run itself can wait for.
+  if (task?.canWait && depends(expr, MAY_WAIT)) return undefined;
   const budget = new Budget({
     ...EARLY_LIMITS,
     items: Math.min(EARLY_LIMITS.items, limits.items),
@@ -62,7 +66,7 @@ function evaluateEarly(expr: Expr): Items | undefined {
   let items: Items | undefined;
   try {
     const routine = new Routine(BACK_END, () => expr, [], false, false);
-    items = itemsOf(routine.value(new Frame(routine, NO_EVALUATION, [])));
+    items = itemsOf(completed(routine.code("value")(new Frame(routine, NO_EVALUATION, []))));
     // A node is not a constant: its document may be disposed.
     if (!(items instanceof IntegerRange) && arrayOf(items).some((item) => item instanceof TreeNode)) items = undefined;
   } catch (error) {

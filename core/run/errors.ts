@@ -1,6 +1,8 @@
-import { currentBudget, LimitError, spend, stepsOfError } from "../base/budget.ts";
+import { LimitError, spend, stepsOfError } from "../base/budget.ts";
 import { locate, XylemError } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
+import { locateLater } from "../base/suspension.ts";
+import { SUSPENDED } from "../base/task.ts";
 import type { Frame } from "./code.ts";
 
 /** The closure, with `at` as the place of any error that has none. Hot closures do this in line, to save the call. */
@@ -10,7 +12,9 @@ export function located<Argument, Result>(
 ): (frame: Frame, argument?: Argument) => Result {
   return (frame, argument) => {
     try {
-      return code(frame, argument!);
+      const result = code(frame, argument!);
+      if (result === SUSPENDED) locateLater(at);
+      return result;
     } catch (error) {
       throw locate(error, at);
     }
@@ -41,14 +45,15 @@ export function attempt<Argument, Result>(
   work: (argument: Argument) => Result,
   argument: Argument,
 ): Result | undefined {
-  const budget = currentBudget();
-  const { depth } = budget;
   try {
     return work(argument);
   } catch (error) {
-    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
-    budget.depth = depth;
-    spend(stepsOfError(error));
-    return undefined;
+    return forgive(error);
   }
+}
+
+/** Drops the error of work that was done ahead of need. A limit is not dropped. */
+export function forgive(error: unknown): undefined {
+  if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+  spend(stepsOfError(error));
 }

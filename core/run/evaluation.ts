@@ -2,10 +2,12 @@
  * One run of a query or a stylesheet: its limits, its clock, its global variables and what it has read.
  * @module
  */
-import { Budget, keptWork, type Limits, within } from "../base/budget.ts";
+import { Budget, type Limits, within } from "../base/budget.ts";
 import { fail, locate } from "../base/error.ts";
-import { type Outcome, outcomeOf, resultOf } from "../base/journal.ts";
+import { finish } from "../base/retry.ts";
 import type { Span } from "../base/source.ts";
+import { andThen, catching, resultOf, withCleanUp, withOutcome } from "../base/suspension.ts";
+import type { Outcome, Resumable } from "../base/task.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { DynamicContext, Focus, Resources } from "../expr/dynamic_context.ts";
 import type { Expr } from "../expr/expr.ts";
@@ -30,8 +32,8 @@ export interface Host {
   readonly environment?: ReadonlyMap<string, string>;
   /** The value of an external variable, of its declared type, if there is one. */
   variable?(declaration: GlobalVariable): { readonly value: Value } | undefined;
-  resolve?<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined;
-  trace?(value: Items, label: string): void;
+  resolve?<Kind extends keyof Resources>(uri: string, kind: Kind): Resumable<Resources[Kind] | undefined>;
+  trace?(value: Items, label: string): Resumable<void>;
 }
 
 /** A builder whose table has passed this size is not reused, so that the garbage of a long run can be collected. */
@@ -72,21 +74,16 @@ export class Evaluation implements DynamicContext {
   }
 
   /** Evaluates a planned expression that is run only once. */
-  evaluateOnce(expr: Expr, focus?: Focus): Value {
+  evaluateOnce(expr: Expr, focus?: Focus): Resumable<Value> {
     const routine = routineWithFocus(() => expr);
-    return routine.value(this.frameFor(routine, focus));
+    return routine.code("value")(this.frameFor(routine, focus));
   }
 
   /** The pending update list of an updating expression. */
-  collectUpdates(work: () => unknown): Primitive[] {
+  collectUpdates(work: () => unknown): Resumable<Primitive[]> {
     const outer = this.updates;
     const updates = this.updates = [];
-    try {
-      work();
-      return updates;
-    } finally {
-      this.updates = outer;
-    }
+    return andThen(withCleanUp(work, () => this.updates = outer), () => updates);
   }
 
   get now(): DateTime {
@@ -114,13 +111,14 @@ export class Evaluation implements DynamicContext {
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
     const answers = this.state(resolved);
     const key = `${kind} ${uri}`;
-    let answer = answers.get(key);
-    if (answer === undefined) answers.set(key, answer = outcomeOf(() => this.host.resolve?.(uri, kind)));
-    return resultOf(answer) as Resources[Kind] | undefined;
+    if (!answers.has(key)) {
+      finish(withOutcome(() => this.host.resolve?.(uri, kind), (answer) => answers.set(key, answer)));
+    }
+    return resultOf(answers.get(key)!) as Resources[Kind] | undefined;
   }
 
-  trace(value: Items, label: string): void {
-    this.host.trace?.(value, label);
+  trace(value: Items, label: string): Resumable<void> {
+    return this.host.trace?.(value, label);
   }
 
   /** Reports a problem that the evaluation recovers from. Only a transformation has anyone to tell. */
@@ -133,7 +131,7 @@ export class Evaluation implements DynamicContext {
     return state;
   }
 
-  global(declaration: GlobalVariable): Value {
+  global(declaration: GlobalVariable): Resumable<Value> {
     const globals = this.#globals ??= new Map();
     const known = globals.get(declaration);
     if (known === BEING_COMPUTED) {
@@ -142,19 +140,23 @@ export class Evaluation implements DynamicContext {
       });
     }
     if (known !== undefined || globals.has(declaration)) return known;
+    return this.#initialize(declaration, globals);
+  }
+
+  #initialize(declaration: GlobalVariable, globals: Map<GlobalVariable, unknown>): Resumable<Value> {
+    const forget = (error: unknown): never => {
+      globals.delete(declaration);
+      throw putOutOfReach(locate(error, declaration.at));
+    };
     globals.set(declaration, BEING_COMPUTED);
-    try {
-      const value = keptWork(() => this.#computeGlobal(declaration));
+    return andThen(catching(() => this.#computeGlobal(declaration), forget), (value) => {
       globals.set(declaration, value);
       if (!declaration.external) this.budget.keep(value);
       return value;
-    } catch (error) {
-      globals.delete(declaration);
-      throw putOutOfReach(locate(error, declaration.at));
-    }
+    });
   }
 
-  #computeGlobal(declaration: GlobalVariable): Value {
+  #computeGlobal(declaration: GlobalVariable): Resumable<Value> {
     const supplied = declaration.external ? this.host.variable?.(declaration) : undefined;
     if (supplied !== undefined) return supplied.value;
     const { name, value } = declaration;
@@ -166,7 +168,7 @@ export class Evaluation implements DynamicContext {
       routine = routineWithFocus(() => prepare(value, declaration.context?.optimize ?? true));
       initializers.set(declaration, routine);
     }
-    return routine.value(this.frameFor(routine, this.focus));
+    return routine.code("value")(this.frameFor(routine, this.focus));
   }
 
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */

@@ -1,5 +1,8 @@
 import { fail, locate, quote } from "../base/error.ts";
+import { retry, settle } from "../base/retry.ts";
 import type { Source } from "../base/source.ts";
+import { andThen } from "../base/suspension.ts";
+import type { Resumable } from "../base/task.ts";
 import { resolveUri } from "../base/uri.ts";
 import type { ExpressionCache } from "../compile/cache.ts";
 import { converted } from "../compile/check/coerce.ts";
@@ -43,6 +46,7 @@ export class Query {
   readonly checked: Expr;
   readonly runtime: DynamicCompiler;
   readonly #routine: Routine;
+  #globals: readonly GlobalVariable[] | undefined;
   readonly #output: SerializationParameters | undefined;
 
   /** `as` is the type required of the result. */
@@ -63,9 +67,22 @@ export class Query {
   }
 
   /** The frame in which the body runs. */
-  start(evaluation: Evaluation, given: Focus | undefined): Frame {
-    evaluation.focus = this.linked.contextItems.length === 0 ? given : this.#declaredFocus(evaluation, given);
-    return evaluation.frameFor(this.#routine, evaluation.focus);
+  start(evaluation: Evaluation, given: Focus | undefined): Resumable<Frame> {
+    if (this.linked.contextItems.length === 0) return this.#frameFor(given, evaluation);
+    return andThen(retry(() => this.#declaredFocus(evaluation, given)), (focus) => this.#frameFor(focus, evaluation));
+  }
+
+  #frameFor(focus: Focus | undefined, evaluation: Evaluation): Frame {
+    const frame = evaluation.frameFor(this.#routine, evaluation.focus = focus);
+    evaluation.budget.frames[0] = frame.slots;
+    return frame;
+  }
+
+  /** The global variables that a run may read. */
+  get globals(): readonly GlobalVariable[] {
+    const initializers = this.linked.contextItems.flatMap(({ value }) => value ?? []);
+    return this.#globals ??= [this.checked, ...initializers].flatMap((expr) => [...reach(expr).declarations])
+      .filter((each): each is GlobalVariable => "external" in each);
   }
 
   #declaredFocus(evaluation: Evaluation, given: Focus | undefined): Focus | undefined {
@@ -73,15 +90,18 @@ export class Query {
     const [{ external, value: initializer }] = contextItems;
     let value = external && given !== undefined
       ? given.item
-      : initializer && evaluation.evaluateOnce(prepare(initializer, false));
+      : initializer && settle(() => evaluation.evaluateOnce(prepare(initializer, false)));
     if (value === undefined && initializer === undefined) return undefined;
     for (const { type } of contextItems) value = checkValue(value, one(type), CONTEXT_ITEM);
     return { item: value as Item, position: 1, size: 1 };
   }
 
   /** The serialization parameters that the prolog declares. A parameter document is read through `resolve`. */
-  serialization(evaluation: Evaluation): SerializationParameters | undefined {
-    if (this.#output === undefined) return undefined;
+  serialization(evaluation: Evaluation): Resumable<SerializationParameters | undefined> {
+    return this.#output && retry(() => this.#declaredSerialization(evaluation));
+  }
+
+  #declaredSerialization(evaluation: Evaluation): SerializationParameters | undefined {
     const { output, context: { baseUri } } = this.linked.module;
     const declaration = output.find(({ name }) => name === PARAMETER_DOCUMENT);
     if (declaration === undefined) return this.#output;

@@ -4,6 +4,7 @@
  */
 import { checkItems, filling, spend } from "../base/budget.ts";
 import type { QName } from "../base/qname.ts";
+import type { Resumable } from "../base/task.ts";
 import type { ArrayItem } from "./array.ts";
 import type { Atomic } from "./atomic/atomic.ts";
 import type { MapItem } from "./map.ts";
@@ -73,7 +74,7 @@ export abstract class FunctionItem {
   }
 
   /** The caller gives exactly `arity` arguments, and the array with them; the function checks and converts them. */
-  abstract call(args: Value[]): Value;
+  abstract call(args: Value[]): Resumable<Value>;
 }
 
 /** A sequence that makes its items when they are asked for. */

@@ -15,6 +15,7 @@
  */
 export {
   compileStylesheet,
+  compileStylesheetAsync,
   type ResultDocument,
   Stylesheet,
   type StylesheetOptions,

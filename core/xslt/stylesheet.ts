@@ -2,20 +2,24 @@
  * Stylesheets as users see them.
  * @module
  */
+import { type AsyncOptions, runAsync, type RunStep } from "../api/asynchronous.ts";
 import { externalTypes } from "../api/declarations.ts";
 import { environmentOf } from "../api/environment.ts";
-import { countedAsInput, OptionsHost } from "../api/host.ts";
-import { awaitingHost, callHost } from "../api/host_calls.ts";
+import { copyOfOptions, countedAsInput, OptionsHost } from "../api/host.ts";
+import { informHost, notifyHost } from "../api/host_calls.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.ts";
-import type { RunStep } from "../api/pacing.ts";
+import { pacedBytes, type StreamedResult } from "../api/pacing.ts";
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
 import { checkItems, currentBudget } from "../base/budget.ts";
 import { locate, type XylemError } from "../base/error.ts";
 import { QName } from "../base/qname.ts";
+import { retry } from "../base/retry.ts";
+import { andThen, completed } from "../base/suspension.ts";
+import type { Resumable } from "../base/task.ts";
 import { ExpressionCache } from "../compile/cache.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import { BARE_CONTEXT } from "../expr/static_context.ts";
@@ -26,10 +30,13 @@ import { checkParameters, type SerializationParameters } from "../serialize/para
 import { TreeNode } from "../tree/node.ts";
 import { itemsOf, type Value } from "../values/items.ts";
 import { ArgumentPurpose } from "../values/types/conversion.ts";
+import type { XmlInput } from "../xml/encoding.ts";
+import type { XsltEnvironment } from "./compile/compilation.ts";
 import { compileExecutable, TRANSFORM_FUNCTION } from "./compile/compile.ts";
 import { recoded } from "./compile/expressions.ts";
 import { ParameterValues } from "./compile/scope.ts";
 import { parseName, UNNAMED } from "./read/element.ts";
+import { fetchModules } from "./read/module_documents.ts";
 import type { FinalResult } from "./results/final_results.ts";
 import { parametersFor } from "./results/output.ts";
 import type { Executable } from "./run/executable.ts";
@@ -75,11 +82,12 @@ export interface TransformOptions extends EvaluateOptions {
   readonly baseOutputUri?: string | URL;
   /** `false` gives the items of each result as they are, and `true` one document. The default is the stylesheet's. */
   readonly buildTree?: boolean;
-  /** Gets each `xsl:message` at once, as a document. */
+  // An asynchronous run awaits what each of these three returns before it calls the host again, or ends.
+  /** Gets each `xsl:message` as it is made, as a document. */
   readonly onMessage?: (message: XmlNode) => void;
   /** Gets the warnings that an `xsl:mode` asks for. */
   readonly onWarning?: (warning: XylemError) => void;
-  /** Gets each result document at once, which is then not kept in `documents`. */
+  /** Gets each result document as it is made, which is then not kept in `documents`. */
   readonly onDocument?: (uri: string, document: ResultDocument) => void;
 }
 
@@ -111,21 +119,21 @@ class OutputListener implements Listener {
 
   constructor(readonly options: TransformOptions, readonly keeps: boolean) {}
 
-  message(message: TreeNode): void {
+  message(message: TreeNode): Resumable<void> {
     const { onMessage } = this.options;
-    if (onMessage !== undefined) return void callHost("onMessage", () => void onMessage(xmlNodeOf(message)));
+    if (onMessage !== undefined) return informHost("onMessage", () => onMessage(xmlNodeOf(message)));
     if (!this.keeps) return;
     currentBudget().keep(message);
     checkItems(this.messages.push(xmlNodeOf(message)));
   }
 
   warning(warning: XylemError): void {
-    callHost("onWarning", () => void this.options.onWarning?.(warning));
+    notifyHost("onWarning", () => this.options.onWarning?.(warning));
   }
 
-  document(uri: string, result: FinalResult): void {
+  document(uri: string, result: FinalResult): Resumable<void> {
     const { onDocument } = this.options;
-    if (onDocument !== undefined) return void callHost("onDocument", () => void onDocument(uri, documentOf(result)));
+    if (onDocument !== undefined) return informHost("onDocument", () => onDocument(uri, documentOf(result)));
     if (!this.keeps) misuse("The option onDocument", "a function, where a stream has result documents", onDocument);
     currentBudget().keep(result.items);
     this.documents.set(uri, documentOf(result));
@@ -179,26 +187,24 @@ export class Stylesheet {
   /** Applies templates to the source, or calls the initial template. Any error is thrown by this call. */
   transform(source?: Input, options?: TransformOptions): TransformResult {
     options ??= {};
-    return this.#complete(this.#begin(options, true), source, options);
-  }
-
-  /** Like {@link transform}, where `resolve` or a host function returns promises. Each of their calls is made once. */
-  async transformAsync(source?: Input, options?: TransformOptions): Promise<TransformResult> {
-    options ??= {};
     const transformation = this.#begin(options, true);
-    return await awaitingHost(transformation.budget, () => this.#complete(transformation, source, options));
+    return this.#step(transformation, () => completed(this.#result(transformation, source, options)));
   }
 
-  /** The serialized principal result, for a `Response`. It is computed as it is read; a failure errors the stream. */
+  /** Like {@link transform}, where `resolve`, a callback or a host function returns promises. */
+  async transformAsync(source?: Input, options?: TransformOptions): Promise<TransformResult> {
+    const taken = copyOfOptions(options);
+    const [transformation, step] = this.#beginLasting(taken, true);
+    return await runAsync(step, () => this.#result(transformation, source, taken), taken.signal);
+  }
+
+  /** The serialized principal result, for a `Response`. It is computed as it is read, and can wait; a failure errors it. */
   stream(source?: Input, options?: TransformOptions): ReadableStream<Uint8Array> {
-    options ??= {};
-    const transformation = this.#begin(options, false);
-    const step: RunStep = (work) => this.#step(transformation, work);
-    return transformation.stream(
-      step(() => this.#entry(source, options)),
-      checkParameters(options.serialization),
-      step,
-    );
+    const taken = copyOfOptions(options);
+    const [transformation, step] = this.#beginLasting(taken, false);
+    const start = (): StreamedResult =>
+      transformation.streamed(this.#entry(source, taken), checkParameters(taken.serialization));
+    return pacedBytes(step, start, taken.signal);
   }
 
   /** Calls a public function. `name` is `Q{uri}local`, or has a prefix that the outermost element declares. */
@@ -212,7 +218,7 @@ export class Stylesheet {
         countedAsInput(convertInput(args[i], type, new ArgumentPurpose(i, definition.name)))
       );
       transformation.initialize(undefined);
-      const items = itemsOf(transformation.call(definition, values));
+      const items = itemsOf(completed(transformation.call(definition, values)));
       return sequenceOf(items, parametersFor(transformation.definition({}), undefined));
     });
   }
@@ -237,6 +243,14 @@ export class Stylesheet {
     return transformation;
   }
 
+  /** For a run that outlasts its call, and so takes its inputs now. */
+  #beginLasting(options: TransformOptions, keeps: boolean): [Transformation, RunStep] {
+    const transformation = this.#begin(options, keeps);
+    const step: RunStep = (work) => this.#step(transformation, work);
+    step(() => (transformation.host as ParameterHost).takeVariables(this.#executable.variables.values()));
+    return [transformation, step];
+  }
+
   #entry(source: Input, options: TransformOptions): EntryPoint {
     const given = itemsOf(countedAsInput(fromInput(source)));
     const { initialSelection } = options;
@@ -255,12 +269,10 @@ export class Stylesheet {
     };
   }
 
-  #complete(transformation: Transformation, source: Input, options: TransformOptions): TransformResult {
+  #result(transformation: Transformation, source: Input, options: TransformOptions): Resumable<TransformResult> {
     const { documents, messages } = transformation.listener as OutputListener;
-    return this.#step(transformation, () => {
-      const result = transformation.result(this.#entry(source, options), checkParameters(options.serialization));
-      return Object.assign(documentOf(result), { documents, messages });
-    });
+    const result = transformation.result(this.#entry(source, options), checkParameters(options.serialization));
+    return andThen(result, (principal) => Object.assign(documentOf(principal), { documents, messages }));
   }
 
   #step<Result>(transformation: Transformation, work: () => Result): Result {
@@ -287,7 +299,32 @@ export class Stylesheet {
  * ```
  */
 export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: StylesheetOptions): Stylesheet {
-  options ??= {};
+  const { input, uri, environment, evaluation } = compilerInput(xsl, options ?? {});
+  return stylesheetOf(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)));
+}
+
+/** Like {@link compileStylesheet}, where `resolve` returns promises for the modules, as with `fetch()`. */
+export async function compileStylesheetAsync(
+  xsl: string | Uint8Array | XmlNode,
+  options?: StylesheetOptions & AsyncOptions,
+): Promise<Stylesheet> {
+  const taken = { ...options, staticParameters: { ...options?.staticParameters } };
+  const { input, uri, environment, evaluation } = compilerInput(
+    xsl instanceof Uint8Array ? new Uint8Array(xsl) : xsl,
+    taken,
+  );
+  const compile = (): Resumable<Executable> =>
+    andThen(
+      fetchModules(() => input, uri, evaluation),
+      () => retry(() => compileExecutable(input, uri, environment, evaluation)),
+    );
+  return stylesheetOf(await runAsync((work) => evaluation.run(work), compile, taken.signal));
+}
+
+function compilerInput(
+  xsl: string | Uint8Array | XmlNode,
+  options: StylesheetOptions,
+): { input: XmlInput | TreeNode; uri: string | undefined; environment: XsltEnvironment; evaluation: Evaluation } {
   if (typeof xsl !== "string" && !(xsl instanceof Uint8Array) && !(xsl instanceof XmlNode)) {
     misuse("A stylesheet", "a string, a Uint8Array or an XmlNode", xsl);
   }
@@ -298,7 +335,7 @@ export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: 
   const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
   const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
   const uri = environment.context.baseUri ?? (input instanceof TreeNode ? input.baseUri() : undefined);
-  return stylesheetOf(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)));
+  return { input, uri, environment, evaluation };
 }
 
 /**

@@ -125,7 +125,7 @@ Deno.test("a deep recursion can wait at its bottom and on its way back", async (
   assert.equal((await run(source, () => Promise.resolve(7))).number(), 1507);
 });
 
-Deno.test("replays do not count against the limit on steps", async () => {
+Deno.test("waiting costs no steps", async () => {
   const result = await run("sum((1 to 2000) ! h:f(.))", ([i]) => Promise.resolve(i), { limits: { steps: 20_000 } });
   assert.equal(result.number(), 2001 * 1000);
 });

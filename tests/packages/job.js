@@ -1,3 +1,5 @@
+import { recursionFaults } from "./recursion.js";
+
 const SCHEMA = `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="range"><complexType>
   <attribute name="min" type="int"/><attribute name="max" type="int"/><assert test="@min le @max"/>
 </complexType></element></schema>`;
@@ -27,6 +29,7 @@ export async function job({ mod, fontoxpath, rules, xslt }) {
       test
     ),
     styled: xslt.compileStylesheet(SHEET).transform(shop).serialize(),
+    recursion: await recursionFaults({ mod, xslt }),
     malformed: failure(() => parseXml("<a>")),
     // This is only an instance of the class if the two entry points share one core.
     shared: failure(() => fontoxpath.evaluateXPathToNumber("1 +")),
@@ -40,6 +43,7 @@ export const EXPECTED = {
   restored: 2,
   broken: ["@min le @max"],
   styled: "<p>Fern, Moss</p>",
+  recursion: [],
   malformed: "FODC0006",
   shared: "XPST0003",
 };

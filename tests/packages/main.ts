@@ -43,7 +43,7 @@ function makeRepository(folder: string): void {
 function install(project: string, source: string): void {
   mkdirSync(project);
   writeFileSync(join(project, "package.json"), `{ "private": true, "type": "module" }`);
-  cpSync(join(ROOT, "tests/packages/job.js"), join(project, "job.js"));
+  for (const name of ["job.js", "recursion.js"]) cpSync(join(ROOT, "tests/packages", name), join(project, name));
   run(project, ["npm", "install", source]);
 }
 

@@ -134,7 +134,7 @@ Deno.test("an error in a stylesheet says what to do in a stylesheet's terms", ()
   refuses("<xsl:tempalte/>", /Did you mean template\?/);
   refuses(main('<xsl:value-of selct="."/>'), /Did you mean select\?/);
   refuses(`<xsl:template name="header"/>${main('<xsl:call-template name="haeder"/>')}`, /Did you mean header\?/);
-  refuses('<xsl:include href="a.xsl"/>', /before it is compiled/, { resolve: () => Promise.resolve("") });
+  refuses('<xsl:include href="a.xsl"/>', /compileStylesheetAsync/, { resolve: () => Promise.resolve("") });
   assert.throws(() => compileStylesheet('<xsl:stylesheet xmlns:xsl="http://www.w3.org/TR/WD-xsl"/>'), {
     message: /xsl stands for http:\/\/www.w3.org\/1999\/XSL\/Transform/,
   });

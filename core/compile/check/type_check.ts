@@ -2,16 +2,16 @@
  * Type checking: gives variables and the context item their static types, and makes every conversion explicit.
  * @module
  */
+import { fail } from "../../base/error.ts";
 import { OMITTED, rebuild } from "../../expr/build.ts";
 import { type GlobalVariable, parameterAt, type UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { atomizedType } from "../../expr/inference.ts";
 import { ATOMIZED, CONDITIONAL, FOCUS, mapOperands, PASSED, SEALED, TAIL } from "../../expr/operands.ts";
-import { ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
+import { depends, MAY_WAIT, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
 import { arithmeticType } from "../../values/atomic/arithmetic.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { ArgumentPurpose, type Purpose } from "../../values/types/conversion.ts";
-import { fail } from "../../base/error.ts";
 import {
   ANY_FUNCTION,
   ANY_ITEM,
@@ -83,6 +83,7 @@ function checkGlobal(declaration: GlobalVariable, setting: Setting): void {
     typeError(`The value of $${name.display}`),
     false,
   );
+  declaration.mayWait = depends(declaration.value, MAY_WAIT);
   if (!external) declaration.inferred = staticType(declaration.value);
 }
 

@@ -6,7 +6,7 @@ import { emptySequence, literal, rebuild } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { convertibleTypes } from "../../expr/inference.ts";
 import { forEachOperand } from "../../expr/operands.ts";
-import { propertiesOf, staticType } from "../../expr/properties.ts";
+import { MAY_WAIT, propertiesOf, staticType } from "../../expr/properties.ts";
 import { isEmptyLiteral } from "../../expr/recognize.ts";
 import { isItemSubtype, isSubtype, overlaps } from "../../values/types/subtyping.ts";
 import { builtInCall, type Optimizer, type Rewrite, rewrite } from "./rewrite.ts";
@@ -31,7 +31,7 @@ const foldConstants = rewrite("constant folding", [
   "template",
   "filter",
 ], (expr, optimizer) => {
-  if (propertiesOf(expr).depends !== 0) return undefined;
+  if ((propertiesOf(expr).depends & ~MAY_WAIT) !== 0) return undefined;
   let isConstant = true;
   forEachOperand(expr, (operand) => isConstant &&= operand.kind === "literal");
   const value = isConstant ? optimizer.evaluate(expr) : undefined;

@@ -3,6 +3,13 @@
  * @module
  */
 import { NO_ROW } from "../../../wasm/layout.ts";
+import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { LruCache } from "../../base/lru.ts";
+import { isNCName, splitQName } from "../../base/names.ts";
+import { type Namespaces, QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
+import type { Resumable } from "../../base/task.ts";
+import { resolveUri } from "../../base/uri.ts";
 import { acceptsArity } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { Target } from "../../expr/runtime.ts";
@@ -11,18 +18,12 @@ import { parseSequenceType } from "../../syntax/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { declarationsOf } from "../../tree/send.ts";
 import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { spend } from "../../base/budget.ts";
-import { convertValue } from "../../values/types/conversion.ts";
-import { fail } from "../../base/error.ts";
 import { firstOf, type Item, type Value } from "../../values/items.ts";
-import { LruCache } from "../../base/lru.ts";
 import type { MapItem } from "../../values/map.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { convertValue } from "../../values/types/conversion.ts";
 import { describe } from "../../values/types/matching.ts";
-import { isNCName, splitQName } from "../../base/names.ts";
-import { type Namespaces, QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import { ANY_ITEM, ANY_MAP, ANY_NODE, optional, type SequenceType } from "../../values/types/sequence_type.ts";
-import { resolveUri } from "../../base/uri.ts";
 import { type Builtin, defineContextual } from "../define.ts";
 
 export const dynamicFunctions: readonly Builtin[] = [
@@ -30,6 +31,7 @@ export const dynamicFunctions: readonly Builtin[] = [
   defineContextual("xylem:evaluate($xpath as xs:string, $options as map(*)? := ()) as item()*", evaluate, {
     effects: true,
     createsNodes: true,
+    waits: true,
   }),
   defineContextual(
     "xylem:function-available($name as xs:anyAtomicType, $arity as xs:integer? := ()) as xs:boolean",
@@ -104,7 +106,7 @@ function readOptions(map: MapItem | undefined): EvaluateOptions {
   return options;
 }
 
-function evaluate(call: Call, text: string, map?: MapItem): Value {
+function evaluate(call: Call, text: string, map?: MapItem): Resumable<Value> {
   const options = readOptions(map);
   const { "namespace-context": node, "base-uri": base, as } = options;
   let context = call.staticContext;

@@ -1,7 +1,8 @@
-import { xs } from "../../values/types/atomic_types.ts";
-import type { Items } from "../../values/items.ts";
 import { NS, QName } from "../../base/qname.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Items } from "../../values/items.ts";
 import { RaisedError } from "../../values/raised_error.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { type Builtin, define, defineContextual } from "../define.ts";
 
 const UNIDENTIFIED = new QName(NS.err, "FOER0000", "err");
@@ -18,10 +19,7 @@ export const errorFunctions: readonly Builtin[] = [
   ),
   defineContextual(
     "fn:trace($value as item()*, $label as xs:string := '') as item()*",
-    (call, value: Items, label: string) => {
-      call.dynamicContext.trace(value, label);
-      return value;
-    },
-    { effects: true, infer: ([value]) => value },
+    (call, value: Items, label: string) => andThen(call.dynamicContext.trace(value, label), () => value),
+    { effects: true, waits: true, infer: ([value]) => value },
   ),
 ];

@@ -1,13 +1,13 @@
+import { fail } from "../../base/error.ts";
+import type { QName } from "../../base/qname.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { LoadedModule } from "../../expr/runtime.ts";
 import { type Atomic, payloadOf, Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { fail } from "../../base/error.ts";
-import { firstOf, itemsOf } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { MapBuilder, MapItem } from "../../values/map.ts";
 import { toDouble } from "../../values/atomic/numbers.ts";
-import type { QName } from "../../base/qname.ts";
+import { firstOf, itemsOf } from "../../values/items.ts";
+import { MapBuilder, MapItem } from "../../values/map.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, ANY_SEQUENCE, type ItemType, optional, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { type Builtin, defineContextual } from "../define.ts";
 import { OptionsMap } from "../options.ts";
@@ -20,7 +20,7 @@ export const moduleFunctions: readonly Builtin[] = [
     "fn:load-xquery-module($module-uri as xs:string, $options as map(*) := ()) as map(*)",
     (call, namespace: string, options?: MapItem) => toMap(load(call, namespace, new OptionsMap(options))),
     // A module's initializers may call anything that its loader can.
-    { effects: true, createsNodes: true },
+    { effects: true, createsNodes: true, waits: true },
   ),
 ];
 

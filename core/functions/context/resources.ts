@@ -12,7 +12,7 @@ import { stringValue } from "../../values/atomize.ts";
 import type { Items } from "../../values/items.ts";
 import { decodeTextFile } from "../../xml/encoding.ts";
 import { parseDocument } from "../../xml/parse.ts";
-import { type Builtin, defineContextual } from "../define.ts";
+import { type Builtin, defineContextual, defineReading } from "../define.ts";
 import { parseOptions } from "../nodes/parsing.ts";
 
 // deno-lint-ignore no-control-regex
@@ -23,30 +23,30 @@ const DECLARED_ENCODING = /^<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)/;
 const DECLARATION_LENGTH = 128;
 
 export const resourceFunctions: readonly Builtin[] = [
-  defineContextual(
+  defineReading(
     "fn:doc($uri as xs:string?) as document-node()?",
     (call, uri?: string) => uri === undefined ? undefined : readDocument(call, uri),
   ),
-  defineContextual(
+  defineReading(
     "fn:doc-available($uri as xs:string?) as xs:boolean",
     (call, uri?: string) => uri !== undefined && succeeds(() => readDocument(call, uri)),
   ),
-  defineContextual("fn:collection($arg as xs:string? := ()) as item()*", readCollection),
-  defineContextual(
+  defineReading("fn:collection($arg as xs:string? := ()) as item()*", readCollection),
+  defineReading(
     "fn:uri-collection($arg as xs:string? := ()) as xs:anyURI*",
     (call, uri?: string) =>
       Array.from(request(call, collectionUri(call, uri), "uri-collection", "FODC0002"), stringValue),
   ),
-  defineContextual(
+  defineReading(
     "fn:unparsed-text($href as xs:string?, $encoding as xs:string := ()) as xs:string?",
     (call, href?: string, encoding?: string) => href === undefined ? undefined : unparsedText(call, href, encoding),
   ),
-  defineContextual(
+  defineReading(
     "fn:unparsed-text-lines($href as xs:string?, $encoding as xs:string := ()) as xs:string*",
     (call, href?: string, encoding?: string) =>
       splitLines(href === undefined ? "" : unparsedText(call, href, encoding)),
   ),
-  defineContextual(
+  defineReading(
     "fn:unparsed-text-available($href as xs:string?, $encoding as xs:string := ()) as xs:boolean",
     (call, href?: string, encoding?: string) =>
       href !== undefined && succeeds(() => unparsedText(call, href, encoding)),
@@ -66,7 +66,7 @@ function createCache(): { documents: Map<string, TreeNode>; texts: Map<string, s
   return { documents: new Map(), texts: new Map() };
 }
 
-/** Whether an error is about the resource. A limit, or the unwinding of an asynchronous evaluation, is not. */
+/** Whether an error is about the resource. A limit, or the interruption by a wait, is not. */
 function isResourceError(error: unknown): error is XylemError {
   return error instanceof XylemError && !(error instanceof LimitError);
 }

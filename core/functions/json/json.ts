@@ -2,26 +2,27 @@
  * The functions that parse JSON, and convert it to and from XML.
  * @module
  */
+import { checkItems, filling } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
+import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import { settle } from "../../base/retry.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { buildTree } from "../../tree/builder.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { double } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
 import { stringValue } from "../../values/atomize.ts";
-import { checkItems, filling } from "../../base/budget.ts";
-import { fail, quote } from "../../base/error.ts";
 import { firstOf, type FunctionItem, type Item } from "../../values/items.ts";
 import { MapBuilder, type MapItem } from "../../values/map.ts";
-import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
-import type { MemoryMeter } from "../../base/memory_meter.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { type ItemType, one } from "../../values/types/sequence_type.ts";
+import { readText } from "../context/resources.ts";
 import { type Builtin, define, defineContextual } from "../define.ts";
+import { OptionsMap } from "../options.ts";
 import { type JsonContainer, type JsonHandler, parseJson } from "./json_parser.ts";
 import { normalizeJsonEscapes, unescapeJson } from "./json_strings.ts";
-import { OptionsMap } from "../options.ts";
-import { readText } from "../context/resources.ts";
 import { xmlToJson } from "./xml_to_json.ts";
 
 const FALLBACK: ItemType = { kind: "function", signature: { parameters: [one(xs.string)], result: one(xs.string) } };
@@ -31,17 +32,19 @@ export const jsonFunctions: readonly Builtin[] = [
   define(
     "fn:parse-json($json-text as xs:string?, $options as map(*) := ()) as item()?",
     (text?: string, options?: MapItem) => text === undefined ? undefined : jsonToItem(text, new OptionsMap(options)),
+    { waits: true },
   ),
   defineContextual(
     "fn:json-doc($href as xs:string?, $options as map(*) := ()) as item()?",
     (call, href?: string, options?: MapItem) =>
       href === undefined ? undefined : jsonToItem(readText(call, href), new OptionsMap(options)),
+    { waits: true },
   ),
   defineContextual(
     "fn:json-to-xml($json-text as xs:string?, $options as map(*) := ()) as document-node()?",
     (call, text?: string, options?: MapItem) =>
       text === undefined ? undefined : jsonToXml(call, text, new OptionsMap(options)),
-    { createsNodes: true },
+    { createsNodes: true, waits: true },
   ),
   define(
     "fn:xml-to-json($input as node()?, $options as map(*) := ()) as xs:string?",
@@ -75,7 +78,7 @@ function stringDecoder(options: OptionsMap): (content: string) => string {
     return normalizeJsonEscapes;
   }
   const replace = (escape: string): string =>
-    fallback === undefined ? "\ufffd" : stringValue(firstOf(fallback.call([escape]))!);
+    fallback === undefined ? "\ufffd" : stringValue(firstOf(settle(() => fallback.call([escape])))!);
   return (content) => unescapeJson(content, replace);
 }
 

@@ -2,18 +2,18 @@
  * `fn:parse-xml`, `fn:parse-xml-fragment` and `fn:serialize`.
  * @module
  */
+import { checkBytes, currentBudget, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { NS, QName } from "../../base/qname.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { serialize } from "../../serialize/mod.ts";
 import { parametersFromElement, parametersFromMap, type SerializationParameters } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { DEFAULT_DOCUMENT_LIMITS, parseDocument, parseFragment, type ParseOptions } from "../../xml/parse.ts";
-import { checkBytes, currentBudget, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
 import type { Item, Items } from "../../values/items.ts";
 import { MapItem } from "../../values/map.ts";
 import { describe } from "../../values/types/matching.ts";
-import { NS, QName } from "../../base/qname.ts";
-import { type Builtin, define, defineContextual } from "../define.ts";
+import { DEFAULT_DOCUMENT_LIMITS, parseDocument, parseFragment, type ParseOptions } from "../../xml/parse.ts";
+import { type Builtin, define, defineReading } from "../define.ts";
 
 const PARAMETERS_ELEMENT = new QName(NS.output, "serialization-parameters");
 
@@ -22,10 +22,10 @@ const ROW_SIZE = 20;
 
 /** Parsing and serializing (F&O 3.1, section 14.7). */
 export const parsingFunctions: readonly Builtin[] = [
-  defineContextual("fn:parse-xml($arg as xs:string?) as document-node(element(*))?", parsing(parseDocument), {
+  defineReading("fn:parse-xml($arg as xs:string?) as document-node(element(*))?", parsing(parseDocument), {
     createsNodes: true,
   }),
-  defineContextual("fn:parse-xml-fragment($arg as xs:string?) as document-node()?", parsing(parseFragment), {
+  defineReading("fn:parse-xml-fragment($arg as xs:string?) as document-node()?", parsing(parseFragment), {
     createsNodes: true,
   }),
   define(

@@ -1,9 +1,11 @@
+import { checkItems, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { andThen, gather } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Integer } from "../../values/atomic/atomic.ts";
-import { checkItems, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
-import { type FunctionItem, isItems, type Item, type Items, mapItems, type Value } from "../../values/items.ts";
+import { type FunctionItem, isItems, type Item, type Items, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import { type Builtin, define, defineContextual } from "../define.ts";
@@ -51,12 +53,13 @@ export const arrayFunctions: readonly Builtin[] = [
   define(
     "array:for-each($array as array(*), $action as function(item()*) as item()*) as array(*)",
     (array: ArrayItem, action: FunctionItem) =>
-      ArrayItem.of(mapItems(array.members(), (member) => action.call([member]))),
+      andThen(gather(array.size, (i) => action.call([array.get(i + 1)])), ArrayItem.of),
     RETURNS_CALL_RESULTS,
   ),
   define(
     "array:filter($array as array(*), $function as function(item()*) as xs:boolean) as array(*)",
-    (array: ArrayItem, test: FunctionItem) => ArrayItem.of(filter(array.members(), test)),
+    (array: ArrayItem, test: FunctionItem) => andThen(filter(array.members(), test), ArrayItem.of),
+    { waits: true },
   ),
   define(
     "array:fold-left($array as array(*), $zero as item()*, $function as function(item()*, item()*) as item()*) as item()*",
@@ -71,15 +74,16 @@ export const arrayFunctions: readonly Builtin[] = [
   define(
     "array:for-each-pair($array1 as array(*), $array2 as array(*), $function as function(item()*, item()*) as item()*) as array(*)",
     (left: ArrayItem, right: ArrayItem, action: FunctionItem) => {
-      const paired = membersOf(left.slice(0, Math.min(left.size, right.size)));
-      return ArrayItem.of(mapItems(paired, (member, i) => action.call([member, right.get(i + 1)])));
+      const pair = (i: number): Resumable<Value> => action.call([left.get(i + 1), right.get(i + 1)]);
+      return andThen(gather(Math.min(left.size, right.size), pair), ArrayItem.of);
     },
     RETURNS_CALL_RESULTS,
   ),
   defineContextual(
     "array:sort($array as array(*), $collation as xs:string? := (), $key as function(item()*) as xs:anyAtomicType* := ()) as array(*)",
     (call, array: ArrayItem, collation?: string, key?: FunctionItem) =>
-      ArrayItem.of(sortByKey(array.members(), call.rules(collation), key)),
+      andThen(sortByKey(array.members(), call.rules(collation), key), ArrayItem.of),
+    { waits: true },
   ),
   define("array:flatten($input as item()*) as item()*", flatten),
 ];

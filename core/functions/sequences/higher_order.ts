@@ -2,12 +2,15 @@
  * Functions that take or inspect function items, such as `fn:for-each` and `fn:function-lookup`.
  * @module
  */
+import { checkItems, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import type { QName } from "../../base/qname.ts";
+import { andThen, fillResumably, repeat } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import type { Integer } from "../../values/atomic/atomic.ts";
-import { checkItems, filling, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
 import {
   appendTo,
   arrayOf,
@@ -17,7 +20,6 @@ import {
   type Items,
   type Value,
 } from "../../values/items.ts";
-import type { QName } from "../../base/qname.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { ZERO_OR_MORE } from "../../values/types/sequence_type.ts";
 import { type Builtin, define, defineContextual, selects } from "../define.ts";
@@ -25,7 +27,7 @@ import { REORDERS, unwrap } from "./sequences.ts";
 import { sortByKey } from "./sorting.ts";
 
 /** The traits of a function that returns what a function argument gave it, which may be new nodes. */
-export const RETURNS_CALL_RESULTS: FunctionTraits = { createsNodes: true };
+export const RETURNS_CALL_RESULTS: FunctionTraits = { createsNodes: true, waits: true };
 
 /** Higher-order functions (F&O 3.1, sections 16.1 and 16.2). */
 export const higherOrderFunctions: readonly Builtin[] = [
@@ -36,17 +38,13 @@ export const higherOrderFunctions: readonly Builtin[] = [
   define("fn:function-arity($func as function(*)) as xs:integer", (target: FunctionItem) => target.arity),
   define(
     "fn:for-each($seq as item()*, $action as function(item()) as item()*) as item()*",
-    (items: Items, action: FunctionItem) => {
-      return filling<Item[]>([], (results) => {
-        for (let i = 0; i < items.length; i++) appendTo(results, action.call([items.at(i)]));
-      });
-    },
+    (items: Items, action: FunctionItem) => joinResults(items.length, (i) => action.call([items.at(i)])),
     RETURNS_CALL_RESULTS,
   ),
   define(
     "fn:filter($seq as item()*, $f as function(item()) as xs:boolean) as item()*",
     filter<Item>,
-    selects(ZERO_OR_MORE),
+    { ...selects(ZERO_OR_MORE), waits: true },
   ),
   define(
     "fn:fold-left($seq as item()*, $zero as item()*, $f as function(item()*, item()) as item()*) as item()*",
@@ -60,12 +58,8 @@ export const higherOrderFunctions: readonly Builtin[] = [
   ),
   define(
     "fn:for-each-pair($seq1 as item()*, $seq2 as item()*, $action as function(item(), item()) as item()*) as item()*",
-    (left: Items, right: Items, action: FunctionItem) => {
-      const length = Math.min(left.length, right.length);
-      return filling<Item[]>([], (results) => {
-        for (let i = 0; i < length; i++) appendTo(results, action.call([left.at(i), right.at(i)]));
-      });
-    },
+    (left: Items, right: Items, action: FunctionItem) =>
+      joinResults(Math.min(left.length, right.length), (i) => action.call([left.at(i), right.at(i)])),
     RETURNS_CALL_RESULTS,
   ),
   defineContextual(
@@ -74,7 +68,7 @@ export const higherOrderFunctions: readonly Builtin[] = [
       const rules = call.rules(collation);
       return items instanceof IntegerRange && key === undefined ? items : sortByKey(arrayOf(items), rules, key);
     },
-    REORDERS,
+    { ...REORDERS, waits: true },
   ),
   define("fn:apply($function as function(*), $array as array(*)) as item()*", apply, RETURNS_CALL_RESULTS),
 ];
@@ -89,32 +83,42 @@ function lookUp(call: Call, name: QName, arity: Integer): FunctionItem | undefin
   return call.dynamicContext.runtime.functionItem(definition, arity, call);
 }
 
-function apply(target: FunctionItem, args: ArrayItem): Value {
+function apply(target: FunctionItem, args: ArrayItem): Resumable<Value> {
   if (args.size !== target.arity) {
     fail("FOAP0001", `Cannot apply a function of arity ${target.arity} to an array of size ${args.size}`);
   }
   return target.call([...args.members()]);
 }
 
+/** The results of `count` calls, as one sequence. */
+export function joinResults(count: number, call: (index: number) => Resumable<Value>): Resumable<Items> {
+  return fillResumably<Item[]>([], (results) => repeat(count, call, (value) => appendTo(results, value)));
+}
+
 /** Like the two folds, this serves both the items of a sequence and the members of an array. */
-export function filter<Member extends Value>(members: Items<Member>, test: FunctionItem): Member[] {
-  const kept: Member[] = [];
-  for (let i = 0; i < members.length; i++) {
-    const member = members.at(i) as Member;
-    spend(1);
-    if (firstOf(test.call([member])) === true) checkItems(kept.push(member));
-  }
-  return kept;
+export function filter<Member extends Value>(members: Items<Member>, test: FunctionItem): Resumable<Member[]> {
+  return fillResumably<Member[]>(
+    [],
+    (kept) =>
+      repeat(members.length, (i) => test.call([members.at(i)]), (verdict, i) => {
+        spend(1);
+        if (firstOf(verdict) === true) checkItems(kept.push(members.at(i) as Member));
+      }),
+  );
 }
 
-export function foldLeft(members: Items<Value>, zero: Items, step: FunctionItem): Value {
-  return filling([unwrap(zero)], (result) => {
-    for (let i = 0; i < members.length; i++) result[0] = step.call([result[0], members.at(i)]);
-  })[0];
+function fold(count: number, zero: Items, step: (result: Value, index: number) => Resumable<Value>): Resumable<Value> {
+  const box = fillResumably(
+    [unwrap(zero)],
+    (box) => repeat(count, (i) => step(box[0], i), (result) => box[0] = result),
+  );
+  return andThen(box, ([result]) => result);
 }
 
-export function foldRight(members: Items<Value>, zero: Items, step: FunctionItem): Value {
-  return filling([unwrap(zero)], (result) => {
-    for (let i = members.length - 1; i >= 0; i--) result[0] = step.call([members.at(i), result[0]]);
-  })[0];
+export function foldLeft(members: Items<Value>, zero: Items, step: FunctionItem): Resumable<Value> {
+  return fold(members.length, zero, (result, i) => step.call([result, members.at(i)]));
+}
+
+export function foldRight(members: Items<Value>, zero: Items, step: FunctionItem): Resumable<Value> {
+  return fold(members.length, zero, (result, i) => step.call([members.at(members.length - 1 - i), result]));
 }

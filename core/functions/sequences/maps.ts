@@ -1,17 +1,17 @@
+import { checkItems, spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { checkItems, filling, spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
-import { appendTo, type FunctionItem, isItems, type Item, type Items, type Value } from "../../values/items.ts";
+import { type FunctionItem, isItems, type Items, type Value } from "../../values/items.ts";
 import { MapBuilder, type MapEntry, MapItem } from "../../values/map.ts";
-import { describe } from "../../values/types/matching.ts";
 import { IntegerRange } from "../../values/range.ts";
-import { ANY_SEQUENCE, ZERO, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { describe } from "../../values/types/matching.ts";
+import { ANY_SEQUENCE, ZERO, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { type Builtin, define } from "../define.ts";
-import { RETURNS_CALL_RESULTS } from "./higher_order.ts";
 import { OptionsMap } from "../options.ts";
+import { joinResults, RETURNS_CALL_RESULTS } from "./higher_order.ts";
 import { unwrap } from "./sequences.ts";
 
 const DUPLICATES = ["use-first", "use-last", "use-any", "combine", "reject"] as const;
@@ -48,9 +48,8 @@ export const mapFunctions: readonly Builtin[] = [
   define(
     "map:for-each($map as map(*), $action as function(xs:anyAtomicType, item()*) as item()*) as item()*",
     (map: MapItem, action: FunctionItem) => {
-      return filling<Item[]>([], (results) => {
-        for (const { key, value } of entriesOf(map)) appendTo(results, action.call([key, value]));
-      });
+      const entries = entriesOf(map);
+      return joinResults(entries.length, (i) => action.call([entries[i].key, entries[i].value]));
     },
     RETURNS_CALL_RESULTS,
   ),

@@ -2,15 +2,17 @@
  * The sort behind `fn:sort` and `array:sort`, and a partial sort for when few items are needed.
  * @module
  */
+import { spend } from "../../base/budget.ts";
+import { NS, QName } from "../../base/qname.ts";
+import { andThen, gather } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { FunctionHead, NativeFunction } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { type Atomic, Typed } from "../../values/atomic/atomic.ts";
 import { atomizeValue } from "../../values/atomize.ts";
-import { spend } from "../../base/budget.ts";
 import { type ComparisonRules, sameValue, sortOrder } from "../../values/compare/compare.ts";
-import { arrayOf, EMPTY, type FunctionItem, isItems, type Item, type Items, type Value } from "../../values/items.ts";
 import { ascending } from "../../values/compare/incremental_sort.ts";
-import { NS, QName } from "../../base/qname.ts";
+import { arrayOf, EMPTY, type FunctionItem, isItems, type Item, type Items, type Value } from "../../values/items.ts";
 import { zeroOrMore } from "../../values/types/sequence_type.ts";
 
 type SortKey = Atomic | Items<Atomic>;
@@ -20,26 +22,33 @@ export function sortByKey<Member extends Value>(
   members: readonly Member[],
   rules: ComparisonRules,
   key: FunctionItem | undefined,
-): Member[] {
+): Resumable<Member[]> {
   spend(members.length * Math.ceil(Math.log2(members.length + 1)));
-  return members
-    .map((member) => ({ member, key: sortKey(key === undefined ? member : key.call([member])) }))
-    .sort((a, b) => compareKeys(a.key, b.key, rules))
-    .map(({ member }) => member);
+  return andThen(
+    sortKeys(members, key),
+    (keys) =>
+      keys.map((_, position) => position).sort((a, b) => compareKeys(keys[a], keys[b], rules)).map((i) => members[i]),
+  );
+}
+
+function sortKeys(members: readonly Value[], key: FunctionItem | undefined): Resumable<SortKey[]> {
+  if (key === undefined) return members.map(sortKey);
+  return gather(members.length, (i) => andThen(key.call([members[i]]), sortKey));
 }
 
 /** `fn:sort`, giving only the `count` items at the start of its result, or at the end. */
 export function partialSort(sort: FunctionHead, count: number, atEnd: boolean): NativeFunction {
-  const body = (call: Call, items: Items, collation?: string, key?: FunctionItem): Items => {
+  const body = (call: Call, items: Items, collation?: string, key?: FunctionItem): Resumable<Items> => {
     const rules = call.rules(collation);
     const members = arrayOf(items);
-    const keys = members.map((member) => sortKey(key === undefined ? member : key.call([member])));
-    const found: Item[] = [];
-    // From the end, equal keys come last first.
-    const compare = (a: number, b: number): number =>
-      (compareKeys(keys[a], keys[b], rules) || a - b) * (atEnd ? -1 : 1);
-    for (const position of ascending(members.length, compare)) if (found.push(members[position]) >= count) break;
-    return atEnd ? found.reverse() : found;
+    return andThen(sortKeys(members, key), (keys) => {
+      const found: Item[] = [];
+      // From the end, equal keys come last first.
+      const compare = (a: number, b: number): number =>
+        (compareKeys(keys[a], keys[b], rules) || a - b) * (atEnd ? -1 : 1);
+      for (const position of ascending(members.length, compare)) if (found.push(members[position]) >= count) break;
+      return atEnd ? found.reverse() : found;
+    });
   };
   const name = new QName(NS.xylem, "top", "xylem");
   return { ...sort, kind: "native", name, contextual: true, body, infer: ([{ item }]) => zeroOrMore(item) };

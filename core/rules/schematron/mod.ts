@@ -2,16 +2,19 @@
  * Compiled Schematron rules as users see them.
  * @module
  */
+import { type AsyncOptions, compileWaiting } from "../../api/asynchronous.ts";
 import { contextOf } from "../../api/environment.ts";
 import { guarded } from "../../api/guarded.ts";
 import { countedAsInput } from "../../api/host.ts";
-import { checkLimits, type CompileOptions, type EvaluateOptions } from "../../api/options.ts";
+import { checkLimits, type CompileOptions, type EvaluateOptions, type Resolver } from "../../api/options.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
 import type { DomNode } from "../../tree/dom/dom.ts";
 import { evaluations, focusOn } from "../evaluation.ts";
 import { type Checkable, nodeToCheck } from "../report.ts";
 import { RuleFiles, type RulesOptions } from "../rule_files.ts";
 import { QueryBinding } from "./binding.ts";
 import { compileSchema } from "./compile.ts";
+import type { SchematronSchema } from "./components.ts";
 import { RuleElement } from "./element.ts";
 import { readOutline } from "./outline.ts";
 import { reportOf, type SchematronReport } from "./report.ts";
@@ -38,18 +41,40 @@ export interface Schematron {
 
 /** Reads ISO Schematron rules. Errors of syntax and unknown names in the patterns of the phase are thrown here. */
 export function compileSchematron(sch: string | Uint8Array, options?: SchematronOptions): Schematron {
-  options ??= {};
+  return guarded(compiling(sch, options ?? {}));
+}
+
+/** Like {@link compileSchematron}, where `resolve` returns promises for the files that the rules include. */
+export async function compileSchematronAsync(
+  sch: string | Uint8Array,
+  options?: SchematronOptions & AsyncOptions,
+): Promise<Schematron> {
+  return await compileWaiting(
+    compiling(sch instanceof Uint8Array ? new Uint8Array(sch) : sch, { ...options }),
+    options?.signal,
+  );
+}
+
+function compiling(sch: string | Uint8Array, options: SchematronOptions): () => Schematron {
   const { functions, optimize, dynamicEvaluation, limits, phase, resolve } = options;
   const environment = { context: contextOf({ functions, optimize, dynamicEvaluation }), limits: checkLimits(limits) };
   const begin = evaluations(environment);
-  const schema = guarded(() => {
+  const evaluation = begin({ resolve });
+  return () => {
     const files = new RuleFiles(sch, options);
     const outline = readOutline(RuleElement.outermost(files), phase?.toString());
-    const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, begin({ resolve }));
-    const compiled = compileSchema(outline, binding);
+    const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, evaluation);
+    const schema = compileSchema(outline, binding);
     for (const root of files.roots) binding.xslt.addDocument(root.root());
-    return compiled;
-  });
+    return schematronOf(schema, begin, resolve);
+  };
+}
+
+function schematronOf(
+  schema: SchematronSchema,
+  begin: (options: EvaluateOptions) => Evaluation,
+  resolve: Resolver | undefined,
+): Schematron {
   const validate = validator(schema);
   return {
     check(document: Checkable | DomNode, options?: CheckOptions): SchematronReport<never> {

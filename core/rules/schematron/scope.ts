@@ -160,17 +160,22 @@ export class RuleScope {
   #compileVariables(): Compiler {
     const varying = this.#varying;
     varying.length = 0;
-    return this.#variables.reduce((outer, variable, i) => {
-      const code = failingLater(() => {
-        const checked = typeCheck(this.#values[i], ANY_NODE);
-        const [compiler, body] = this.#prepare(checked, outer);
-        const varies = depends(body, ON_FOCUS | CREATES_NODES | HAS_EFFECTS) ||
-          propertiesOf(body).variables.some((used) => varying.includes(used));
-        if (varies) varying.push(variable);
-        return compiler.valueAs(body, variable.type = staticType(checked));
-      });
-      return remembering(outer, variable, code, NODE);
-    }, new Compiler(this.layout.routine, new Set()).withFocus(DOCUMENT_SLOT));
+    return this.#variables.reduce(
+      (outer, variable, i) => {
+        const code = failingLater(() => {
+          const checked = typeCheck(this.#values[i], ANY_NODE);
+          const [compiler, body] = this.#prepare(checked, outer);
+          const varies = depends(body, ON_FOCUS | CREATES_NODES | HAS_EFFECTS) ||
+            propertiesOf(body).variables.some((used) => varying.includes(used));
+          if (varies) varying.push(variable);
+          return compiler.valueAs(body, variable.type = staticType(checked));
+        });
+        return remembering(outer, variable, code, NODE);
+      },
+      new Compiler({ routine: this.layout.routine, execution: "direct", tailCalls: new Set() }).withFocus(
+        DOCUMENT_SLOT,
+      ),
+    );
   }
 
   /** What is left to do for each node, and a compiler that has what was moved out as variables. */

@@ -98,7 +98,7 @@ class Validation {
     try {
       return Array.from(itemsOf(pattern.documents!.run(frame))) as TreeNode[];
     } catch (thrown) {
-      this.#recordError(pattern.element, undefined, pattern, ruleError(thrown, frame.evaluation));
+      this.#recordError(pattern.element, undefined, pattern, ruleError(thrown));
       return [];
     }
   }
@@ -112,7 +112,7 @@ class Validation {
       const nodes = itemsOf(filter.run(frame)) as Items<TreeNode>;
       return nodes instanceof NodeVector ? nodes.rows : Array.from(nodes, ({ index }) => index);
     } catch (thrown) {
-      const error = ruleError(thrown, frame.evaluation);
+      const error = ruleError(thrown);
       if (isCatchable(error)) {
         return rows.length === 1 ? [] : rows.flatMap((row) => this.#matching(rule, filter, [row]));
       }
@@ -135,7 +135,7 @@ class Validation {
         try {
           if (assertions[i].test.run(frame) !== assertions[i].failsOn) continue;
         } catch (thrown) {
-          error = ruleError(thrown, frame.evaluation);
+          error = ruleError(thrown);
         }
         this.#record(assertions[i], rule, error);
       }
@@ -187,7 +187,7 @@ class Validation {
     try {
       return code && firstOf(code.run(this.frame)) as TreeNode | undefined;
     } catch (thrown) {
-      const error = ruleError(thrown, this.frame.evaluation);
+      const error = ruleError(thrown);
       this.#error ??= error;
       return undefined;
     }

@@ -2,6 +2,7 @@
  * The compiled assertions of an XML Schema as users see them.
  * @module
  */
+import { type AsyncOptions, compileWaiting } from "../../api/asynchronous.ts";
 import { contextOf } from "../../api/environment.ts";
 import { guarded } from "../../api/guarded.ts";
 import { countedAsInput } from "../../api/host.ts";
@@ -29,13 +30,25 @@ export interface Assertions {
  * validation: which elements and attributes may occur, in what order and how often, is not checked, nor are keys.
  */
 export function compileAssertions(xsd: string | Uint8Array, options?: RulesOptions): Assertions {
-  options ??= {};
+  return guarded(() => readAssertions(xsd, options ?? {}));
+}
+
+/** Like {@link compileAssertions}, where `resolve` returns promises for the files that the schema includes or imports. */
+export function compileAssertionsAsync(
+  xsd: string | Uint8Array,
+  options?: RulesOptions & AsyncOptions,
+): Promise<Assertions> {
+  const [text, taken] = [xsd instanceof Uint8Array ? new Uint8Array(xsd) : xsd, { ...options }];
+  return compileWaiting(() => readAssertions(text, taken), taken.signal);
+}
+
+function readAssertions(xsd: string | Uint8Array, options: RulesOptions): Assertions {
   const { functions, optimize, limits } = options;
   const environment = {
     context: contextOf({ functions, optimize, dynamicEvaluation: false }),
     limits: checkLimits(limits),
   };
-  const schema = guarded(() => new SchemaReader(new Definitions(new RuleFiles(xsd, options)), environment).read());
+  const schema = new SchemaReader(new Definitions(new RuleFiles(xsd, options)), environment).read();
   const begin = evaluations(environment);
   return {
     check(document: Checkable | DomNode, options?: CheckOptions): Report<never> {

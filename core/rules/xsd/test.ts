@@ -6,6 +6,10 @@
  * only atomic values, of any type and any number.
  * @module
  */
+import type { XylemError } from "../../base/error.ts";
+import { QName } from "../../base/qname.ts";
+import type { Source } from "../../base/source.ts";
+import { completed } from "../../base/suspension.ts";
 import { bind, NO_GLOBALS } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
 import { newVariable, rebuild } from "../../expr/build.ts";
@@ -15,19 +19,16 @@ import { ATOMIZED, mapOperands, ONCE } from "../../expr/operands.ts";
 import { staticType } from "../../expr/properties.ts";
 import { standardName } from "../../expr/recognize.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
+import type { Routine } from "../../run/calls/routine.ts";
 import type { RunnableInstruction } from "../../run/code.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import type { Routine } from "../../run/calls/routine.ts";
 import { parseExpression, type SyntaxLimits } from "../../syntax/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
 import { atomizeValue } from "../../values/atomize.ts";
-import type { XylemError } from "../../base/error.ts";
-import { QName } from "../../base/qname.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, zeroOrMore } from "../../values/types/sequence_type.ts";
-import type { Source } from "../../base/source.ts";
 import { focusOn, lazyRoutine, ruleError } from "../evaluation.ts";
 
 const ATOMS = zeroOrMore(xs.anyAtomicType);
@@ -64,9 +65,9 @@ export class Test {
       const code = this.#routine.code("boolean");
       const frame = evaluation.frameFor(this.#routine, element && focusOn(element));
       frame.slots[0] = value;
-      return code(frame);
+      return completed(code(frame));
     } catch (thrown) {
-      return ruleError(thrown, evaluation);
+      return ruleError(thrown);
     }
   }
 }

@@ -2,15 +2,17 @@
  * Memo functions: within one evaluation, equal arguments give the result that was computed the first time.
  * @module
  */
+import { currentBudget, spend } from "../../base/budget.ts";
+import type { Measurable } from "../../base/memory_meter.ts";
+import { QName } from "../../base/qname.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { isAtomic, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
-import { currentBudget, once, spend } from "../../base/budget.ts";
-import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { QName } from "../../base/qname.ts";
-import type { Measurable } from "../../base/memory_meter.ts";
+import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import type { Frame } from "../code.ts";
-import { invoke } from "./routine.ts";
+import { invoke } from "./invoke.ts";
 
 /** A trie, from the routine through each item of each argument. */
 interface Memory {
@@ -22,11 +24,7 @@ const newMemory = (): Memory => ({});
 const END_OF_ARGUMENT = null;
 const LEVEL: Measurable = { measure: () => 200 };
 
-export function invokeMemoized(frame: Frame): Value {
-  return once(frame.routine, () => recall(frame));
-}
-
-function recall(frame: Frame): Value {
+export function invokeMemoized(frame: Frame): Resumable<Value> {
   let memory = frame.evaluation.state(newMemory);
   const descend = (key: unknown): void => {
     spend(1);
@@ -42,11 +40,12 @@ function recall(frame: Frame): Value {
     for (const item of itemsOf(frame.slots[i])) descend(keyOf(item));
     descend(END_OF_ARGUMENT);
   }
-  if (memory.result === undefined) {
-    memory.result = { value: invoke(frame) };
-    currentBudget().keep(memory.result.value);
-  }
-  return memory.result.value;
+  if (memory.result !== undefined) return memory.result.value;
+  return andThen(invoke(frame), (value) => {
+    memory.result = { value };
+    currentBudget().keep(value);
+    return value;
+  });
 }
 
 /** The same only for items that no expression can tell apart. */

@@ -2,8 +2,9 @@
  * Calls of native functions, with arguments and results in the forms that `core/functions/define.ts` describes.
  * @module
  */
-import { once, spend } from "../../base/budget.ts";
+import { spend } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
+import { retry } from "../../base/retry.ts";
 import { type NativeFunction, parameterAt } from "../../expr/declarations.ts";
 import { Call, type Focus } from "../../expr/dynamic_context.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
@@ -14,8 +15,9 @@ import { arrayOf, firstOf, type Items, itemsOf, type Value } from "../../values/
 import { IntegerRange } from "../../values/range.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, MANY, type SequenceType } from "../../values/types/sequence_type.ts";
-import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../code.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Frame, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
+import { located } from "../errors.ts";
 
 type Argument = (frame: Frame) => unknown;
 type Body = (...args: unknown[]) => unknown;
@@ -24,7 +26,7 @@ export function compileNativeCall(
   expr: ExprOf<"call">,
   definition: NativeFunction,
   compiler: Compiler,
-): Codes["value"] {
+): ResumableCodes["value"] {
   const { at, context } = expr;
   const passedAs = (type: SequenceType): SequenceType => definition.passesItems ? { ...type, item: ANY_ITEM } : type;
   const codes = expr.args.map((arg, i) => compileArgument(arg, passedAs(parameterAt(definition, i).type), compiler));
@@ -35,8 +37,9 @@ export function compileNativeCall(
     );
   }
   const body = definition.body as Body;
-  const apply = applying(definition.createsNodes ? keepingIdentity(body) : body, codes);
+  const apply = applying(body, codes);
   const finish = resultReader(passedAs(definition.result), isAtMostOne(expr));
+  if (definition.waits) return located(at, mapped((frame) => (spend(1), retry(() => apply(frame))), finish));
   return (frame) => {
     try {
       spend(1);
@@ -45,11 +48,6 @@ export function compileNativeCall(
       throw locate(error, at);
     }
   };
-}
-
-/** An evaluation that is being replayed gets the nodes that it got the first time. */
-function keepingIdentity(body: Body): Body {
-  return (...args) => once(body, () => body(...args));
 }
 
 /** Most calls have few arguments, and need no array for them. */

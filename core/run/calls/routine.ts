@@ -1,20 +1,17 @@
-/**
- * Compiled bodies, and calling them. A tail call does not call: it leaves a frame for the loop that called its body.
+/** Compiled bodies. `invoke.ts` calls them.
  * @module
  */
-import { type Budget, currentBudget, LimitError, SHALLOW_DEPTH, spend } from "../../base/budget.ts";
-import { locate } from "../../base/error.ts";
+import { currentBudget } from "../../base/budget.ts";
+import type { Execution, Resumable } from "../../base/task.ts";
 import type { UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
-import { forEachOperand, TAIL } from "../../expr/operands.ts";
-import { CREATES_NODES, depends } from "../../expr/properties.ts";
+import { forEachOperand, LOOP, TAIL } from "../../expr/operands.ts";
+import { CREATES_NODES, depends, MAY_WAIT } from "../../expr/properties.ts";
 import type { Value } from "../../values/items.ts";
-import { convertValue } from "../../values/types/conversion.ts";
-import { type Codes, FOCUS_SLOTS, type Form, Frame, type Kinds, type RunnableKind } from "../code.ts";
+import { FOCUS_SLOTS, type Form, Frame, type Kinds, type ResumableCodes, type RunnableKind } from "../code.ts";
 import { Compiler } from "../compiler.ts";
 import type { Content } from "../construct/content.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { invokeAtCheckpoint, pullFromHeap } from "./deep_calls.ts";
 
 const NO_CALLS: ReadonlySet<Expr> = new Set();
 
@@ -31,9 +28,11 @@ export class Routine {
   size: number;
   readonly #prepare: () => Expr;
   #body: Expr | undefined;
-  readonly #codes: Partial<Codes> = {};
-  /** The commonest form, kept apart for speed. */
-  value: Codes["value"] = compileAndRun;
+  readonly #codes: { [E in Execution]?: Partial<ResumableCodes> } = {};
+  /** The commonest closures, which are direct, kept apart for speed. */
+  directValue: ResumableCodes["value"] = compileValue;
+  directWrite: ResumableCodes["write"] = compileWrite;
+  #height = 0;
 
   /** `body` gives the planned expression. It is not asked for until it has to run: much of a library never does. */
   constructor(
@@ -51,6 +50,11 @@ export class Routine {
     return this.#body ??= this.#prepare();
   }
 
+  /** How many closures may be on the stack between its call and a call that it makes. */
+  get height(): number {
+    return this.#height ||= CLOSURES_PER_CALL + heightOf(this.body);
+  }
+
   allocate(count: number = 1): number {
     return (this.size += count) - count;
   }
@@ -59,21 +63,49 @@ export class Routine {
     return new Frame(this, evaluation, emptySlots(this.size));
   }
 
-  code<M extends Form>(form: M): Codes[M] {
-    return this.#codes[form] ??= this.#compile(form);
+  /** The closure that suits the way in which the evaluation is running now. */
+  code<F extends Form>(form: F): ResumableCodes[F] {
+    const execution = currentBudget().task?.execution ?? "direct";
+    return (this.#codes[execution] ??= {})[form] ??= this.#compile(form, execution);
   }
 
-  #compile<M extends Form>(form: M): Codes[M] {
-    let compiler = new Compiler(this, this.isFunction ? findTailCalls(this.body, form !== "value") : NO_CALLS);
+  #compile<F extends Form>(form: F, execution: Execution): ResumableCodes[F] {
+    const hasTailCalls = this.isFunction && (form === "value" || form === "write");
+    const tailCalls = hasTailCalls ? findTailCalls(this.body, form === "write") : NO_CALLS;
+    let compiler = new Compiler({ routine: this, execution, tailCalls });
     this.variables.forEach((variable, slot) => compiler = compiler.bind(variable, slot));
     if (this.hasFocus) compiler = compiler.withFocus(this.variables.length);
-    return compiler[form](this.body) as Codes[M];
+    return compiler.resumable(form, this.body);
   }
 }
 
-/** Not a closure of each routine: V8 puts a function that is assigned to a field in its old space, with all it sees. */
-function compileAndRun(frame: Frame): Value {
-  return (frame.routine.value = frame.routine.code("value"))(frame);
+// These are not closures of each routine: V8 puts a function that is assigned to a field in its old space, with all
+// that it sees.
+
+function compileValue(frame: Frame): Resumable<Value> {
+  return (frame.routine.directValue = frame.routine.code("value"))(frame);
+}
+
+function compileWrite(frame: Frame, content: Content): Resumable<void> {
+  return (frame.routine.directWrite = frame.routine.code("write"))(frame, content);
+}
+
+/** What lies on the stack between the closure of a call and that of the body. */
+const CLOSURES_PER_CALL = 4;
+
+/** How deeply the closures around a call may nest. */
+function heightOf(expr: Expr): number {
+  let height = 0;
+  forEachOperand(expr, (operand, usage) => {
+    if (depends(operand, MAY_WAIT)) height = Math.max(height, heightOf(operand) + (usage & LOOP ? 4 : 0));
+  });
+  return height + closuresOf(expr);
+}
+
+/** A function that calls back, such as `fold-left`, takes the most. */
+function closuresOf(expr: Expr): number {
+  if (expr.kind === "call" && expr.definition.kind === "native" && expr.definition.waits) return 16;
+  return expr.kind === "if" || expr.kind === "let" || expr.kind === "sequence" || expr.kind === "element" ? 1 : 3;
 }
 
 /** A literal is allocated in line, and never has to change the form of its elements. */
@@ -112,88 +144,4 @@ function findTailCalls(body: Expr, writing: boolean): ReadonlySet<Expr> {
   };
   visit(body);
   return calls;
-}
-
-/** Counts a call. An error leaves the count high; whoever catches the error puts it back. */
-function enter(frame: Frame): Budget {
-  const budget = currentBudget();
-  if (++budget.depth > budget.limits.depth) {
-    throw new LimitError("Function calls nest too deep", "depth", budget.limits.depth);
-  }
-  budget.frames[budget.depth] = frame.slots;
-  spend(1);
-  return budget;
-}
-
-/** Runs a frame whose arguments are in place, and the tail calls that follow from it. */
-export function invoke(frame: Frame): Value {
-  const { depth, checkpointDepth } = currentBudget();
-  if (depth >= checkpointDepth) return invokeAtCheckpoint(frame, invoke);
-  const budget = enter(frame);
-  let value = frame.routine.value(frame);
-  if (frame.next !== undefined) value = followTailCalls(frame);
-  budget.depth--;
-  return value;
-}
-
-function followTailCalls(frame: Frame): Value {
-  // Each conversion is needed once, however often a cycle of calls passes it, so the set stays small.
-  const waiting = new Set<ExprOf<"result">>();
-  let value: Value;
-  while (frame.next !== undefined) {
-    if (frame.waiting !== undefined) {
-      for (const conversion of frame.waiting.reverse()) {
-        waiting.delete(conversion);
-        waiting.add(conversion);
-      }
-    }
-    frame = takeNext(frame);
-    value = frame.routine.value(frame);
-  }
-  return waiting.size === 0 ? value : [...waiting].reduceRight(convertResult, value);
-}
-
-export function convertResult(value: Value, { type, purpose, at }: ExprOf<"result">): Value {
-  try {
-    return convertValue(value, type, purpose);
-  } catch (error) {
-    throw locate(error, at);
-  }
-}
-
-/** Unlinks the frames, so that the first does not keep all the others alive. */
-function takeNext(frame: Frame): Frame {
-  const next = frame.next!;
-  frame.next = undefined;
-  const budget = currentBudget();
-  budget.frames[budget.depth] = next.slots;
-  spend(1);
-  return next;
-}
-
-export function invokeWriting(frame: Frame, content: Content): void {
-  if (currentBudget().depth >= SHALLOW_DEPTH) {
-    for (const _pause of invokePulling(frame, content));
-    return;
-  }
-  const budget = enter(frame);
-  for (;; frame = takeNext(frame)) {
-    frame.routine.code("write")(frame, content);
-    if (frame.next === undefined) break;
-  }
-  budget.depth--;
-}
-
-export function invokePulling(frame: Frame, content: Content): Iterable<void> {
-  const steps = pullCalls(frame, content);
-  return currentBudget().depth < SHALLOW_DEPTH ? steps : pullFromHeap(steps, content);
-}
-
-function* pullCalls(frame: Frame, content: Content): IterableIterator<void> {
-  const budget = enter(frame);
-  for (;; frame = takeNext(frame)) {
-    yield* frame.routine.code("pull")(frame, content);
-    if (frame.next === undefined) break;
-  }
-  budget.depth--;
 }

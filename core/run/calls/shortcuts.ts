@@ -3,6 +3,9 @@
  * @module
  */
 import { ONLY_COUNT, UNLIMITED } from "../../../wasm/opcodes.ts";
+import { checkBytes, checkItems, spend } from "../../base/budget.ts";
+import { andThen, gather } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
@@ -10,12 +13,11 @@ import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
 import { nodesFound } from "../../tree/node.ts";
 import { resultSum } from "../../tree/paths/run_program.ts";
 import { type Atomic, double, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { checkBytes, checkItems, spend } from "../../base/budget.ts";
 import { castText } from "../../values/atomic/cast.ts";
-import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import type { Codes, Forms, Frame } from "../code.ts";
+import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { type Codes, type Forms, type Frame, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { compileText } from "../kinds/conversions.ts";
@@ -24,7 +26,7 @@ import { compileKernel, type Reading } from "../kinds/kernel.ts";
 type CallExpr = ExprOf<"call">;
 
 const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<string, Forms<CallExpr>>([
-  ["boolean", { boolean: ({ args }, compiler) => compiler.boolean(args[0]) }],
+  ["boolean", { boolean: ({ args }, compiler) => compiler.resumable("boolean", args[0]) }],
   ["not", { boolean: ({ args }, compiler) => negated(compiler.boolean(args[0])) }],
   ["exists", { boolean: ({ args }, compiler) => compileExists(args[0], compiler) }],
   ["empty", { boolean: ({ args }, compiler) => negated(compileExists(args[0], compiler)) }],
@@ -55,26 +57,25 @@ const COUNT: Reading<number> = {
   fromNodes: (nodes) => nodes.length,
 };
 
-function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Integer {
+function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Resumable<Integer> {
   if (arg.kind === "sequence") {
     const parts = arg.items.map((part) => compileCount(part, compiler));
-    return (frame) => integer(parts.reduce((sum, part) => sum + BigInt(part(frame)), 0n));
+    const total = (counts: Integer[]): Integer =>
+      integer(counts.reduce((sum: bigint, count) => sum + BigInt(count), 0n));
+    return mapped((frame) => gather(parts.length, (i) => parts[i](frame)), total);
   }
-  if (arg.kind === "kernel") return compileKernel(arg, compiler, COUNT);
-  if (!LOOPS.includes(arg.kind)) {
-    const value = compiler.value(arg);
-    return (frame) => lengthOf(value(frame));
-  }
+  if (arg.kind === "kernel" && !compiler.mayWait(arg)) return compileKernel(arg, compiler, COUNT);
+  if (!LOOPS.includes(arg.kind)) return mapped(compiler.resumable("value", arg), lengthOf);
   const each = compiler.each(arg);
   return (frame) => {
     let count = 0;
-    each(frame, () => void count++);
-    return count;
+    return andThen(each(frame, () => void count++), () => count);
   };
 }
 
 /** The kernel adds up the nodes of a path where they lie. */
-function compileSum({ args: [arg, zero], at }: CallExpr, compiler: Compiler): Codes["item"] | undefined {
+function compileSum({ args: [arg, zero], at }: CallExpr, compiler: Compiler): ResumableCodes["item"] | undefined {
+  if (compiler.mayWait(arg)) return undefined;
   const isUntyped = arg.kind === "atomize" && staticType(arg).item === xs.untypedAtomic;
   if (!isUntyped || arg.operand.kind !== "kernel" || integerLiteral(zero) !== 0) return undefined;
   return located(at, compileKernel(arg.operand, compiler, SUM));
@@ -84,7 +85,7 @@ const SUM: Reading<Item> = {
   wanted: UNLIMITED,
   fromKernel(table, count) {
     const sum = count === 0 ? undefined : resultSum(count);
-    return sum === undefined ? SUM.fromNodes(nodesFound(table, count)) : double(sum);
+    return sum === undefined ? SUM.fromNodes(nodesFound(table, count), undefined) : double(sum);
   },
   fromNodes(nodes) {
     const values = arrayOf(nodes).map((node) => (castText(node.stringValue, xs.double) as Typed<number>).value);
@@ -96,9 +97,12 @@ const SUM: Reading<Item> = {
 const LOOPS: readonly Kind[] = ["for", "map", "filter", "tuples", "window", "let"];
 
 /** `subsequence` with a length computes its input no further than it needs. */
-function compileSubsequence({ args: [input, ...bounds] }: CallExpr, compiler: Compiler): Codes["value"] | undefined {
+function compileSubsequence(
+  { args: [input, ...bounds] }: CallExpr,
+  compiler: Compiler,
+): ResumableCodes["value"] | undefined {
   if (isEmptyLiteral(bounds[1])) return undefined;
-  const value = LOOPS.includes(input.kind) ? undefined : compiler.value(input);
+  const value = LOOPS.includes(input.kind) ? undefined : compiler.resumable("value", input);
   const each = value === undefined ? compiler.each(input) : undefined;
   const [start, length] = bounds.map((bound) => compiler.item(bound));
   return (frame) => {
@@ -106,14 +110,14 @@ function compileSubsequence({ args: [input, ...bounds] }: CallExpr, compiler: Co
     const count = Math.round((length(frame) as Typed<number>).value);
     const end = first + count;
     if (!(end > 1 && end > first)) return EMPTY;
-    if (value !== undefined) return subsequenceFrom(itemsOf(value(frame)), first, count);
+    if (value !== undefined) return andThen(value(frame), (all) => subsequenceFrom(itemsOf(all), first, count));
     const items: Item[] = [];
     let position = 0;
-    each!(frame, (item) => {
+    const take = (item: Item): boolean => {
       if (++position >= first) checkItems(items.push(item));
       return position + 1 >= end;
-    });
-    return items;
+    };
+    return andThen(each!(frame, take), () => items);
   };
 }
 

@@ -6,6 +6,8 @@
 import { checkBytes, checkItems, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import type { Namespaces, QName } from "../../base/qname.ts";
+import { later, pause } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -139,21 +141,29 @@ export class Content implements RowReceiver {
     return members;
   }
 
-  /** For a caller that sets the pace: one pause if the sink is full, or else none. */
-  pause(): Iterable<void> {
-    return this.sink.isFull ? [undefined] : [];
+  /** Only the sink of a paced evaluation is ever full. */
+  pauseIfFull(): Resumable<void> {
+    return this.sink.isFull ? pause() : undefined;
   }
 
-  /** Takes items, and pauses whenever the sink is full. */
-  *pullItems(items: Iterable<Item>): Iterable<void> {
-    for (const item of items) {
-      if (this.isInsideNode && item instanceof TreeNode) {
-        for (const walk = this.#startCopy(item); walk?.send(this, ROWS_AT_A_TIME);) if (this.sink.isFull) yield;
-      } else if (item instanceof TreeNode && (item.kind === "document" || item.kind === "element")) {
-        for (const walk = new TreeWalk(item); walk.send(this.sink, ROWS_AT_A_TIME);) if (this.sink.isFull) yield;
-      } else this.item(item);
-      if (this.sink.isFull) yield;
+  /** Like {@link item}, but it pauses whenever the sink is full, also in the middle of a tree. */
+  pacedItem(item: Item): Resumable<void> {
+    if (this.isInsideNode && item instanceof TreeNode) return this.#sendPaced(this.#startCopy(item), this);
+    if (
+      item instanceof TreeNode && this.sink.isFull !== undefined &&
+      (item.kind === "document" || item.kind === "element")
+    ) {
+      return this.#sendPaced(new TreeWalk(item), this.sink);
     }
+    this.item(item);
+    return this.pauseIfFull();
+  }
+
+  #sendPaced(walk: TreeWalk | undefined, receiver: RowReceiver): Resumable<void> {
+    while (walk?.send(receiver, ROWS_AT_A_TIME)) {
+      if (this.pauseIfFull() === SUSPENDED) return later(() => this.#sendPaced(walk, receiver));
+    }
+    return this.pauseIfFull();
   }
 
   /** The walk that copies a node, unless it has been copied already. */

@@ -2,9 +2,11 @@
  * Compiling at run time: functions that are looked up by name, and dynamic evaluation.
  * @module
  */
-import { once, spend } from "../../base/budget.ts";
+import { spend } from "../../base/budget.ts";
 import { locate, reword, XylemError } from "../../base/error.ts";
 import { placeOf, type Span } from "../../base/source.ts";
+import { andThen, catching, completed } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { type ContextKey, type ExpressionCache, keyOfNamespaces } from "../../compile/cache.ts";
 import { bind, functionReference, NO_GLOBALS } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
@@ -19,7 +21,8 @@ import { parseExpression, type SyntaxLimits } from "../../syntax/mod.ts";
 import type { FunctionItem, Value } from "../../values/items.ts";
 import { convertValue } from "../../values/types/conversion.ts";
 import { prepare, routineWithFocus } from "../back_end.ts";
-import { invoke, type Routine } from "../calls/routine.ts";
+import { invoke } from "../calls/invoke.ts";
+import type { Routine } from "../calls/routine.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { loadModule } from "./load_module.ts";
 
@@ -37,34 +40,31 @@ export class DynamicCompiler implements Runtime {
   ): FunctionItem {
     spend(200 + 20 * arity);
     const reference = prepare(typeCheck(functionReference(definition, arity, staticContext, at)), false);
-    return (dynamicContext as Evaluation).evaluateOnce(reference, focus) as FunctionItem;
+    return completed((dynamicContext as Evaluation).evaluateOnce(reference, focus)) as FunctionItem;
   }
 
-  evaluate(target: Target, call: Call): Value {
+  evaluate(target: Target, call: Call): Resumable<Value> {
     const { text, contextItem: item, parameters, as } = target;
     const evaluation = call.dynamicContext as Evaluation;
     const limits = evaluation.host.limits as SyntaxLimits | undefined ?? this.environment.limits;
-    let value: Value;
-    try {
+    const run = (): Resumable<Value> => {
       // Charged whether or not the cache has it, so that a limit does not depend on what ran before.
       spend(STEPS_PER_CHARACTER * text.length + target.context.namespaces.size + parameters.length);
       const key = keyOf(target, limits);
-      // A replay must meet the same routine, even if the cache has dropped it since.
-      const routine = once(this, () =>
-        this.cache.find<Routine>(text, key) ??
-          this.cache.add(text, key, (copy) => compileTarget(copy, target, limits), call.at.source));
+      const routine = this.cache.find<Routine>(text, key) ??
+        this.cache.add(text, key, (copy) => compileTarget(copy, target, limits), call.at.source);
       const frame = evaluation.frameFor(
         routine,
         item === undefined ? undefined : { item, position: 1, size: 1 },
       );
       parameters.forEach((parameter, slot) => frame.slots[slot] = parameter.value);
-      value = invoke(frame);
-    } catch (error) {
+      return invoke(frame);
+    };
+    const value = catching(run, (error) => {
       throw calledFrom(error, call.at);
-    }
-    return as === undefined
-      ? value
-      : convertValue(value, as, { code: "XPTY0004", subject: "The result of the evaluated expression" });
+    });
+    const purpose = { code: "XPTY0004", subject: "The result of the evaluated expression" };
+    return as === undefined ? value : andThen(value, (result) => convertValue(result, as, purpose));
   }
 
   loadModule(request: ModuleRequest, call: Call): LoadedModule {

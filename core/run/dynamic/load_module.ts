@@ -2,17 +2,18 @@
  * Loading library modules at run time, for `fn:load-xquery-module`.
  * @module
  */
+import { LimitError, spend } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
+import { settle } from "../../base/retry.ts";
+import type { Source } from "../../base/source.ts";
 import { type Environment, type LinkedLibrary, linkLibrary } from "../../compile/link.ts";
 import { acceptsArity, type GlobalVariable, type UserFunction } from "../../expr/declarations.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import type { LoadedModule, ModuleRequest } from "../../expr/runtime.ts";
-import { LimitError, spend } from "../../base/budget.ts";
-import { checkValue } from "../../values/types/conversion.ts";
 import type { DateTime } from "../../values/atomic/date_time.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
 import type { Value } from "../../values/items.ts";
+import { checkValue } from "../../values/types/conversion.ts";
 import { one } from "../../values/types/sequence_type.ts";
-import type { Source } from "../../base/source.ts";
 import { putWithinReach } from "../errors.ts";
 import { Evaluation, type Host } from "../evaluation.ts";
 
@@ -29,7 +30,7 @@ class ModuleEvaluation extends Evaluation {
 
   initialize(variable: GlobalVariable): Value {
     try {
-      return this.global(variable);
+      return settle(() => this.global(variable));
     } catch (error) {
       throw putWithinReach(error);
     }

@@ -2,15 +2,27 @@
  * Literals, sequences, variables and the focus.
  * @module
  */
-import { fail } from "../../base/error.ts";
+import { fail, locate } from "../../base/error.ts";
+import { later } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic.ts";
-import { EMPTY } from "../../values/items.ts";
+import { EMPTY, type Value } from "../../values/items.ts";
 import { range } from "../../values/range.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Kinds } from "../code.ts";
+import {
+  type Codes,
+  FOCUS_POSITION,
+  FOCUS_SIZE,
+  type Frame,
+  type Kinds,
+  type ResumableCodes,
+  unlessStopped,
+  type Visit,
+} from "../code.ts";
 import type { Compiler } from "../compiler.ts";
+import type { Content } from "../construct/content.ts";
 import { located } from "../errors.ts";
 
 export const basicKinds: Kinds<
@@ -26,29 +38,35 @@ export const basicKinds: Kinds<
   sequence: {
     value({ items, at }, compiler) {
       const parts = items.map((item) => compiler.value(item));
-      return located(at, (frame) => concatenate(parts.map((part) => part(frame))));
+      return (frame) => {
+        const values = new Array<Value>(parts.length);
+        for (let i = 0; i < parts.length; i++) values[i] = parts[i](frame);
+        try {
+          return concatenate(values);
+        } catch (error) {
+          throw locate(error, at);
+        }
+      };
     },
     each({ items }, compiler) {
       const parts = items.map((item) => compiler.each(item));
-      return (frame, visit) => parts.some((part) => part(frame, visit));
+      const run = (frame: Frame, visit: Visit, from: number = 0): Resumable<boolean> => {
+        for (let i = from; i < parts.length; i++) {
+          const stop = parts[i](frame, visit);
+          if (stop !== false) return stop === true || unlessStopped(run, frame, visit, i + 1);
+        }
+        return false;
+      };
+      return run;
     },
     write({ items }, compiler) {
       const parts = items.map((item) => compiler.write(item));
-      return (frame, content) => {
-        for (let i = 0; i < parts.length; i++) parts[i](frame, content);
+      const run = (frame: Frame, content: Content, from: number = 0): Resumable<void> => {
+        for (let i = from; i < parts.length; i++) {
+          if (parts[i](frame, content) === SUSPENDED) return later(run, frame, content, i + 1);
+        }
       };
-    },
-    iterate({ items }, compiler) {
-      const parts = items.map((item) => compiler.iterate(item));
-      return function* (frame) {
-        for (const part of parts) yield* part(frame);
-      };
-    },
-    pull({ items }, compiler) {
-      const parts = items.map((item) => compiler.pull(item));
-      return function* (frame, content) {
-        for (const part of parts) yield* part(frame, content);
-      };
+      return run;
     },
   },
   range: {
@@ -62,7 +80,7 @@ export const basicKinds: Kinds<
   },
   variable: {
     value: readVariable,
-    item: (expr, compiler) => isAtMostOne(expr) ? readVariable(expr, compiler) as Codes["item"] : undefined,
+    item: (expr, compiler) => isAtMostOne(expr) ? readVariable(expr, compiler) as ResumableCodes["item"] : undefined,
   },
   global: { value: ({ declaration }) => (frame) => frame.evaluation.global(declaration) },
   contextItem: { item: (expr, compiler) => readFocus(expr, compiler, 0) },
@@ -70,7 +88,7 @@ export const basicKinds: Kinds<
   last: { item: (expr, compiler) => readFocus(expr, compiler, FOCUS_SIZE) },
 };
 
-function readVariable({ variable }: Expr & { kind: "variable" }, compiler: Compiler): Codes["value"] {
+function readVariable({ variable }: Expr & { kind: "variable" }, compiler: Compiler): ResumableCodes["value"] {
   const { slot, read } = compiler.bindingOf(variable);
   return read ?? ((frame) => frame.slots[slot]);
 }

@@ -2,15 +2,19 @@
  * Node and string constructors. A nested constructor writes into its parent's content, so nothing is copied.
  * @module
  */
-import { checkBytes, once } from "../../base/budget.ts";
+import { checkBytes } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
+import { later, locateLater } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import type { TreeBuilder } from "../../tree/builder.ts";
+import type { CopyingBuilder } from "../../tree/copying_builder.ts";
+import type { TreeNode } from "../../tree/node.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
-import type { Codes, Forms, Frame, Kinds } from "../code.ts";
+import type { Codes, Forms, Frame, Kinds, ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { Content } from "../construct/content.ts";
 import { leafSender, nodeName } from "../construct/node_rules.ts";
@@ -21,26 +25,13 @@ type Parent = ExprOf<"element" | "document">;
 const parentForms: Forms<Parent> = {
   item(expr, compiler) {
     const write = writeParent(expr, compiler);
-    return (frame) => build(frame, expr, (builder) => write(frame, new Content(builder)));
-  },
-  write: writeParent,
-  pull(expr, compiler) {
-    const { start, end, parts } = compileParent(expr, compiler);
-    const codes = parts.map((part) => compiler.pull(part));
-    return function* (frame, content) {
-      try {
-        start(frame, content);
-        for (const code of codes) {
-          yield* code(frame, content);
-          content.separate();
-        }
-        end(content);
-      } catch (error) {
-        throw locate(error, expr.at);
-      }
-      if (content.sink.isFull) yield;
+    return (frame) => {
+      const builder = frame.evaluation.takeBuilder();
+      if (write(frame, new Content(builder)) === SUSPENDED) return later(finishTree, builder, frame, expr);
+      return finishTree(builder, frame, expr);
     };
   },
+  write: writeParent,
 };
 
 export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template"> = {
@@ -52,10 +43,6 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
       const send = compileLeafEvent(expr, compiler);
       return (frame, content) =>
         content.isInsideNode ? void send(frame, content) : content.value(buildLeaf(frame, expr, send));
-    },
-    pull(expr, compiler) {
-      const write = compiler.write(expr);
-      return (frame, content) => (write(frame, content), content.pause());
     },
   },
   template: {
@@ -78,23 +65,17 @@ export function joinAtomics(value: Value): string {
   return strings.join(" ");
 }
 
-/** The node that `write` sends, in a table that the evaluation's other nodes share. */
-function build(
-  { evaluation }: Frame,
-  { context }: Parent | ExprOf<"leaf">,
-  write: (builder: TreeBuilder) => unknown,
-): ReturnType<Codes["item"]> {
-  const builder = evaluation.takeBuilder();
-  const node = write(builder) === false ? undefined : builder.finish(context.baseUri);
+/** The node that a builder was sent, in a table that the evaluation's other nodes share. */
+function finishTree(builder: CopyingBuilder, { evaluation }: Frame, { context }: Parent | ExprOf<"leaf">): TreeNode {
+  const node = builder.finish(context.baseUri);
   evaluation.giveBack(builder);
-  // A replay keeps the node that was made the first time.
-  return once(context, () => node);
+  return node;
 }
 
 function compileParent(
   expr: Parent,
   compiler: Compiler,
-): { start: Codes["write"]; end(content: Content): void; parts: readonly Expr[] } {
+): { start(frame: Frame, content: Content): void; end(content: Content): void; parts: readonly Expr[] } {
   const { context } = expr;
   if (expr.kind === "document") {
     return {
@@ -111,21 +92,22 @@ function compileParent(
   };
 }
 
-function writeParent(expr: Parent, compiler: Compiler): Codes["write"] {
+function writeParent(expr: Parent, compiler: Compiler): ResumableCodes["write"] {
   const { start, end, parts } = compileParent(expr, compiler);
   const codes = parts.map((part) => compiler.write(part));
-  return (frame, content) => {
+  const run = (frame: Frame, content: Content, from: number = 0): Resumable<void> => {
     try {
-      start(frame, content);
-      for (let i = 0; i < codes.length; i++) {
-        codes[i](frame, content);
+      if (from === 0) start(frame, content);
+      for (let i = from; i < codes.length; i++) {
         content.separate();
+        if (codes[i](frame, content) === SUSPENDED) return locateLater(expr.at), later(run, frame, content, i + 1);
       }
       end(content);
     } catch (error) {
       throw locate(error, expr.at);
     }
   };
+  return run;
 }
 
 /** A constant name is checked once, when it is first needed. */
@@ -162,5 +144,6 @@ function compileLeaf(expr: ExprOf<"leaf">, compiler: Compiler): Codes["item"] {
 }
 
 function buildLeaf(frame: Frame, expr: ExprOf<"leaf">, send: LeafEvent): ReturnType<Codes["item"]> {
-  return build(frame, expr, (builder) => send(frame, builder));
+  const builder = frame.evaluation.takeBuilder();
+  return send(frame, builder) ? finishTree(builder, frame, expr) : void frame.evaluation.giveBack(builder);
 }

@@ -2,17 +2,18 @@
  * `if`, `let` and `try`.
  * @module
  */
-import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
+import { spend, stepsOfError } from "../../base/budget.ts";
 import type { XylemError } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
+import { catching } from "../../base/suspension.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
 import type { Value } from "../../values/items.ts";
 import { RaisedError } from "../../values/raised_error.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { type Codes, inEveryForm, type Kinds } from "../code.ts";
-import type { Compiler } from "../compiler.ts";
+import { inEveryForm, type Kinds, mapped, type ResumableCodes } from "../code.ts";
+import { type Compiler, formFor } from "../compiler.ts";
 import { isCatchable } from "../errors.ts";
 
 /** In the slot of a lazy variable until it is first read. */
@@ -25,15 +26,20 @@ export const controlKinds: Kinds<"if" | "let" | "try"> = {
     return (frame, argument) => condition(frame) ? then(frame, argument) : otherwise(frame, argument);
   }),
   let: inEveryForm(({ variable, value: valueExpr, body: bodyExpr, strategy }, compiler, operand) => {
-    const value = compiler.valueAs(valueExpr, variable.type);
     const slot = compiler.routine.allocate();
-    if (strategy === "lazily") return operand(compiler.bind(variable, slot, value), bodyExpr);
-    const body = operand(
-      compiler.bind(variable, slot, strategy === "at once" ? undefined : remembering(value, slot)),
-      bodyExpr,
-    );
+    if (strategy === "at once") {
+      const value = compiler.valueAs(valueExpr, variable.type);
+      const body = operand(compiler.bind(variable, slot), bodyExpr);
+      return (frame, argument) => {
+        frame.slots[slot] = value(frame);
+        return body(frame, argument);
+      };
+    }
+    const [value, waits] = [compiler.resumable(formFor(variable.type), valueExpr), compiler.mayWait(valueExpr)];
+    if (strategy === "lazily") return operand(compiler.bind(variable, slot, value, waits), bodyExpr);
+    const body = operand(compiler.bind(variable, slot, remembering(value, slot), waits), bodyExpr);
     return (frame, argument) => {
-      frame.slots[slot] = strategy === "at once" ? value(frame) : NOT_YET;
+      frame.slots[slot] = NOT_YET;
       return body(frame, argument);
     };
   }),
@@ -41,35 +47,31 @@ export const controlKinds: Kinds<"if" | "let" | "try"> = {
 };
 
 /** What the value depends on lies in outer scopes, whose slots do not change meanwhile, so no thunk is needed. */
-function remembering(value: Codes["value"], slot: number): Codes["value"] {
+function remembering(value: ResumableCodes["value"], slot: number): ResumableCodes["value"] {
+  const compute = mapped(value, (computed, frame) => frame.slots[slot] = computed);
   return (frame) => {
     const known = frame.slots[slot];
-    return known !== NOT_YET ? known : frame.slots[slot] = value(frame);
+    return known !== NOT_YET ? known : compute(frame);
   };
 }
 
-function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compiler: Compiler): Codes["value"] {
-  const attempt = compiler.value(body);
+function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compiler: Compiler): ResumableCodes["value"] {
+  const attempt = compiler.resumable("value", body);
   const inner = compiler.bindAll(variables);
   const slots = variables.map((variable) => inner.slotOf(variable));
-  const recoveries = handlers.map((handler) => inner.value(handler));
+  const recoveries = handlers.map((handler) => inner.resumable("value", handler));
   return (frame) => {
-    const budget = currentBudget();
-    const { depth } = budget;
     const { updates } = frame.evaluation;
     const pending = updates?.length ?? 0;
-    try {
-      return attempt(frame);
-    } catch (error) {
+    return catching(() => attempt(frame), (error) => {
       if (!isCatchable(error)) throw error;
       const index = codes.findIndex((tests) => tests.some((test) => catches(test, error)));
       if (index < 0) throw error;
-      budget.depth = depth;
       spend(stepsOfError(error));
       if (updates !== undefined) updates.length = pending;
       errorValues(error).forEach((value, i) => frame.slots[slots[i]] = value);
       return recoveries[index](frame);
-    }
+    });
   };
 }
 

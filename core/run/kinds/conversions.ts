@@ -3,6 +3,7 @@
  * @module
  */
 import { fail, locate } from "../../base/error.ts";
+import { andThen } from "../../base/suspension.ts";
 import { splitOnWhitespace } from "../../base/whitespace.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
@@ -10,7 +11,7 @@ import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { type Atomic, isAtomic, payloadOf, typeOf, untyped } from "../../values/atomic/atomic.ts";
 import { cast, castText, isCastable } from "../../values/atomic/cast.ts";
 import { atomize, atomizeValue } from "../../values/atomize.ts";
-import { arrayOf, firstOf, lengthOf } from "../../values/items.ts";
+import { firstOf, lengthOf } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { convertItem, convertItems, mismatch } from "../../values/types/conversion.ts";
 import { describe, itemMatches, matches } from "../../values/types/matching.ts";
@@ -25,8 +26,8 @@ import {
   ZERO_OR_MORE,
 } from "../../values/types/sequence_type.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
-import { convertResult } from "../calls/routine.ts";
-import type { Codes, Frame, Kinds } from "../code.ts";
+import { convertResult } from "../calls/invoke.ts";
+import { type Codes, type Frame, type Kinds, type Visit, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 
@@ -49,7 +50,7 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
       const each = compiler.each(operand);
       return located(
         at,
-        (frame, visit) => each(frame, (item) => isAtomic(item) ? visit(item) : arrayOf(atomize(item)).some(visit)),
+        (frame, visit) => each(frame, (item) => isAtomic(item) ? visit(item) : visitItems(atomize(item), visit)),
       );
     },
   },
@@ -76,29 +77,20 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
     value: compileCheck,
     item: (expr, compiler) => isAtMostOne(expr) ? compileCheck(expr, compiler) as Codes["item"] : undefined,
     each({ operand, type, purpose, at }, compiler) {
-      if (type.occurs !== ZERO_OR_MORE) return undefined;
+      // A reader that stops early would leave `+` unchecked, unless it has had an item.
+      if (type.occurs !== ZERO_OR_MORE && !(type.occurs & MANY && compiler.isPaced)) return undefined;
       const each = compiler.each(operand);
-      return located(
-        at,
-        (frame, visit) =>
-          each(frame, (item) => itemMatches(item, type.item) ? visit(item) : mismatch(item, type, purpose)),
-      );
-    },
-    iterate({ operand, type, purpose, at }, compiler) {
-      if (!(type.occurs & MANY)) return undefined;
-      const iterate = compiler.iterate(operand);
-      return function* (frame) {
+      return located(at, (frame, visit: Visit) => {
         let isEmpty = true;
-        try {
-          for (const item of iterate(frame)) {
-            isEmpty = false;
-            yield itemMatches(item, type.item) ? item : mismatch(item, type, purpose);
-          }
-          if (isEmpty && !(type.occurs & ZERO)) mismatch(undefined, type, purpose);
-        } catch (error) {
-          throw locate(error, at);
-        }
-      };
+        const check: Visit = (item) => {
+          isEmpty = false;
+          return itemMatches(item, type.item) ? visit(item) : mismatch(item, type, purpose);
+        };
+        return andThen(
+          each(frame, check),
+          (stop) => isEmpty && !(type.occurs & ZERO) ? mismatch(undefined, type, purpose) : stop,
+        );
+      });
     },
   },
   result: {
@@ -107,7 +99,7 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
       return (frame) => {
         const value = code(frame);
         if (frame.next === undefined) return convertResult(value, expr);
-        (frame.waiting ??= []).push(expr);
+        (frame.conversions ??= []).push(expr);
       };
     },
   },

@@ -5,6 +5,8 @@
 import { fail, locate } from "../../base/error.ts";
 import type { MemoryMeter } from "../../base/memory_meter.ts";
 import type { QName } from "../../base/qname.ts";
+import { andThen, locateLater, withCleanUp } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { depends, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
 import { FunctionItem, type Value } from "../../values/items.ts";
@@ -12,7 +14,8 @@ import { ArgumentPurpose, convertArguments, convertValue, NativeFunctionItem } f
 import { describe } from "../../values/types/matching.ts";
 import type { Signature } from "../../values/types/sequence_type.ts";
 import { signatureOf } from "../../values/types/subtyping.ts";
-import { invoke, Routine } from "../calls/routine.ts";
+import { invoke } from "../calls/invoke.ts";
+import { Routine } from "../calls/routine.ts";
 import { type Codes, FOCUS_SLOTS, type Frame, type Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
@@ -34,7 +37,7 @@ export class Closure extends FunctionItem {
     super();
   }
 
-  call(args: Value[]): Value {
+  call(args: Value[]): Resumable<Value> {
     return invoke(this.frameFor(args));
   }
 
@@ -64,14 +67,16 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
       if (expr.updating) {
         return located(expr.at, (frame) => invokeUpdating(target(frame) as FunctionItem, codes, frame));
       }
-      const isTail = compiler.tailCalls.has(expr);
+      const isTail = compiler.isTailCall(expr);
       return (frame) => {
         const callee = target(frame) as FunctionItem;
         const args = new Array<Value>(codes.length);
         for (let i = 0; i < codes.length; i++) args[i] = codes[i](frame);
         try {
           checkArity(callee, args.length);
-          return isTail && callee instanceof Closure ? void (frame.next = callee.frameFor(args)) : callee.call(args);
+          if (isTail && callee instanceof Closure) return void (frame.next = callee.frameFor(args));
+          const result = callee.call(args);
+          return result === SUSPENDED ? locateLater(expr.at) : result;
         } catch (error) {
           throw locate(error, expr.at);
         }
@@ -112,17 +117,17 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
   },
 };
 
-function invokeUpdating(callee: FunctionItem, codes: readonly Codes["value"][], frame: Frame): undefined {
+function invokeUpdating(callee: FunctionItem, codes: readonly Codes["value"][], frame: Frame): Resumable<undefined> {
   const { evaluation } = frame;
   const args = codes.map((code) => code(frame));
   checkArity(callee, args.length);
   evaluation.expectsUpdatingCall = true;
-  try {
-    if (!(callee instanceof Closure) || callee.updating) callee.call(args);
-    if (evaluation.expectsUpdatingCall) fail("XUDY0038", `${describe(callee)} is not an updating function`);
-  } finally {
-    evaluation.expectsUpdatingCall = false;
-  }
+  const call = (): Resumable<undefined> =>
+    andThen(!(callee instanceof Closure) || callee.updating ? callee.call(args) : undefined, () => {
+      if (evaluation.expectsUpdatingCall) fail("XUDY0038", `${describe(callee)} is not an updating function`);
+      return undefined;
+    });
+  return withCleanUp(call, () => evaluation.expectsUpdatingCall = false);
 }
 
 function admitUpdatingCall(evaluation: Evaluation): void {

@@ -2,25 +2,29 @@
  * What is kept while an evaluation keeps meeting the same source: a value, or a hash index that makes a join linear.
  * @module
  */
-import { currentBudget } from "../../base/budget.ts";
+import { andThen, catching, gather } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
+import type { ExprOf } from "../../expr/expr.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { appendTo, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
-import type { Frame, Kinds } from "../code.ts";
-import { attempt } from "../errors.ts";
+import { isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { concatenate } from "../../values/shared_items.ts";
+import { type Frame, type Kinds, mapped, type ResumableCodes } from "../code.ts";
+import type { Compiler } from "../compiler.ts";
+import { forgive } from "../errors.ts";
 import { ValueIndex } from "../value_index.ts";
-import { compileFilter, type Filter, passing } from "./filters.ts";
+import { compileFilters, type Filter } from "./filters.ts";
 
 /** What one expression knows of its latest source. */
 interface Memory {
-  /** The replay in which it was filled. Each replay must make the same calls, so none inherits anything. */
-  filledIn: number;
   source: Value;
   /** How many times in a row the source has been met. */
   meetings: number;
   items: Items | undefined;
-  index: ValueIndex | undefined;
+  /** The keys of each item, and their index. It is `null` if one of them fails. */
+  keys: readonly Value[] | undefined;
+  index: ValueIndex | null | undefined;
 }
 
 /** An index costs about as much as this many searches without one. */
@@ -33,46 +37,69 @@ export const indexedKinds: Kinds<"indexed" | "remembered"> = {
     value(expr, compiler) {
       const source = compiler.valueAs(expr.source, expr.variable.type);
       const scope = compiler.bind(expr.variable);
-      const [slot, value, meet] = [scope.slotOf(expr.variable), scope.value(expr.value), remembering()];
-      return (frame) => meet(frame, frame.slots[slot] = source(frame)).items ??= itemsOf(value(frame));
+      const [slot, value, meet] = [scope.slotOf(expr.variable), scope.resumable("value", expr.value), remembering()];
+      return (frame) => itemsIn(meet(frame, frame.slots[slot] = source(frame)), value, frame);
     },
   },
   indexed: {
     value(expr, compiler) {
-      const [source, probe] = [compiler.valueAs(expr.source, expr.variable.type), compiler.value(expr.probe)];
-      const [scope, keyScope] = [compiler.bind(expr.variable), compiler.withFocus()];
+      const source = compiler.valueAs(expr.source, expr.variable.type);
+      const scope = compiler.bind(expr.variable);
       const [slot, meet] = [scope.slotOf(expr.variable), remembering()];
-      const [base, plain, key] = [scope.value(expr.base), scope.value(expr.plain), keyScope.value(expr.key)];
-      const filters = expr.predicates.map((predicate) => compileFilter(predicate, compiler));
-      const lookUp = (frame: Frame, memory: Memory): Items | undefined => {
-        const items = memory.items ??= itemsOf(base(frame));
-        if (items.length === 0) return items;
-        const index = memory.index ??= new ValueIndex(items.length, expr.general, frame.evaluation);
-        const positions = index.find(itemsOf(probe(frame)) as Items<Atomic>, (position) => {
-          frame.slots[keyScope.focus!] = items.at(position);
-          return itemsOf(key(frame)) as Items<Atomic>;
-        });
-        return positions && pick(items, positions);
-      };
-      return (frame) => {
+      const [plain, lookUp] = [scope.resumable("value", expr.plain), compileLookUp(expr, scope)];
+      const find = (frame: Frame): Resumable<Value> => {
         const memory = meet(frame, frame.slots[slot] = source(frame));
-        const found = memory.meetings > SEARCHES_BEFORE_INDEX
-          ? attempt(() => lookUp(frame, memory), undefined)
-          : undefined;
-        return amongSiblings(filters, frame, found ?? itemsOf(plain(frame)));
+        if (memory.meetings <= SEARCHES_BEFORE_INDEX || memory.index === null) return plain(frame);
+        return andThen(catching(() => lookUp(frame, memory), forgive), (found) => found ?? plain(frame));
       };
+      if (expr.predicates.length === 0) return find;
+      const filter = compileFilters(expr.predicates, compiler);
+      return mapped(find, (found, frame) => amongSiblings(filter, frame, itemsOf(found)));
     },
   },
 };
+
+/** The value of `code`, which is computed once for each source. */
+function itemsIn(memory: Memory, code: ResumableCodes["value"], frame: Frame): Resumable<Items> {
+  return memory.items ?? andThen(code(frame), (value) => memory.items = itemsOf(value));
+}
+
+/** Finds the items through the index, or gives `undefined` where only comparing each can tell. */
+function compileLookUp(
+  expr: ExprOf<"indexed">,
+  compiler: Compiler,
+): (frame: Frame, memory: Memory) => Resumable<Items | undefined> {
+  const keyScope = compiler.withFocus();
+  const [base, probe] = [compiler.resumable("value", expr.base), compiler.resumable("value", expr.probe)];
+  const key = keyScope.resumable("value", expr.key);
+  const build = (frame: Frame, memory: Memory, items: Items): Resumable<unknown> => {
+    memory.index = null;
+    return andThen(gather(items.length, (i) => (frame.slots[keyScope.focus!] = items.at(i), key(frame))), (keys) => {
+      memory.keys = keys;
+      memory.index = new ValueIndex(items.length, expr.general, frame.evaluation);
+    });
+  };
+  const search = (frame: Frame, { items, keys, index }: Memory): Resumable<Items | undefined> =>
+    items!.length === 0 ? items : andThen(probe(frame), (probes) => {
+      const positions = index!.find(itemsOf(probes) as Items<Atomic>, (i) => itemsOf(keys![i]) as Items<Atomic>);
+      return positions && pick(items!, positions);
+    });
+  return (frame, memory) => {
+    if (memory.index !== undefined) return search(frame, memory);
+    return andThen(
+      andThen(itemsIn(memory, base, frame), (items) => build(frame, memory, items)),
+      () => search(frame, memory),
+    );
+  };
+}
 
 /** Gives the memory of one expression in the running evaluation, emptied if the source has changed. */
 function remembering(): (frame: Frame, source: Value) => Memory {
   const newLatest = (): { memory?: Memory } => ({ memory: undefined });
   return (frame, source) => {
     const latest = frame.evaluation.state(newLatest);
-    const filledIn = currentBudget().journal?.replays ?? 0;
-    if (latest.memory?.filledIn !== filledIn || !isSameSource(latest.memory.source, source)) {
-      latest.memory = { filledIn, source, meetings: 0, items: undefined, index: undefined };
+    if (latest.memory === undefined || !isSameSource(latest.memory.source, source)) {
+      latest.memory = { source, meetings: 0, items: undefined, keys: undefined, index: undefined };
     }
     latest.memory.meetings++;
     return latest.memory;
@@ -92,14 +119,14 @@ function pick(items: Items, positions: readonly number[]): Items {
   return new NodeVector(items.table, positions.map((position) => items.rowAt(position)));
 }
 
-function amongSiblings(filters: readonly Filter[], frame: Frame, nodes: Items): Items {
-  if (filters.length === 0 || nodes.length < 2) return passing(filters, frame, nodes);
+function amongSiblings(filter: Filter, frame: Frame, nodes: Items): Resumable<Items> {
+  if (nodes.length < 2) return filter(frame, nodes);
   const families = new Map<string, Item[]>();
   for (const node of nodes as Items<TreeNode>) {
     const { identity } = node.parent()!;
     if (!families.get(identity)?.push(node)) families.set(identity, [node]);
   }
-  const kept: TreeNode[] = [];
-  for (const family of families.values()) appendTo(kept, passing(filters, frame, family));
-  return documentOrder(kept);
+  const lists = [...families.values()];
+  const kept = gather(lists.length, (i) => filter(frame, lists[i]));
+  return andThen(kept, (all) => documentOrder(itemsOf(concatenate(all)) as Items<TreeNode>));
 }

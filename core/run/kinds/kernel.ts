@@ -3,6 +3,8 @@
  * @module
  */
 import { ANY_ONE, UNLIMITED } from "../../../wasm/opcodes.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
@@ -24,38 +26,43 @@ import {
   type Value,
 } from "../../values/items.ts";
 import { ANY_NODE } from "../../values/types/sequence_type.ts";
-import { type Codes, type Frame, type Kinds, visitItems } from "../code.ts";
+import { type AnyCode, type Codes, type Form, type Frame, type Kinds, type Visit, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { attempt } from "../errors.ts";
 
 /** How a caller takes the result of a path. */
-export interface Reading<Result> {
+export interface Reading<Result, Argument = undefined> {
   /** How many nodes are enough, `ANY_ONE` or `ONLY_COUNT`. */
   readonly wanted: number;
   /** Reads the result while it is still in the kernel. */
-  fromKernel(table: NodeTable, count: number): Result;
+  fromKernel(table: NodeTable, count: number, argument: Argument): Resumable<Result>;
   /** Takes it where it took several runs, or none. */
-  fromNodes(nodes: Items<TreeNode>): Result;
-  /** Compiles the fallback, if that should stop as early as the caller would, and so reach no more errors. */
-  fallback?(expr: Expr, compiler: Compiler): (frame: Frame) => Result;
+  fromNodes(nodes: Items<TreeNode>, argument: Argument): Resumable<Result>;
+  /** The form of the fallback, if that should stop as early as the caller would, and so reach no more errors. */
+  readonly form?: Form;
 }
 
 const ALL: Reading<Items<TreeNode>> = { wanted: UNLIMITED, fromKernel: nodesFound, fromNodes: (nodes) => nodes };
 
-const LAZILY: Reading<Iterable<Item>> = { ...ALL, fallback: (expr, compiler) => compiler.iterate(expr) };
+const EACH: Reading<boolean, Visit> = {
+  wanted: UNLIMITED,
+  fromKernel: (table, count, visit) => visitItems(nodesFound(table, count), visit),
+  fromNodes: (nodes, visit) => visitItems(nodes, visit),
+  form: "each",
+};
 
 const FIRST: Reading<Item | undefined> = {
   wanted: 1,
   fromKernel: (table, count) => count === 0 ? undefined : new TreeNode(table, resultRow(0)),
   fromNodes: (nodes) => nodes.at(0),
-  fallback: (expr, compiler) => compiler.item(expr),
+  form: "item",
 };
 
 const ANY: Reading<boolean> = {
   wanted: ANY_ONE,
   fromKernel: (_table, count) => count > 0,
   fromNodes: (nodes) => nodes.length > 0,
-  fallback: (expr, compiler) => compiler.boolean(expr),
+  form: "boolean",
 };
 
 export const kernelKinds: Kinds<"kernel"> = {
@@ -63,52 +70,44 @@ export const kernelKinds: Kinds<"kernel"> = {
     value: (expr, compiler) => compileKernel(expr, compiler, ALL),
     item: (expr, compiler) => compileKernel(expr, compiler, FIRST),
     boolean: (expr, compiler) => compileKernel(expr, compiler, ANY),
-    iterate: (expr, compiler) => compileKernel(expr, compiler, LAZILY),
-    each(expr, compiler) {
-      const run = compileKernel(expr, compiler, LAZILY);
-      return (frame, visit) => {
-        const nodes = run(frame);
-        if (nodes instanceof NodeVector) return visitItems(nodes, visit);
-        for (const node of nodes) if (visit(node) === true) return true;
-        return false;
-      };
-    },
+    each: (expr, compiler) => compileKernel(expr, compiler, EACH),
   },
 };
 
-export function compileKernel<Result>(
+export function compileKernel<Result, Argument = undefined>(
   expr: ExprOf<"kernel">,
   compiler: Compiler,
-  reading: Reading<Result>,
-): (frame: Frame) => Result {
+  reading: Reading<Result, Argument>,
+): (frame: Frame, argument?: Argument) => Resumable<Result> {
   const { program } = expr;
   const { wanted, fromKernel, fromNodes } = reading;
   const base = compileOrigins(expr.base, compiler);
   const parameters = expr.parameters.length === 0 ? undefined : compileParameters(expr, compiler);
   const fallback = compileFallback(expr, compiler, reading);
-  const fromSeveral = (frame: Frame, given: Items<TreeNode>): Result => {
-    if (given.length === 0) return fromNodes(EMPTY);
+  const fromSeveral = (frame: Frame, given: Items<TreeNode>, argument: Argument): Resumable<Result> => {
+    if (given.length === 0) return fromNodes(EMPTY, argument);
     const origins = documentOrder(given);
     // A filter keeps the order of what it filters.
-    if (program.path[0].move === "whole" && !isSameOrder(given, origins)) return fallback(frame, given);
+    if (program.path[0].move === "whole" && !isSameOrder(given, origins)) return fallback(frame, given, argument);
     const lists = parameters?.(frame);
-    if (lists === null) return fallback(frame, given);
+    if (lists === null) return fallback(frame, given, argument);
     if (origins instanceof NodeVector) {
       const count = runProgram(program, origins.table, origins.rows, wanted, lists);
-      return count === DECLINED ? fallback(frame, given) : fromKernel(origins.table, count);
+      return count === DECLINED ? fallback(frame, given, argument) : fromKernel(origins.table, count, argument);
     }
     const found = runOnEachTable(program, origins, lists);
-    return found === undefined ? fallback(frame, given) : fromNodes(found);
+    return found === undefined ? fallback(frame, given, argument) : fromNodes(found, argument);
   };
-  return (frame) => {
+
+  return (frame, argument) => {
     const start = base(frame);
     const origin = start instanceof TreeNode ? start : lengthOf(start) === 1 ? firstOf(start) as TreeNode : undefined;
-    if (origin === undefined) return fromSeveral(frame, itemsOf(start) as Items<TreeNode>);
+    if (origin === undefined) return fromSeveral(frame, itemsOf(start) as Items<TreeNode>, argument!);
     const lists = parameters?.(frame);
     const count = lists === null || origin.rank !== 0
       ? DECLINED
       : runProgram(program, origin.table, origin.index, wanted, lists);
-    return count === DECLINED ? fallback(frame, origin) : fromKernel(origin.table, count);
+    return count === DECLINED ? fallback(frame, origin, argument!) : fromKernel(origin.table, count, argument!);
   };
 }
 
@@ -185,25 +184,24 @@ function compileParameters(
 }
 
 /** It is seldom needed, so it is planned and compiled only then. */
-function compileFallback<Result>(
+function compileFallback<Result, Argument>(
   expr: ExprOf<"kernel">,
   compiler: Compiler,
-  reading: Reading<Result>,
-): (frame: Frame, base: Value) => Result {
-  let code: ((frame: Frame) => Result) | undefined;
+  { form, fromNodes }: Reading<Result, Argument>,
+): (frame: Frame, base: Value, argument: Argument) => Resumable<Result> {
+  let code: AnyCode | undefined;
   let slot = 0;
-  const compile = (): (frame: Frame) => Result => {
+  const compile = (): AnyCode => {
     const variable = newVariable(undefined, staticType(expr.base));
     const inner = compiler.bind(variable);
-    const path = expr.fallback(reference(variable, expr.base.at));
     slot = inner.slotOf(variable);
-    if (reading.fallback !== undefined) return reading.fallback(path, inner);
-    const value = inner.value(path);
-    return (frame) => reading.fromNodes(itemsOf(value(frame)) as Items<TreeNode>);
+    return inner.resumable(form ?? "value", expr.fallback(reference(variable, expr.base.at))) as AnyCode;
   };
-  return (frame, base) => {
+  return (frame, base, argument) => {
     code ??= compile();
     frame.slots[slot] = base;
-    return code(frame);
+    const result = code(frame, argument);
+    if (form !== undefined) return result as Resumable<Result>;
+    return andThen(result as Resumable<Value>, (nodes) => fromNodes(itemsOf(nodes) as Items<TreeNode>, argument));
   };
 }

@@ -2,28 +2,53 @@
  * The expressions that evaluate a body again and again, and join the results.
  * @module
  */
-import { checkItems, filling, spend } from "../../base/budget.ts";
+import { checkItems, spend } from "../../base/budget.ts";
+import { andThen, fillResumably, later, laterWith } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { depends, ON_SIZE, staticType } from "../../expr/properties.ts";
-import { appendTo, type Item, itemsOf } from "../../values/items.ts";
+import { appendTo, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ZERO } from "../../values/types/sequence_type.ts";
-import { FOCUS_POSITION, FOCUS_SIZE, type Forms, type Frame, type Kinds } from "../code.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Forms, type Frame, type Kinds, mapped, unlessStopped } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 
-/** Sets the slots for the next turn of a loop, or returns `false` at its end. */
-export type Cursor = () => boolean;
+/** One turn of a loop, which returns `true` to stop it. */
+export type Turn<Argument> = (frame: Frame, argument: Argument) => Resumable<boolean | void>;
+
+/**
+ * When a loop computes its input: `lazily`, only as far as its turns need it, or all of it `first`. Where it is
+ * `kept`, every turn also adds to a sequence, so too many turns can be refused before the first.
+ */
+export type LoopInput = "lazily" | "first" | "kept";
 
 /** A loop, apart from what is done in it. */
 export interface Loop {
   /** The scope of the body. */
   readonly inner: Compiler;
-  /**
-   * Compiles the loop. With `lazily`, it should compute no more of its input than its turns have needed. With
-   * `keepsEach`, every turn adds to a sequence, so too many turns can be refused before the first.
-   */
-  open(lazily: boolean, keepsEach?: boolean): (frame: Frame) => Cursor;
-  /** The same as a push, where that is quicker. `turn` returns `true` to stop. */
-  each?(): (frame: Frame, turn: () => boolean) => boolean;
+  /** Compiles the loop. It hands its argument to each turn, and returns whether a turn stopped it. */
+  around<Argument>(turn: Turn<Argument>, input: LoopInput): (frame: Frame, argument: Argument) => Resumable<boolean>;
+}
+
+/** Sets the slots for the next turn of a loop, or returns `false` at its end. */
+export type Cursor = () => Resumable<boolean>;
+
+/** A loop whose turns are found by a cursor. `open` compiles the way to make one. */
+export function cursorLoop(inner: Compiler, open: () => (frame: Frame) => Cursor): Loop {
+  const around = <Argument>(turn: Turn<Argument>): (frame: Frame, argument: Argument) => Resumable<boolean> => {
+    const start = open();
+    const run = (hasTurn: Resumable<boolean>, next: Cursor, frame: Frame, argument: Argument): Resumable<boolean> => {
+      for (; hasTurn === true; hasTurn = next()) {
+        const stop = turn(frame, argument);
+        if (stop === true) return true;
+        if (stop === SUSPENDED) return unlessStopped(advance, next, frame, argument);
+      }
+      return hasTurn === SUSPENDED ? laterWith(run, next, frame, argument) : false;
+    };
+    const advance = (next: Cursor, frame: Frame, argument: Argument): Resumable<boolean> =>
+      run(next(), next, frame, argument);
+    return (frame, argument) => advance(start(frame), frame, argument);
+  };
+  return { inner, around };
 }
 
 /** The slots that a loop over items fills. */
@@ -33,45 +58,44 @@ interface Slots {
   readonly size?: number;
 }
 
-function loopOverItems(base: Expr, compiler: Compiler, inner: Compiler, { item, position, size }: Slots): Loop {
-  const advance = ({ slots }: Frame, next: Item, count: number): true => {
-    slots[item] = next;
-    slots[position] = count;
-    return true;
-  };
-  const open = (lazily: boolean, keepsEach = false): (frame: Frame) => Cursor => {
-    if (lazily && size === undefined) {
-      const iterate = compiler.iterate(base);
-      return (frame) => {
-        const iterator = iterate(frame)[Symbol.iterator]();
+export function loopOverItems(base: Expr, compiler: Compiler, inner: Compiler, { item, position, size }: Slots): Loop {
+  const around = <Argument>(
+    turn: Turn<Argument>,
+    input: LoopInput,
+  ): (frame: Frame, argument: Argument) => Resumable<boolean> => {
+    if (input === "lazily" && size === undefined) {
+      const each = compiler.each(base);
+      return (frame, argument) => {
         let count = 0;
-        return () => {
-          const next = iterator.next();
-          spend(1);
-          return !next.done && advance(frame, next.value, ++count);
-        };
+        return each(frame, (next) => {
+          frame.slots[item] = next;
+          frame.slots[position] = ++count;
+          return turn(frame, argument);
+        });
       };
     }
-    const value = compiler.value(base);
-    return (frame) => {
-      const items = itemsOf(value(frame));
-      let count = 0;
-      if (keepsEach) checkItems(items.length);
-      if (size !== undefined) frame.slots[size] = items.length;
-      return () => {
+    const run = (frame: Frame, argument: Argument, items: Items, from: number): Resumable<boolean> => {
+      const { slots } = frame;
+      for (let i = from, { length } = items; i < length; i++) {
         spend(1);
-        return count < items.length && advance(frame, items.at(count)!, ++count);
-      };
+        slots[item] = items.at(i);
+        slots[position] = i + 1;
+        const stop = turn(frame, argument);
+        if (stop === true) return true;
+        if (stop === SUSPENDED) return unlessStopped(run, frame, argument, items, i + 1);
+      }
+      return false;
+    };
+    const value = compiler.value(base);
+    const isKept = input === "kept";
+    return (frame, argument) => {
+      const items = itemsOf(value(frame));
+      if (isKept) checkItems(items.length);
+      if (size !== undefined) frame.slots[size] = items.length;
+      return run(frame, argument, items, 0);
     };
   };
-  const each = (): (frame: Frame, turn: () => boolean) => boolean => {
-    const visitBase = compiler.each(base);
-    return (frame, turn) => {
-      let count = 0;
-      return visitBase(frame, (next) => advance(frame, next, ++count) && turn());
-    };
-  };
-  return { inner, open, each: size === undefined ? each : undefined };
+  return { inner, around };
 }
 
 /** A loop that makes each item of `base` the focus of `body`. */
@@ -88,30 +112,18 @@ function variableLoop(expr: ExprOf<"for" | "quantified">, compiler: Compiler): L
   if (expr.kind === "for" && expr.position !== undefined) inner = inner.bind(expr.position, position);
   const loop = loopOverItems(expr.base, compiler, inner, { item, position });
   if (expr.kind !== "for" || !expr.allowingEmpty) return loop;
-  const open = (lazily: boolean): (frame: Frame) => Cursor => {
-    const start = loop.open(lazily);
-    return (frame) => {
-      const next = start(frame);
-      let turns = 0;
+  const around: Loop["around"] = (turn, input) => {
+    const run = loop.around(turn, input === "lazily" && compiler.isPaced ? input : "first");
+    return (frame, argument) => {
       frame.slots[item] = undefined;
       frame.slots[position] = 0;
-      return () => {
-        const isFirst = turns++ === 0;
-        return next() || isFirst;
-      };
+      return andThen(
+        run(frame, argument),
+        (stop) => frame.slots[position] !== 0 ? stop : andThen(turn(frame, argument), (stop) => stop === true),
+      );
     };
   };
-  return { inner, open };
-}
-
-/** Runs a loop until `turn` returns `true`, and says whether it did. */
-export function untilStopped(loop: Loop): (frame: Frame, turn: () => boolean) => boolean {
-  if (loop.each !== undefined) return loop.each();
-  const open = loop.open(false);
-  return (frame, turn) => {
-    for (const next = open(frame); next();) if (turn()) return true;
-    return false;
-  };
+  return { inner, around };
 }
 
 /** The forms of a kind whose value is that of `body` for each turn of a loop. */
@@ -120,39 +132,28 @@ export function repeating<E extends { readonly body: Expr }>(loopOf: (expr: E, c
     value(expr, compiler) {
       const loop = loopOf(expr, compiler);
       const { occurs } = staticType(expr.body);
-      const [open, body] = [loop.open(false, occurs !== 0 && !(occurs & ZERO)), loop.inner.value(expr.body)];
-      return (frame) =>
-        filling<Item[]>([], (items) => {
-          for (const next = open(frame); next();) appendTo(items, body(frame));
-        });
+      const body = loop.inner.resumable("value", expr.body);
+      const append: Turn<Item[]> = (frame, items) => {
+        const value = body(frame);
+        return value === SUSPENDED ? laterWith(appendValue, items) : appendTo(items, value);
+      };
+      const run = loop.around(append, occurs !== 0 && !(occurs & ZERO) ? "kept" : "first");
+      return (frame) => fillResumably<Item[]>([], (items) => run(frame, items));
     },
     each(expr, compiler) {
       const loop = loopOf(expr, compiler);
-      const [run, body] = [untilStopped(loop), loop.inner.each(expr.body)];
-      return (frame, visit) => run(frame, () => body(frame, visit));
+      return loop.around(loop.inner.each(expr.body), "lazily");
     },
     write(expr, compiler) {
       const loop = loopOf(expr, compiler);
-      const [open, body] = [loop.open(false), loop.inner.write(expr.body)];
-      return (frame, content) => {
-        for (const next = open(frame); next();) body(frame, content);
-      };
-    },
-    iterate(expr, compiler) {
-      const loop = loopOf(expr, compiler);
-      const [open, body] = [loop.open(true), loop.inner.iterate(expr.body)];
-      return function* (frame) {
-        for (const next = open(frame); next();) yield* body(frame);
-      };
-    },
-    pull(expr, compiler) {
-      const loop = loopOf(expr, compiler);
-      const [open, body] = [loop.open(true), loop.inner.pull(expr.body)];
-      return function* (frame, content) {
-        for (const next = open(frame); next();) yield* body(frame, content);
-      };
+      const run = loop.around(loop.inner.write(expr.body), compiler.isPaced ? "lazily" : "first");
+      return (frame, content) => run(frame, content) === SUSPENDED ? later(() => {}) : undefined;
     },
   };
+}
+
+function appendValue(value: Value, items: Item[]): void {
+  appendTo(items, value);
 }
 
 export const loopKinds: Kinds<"for" | "map" | "quantified"> = {
@@ -161,9 +162,13 @@ export const loopKinds: Kinds<"for" | "map" | "quantified"> = {
   quantified: {
     boolean(expr, compiler) {
       const loop = variableLoop(expr, compiler);
-      const [run, condition] = [untilStopped(loop), loop.inner.boolean(expr.condition)];
-      const decisive = expr.quantifier === "some";
-      return (frame) => run(frame, () => condition(frame) === decisive) === decisive;
+      const condition = loop.inner.resumable("boolean", expr.condition);
+      if (expr.quantifier === "some") {
+        const some = loop.around<undefined>(condition, "lazily");
+        return (frame) => some(frame, undefined);
+      }
+      const someNot = loop.around<undefined>(mapped(condition, (holds) => !holds), "lazily");
+      return mapped((frame) => someNot(frame, undefined), (isFound) => !isFound);
     },
   },
 };

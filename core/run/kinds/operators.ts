@@ -46,7 +46,7 @@ export const operatorKinds: Kinds<"arithmetic" | "unary" | "logical"> = {
   },
   logical: {
     boolean({ operator, left, right }, compiler) {
-      const [a, b] = [compiler.boolean(left), compiler.boolean(right)];
+      const [a, b] = [compiler.boolean(left), compiler.resumable("boolean", right)];
       return operator === "and" ? (frame) => a(frame) && b(frame) : (frame) => a(frame) || b(frame);
     },
   },

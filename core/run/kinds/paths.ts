@@ -3,6 +3,8 @@
  * @module
  */
 import { fail } from "../../base/error.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, isInDocumentOrder, isPositional, staticType } from "../../expr/properties.ts";
 import { integerLiteral } from "../../expr/recognize.ts";
@@ -11,8 +13,8 @@ import { TreeNode } from "../../tree/node.ts";
 import { combineNodes, documentOrder } from "../../tree/order.ts";
 import { appendTo, arrayOf, type Item, type Items, itemsOf } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
-import type { Forms, Kinds } from "../code.ts";
-import { compileFilter, passing } from "./filters.ts";
+import { type Forms, type Frame, type Kinds, mapped } from "../code.ts";
+import { compileFilters } from "./filters.ts";
 import { focusLoop, repeating } from "./loops.ts";
 
 const mapping: Forms<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
@@ -40,41 +42,41 @@ export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
   step: {
     value({ origin, axis, test, predicates }, compiler) {
       const node = compiler.item(origin);
-      const filters = predicates.map((predicate) => compileFilter(predicate, compiler));
       const alongAxis = (nodes: Items): Items =>
-        isReverseAxis(axis) && filters.length > 0 ? arrayOf(nodes).toReversed() : nodes;
+        isReverseAxis(axis) && predicates.length > 0 ? arrayOf(nodes).toReversed() : nodes;
       const counted = predicates.findIndex(isPositional);
       const wanted = counted > 0 && isSideways(axis) ? integerLiteral(predicates[counted]) : undefined;
       if (wanted === undefined) {
-        return (frame) => alongAxis(passing(filters, frame, alongAxis((node(frame) as TreeNode).select(axis, test))));
+        const filter = compileFilters(predicates, compiler);
+        return mapped((frame) => filter(frame, alongAxis((node(frame) as TreeNode).select(axis, test))), alongAxis);
       }
-      const [before, after] = [filters.slice(0, counted), filters.slice(counted)];
-      return (frame) => {
-        const from = node(frame) as TreeNode;
-        const kept: Item[] = [];
-        for (let seen = 0, nearest = WIDENING; kept.length < wanted; nearest *= WIDENING) {
-          const nodes = alongAxis(from.select(axis, test, nearest));
-          appendTo(kept, passing(before, frame, nodes.slice(seen)));
-          if ((seen = nodes.length) < nearest) break;
-        }
-        return passing(after, frame, kept);
+      const before = compileFilters(predicates.slice(0, counted), compiler);
+      const after = compileFilters(predicates.slice(counted), compiler);
+      const search = (frame: Frame, from: TreeNode, kept: Item[], seen: number, nearest: number): Resumable<Items> => {
+        const nodes = alongAxis(from.select(axis, test, nearest));
+        return andThen(before(frame, nodes.slice(seen)), (passed) => {
+          appendTo(kept, passed);
+          if (kept.length >= wanted || nodes.length < nearest) return after(frame, kept);
+          return search(frame, from, kept, nodes.length, nearest * WIDENING);
+        });
       };
+      return (frame) => search(frame, node(frame) as TreeNode, [], 0, WIDENING);
     },
   },
   path: {
     value(expr, compiler) {
       const map = mapping.value!(expr, compiler)!;
       if (isPlainMapping(expr)) return map;
-      if (givesNodes(expr)) return (frame) => documentOrder(map(frame) as Items<TreeNode>);
-      return (frame) => {
-        const items = arrayOf(itemsOf(map(frame)));
+      if (givesNodes(expr)) return mapped(map, (nodes) => documentOrder(nodes as Items<TreeNode>));
+      return mapped(map, (value) => {
+        const items = arrayOf(itemsOf(value));
         if (items.every((item) => item instanceof TreeNode)) return documentOrder(items);
         if (!items.some((item) => item instanceof TreeNode)) return items;
         return fail("XPTY0018", "The last step of a path gives both nodes and other items", { at: expr.at });
-      };
+      });
     },
     each: (expr, compiler) => isPlainMapping(expr) ? mapping.each!(expr, compiler) : undefined,
-    iterate: (expr, compiler) => isPlainMapping(expr) ? mapping.iterate!(expr, compiler) : undefined,
+
     boolean(expr, compiler) {
       if (!givesNodes(expr)) return undefined;
       const each = mapping.each!(expr, compiler)!;

@@ -15,16 +15,15 @@ import { located } from "../errors.ts";
 export const structureKinds: Kinds<"mapConstructor" | "arrayConstructor" | "lookup"> = {
   mapConstructor: {
     item(expr, compiler) {
-      const keys = expr.keys.map((key) => compiler.item(key));
-      const values = expr.values.map((value) => compiler.value(value));
+      const entries = expr.keys.map((key, i) => ({ key: compiler.item(key), value: compiler.value(expr.values[i]) }));
       return (frame) => {
         const builder = new MapBuilder();
-        for (let i = 0; i < keys.length; i++) {
-          const key = keys[i](frame) as Atomic;
+        for (let i = 0; i < entries.length; i++) {
+          const key = entries[i].key(frame) as Atomic;
           if (builder.get(key) !== undefined) {
             fail("XQDY0137", `The map has the key ${describe(key)} twice`, { at: expr.keys[i].at });
           }
-          builder.set(key, values[i](frame));
+          builder.set(key, entries[i].value(frame));
         }
         return builder.build();
       };

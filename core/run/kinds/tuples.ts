@@ -3,6 +3,8 @@
  * @module
  */
 import { spend } from "../../base/budget.ts";
+import { andThen, laterWith } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { ExprOf, SortKey, Variable } from "../../expr/expr.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
@@ -15,11 +17,11 @@ import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value 
 import { subsequence } from "../../values/shared_items.ts";
 import { checkValue } from "../../values/types/conversion.ts";
 import { MANY } from "../../values/types/sequence_type.ts";
-import type { Frame, Kinds } from "../code.ts";
+import type { Frame, Kinds, ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { type Cursor, type Loop, repeating } from "./loops.ts";
+import { type Cursor, cursorLoop, type Loop, loopOverItems, repeating } from "./loops.ts";
 
 type Tuple = readonly Value[];
 
@@ -39,18 +41,27 @@ function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuple
   const slots = variables.map((variable) => inner.slotOf(variable));
   const single = variables.map(({ type }) => !(type.occurs & MANY));
   const counter = position === undefined ? compiler.routine.allocate() : inner.slotOf(position);
-  const open = (lazily: boolean): (frame: Frame) => Cursor => {
-    const input = lazily && operation.kind === "count" ? compiler.iterate(stream) : compiler.value(stream);
-    const arrange = located(at, (frame): Iterable<Item> => {
-      const given = input(frame);
-      if (operation.kind === "count") return lazily ? given as Iterable<Item> : itemsOf(given as Value);
-      const tuples = arrayOf(itemsOf(given as Value)) as readonly ArrayItem[];
-      return operation.kind === "order"
-        ? (operation.incremental ? orderIncrementally : order)(
-          tuples,
-          comparing(tuples, operation.keys, frame.evaluation),
-        )
-        : group(tuples, operation.collations, frame.evaluation);
+  const setSlots = (frame: Frame, tuple: ArrayItem): void => {
+    const members = tuple.members();
+    for (let i = 0; i < slots.length; i++) frame.slots[slots[i]] = single[i] ? firstOf(members[i]) : members[i];
+  };
+  if (operation.kind === "count") {
+    const item = compiler.routine.allocate();
+    const loop = loopOverItems(stream, compiler, inner, { item, position: counter });
+    const around: Loop["around"] = (turn, input) =>
+      loop.around(
+        (frame, argument) => (setSlots(frame, frame.slots[item] as ArrayItem), turn(frame, argument)),
+        input === "lazily" && compiler.isPaced ? input : "first",
+      );
+    return { inner, around };
+  }
+  return cursorLoop(inner, () => {
+    const input = compiler.value(stream);
+    const arrange = located(at, (frame): Iterable<ArrayItem> => {
+      const tuples = arrayOf(itemsOf(input(frame))) as readonly ArrayItem[];
+      if (operation.kind === "group") return group(tuples, operation.collations, frame.evaluation);
+      const compare = comparing(tuples, operation.keys, frame.evaluation);
+      return operation.incremental ? orderIncrementally(tuples, compare) : order(tuples, compare);
     });
     return (frame) => {
       const iterator = arrange(frame)[Symbol.iterator]();
@@ -59,14 +70,12 @@ function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuple
         const next = iterator.next();
         if (next.done) return false;
         spend(1);
-        const members = (next.value as ArrayItem).members();
-        for (let i = 0; i < slots.length; i++) frame.slots[slots[i]] = single[i] ? firstOf(members[i]) : members[i];
+        setSlots(frame, next.value);
         frame.slots[counter] = ++count;
         return true;
       };
     };
-  };
-  return { inner, open };
+  });
 }
 
 type Comparator = (a: number, b: number) => number;
@@ -138,41 +147,56 @@ function windowLoop(expr: ExprOf<"window">, compiler: Compiler): Loop {
     };
   };
   const [setFirst, setLast] = [pointAt(expr.first), expr.last.length === 0 ? undefined : pointAt(expr.last)];
-  const [base, start, end] = [
-    compiler.value(expr.base),
-    inner.boolean(expr.start),
-    expr.end && inner.boolean(expr.end),
-  ];
+  const base = compiler.value(expr.base);
+  const [start, end] = [inner.resumable("boolean", expr.start), expr.end && inner.resumable("boolean", expr.end)];
   const slot = inner.slotOf(variable);
   const purpose = { code: "XPTY0004", subject: "The window" };
   const open = (frame: Frame): Cursor => {
     const items = itemsOf(base(frame));
-    const startFrom = (index: number): number => {
-      while (index < items.length && (setFirst(frame, items, index), !start(frame))) index++;
-      return index;
-    };
-    const endFrom = (index: number): number => {
-      while (index < items.length && (setLast!(frame, items, index), !end!(frame))) index++;
-      return index;
-    };
     let from = 0;
     let isStart = false;
-    return () => {
-      while (true) {
-        const first = isStart ? from : startFrom(from);
+    const next = (): Resumable<boolean> =>
+      andThen(isStart ? from : search(frame, items, from, setFirst, start), (first) => {
         if (first >= items.length) return false;
-        const last = end === undefined ? startFrom(first + 1) - 1 : endFrom(first);
-        isStart = end === undefined;
-        from = sliding ? first + 1 : last + 1;
-        if (last === items.length && onlyEnd) continue;
-        setFirst(frame, items, first);
-        frame.slots[slot] = located(
-          expr.at,
-          () => checkValue(subsequence(items, first, last + 1), variable.type, purpose),
-        )(frame);
-        return true;
-      }
+        const bound = end === undefined
+          ? search(frame, items, first + 1, setFirst, start)
+          : search(frame, items, first, setLast!, end);
+        return andThen(bound, (found) => {
+          const last = end === undefined ? found - 1 : found;
+          isStart = end === undefined;
+          from = sliding ? first + 1 : last + 1;
+          if (last === items.length && onlyEnd) return isUnfinished = true;
+          setFirst(frame, items, first);
+          const window = subsequence(items, first, last + 1);
+          frame.slots[slot] = located(expr.at, () => checkValue(window, variable.type, purpose))(frame);
+          return true;
+        });
+      });
+    // With `only end`, a window that runs off the end is passed over.
+    let isUnfinished = false;
+    const skipUnfinished = (hasTurn: Resumable<boolean>): Resumable<boolean> => {
+      for (; hasTurn === true && isUnfinished; hasTurn = next()) isUnfinished = false;
+      return hasTurn === SUSPENDED ? laterWith(skipUnfinished) : hasTurn;
     };
+    return () => skipUnfinished(next());
   };
-  return { inner, open: () => open };
+  return cursorLoop(inner, () => open);
+}
+
+/** The first index from `from` on at which a window's condition holds, or else the length. */
+function search(
+  frame: Frame,
+  items: Items,
+  from: number,
+  pointAt: (frame: Frame, items: Items, index: number) => void,
+  condition: ResumableCodes["boolean"],
+): Resumable<number> {
+  for (let index = from; index < items.length; index++) {
+    pointAt(frame, items, index);
+    const holds = condition(frame);
+    if (holds === true) return index;
+    if (holds === false) continue;
+    return laterWith((holds: boolean) => holds ? index : search(frame, items, index + 1, pointAt, condition));
+  }
+  return Math.max(from, items.length);
 }

@@ -2,12 +2,16 @@
  * The function conversion rules (XPath 3.1, section 3.1.5.2), for values whose types are not known until run time.
  * @module
  */
-import { type Atomic, double, isAtomic, payloadOf, type Typed, typeOf } from "../atomic/atomic.ts";
-import { type AtomicType, xs } from "./atomic_types.ts";
-import { atomizeValue } from "../atomize.ts";
 import { spend } from "../../base/budget.ts";
-import { cast, castText } from "../atomic/cast.ts";
 import { fail, XylemError } from "../../base/error.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
+import type { QName } from "../../base/qname.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
+import { type Atomic, double, isAtomic, payloadOf, type Typed, typeOf } from "../atomic/atomic.ts";
+import { cast, castText } from "../atomic/cast.ts";
+import { toDouble } from "../atomic/numbers.ts";
+import { atomizeValue } from "../atomize.ts";
 import {
   arrayOf,
   firstOf,
@@ -19,11 +23,9 @@ import {
   mapItems,
   type Value,
 } from "../items.ts";
-import { describe, isSharedOf, itemMatches, matches, occursOf } from "./matching.ts";
-import { toDouble } from "../atomic/numbers.ts";
-import type { QName } from "../../base/qname.ts";
 import { IntegerRange } from "../range.ts";
-import type { MemoryMeter } from "../../base/memory_meter.ts";
+import { type AtomicType, xs } from "./atomic_types.ts";
+import { describe, isSharedOf, itemMatches, matches, occursOf } from "./matching.ts";
 import {
   ANY_SEQUENCE,
   formatType,
@@ -139,7 +141,7 @@ function coerceFunction(item: FunctionItem, signature: Signature, purpose: Purpo
   return new NativeFunctionItem(
     item.name,
     signature,
-    (args) => convertValue(item.call(args), result, resultPurpose),
+    (args) => andThen(item.call(args), (value) => convertValue(value, result, resultPurpose)),
     item,
   );
 }
@@ -151,7 +153,7 @@ export class NativeFunctionItem extends FunctionItem {
   constructor(
     readonly name: QName | undefined,
     readonly signature: Signature,
-    readonly body: (args: Value[]) => Value,
+    readonly body: (args: Value[]) => Resumable<Value>,
     /** The values that the body keeps alive. */
     readonly captured?: unknown,
   ) {
@@ -163,7 +165,7 @@ export class NativeFunctionItem extends FunctionItem {
     return 200;
   }
 
-  call(args: Value[]): Value {
+  call(args: Value[]): Resumable<Value> {
     spend(1 + args.length);
     return this.body(convertArguments(args, this));
   }

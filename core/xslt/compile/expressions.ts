@@ -2,23 +2,24 @@
  * Ways to make the `instruction` expressions that XSLT needs beside the kinds of XPath and XQuery.
  * @module
  */
-import { checkItems, filling, once } from "../../base/budget.ts";
-import { fail, locate, XylemError } from "../../base/error.ts";
+import { checkItems } from "../../base/budget.ts";
+import { fail, XylemError } from "../../base/error.ts";
 import type { Namespaces, QName } from "../../base/qname.ts";
+import { retry } from "../../base/retry.ts";
 import type { Span } from "../../base/source.ts";
+import { fillResumably } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { converted } from "../../compile/check/coerce.ts";
 import { contextItem, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { ONCE, PASSED } from "../../expr/operands.ts";
-import { CALLS_OUT, CREATES_NODES, HAS_EFFECTS, ON_EVALUATION } from "../../expr/properties.ts";
-import type { Codes, Forms, Frame, RunnableInstruction } from "../../run/code.ts";
+import { HAS_EFFECTS, MAY_WAIT, ON_EVALUATION } from "../../expr/properties.ts";
+import type { Forms, Frame, ResumableCodes, RunnableInstruction } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import { Content, type Sink } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import type { TreeBuilder } from "../../tree/builder.ts";
 import type { CopyingBuilder } from "../../tree/copying_builder.ts";
-import type { TreeNode } from "../../tree/node.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import { firstOf, type Item, itemsOf, lengthOf, mapItems, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -36,8 +37,6 @@ import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
 
-/** The dependencies of whatever runs a template, which may do anything. */
-export const UNKNOWN_WORK = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT;
 export const STRING: SequenceType = one(xs.string);
 export const BOOLEAN: SequenceType = one(xs.boolean);
 /** The type of a value that {@link asItem} made. */
@@ -69,16 +68,20 @@ export function apply(
   return { kind: "instruction", at, instruction, operands, variables };
 }
 
-/** An instruction that is a function of its operands' values. One that is sure to be a single item comes as that item. */
+/**
+ * An instruction that is a function of its operands' values. One that is sure to be a single item comes as that item.
+ * With `MAY_WAIT` among its dependencies, `compute` runs under `retry`.
+ */
 export function computed<Args extends unknown[]>(
   name: string,
   type: SequenceType | RunnableInstruction["type"],
-  compute: (frame: Frame, ...args: Args) => Value,
+  compute: (frame: Frame, ...args: Args) => Resumable<Value>,
   depends: number = ON_EVALUATION,
 ): RunnableInstruction {
-  const value = ({ operands, at }: InstructionExpr, compiler: Compiler): Codes["value"] => {
+  const value = ({ operands, at }: InstructionExpr, compiler: Compiler): ResumableCodes["value"] => {
     const codes = operands.map((operand) => compiler.value(operand));
-    const call = compute as (frame: Frame, ...args: unknown[]) => Value;
+    const once = compute as (frame: Frame, ...args: unknown[]) => Resumable<Value>;
+    const call: typeof once = depends & MAY_WAIT ? (...args) => retry(() => once(...args)) : once;
     const [a, b, c] = codes;
     if (codes.length === 1) return located(at, (frame) => call(frame, a(frame)));
     if (codes.length === 2) return located(at, (frame) => call(frame, a(frame), b(frame)));
@@ -186,13 +189,9 @@ const LEADERS = computed(
   0,
 );
 
-/**
- * The forms of an instruction that can only write. Its value is what it wrote. It needs a `pull` of its own if it
- * passes the content on to other code, because deep calls then wait on the heap.
- */
+/** The forms of an instruction that can only write. Its value is what it wrote. */
 export function writing(
-  write: (expr: InstructionExpr, compiler: Compiler, isCollected: boolean) => Codes["write"],
-  pull?: (expr: InstructionExpr, compiler: Compiler) => Codes["pull"],
+  write: (expr: InstructionExpr, compiler: Compiler, isCollected: boolean) => ResumableCodes["write"],
 ): Forms<InstructionExpr> {
   return {
     write: (expr, compiler) => located(expr.at, write(expr, compiler, false)),
@@ -200,33 +199,13 @@ export function writing(
       const code = write(expr, compiler, true);
       return located(expr.at, (frame) => collect(frame.evaluation, (content) => code(frame, content)));
     },
-    pull(expr, compiler) {
-      if (pull === undefined) {
-        const code = compiler.write(expr);
-        return (frame, content) => (code(frame, content), content.pause());
-      }
-      const code = pull(expr, compiler);
-      return function* (frame, content) {
-        try {
-          yield* code(frame, content);
-        } catch (error) {
-          throw locate(error, expr.at);
-        }
-      };
-    },
   };
 }
 
-/** The tree that a builder was sent. A replay of the evaluation gets the one that was made the first time. */
-export function finishTree(builder: TreeBuilder, baseUri?: string): TreeNode {
-  const root = builder.finish(baseUri);
-  return once(finishTree, () => root);
-}
-
 /** The items that `write` sends. */
-export function collect(evaluation: Evaluation, write: (content: Content) => void): Item[] {
+export function collect(evaluation: Evaluation, write: (content: Content) => Resumable<void>): Resumable<Item[]> {
   const collector = new Collector(evaluation);
-  return filling(collector.items, () => write(collector.content));
+  return fillResumably(collector.items, () => write(collector.content));
 }
 
 /** Builds each node that comes as events. */
@@ -259,7 +238,7 @@ class Collector implements Sink {
     const builder = this.#builder;
     builder.endElement();
     if (--this.#depth > 0) return;
-    this.item(MarkedNode.of(finishTree(builder, this.content.baseUri), this.#marks));
+    this.item(MarkedNode.of(builder.finish(this.content.baseUri), this.#marks));
     this.evaluation.giveBack(builder);
   }
 

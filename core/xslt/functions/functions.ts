@@ -8,7 +8,7 @@ import { callOf } from "../../compile/check/bind.ts";
 import type { FunctionDefinition, FunctionSource, NativeFunction } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { isFunctionAvailable } from "../../functions/context/dynamic.ts";
-import { type Builtin, define, defineContextual } from "../../functions/define.ts";
+import { type Builtin, define, defineContextual, defineReading } from "../../functions/define.ts";
 import { BuiltinTable, FunctionChain, FunctionTable } from "../../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import { attempt } from "../../run/errors.ts";
@@ -84,7 +84,7 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
 
 /** Nothing is streamed, so a stream is available if the whole document is. */
 function availabilityFunction(declared: Package, what: "doc" | "stream"): Builtin {
-  return defineContextual(
+  return defineReading(
     `fn:${what}-available($uri as xs:string?) as xs:boolean`,
     (call, uri?: string) =>
       uri !== undefined && attempt(() => sourceDocument(declared, call, uri), undefined) !== undefined,
@@ -95,12 +95,12 @@ function readingFunctions(declared: Package): Builtin[] {
   const collection = BUILT_IN_FUNCTIONS.bind(new QName(NS.fn, "collection"), 1) as NativeFunction;
   const read = collection.body as (call: Call, uri?: string) => Items;
   return [
-    defineContextual(
+    defineReading(
       "fn:doc($uri as xs:string?) as document-node()?",
       (call, uri?: string) => uri === undefined ? undefined : sourceDocument(declared, call, uri),
     ),
     availabilityFunction(declared, "doc"),
-    defineContextual(
+    defineReading(
       "fn:collection($arg as xs:string? := ()) as item()*",
       (call, uri?: string) =>
         arrayOf(read(call, uri)).flatMap((item) =>
@@ -141,7 +141,7 @@ function accumulatorFunction(declared: Package, local: string, phase: Phase): Bu
       fail("XTTE3360", `An accumulator has no value for ${describe(item)}`);
     }
     return accumulator.valueAt(item, phase, call.dynamicContext as Evaluation);
-  }, { focus: true });
+  }, { focus: true, waits: true });
 }
 
 function copyingFunction(local: string, copy: (node: TreeNode, evaluation: Evaluation) => TreeNode): Builtin {
@@ -164,7 +164,7 @@ function outOfScope(signature: string, code: string): Builtin {
 
 function runTimeFunctions(declared: Package): Builtin[] {
   return [
-    defineContextual(
+    defineReading(
       DOCUMENT,
       (call, references: Items, base?: TreeNode) => documentsAt(declared, call, references, base),
     ),
@@ -194,6 +194,7 @@ function keyFunctions(declared: Package): FunctionDefinition[] {
         fail("XTDE1260", `There is no key named ${quote(text)}`);
       return key.lookUp(values, inDocument(top, "XTDE1270"), call.dynamicContext as Evaluation);
     },
+    { waits: true },
   );
   const root = computed("root", one(ANY_NODE), (_, item?: Item) => inDocument(item, "XTDE1270").root(), 0);
   return [definition, {

@@ -2,9 +2,12 @@
  * `fn:transform` (F&O 3.1, section 16.3.2). It runs under its caller's limits, and reads what its caller can.
  * @module
  */
-import { once, spend } from "../../base/budget.ts";
+import { spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
+import { retry } from "../../base/retry.ts";
+import { andThen, repeat } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { FunctionSource } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { BARE_CONTEXT } from "../../expr/static_context.ts";
@@ -22,7 +25,7 @@ import type { DateTime } from "../../values/atomic/date_time.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { toDouble } from "../../values/atomic/numbers.ts";
 import { atomize } from "../../values/atomize.ts";
-import { type FunctionItem, itemsOf } from "../../values/items.ts";
+import { type FunctionItem, itemsOf, type Value } from "../../values/items.ts";
 import { MapBuilder, type MapItem } from "../../values/map.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { convertValue } from "../../values/types/conversion.ts";
@@ -63,7 +66,7 @@ export function transformFunction(compile: Compile): FunctionSource {
     defineContextual(
       "fn:transform($options as map(*)) as map(*)",
       (call, options: MapItem) => transform(call, new OptionsMap(options), compile),
-      { effects: true, createsNodes: true },
+      { effects: true, createsNodes: true, waits: true },
     ),
   ]);
 }
@@ -95,7 +98,7 @@ function hostFor(caller: Evaluation, parameters: ParameterValues): Host {
   return {
     limits: caller.host.limits,
     environment: caller.environment,
-    resolve: (uri, kind) => caller.resolve(uri, kind),
+    resolve: (uri, kind) => retry(() => caller.resolve(uri, kind)),
     trace: (value, label) => caller.trace(value, label),
     variable({ name, declared = ANY_SEQUENCE }) {
       const purpose = { code: "XTTE0590", subject: `The value of $${name.display}` };
@@ -175,7 +178,7 @@ function entryOf(options: OptionsMap): EntryPoint {
   };
 }
 
-function transform(call: Call, options: OptionsMap, compile: Compile): MapItem {
+function transform(call: Call, options: OptionsMap, compile: Compile): Resumable<MapItem> {
   const caller = call.dynamicContext as Evaluation;
   const entry = entryOf(options);
   const format = options.choice("delivery-format", ["document", "serialized", "raw"], "FOXT0002") ?? "document";
@@ -186,12 +189,12 @@ function transform(call: Call, options: OptionsMap, compile: Compile): MapItem {
     : rest;
   const postProcess = options.item<FunctionItem>("post-process", ANY_FUNCTION);
   const outputUri = options.string("base-output-uri");
-  // A replay must meet the same expressions.
-  const executable = once(compileFrom, () => compileFrom(call, options, compile));
+  const executable = compileFrom(call, options, compile);
   const results = new Map<string, FinalResult>();
   const listener: Listener = {
-    message: (message) => options.boolean("enable-messages") !== false && caller.trace([message], "xsl:message"),
-    document: (uri, result) => results.set(uri, result),
+    message: (message) =>
+      options.boolean("enable-messages") === false ? undefined : caller.trace([message], "xsl:message"),
+    document: (uri, result) => void results.set(uri, result),
   };
   const host = hostFor(caller, parametersIn(options, "stylesheet-params"));
   const base = outputUri === undefined ? "" : absolute(outputUri, call.staticContext.baseUri);
@@ -203,13 +206,16 @@ function transform(call: Call, options: OptionsMap, compile: Compile): MapItem {
   const principal = name === undefined
     ? transformation.result(entry, over)
     : callFunction(transformation, entry, name, options, over);
-  if (results.size === 0 || !isEmptyResult(principal)) results.set(base || "output", principal);
-  const map = new MapBuilder();
-  for (const [uri, { items, parameters, send }] of results) {
-    const value = format === "serialized" ? serialize(items, parameters, send) : items;
-    map.set(uri, postProcess === undefined ? value : postProcess.call([uri, value]));
-  }
-  return map.build();
+  return andThen(principal, (result) => {
+    if (results.size === 0 || !isEmptyResult(result)) results.set(base || "output", result);
+    const [all, map] = [[...results], new MapBuilder()];
+    const deliver = (i: number): Resumable<Value> => {
+      const [uri, { items, parameters, send }] = all[i];
+      const value = format === "serialized" ? serialize(items, parameters, send) : items;
+      return postProcess === undefined ? value : postProcess.call([uri, value]);
+    };
+    return andThen(repeat(all.length, deliver, (value, i) => map.set(all[i][0], value)), () => map.build());
+  });
 }
 
 function callFunction(
@@ -218,14 +224,11 @@ function callFunction(
   name: QName,
   options: OptionsMap,
   over: OutputDefinition,
-): FinalResult {
+): Resumable<FinalResult> {
   const args = options.item<ArrayItem>("function-params", ANY_ARRAY) ??
     refuse("initial-function needs function-params");
   transformation.initialize(entry.item);
   const value = transformation.call(entryFunction(transformation.executable, name, args.size), args.members());
-  return transformation.build(
-    transformation.definition(over),
-    transformation.baseOutputUri,
-    (content) => content.value(value),
-  );
+  const [definition, uri] = [transformation.definition(over), transformation.baseOutputUri];
+  return andThen(value, (result) => transformation.build(definition, uri, (content) => content.value(result)));
 }

@@ -2,17 +2,19 @@
  * Conditional content construction (XSLT 3.0, section 8.4).
  * @module
  */
+import { andThen, gather } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, SEALED } from "../../expr/operands.ts";
 import { HAS_EFFECTS } from "../../expr/properties.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
-import { arrayOf, type Item, itemsOf, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
+import { arrayOf, type Item, itemsOf, type Value } from "../../values/items.ts";
 import { MapItem } from "../../values/map.ts";
-import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { concatenate } from "../../values/shared_items.ts";
+import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { apply, asItem, computed, instruction } from "../compile/expressions.ts";
 import type { Lowering, Lowerings } from "../compile/lowering.ts";
 import { inner, type Scope } from "../compile/scope.ts";
@@ -21,7 +23,7 @@ import { held, released } from "./unescaped.ts";
 
 /** Stands in a sequence for an instruction that waits to hear whether the rest is empty. */
 class Deferred {
-  constructor(readonly isForEmpty: boolean, readonly evaluate: () => Value) {}
+  constructor(readonly isForEmpty: boolean, readonly evaluate: () => Resumable<Value>) {}
 }
 
 function deferring(isForEmpty: boolean): Lowering {
@@ -31,7 +33,7 @@ function deferring(isForEmpty: boolean): Lowering {
     usage: () => CONDITIONAL | SEALED,
     forms: {
       value({ operands }, compiler) {
-        const code = compiler.value(operands[0]);
+        const code = compiler.resumable("value", operands[0]);
         return (frame) => asItem(new Deferred(isForEmpty, () => code(frame)));
       },
     },
@@ -50,9 +52,11 @@ const RESOLVE = computed("conditional content", ANY_SEQUENCE, (_, value: Value) 
   const isEmpty = items.every((item) => item instanceof Deferred || isVacuous(item));
   const last = items.at(-1);
   if (isEmpty && last instanceof Deferred && last.isForEmpty) return last.evaluate();
-  return concatenate(
-    items.map((item) => !(item instanceof Deferred) ? item : isEmpty || item.isForEmpty ? undefined : item.evaluate()),
-  );
+  const valueAt = (i: number): Resumable<Value> => {
+    const item = items[i];
+    return !(item instanceof Deferred) ? item : isEmpty || item.isForEmpty ? undefined : item.evaluate();
+  };
+  return andThen(gather(items.length, valueAt), concatenate);
 });
 
 /** A sequence constructor that holds `xsl:on-empty` or `xsl:on-non-empty`. */

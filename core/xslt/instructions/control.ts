@@ -8,6 +8,7 @@ import { NS, QName } from "../../base/qname.ts";
 import { emptySequence, literal, newVariable } from "../../expr/build.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import { ERROR_VARIABLES, type Expr } from "../../expr/expr.ts";
+import { MAY_WAIT, ON_EVALUATION } from "../../expr/properties.ts";
 import { compileRegex, groupText } from "../../functions/regex/mod.ts";
 import type { RunnableInstruction } from "../../run/code.ts";
 import { ArrayItem } from "../../values/array.ts";
@@ -153,7 +154,7 @@ export function documentReader(element: StyleElement, declared: Package): Runnab
     const node = nodeAt(declared, new Call(element.context, evaluation, element.at), atomicToString(href));
     if (node !== undefined) restrictAccumulators(node, accumulators, evaluation);
     return node;
-  });
+  }, ON_EVALUATION | MAY_WAIT);
 }
 
 export const controlInstructions: Lowerings = {

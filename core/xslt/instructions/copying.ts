@@ -3,11 +3,13 @@
  * @module
  */
 import { fail } from "../../base/error.ts";
+import { andThen, later } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { contextItem, emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, ONCE } from "../../expr/operands.ts";
 import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
-import { visitItems } from "../../run/code.ts";
+import { type Frame, type Visit, visitItems } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -50,30 +52,18 @@ function copy(element: StyleElement, scope: Scope): Expr {
     startCopy(item as TreeNode, content, context, keepsNamespaces);
     return kind;
   };
-  const forms = writing(
-    ({ operands }, compiler) => {
-      const [item, body] = [compiler.item(operands[0]), compiler.write(operands[1])];
-      return (frame, content) => {
-        const original = item(frame);
-        if (!content.isInsideNode && hasEntities(original)) {
-          return content.item(copyWithEntities(original, context, (inside) => body(frame, inside)));
-        }
-        const kind = start(original, content, frame.evaluation);
-        if (kind === undefined) return;
-        body(frame, content);
-        endCopy(kind, content);
-      };
-    },
-    ({ operands }, compiler) => {
-      const [item, body] = [compiler.item(operands[0]), compiler.pull(operands[1])];
-      return function* (frame, content) {
-        const kind = start(item(frame), content, frame.evaluation);
-        if (kind !== undefined) yield* body(frame, content);
-        endCopy(kind, content);
-        if (content.sink.isFull) yield;
-      };
-    },
-  );
+  const forms = writing(({ operands }, compiler) => {
+    const [item, body] = [compiler.item(operands[0]), compiler.write(operands[1])];
+    const copyDocument = (original: TreeNode, frame: Frame, content: Content): Resumable<void> =>
+      andThen(copyWithEntities(original, context, (inside) => body(frame, inside)), (copy) => content.item(copy));
+    return (frame, content) => {
+      const original = item(frame);
+      if (!content.isInsideNode && hasEntities(original)) return copyDocument(original, frame, content);
+      const kind = start(original, content, frame.evaluation);
+      if (kind === undefined) return;
+      return body(frame, content) === SUSPENDED ? later(endCopy, kind, content) : endCopy(kind, content);
+    };
+  });
   const row = instruction({
     name: "copy",
     depends: CREATES_NODES | ON_EVALUATION,
@@ -101,23 +91,20 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
     const copy = copyOf(item, evaluation, keepsNamespaces, element.context.baseUri);
     content.item(keepsAccumulators ? copyAccumulators(item, copy, evaluation) : copy);
   };
-  const forms = writing(
-    ({ operands }, compiler) => {
+  const forms = writing(({ operands }, compiler) => {
+    if (!compiler.isPaced) {
       const select = compiler.value(operands[0]);
       return (frame, content) =>
         void visitItems(itemsOf(select(frame)), (item) => write(item, content, frame.evaluation));
-    },
-    ({ operands }, compiler) => {
-      const select = compiler.iterate(operands[0]);
-      return function* (frame, content) {
-        if (content.isInsideNode && keepsNamespaces) return yield* content.pullItems(select(frame));
-        for (const item of select(frame)) {
-          write(item, content, frame.evaluation);
-          if (content.sink.isFull) yield;
-        }
-      };
-    },
-  );
+    }
+    const each = compiler.each(operands[0]);
+    return (frame, content) => {
+      const visit: Visit = content.isInsideNode && keepsNamespaces
+        ? (item) => content.pacedItem(item)
+        : (item) => (write(item, content, frame.evaluation), content.pauseIfFull());
+      return andThen(each(frame, visit), () => {});
+    };
+  });
   const row = instruction({ name: "copy-of", depends: CREATES_NODES | ON_EVALUATION, type: ([type]) => type, forms });
   return apply(row, [expression(element, "select", scope)], element.at);
 }

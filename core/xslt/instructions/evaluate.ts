@@ -4,9 +4,12 @@
  */
 import { fail, quote } from "../../base/error.ts";
 import { type Namespaces, QName } from "../../base/qname.ts";
+import { catching } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { emptySequence } from "../../expr/build.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import type { Expr } from "../../expr/expr.ts";
+import { UNKNOWN_CALL } from "../../expr/properties.ts";
 import type { Target } from "../../expr/runtime.ts";
 import type { Frame } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
@@ -25,7 +28,7 @@ import {
   optional,
   type SequenceType,
 } from "../../values/types/sequence_type.ts";
-import { apply, coerce, computed, raise, STRING, UNKNOWN_WORK } from "../compile/expressions.ts";
+import { apply, coerce, computed, raise, STRING } from "../compile/expressions.ts";
 import {
   attributeTemplate,
   checkedTemplate,
@@ -73,7 +76,7 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
     contextItem: Item | undefined,
     map: MapItem | undefined,
     ...values: Value[]
-  ): Value => {
+  ): Resumable<Value> => {
     const context = node === undefined && baseUri === undefined ? own : {
       ...own,
       namespaces: node === undefined ? own.namespaces : namespacesAt(node),
@@ -82,20 +85,18 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
     // Of two variables with one name the later is seen, and the map comes before `xsl:with-param`.
     const parameters = [...given.map(({ name }, i) => ({ name, value: values[i] })), ...parametersFrom(map)];
     const target = { text: atomicToString(xpath), context, contextItem, parameters, as };
-    try {
-      return evaluation.runtime.evaluate(target, new Call(context, evaluation, at));
-    } catch (error) {
+    return catching(() => evaluation.runtime.evaluate(target, new Call(context, evaluation, at)), (error) => {
       // A variable that was not passed is a fault of the call, not of the target, and keeps its code.
       if (!isCatchable(error) || !error.code.startsWith("XPST") || error.code === "XPST0008") throw error;
       const description = `${quote(target.text)} is not a valid expression: ${error.code}: ${error.description}`;
       return fail("XTDE3160", description, { cause: error });
-    }
+    });
   };
   const operand = (attribute: string, type: SequenceType, code: string = "XPTY0004"): Expr => {
     const expr = optionalExpression(element, attribute, scope);
     return expr === undefined ? emptySequence(at) : coerce(expr, type, { code, subject: `The attribute ${attribute}` });
   };
-  return apply(computed("evaluate", as ?? ANY_SEQUENCE, run, UNKNOWN_WORK), [
+  return apply(computed("evaluate", as ?? ANY_SEQUENCE, run, UNKNOWN_CALL), [
     operand("xpath", STRING),
     attributeTemplate(element, "base-uri", scope) ?? emptySequence(at),
     // It says whether imported schemas are in scope, and there are none.

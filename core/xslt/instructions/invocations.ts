@@ -6,6 +6,8 @@ import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { contextItem, emptySequence } from "../../expr/build.ts";
 import type { Focus } from "../../expr/dynamic_context.ts";
 import type { Expr } from "../../expr/expr.ts";
@@ -111,7 +113,7 @@ type Handing = (
   invocation: Invocation | undefined,
   parameters: ParameterValues | undefined,
   focus: Focus | undefined,
-) => Calls;
+) => Resumable<Calls>;
 
 /** An instruction that runs a template under its own focus. */
 function keepingFocus(name: string, given: readonly Argument[], scope: Scope, at: Span, start: Handing): Expr {
@@ -164,10 +166,13 @@ function applying(successors: Successors): Lowering {
       }
       const { evaluation } = frame;
       const mode = invocation!.mode!;
-      const rule = mode.find(focus.item, evaluation, (rule) => successors(rule, current));
-      return rule === undefined
-        ? new Application(mode, [focus.item], evaluation, invocation, parameters, true)
-        : callOf(rule.template)(frame, rule, invocation, parameters, focus);
+      return andThen(
+        mode.find(focus.item, evaluation, (rule) => successors(rule, current)),
+        (rule) =>
+          rule === undefined
+            ? new Application(mode, [focus.item], evaluation, invocation, parameters, null)
+            : callOf(rule.template)(frame, rule, invocation, parameters, focus),
+      );
     };
     return keepingFocus(element.kind, argumentsOf(element, scope), scope, element.at, start);
   };

@@ -9,7 +9,7 @@ import { CONDITIONAL, FOCUS, LOOP, ONCE, PASSED } from "../../expr/operands.ts";
 import { HAS_EFFECTS } from "../../expr/properties.ts";
 import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
-import { type Cursor, type Loop, repeating } from "../../run/kinds/loops.ts";
+import { type Cursor, cursorLoop, type Loop, repeating } from "../../run/kinds/loops.ts";
 import { firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { MANY, zeroOrMore } from "../../values/types/sequence_type.ts";
 import {
@@ -68,7 +68,7 @@ function loopOf({ operands: [input, , ...initial], variables }: InstructionExpr,
       return true;
     };
   };
-  return { inner: within, open: () => open };
+  return cursorLoop(within, () => open);
 }
 
 const ITERATE = instruction({

@@ -3,13 +3,20 @@
  * @module
  */
 import { NO_ROW, NOT_CHILD } from "../../../wasm/layout.ts";
-import { keptWork, spend } from "../../base/budget.ts";
+import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
+import { retry, settle } from "../../base/retry.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, FOCUS, LOOP, ONCE, SEALED, TESTED } from "../../expr/operands.ts";
 import { ON_EVALUATION, propertiesOf } from "../../expr/properties.ts";
-import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame, type RunnableInstruction } from "../../run/code.ts";
+import {
+  FOCUS_POSITION,
+  FOCUS_SIZE,
+  type Frame,
+  type ResumableCodes,
+  type RunnableInstruction,
+} from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -88,11 +95,14 @@ function countBack(
 }
 
 function placeOf(node: TreeNode, level: string, counts: Test, stops: Test | undefined, known?: Counts): number[] {
-  if (level === "any") return [countBack(node, previousNode, counts, stops, known)].filter((count) => count > 0);
+  // A count that is known tests fewer nodes, so an attempt after a wait must not count again.
+  const count = (start: TreeNode, previous: typeof previousNode, limit?: Test): number =>
+    settle(() => retry(() => countBack(start, previous, counts, limit, known)));
+  if (level === "any") return [count(node, previousNode, stops)].filter((total) => total > 0);
   const place: number[] = [];
   for (let above: TreeNode | undefined = node; above !== undefined; above = above.parent()) {
     spend(1);
-    if (counts(above)) place.push(countBack(above, previousSibling, counts, undefined, known));
+    if (counts(above)) place.push(count(above, previousSibling));
     if ((level === "single" && place.length > 0) || stops?.(above)) break;
   }
   return place.reverse();
@@ -103,11 +113,16 @@ function counting(element: StyleElement): RunnableInstruction {
   const level = element.token("level") ?? "single";
   /** By the kind and name of the nodes that are counted, where the pattern does not say. */
   const newCounts = (): Map<string, Counts> => new Map();
-  const value = ({ operands: [subject, ...patterns], at }: InstructionExpr, compiler: Compiler): Codes["value"] => {
+  const value = (
+    { operands: [subject, ...patterns], at }: InstructionExpr,
+    compiler: Compiler,
+  ): ResumableCodes["value"] => {
     const within = compiler.withFocus();
     const slot = within.focus!;
     const select = compiler.item(subject);
-    const codes = ["count", "from"].map((name, i) => element.has(name) ? within.boolean(patterns[i]) : undefined);
+    const codes = ["count", "from"].map((name, i) =>
+      element.has(name) ? within.resumable("boolean", patterns[i]) : undefined
+    );
     const isFixed = patterns.every((pattern) => propertiesOf(pattern).variables.length === 0);
     return located(at, (frame) => {
       const node = select(frame) as TreeNode;
@@ -115,15 +130,15 @@ function counting(element: StyleElement): RunnableInstruction {
         code && ((candidate) => {
           frame.slots[slot] = candidate;
           frame.slots[slot + FOCUS_POSITION] = frame.slots[slot + FOCUS_SIZE] = 1;
-          return code(frame);
+          return settle(() => code(frame));
         })
       );
       const { kind, name } = node;
       const isAlike: Test = (other) => other.kind === kind && other.name?.key === name?.key;
-      if (!isFixed) return placeOf(node, level, count ?? isAlike, from);
+      if (!isFixed) return retry(() => placeOf(node, level, count ?? isAlike, from));
       const [all, key] = [frame.evaluation.state(newCounts), count === undefined ? `${kind} ${name?.key}` : ""];
       if (!all.has(key)) all.set(key, new Map());
-      return keptWork(() => placeOf(node, level, count ?? isAlike, from, all.get(key)));
+      return retry(() => placeOf(node, level, count ?? isAlike, from, all.get(key)));
     });
   };
   return instruction({

@@ -2,11 +2,13 @@
  * What leaves a transformation beside its result: messages, failed assertions and result documents.
  * @module
  */
-import { once } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { emptySequence, literal, newVariable, reference } from "../../expr/build.ts";
 import { ERROR_VARIABLES, type Expr } from "../../expr/expr.ts";
+import { MAY_WAIT, ON_EVALUATION, UNKNOWN_CALL } from "../../expr/properties.ts";
 import type { Frame } from "../../run/code.ts";
 import { attempt, located } from "../../run/errors.ts";
 import { serialize } from "../../serialize/mod.ts";
@@ -28,7 +30,6 @@ import {
   sequence,
   sharing,
   STRING,
-  UNKNOWN_WORK,
 } from "../compile/expressions.ts";
 import {
   attributeTemplate,
@@ -71,18 +72,24 @@ const AS_CONTENT = computed("message content", ANY_SEQUENCE, (_, value: Value) =
 function report(element: StyleElement, scope: Scope, terminates: Expr, code: string): Expr {
   const { at } = element;
   const standard = new QName(NS.err, code, "err");
-  const send = ({ evaluation }: Frame, message: TreeNode, isFatal?: boolean, written?: string): undefined => {
-    once(send, () => {
-      if (evaluation instanceof Transformation) evaluation.listener.message(message);
-      else evaluation.trace([message], "xsl:message");
-    });
-    if (!isFatal) return;
+  const send = (
+    { evaluation }: Frame,
+    message: TreeNode,
+    isFatal?: boolean,
+    written?: string,
+  ): Resumable<undefined> => {
+    const sent = evaluation instanceof Transformation
+      ? evaluation.listener.message(message)
+      : evaluation.trace([message], "xsl:message");
+    return andThen(sent, () => isFatal ? terminate(message, written) : undefined);
+  };
+  const terminate = (message: TreeNode, written: string | undefined): never => {
     const read = (text: string): QName => parseName(text, element.settings.namespaces, (reason) => fail(code, reason));
     const name = written === undefined ? undefined : attempt(read, written);
     throw new RaisedError(name ?? standard, message.stringValue || `Stopped by ${element.name}`, [message]);
   };
   const errorCode = attributeTemplate(element, "error-code", scope) ?? emptySequence(at);
-  return apply(computed(element.kind, FOR_EFFECT, send, UNKNOWN_WORK), [
+  return apply(computed(element.kind, FOR_EFFECT, send, UNKNOWN_CALL), [
     messageOf(element, scope),
     terminates,
     errorCode,
@@ -108,7 +115,7 @@ const DESTINATION = computed("destination", STRING, ({ evaluation }, isTemporary
     fail("XTDE1480", "A result document cannot be made while a variable, a function or the like is evaluated");
   }
   return absolute(href, evaluation.baseOutputUri);
-}, UNKNOWN_WORK);
+}, UNKNOWN_CALL);
 
 /** The {@link OutputDefinition} of a result document. */
 function definitionOf(element: StyleElement, scope: Scope): Expr {
@@ -133,12 +140,16 @@ function definitionOf(element: StyleElement, scope: Scope): Expr {
     return asItem([...own, document].reduce(overlay, named));
   };
   const format = attributeTemplate(element, "format", scope) ?? emptySequence(at);
-  return apply(computed("output definition", INTERNAL_OBJECT, define), [format, ...templates], at);
+  return apply(
+    computed("output definition", INTERNAL_OBJECT, define, ON_EVALUATION | MAY_WAIT),
+    [format, ...templates],
+    at,
+  );
 }
 
 const RESULT_DOCUMENT = instruction({
   name: "result-document",
-  depends: UNKNOWN_WORK,
+  depends: UNKNOWN_CALL,
   type: () => FOR_EFFECT,
   forms: {
     value({ operands, at }, compiler) {
@@ -151,7 +162,7 @@ const RESULT_DOCUMENT = instruction({
         const transformation = frame.evaluation as Transformation;
         const [uri, definition] = [uriOf(frame) as string, fromItem<OutputDefinition>(definitionOf(frame))];
         const result = transformation.build(definition, uri, (content) => body(frame, content));
-        return void once(RESULT_DOCUMENT, () => transformation.deliver(uri, result));
+        return andThen(andThen(result, (built) => transformation.deliver(uri, built)), () => undefined);
       });
     },
   },

@@ -4,6 +4,7 @@
  * @module
  */
 import type { Span } from "../../base/source.ts";
+import { andThen } from "../../base/suspension.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { SEALED } from "../../expr/operands.ts";
 import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
@@ -51,6 +52,7 @@ export const held = wrapping("held", ({ operands }, compiler) => compiler.write(
 
 /** Writes items that were {@link held}. */
 export const released = wrapping("released", ({ operands }, compiler) => {
-  const code = compiler.value(operands[0]);
-  return (frame, content) => void visitItems(itemsOf(code(frame)), (item) => writeMarked(item, content));
+  const code = compiler.resumable("value", operands[0]);
+  return (frame, content) =>
+    andThen(code(frame), (value) => void visitItems(itemsOf(value), (item) => writeMarked(item, content)));
 });

@@ -2,8 +2,11 @@
  * `xsl:key`. An index is built for a tree when it is first asked for, and lasts as long as the evaluation.
  * @module
  */
-import { checkItems, keptWork, spend } from "../../base/budget.ts";
+import { checkItems, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
+import { retry } from "../../base/retry.ts";
+import { andThen, catching, repeat } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomizing } from "../../syntax/lowering.ts";
@@ -15,7 +18,7 @@ import { isNaNValue } from "../../values/atomic/numbers.ts";
 import { AtomicIndex } from "../../values/compare/atomic_index.ts";
 import type { Collation } from "../../values/compare/collation.ts";
 import type { ComparisonRules } from "../../values/compare/compare.ts";
-import { EMPTY, type Items, itemsOf } from "../../values/items.ts";
+import { EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import { ANY_NODE } from "../../values/types/sequence_type.ts";
 import type { Compilation } from "../compile/compilation.ts";
@@ -93,10 +96,13 @@ export class Key {
   }
 
   /** The nodes at or under `top` that have one of the values. */
-  lookUp(given: Items<Atomic>, top: TreeNode, evaluation: Evaluation): Items<TreeNode> {
+  lookUp(given: Items<Atomic>, top: TreeNode, evaluation: Evaluation): Resumable<Items<TreeNode>> {
     checkItems(given.length);
     const root = top.root();
-    const index = this.#indexOf(root, evaluation);
+    return andThen(this.#indexOf(root, evaluation), (index) => this.#search(index, given, top, root));
+  }
+
+  #search(index: CompositeIndex<TreeNode>, given: Items<Atomic>, top: TreeNode, root: TreeNode): Items<TreeNode> {
     const values = this.#comparesStrings ? Array.from(given, atomicToString) : given;
     const found = this.#isComposite || values.length === 1
       ? index.find(values) ?? EMPTY
@@ -104,39 +110,42 @@ export class Key {
     return top.isSame(root) ? found : within(top, found);
   }
 
-  #indexOf(root: TreeNode, evaluation: Evaluation): CompositeIndex<TreeNode> {
+  #indexOf(root: TreeNode, evaluation: Evaluation): Resumable<CompositeIndex<TreeNode>> {
     const indexes = evaluation.state(this.#newIndexes);
     const { identity } = root;
     const known = indexes.get(identity);
     if (known === BEING_BUILT) fail("XTDE0640", `The key ${this.elements[0].token("name")} depends on itself`);
     if (known !== undefined) return known;
     indexes.set(identity, BEING_BUILT);
-    try {
-      const index = keptWork(() => this.#build(root, evaluation));
-      indexes.set(identity, index);
-      return index;
-    } catch (error) {
+    const built = catching(() => this.#build(root, evaluation), (error) => {
       indexes.delete(identity);
       throw error;
-    }
+    });
+    return andThen(built, (index) => (indexes.set(identity, index), index));
   }
 
-  #build(root: TreeNode, evaluation: Evaluation): CompositeIndex<TreeNode> {
+  #build(root: TreeNode, evaluation: Evaluation): Resumable<CompositeIndex<TreeNode>> {
     const index = new CompositeIndex<TreeNode>(evaluation.rules(this.#collation));
     const entries = this.#definitions.flatMap(({ patterns, use }) =>
-      patterns.flatMap((pattern) =>
-        candidates(pattern, root).filter((node) => pattern.matches(node, evaluation)).map((node) => ({ node, use }))
-      )
+      patterns.flatMap((pattern) => candidates(pattern, root).map((node) => ({ node, pattern, use })))
     ).sort((a, b) => a.node.compareOrder(b.node));
-    for (const { node, use } of entries) {
-      const found = itemsOf(use.evaluate(evaluation, node)) as Items<Atomic>;
-      checkItems(found.length);
-      const values = this.#comparesStrings ? Array.from(found, atomicToString) : found;
-      const add = (nodes: TreeNode[]): unknown => nodes.at(-1)?.isSame(node) || nodes.push(node);
-      if (this.#isComposite) add(index.open(values));
-      else for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) add(index.open(values, i, i + 1));
-    }
-    return index;
+    const enter = (i: number): Resumable<void> => {
+      const { node, pattern, use } = entries[i];
+      const add = (keys: Value): void => this.#add(index, node, itemsOf(keys) as Items<Atomic>);
+      return andThen(
+        retry(() => pattern.matches(node, evaluation)),
+        (matches) => matches ? andThen(use.evaluate(evaluation, node), add) : undefined,
+      );
+    };
+    return andThen(repeat(entries.length, enter), () => index);
+  }
+
+  #add(index: CompositeIndex<TreeNode>, node: TreeNode, keys: Items<Atomic>): void {
+    checkItems(keys.length);
+    const values = this.#comparesStrings ? Array.from(keys, atomicToString) : keys;
+    const add = (nodes: TreeNode[]): unknown => nodes.at(-1)?.isSame(node) || nodes.push(node);
+    if (this.#isComposite) add(index.open(values));
+    else for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) add(index.open(values, i, i + 1));
   }
 }
 

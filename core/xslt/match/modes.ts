@@ -4,6 +4,9 @@
  */
 import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
+import { retry } from "../../base/retry.ts";
+import { laterWith, pause } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
@@ -18,7 +21,7 @@ import { describe } from "../../values/types/matching.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { type Invocation, NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
 import type { Level } from "../read/modules.ts";
-import { type Calls, PAUSE } from "../run/calls.ts";
+import type { Calls } from "../run/calls.ts";
 import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
 import type { Template } from "../run/template.ts";
 import { Dispatch } from "./dispatch.ts";
@@ -75,7 +78,16 @@ export class Mode {
   constructor(readonly key: string, readonly context: StaticContext) {}
 
   /** The best rule for an item among those that are `eligible`. */
-  find(item: Item, evaluation: Evaluation, eligible?: (rule: TemplateRule) => boolean): TemplateRule | undefined {
+  find(
+    item: Item,
+    evaluation: Evaluation,
+    eligible?: (rule: TemplateRule) => boolean,
+  ): Resumable<TemplateRule | undefined> {
+    if (evaluation.budget.task === undefined) return this.#find(item, evaluation, eligible);
+    return retry(this.#find.bind(this, item, evaluation, eligible));
+  }
+
+  #find(item: Item, evaluation: Evaluation, eligible?: (rule: TemplateRule) => boolean): TemplateRule | undefined {
     const node = item instanceof TreeNode ? item : undefined;
     if (this.isTyped && (node?.kind === "element" || node?.kind === "attribute")) {
       fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
@@ -118,14 +130,14 @@ export class Application implements Calls {
   #copied: NodeKind | undefined;
   #stack: Pending[] | undefined;
 
-  /** With `skipsRules`, the first item gets a built-in rule. */
+  /** `chosen` is the rule for the next item, where that is known already. It is `null` for a built-in rule. */
   constructor(
     private readonly mode: Mode,
     selection: Items,
     private readonly evaluation: Evaluation,
     outer: Invocation | undefined,
     private readonly parameters: ParameterValues | undefined,
-    private skipsRules: boolean = false,
+    private chosen?: TemplateRule | null,
   ) {
     this.#invocation = outer?.mode === mode ? outer : { ...outer ?? NO_INVOCATION, mode };
     this.#items = selection;
@@ -135,7 +147,7 @@ export class Application implements Calls {
     return this.#done === this.#items.length && !this.#stack?.length;
   }
 
-  next(content: Content): Frame | typeof PAUSE | undefined {
+  next(content: Content): Resumable<Frame | undefined> {
     const { mode, evaluation } = this;
     do {
       const items = this.#items;
@@ -151,9 +163,11 @@ export class Application implements Calls {
         if (count > 0) continue;
       }
       spend(1);
-      const item = items.at(this.#done++)!;
-      const rule = this.skipsRules ? undefined : mode.find(item, evaluation);
-      this.skipsRules = false;
+      const item = items.at(this.#done)!;
+      const rule = this.chosen === undefined ? mode.find(item, evaluation) : this.chosen ?? undefined;
+      if (rule === SUSPENDED) return laterWith(this.#choose.bind(this));
+      this.chosen = undefined;
+      this.#done++;
       // An identity template is the built-in rule `shallow-copy`, but that it passes on no parameters.
       const copies = rule !== undefined && this.parameters === undefined &&
         mode.unchanged?.isShallowCopy(rule.template);
@@ -169,7 +183,11 @@ export class Application implements Calls {
       this.#done = 0;
       this.#copied = action === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
     } while (!content.sink.isFull);
-    return PAUSE;
+    return pause();
+  }
+
+  #choose(rule: TemplateRule | undefined): void {
+    this.chosen = rule ?? null;
   }
 
   /** Begins the built-in rule (XSLT 3.0, section 6.7), and gives the items that it applies templates to. */

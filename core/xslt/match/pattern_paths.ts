@@ -3,7 +3,7 @@
  * that are type-checked, and must give such ones.
  * @module
  */
-import { keptWork, spend } from "../../base/budget.ts";
+import { spend } from "../../base/budget.ts";
 import type { Span } from "../../base/source.ts";
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
@@ -154,7 +154,7 @@ const AMONG = computed("among", optional(ANY_NODE), ({ evaluation }, node: TreeN
     if (items.length > FEW_ITEMS) searched.set(items, undefined);
     return isAmong(node, items) ? node : undefined;
   }
-  const identities = searched.get(items) ?? keptWork(() => identitiesOf(items));
+  const identities = searched.get(items) ?? identitiesOf(items);
   searched.set(items, identities);
   return identities.has(node.identity) ? node : undefined;
 });
@@ -186,7 +186,7 @@ const AMONG_SIBLINGS = instruction({
         if (parent === undefined) return selectAlone(frame);
         if (!isFixed) return isAmong(node, selected(frame, parent)) ? node : undefined;
         const cache = frame.evaluation.state(newCache);
-        const identities = cache.get(parent.identity) ?? keptWork(() => identitiesOf(selected(frame, parent)));
+        const identities = cache.get(parent.identity) ?? identitiesOf(selected(frame, parent));
         cache.set(parent.identity, identities);
         return identities.has(node.identity) ? node : undefined;
       };

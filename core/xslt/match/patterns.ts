@@ -3,10 +3,12 @@
  * turned round by `pattern_paths.ts`.
  * @module
  */
-import { currentBudget, spend, stepsOfError } from "../../base/budget.ts";
+import { spend, stepsOfError } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import type { Source } from "../../base/source.ts";
+import { onFailure } from "../../base/suspension.ts";
+import { SUSPENDED } from "../../base/task.ts";
 import { contextItem, literal } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { SEALED, TESTED } from "../../expr/operands.ts";
@@ -182,22 +184,24 @@ const UNFAILING = instruction({
   type: () => BOOLEAN,
   forms: {
     boolean({ operands }, compiler) {
-      const test = compiler.boolean(operands[0]);
+      const test = compiler.resumable("boolean", operands[0]);
       return (frame) => {
-        const budget = currentBudget();
-        const { depth } = budget;
         try {
-          return test(frame);
+          const verdict = test(frame);
+          return verdict === SUSPENDED ? onFailure(noMatch) : verdict;
         } catch (error) {
-          if (!isCatchable(error) || error.code === "XTDE0640") throw error;
-          budget.depth = depth;
-          spend(stepsOfError(error));
-          return false;
+          return noMatch(error);
         }
       };
     },
   },
 });
+
+function noMatch(error: unknown): false {
+  if (!isCatchable(error) || error.code === "XTDE0640") throw error;
+  spend(stepsOfError(error));
+  return false;
+}
 
 const TURN_ROUND = instruction({ name: "turn round", check: ({ operands }) => matching(operands[0]) });
 

@@ -8,16 +8,17 @@ import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
 import { parseExpression } from "../../syntax/mod.ts";
-import { TreeNode } from "../../tree/node.ts";
+import type { TreeNode } from "../../tree/node.ts";
 import { deepEqual } from "../../values/compare/deep_equal.ts";
 import { type Items, itemsOf, type Value } from "../../values/items.ts";
 import { convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
-import { parseDocument, type XmlInput } from "../../xml/parse.ts";
+import type { XmlInput } from "../../xml/parse.ts";
 import { declaredType } from "../compile/lowering.ts";
 import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
+import { MOST_MODULES, parseModuleDocument } from "./module_documents.ts";
 import { checkAttributes, type Preprocessor } from "./preprocessor.ts";
 import { ruleOf, XSL } from "./vocabulary.ts";
 
@@ -34,8 +35,6 @@ export interface Declaration {
   readonly element: StyleElement;
   readonly level: Level;
 }
-
-const MOST_MODULES = 1000;
 const STILL_OPEN = Infinity;
 
 export class ModuleReader {
@@ -52,12 +51,7 @@ export class ModuleReader {
 
   parse(input: XmlInput | TreeNode, uri: string | undefined): TreeNode {
     const { compilation, evaluation } = this.preprocessor;
-    const node = input instanceof TreeNode ? input : parseDocument(input, {
-      baseUri: uri,
-      documentUri: uri,
-      locations: true,
-      resolveEntity: (entity) => evaluation.resolve(entity, "entity"),
-    });
+    const node = parseModuleDocument(input, uri, evaluation);
     compilation.declared.modules.set(uri ?? "", node.root());
     return node;
   }
@@ -154,7 +148,7 @@ export class ModuleReader {
     } catch (error) {
       if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
       if (error.code === "XYLM0004") {
-        element.fail(error.code, error.description, "Fetch a stylesheet's modules before it is compiled.");
+        element.fail(error.code, error.description, "Use compileStylesheetAsync().");
       }
       element.fail("XTSE0165", `Cannot read ${JSON.stringify(uri)}: ${error.message}`);
     }

@@ -6,6 +6,7 @@
 import { locate, quote } from "../../base/error.ts";
 import { isNCName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
+import { settle } from "../../base/retry.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
@@ -67,7 +68,9 @@ export class Preprocessor {
 
   /** Evaluates a static expression, which sees only the static variables that are declared before it. */
   evaluate(expr: Expr): Value {
-    return this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.compilation.staticVariables)), false));
+    return settle(() =>
+      this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.compilation.staticVariables)), false))
+    );
   }
 
   /** Gives the element its settings and its effective attributes, and says whether `use-when` keeps it. */

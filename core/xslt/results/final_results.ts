@@ -2,8 +2,10 @@
  * Final results: building one, or serializing it as it comes.
  * @module
  */
-import { checkItems, filling } from "../../base/budget.ts";
+import { checkItems } from "../../base/budget.ts";
 import type { Namespaces, QName } from "../../base/qname.ts";
+import { andThen, fillResumably } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
@@ -50,30 +52,34 @@ export function buildResult(
   baseUri: string | undefined,
   evaluation: Evaluation,
   { context, disablesEscaping }: Executable,
-  write: (content: Content) => void,
-): FinalResult {
+  write: (content: Content) => Resumable<void>,
+): Resumable<FinalResult> {
   if (!buildsTree(definition)) {
-    const items = collect(evaluation, write);
-    return { items, parameters: parametersFor(definition, firstElementOf(items)) };
+    return andThen(
+      collect(evaluation, write),
+      (items) => ({ items, parameters: parametersFor(definition, firstElementOf(items)) }),
+    );
   }
   const builder = disablesEscaping ? new MarkingBuilder() : new CopyingBuilder();
   const content = new Content(builder);
   const separator = definition["item-separator"];
   content.isResult = true;
   content.startDocument(context);
-  filling(builder.table, () => {
-    if (separator === undefined) return write(content);
-    collect(evaluation, write).forEach((item, i) => {
-      if (i > 0) content.text(separator);
+  const writeSeparated = (items: Item[]): void =>
+    items.forEach((item, i) => {
+      if (i > 0) content.text(separator!);
       writeMarked(item, content);
     });
+  const fill = (): Resumable<void> =>
+    separator === undefined ? write(content) : andThen(collect(evaluation, write), writeSeparated);
+  return andThen(fillResumably(builder.table, fill), () => {
+    content.endDocument();
+    const items = [builder.finish(baseUri)];
+    const send: Sender | undefined = builder instanceof MarkingBuilder
+      ? (_, serializer) => builder.marks.send(items[0], serializer)
+      : undefined;
+    return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
   });
-  content.endDocument();
-  const items = [builder.finish(baseUri)];
-  const send: Sender | undefined = builder instanceof MarkingBuilder
-    ? (_, serializer) => builder.marks.send(items[0], serializer)
-    : undefined;
-  return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
 }
 
 /** Holds events back until the first element or text shows which output method applies. */

@@ -3,9 +3,12 @@
  * may read the earlier values of any other.
  * @module
  */
-import { keptWork, spend } from "../../base/budget.ts";
+import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
 import { QName } from "../../base/qname.ts";
+import { retry, settle } from "../../base/retry.ts";
+import { catching, later } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { newVariable } from "../../expr/build.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { TreeNode } from "../../tree/node.ts";
@@ -107,7 +110,7 @@ export class Accumulator {
     }));
   }
 
-  valueAt(node: TreeNode, phase: Phase, evaluation: Evaluation): Value {
+  valueAt(node: TreeNode, phase: Phase, evaluation: Evaluation): Resumable<Value> {
     const root = node.root();
     const { identity } = root;
     const original = evaluation.state(newOriginals).get(identity)?.(node);
@@ -128,31 +131,31 @@ export class Accumulator {
     if (values.has(node.index)) return values.get(node.index);
     if (walk.isRunning) fail("XTDE3400", `The accumulator ${this.#name.display} depends on itself`);
     walk.isRunning = true;
-    try {
-      while (!values.has(node.index)) keptWork(() => this.#advance(walk, evaluation));
-    } catch (error) {
+    const run = (): Resumable<Value> => {
+      while (!values.has(node.index)) if (retry(() => this.#advance(walk, evaluation)) === SUSPENDED) return later(run);
+      walk.isRunning = false;
+      return values.get(node.index);
+    };
+    return catching(run, (error) => {
       walks.delete(identity);
       throw error;
-    } finally {
-      walk.isRunning = false;
-    }
-    return values.get(node.index);
+    });
   }
 
+  /** It may be tried again, so it changes the walk only at its end. */
   #advance(walk: Walk, evaluation: Evaluation): void {
     spend(1);
     const [next, parent] = [walk.nodes.at(walk.started), walk.open.at(-1)];
-    if (walk.started === 0) walk.value = this.#initial.evaluate(evaluation, next!);
+    const before = walk.started === 0 ? settle(() => this.#initial.evaluate(evaluation, next!)) : walk.value;
     const starts = next !== undefined && (parent === undefined || parent.contains(next));
-    const [node, phase] = starts ? [next, "start" as const] : [walk.open.pop()!, "end" as const];
-    if (starts) {
-      walk.open.push(node);
-      walk.started++;
-    }
+    const [node, phase] = starts ? [next, "start" as const] : [parent!, "end" as const];
     const rule = this.#rules.find((each) =>
       each.phase === phase && each.patterns.some((pattern) => pattern.matches(node, evaluation))
     );
-    if (rule !== undefined) walk.value = rule.body.evaluate(evaluation, node, walk.value);
+    walk.value = rule === undefined ? before : settle(() => rule.body.evaluate(evaluation, node, before));
     walk.values[phase].set(node.index, walk.value);
+    if (!starts) return void walk.open.pop();
+    walk.open.push(node);
+    walk.started++;
   }
 }

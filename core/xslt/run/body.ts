@@ -2,9 +2,13 @@
  * The compiled code of a template, a pattern or the like.
  * @module
  */
+import { settle } from "../../base/retry.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
+import { depends, MAY_WAIT } from "../../expr/properties.ts";
 import { BACK_END, prepare } from "../../run/back_end.ts";
-import { invoke, Routine } from "../../run/calls/routine.ts";
+import { invoke } from "../../run/calls/invoke.ts";
+import { Routine } from "../../run/calls/routine.ts";
 import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { Item, Value } from "../../values/items.ts";
@@ -28,12 +32,16 @@ export class Body extends Routine {
     return frame;
   }
 
+  /** Call it under `retry`. */
   test(evaluation: Evaluation, item: Item): boolean {
-    return this.code("boolean")(this.frame(evaluation, item));
+    const code = this.code("boolean");
+    const frame = this.frame(evaluation, item);
+    const mayWait = evaluation.budget.task !== undefined && depends(this.body, MAY_WAIT);
+    return mayWait ? settle(code.bind(undefined, frame)) : code(frame) as boolean;
   }
 
   /** `argument` is for the first variable. */
-  evaluate(evaluation: Evaluation, item: Item, argument?: Value): Value {
+  evaluate(evaluation: Evaluation, item: Item, argument?: Value): Resumable<Value> {
     const frame = this.frame(evaluation, item);
     if (this.variables.length > 0) frame.slots[0] = argument;
     return invoke(frame);

@@ -1,20 +1,20 @@
 /**
- * Running templates one after another, pushed or at a caller's pace.
+ * Running templates one after another.
  * @module
  */
+import { later, laterWith } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
+import { UNKNOWN_CALL } from "../../expr/properties.ts";
 import type { Frame, RunnableInstruction } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import type { Content } from "../../run/construct/content.ts";
-import { instruction, type InstructionExpr, UNKNOWN_WORK, writing } from "../compile/expressions.ts";
+import { instruction, type InstructionExpr, writing } from "../compile/expressions.ts";
 import type { Template } from "./template.ts";
-
-/** The sink is full, and no template is due yet. */
-export const PAUSE = null;
 
 /** The templates that an instruction runs. */
 export interface Calls {
-  /** The frame of the next, or `undefined` at the end. It may write to the content on the way. */
-  next(content: Content): Frame | typeof PAUSE | undefined;
+  /** The frame of the next, or `undefined` at the end. It may write on the way. If it is suspended, ask again later. */
+  next(content: Content): Resumable<Frame | undefined>;
   /** The template of that frame, and whether nothing is left to do after it. */
   readonly template: Template;
   readonly isLast: boolean;
@@ -32,20 +32,13 @@ export class SingleCall implements Calls {
   }
 }
 
-/** At the end of the template `tailOf`, the last frame may be returned instead of run. */
-export function writeCalls(calls: Calls, content: Content, tailOf?: Template): Frame | undefined {
+/** At the end of the template `tailOf`, whose frame is `caller`, the last call may be left as a tail call. */
+export function writeCalls(calls: Calls, content: Content, tailOf?: Template, caller?: Frame): Resumable<void> {
   for (let frame = calls.next(content); frame !== undefined; frame = calls.next(content)) {
-    if (frame === PAUSE) continue;
-    if (calls.template.canFollow(tailOf) && calls.isLast) return frame;
-    calls.template.run(frame, content);
-  }
-}
-
-export function* pullCalls(calls: Calls, content: Content, tailOf?: Template): Generator<void, Frame | undefined> {
-  for (let frame = calls.next(content); frame !== undefined; frame = calls.next(content)) {
-    if (frame === PAUSE) yield;
-    else if (calls.template.canFollow(tailOf) && calls.isLast) return frame;
-    else yield* calls.template.pull(frame, content);
+    if (frame !== SUSPENDED && calls.template.canFollow(tailOf) && calls.isLast) return void (caller!.next = frame);
+    if (frame === SUSPENDED || calls.template.run(frame, content) === SUSPENDED) {
+      return later(writeCalls, calls, content, tailOf, caller);
+    }
   }
 }
 
@@ -54,20 +47,16 @@ export function calling(
   name: string,
   tailOf: Template | undefined,
   depends: number,
-  open: (expr: InstructionExpr, compiler: Compiler) => (frame: Frame) => Calls,
+  open: (expr: InstructionExpr, compiler: Compiler) => (frame: Frame) => Resumable<Calls>,
 ): RunnableInstruction {
-  const forms = writing(
-    (expr, compiler, isCollected) => {
-      const start = open(expr, compiler);
-      if (isCollected || tailOf === undefined) return (frame, content) => void writeCalls(start(frame), content);
-      return (frame, content) => void (frame.next = writeCalls(start(frame), content, tailOf));
-    },
-    (expr, compiler) => {
-      const start = open(expr, compiler);
-      return function* (frame, content) {
-        frame.next = yield* pullCalls(start(frame), content, tailOf);
-      };
-    },
-  );
-  return instruction({ name, depends: UNKNOWN_WORK | depends, forms });
+  const forms = writing((expr, compiler, isCollected) => {
+    const [start, within] = [open(expr, compiler), isCollected ? undefined : tailOf];
+    return (frame, content) => {
+      const calls = start(frame);
+      return calls === SUSPENDED
+        ? laterWith(writeCalls, content, within, frame)
+        : writeCalls(calls, content, within, frame);
+    };
+  });
+  return instruction({ name, depends: UNKNOWN_CALL | depends, forms });
 }

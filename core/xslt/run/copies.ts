@@ -3,8 +3,9 @@
  * @module
  */
 import { NO_ROW, RowKind } from "../../../wasm/layout.ts";
-import { filling } from "../../base/budget.ts";
 import { type Namespaces, NS } from "../../base/qname.ts";
+import { andThen, fillResumably } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
@@ -18,7 +19,6 @@ import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import type { Item } from "../../values/items.ts";
 import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
-import { finishTree } from "../compile/expressions.ts";
 import { MarkedNode, relayTo } from "../results/unescaped_ranges.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
@@ -59,16 +59,17 @@ export function startCopy(
 export function copyWithEntities(
   document: TreeNode,
   context: StaticContext,
-  fill: (content: Content) => void,
-): TreeNode {
+  fill: (content: Content) => Resumable<void>,
+): Resumable<TreeNode> {
   const builder = new TreeBuilder();
   const content = new Content(builder);
   startCopy(document, content, context);
-  filling(builder.table, () => fill(content));
-  content.endDocument();
-  const copy = finishTree(builder, content.baseUri);
-  copyEntities(document.table, builder.table);
-  return copy;
+  return andThen(fillResumably(builder.table, () => fill(content)), () => {
+    content.endDocument();
+    const copy = builder.finish(content.baseUri);
+    copyEntities(document.table, builder.table);
+    return copy;
+  });
 }
 
 export function endCopy(kind: NodeKind | undefined, content: Content): void {
@@ -79,7 +80,7 @@ export function endCopy(kind: NodeKind | undefined, content: Content): void {
 export function newText(text: string, evaluation: Evaluation): TreeNode {
   const builder = evaluation.takeBuilder();
   builder.text(text);
-  const node = finishTree(builder);
+  const node = builder.finish();
   evaluation.giveBack(builder);
   return node;
 }
@@ -142,7 +143,7 @@ export function copyOf(
     for (const part of [node.attributes(), node.children()]) content.value(part);
     endCopy(kind, content);
   }
-  const copy = finishTree(builder, baseOfCopy(node, baseUri));
+  const copy = builder.finish(baseOfCopy(node, baseUri));
   if (entities?.size) copyEntities(node.table, builder.table);
   else evaluation.giveBack(builder);
   return copy;
@@ -184,7 +185,7 @@ export function snapshotOf(node: TreeNode, evaluation: Evaluation): TreeNode {
   const isChild = kind !== "attribute" && kind !== "namespace";
   if (isChild) content.item(node);
   for (const ancestor of ancestors) endCopy(ancestor.kind, content);
-  let copy = finishTree(builder, content.baseUri);
+  let copy = builder.finish(content.baseUri);
   copyEntities(node.table, builder.table);
   for (let i = isChild ? 0 : 1; i < ancestors.length; i++) copy = copy.children().at(0)!;
   return isChild ? copy : [...copy.select(kind, { kind: "node" })].find((each) => each.name?.key === name?.key)!;

@@ -4,6 +4,9 @@
  */
 import { fail, quote } from "../../base/error.ts";
 import { isNCName } from "../../base/names.ts";
+import { retry } from "../../base/retry.ts";
+import { andThen, gather } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { isAbsoluteUri, resolveUri } from "../../base/uri.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { readDocument } from "../../functions/context/resources.ts";
@@ -47,8 +50,13 @@ export function nodeAt(declared: Package, call: Call, uri: string): TreeNode | u
 }
 
 /** `fn:document` */
-export function documentsAt(declared: Package, call: Call, references: Items, baseNode?: TreeNode): Items<TreeNode> {
-  const nodes: TreeNode[] = [];
+export function documentsAt(
+  declared: Package,
+  call: Call,
+  references: Items,
+  baseNode?: TreeNode,
+): Resumable<Items<TreeNode>> {
+  const uris: string[] = [];
   for (const item of references) {
     const origin = baseNode ?? (item instanceof TreeNode ? item : undefined);
     for (const atomic of atomize(item)) {
@@ -57,9 +65,9 @@ export function documentsAt(declared: Package, call: Call, references: Items, ba
       if (origin !== undefined && base === undefined && origin.parent() === undefined && !isAbsoluteUri(reference)) {
         fail("XTDE1162", `There is no base URI to resolve ${quote(reference)} against`);
       }
-      const node = nodeAt(declared, call, absolute(reference, base));
-      if (node !== undefined) nodes.push(node);
+      uris.push(absolute(reference, base));
     }
   }
-  return documentOrder(nodes);
+  const nodes = gather(uris.length, (i) => retry(() => nodeAt(declared, call, uris[i])));
+  return andThen(nodes, (found) => documentOrder(found.filter((node) => node !== undefined)));
 }

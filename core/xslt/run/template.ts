@@ -2,20 +2,20 @@
  * Templates, and their parameters.
  * @module
  */
-import { currentBudget, SHALLOW_DEPTH } from "../../base/budget.ts";
 import { fail, locate } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
+import { andThen } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import { letIn, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { CONDITIONAL, ONCE, PASSED } from "../../expr/operands.ts";
 import { ON_EVALUATION } from "../../expr/properties.ts";
-import { invokeAtCheckpoint } from "../../run/calls/deep_calls.ts";
-import { invokePulling, invokeWriting } from "../../run/calls/routine.ts";
+import { invokeWriting } from "../../run/calls/invoke.ts";
 import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { type Item, itemsOf, type Value } from "../../values/items.ts";
+import { type Item, itemsOf } from "../../values/items.ts";
 import { checkValue, convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../../values/types/sequence_type.ts";
@@ -145,25 +145,19 @@ export class Template {
     return frame;
   }
 
-  run(frame: Frame, content: Content): void {
-    const { depth, checkpointDepth } = currentBudget();
-    // Past the shallow calls, only one that fills a variable or the like still takes stack, and so needs a checkpoint.
-    const isDeep = depth > SHALLOW_DEPTH && depth >= checkpointDepth;
-    if (this.type === undefined && !isDeep) return invokeWriting(frame, content);
-    const items = isDeep ? invokeAtCheckpoint(frame, collectFrom) : collectFrom(frame);
-    try {
-      const result = convertValue(items, this.type ?? ANY_SEQUENCE, {
-        code: "XTTE0505",
-        subject: "The result of the template",
-      });
-      for (const item of itemsOf(result)) writeMarked(item, content);
-    } catch (error) {
-      throw locate(error, this.element.at);
-    }
+  run(frame: Frame, content: Content): Resumable<void> {
+    return this.type === undefined ? invokeWriting(frame, content) : this.#runTyped(frame, content, this.type);
   }
 
-  pull(frame: Frame, content: Content): Iterable<void> {
-    return this.type === undefined ? invokePulling(frame, content) : (this.run(frame, content), content.pause());
+  #runTyped(frame: Frame, content: Content, type: SequenceType): Resumable<void> {
+    return andThen(collect(frame.evaluation, (collector) => invokeWriting(frame, collector)), (items) => {
+      try {
+        const result = convertValue(items, type, { code: "XTTE0505", subject: "The result of the template" });
+        for (const item of itemsOf(result)) writeMarked(item, content);
+      } catch (error) {
+        throw locate(error, this.element.at);
+      }
+    });
   }
 
   /**
@@ -173,10 +167,6 @@ export class Template {
   canFollow(caller: Template | undefined): boolean {
     return caller !== undefined && (this.type === undefined || caller === this);
   }
-}
-
-function collectFrom(frame: Frame): Value {
-  return collect(frame.evaluation, (collector) => invokeWriting(frame, collector));
 }
 
 function parameterValue(parameter: TemplateParameter, supplied: Variable, scope: Scope): Expr {
@@ -194,7 +184,7 @@ function parameterValue(parameter: TemplateParameter, supplied: Variable, scope:
     type: () => type,
     forms: {
       value({ operands }, compiler) {
-        const [given, fallback] = operands.map((operand) => compiler.value(operand));
+        const [given, fallback] = [compiler.value(operands[0]), compiler.resumable("value", operands[1])];
         return located(at, (frame) => {
           const values = fromItem<ParameterValues | undefined>(given(frame));
           if (!values?.has(name.key)) return fallback(frame);

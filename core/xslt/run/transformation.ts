@@ -2,11 +2,14 @@
  * One run of a stylesheet (XSLT 3.0, section 2.3).
  * @module
  */
-import { pacedBytes, type RunStep } from "../../api/pacing.ts";
-import { type Budget, checkItems, once } from "../../base/budget.ts";
+import type { StreamedResult } from "../../api/pacing.ts";
+import { type Budget, checkItems } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
+import { settle } from "../../base/retry.ts";
 import type { Span } from "../../base/source.ts";
+import { andThen, completed } from "../../base/suspension.ts";
+import type { Resumable } from "../../base/task.ts";
 import type { FunctionDefinition } from "../../expr/declarations.ts";
 import { Call } from "../../expr/dynamic_context.ts";
 import type { Runtime } from "../../expr/runtime.ts";
@@ -23,7 +26,7 @@ import { XSL } from "../read/vocabulary.ts";
 import { buildResult, type FinalResult, isEmptyResult, LateSerializer } from "../results/final_results.ts";
 import { buildsTree, type OutputDefinition, overlay } from "../results/output.ts";
 import { restrictAccumulators } from "./accumulators.ts";
-import { type Calls, pullCalls, SingleCall, writeCalls } from "./calls.ts";
+import { type Calls, SingleCall, writeCalls } from "./calls.ts";
 import { knownDocuments } from "./documents.ts";
 import type { Executable } from "./executable.ts";
 import { checkedContextItem, type Template } from "./template.ts";
@@ -42,9 +45,9 @@ export interface EntryPoint {
 
 /** Takes what a transformation gives beside its principal result. */
 export interface Listener {
-  message(message: TreeNode): void;
+  message(message: TreeNode): Resumable<void>;
   warning?(warning: XylemError): void;
-  document(uri: string, result: FinalResult): void;
+  document(uri: string, result: FinalResult): Resumable<void>;
 }
 
 export const INITIAL_TEMPLATE = `Q{${XSL}}initial-template`;
@@ -71,14 +74,15 @@ export class Transformation extends Evaluation {
   /** Checks the parameters and sets the global context item. */
   initialize(given: Item | undefined): void {
     const { requiredParameters, globalFocus } = this.executable;
-    for (const parameter of requiredParameters) this.global(parameter);
+    // A required parameter has no default that could wait.
+    for (const parameter of requiredParameters) completed(this.global(parameter));
     const source = given === undefined ? undefined : this.#sourceOf(given);
     const item = globalFocus === undefined ? source : checkedContextItem(source, globalFocus, "XTDE3086");
     this.focus = item === undefined ? undefined : { item, position: 1, size: 1 };
   }
 
   override warn(code: string, description: string, at?: Span): void {
-    once(Transformation, () => this.listener.warning?.(new XylemError(code, description, { at })));
+    settle(() => this.listener.warning?.(new XylemError(code, description, { at })));
   }
 
   /** An item of the input, with white space stripped. */
@@ -122,26 +126,30 @@ export class Transformation extends Evaluation {
     return fail("XTDE0045", `The stylesheet has no public mode named ${key}`);
   }
 
-  build(definition: OutputDefinition, uri: string, write: (content: Content) => void): FinalResult {
+  build(
+    definition: OutputDefinition,
+    uri: string,
+    write: (content: Content) => Resumable<void>,
+  ): Resumable<FinalResult> {
     const chosen = { ...definition, "build-tree": this.buildsTrees ?? definition["build-tree"] };
     return buildResult(chosen, uri || undefined, this, this.executable, write);
   }
 
-  deliver(uri: string, result: FinalResult): void {
+  deliver(uri: string, result: FinalResult): Resumable<void> {
     if (this.#uris.has(uri)) fail("XTDE1490", `Two result documents have the URI ${quote(uri)}`);
     checkItems(this.#uris.add(uri).size);
-    if (uri === this.baseOutputUri) this.#principal = result;
-    else this.listener.document(uri, result);
+    if (uri !== this.baseOutputUri) return this.listener.document(uri, result);
+    this.#principal = result;
   }
 
   /** The principal result. `over` has settings beside those of the stylesheet. */
-  result(entry: EntryPoint, over: OutputDefinition): FinalResult {
+  result(entry: EntryPoint, over: OutputDefinition): Resumable<FinalResult> {
     const calls = this.start(entry);
     const result = this.build(this.definition(over), this.baseOutputUri, (content) => writeCalls(calls, content));
-    return this.#replacement(isEmptyResult(result)) ?? result;
+    return andThen(result, (built) => this.#replacement(isEmptyResult(built)) ?? built);
   }
 
-  call(definition: FunctionDefinition, args: readonly Value[]): Value {
+  call(definition: FunctionDefinition, args: readonly Value[]): Resumable<Value> {
     const { context, at } = this.executable;
     return this.runtime.functionItem(definition, args.length, new Call(context, this, at)).call([...args]);
   }
@@ -151,27 +159,24 @@ export class Transformation extends Evaluation {
     return overlay({ knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get("") }, over);
   }
 
-  /** The principal result, serialized as it is read. */
-  stream(entry: EntryPoint, over: SerializationParameters, step: RunStep): ReadableStream<Uint8Array> {
-    const calls = step(() => this.start(entry));
+  /** The principal result, to be serialized as it is read. */
+  streamed(entry: EntryPoint, over: SerializationParameters): StreamedResult {
+    const calls = this.start(entry);
     const definition = this.definition(over);
-    const { context } = this.executable;
     const isDocument = buildsTree(definition) && definition["item-separator"] === undefined;
-    let finish: () => void;
-    return pacedBytes(step, function* (content) {
-      content.isResult = isDocument;
-      if (isDocument) content.startDocument(context);
-      yield* pullCalls(calls, content);
-      if (isDocument) content.endDocument();
-      finish();
-    }, (open) => {
-      const serializer = new LateSerializer(definition, open);
-      finish = (): void => {
-        const result = this.#replacement(serializer.isEmpty);
-        if (result !== undefined) serializer.replace(result, over);
-      };
-      return serializer;
-    });
+    let serializer: LateSerializer;
+    return {
+      choose: (open) => serializer = new LateSerializer(definition, open),
+      write: (content) => {
+        content.isResult = isDocument;
+        if (isDocument) content.startDocument(this.executable.context);
+        return andThen(writeCalls(calls, content), () => {
+          if (isDocument) content.endDocument();
+          const result = this.#replacement(serializer.isEmpty);
+          if (result !== undefined) serializer.replace(result, over);
+        });
+      },
+    };
   }
 
   #replacement(isPrincipalEmpty: boolean): FinalResult | undefined {
