@@ -21,7 +21,7 @@ export {
   type XmlStream,
 } from "./core/api/documents.ts";
 export type { Prolog } from "./core/api/declarations.ts";
-export type { AsyncOptions } from "./core/api/asynchronous.ts";
+export type { AsyncOptions } from "./core/api/hosting/asynchronous.ts";
 export { compileModule, compileModuleAsync } from "./core/api/compile_module.ts";
 export { type DomHold, holdDom } from "./core/api/dom.ts";
 export { compile, compileAsync, evaluate, type Evaluator, evaluator } from "./core/api/evaluate.ts";

@@ -5,9 +5,9 @@
 import { fail } from "../base/error.ts";
 import { link, type LinkedModule } from "../compile/link.ts";
 import { publicFunctions } from "../functions/library.ts";
-import { type AsyncOptions, compileWaiting } from "./asynchronous.ts";
+import { type AsyncOptions, compileWaiting } from "./hosting/asynchronous.ts";
 import { environmentOf } from "./environment.ts";
-import { guarded } from "./guarded.ts";
+import { guarded } from "./hosting/guarded.ts";
 import { type FunctionLibrary, libraryOf } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import type { CompileOptions } from "./options.ts";

@@ -11,11 +11,11 @@ import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions 
 import { XmlReader } from "../xml/reader.ts";
 import { PathNode, Sieve } from "../xml/sieve.ts";
 import { Expression, queryOf } from "./expression.ts";
-import { callHost } from "./host_calls.ts";
+import { callHost } from "./hosting/host_calls.ts";
+import { textResource } from "./hosting/text_resource.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
-import { textResource } from "./text_resource.ts";
 import { webChunks } from "./web_chunks.ts";
 
 /** How a document is read. */

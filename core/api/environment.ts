@@ -17,7 +17,7 @@ import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
 import { parseSequenceType } from "../syntax/mod.ts";
 import { isProperty, isValid } from "../syntax/xquery/decimal_formats.ts";
 import { type Collation, customCollation } from "../values/compare/collation.ts";
-import { awaitHost, callHost } from "./host_calls.ts";
+import { awaitHost, callHost } from "./hosting/host_calls.ts";
 import { sourceOfLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";

@@ -3,10 +3,10 @@
  * @module
  */
 import { type CacheStats, type ContextKey, ExpressionCache } from "../compile/cache.ts";
-import { type AsyncOptions, compileWaiting } from "./asynchronous.ts";
+import { type AsyncOptions, compileWaiting } from "./hosting/asynchronous.ts";
 import { environmentOf, keyOf } from "./environment.ts";
 import { compileExpression, type Expression } from "./expression.ts";
-import { guarded } from "./guarded.ts";
+import { guarded } from "./hosting/guarded.ts";
 import { misuse } from "./misuse.ts";
 import { type CompileOptions, type EvaluateOptions, mergeLimits } from "./options.ts";
 import type { Sequence } from "./sequence.ts";

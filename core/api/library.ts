@@ -27,7 +27,7 @@ import { Evaluation } from "../run/evaluation.ts";
 import { parseSignature } from "../syntax/mod.ts";
 import type { Item, Items, Value } from "../values/items.ts";
 import { formatType, MANY } from "../values/types/sequence_type.ts";
-import { awaitHost } from "./host_calls.ts";
+import { awaitHost } from "./hosting/host_calls.ts";
 import { misuse } from "./misuse.ts";
 import { sharedCache } from "./shared_cache.ts";
 import { convertHostResult, type Input, type Output, toOutput, toOutputs } from "./values.ts";

@@ -8,7 +8,7 @@ import type { SerializationParameters } from "../serialize/mod.ts";
 import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/mod.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { DEFAULT_DOCUMENT_LIMITS } from "../xml/parse.ts";
-import type { AsyncOptions } from "./asynchronous.ts";
+import type { AsyncOptions } from "./hosting/asynchronous.ts";
 import type { FunctionLibrary } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import type { XmlNode } from "./node.ts";

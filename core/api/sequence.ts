@@ -17,7 +17,7 @@ import { MapItem } from "../values/map.ts";
 import { describe } from "../values/types/matching.ts";
 import type { NodeKind } from "../values/types/sequence_type.ts";
 import { nodeToOutput } from "./dom.ts";
-import { guarded } from "./guarded.ts";
+import { guarded } from "./hosting/guarded.ts";
 import { HeldItems, itemsOfSequence } from "./held_items.ts";
 import { misuse } from "./misuse.ts";
 import type { XmlNode } from "./node.ts";

@@ -34,9 +34,9 @@ import { type AtomicType, xs } from "../values/types/atomic_types.ts";
 import { convertValue, NativeFunctionItem, type Purpose } from "../values/types/conversion.ts";
 import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/types/sequence_type.ts";
 import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
-import { guarded } from "./guarded.ts";
+import { guarded } from "./hosting/guarded.ts";
 import { HeldItems, itemsOfSequence } from "./held_items.ts";
-import { awaitHost } from "./host_calls.ts";
+import { awaitHost } from "./hosting/host_calls.ts";
 import { describeJs } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
 

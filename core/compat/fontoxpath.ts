@@ -13,7 +13,7 @@
  * @module
  */
 import { holdDom } from "../api/dom.ts";
-import { guarded } from "../api/guarded.ts";
+import { guarded } from "../api/hosting/guarded.ts";
 import { itemsOfSequence } from "../api/held_items.ts";
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { fail } from "../base/error.ts";

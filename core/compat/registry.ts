@@ -3,7 +3,7 @@
  * `mod.ts` compiles can see them.
  * @module
  */
-import { callHost } from "../api/host_calls.ts";
+import { callHost } from "../api/hosting/host_calls.ts";
 import { misuse } from "../api/misuse.ts";
 import type { NativeFunction } from "../expr/declarations.ts";
 import { BARE_CONTEXT } from "../expr/static_context.ts";

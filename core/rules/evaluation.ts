@@ -2,7 +2,7 @@
  * Running the expressions of rules. All those of one check share one evaluation, and so its clock and its limits.
  * @module
  */
-import { OptionsHost } from "../api/host.ts";
+import { OptionsHost } from "../api/hosting/host.ts";
 import type { EvaluateOptions } from "../api/options.ts";
 import { spend, stepsOfError } from "../base/budget.ts";
 import { XylemError } from "../base/error.ts";

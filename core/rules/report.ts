@@ -4,7 +4,7 @@
  */
 import { parseXml } from "../api/documents.ts";
 import { fromDom, nodeToOutput } from "../api/dom.ts";
-import { guarded } from "../api/guarded.ts";
+import { guarded } from "../api/hosting/guarded.ts";
 import { itemsOfSequence } from "../api/held_items.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode } from "../api/node.ts";

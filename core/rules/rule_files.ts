@@ -4,11 +4,11 @@
  */
 import { RowKind } from "../../wasm/layout.ts";
 import { readerOptions } from "../api/documents.ts";
-import { awaitHost } from "../api/host_calls.ts";
+import { awaitHost } from "../api/hosting/host_calls.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, Resolver } from "../api/options.ts";
-import { textResource } from "../api/text_resource.ts";
+import { textResource } from "../api/hosting/text_resource.ts";
 import { reword, XylemError } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
 import { settle } from "../base/retry.ts";

@@ -2,16 +2,16 @@
  * Stylesheets as users see them.
  * @module
  */
-import { type AsyncOptions, runAsync, type RunStep } from "../api/asynchronous.ts";
+import { type AsyncOptions, runAsync, type RunStep } from "../api/hosting/asynchronous.ts";
 import { externalTypes } from "../api/declarations.ts";
 import { environmentOf } from "../api/environment.ts";
-import { copyOfOptions, countedAsInput, OptionsHost } from "../api/host.ts";
-import { informHost, notifyHost } from "../api/host_calls.ts";
+import { copyOfOptions, countedAsInput, OptionsHost } from "../api/hosting/host.ts";
+import { informHost, notifyHost } from "../api/hosting/host_calls.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.ts";
-import { pacedBytes, type StreamedResult } from "../api/pacing.ts";
+import { pacedBytes, type StreamedResult } from "../api/hosting/pacing.ts";
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
 import { checkItems, currentBudget } from "../base/budget.ts";

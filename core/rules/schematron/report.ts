@@ -2,7 +2,7 @@
  * From what a check found to what its caller gets.
  * @module
  */
-import { guarded } from "../../api/guarded.ts";
+import { guarded } from "../../api/hosting/guarded.ts";
 import type { XmlNode } from "../../api/node.ts";
 import { collapseWhitespace } from "../../base/whitespace.ts";
 import { type Failure, Places, type Report, withError } from "../report.ts";

@@ -2,10 +2,10 @@
  * The compiled assertions of an XML Schema as users see them.
  * @module
  */
-import { type AsyncOptions, compileWaiting } from "../../api/asynchronous.ts";
+import { type AsyncOptions, compileWaiting } from "../../api/hosting/asynchronous.ts";
 import { contextOf } from "../../api/environment.ts";
-import { guarded } from "../../api/guarded.ts";
-import { countedAsInput } from "../../api/host.ts";
+import { guarded } from "../../api/hosting/guarded.ts";
+import { countedAsInput } from "../../api/hosting/host.ts";
 import { checkLimits, type EvaluateOptions } from "../../api/options.ts";
 import type { DomNode } from "../../tree/dom/dom.ts";
 import { evaluations } from "../evaluation.ts";

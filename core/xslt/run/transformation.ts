@@ -2,7 +2,7 @@
  * One run of a stylesheet (XSLT 3.0, section 2.3).
  * @module
  */
-import type { StreamedResult } from "../../api/pacing.ts";
+import type { StreamedResult } from "../../api/hosting/pacing.ts";
 import { type Budget, checkItems } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";

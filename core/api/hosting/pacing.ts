@@ -3,14 +3,14 @@
  * is held, so several may be interleaved, or abandoned.
  * @module
  */
-import { andThen, pause } from "../base/suspension.ts";
-import { type Resumable, SUSPENDED, Task } from "../base/task.ts";
-import type { Visit } from "../run/code.ts";
-import { Content, type Sink } from "../run/construct/content.ts";
-import { createSerializer, encodeChunk, type SerializationParameters, type Serializer } from "../serialize/mod.ts";
+import { andThen, pause } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED, Task } from "../../base/task.ts";
+import type { Visit } from "../../run/code.ts";
+import { Content, type Sink } from "../../run/construct/content.ts";
+import { createSerializer, encodeChunk, type SerializationParameters, type Serializer } from "../../serialize/mod.ts";
 import { type RunStep, waitingTask } from "./asynchronous.ts";
-import { EventSink, type XmlEvent } from "./events.ts";
-import { type Output, toOutput } from "./values.ts";
+import { EventSink, type XmlEvent } from "../events.ts";
+import { type Output, toOutput } from "../values.ts";
 
 export function* pacedItems(step: RunStep, start: (visit: Visit) => Resumable<unknown>): IterableIterator<Output> {
   let output: Output = null;

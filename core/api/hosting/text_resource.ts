@@ -2,8 +2,8 @@
  * Checks the text that the host's `resolve` returns for a file or an entity.
  * @module
  */
-import type { TextResource } from "../expr/dynamic_context.ts";
-import { misuse } from "./misuse.ts";
+import type { TextResource } from "../../expr/dynamic_context.ts";
+import { misuse } from "../misuse.ts";
 
 /** What `resolve` returned, checked. */
 export function textResource(answer: unknown, kind: string): TextResource | undefined {

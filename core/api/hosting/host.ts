@@ -2,26 +2,26 @@
  * From a context and {@link EvaluateOptions} to what an evaluation takes.
  * @module
  */
-import { currentBudget, type Limits } from "../base/budget.ts";
-import { fail } from "../base/error.ts";
-import { andThen, resultOf, withOutcome } from "../base/suspension.ts";
-import type { Outcome, Resumable } from "../base/task.ts";
-import type { GlobalVariable } from "../expr/declarations.ts";
-import type { Focus, Resources, TextResource } from "../expr/dynamic_context.ts";
-import type { Host } from "../run/evaluation.ts";
-import { NodeVector, TreeNode } from "../tree/node.ts";
-import { parseTimezone } from "../values/atomic/date_time_lexical.ts";
-import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../values/items.ts";
-import { describe } from "../values/types/matching.ts";
-import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../values/types/sequence_type.ts";
-import { fromDom } from "./dom.ts";
+import { currentBudget, type Limits } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import { andThen, resultOf, withOutcome } from "../../base/suspension.ts";
+import type { Outcome, Resumable } from "../../base/task.ts";
+import type { GlobalVariable } from "../../expr/declarations.ts";
+import type { Focus, Resources, TextResource } from "../../expr/dynamic_context.ts";
+import type { Host } from "../../run/evaluation.ts";
+import { NodeVector, TreeNode } from "../../tree/node.ts";
+import { parseTimezone } from "../../values/atomic/date_time_lexical.ts";
+import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
+import { describe } from "../../values/types/matching.ts";
+import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../../values/types/sequence_type.ts";
+import { fromDom } from "../dom.ts";
 import { awaitHost, informHost } from "./host_calls.ts";
-import { misuse } from "./misuse.ts";
-import { treeNodeOf, XmlNode } from "./node.ts";
-import { checkLimits, type EvaluateOptions, mergeLimits } from "./options.ts";
-import { sequenceOf } from "./sequence.ts";
+import { misuse } from "../misuse.ts";
+import { treeNodeOf, XmlNode } from "../node.ts";
+import { checkLimits, type EvaluateOptions, mergeLimits } from "../options.ts";
+import { sequenceOf } from "../sequence.ts";
 import { textResource } from "./text_resource.ts";
-import { convertInput, fromInput, type Input } from "./values.ts";
+import { convertInput, fromInput, type Input } from "../values.ts";
 
 export class OptionsHost implements Host {
   readonly limits: Limits | undefined;

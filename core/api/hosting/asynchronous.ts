@@ -2,12 +2,12 @@
  * Runs that wait for the host.
  * @module
  */
-import { Budget, within } from "../base/budget.ts";
-import { retry } from "../base/retry.ts";
-import { andThen, resultOf, withOutcome } from "../base/suspension.ts";
-import { type Resumable, SUSPENDED, Task } from "../base/task.ts";
+import { Budget, within } from "../../base/budget.ts";
+import { retry } from "../../base/retry.ts";
+import { andThen, resultOf, withOutcome } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED, Task } from "../../base/task.ts";
 import { awaitBacklog } from "./host_calls.ts";
-import { misuse } from "./misuse.ts";
+import { misuse } from "../misuse.ts";
 
 /** Does some work of an evaluation under its limits, and gives any error its public form. */
 export type RunStep = <Result>(work: () => Result) => Result;

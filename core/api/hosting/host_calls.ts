@@ -2,12 +2,12 @@
  * Calls out to the user's code, and waiting for it.
  * @module
  */
-import { currentBudget, spend } from "../base/budget.ts";
-import { fail, XylemError } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
-import { andThen, withOutcome } from "../base/suspension.ts";
-import { type Outcome, type Resumable, SUSPENDED } from "../base/task.ts";
-import { describeJs } from "./misuse.ts";
+import { currentBudget, spend } from "../../base/budget.ts";
+import { fail, XylemError } from "../../base/error.ts";
+import { NS } from "../../base/qname.ts";
+import { andThen, withOutcome } from "../../base/suspension.ts";
+import { type Outcome, type Resumable, SUSPENDED } from "../../base/task.ts";
+import { describeJs } from "../misuse.ts";
 
 const ASYNC_HINT = "Use the asynchronous form, such as evaluateAsync(), transformAsync() or compileAsync().";
 
