@@ -24,7 +24,7 @@ import {
   ClosedOutput,
   ExitStatus,
   flush,
-  pause,
+  letEventsRun,
   Refusal,
   report,
   showProgress,
@@ -154,7 +154,7 @@ function readChunk(descriptor: number): Uint8Array {
       // Windows reports the end of a pipe as an error.
       if (systemCode(error) === "EOF") return chunk.subarray(0, 0);
       if (systemCode(error) !== "EAGAIN") throw error;
-      pause();
+      letEventsRun();
     }
   }
 }

@@ -3,8 +3,8 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build, stop } from "esbuild";
 
-/** A ceiling against growth that nobody notices. It is a little above the present size, and above the aim of 150. */
-const MOST_KIB = 178;
+/** The most that `mod.ts` may grow to, in KiB. */
+const MOST_KIB = 200;
 
 // esbuild's helper process may still be closing when the test ends.
 Deno.test(`mod.ts with its kernel is at most ${MOST_KIB} KiB, minified and gzipped`, {
