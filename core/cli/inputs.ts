@@ -24,10 +24,10 @@ import {
   ClosedOutput,
   ExitStatus,
   flush,
-  letEventsRun,
   Refusal,
   report,
   showProgress,
+  sleepBriefly,
   STDIN,
   systemCode,
 } from "./terminal.ts";
@@ -154,7 +154,7 @@ function readChunk(descriptor: number): Uint8Array {
       // Windows reports the end of a pipe as an error.
       if (systemCode(error) === "EOF") return chunk.subarray(0, 0);
       if (systemCode(error) !== "EAGAIN") throw error;
-      letEventsRun();
+      sleepBriefly();
     }
   }
 }

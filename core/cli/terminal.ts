@@ -49,7 +49,7 @@ export function systemCode(error: unknown): string | undefined {
 }
 
 /** Sleeps a moment, for a descriptor that another program has made non-blocking. */
-export function letEventsRun(): void {
+export function sleepBriefly(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
 }
 
@@ -59,7 +59,7 @@ function write(descriptor: number, output: string | Uint8Array): void {
     try {
       written += writeSync(descriptor, bytes, written, bytes.length - written);
     } catch (error) {
-      if (systemCode(error) === "EAGAIN") letEventsRun();
+      if (systemCode(error) === "EAGAIN") sleepBriefly();
       else if (descriptor === STDERR) return;
       else if (systemCode(error) === "EPIPE") throw new ClosedOutput();
       else throw new Refusal(`Cannot write the output: ${(error as Error).message}`);
