@@ -2,9 +2,9 @@
  * The static context: the namespaces, functions and defaults that an expression is compiled with.
  * @module
  */
-import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/compare/collation.ts";
 import { type Namespaces, NS, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { isAbsoluteUri, resolveUri } from "../base/uri.ts";
+import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/compare/collation.ts";
 import type { FunctionSource } from "./declarations.ts";
 
 /** The properties of a decimal format, by the specification's names. One that is absent has its default. */
@@ -40,6 +40,8 @@ export interface StaticContext {
   readonly decimalFormats: ReadonlyMap<string, DecimalFormat>;
   /** XPath 1.0 compatibility mode. */
   readonly xpath1: boolean;
+  /** In a stylesheet of the dialect "1.0", with `xpath1`: where that mode and XPath 1.0 differ, the latter holds. */
+  readonly dialect1?: boolean;
   /** Whether rewrites apply. */
   readonly optimize: boolean;
   /** The two halves of the copy-namespaces mode, and the construction mode. */

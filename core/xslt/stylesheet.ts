@@ -2,16 +2,16 @@
  * Stylesheets as users see them.
  * @module
  */
-import { type AsyncOptions, runAsync, type RunStep } from "../api/hosting/asynchronous.ts";
 import { externalTypes } from "../api/declarations.ts";
 import { environmentOf } from "../api/environment.ts";
+import { type AsyncOptions, runAsync, type RunStep } from "../api/hosting/asynchronous.ts";
 import { copyOfOptions, countedAsInput, OptionsHost } from "../api/hosting/host.ts";
 import { informHost, notifyHost } from "../api/hosting/host_calls.ts";
+import { pacedBytes, type StreamedResult } from "../api/hosting/pacing.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.ts";
-import { pacedBytes, type StreamedResult } from "../api/hosting/pacing.ts";
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
 import { checkItems, currentBudget } from "../base/budget.ts";
@@ -65,6 +65,18 @@ export interface StylesheetOptions extends Pick<CompileOptions, SharedOptions> {
   readonly staticParameters?: Readonly<Record<string, Input>>;
   /** `false` turns `xsl:assert` off. */
   readonly assertions?: boolean;
+  /**
+   * With `"1.0"`, XSLT 1.0 holds where it differs from the backwards compatible mode of XSLT 3.0. That is the default
+   * when the principal module says `version="1.0"`.
+   */
+  readonly dialect?: "1.0" | "3.0";
+  /**
+   * Accepts what libxslt accepts: stray attributes are warnings, and a static error in a template is raised only if it
+   * runs. `"1.0"` does so only for a stylesheet of that dialect.
+   */
+  readonly lenient?: boolean | "1.0";
+  /** Gets the static errors that the compiler recovers from. Without it, the `onWarning` of each run gets them. */
+  readonly onWarning?: (warning: XylemError) => void;
 }
 
 /** How a transformation runs. `variables` are the stylesheet's parameters. */
@@ -85,7 +97,7 @@ export interface TransformOptions extends EvaluateOptions {
   // An asynchronous run awaits what each of these three returns before it calls the host again, or ends.
   /** Gets each `xsl:message` as it is made, as a document. */
   readonly onMessage?: (message: XmlNode) => void;
-  /** Gets the warnings that an `xsl:mode` asks for. */
+  /** Gets the errors that the dialect "1.0" recovers from, and the warnings that an `xsl:mode` asks for. */
   readonly onWarning?: (warning: XylemError) => void;
   /** Gets each result document as it is made, which is then not kept in `documents`. */
   readonly onDocument?: (uri: string, document: ResultDocument) => void;
@@ -155,6 +167,13 @@ function parametersOf(given: Readonly<Record<string, Input>> | undefined): Param
     );
 }
 
+/** Hands the compiler's warnings to a callback, if there is one, and gives the executable with those that are left. */
+function reportWarnings(executable: Executable, { onWarning }: Pick<StylesheetOptions, "onWarning">): Executable {
+  if (onWarning === undefined || executable.warnings.length === 0) return executable;
+  for (const warning of executable.warnings) notifyHost("onWarning", () => onWarning(warning));
+  return { ...executable, warnings: [] };
+}
+
 let stylesheetOf: (executable: Executable) => Stylesheet;
 
 /** A compiled stylesheet. It holds no state, and can be used any number of times. */
@@ -177,6 +196,11 @@ export class Stylesheet {
   /** The sequence type of each stylesheet parameter that `variables` can set, by `local` or `Q{uri}local`. */
   get parameterTypes(): Readonly<Record<string, string>> {
     return externalTypes(this.#executable.variables.values());
+  }
+
+  /** The dialect that it was compiled in. */
+  get dialect(): "1.0" | "3.0" {
+    return this.#executable.dialect;
   }
 
   /** Whether it has a template named `xsl:initial-template`, and so can run without a source. */
@@ -240,6 +264,7 @@ export class Stylesheet {
       outputUri,
     );
     transformation.buildsTrees = options.buildTree;
+    reportWarnings(this.#executable, options);
     return transformation;
   }
 
@@ -300,7 +325,9 @@ export class Stylesheet {
  */
 export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: StylesheetOptions): Stylesheet {
   const { input, uri, environment, evaluation } = compilerInput(xsl, options ?? {});
-  return stylesheetOf(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)));
+  return stylesheetOf(
+    reportWarnings(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)), options ?? {}),
+  );
 }
 
 /** Like {@link compileStylesheet}, where `resolve` returns promises for the modules, as with `fetch()`. */
@@ -318,7 +345,7 @@ export async function compileStylesheetAsync(
       fetchModules(() => input, uri, evaluation),
       () => retry(() => compileExecutable(input, uri, environment, evaluation)),
     );
-  return stylesheetOf(await runAsync((work) => evaluation.run(work), compile, taken.signal));
+  return stylesheetOf(reportWarnings(await runAsync((work) => evaluation.run(work), compile, taken.signal), taken));
 }
 
 function compilerInput(
@@ -330,7 +357,9 @@ function compilerInput(
   }
   const { baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits, assertions } = options;
   const shared = environmentOf({ baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits });
-  const environment = { ...shared, dynamicEvaluation, assertions };
+  const { dialect, lenient } = options;
+  if (![undefined, "1.0", "3.0"].includes(dialect)) misuse("The option dialect", '"1.0" or "3.0"', dialect);
+  const environment = { ...shared, dialect, lenient, dynamicEvaluation, assertions };
   const host = new ParameterHost({ resolve: options.resolve, variables: options.staticParameters }, limits);
   const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
   const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;

@@ -2,6 +2,7 @@
  * One package while it is being compiled: what it has declared so far, its linker, and what its expressions can see.
  * @module
  */
+import type { XylemError } from "../../base/error.ts";
 import type { Environment } from "../../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
@@ -13,11 +14,16 @@ import type { Lowering } from "./lowering.ts";
 import { Package } from "./package.ts";
 import type { Scope } from "./scope.ts";
 
+/** Whose rules hold where XSLT 1.0 and the backwards compatible mode of XSLT 3.0 differ. */
+export type Dialect = "1.0" | "3.0";
+
 /** What a stylesheet is compiled with. */
 export interface XsltEnvironment extends Environment {
   readonly dynamicEvaluation?: boolean;
   /** Whether `xsl:assert` is checked. */
   readonly assertions?: boolean;
+  readonly dialect?: Dialect;
+  readonly lenient?: boolean | "1.0";
 }
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
@@ -41,6 +47,10 @@ export class Compilation {
   /** That of an expression for which the stylesheet sets nothing. */
   readonly context: StaticContext;
   readonly limits: Environment["limits"];
+  /** The static errors that it has recovered from. */
+  readonly warnings: XylemError[] = [];
+  /** Unless the environment gives it, it is known once the principal module has been opened. */
+  dialect: Dialect | undefined;
 
   constructor(readonly environment: XsltEnvironment, readonly language: XsltLanguage) {
     const context = { ...environment.context, xslt: true };
@@ -51,7 +61,13 @@ export class Compilation {
     this.linker = new Linker(variables, context.optimize);
     this.context = { ...context, functions, decimalFormats };
     this.limits = environment.limits;
+    this.dialect = environment.dialect;
     this.staticFunctions = new FunctionChain([statically, hosts, everywhere]);
     this.targetFunctions = new FunctionChain([overriding, reading, hosts, yielding, everywhere, inTargets]);
+  }
+
+  get isLenient(): boolean {
+    const { lenient = false } = this.environment;
+    return lenient === true || lenient === this.dialect;
   }
 }

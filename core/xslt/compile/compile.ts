@@ -67,7 +67,17 @@ export function compileExecutable(
   if (root.has("default-mode")) declared.modeFor(root, defaultMode);
   linker.link();
   const context = { ...compilation.context, namespaces };
-  return { ...declared, environment, context, at: root.at, version, defaultMode: declared.mode(defaultMode) };
+  const { dialect = "3.0", warnings } = compilation;
+  return {
+    ...declared,
+    dialect,
+    warnings,
+    environment,
+    context,
+    at: root.at,
+    version,
+    defaultMode: declared.mode(defaultMode),
+  };
 }
 
 /** Lowers all that has been read. */

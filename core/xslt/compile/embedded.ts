@@ -29,7 +29,7 @@ export class EmbeddedXslt {
    * They follow XSLT 1.0 if that context has `xpath1`. `evaluation` finds the modules that they include.
    */
   constructor(environment: XsltEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
-    this.#compilation = new Compilation(environment, XSLT);
+    this.#compilation = new Compilation({ dialect: "3.0", ...environment }, XSLT);
     this.#preprocessor = new Preprocessor(this.#compilation, evaluation, environment.context.namespaces);
     const reader = new ModuleReader(this.#preprocessor);
     reader.readEmbedded(declarations);

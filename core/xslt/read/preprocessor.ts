@@ -93,7 +93,7 @@ export class Preprocessor {
     for (const key of hasShadows ? [...element.attributes.keys()] : []) {
       if (key.startsWith("_")) this.#unshadow(element, key);
     }
-    applyStandardAttributes(element);
+    applyStandardAttributes(element, this.compilation);
     return isUsed;
   }
 
@@ -173,7 +173,7 @@ function setDefaultNamespace(element: StyleElement, uri: string): void {
   element.settings = { ...settings, context: { ...context, namespaces: withDefault(context.namespaces, uri) } };
 }
 
-function applyStandardAttributes(element: StyleElement): void {
+function applyStandardAttributes(element: StyleElement, compilation: Compilation): void {
   const token = (local: string): string | undefined => element.token(element.keyOf(local));
   const namespace = token("xpath-default-namespace");
   if (namespace !== undefined) setDefaultNamespace(element, namespace);
@@ -184,6 +184,7 @@ function applyStandardAttributes(element: StyleElement): void {
     element.fail("XTSE0110", `The version must be a number, not ${quote(written)}`);
   }
   const version = written === undefined ? settings.version : Number(written);
+  compilation.dialect ??= version < 2 ? "1.0" : "3.0";
   const collations = token("default-collation");
   const collation = collations === undefined
     ? context.collation
@@ -194,7 +195,7 @@ function applyStandardAttributes(element: StyleElement): void {
   if (extensions.some(isReserved)) element.fail("XTSE0085", "A reserved namespace cannot hold extension instructions");
   element.settings = {
     ...settings,
-    context: { ...context, collation, xpath1: version < 2 },
+    context: { ...context, collation, xpath1: version < 2, dialect1: version < 2 && compilation.dialect === "1.0" },
     version,
     expandText: element.flag(element.keyOf("expand-text")) ?? settings.expandText,
     defaultMode: mode === undefined ? settings.defaultMode : mode === UNNAMED ? mode : element.ownName(mode).key,

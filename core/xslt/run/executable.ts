@@ -2,10 +2,11 @@
  * What a transformation needs of a compiled stylesheet.
  * @module
  */
+import type { XylemError } from "../../base/error.ts";
 import type { Span } from "../../base/source.ts";
 import type { FunctionSource, GlobalVariable } from "../../expr/declarations.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
-import type { XsltEnvironment } from "../compile/compilation.ts";
+import type { Dialect, XsltEnvironment } from "../compile/compilation.ts";
 import type { Mode } from "../match/modes.ts";
 import type { OutputDefinition } from "../results/output.ts";
 import type { FocusRule, Template } from "./template.ts";
@@ -18,6 +19,9 @@ export interface Executable {
   readonly context: StaticContext;
   readonly at: Span;
   readonly version: number;
+  readonly dialect: Dialect;
+  /** The static errors that the compiler recovered from. */
+  readonly warnings: readonly XylemError[];
 
   // Where a transformation may begin.
   readonly templates: ReadonlyMap<string, Template>;

@@ -119,6 +119,7 @@ class Run {
         resolve: this.#resolve,
         resolveModule: (namespace) => this.#all("resource").find((it) => it.attribute("uri") === namespace)?.text,
         staticParameters,
+        dialect: "3.0",
         collations: { [CASE_BLIND]: compareCaseBlind },
         dynamicEvaluation: !isSwitchedOff("dynamic_evaluation", this.dependencies),
         assertions: !isSwitchedOff("enable_assertions", this.dependencies),
