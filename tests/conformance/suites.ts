@@ -74,6 +74,10 @@ export const SUITES: ReadonlyMap<string, Suite> = new Map<string, Suite>([
     folder: "xslt30",
     testSets: async (settings) => (await import("./xslt30/mod.ts")).xsltTestSets(settings),
   }],
+  ["libxslt", {
+    folder: "libxslt",
+    testSets: async (settings) => (await import("./libxslt/mod.ts")).libxsltTestSets(settings),
+  }],
   ["xmlconf", {
     folder: "xmlconf",
     async testSets({ directory }: Settings): Promise<TestSet[]> {
