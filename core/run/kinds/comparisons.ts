@@ -22,7 +22,7 @@ import { xs } from "../../values/types/atomic_types.ts";
 import type { Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import { ValueIndex } from "../value_index.ts";
+import { ValueIndex } from "../indexes/value_index.ts";
 
 type Comparison = ExprOf<"valueComparison" | "generalComparison">;
 type Operand = (frame: Frame) => Atomic | undefined;

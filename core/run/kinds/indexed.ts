@@ -13,7 +13,7 @@ import { concatenate } from "../../values/shared_items.ts";
 import { type Frame, type Kinds, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { forgive } from "../errors.ts";
-import { ValueIndex } from "../value_index.ts";
+import { ValueIndex } from "../indexes/value_index.ts";
 import { compileFilters, type Filter } from "./filters.ts";
 
 /** What one expression knows of its latest source. */

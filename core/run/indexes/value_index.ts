@@ -2,15 +2,15 @@
  * A hash index for `=` and `eq` under the code point collation.
  * @module
  */
-import { type Atomic, isUntyped, payloadOf, typeOf } from "../values/atomic/atomic.ts";
-import type { Family } from "../values/types/atomic_types.ts";
-import { spend } from "../base/budget.ts";
-import { DateTime } from "../values/atomic/date_time.ts";
-import { Decimal } from "../values/atomic/decimal.ts";
-import { POWERS_OF_TEN, SAFE_DIGITS } from "../values/atomic/integers.ts";
-import { EMPTY, type Items } from "../values/items.ts";
-import { parseDouble } from "../values/atomic/lexical.ts";
-import { attempt } from "./errors.ts";
+import { type Atomic, isUntyped, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
+import type { Family } from "../../values/types/atomic_types.ts";
+import { spend } from "../../base/budget.ts";
+import { DateTime } from "../../values/atomic/date_time.ts";
+import { Decimal } from "../../values/atomic/decimal.ts";
+import { POWERS_OF_TEN, SAFE_DIGITS } from "../../values/atomic/integers.ts";
+import { EMPTY, type Items } from "../../values/items.ts";
+import { parseDouble } from "../../values/atomic/lexical.ts";
+import { attempt } from "../errors.ts";
 
 /** What keys are compared as. Numbers are all doubles. */
 type Domain = Family;
