@@ -80,7 +80,13 @@ export interface UserFunction extends FunctionHead {
 /** A function whose calls are another way to write an expression, as `xs:date(…)` is a cast. */
 export interface ShorthandFunction extends FunctionHead {
   readonly kind: "shorthand";
-  expand(args: readonly Expr[], context: StaticContext, at: Span): Expr;
+  expand(args: readonly Expr[], context: StaticContext, at: Span, variables: VariablesInScope): Expr;
+}
+
+/** The variables that an expression could name. A later local one hides an earlier one. */
+export interface VariablesInScope {
+  readonly locals: readonly Variable[];
+  readonly globals: Globals;
 }
 
 export type FunctionDefinition = NativeFunction | UserFunction | ShorthandFunction;

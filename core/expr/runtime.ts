@@ -6,8 +6,9 @@ import type { QName } from "../base/qname.ts";
 import type { Resumable } from "../base/task.ts";
 import type { FunctionItem, Item, Value } from "../values/items.ts";
 import type { SequenceType } from "../values/types/sequence_type.ts";
-import type { FunctionDefinition } from "./declarations.ts";
+import type { FunctionDefinition, Globals } from "./declarations.ts";
 import type { Call } from "./dynamic_context.ts";
+import type { Expr } from "./expr.ts";
 import type { StaticContext } from "./static_context.ts";
 
 /** An expression that arrives at run time, with all that `xsl:evaluate` can say about it. */
@@ -16,7 +17,13 @@ export interface Target {
   /** The caller's, with any namespaces and base URI that it chose. Private functions are hidden from the target. */
   readonly context: StaticContext;
   readonly contextItem: Item | undefined;
-  /** The only variables that it sees. */
+  /** The rest of the focus. Both are 1 by default. */
+  readonly position?: number;
+  readonly size?: number;
+  /** Changes the parsed expression before its names are bound. */
+  readonly adapt?: (expr: Expr) => Expr;
+  /** It sees only these global variables, and the parameters. */
+  readonly globals?: Globals;
   readonly parameters: readonly { readonly name: QName; readonly value: Value }[];
   readonly as?: SequenceType;
 }

@@ -2,18 +2,24 @@
  * Binding: each name becomes the variable or function that it means.
  * @module
  */
-import { newVariable, OMITTED, rebuild, reference } from "../../expr/build.ts";
-import { acceptsArity, type FunctionDefinition, type Globals, parameterAt } from "../../expr/declarations.ts";
-import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
-import { mapOperands } from "../../expr/operands.ts";
-import { withFreshVariables } from "../../expr/substitute.ts";
-import type { StaticContext } from "../../expr/static_context.ts";
-import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import { checkMemory } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { nearest } from "../../base/suggest.ts";
+import { newVariable, OMITTED, rebuild, reference } from "../../expr/build.ts";
+import {
+  acceptsArity,
+  type FunctionDefinition,
+  type Globals,
+  parameterAt,
+  type VariablesInScope,
+} from "../../expr/declarations.ts";
+import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
+import { mapOperands } from "../../expr/operands.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
+import { withFreshVariables } from "../../expr/substitute.ts";
+import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 
 export const NO_GLOBALS: Globals = new Map();
 /** What each parameter of a function item takes, once it is compiled. */
@@ -22,6 +28,7 @@ const PARAMETER_SIZE = 2000;
 /** `locals` are in scope throughout, as a function's parameters are. */
 export function bind(root: Expr, globals: Globals, locals: readonly Variable[] = []): Expr {
   const scope = [...locals];
+  const variables = { locals: scope, globals };
   const visitOperand = (operand: Expr, _usage: number, bound: readonly Variable[]): Expr => {
     if (bound.length === 0) return visit(operand);
     for (const variable of bound) scope.push(variable);
@@ -37,7 +44,8 @@ export function bind(root: Expr, globals: Globals, locals: readonly Variable[] =
         return functionReference(findFunction(expr, expr.arity), expr.arity, expr.context, expr.at);
       case "namedCall": {
         const definition = findFunction(expr, expr.args.length);
-        return callOf(definition, arrange(definition, mapOperands(expr, visitOperand)), expr.context, expr.at);
+        const args = arrange(definition, mapOperands(expr, visitOperand));
+        return callOf(definition, args, expr.context, expr.at, variables);
       }
       default:
         return mapOperands(expr, visitOperand);
@@ -121,6 +129,7 @@ export function callOf(
   given: readonly (Expr | undefined)[],
   context: StaticContext,
   at: Span,
+  variables: VariablesInScope = { locals: [], globals: NO_GLOBALS },
 ): Expr {
   const args = given.slice() as Expr[];
   definition.parameters.forEach(({ name, default: fallback }, i) => {
@@ -139,7 +148,7 @@ export function callOf(
     }
   });
   return definition.kind === "shorthand"
-    ? definition.expand(args, context, at)
+    ? definition.expand(args, context, at, variables)
     : { kind: "call", at, definition, args, context };
 }
 

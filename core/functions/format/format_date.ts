@@ -1,10 +1,10 @@
-import type { Call } from "../../expr/dynamic_context.ts";
 import { checkBytes, spend } from "../../base/budget.ts";
-import { type DateTime, daysFromCivil, daysInMonth } from "../../values/atomic/date_time.ts";
 import { fail, quote } from "../../base/error.ts";
 import type { Namespaces } from "../../base/qname.ts";
-import { codePointLength } from "../strings/code_points.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
+import { type DateTime, daysFromCivil, daysInMonth } from "../../values/atomic/date_time.ts";
 import { type Builtin, defineContextual } from "../define.ts";
+import { codePointLength } from "../strings/code_points.ts";
 import { cachePictures, resolveEQName } from "./arguments.ts";
 import { type Component, type Marker, parseDatePicture } from "./date_picture.ts";
 import { type DigitPattern, formatDigits, formatFraction, withoutTrailingZeros } from "./digits.ts";
@@ -100,7 +100,7 @@ function formatMarker(marker: Marker, subject: Subject): string {
     const fraction = subject.value.second.toString().split(".")[1] ?? "";
     return formatFraction(withoutTrailingZeros(fraction.slice(0, maxWidth)), numbering as DigitPattern);
   }
-  const number = numberOf(component, subject.value);
+  const number = dateComponent(component, subject.value);
   const text = formatInteger(component === "Y" ? number % 10 ** maxWidth : number, numbering, marker.modifier === "o");
   return pad(text, minWidth);
 }
@@ -132,7 +132,7 @@ function nameOf(component: Component, { value, calendar }: Subject): string {
 }
 
 /** Weeks are those of ISO 8601: the first of a year or month is the one with its first Thursday. */
-function numberOf(component: Component, value: DateTime): number {
+export function dateComponent(component: Component, value: DateTime): number {
   const { year, month, day, hour } = value;
   switch (component) {
     case "Y":

@@ -44,7 +44,7 @@ export class DynamicCompiler implements Runtime {
   }
 
   evaluate(target: Target, call: Call): Resumable<Value> {
-    const { text, contextItem: item, parameters, as } = target;
+    const { text, contextItem: item, position = 1, size = 1, parameters, as } = target;
     const evaluation = call.dynamicContext as Evaluation;
     const limits = evaluation.host.limits as SyntaxLimits | undefined ?? this.environment.limits;
     const run = (): Resumable<Value> => {
@@ -55,7 +55,7 @@ export class DynamicCompiler implements Runtime {
         this.cache.add(text, key, (copy) => compileTarget(copy, target, limits), call.at.source);
       const frame = evaluation.frameFor(
         routine,
-        item === undefined ? undefined : { item, position: 1, size: 1 },
+        item === undefined ? undefined : { item, position, size },
       );
       parameters.forEach((parameter, slot) => frame.slots[slot] = parameter.value);
       return invoke(frame);
@@ -74,21 +74,24 @@ export class DynamicCompiler implements Runtime {
 
 function compileTarget(
   text: string,
-  { context: caller, parameters }: Target,
+  { context: caller, parameters, globals = NO_GLOBALS, adapt }: Target,
   limits: SyntaxLimits | undefined,
 ): Routine {
   const context = { ...caller, language: "xpath" as const, functions: publicFunctions(caller.functions) };
   const variables = parameters.map(({ name }) => newVariable(name));
-  const bound = bind(parseExpression({ text }, context, limits), NO_GLOBALS, variables);
+  const parsed = parseExpression({ text }, context, limits);
+  const bound = bind(adapt?.(parsed) ?? parsed, globals, variables);
   requireSimple(bound);
   const body = typeCheck(bound);
   return routineWithFocus(() => prepare(body, context.optimize), variables);
 }
 
-function keyOf({ context, parameters }: Target, limits: SyntaxLimits | undefined): ContextKey {
+function keyOf({ context, parameters, globals, adapt }: Target, limits: SyntaxLimits | undefined): ContextKey {
   const { functions, functionNamespace, baseUri, collation, collations, decimalFormats, xpath1, optimize } = context;
   const key = [
     DynamicCompiler,
+    globals,
+    adapt,
     limits?.length,
     limits?.nesting,
     functions,

@@ -28,7 +28,7 @@ export interface XsltEnvironment extends Environment {
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
 export interface XsltLanguage {
-  /** By the local name of the instruction. */
+  /** By the local name of the instruction, or the `QName.key` of an extension. */
   readonly instructions: ReadonlyMap<string, Lowering>;
   readonly literalResultElement: Lowering;
   /** Completes a sequence constructor that holds `xsl:on-empty` or `xsl:on-non-empty`. */

@@ -9,6 +9,8 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { ANY_ITEM, formatType, one } from "../../values/types/sequence_type.ts";
 import type { XmlInput } from "../../xml/encoding.ts";
+import { declareFuncFunctions } from "../exslt/functions.ts";
+import { FUNC_FUNCTION } from "../exslt/namespaces.ts";
 import { xsltLibraries } from "../functions/functions.ts";
 import { transformFunction } from "../functions/transform_function.ts";
 import { conditionalContent } from "../instructions/conditional_content.ts";
@@ -111,6 +113,7 @@ export function compileDeclarations({ declarations, roots, staticValues, preproc
       completions.push(declareFunction(element, compilation, exposures, element === winner));
     }
   }
+  completions.push(...declareFuncFunctions(all(FUNC_FUNCTION), compilation));
   for (const rivals of named("variable").values()) {
     const winner = winnerOf(rivals, "XTSE0630");
     for (const { element } of rivals) {
@@ -165,7 +168,8 @@ export function compileDeclarations({ declarations, roots, staticValues, preproc
 }
 
 /** The declarations that are read together have one kind. */
-function kindOf({ kind }: StyleElement): string {
+function kindOf({ kind, name }: StyleElement): string {
+  if (name.key === FUNC_FUNCTION) return FUNC_FUNCTION;
   return kind === "" ? "template" : kind === "param" ? "variable" : kind === "preserve-space" ? "strip-space" : kind;
 }
 

@@ -6,7 +6,7 @@
  */
 import { fail, quote } from "../../base/error.ts";
 import type { Measurable, MemoryMeter } from "../../base/memory_meter.ts";
-import { NS } from "../../base/qname.ts";
+import { NS, QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { contextItem, emptySequence, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
@@ -16,6 +16,7 @@ import { type Atomic, type Integer, Typed } from "../../values/atomic/atomic.ts"
 import type { Items, Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_SEQUENCE, one, optional, zeroOrMore } from "../../values/types/sequence_type.ts";
+import { EXTENSION_NAMESPACES } from "../exslt/namespaces.ts";
 import type { Mode } from "../match/modes.ts";
 import type { Template } from "../run/template.ts";
 import type { Compilation } from "./compilation.ts";
@@ -180,6 +181,9 @@ function expand({ name: { local }, args, at }: ExprOf<"namedCall">, scope: Scope
   }
 }
 
+/** The variable that `current()` becomes. No expression can write its name. */
+export const CURRENT_ITEM: QName = new QName(NS.xylem, "current()");
+
 /** Makes `current()` a variable in an expression that is not yet bound, and with a scope, its like too. */
 export function withCurrent(root: Expr, scope?: Scope): Expr {
   let current: Variable | undefined;
@@ -190,6 +194,8 @@ export function withCurrent(root: Expr, scope?: Scope): Expr {
     if (expr.kind !== "namedCall") return expr;
     const { name, args, context, at } = expr;
     if (name.uri !== NS.fn) {
+      // The expression that it evaluates may call current().
+      if (name.uri === EXTENSION_NAMESPACES.dyn && context.xpath1) current ??= newVariable(CURRENT_ITEM);
       // XSLT 1.0 lets a stylesheet name an extension function that it never calls.
       const isMissing = context.xpath1 && name.uri !== "" && context.functions.bind(name, args.length) === undefined;
       return isMissing ? raise("XTDE1425", `The function ${name.display}() is not available`, at) : expr;
@@ -198,7 +204,7 @@ export function withCurrent(root: Expr, scope?: Scope): Expr {
       const firstOnly = context.xpath1 && name.local === "regex-group";
       return (scope && expand(firstOnly ? { ...expr, args: args.map(first) } : expr, scope)) ?? expr;
     }
-    return scope?.place === "function" ? expr : reference(current ??= newVariable(), at);
+    return scope?.place === "function" ? expr : reference(current ??= newVariable(CURRENT_ITEM), at);
   };
   const body = visit(root, scope);
   return current === undefined ? body : letIn(current, contextItem(root.at), body, root.at);

@@ -53,7 +53,8 @@ function lowerInstruction(element: StyleElement, scope: Scope): Expr {
     const foreign = scope.lowerForeign?.(element.node);
     if (foreign !== undefined) return foreign;
     if (!element.settings.extensions.has(name.uri)) return literalResultElement(element, inner(scope));
-    return fallback(element, scope) ?? raise("XTDE1450", `The extension instruction ${name} is not available`, at);
+    return instructions.get(name.key)?.(element, scope) ?? fallback(element, scope) ??
+      raise("XTDE1450", `The extension instruction ${name} is not available`, at);
   }
   return instructions.get(kind)?.(element, scope) ??
     (element.isForwardsCompatible ? fallback(element, scope) : undefined) ??

@@ -16,7 +16,6 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { unparsedEntities, type UnparsedEntity } from "../../tree/unparsed_entities.ts";
 import type { Atomic, Integer } from "../../values/atomic/atomic.ts";
-import { stringValue } from "../../values/atomize.ts";
 import { arrayOf, type Item, type Items, mapItems } from "../../values/items.ts";
 import { atomicTypeNamed, LIST_TYPES } from "../../values/types/atomic_types.ts";
 import { describe } from "../../values/types/matching.ts";
@@ -24,10 +23,11 @@ import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import type { XsltEnvironment } from "../compile/compilation.ts";
 import { apply, computed, optionalFocus } from "../compile/expressions.ts";
 import type { Package } from "../compile/package.ts";
+import { extensionFunctions, extensionInstructions } from "../exslt/mod.ts";
 import { DECLARED_DEFAULT, parseName } from "../read/element.ts";
-import { ruleOf, XSL } from "../read/vocabulary.ts";
+import { isInstruction, ruleOf, XSL } from "../read/vocabulary.ts";
 import { copyAccumulators, type Phase } from "../run/accumulators.ts";
-import { copyOf, newText, snapshotOf } from "../run/copies.ts";
+import { copyOf, snapshotOf } from "../run/copies.ts";
 import { documentsAt, sourceDocument } from "../run/documents.ts";
 import { systemProperties } from "./system_properties.ts";
 
@@ -69,9 +69,11 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
         ),
     ),
     defineContextual("fn:element-available($element-name as xs:string) as xs:boolean", (call, text: string) => {
-      const { uri, local } = nameIn(call, text, "XTDE1440", call.staticContext.namespaces.get(DECLARED_DEFAULT));
+      const { uri, local, key } = nameIn(call, text, "XTDE1440", call.staticContext.namespaces.get(DECLARED_DEFAULT));
+      if (uri !== XSL) return Object.hasOwn(extensionInstructions, key);
       if (local === "evaluate" && environment.dynamicEvaluation === false) return false;
-      return uri === XSL && ruleOf(local) !== undefined;
+      // Before XSLT 3.0 it asks about instructions alone.
+      return call.staticContext.dialect1 ? isInstruction(local) : ruleOf(local) !== undefined;
     }),
     defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1428", call.staticContext.namespaces.get(""));
@@ -206,30 +208,13 @@ function keyFunctions(declared: Package): FunctionDefinition[] {
   }];
 }
 
-/** XSLT 1.0 needs an extension to look into a variable's tree. Here that tree is a document already. */
-function nodeSetFunctions(): FunctionDefinition[] {
-  const { definition } = defineContextual(
-    "fn:node-set($object as item()*) as node()*",
-    (call, items: Items) =>
-      mapItems(
-        items,
-        (item) => item instanceof TreeNode ? item : newText(stringValue(item), call.dynamicContext as Evaluation),
-      ),
-    { createsNodes: true },
-  );
-  return ["http://exslt.org/common", "urn:schemas-microsoft-com:xslt"].map((uri) => ({
-    ...definition,
-    name: new QName(uri, "node-set"),
-  }));
-}
-
 export function xsltLibraries(
   declared: Package,
   environment: XsltEnvironment,
   transform: FunctionSource,
 ): XsltLibraries {
   return {
-    everywhere: new FunctionChain([transform, new FunctionTable(nodeSetFunctions())]),
+    everywhere: new FunctionChain([transform, extensionFunctions(environment)]),
     // A target has none of XSLT's functions. It may be able to look this one up, but calling it is the same error.
     inTargets: new BuiltinTable([
       defineContextual(

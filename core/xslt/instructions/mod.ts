@@ -3,6 +3,7 @@
  * @module
  */
 import type { Lowering } from "../compile/lowering.ts";
+import { extensionInstructions } from "../exslt/mod.ts";
 import { conditionalInstructions } from "./conditional_content.ts";
 import { controlInstructions } from "./control.ts";
 import { copyInstructions } from "./copying.ts";
@@ -27,4 +28,5 @@ export const INSTRUCTION_LOWERINGS: ReadonlyMap<string, Lowering> = new Map(Obje
   ...nodeInstructions,
   ...numberInstructions,
   ...resultInstructions,
+  ...extensionInstructions,
 }));

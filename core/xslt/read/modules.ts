@@ -16,6 +16,7 @@ import { matches } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import type { XmlInput } from "../../xml/parse.ts";
 import { declaredType } from "../compile/lowering.ts";
+import { FUNC_FUNCTION } from "../exslt/namespaces.ts";
 import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { MOST_MODULES, parseModuleDocument } from "./module_documents.ts";
@@ -108,6 +109,10 @@ export class ModuleReader {
 
   #readDeclaration(element: StyleElement, outer: Settings, level: Level): void {
     const { kind, name } = element;
+    if (name.key === FUNC_FUNCTION && this.preprocessor.open(element, outer)) {
+      this.preprocessor.finish(element);
+      return void this.declarations.push({ element, level });
+    }
     if (kind === "" ? name.uri !== "" : outer.version > 3 && ruleOf(kind) === undefined && !element.has("version")) {
       return;
     }
@@ -255,7 +260,7 @@ export function byKey(
 export function winnerOf(rivals: readonly Declaration[], code: string): StyleElement {
   const { element, level } = rivals.at(-1)!;
   if (rivals.at(-2)?.level === level) {
-    element.fail(code, `The ${element.kind} ${element.token("name")} is declared twice`);
+    element.fail(code, `The ${element.name.local} ${element.token("name")} is declared twice`);
   }
   return element;
 }

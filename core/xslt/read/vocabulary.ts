@@ -146,6 +146,10 @@ export const ENUMERATED_ATTRIBUTES: ReadonlyMap<string, string> = new Map([
   ["visibility", "public private final abstract"],
 ]);
 
+export function isInstruction(local: string): boolean {
+  return Object.hasOwn(INSTRUCTIONS, local);
+}
+
 export function elementNames(): string[] {
   return [INSTRUCTIONS, DECLARATIONS, OTHERS].flatMap(Object.keys);
 }

@@ -135,8 +135,8 @@ export class Transformation extends Evaluation {
     return buildResult(chosen, uri || undefined, this, this.executable, write);
   }
 
-  deliver(uri: string, result: FinalResult): Resumable<void> {
-    if (this.#uris.has(uri)) fail("XTDE1490", `Two result documents have the URI ${quote(uri)}`);
+  deliver(uri: string, result: FinalResult, mayReplace: boolean = false): Resumable<void> {
+    if (this.#uris.has(uri) && !mayReplace) fail("XTDE1490", `Two result documents have the URI ${quote(uri)}`);
     checkItems(this.#uris.add(uri).size);
     if (uri !== this.baseOutputUri) return this.listener.document(uri, result);
     this.#principal = result;
