@@ -62,6 +62,7 @@ Deno.test("the kernel's memory grows little past the table, from a stream or fro
       for (let i = 0; i < 3; i++) {
         const stream = (async function* () { yield* chunks; })();
         using document = input === "stream" ? await xylem.parseXmlStream(stream) : xylem.parseXml(chunks.join(""));
+        xylem.evaluate("count(//@b/..)", document).number();
       }
       return kernel.memory.buffer.byteLength / size;`,
       way,

@@ -11,6 +11,8 @@ import {
   RowKind,
   Section,
 } from "../../layout";
+import { releaseBuffer } from "../path/strings";
+import { releaseVectors } from "../path/vectors";
 import { capacityOf, layOut, lengthOf, resize, setLength, startOf, trim, want } from "../table";
 import { wantMore } from "./growth";
 import { locateInput } from "./input";
@@ -83,6 +85,9 @@ function useTable(table: usize): void {
 
 /** Makes room for `bytes` more in one section. The others are sized afresh with it, so that the table seldom moves. */
 function grow(full: i32, bytes: u32): void {
+  // What paths keep between runs may lie just above the place of an earlier table, and be in this one's way.
+  releaseVectors();
+  releaseBuffer();
   recordLengths(1);
   wantMore(full, bytes, lastColumn());
   useTable(resize(reader.table));

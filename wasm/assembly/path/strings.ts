@@ -1,7 +1,7 @@
 // Strings that are not slices of the table. They share one buffer, so each lasts only until the next is made.
 
 import { NAME_PREFIX, Section } from "../../layout";
-import { reallocate } from "../heap";
+import { reallocate, release } from "../heap";
 import { startOf } from "../table";
 import { lengthOfText, localNameOf, LOWER_CASE_BIT, startOfText, storedText, Text, textAt } from "./atomize";
 import { current, decline, nameRecordOf } from "./state";
@@ -19,6 +19,11 @@ function reserveBuffer(size: i32): void {
   if (size <= capacity) return;
   buffer = reallocate(buffer, 0, size + 256);
   capacity = size + 256;
+}
+
+export function releaseBuffer(): void {
+  if (buffer != 0) release(buffer);
+  buffer = capacity = 0;
 }
 
 /** `fn:name` */

@@ -34,6 +34,13 @@ export function reserveNodes(count: i32): usize {
   return stack.base;
 }
 
+/** Gives back the memory that is kept between runs. */
+export function releaseVectors(): void {
+  if (stack.base != 0) release(stack.base);
+  if (stack.marks != 0) release(stack.marks);
+  memory.fill(changetype<usize>(stack), 0, offsetof<Stack>());
+}
+
 /** Where the host finds the result of a run. */
 export function resultNodes(): usize {
   return stack.base;
