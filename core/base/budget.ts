@@ -51,7 +51,7 @@ export class LimitError extends XylemError {
 /** More than one step can allocate, so that the first measurement comes in time. */
 const MOST_BYTES_PER_STEP = 512;
 /** What a step is expected to allocate, however little the steps before it did. */
-const LEAST_BYTES_PER_STEP = 48;
+const LEAST_BYTES_PER_STEP = 96;
 /** A countdown aims this far past the limit on memory, or ever shorter ones would creep up to it. */
 const OVERSHOOT = 1.125;
 /** The engine does arithmetic up to this without boxing. */

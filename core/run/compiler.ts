@@ -28,6 +28,7 @@ import {
 } from "./code.ts";
 import type { Content } from "./construct/content.ts";
 import { located } from "./errors.ts";
+import { type HeldOperands, holding, holdOperands, mayBeLarge, releasing } from "./held_operands.ts";
 import { WaitingOperands } from "./waiting_operands.ts";
 
 /** Where a variable's value is. */
@@ -58,6 +59,7 @@ export class Compiler {
     readonly focus?: number,
     /** Those of the expression that is being compiled, if it may wait. */
     private readonly operands?: WaitingOperands,
+    private readonly held?: HeldOperands,
   ) {}
 
   get routine(): Routine {
@@ -82,7 +84,7 @@ export class Compiler {
   ): Compiler {
     const outer = this.innermost;
     const waiting = waits ? [...outer?.waiting ?? EMPTY, variable] : outer?.waiting ?? EMPTY;
-    return new Compiler(this.unit, { variable, slot, read, waiting, outer }, this.focus, this.operands);
+    return new Compiler(this.unit, { variable, slot, read, waiting, outer }, this.focus, this.operands, this.held);
   }
 
   bindAll(variables: readonly Variable[]): Compiler {
@@ -90,7 +92,7 @@ export class Compiler {
   }
 
   withFocus(slot: number = this.routine.allocate(FOCUS_SLOTS)): Compiler {
-    return new Compiler(this.unit, this.innermost, slot, this.operands);
+    return new Compiler(this.unit, this.innermost, slot, this.operands, this.held);
   }
 
   bindingOf(variable: Variable): Binding {
@@ -145,12 +147,18 @@ export class Compiler {
   /** For a closure that handles the suspension of an operand itself, or that has nothing left to do after it. */
   resumable<F extends Form>(form: F, expr: Expr): ResumableCodes[F] {
     const operands = this.mayWait(expr) ? new WaitingOperands(expr, this) : undefined;
-    const compiler = operands === this.operands ? this : new Compiler(this.unit, this.innermost, this.focus, operands);
+    const held = holdOperands(expr, this.routine);
+    const compiler = operands === this.operands && held === this.held
+      ? this
+      : new Compiler(this.unit, this.innermost, this.focus, operands, held);
     const forms = expr.kind === "instruction"
       ? (expr.instruction as RunnableInstruction).forms
       : this.routine.backEnd.kinds[expr.kind as RunnableKind];
     const own = DERIVATIONS[form](expr, forms as Forms<Expr>, compiler) as AnyCode;
-    const code = operands === undefined ? own : operands.around(own);
+    let code = operands === undefined ? own : operands.around(own);
+    if (held !== undefined) code = releasing(code, [...held.values()]);
+    const slot = form === "value" || form === "item" ? this.held?.get(expr) : undefined;
+    if (slot !== undefined) code = holding(code, slot);
     return (form === "write" && this.isPaced ? pausingAfter(code as ResumableCodes["write"]) : code) as ResumableCodes[
       F
     ];
@@ -225,6 +233,12 @@ function deriveEach(expr: Expr, forms: Forms<Expr>, compiler: Compiler): Resumab
   const own = forms.each?.(expr, compiler);
   if (own !== undefined) return own;
   const code = deriveValue(expr, forms, compiler);
+  if (isAtMostOne(expr) || !mayBeLarge(expr)) return visiting(code);
+  const slot = compiler.routine.allocate();
+  return releasing(visiting(holding(code, slot) as typeof code) as AnyCode, [slot]) as ResumableCodes["each"];
+}
+
+function visiting(code: ResumableCodes["value"]): ResumableCodes["each"] {
   return (frame, visit) => {
     const value = code(frame);
     return value === SUSPENDED ? laterWith(visitValue, visit) : visitValue(value, visit);

@@ -43,6 +43,8 @@ export class ArrayItem extends FunctionItem {
     changes?: HashTrie<Value>,
   ) {
     super();
+    // Memory is measured after so many steps, so what takes much of it must take some of them.
+    spend(2);
     this.#store = store;
     this.#start = start;
     this.#growable = growable;
@@ -150,7 +152,8 @@ export class ArrayItem extends FunctionItem {
   measure(meter: MemoryMeter): number {
     meter.add(this.#store);
     measureTrie(this.#changes, meter, (member) => (meter.add(member), 0));
-    return 80;
+    // A `push` reserves room for 16 more.
+    return this.#growable ? 208 : 80;
   }
 
   #indexOf(position: Integer): number {

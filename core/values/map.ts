@@ -28,6 +28,8 @@ type MapType = Extract<ItemType, { kind: "map" }>;
 
 /** Up to this size a search is cheaper than an index, and a copy is cheaper than a record of changes. */
 const SMALL = 8;
+/** Memory is measured after so many steps, so what takes much of it must take some of them. */
+const STEPS_PER_MAP = 4;
 
 const SIGNATURE: Signature = { parameters: [one(xs.anyAtomicType)], result: ANY_SEQUENCE };
 
@@ -110,6 +112,7 @@ export class MapItem extends FunctionItem {
   /** Maps come from {@link MapBuilder} and from other maps. */
   constructor(table: Table, readonly size: number = table.entries.length, changes?: HashTrie<Change>, clock = 0) {
     super();
+    spend(STEPS_PER_MAP);
     this.#table = table;
     this.#changes = changes;
     this.#clock = clock;

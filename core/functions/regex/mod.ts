@@ -20,7 +20,7 @@ import { matchesEmpty, type ParsedRegex, type Spans } from "./tree.ts";
 export type { Regex, Spans };
 
 /** The cache is bounded in characters, since a matcher takes hundreds of bytes for each. */
-const CACHED_CHARACTERS = 2 ** 15;
+const CACHED_CHARACTERS = 2 ** 14;
 /** What a pattern takes apart from its characters, counted as characters. */
 const PATTERN_WEIGHT = 32;
 const MAX_CACHED_LENGTH = 8192;

@@ -43,7 +43,8 @@ export class Closure extends FunctionItem {
 
   measure(meter: MemoryMeter): number {
     meter.add(this.captured);
-    return 80;
+    // Closures that come from one expression share a routine, but each function that is looked up has its own.
+    return meter.isNew(this.routine) ? 2200 : 80;
   }
 
   frameFor(args: Value[]): Frame {

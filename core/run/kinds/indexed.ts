@@ -2,6 +2,8 @@
  * What is kept while an evaluation keeps meeting the same source: a value, or a hash index that makes a join linear.
  * @module
  */
+import { currentBudget } from "../../base/budget.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 import { andThen, catching, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
@@ -27,6 +29,22 @@ interface Memory {
   index: ValueIndex | null | undefined;
 }
 
+/** Holds that for one evaluation, where the memory meter sees it. */
+class Latest {
+  memory: Memory | undefined = undefined;
+
+  constructor() {
+    currentBudget().keep(this);
+  }
+
+  measure(meter: MemoryMeter): number {
+    meter.add(this.memory?.items);
+    meter.add(this.memory?.keys);
+    return 96 + BYTES_PER_INDEXED_ITEM * (this.memory?.keys?.length ?? 0);
+  }
+}
+
+const BYTES_PER_INDEXED_ITEM = 80;
 /** An index costs about as much as this many searches without one. */
 const SEARCHES_BEFORE_INDEX = 3;
 /** Sources that are not the same object are compared node by node up to this length. */
@@ -95,7 +113,7 @@ function compileLookUp(
 
 /** Gives the memory of one expression in the running evaluation, emptied if the source has changed. */
 function remembering(): (frame: Frame, source: Value) => Memory {
-  const newLatest = (): { memory?: Memory } => ({ memory: undefined });
+  const newLatest = (): Latest => new Latest();
   return (frame, source) => {
     const latest = frame.evaluation.state(newLatest);
     if (latest.memory === undefined || !isSameSource(latest.memory.source, source)) {
