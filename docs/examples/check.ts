@@ -1,11 +1,11 @@
 // deno serve -R=docs/examples docs/examples/check.ts
 // curl --data-binary @docs/examples/library.xml localhost:8000
 import { compileSchematron } from "@xylem/xpath/rules";
-import { parseBody, refuse } from "./answer.ts";
+import { MEMORY_LIMITS, parseBody, refuse } from "./answer.ts";
 
 // Compiled once, when the server starts.
 const rules = compileSchematron(Deno.readFileSync(new URL("library.sch", import.meta.url)), {
-  limits: { steps: 20_000_000, items: 100_000 },
+  limits: { ...MEMORY_LIMITS, steps: 5_000_000, items: 5000 },
 });
 
 export default {

@@ -14,7 +14,10 @@ export default {
     try {
       if (name === "") return await answer(request, await parseBody(request));
       if (request.method === "PUT" && DOCUMENTS !== undefined) {
-        await DOCUMENTS.put(name, snapshot(await parseBody(request)));
+        const document = await parseBody(request);
+        const bytes = snapshot(document);
+        document.dispose();
+        await DOCUMENTS.put(name, bytes);
         return new Response(null, { status: 204 });
       }
       const stored = await DOCUMENTS?.get(name, "arrayBuffer");

@@ -11,7 +11,7 @@ import { createInterface } from "node:readline";
 export async function withServer(
   [command, ...args]: string[],
   pattern: RegExp,
-  use: (origin: string) => Promise<void>,
+  use: (origin: string, pid: number) => Promise<void>,
 ): Promise<void> {
   const child = spawn(command, args, { stdio: ["ignore", "pipe", "pipe"] });
   const closed = once(child, "close");
@@ -28,7 +28,7 @@ export async function withServer(
   try {
     const found = await Promise.race([port, closed]);
     assert.equal(typeof found, "string", `The server did not start:\n${log.join("\n")}`);
-    await use(`http://127.0.0.1:${found}`);
+    await use(`http://127.0.0.1:${found}`, child.pid!);
   } finally {
     child.kill("SIGKILL");
     await closed;
