@@ -30,9 +30,20 @@ export const STANDARD_NAMESPACES: Namespaces = new Map(
   (["xml", "xs", "xsi", "fn", "math", "map", "array", "err", "xylem"] as const).map((prefix) => [prefix, NS[prefix]]),
 );
 
+/** The engine's one copy of a string, which it has for property names. Two of those compare by address. */
+export function interned(text: string): string {
+  const holder: Record<string, true> = Object.create(null);
+  holder[text] = true;
+  for (const key in holder) return key;
+  return text;
+}
+
 /** An expanded name, with the prefix that it was written with. No namespace and no prefix are both `""`. */
 export class QName {
   #key: string | undefined;
+  /** A cache for tree builders: the id of the table that last took this name, and its number there. */
+  numberedIn = 0;
+  number = 0;
 
   constructor(readonly uri: string, readonly local: string, readonly prefix: string = "") {}
 

@@ -35,6 +35,8 @@ export interface FunctionTraits {
   readonly readsIdentity?: boolean;
   /** It calls the host or a function item. It runs under `retry`, and may return `SUSPENDED`. */
   readonly waits?: boolean;
+  /** It is contextual, but reads only the static context, and so may be called early like any other. */
+  readonly isStatic?: boolean;
   /** It reads `call.focus`. */
   readonly focus?: boolean;
   /** It takes and returns items, never their payloads. */

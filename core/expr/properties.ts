@@ -170,7 +170,7 @@ function ownDependencies(expr: Expr): number {
       }
       // A function that arrives as an argument is called, so what it does counts, unless it is written in place.
       const callsUnknown = expr.args.some((arg) => staticType(arg).item.kind === "function" && !isWrittenInPlace(arg));
-      return (callsUnknown ? UNKNOWN_CALL : 0) | (definition.contextual ? ON_EVALUATION : 0) |
+      return (callsUnknown ? UNKNOWN_CALL : 0) | (definition.contextual && !definition.isStatic ? ON_EVALUATION : 0) |
         (definition.focus ? ON_FOCUS : 0) | (definition.waits ? MAY_WAIT : 0) |
         (definition.createsNodes ? CREATES_NODES : 0) |
         (definition.effects || definition.updating ? HAS_EFFECTS : 0) | (definition.readsIdentity ? READS_IDENTITY : 0);

@@ -103,12 +103,17 @@ const ALL_FORMS: readonly Form[] = ["value", "item", "boolean", "each", "write"]
 
 /** The forms of a kind that leaves the result to one of its operands, whatever is wanted. */
 export function inEveryForm<E>(
-  compile: (expr: E, compiler: Compiler, operand: (compiler: Compiler, operand: Expr) => AnyCode) => AnyCode,
+  compile: (
+    expr: E,
+    compiler: Compiler,
+    operand: (compiler: Compiler, operand: Expr) => AnyCode,
+    form: Form,
+  ) => AnyCode,
 ): Forms<E> {
   return Object.fromEntries(ALL_FORMS.map((form) => [
     form,
     (expr: E, compiler: Compiler) =>
-      compile(expr, compiler, (inner, operand) => inner.resumable(form, operand) as AnyCode),
+      compile(expr, compiler, (inner, operand) => inner.resumable(form, operand) as AnyCode, form),
   ]));
 }
 

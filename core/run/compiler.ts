@@ -18,7 +18,6 @@ import {
   FOCUS_SLOTS,
   type Form,
   type Forms,
-  mapped,
   type ResumableCodes,
   type RunnableInstruction,
   type RunnableKind,
@@ -221,7 +220,15 @@ function deriveBoolean(expr: Expr, forms: Forms<Expr>, compiler: Compiler): Resu
     };
   }
   const each = occurs & MANY ? forms.each?.(expr, compiler) : undefined;
-  if (each === undefined) return located(expr.at, mapped(deriveValue(expr, forms, compiler), effectiveBooleanValue));
+  if (each === undefined) {
+    const code = deriveValue(expr, forms, compiler);
+    const truthOf = located(expr.at, (_, value: Value) => effectiveBooleanValue(value));
+    return (frame) => {
+      const value = code(frame);
+      if (value === SUSPENDED) return laterWith((resumed: Value, frame) => truthOf(frame, resumed), frame);
+      return typeof value === "object" ? truthOf(frame, value) : Boolean(value);
+    };
+  }
   return located(expr.at, (frame) => {
     const enough: Item[] = [];
     const stop = each(frame, (item) => enough.push(item) > 1 || item instanceof NodeItem);

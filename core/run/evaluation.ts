@@ -22,6 +22,7 @@ import { prepare, routineWithFocus } from "./back_end.ts";
 import type { Routine } from "./calls/routine.ts";
 import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "./code.ts";
 import { putOutOfReach } from "./errors.ts";
+import { placeOfGlobal } from "./global_places.ts";
 
 /** What the caller supplies to one evaluation. */
 export interface Host {
@@ -42,8 +43,14 @@ const BEING_COMPUTED = Symbol("being computed");
 const initializers = new WeakMap<GlobalVariable, Routine>();
 const resolved = (): Map<string, Outcome> => new Map();
 
+const NO_VALUES: Value[] = [];
+let evaluationsMade = 0;
+
 /** The state of one run of a query. All of it is made on first use, since most runs need none. */
 export class Evaluation implements DynamicContext {
+  readonly id: number = ++evaluationsMade;
+  /** The values of the global variables that have been computed: see `global_places.ts`. */
+  globalValues: Value[] = NO_VALUES;
   /** The initial focus, which global variables see too. */
   focus: Focus | undefined;
   updates: Primitive[] | undefined;
@@ -52,7 +59,8 @@ export class Evaluation implements DynamicContext {
   #now: DateTime | undefined;
   #rules: ComparisonRules | undefined;
   #states: Map<unknown, unknown> | undefined;
-  #globals: Map<GlobalVariable, Value | typeof BEING_COMPUTED> | undefined;
+  /** Their indexes in {@link globalValues}. */
+  #globals: Map<GlobalVariable, number | typeof BEING_COMPUTED> | undefined;
   #idleBuilders: CopyingBuilder[] | undefined;
 
   constructor(readonly host: Host, readonly runtime: Runtime, readonly budget: Budget = new Budget(host.limits)) {}
@@ -139,8 +147,10 @@ export class Evaluation implements DynamicContext {
         at: declaration.at,
       });
     }
-    if (known !== undefined || globals.has(declaration)) return known;
-    return this.#initialize(declaration, globals);
+    if (known === undefined) return this.#initialize(declaration, globals);
+    const place = placeOfGlobal(declaration);
+    place.evaluation = this.id;
+    return this.globalValues[place.index = known];
   }
 
   #initialize(declaration: GlobalVariable, globals: Map<GlobalVariable, unknown>): Resumable<Value> {
@@ -150,7 +160,8 @@ export class Evaluation implements DynamicContext {
     };
     globals.set(declaration, BEING_COMPUTED);
     return andThen(catching(() => this.#computeGlobal(declaration), forget), (value) => {
-      globals.set(declaration, value);
+      if (this.globalValues === NO_VALUES) this.globalValues = [];
+      globals.set(declaration, this.globalValues.push(value) - 1);
       if (!declaration.external) this.budget.keep(value);
       return value;
     });

@@ -82,5 +82,6 @@ function isEvaluatedOnce(target: Expr, parent: Expr, levels: number): boolean {
 }
 
 function isWrapper({ kind }: Expr): boolean {
-  return kind === "atomize" || kind === "convert" || kind === "check" || kind === "kernel" || kind === "sequence";
+  return kind === "template" || kind === "atomize" || kind === "convert" || kind === "check" || kind === "kernel" ||
+    kind === "sequence";
 }

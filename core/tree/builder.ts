@@ -5,6 +5,7 @@
 import {
   HEADER_ROWS_FIELD,
   IS_ID,
+  KIND_MASK,
   NAME_LOCAL,
   NAME_PREFIX,
   NAME_RECORD_SIZE,
@@ -19,9 +20,9 @@ import { checkBytes, currentBudget, spend } from "../base/budget.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import type { TypeAnnotation } from "../values/items.ts";
 import type { Receiver } from "../values/receiver.ts";
-import { encode, kernel, words } from "./kernel/kernel.ts";
+import { bytes, encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
-import { columnOf, NodeTable, sectionCapacity, sectionField, sectionLength, sectionStart } from "./table.ts";
+import { NodeTable, sectionCapacity, sectionField, sectionLength, sectionStart } from "./table.ts";
 
 const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
 const FIRST_CAPACITY = 128;
@@ -29,6 +30,8 @@ export const ROW_SIZE = 4 * COLUMNS.length;
 /** What the builder's indexes take for each name and for each of its parts. */
 const NAME_OVERHEAD = 256;
 const PIECE = 2 ** 16;
+/** Up to this many are quicker to copy in a loop than by a call. */
+const FEW_BYTES = 24;
 
 type Capacity = readonly [Section, number];
 
@@ -69,9 +72,11 @@ export class TreeBuilder implements Receiver {
   /** Ends the tree that was sent since the last call, and returns its root. */
   finish(baseUri?: string): TreeNode {
     const { table } = this;
-    const address = table.block.address;
-    this.#setOffsets(address, this.rows);
+    const { address, textOffsets, valueOffsets } = table.block.resident;
+    words[textOffsets + this.rows] = sectionLength(address, Section.Text);
+    words[valueOffsets + this.rows] = sectionLength(address, Section.Values);
     this.#setLengths(address);
+    table.block.isGrowing = this.#root !== 0;
     this.inText = false;
     this.size = 0;
     if (this.#root === 0) table.baseUri = baseUri;
@@ -112,10 +117,10 @@ export class TreeBuilder implements Receiver {
   }
 
   endElement(): void {
-    const address = this.table.block.address;
+    const { ends, parents } = this.table.block.resident;
     const row = this.parent;
-    words[columnOf(address, Section.Ends) + row] = this.rows;
-    this.parent = words[columnOf(address, Section.Parents) + row];
+    words[ends + row] = this.rows;
+    this.parent = words[parents + row];
     this.inText = false;
   }
 
@@ -134,6 +139,34 @@ export class TreeBuilder implements Receiver {
     if (!this.inText) this.#addRow(RowKind.Text, 0);
     this.inText = true;
     this.#append(Section.Text, text);
+  }
+
+  /** The tree holds it like any text. Where it lies is noted beside the table: see `unescaped.ts`. */
+  unescapedText(text: string): void {
+    const start = sectionLength(this.table.block.address, Section.Text);
+    this.text(text);
+    (this.table.unescaped ??= []).push(start, sectionLength(this.table.block.address, Section.Text));
+  }
+
+  /** Like {@link text} for the string value of a row, which is copied as the bytes that it is. */
+  textOf(source: NodeTable, row: number): void {
+    const { tags, ends, textOffsets, valueOffsets } = source.block.resident;
+    const inText = (words[tags + row] & KIND_MASK) <= RowKind.Text;
+    const offsets = inText ? textOffsets : valueOffsets;
+    const start = words[offsets + row];
+    const size = words[offsets + words[ends + row]] - start;
+    spend(size >> 4);
+    checkBytes(this.size += size);
+    if (!this.inText) this.#addRow(RowKind.Text, 0);
+    this.inText = true;
+    const target = this.#reserve(Section.Text, size);
+    // Making room may have pushed the source out of the kernel's memory.
+    if (!source.block.isResident) return this.#append(Section.Text, source.stringValue(row));
+    const origin = (inText ? source.block.text : source.block.values) + start;
+    const memory = bytes;
+    if (size > FEW_BYTES) memory.copyWithin(target, origin, origin + size);
+    else for (let i = 0; i < size; i++) memory[target + i] = memory[origin + i];
+    this.use(Section.Text, size);
   }
 
   /** Makes the next text a node of its own, as a DOM allows. */
@@ -162,25 +195,23 @@ export class TreeBuilder implements Receiver {
     checkBytes(this.size += ROW_SIZE);
     // The offset columns need one entry more than there are rows.
     if (this.rows + 2 > this.rowCapacity) this.growRows(2 * this.rowCapacity);
-    const address = this.table.block.address;
+    const block = this.table.block.resident;
+    const { address } = block;
+    const cells = words;
     const row = this.rows++;
-    words[columnOf(address, Section.Tags) + row] = kindAndFlags | (name << NAME_SHIFT);
-    words[columnOf(address, Section.Parents) + row] = this.parent;
-    words[columnOf(address, Section.Ends) + row] = row + 1;
-    this.#setOffsets(address, row);
+    cells[block.tags + row] = kindAndFlags | (name << NAME_SHIFT);
+    cells[block.parents + row] = this.parent;
+    cells[block.ends + row] = row + 1;
+    cells[block.textOffsets + row] = sectionLength(address, Section.Text);
+    cells[block.valueOffsets + row] = sectionLength(address, Section.Values);
     if (this.parent === NO_ROW) this.#root = row;
     this.inText = false;
     return row;
   }
 
-  #setOffsets(address: number, row: number): void {
-    words[columnOf(address, Section.TextOffsets) + row] = sectionLength(address, Section.Text);
-    words[columnOf(address, Section.ValueOffsets) + row] = sectionLength(address, Section.Values);
-  }
-
   #setLengths(address: number): void {
     words[(address + HEADER_ROWS_FIELD) >> 2] = this.rows;
-    for (const column of COLUMNS) {
+    for (let column = Section.Tags; column <= Section.ValueOffsets; column++) {
       words[sectionField(address, column, SECTION_LENGTH)] = 4 * (this.rows + (column >= Section.TextOffsets ? 1 : 0));
     }
   }
@@ -221,17 +252,30 @@ export class TreeBuilder implements Receiver {
   #append(pool: Section, text: string): void {
     spend(text.length >> 4);
     checkBytes(this.size + text.length);
+    if (text.length <= PIECE) return this.#appendPiece(pool, text);
     // Room for the worst case is reserved a piece at a time, or a long text would take thrice its size.
     for (let start = 0, end; start < text.length; start = end) {
       end = Math.min(start + PIECE, text.length);
       if (end < text.length && (text.charCodeAt(end) & 0xfc00) === 0xdc00) end++;
-      const size = encode(text.slice(start, end), this.#reserve(pool, 3 * (end - start)));
-      this.use(pool, size);
-      checkBytes(this.size += size);
+      this.#appendPiece(pool, text.slice(start, end));
     }
   }
 
-  protected nameNumber({ prefix, local, uri }: QName): number {
+  #appendPiece(pool: Section, text: string): void {
+    const size = encode(text, this.#reserve(pool, 3 * text.length));
+    this.use(pool, size);
+    checkBytes(this.size += size);
+  }
+
+  protected nameNumber(name: QName): number {
+    if (name.numberedIn !== this.table.id) {
+      name.number = this.#numberOf(name);
+      name.numberedIn = this.table.id;
+    }
+    return name.number;
+  }
+
+  #numberOf({ prefix, local, uri }: QName): number {
     let variants = this.#names.get(local);
     if (variants === undefined) this.#names.set(local, variants = new Map());
     const key = prefix === "" ? uri : `${prefix}\0${uri}`;

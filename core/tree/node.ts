@@ -24,14 +24,21 @@ import { nodeMatches } from "../values/types/matching.ts";
 import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
 import type { Axis } from "./axes.ts";
 import { NODE_KINDS } from "./kinds.ts";
+import { LocalPath } from "./paths/local_path.ts";
 import { PathProgram } from "./paths/program.ts";
 import { resultRows, runProgram } from "./paths/run_program.ts";
 import type { NodeTable } from "./table.ts";
 
 /** A node: a row of a table. Two objects may be the same node. */
 export class TreeNode extends NodeItem {
-  constructor(readonly table: NodeTable, readonly index: number) {
+  // These are assigned, not defined, so that a subclass can make them accessors.
+  declare readonly table: NodeTable;
+  declare readonly index: number;
+
+  constructor(table: NodeTable, index: number) {
     super();
+    this.table = table;
+    this.index = index;
   }
 
   get kind(): NodeKind {
@@ -121,7 +128,11 @@ export class TreeNode extends NodeItem {
   }
 
   children(): Items<TreeNode> {
-    return this.select("child", ANY_NODE);
+    if (this.rank !== 0) return EMPTY;
+    const rows = CHILDREN.all(this.table, this.index);
+    if (rows === undefined) return this.select("child", ANY_NODE);
+    checkItems(rows.length);
+    return rows.length === 0 ? EMPTY : new NodeVector(this.table, rows);
   }
 
   attributes(): Items<TreeNode> {
@@ -315,6 +326,8 @@ export function isKernelStep(axis: Axis, { nodeKind, annotation, element }: Node
     ? nodeKind === undefined || nodeKind === axis
     : nodeKind !== "attribute" || axis === "self";
 }
+
+const CHILDREN = LocalPath.of([{ move: "child", test: ANY_NODE }], true)!;
 
 const stepPrograms = new LruCache<string, PathProgram>(256);
 

@@ -8,6 +8,7 @@ import type { Namespaces } from "../base/qname.ts";
 import { NO_NAMESPACES, type Receiver } from "../values/receiver.ts";
 import { TreeNode } from "./node.ts";
 import type { NodeTable } from "./table.ts";
+import { carriesUnescaped, firstUnescapedRow, sendPartlyUnescaped } from "./unescaped.ts";
 
 /** A receiver that may take subtrees as the rows that they are, which spares an event and a string for each node. */
 export interface RowReceiver extends Receiver {
@@ -40,13 +41,21 @@ export class TreeWalk {
   /** The rows of the documents and elements that have started and not yet ended. */
   readonly #open: number[] = [];
   #offersRows: boolean;
+  #keepsUnescaped: boolean;
 
   /** With `declarations`, an element at the top declares only those, and nothing is sent as rows. */
   constructor(readonly top: TreeNode, readonly declarations?: Namespaces) {
+    this.#keepsUnescaped = carriesUnescaped(top.table);
     this.#row = top.index;
     this.#end = top.table.end(top.index);
     // The text nodes of a DOM may be empty, or next to each other.
     this.#offersRows = declarations === undefined && top.table.domNodes === undefined;
+  }
+
+  /** Sends text that was written with `disable-output-escaping` as such, whatever tree it is in. */
+  keepingUnescaped(): this {
+    this.#keepsUnescaped = this.top.table.unescaped !== undefined;
+    return this;
   }
 
   /** The row that the event now being sent comes from. */
@@ -78,6 +87,7 @@ export class TreeWalk {
     const start = this.#row;
     const parent = this.#open.at(-1);
     if (parent === undefined || table.kind(start) & NOT_CHILD || table.kind(parent) !== RowKind.Element) return false;
+    if (this.#keepsUnescaped) stop = firstUnescapedRow(table, start, stop);
     let end = table.end(parent);
     if (end > stop) { for (end = start; table.end(end) <= stop;) end = table.end(end); }
     if (end - start < FEW_ROWS) return false;
@@ -100,6 +110,7 @@ export class TreeWalk {
       case RowKind.Attribute:
         return receiver.attribute(table.name(row), table.stringValue(row));
       case RowKind.Text: {
+        if (this.#keepsUnescaped) return sendPartlyUnescaped(table, row, receiver);
         const text = table.stringValue(row);
         return text === "" ? undefined : receiver.text(text);
       }

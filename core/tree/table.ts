@@ -27,7 +27,7 @@ import {
 } from "../../wasm/layout.ts";
 import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
-import { type Namespaces, QName } from "../base/qname.ts";
+import { interned, type Namespaces, QName } from "../base/qname.ts";
 import type { TypeAnnotation } from "../values/items.ts";
 import { AnnotationList } from "./annotations.ts";
 import type { DomNode } from "./dom/dom.ts";
@@ -75,7 +75,7 @@ export function readName(table: number, number: number): QName {
   const part = (field: number): string => {
     const string = sectionStart(table, Section.Strings) + words[(record + field) >> 2];
     const length = words[string >> 2];
-    return length === 0 ? "" : decode(string + 4, string + 4 + length);
+    return length === 0 ? "" : interned(decode(string + 4, string + 4 + length));
   };
   return new QName(part(NAME_URI), part(NAME_LOCAL), part(NAME_PREFIX));
 }
@@ -95,6 +95,8 @@ export class NodeTable {
   baseUris: Map<number, string | undefined> | undefined;
   /** By row, where the table is a copy of a DOM: the node that the row came from. */
   domNodes: readonly (DomNode | undefined)[] | undefined;
+  /** The start and end, in the pool of text, of each range that was written with `disable-output-escaping`. */
+  unescaped: number[] | undefined;
   /** Whether it holds the trees of several results, so that no one of them may free it. */
   isShared = false;
   /** The limits that it was made under, which also bound its use after that evaluation. */
@@ -107,6 +109,8 @@ export class NodeTable {
   /** What the numbers in the column of annotations mean. A table without types has neither these nor the column. */
   #annotations: AnnotationList | undefined;
   readonly #names: (QName | undefined)[] = [];
+  /** How many of the first names are known to have no URI. */
+  #namesInNoNamespace = 0;
   #derived: Map<unknown, unknown> | undefined;
 
   /** Takes over the table that the kernel made at `address`. */
@@ -131,21 +135,25 @@ export class NodeTable {
   }
 
   kind(row: number): RowKind {
-    return this.cell(Section.Tags, row) & KIND_MASK;
+    const { tags } = this.block.resident;
+    return words[tags + row] & KIND_MASK;
   }
 
   parent(row: number): number {
-    return this.cell(Section.Parents, row);
+    const { parents } = this.block.resident;
+    return words[parents + row];
   }
 
   /** The first row after the subtree of this one. */
   end(row: number): number {
-    return this.cell(Section.Ends, row);
+    const { ends } = this.block.resident;
+    return words[ends + row];
   }
 
   /** The same for two rows only if they have the same kind and name. It is below {@link tagCount}. */
   tag(row: number): number {
-    return this.cell(Section.Tags, row);
+    const { tags } = this.block.resident;
+    return words[tags + row];
   }
 
   get tagCount(): number {
@@ -162,8 +170,7 @@ export class NodeTable {
   }
 
   attributesAndChildren(parent: number): number[] {
-    const { address } = this.block;
-    const [tags, ends] = [columnOf(address, Section.Tags), columnOf(address, Section.Ends)];
+    const { tags, ends } = this.block.resident;
     const rows: number[] = [];
     for (let row = parent + 1, end = words[ends + parent]; row < end; row = words[ends + row]) {
       if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
@@ -233,7 +240,20 @@ export class NodeTable {
 
   /** Equal names of one table are one object. A row without a name has one of empty strings. */
   name(row: number): QName {
-    return this.#name(this.cell(Section.Tags, row) >>> NAME_SHIFT);
+    return this.nameOfTag(this.tag(row));
+  }
+
+  nameOfTag(tag: number): QName {
+    return this.#name(tag >>> NAME_SHIFT);
+  }
+
+  /** Whether any of its rows may be a namespace declaration, other than one that only undeclares. */
+  get declaresNamespaces(): boolean {
+    const count = this.tagCount >> NAME_SHIFT;
+    while (this.#namesInNoNamespace < count && this.#name(this.#namesInNoNamespace).uri === "") {
+      this.#namesInNoNamespace++;
+    }
+    return this.#namesInNoNamespace < count;
   }
 
   /** The names that its rows may have. */
@@ -246,16 +266,41 @@ export class NodeTable {
     return this.#names[number] ??= readName(this.block.address, number);
   }
 
+  /** How much of the pool of text comes before the row. */
+  textOffset(row: number): number {
+    const { textOffsets } = this.block.resident;
+    return words[textOffsets + row];
+  }
+
+  hasEmptyValue(row: number): boolean {
+    const { tags, ends, textOffsets, valueOffsets } = this.block.resident;
+    const offsets = (words[tags + row] & KIND_MASK) <= RowKind.Text ? textOffsets : valueOffsets;
+    return words[offsets + row] === words[offsets + words[ends + row]];
+  }
+
+  /** A range of the pool of text. */
+  textBetween(start: number, end: number): string {
+    const { text } = this.block.resident;
+    return decode(text + start, text + end);
+  }
+
   stringValue(row: number): string {
-    const table = this.block.address;
-    const inText = (words[columnOf(table, Section.Tags) + row] & KIND_MASK) <= RowKind.Text;
-    const offsets = columnOf(table, inText ? Section.TextOffsets : Section.ValueOffsets);
+    const block = this.block.resident;
+    const inText = (words[block.tags + row] & KIND_MASK) <= RowKind.Text;
+    const offsets = inText ? block.textOffsets : block.valueOffsets;
     const start = words[offsets + row];
-    const end = words[offsets + words[columnOf(table, Section.Ends) + row]];
+    const end = words[offsets + words[block.ends + row]];
     if (start === end) return "";
-    spend((end - start) >> 4);
+    if (end - start >= 16) spend((end - start) >> 4);
     const pool = inText ? Section.Text : Section.Values;
-    return decodeFromPool(this.block, pool, sectionStart(table, pool), sectionLength(table, pool), start, end);
+    return decodeFromPool(
+      block,
+      pool,
+      inText ? block.text : block.values,
+      sectionLength(block.address, pool),
+      start,
+      end,
+    );
   }
 
   /** The string values of `count` of the rows, from the one at `first`. It finds the columns only once. */

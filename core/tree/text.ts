@@ -27,8 +27,11 @@ export function decodeFromPool(
   start: number,
   end: number,
 ): string {
+  if (end - start === 1) return String.fromCharCode(bytes[address + start]);
   const number = start >> PAGE_BITS;
   const pages = (block.pages[pool] ??= new Array((length >> PAGE_BITS) + 1)) as (Page | undefined)[];
+  // The last page of a table that is being built is soon out of date, and would be decoded for one string.
+  if (block.isGrowing && (number + 1 << PAGE_BITS) + OVERLAP > length) return decode(address + start, address + end);
   const page = pages[number] ??= decodePage(address, length, number);
   if (end > page.end) return decode(address + start, address + end);
   if (page.text.length === page.end - page.start) return page.text.slice(start - page.start, end - page.start);

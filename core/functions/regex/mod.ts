@@ -14,7 +14,7 @@ import { unitsOf } from "../strings/code_points.ts";
 import { Backtracker } from "./backtrack.ts";
 import { Flag, parseFlags, parseRegex } from "./parse.ts";
 import { parseReplacement, type Replacement } from "./replacement.ts";
-import { capturesAlike, compilesQuickly, translate } from "./translate.ts";
+import { capturesAlike, compilesQuickly, toRegExpSource } from "./translate.ts";
 import { matchesEmpty, type ParsedRegex, type Spans } from "./tree.ts";
 
 export type { Regex, Spans };
@@ -184,7 +184,7 @@ class Regex {
   }
 
   #toRegExp(flags: string, captures: boolean): RegExp {
-    return new RegExp(translate(this.#pattern.root, captures), `${flags}u`);
+    return new RegExp(toRegExpSource(this.#pattern.root, captures), `${flags}u`);
   }
 
   #replacement(text: string): Replacement {

@@ -22,7 +22,7 @@ const ANCHORS: Record<Anchor, string> = {
  * Without `captures`, the groups do not capture, so the term must have no back-references. A `^` that `leads` the
  * pattern stays bare, so that RegExp tries no other start.
  */
-export function translate(term: RegexTerm, captures: boolean, leads: boolean = true): string {
+export function toRegExpSource(term: RegexTerm, captures: boolean, leads: boolean = true): string {
   switch (term.kind) {
     case "set":
       return setSource(term);
@@ -31,14 +31,14 @@ export function translate(term: RegexTerm, captures: boolean, leads: boolean = t
     case "backReference":
       return `\\${term.number}`;
     case "group":
-      return `(${captures ? "" : "?:"}${translate(term.body, captures, leads)})`;
+      return `(${captures ? "" : "?:"}${toRegExpSource(term.body, captures, leads)})`;
     case "sequence":
-      return term.terms.map((part, i) => translate(part, captures, leads && i === 0)).join("");
+      return term.terms.map((part, i) => toRegExpSource(part, captures, leads && i === 0)).join("");
     case "choice":
-      return `(?:${term.terms.map((branch) => translate(branch, captures, leads)).join("|")})`;
+      return `(?:${term.terms.map((branch) => toRegExpSource(branch, captures, leads)).join("|")})`;
     case "repeat": {
       const { body, min, max, greedy } = term;
-      return `(?:${translate(body, captures, false)}){${min},${max === Infinity ? "" : max}}${greedy ? "" : "?"}`;
+      return `(?:${toRegExpSource(body, captures, false)}){${min},${max === Infinity ? "" : max}}${greedy ? "" : "?"}`;
     }
   }
 }

@@ -1,17 +1,17 @@
+import { checkBytes, checkItems, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import { isXmlCharacter } from "../../base/names.ts";
+import { bytesOfText, normalizeText, SHORT_ENOUGH } from "../../base/text_builder.ts";
+import { collapseWhitespace, splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { Atomic, Integer } from "../../values/atomic/atomic.ts";
-import { checkBytes, checkItems, spend } from "../../base/budget.ts";
-import { CODEPOINT_COLLATION, type Collation, indexOf } from "../../values/compare/collation.ts";
-import { fail, quote } from "../../base/error.ts";
-import { arrayOf, type Items } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { LruCache } from "../../base/lru.ts";
-import { isXmlCharacter } from "../../base/names.ts";
-import { bytesOfText, normalizeText, SHORT_ENOUGH, TextBuilder } from "../../base/text_builder.ts";
-import { collapseWhitespace, splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
-import { codePointLength, codePointsOf, sliceCodePoints, stringOfCodePoints, unitsOf } from "./code_points.ts";
-import { collationKey } from "./collation_keys.ts";
+import { CODEPOINT_COLLATION, type Collation, indexOf } from "../../values/compare/collation.ts";
+import { arrayOf, type Items } from "../../values/items.ts";
 import { type Builtin, define, defineContextual } from "../define.ts";
+import { codePointLength, codePointsOf, sliceCodePoints, stringOfCodePoints } from "./code_points.ts";
+import { collationKey } from "./collation_keys.ts";
+import { translate } from "./translate.ts";
 
 /** Functions on strings, but for those that use regular expressions (F&O 3.1, sections 5.2 to 5.5). */
 export const stringFunctions: readonly Builtin[] = [
@@ -213,46 +213,4 @@ function normalizeUnicode(text: string | undefined, name: string): string {
     fail("FOCH0003", `Unsupported normalization form ${quote(name)}`, { hint: "Use NFC, NFD, NFKC or NFKD." });
   }
   return convert(text, (text) => normalizeText(text, form));
-}
-
-interface Translation {
-  readonly transString: string;
-  readonly replacements: ReadonlyMap<number, string>;
-}
-
-const MAX_CACHED_MAP = 1024;
-const translations = new LruCache<string, Translation>(32);
-
-function replacementsOf(mapString: string, transString: string): ReadonlyMap<number, string> {
-  const cached = translations.get(mapString);
-  if (cached?.transString === transString) return cached.replacements;
-  const size = mapString.length + transString.length;
-  checkItems(size);
-  spend(size >> 2);
-  const targets = [...transString];
-  const replacements = new Map<number, string>();
-  codePointsOf(mapString).forEach((codePoint, index) => {
-    if (!replacements.has(codePoint)) replacements.set(codePoint, targets[index] ?? "");
-  });
-  if (size <= MAX_CACHED_MAP) translations.set(mapString, { transString, replacements });
-  return replacements;
-}
-
-function translate(text: string = "", mapString: string, transString: string): string {
-  const replacements = replacementsOf(mapString, transString);
-  spend(text.length >> 3);
-  const result = new TextBuilder();
-  let copied = 0;
-  for (let offset = 0; offset < text.length;) {
-    const codePoint = text.codePointAt(offset)!;
-    const replacement = replacements.get(codePoint);
-    const next = offset + unitsOf(codePoint);
-    if (replacement !== undefined) {
-      result.add(text.slice(copied, offset) + replacement);
-      copied = next;
-    }
-    offset = next;
-  }
-  result.add(text.slice(copied));
-  return result.toString();
 }

@@ -5,19 +5,23 @@
 import { spend } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
 import { retry } from "../../base/retry.ts";
+import type { Span } from "../../base/source.ts";
 import { type NativeFunction, parameterAt } from "../../expr/declarations.ts";
 import { Call, type Focus } from "../../expr/dynamic_context.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { isAtMostOne } from "../../expr/properties.ts";
+import { isAtMostOne, staticType } from "../../expr/properties.ts";
+import { isEmptyLiteral, standardName } from "../../expr/recognize.ts";
 import { type Atomic, atomicOf, isUnboxed, type Payload, payloadOf } from "../../values/atomic/atomic.ts";
 import { toDecimal } from "../../values/atomic/numbers.ts";
 import { arrayOf, firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, MANY, type SequenceType } from "../../values/types/sequence_type.ts";
-import { FOCUS_POSITION, FOCUS_SIZE, type Frame, mapped, type ResumableCodes } from "../code.ts";
+import { isItemSubtype } from "../../values/types/subtyping.ts";
+import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
+import { compileUnboxed } from "../kinds/operators.ts";
 
 type Argument = (frame: Frame) => unknown;
 type Body = (...args: unknown[]) => unknown;
@@ -37,34 +41,31 @@ export function compileNativeCall(
     );
   }
   const body = definition.body as Body;
-  const apply = applying(body, codes);
   const finish = resultReader(passedAs(definition.result), isAtMostOne(expr));
-  if (definition.waits) return located(at, mapped((frame) => (spend(1), retry(() => apply(frame))), finish));
+  const apply = applying(body, codes, at);
+  if (definition.waits) return located(at, mapped((frame) => retry(() => apply(frame)), finish ?? asValue));
+  return finish === undefined ? apply as Codes["value"] : (frame) => finish(apply(frame));
+}
+
+/** Most calls have few arguments, and need no array for them. */
+function applying(body: Body, codes: readonly Argument[], at: Span): Argument {
+  const [a, b, c, d] = codes;
+  const count = codes.length;
   return (frame) => {
     try {
       spend(1);
-      return finish(apply(frame));
+      if (count === 1) return body(a(frame));
+      if (count === 2) return body(a(frame), b(frame));
+      if (count === 3) return body(a(frame), b(frame), c(frame));
+      return count === 4 ? body(a(frame), b(frame), c(frame), d(frame)) : applyToAll(body, codes, frame);
     } catch (error) {
       throw locate(error, at);
     }
   };
 }
 
-/** Most calls have few arguments, and need no array for them. */
-function applying(body: Body, codes: readonly Argument[]): Argument {
-  const [a, b, c, d] = codes;
-  switch (codes.length) {
-    case 1:
-      return (frame) => body(a(frame));
-    case 2:
-      return (frame) => body(a(frame), b(frame));
-    case 3:
-      return (frame) => body(a(frame), b(frame), c(frame));
-    case 4:
-      return (frame) => body(a(frame), b(frame), c(frame), d(frame));
-    default:
-      return (frame) => body(...codes.map((code) => code(frame)));
-  }
+function applyToAll(body: Body, codes: readonly Argument[], frame: Frame): unknown {
+  return body(...codes.map((code) => code(frame)));
 }
 
 export function focusAt({ slots }: Frame, slot: number): Focus | undefined {
@@ -90,20 +91,34 @@ function compileArgument(arg: Expr, type: SequenceType, compiler: Compiler): Arg
         : arrayOf(items).map((atomic) => unwrap(atomic));
     };
   }
+  if (concrete === xs.double) {
+    return compileUnboxed(
+      arg.kind === "convert" && isItemSubtype(staticType(arg.operand).item, xs.numeric) ? arg.operand : arg,
+      compiler,
+    );
+  }
   const code = compiler.item(arg);
-  if (concrete === undefined) return code;
+  if (concrete === undefined || isEmptyLiteral(arg) || (concrete === xs.string && givesBareString(arg))) return code;
   return (frame) => {
     const atomic = code(frame) as Atomic | undefined;
     return atomic === undefined ? undefined : typeof atomic === "string" ? atomic : unwrap(atomic);
   };
 }
 
+/** Whether a string that the expression gives is sure not to be of a derived type, and so is not boxed. */
+function givesBareString(expr: Expr): boolean {
+  if (expr.kind === "literal") return typeof expr.value.at(0) === "string";
+  return expr.kind === "template" ||
+    (standardName(expr) !== undefined && (expr as ExprOf<"call">).definition.result.item === xs.string);
+}
+
 const asValue = (result: unknown): Value => result as Value;
 
-function resultReader(type: SequenceType, single: boolean): (result: unknown) => Value {
+/** `undefined` where the result is a value as it is. */
+function resultReader(type: SequenceType, single: boolean): ((result: unknown) => Value) | undefined {
   const concrete = concreteType(type);
   if (concrete === undefined || isUnboxed(concrete)) {
-    return single && (concrete === undefined || type.occurs & MANY) ? firstOf as typeof asValue : asValue;
+    return single && (concrete === undefined || type.occurs & MANY) ? firstOf as typeof asValue : undefined;
   }
   if (!(type.occurs & MANY)) {
     return (result) => result === undefined ? undefined : atomicOf(concrete, result as Payload);

@@ -32,6 +32,7 @@ export class Routine {
   /** The commonest closures, which are direct, kept apart for speed. */
   directValue: ResumableCodes["value"] = compileValue;
   directWrite: ResumableCodes["write"] = compileWrite;
+  directBoolean: ResumableCodes["boolean"] = compileBoolean;
   #height = 0;
 
   /** `body` gives the planned expression. It is not asked for until it has to run: much of a library never does. */
@@ -86,6 +87,10 @@ function compileValue(frame: Frame): Resumable<Value> {
   return (frame.routine.directValue = frame.routine.code("value"))(frame);
 }
 
+function compileBoolean(frame: Frame): Resumable<boolean> {
+  return (frame.routine.directBoolean = frame.routine.code("boolean"))(frame);
+}
+
 function compileWrite(frame: Frame, content: Content): Resumable<void> {
   return (frame.routine.directWrite = frame.routine.code("write"))(frame, content);
 }
@@ -110,10 +115,18 @@ function closuresOf(expr: Expr): number {
 
 /** A literal is allocated in line, and never has to change the form of its elements. */
 function emptySlots(count: number): Value[] {
-  const none = undefined;
-  if (count <= 4) return [none, none, none, none];
-  return count <= 10 ? [none, none, none, none, none, none, none, none, none, none] : new Array(count).fill(none);
+  const _ = undefined;
+  if (count <= 4) return [_, _, _, _];
+  if (count <= 8) return [_, _, _, _, _, _, _, _];
+  if (count <= 16) return [_, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _];
+  if (count <= 32) {
+    return [_, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _];
+  }
+  while (MANY_SLOTS.length < count) MANY_SLOTS.push(_);
+  return MANY_SLOTS.slice(0, count);
 }
+
+const MANY_SLOTS: Value[] = [];
 
 const routines = new WeakMap<UserFunction, Routine>();
 

@@ -4,6 +4,8 @@
  */
 import { ONLY_COUNT, UNLIMITED } from "../../../wasm/opcodes.ts";
 import { checkBytes, checkItems, spend } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
+import type { Span } from "../../base/source.ts";
 import { andThen, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
@@ -15,13 +17,14 @@ import { resultSum } from "../../tree/paths/run_program.ts";
 import { type Atomic, double, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
 import { castText } from "../../values/atomic/cast.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
+import { stringValue } from "../../values/atomize.ts";
 import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { type Codes, type Forms, type Frame, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { compileText } from "../kinds/conversions.ts";
-import { compileKernel, type Reading } from "../kinds/kernel.ts";
+import { compileKernel, type Reading, selectLocally } from "../kinds/kernel.ts";
 
 type CallExpr = ExprOf<"call">;
 
@@ -34,6 +37,7 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<stri
   ["count", { item: ({ args }, compiler) => compileCount(args[0], compiler) }],
   ["sum", { item: compileSum }],
   ["subsequence", { value: compileSubsequence }],
+  ["string", { item: ({ args, at }, compiler) => compileString(args[0], at, compiler) }],
   ["concat", { item: compileConcat }],
 ]);
 
@@ -43,6 +47,19 @@ export function shortcutFor(call: CallExpr): Forms<CallExpr> | undefined {
 
 function negated(code: Codes["boolean"]): Codes["boolean"] {
   return (frame) => !code(frame);
+}
+
+function compileString(arg: Expr, at: Span, compiler: Compiler): Codes["item"] {
+  const code = compiler.item(arg);
+  return (frame) => {
+    const item = code(frame);
+    if (typeof item === "string") return item;
+    try {
+      return item === undefined ? "" : stringValue(item);
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
 }
 
 function compileExists(arg: Expr, compiler: Compiler): Codes["boolean"] {
@@ -55,6 +72,10 @@ const COUNT: Reading<number> = {
   wanted: ONLY_COUNT,
   fromKernel: (_table, count) => count,
   fromNodes: (nodes) => nodes.length,
+  locally: (path, base, otherwise) => (frame) => {
+    const origins = base(frame);
+    return selectLocally(path, origins)?.length ?? otherwise(frame, origins, undefined);
+  },
 };
 
 function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Resumable<Integer> {
@@ -123,15 +144,19 @@ function compileSubsequence(
 
 function compileConcat({ args, at }: CallExpr, compiler: Compiler): Codes["item"] {
   const codes = args.map((arg) => (isAtMostOne(arg) ? compileText(arg, compiler) : undefined) ?? compiler.item(arg));
-  return located(at, (frame) => {
-    let text = "";
-    for (let i = 0; i < codes.length; i++) {
-      const atomic = codes[i](frame) as Atomic | undefined;
-      if (atomic !== undefined) {
-        checkBytes((text += typeof atomic === "string" ? atomic : atomicToString(atomic)).length);
+  return (frame) => {
+    try {
+      let text = "";
+      for (let i = 0; i < codes.length; i++) {
+        const atomic = codes[i](frame) as Atomic | undefined;
+        if (atomic !== undefined) {
+          checkBytes((text += typeof atomic === "string" ? atomic : atomicToString(atomic)).length);
+        }
       }
+      spend(1 + (text.length >> 4));
+      return text;
+    } catch (error) {
+      throw locate(error, at);
     }
-    spend(1 + (text.length >> 4));
-    return text;
-  });
+  };
 }

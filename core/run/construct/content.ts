@@ -3,23 +3,29 @@
  * sends on a well-formed tree, with atomic values as text and namespaces fixed up.
  * @module
  */
+import { RowKind } from "../../../wasm/layout.ts";
 import { checkBytes, checkItems, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
-import type { Namespaces, QName } from "../../base/qname.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
+import { type Namespaces, NS, type QName } from "../../base/qname.ts";
 import { later, pause } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
+import type { CopyingBuilder } from "../../tree/copying_builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { type RowReceiver, TreeWalk } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
+import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { ANY_TYPE_ANNOTATION, isItems, type Item, itemsOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES, sendUnescaped } from "../../values/receiver.ts";
 import { describe } from "../../values/types/matching.ts";
+import type { Evaluation } from "../evaluation.ts";
 import { StartTag } from "./start_tag.ts";
+import { TextDocument } from "./text_document.ts";
 
 /** Where content goes. What is not inside a document or element is passed on as the item that it is. */
 export interface Sink extends RowReceiver {
@@ -30,6 +36,9 @@ export interface Sink extends RowReceiver {
 
 /** A document or element that has started and not ended. */
 interface Open {
+  readonly outer: Open | undefined;
+  /** The nearest element around it. */
+  readonly outerElement: Open | undefined;
   /** The static context of its constructor. */
   readonly context: StaticContext;
   readonly isElement: boolean;
@@ -41,6 +50,8 @@ interface Open {
   isFaithful: boolean;
   /** The namespaces in scope in the output, once its start tag has been sent. */
   scope: Namespaces;
+  /** Declarations that are known to be all in that scope. */
+  covered: Namespaces;
   /** The prefixes that are in scope only because its own names need them. A nested element does not get those. */
   ownPrefixes?: readonly string[];
   /** The prefixes that its children do not inherit, if its constructor says so. */
@@ -53,18 +64,23 @@ const ATTRIBUTE_SIZE = 200;
 /** How many rows of a tree are copied between two looks at the sink. */
 const ROWS_AT_A_TIME = 256;
 const FEW_ATTRIBUTES = 8;
+const NO_ATTRIBUTES: never[] = [];
 
 export class Content implements RowReceiver {
   /** That of the outermost node that started last. */
   baseUri: string | undefined;
   /** Whether the outermost document is a final result of XSLT, which is made by the rules of serialization. */
   isResult = false;
-  readonly #open: Open[] = [];
+  #sink: Sink | undefined;
+  #top: Open | undefined;
+  /** For a temporary tree: what makes its builder, and its text for as long as it has needed none. */
+  #evaluation: Evaluation | undefined;
+  #onlyText = "";
   /** The start tag that can still take attributes and namespaces. */
   #name: QName | undefined;
   #declared: Namespaces = NO_NAMESPACES;
-  readonly #attributeNames: QName[] = [];
-  readonly #attributeValues: string[] = [];
+  #attributeNames: QName[] = NO_ATTRIBUTES;
+  #attributeValues: string[] = NO_ATTRIBUTES;
   /** How many of those belong to that tag: the arrays are reused. */
   #attributeCount = 0;
   /** Their keys, once they are too many to compare in turn. */
@@ -72,29 +88,71 @@ export class Content implements RowReceiver {
   #attributeBytes = 0;
   #afterAtomic = false;
 
-  constructor(readonly sink: Sink) {}
+  constructor(sink: Sink | undefined) {
+    this.#sink = sink;
+  }
+
+  /** For the children of a new document, which {@link finishDocument} gives. */
+  static forDocument(context: StaticContext, evaluation: Evaluation): Content {
+    const content = new Content(undefined);
+    content.#evaluation = evaluation;
+    content.#push(context, false, false);
+    return content;
+  }
+
+  finishDocument(): TreeNode {
+    const builder = this.#sink as CopyingBuilder | undefined;
+    if (builder === undefined) return new TextDocument(this.#onlyText, this.baseUri, this.#evaluation!);
+    builder.endDocument();
+    const root = builder.finish(this.baseUri);
+    this.#evaluation!.giveBack(builder);
+    return root;
+  }
+
+  get sink(): Sink {
+    return this.#sink ?? this.#startBuilding();
+  }
+
+  #startBuilding(): Sink {
+    const builder = this.#sink = this.#evaluation!.takeBuilder();
+    builder.startDocument();
+    if (this.#onlyText !== "") builder.text(this.#onlyText);
+    return builder;
+  }
+
+  /** Whether the reader of a paced evaluation has enough for now. */
+  get isFull(): boolean {
+    return this.#sink?.isFull === true;
+  }
+
+  measure(meter: MemoryMeter): number {
+    meter.add(this.#onlyText);
+    return 128;
+  }
 
   /** For more children of an element whose start tag the sink has had, and which has these namespaces in scope. */
   static within(sink: Sink, context: StaticContext, scope: Namespaces): Content {
     const content = new Content(sink);
     const uninherited = context.inheritNamespaces ? undefined : [...scope.keys()];
     content.#push(context, true, false);
-    Object.assign(content.#open[0], { scope, uninherited });
+    Object.assign(content.#top!, { scope, uninherited });
     return content;
   }
 
   get isInsideNode(): boolean {
-    return this.#open.length > 0;
+    return this.#top !== undefined;
   }
 
   /** The sink, if it can be sent the next children of an element as they are, given the namespaces of their parent. */
   sinkForChildren(namespaces: Namespaces): Sink | undefined {
-    const parent = this.#open.at(-1);
+    const top = this.#top;
+    const parent = top?.isElement ? top : top?.outerElement ?? (this.sink instanceof TreeBuilder ? top : undefined);
     if (
-      !parent?.isElement || parent.stripped || !parent.context.inheritNamespaces || !parent.context.preserveNamespaces
+      parent === undefined || top!.stripped || !parent.context.inheritNamespaces || !top!.context.preserveNamespaces
     ) return;
     this.#startChild();
     const { scope } = parent;
+    if (namespaces.size === 0) return scope.size > 0 && scope.get("") ? undefined : this.sink;
     for (const [prefix, uri] of namespaces) if (scope.get(prefix) !== uri) return;
     return scope.get("") && !namespaces.has("") ? undefined : this.sink;
   }
@@ -102,7 +160,7 @@ export class Content implements RowReceiver {
   copyRows(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean {
     if (this.sink.copyRows === undefined) return false;
     this.#startChild();
-    return this.#open.at(-1)!.isFaithful && this.sink.copyRows(table, start, end, keepsFlags);
+    return this.#top!.isFaithful && this.sink.copyRows(table, start, end, keepsFlags);
   }
 
   /** Atomic values before and after this are not separated by a space. */
@@ -118,13 +176,23 @@ export class Content implements RowReceiver {
 
   item(item: Item): void {
     if (!this.isInsideNode) this.sink.item!(item);
-    else if (item instanceof TreeNode) this.#startCopy(item)?.send(this, Infinity);
+    else if (item instanceof TextDocument) this.text(item.stringValue);
+    else if (item instanceof TreeNode) this.#copy(item);
     else if (isAtomic(item)) {
       this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
       this.#afterAtomic = true;
     } else if (item instanceof ArrayItem) this.#flatten(item, 0);
-    else if (this.isResult && this.#open.length === 1) fail("SENR0001", `A document cannot hold ${describe(item)}`);
-    else fail(this.#code("XQTY0105", "XTDE0450"), `A node cannot hold ${describe(item)}`);
+    else if (this.isResult && this.#top!.outer === undefined) {
+      fail("SENR0001", `A document cannot hold ${describe(item)}`);
+    } else fail(this.#code("XQTY0105", "XTDE0450"), `A node cannot hold ${describe(item)}`);
+  }
+
+  #copy(node: TreeNode): void {
+    const { table, index } = node;
+    const kind = node.rank === 0 && !carriesUnescaped(table) ? table.kind(index) : undefined;
+    if (kind === RowKind.Text) this.textOf(node);
+    else if (kind === RowKind.Attribute) this.attribute(table.name(index), table.stringValue(index));
+    else this.#startCopy(node)?.send(this, Infinity);
   }
 
   /** Adds to the count of the `members` visited, which may be very many where arrays share them. */
@@ -143,7 +211,7 @@ export class Content implements RowReceiver {
 
   /** Only the sink of a paced evaluation is ever full. */
   pauseIfFull(): Resumable<void> {
-    return this.sink.isFull ? pause() : undefined;
+    return this.isFull ? pause() : undefined;
   }
 
   /** Like {@link item}, but it pauses whenever the sink is full, also in the middle of a tree. */
@@ -173,17 +241,16 @@ export class Content implements RowReceiver {
     return new TreeWalk(node);
   }
 
-  startDocument(context: StaticContext = this.#open.at(-1)?.context ?? BARE_CONTEXT): void {
+  startDocument(context: StaticContext = this.#top?.context ?? BARE_CONTEXT): void {
     this.separate();
-    const parent = this.#open.at(-1);
-    if (parent === undefined) this.sink.startDocument();
+    if (this.#top === undefined) this.sink.startDocument();
     // A document inside another node leaves only its children. It shares that node's scope, once there is one.
     this.#push(context, false, false);
   }
 
   endDocument(): void {
     this.separate();
-    this.#open.pop();
+    this.#top = this.#top!.outer;
     if (!this.isInsideNode) this.sink.endDocument();
   }
 
@@ -196,24 +263,27 @@ export class Content implements RowReceiver {
   }
 
   #push(context: StaticContext, isElement: boolean, nested: boolean, isCopy: boolean = false): void {
-    const parent = this.#open.at(-1);
+    const parent = this.#top;
     if (parent === undefined) this.baseUri = context.baseUri;
     const stripped = parent !== undefined && (parent.stripped || !(nested || parent.context.preserveNamespaces));
-    this.#open.push({
+    this.#top = {
+      outer: parent,
+      outerElement: parent?.isElement ? parent : parent?.outerElement,
       context,
       isElement,
       nested,
       stripped,
       isFaithful: isCopy && !stripped,
       scope: NO_NAMESPACES,
+      covered: NO_NAMESPACES,
       ownPrefixes: undefined,
       uninherited: undefined,
-    });
+    };
   }
 
   endElement(): void {
     this.#startChild();
-    this.#open.pop();
+    this.#top = this.#top!.outer;
     this.sink.endElement();
   }
 
@@ -221,6 +291,10 @@ export class Content implements RowReceiver {
     this.#checkTagIsOpen(name);
     if (this.#hasAttribute(name)) return this.#replaceAttribute(name, value);
     if (this.#attributeCount === 0) this.#attributeBytes = 0;
+    if (this.#attributeNames === NO_ATTRIBUTES) {
+      this.#attributeNames = [name];
+      this.#attributeValues = [value];
+    }
     spend(1 + (value.length >> 4));
     checkBytes(this.#attributeBytes += ATTRIBUTE_SIZE + name.local.length + name.uri.length + value.length);
     this.#attributeKeys?.add(name.key);
@@ -229,7 +303,7 @@ export class Content implements RowReceiver {
   }
 
   #replaceAttribute(name: QName, value: string): void {
-    if (!this.#open.at(-1)!.context.xslt) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
+    if (!this.#top!.context.xslt) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
     const index = this.#attributeNames.findIndex((each) => each.equals(name));
     spend(index >> 2);
     this.#attributeNames[index] = name;
@@ -260,8 +334,22 @@ export class Content implements RowReceiver {
   text(text: string): void {
     this.separate();
     if (text === "") return;
+    if (this.#name !== undefined) this.#sendStartTag();
+    if (this.#sink !== undefined) return this.#sink.text(text);
+    spend(1 + (text.length >> 4));
+    checkBytes((this.#onlyText += text).length);
+  }
+
+  /** Like {@link text} for the string value of a node, which a tree takes without decoding it. */
+  textOf(node: TreeNode): void {
+    const sink = this.#sink;
+    if (!(sink instanceof TreeBuilder) || node instanceof TextDocument || node.rank !== 0) {
+      return this.text(node.stringValue);
+    }
+    const { table, index } = node;
+    if (table.kind(index) === RowKind.Namespace || table.hasEmptyValue(index)) return this.text(node.stringValue);
     this.#startChild();
-    this.sink.text(text);
+    sink.textOf(table, index);
   }
 
   unescapedText(text: string): void {
@@ -284,7 +372,7 @@ export class Content implements RowReceiver {
   /** For an attribute of that name, or a namespace of that URI. */
   #checkTagIsOpen(node: QName | string): void {
     this.separate();
-    const { isElement } = this.#open.at(-1)!;
+    const { isElement } = this.#top!;
     if (isElement && this.#name !== undefined) return;
     const what = typeof node === "string" ? `The namespace ${quote(node)}` : `The attribute ${node}`;
     if (!isElement) fail(this.#code("XPTY0004", "XTDE0420"), `${what} cannot belong to a document node`);
@@ -292,7 +380,7 @@ export class Content implements RowReceiver {
   }
 
   #code(xquery: string, xslt: string): string {
-    return this.#open.at(-1)!.context.xslt ? xslt : xquery;
+    return this.#top!.context.xslt ? xslt : xquery;
   }
 
   #startChild(): void {
@@ -301,12 +389,49 @@ export class Content implements RowReceiver {
   }
 
   #sendStartTag(): void {
-    const open = this.#open;
-    let index = open.length - 1;
-    while (!open[index].isElement) index--;
-    const element = open[index];
-    do index--; while (index >= 0 && !open[index].isElement);
-    const parent = index < 0 ? undefined : open[index];
+    const element = this.#top!.isElement ? this.#top! : this.#top!.outerElement!;
+    const { sink } = this;
+    const count = this.#attributeCount;
+    if (this.#needsNoDeclarations(element)) {
+      const { outerElement: parent } = element;
+      if (parent !== undefined) {
+        element.scope = parent.scope;
+        element.covered = this.#declared.size === 0 ? parent.covered : this.#declared;
+      }
+      this.#settleFaithfulness(element, this.#name!);
+      sink.startElement(this.#name!, NO_NAMESPACES);
+    } else this.#startWithDeclarations(element);
+    this.#name = this.#attributeKeys = undefined;
+    this.#attributeCount = 0;
+    if (element.context.preserveTypes && sink instanceof TreeBuilder) sink.annotate(sink.openRow, ANY_TYPE_ANNOTATION);
+    for (let i = 0; i < count; i++) sink.attribute(this.#attributeNames[i], this.#attributeValues[i]);
+  }
+
+  /** Whether all that the open tag declares or needs is in scope already, as it nearly always is. */
+  #needsNoDeclarations({ outerElement: parent, context, nested, stripped }: Open): boolean {
+    if (!context.inheritNamespaces || stripped || parent?.uninherited !== undefined) return false;
+    if (nested && parent?.ownPrefixes?.length) return false;
+    const scope = parent?.scope ?? NO_NAMESPACES;
+    const declared = this.#declared;
+    if (declared.size > 0 && declared !== parent?.covered) {
+      for (const [prefix, uri] of declared) if (scope.get(prefix) !== uri) return false;
+    }
+    const { prefix, uri } = this.#name!;
+    if (scope.size === 0 ? uri !== "" : (scope.get(prefix) ?? "") !== uri) return false;
+    for (let i = 0; i < this.#attributeCount; i++) {
+      const { prefix, uri } = this.#attributeNames[i];
+      if (uri !== "" && (prefix === "" || (prefix === "xml" ? NS.xml : scope.get(prefix)) !== uri)) return false;
+    }
+    return true;
+  }
+
+  #settleFaithfulness(element: Open, name: QName): void {
+    element.isFaithful &&= element.outerElement?.isFaithful || name.prefix === "" || this.#declared.has("") ||
+      !element.scope.get("");
+  }
+
+  #startWithDeclarations(element: Open): void {
+    const { outerElement: parent } = element;
     const names = this.#attributeNames;
     const count = this.#attributeCount;
     const tag = new StartTag(parent?.scope ?? NO_NAMESPACES, element.stripped ? NO_NAMESPACES : this.#declared);
@@ -317,18 +442,13 @@ export class Content implements RowReceiver {
     // Only a tree can be asked for its in-scope namespaces, so other sinks are spared the undeclarations.
     if (this.sink instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
     element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
-    element.isFaithful &&= parent?.isFaithful || name.prefix === "" || tag.declared.has("") || !element.scope.get("");
+    if (!element.stripped) element.covered = this.#declared;
+    this.#settleFaithfulness(element, name);
     // In XSLT an element hands its namespaces to all its descendants, so only the parent's own can be held back.
     const { inheritNamespaces, xslt } = element.context;
     if (!inheritNamespaces) element.uninherited = xslt ? tag.prefixes() : [...element.scope.keys()];
     spend(declarations.size === 0 ? 1 : element.scope.size);
-    this.#name = this.#attributeKeys = undefined;
-    this.#attributeCount = 0;
     this.sink.startElement(name, declarations);
-    if (element.context.preserveTypes && this.sink instanceof TreeBuilder) {
-      this.sink.annotate(this.sink.openRow, ANY_TYPE_ANNOTATION);
-    }
-    for (let i = 0; i < count; i++) this.sink.attribute(names[i], this.#attributeValues[i]);
   }
 }
 

@@ -7,8 +7,9 @@ import { later } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
+import { isEmptyLiteral } from "../../expr/recognize.ts";
 import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic.ts";
-import { EMPTY, type Value } from "../../values/items.ts";
+import { EMPTY, firstOf, type Value } from "../../values/items.ts";
 import { range } from "../../values/range.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import {
@@ -24,12 +25,14 @@ import {
 import type { Compiler } from "../compiler.ts";
 import type { Content } from "../construct/content.ts";
 import { located } from "../errors.ts";
+import { placeOfGlobal } from "../global_places.ts";
 
 export const basicKinds: Kinds<
   "literal" | "sequence" | "range" | "variable" | "global" | "contextItem" | "position" | "last"
 > = {
   literal: {
     value: ({ value }) => () => value,
+    write: ({ value }) => value.length === 0 ? () => {} : undefined,
     item({ value }) {
       const item = value.at(0);
       return () => item;
@@ -60,7 +63,7 @@ export const basicKinds: Kinds<
       return run;
     },
     write({ items }, compiler) {
-      const parts = items.map((item) => compiler.write(item));
+      const parts = items.filter((item) => !isEmptyLiteral(item)).map((item) => compiler.write(item));
       const run = (frame: Frame, content: Content, from: number = 0): Resumable<void> => {
         for (let i = from; i < parts.length; i++) {
           if (parts[i](frame, content) === SUSPENDED) return later(run, frame, content, i + 1);
@@ -80,9 +83,19 @@ export const basicKinds: Kinds<
   },
   variable: {
     value: readVariable,
-    item: (expr, compiler) => isAtMostOne(expr) ? readVariable(expr, compiler) as ResumableCodes["item"] : undefined,
+    item(expr, compiler) {
+      if (isAtMostOne(expr)) return readVariable(expr, compiler) as ResumableCodes["item"];
+      const { slot, read } = compiler.bindingOf(expr.variable);
+      return read === undefined ? (frame) => firstOf(frame.slots[slot]) : undefined;
+    },
   },
-  global: { value: ({ declaration }) => (frame) => frame.evaluation.global(declaration) },
+  global: {
+    value({ declaration }) {
+      const place = placeOfGlobal(declaration);
+      return ({ evaluation }) =>
+        place.evaluation === evaluation.id ? evaluation.globalValues[place.index] : evaluation.global(declaration);
+    },
+  },
   contextItem: { item: (expr, compiler) => readFocus(expr, compiler, 0) },
   position: { item: (expr, compiler) => readFocus(expr, compiler, FOCUS_POSITION) },
   last: { item: (expr, compiler) => readFocus(expr, compiler, FOCUS_SIZE) },

@@ -5,9 +5,10 @@
 import { spend } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
 import type { ExprOf } from "../../expr/expr.ts";
-import { isAtMostOne } from "../../expr/properties.ts";
-import type { TreeNode } from "../../tree/node.ts";
+import { isAtMostOne, staticType } from "../../expr/properties.ts";
+import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf, Typed } from "../../values/atomic/atomic.ts";
+import { numberOf } from "../../values/atomic/numbers.ts";
 import { isSameText } from "../../values/compare/codepoint_order.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import {
@@ -16,13 +17,15 @@ import {
   generalCompare,
   valueCompare,
 } from "../../values/compare/compare.ts";
-import { isItems, type Items, itemsOf } from "../../values/items.ts";
+import { isItems, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { xs } from "../../values/types/atomic_types.ts";
-import type { Frame, Kinds } from "../code.ts";
+import { isItemSubtype } from "../../values/types/subtyping.ts";
+import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { located } from "../errors.ts";
 import { ValueIndex } from "../indexes/value_index.ts";
+import { compileText } from "./conversions.ts";
+import { compileUnboxed } from "./operators.ts";
 
 type Comparison = ExprOf<"valueComparison" | "generalComparison">;
 type Operand = (frame: Frame) => Atomic | undefined;
@@ -35,24 +38,12 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
   },
   generalComparison: {
     boolean(expr, compiler) {
-      const { operator, context, at } = expr;
+      const { operator, context } = expr;
       if (!context.xpath1 && isAtMostOne(expr.left) && isAtMostOne(expr.right)) {
         return compareSingles(expr, compiler, false);
       }
+      if (context.xpath1) return compareAsXPath1(expr, compiler);
       const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
-      if (context.xpath1) {
-        return located(
-          at,
-          (frame) =>
-            compatibleCompare(
-              operator,
-              left(frame),
-              right(frame),
-              frame.evaluation.rules(context.collation),
-              context.namespaces,
-            ),
-        );
-      }
       const relation = relationOf(expr);
       const search = operator === "eq" && context.collation === CODEPOINT_COLLATION ? searchingByIndex() : undefined;
       return (frame) => {
@@ -83,31 +74,93 @@ function compareSingles<Empty>(
   compiler: Compiler,
   ifEmpty: Empty,
 ): (frame: Frame) => boolean | Empty {
+  const { operator, context } = expr;
+  const [leftType, rightType] = [staticType(expr.left).item, staticType(expr.right).item];
+  if (
+    (leftType === xs.double || rightType === xs.double) &&
+    [leftType, rightType].every((type) => isItemSubtype(type, xs.numeric))
+  ) {
+    const [left, right] = [compileUnboxed(expr.left, compiler), compileUnboxed(expr.right, compiler)];
+    const holds = NUMERIC_RELATIONS[operator];
+    return (frame) => {
+      const a = left(frame), b = right(frame);
+      return a === undefined || b === undefined ? ifEmpty : (holds >> orderOf(a as number, b as number) & 1) === 1;
+    };
+  }
+  const constant = expr.right.kind === "literal" ? expr.right.value.at(0) : undefined;
+  if (
+    typeof constant === "string" && context.collation === CODEPOINT_COLLATION &&
+    (operator === "eq" || operator === "ne")
+  ) {
+    const text = compileText(
+      expr.left.kind === "convert" && expr.left.target === xs.string ? expr.left.operand : expr.left,
+      compiler,
+    );
+    const isEqual = operator === "eq";
+    if (text !== undefined) {
+      return (frame) => {
+        const a = text(frame);
+        return a === undefined ? ifEmpty : isSameText(a, constant) === isEqual;
+      };
+    }
+  }
   const [left, right] = [compiler.item(expr.left), compiler.item(expr.right)] as Operand[];
-  const { operator } = expr;
+  const holds = NUMERIC_RELATIONS[operator];
   const relation = relationOf(expr);
   return (frame) => {
     const a = left(frame), b = right(frame);
-    if (typeof a === "number" && typeof b === "number") return compareNumbers(operator, a, b);
+    if (typeof a === "number" && typeof b === "number") return (holds >> orderOf(a, b) & 1) === 1;
     return a === undefined || b === undefined ? ifEmpty : relation(frame, a, b);
   };
 }
 
-function compareNumbers(operator: ComparisonOperator, a: number, b: number): boolean {
-  switch (operator) {
-    case "eq":
-      return a === b;
-    case "ne":
-      return a !== b;
-    case "lt":
-      return a < b;
-    case "le":
-      return a <= b;
-    case "gt":
-      return a > b;
-    case "ge":
-      return a >= b;
+/** For each operator, a bit for each {@link orderOf} under which it holds. */
+const NUMERIC_RELATIONS: Readonly<Record<ComparisonOperator, number>> = {
+  lt: 0b0001,
+  eq: 0b0010,
+  le: 0b0011,
+  gt: 0b0100,
+  ge: 0b0110,
+  ne: 0b1101,
+};
+
+/** Less, equal, greater, or unordered. */
+function orderOf(a: number, b: number): number {
+  return a < b ? 0 : a === b ? 1 : a > b ? 2 : 3;
+}
+
+/** Most comparisons in XPath 1.0 mode are of one string, number or node with another, and need none of its rules. */
+function compareAsXPath1(expr: Comparison, compiler: Compiler): Codes["boolean"] {
+  const { operator, context: { collation, namespaces }, at } = expr;
+  const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
+  const holds = NUMERIC_RELATIONS[operator];
+  const isEquality = operator === "eq" || operator === "ne";
+  const comparesText = isEquality && collation === CODEPOINT_COLLATION;
+  return (frame) => {
+    const a = left(frame), b = right(frame);
+    const x = plainOperand(a), y = plainOperand(b);
+    if (typeof x === "string" && typeof y === "string" && comparesText) return isSameText(x, y) === (operator === "eq");
+    if (x === undefined ? y !== null : y === undefined && x !== null) return false;
+    if (x !== null && y !== null && (typeof x === "number" || typeof y === "number" || !isEquality)) {
+      return (holds >> orderOf(typeof x === "number" ? x : numberOf(x), typeof y === "number" ? y : numberOf(y)) &
+        1) === 1;
+    }
+    try {
+      return compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces);
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
+
+/** The text or the double that a value stands for, `undefined` if it is empty, and otherwise `null`. */
+function plainOperand(value: Value): string | number | undefined | null {
+  if (typeof value === "string" || typeof value === "number" || value === undefined) return value;
+  if (value instanceof Typed) {
+    return value.type === xs.double || value.type === xs.untypedAtomic ? value.value as string | number : null;
   }
+  if (value instanceof TreeNode) return value.stringValue;
+  return !isItems(value) || value.length > 1 ? null : plainOperand(value.at(0));
 }
 
 function relationOf({ kind, operator, context, at }: Comparison): Relation {
@@ -115,7 +168,9 @@ function relationOf({ kind, operator, context, at }: Comparison): Relation {
   const testsIdentity = collation === CODEPOINT_COLLATION && (operator === "eq" || operator === "ne");
   return (frame, a, b) => {
     if (testsIdentity && isText(a) && isText(b)) return isSameText(payloadOf(a), payloadOf(b)) === (operator === "eq");
-    if (isDouble(a) && isDouble(b)) return compareNumbers(operator, payloadOf(a), payloadOf(b));
+    if (isDouble(a) && isDouble(b)) {
+      return (NUMERIC_RELATIONS[operator] >> orderOf(payloadOf(a), payloadOf(b)) & 1) === 1;
+    }
     const rules = frame.evaluation.rules(collation);
     try {
       return kind === "valueComparison"

@@ -5,20 +5,25 @@
 import { checkBytes } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
+import type { Span } from "../../base/source.ts";
 import { later, locateLater } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
+import { staticType } from "../../expr/properties.ts";
+import { isEmptyLiteral } from "../../expr/recognize.ts";
 import type { TreeBuilder } from "../../tree/builder.ts";
 import type { CopyingBuilder } from "../../tree/copying_builder.ts";
-import type { TreeNode } from "../../tree/node.ts";
+import { TreeNode } from "../../tree/node.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
+import { atomizeValue } from "../../values/atomize.ts";
 import { arrayOf, isItems, type Items, lengthOf, type Value } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { ONE } from "../../values/types/sequence_type.ts";
 import type { Codes, Forms, Frame, Kinds, ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { Content } from "../construct/content.ts";
 import { leafSender, nodeName } from "../construct/node_rules.ts";
-import { located } from "../errors.ts";
 
 type Parent = ExprOf<"element" | "document">;
 
@@ -36,10 +41,26 @@ const parentForms: Forms<Parent> = {
 
 export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template"> = {
   element: parentForms,
-  document: parentForms,
+  document: {
+    item(expr, compiler) {
+      const write = compiler.write(expr.content);
+      return (frame) => {
+        const content = Content.forDocument(expr.context, frame.evaluation);
+        try {
+          if (write(frame, content) !== SUSPENDED) return content.finishDocument();
+        } catch (error) {
+          throw locate(error, expr.at);
+        }
+        return locateLater(expr.at), later(finishDocument, content);
+      };
+    },
+    write: writeParent,
+  },
   leaf: {
     item: compileLeaf,
     write(expr, compiler) {
+      const text = expr.nodeKind === "text" ? writeText(expr, compiler) : undefined;
+      if (text !== undefined) return text;
       const send = compileLeafEvent(expr, compiler);
       return (frame, content) =>
         content.isInsideNode ? void send(frame, content) : content.value(buildLeaf(frame, expr, send));
@@ -47,15 +68,61 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
   },
   template: {
     item({ parts }, compiler) {
-      const codes = parts.map((part) => compiler.value(part));
+      const codes = parts.map((part) => compileJoined(part, compiler));
+      if (codes.length === 1) return codes[0];
       return (frame) => {
         let text = "";
-        for (let i = 0; i < codes.length; i++) checkBytes((text += joinAtomics(codes[i](frame))).length);
+        for (let i = 0; i < codes.length; i++) checkBytes((text += codes[i](frame)).length);
         return text;
       };
     },
   },
 };
+
+function finishDocument(content: Content): TreeNode {
+  return content.finishDocument();
+}
+
+/** {@link joinAtomics} of an expression. A node gives its string with no atomic value between. */
+function compileJoined(expr: Expr, compiler: Compiler): (frame: Frame) => string {
+  const code = compiler.value(expr.kind === "atomize" ? expr.operand : expr);
+  return (frame) => {
+    const value = code(frame);
+    return typeof value === "string" ? value : joinAtomized(value, expr.at);
+  };
+}
+
+function joinAtomized(value: Value, at: Span): string {
+  if (value instanceof TreeNode) return value.stringValue;
+  try {
+    return joinAtomics(atomizeValue(value));
+  } catch (error) {
+    throw locate(error, at);
+  }
+}
+
+/** Writes a text node whose content is one string, as `xsl:value-of` and literal text are. */
+function writeText(expr: ExprOf<"leaf">, compiler: Compiler): ResumableCodes["write"] | undefined {
+  const { content: text, at } = expr;
+  const { item, occurs } = staticType(text);
+  if (item !== xs.string || occurs !== ONE) return undefined;
+  const part = text.kind === "template" && text.parts.length === 1 ? text.parts[0] : text;
+  const code = compiler.value(part.kind === "atomize" ? part.operand : part);
+  return (frame, content) => {
+    const value = code(frame);
+    try {
+      if (!content.isInsideNode) {
+        const builder = frame.evaluation.takeBuilder();
+        builder.text(joinAtomized(value, part.at));
+        content.item(finishTree(builder, frame, expr));
+      } else if (typeof value === "string") content.text(value);
+      else if (value instanceof TreeNode) content.textOf(value);
+      else content.text(joinAtomized(value, part.at));
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
 
 /** The strings of atomic values, with spaces between. */
 export function joinAtomics(value: Value): string {
@@ -94,7 +161,7 @@ function compileParent(
 
 function writeParent(expr: Parent, compiler: Compiler): ResumableCodes["write"] {
   const { start, end, parts } = compileParent(expr, compiler);
-  const codes = parts.map((part) => compiler.write(part));
+  const codes = parts.filter((part) => !isEmptyLiteral(part)).map((part) => compiler.write(part));
   const run = (frame: Frame, content: Content, from: number = 0): Resumable<void> => {
     try {
       if (from === 0) start(frame, content);
@@ -130,12 +197,17 @@ function compileLeafEvent(expr: ExprOf<"leaf">, compiler: Compiler): LeafEvent {
   const { nodeKind } = expr;
   const name = expr.name && compileName(nodeKind, expr.name, expr, compiler);
   const [content, send] = [compiler.value(expr.content), leafSender(nodeKind, expr.context.xslt)];
-  return located(expr.at, (frame, target: Content | TreeBuilder) => {
-    const [qname, value] = [name?.(frame), content(frame)];
-    if (nodeKind === "text" && lengthOf(value) === 0) return false;
-    send(target, joinAtomics(value), qname!);
-    return true;
-  });
+  return (frame, target) => {
+    try {
+      const qname = name?.(frame);
+      const value = content(frame);
+      if (nodeKind === "text" && lengthOf(value) === 0) return false;
+      send(target, typeof value === "string" ? value : joinAtomics(value), qname!);
+      return true;
+    } catch (error) {
+      throw locate(error, expr.at);
+    }
+  };
 }
 
 function compileLeaf(expr: ExprOf<"leaf">, compiler: Compiler): Codes["item"] {

@@ -5,14 +5,16 @@
 import { spend, stepsOfError } from "../../base/budget.ts";
 import type { XylemError } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
-import { catching } from "../../base/suspension.ts";
+import { catching, laterWith } from "../../base/suspension.ts";
+import { SUSPENDED } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
+import { isEmptyLiteral } from "../../expr/recognize.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
 import type { Value } from "../../values/items.ts";
 import { RaisedError } from "../../values/raised_error.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { inEveryForm, type Kinds, mapped, type ResumableCodes } from "../code.ts";
+import { type Frame, inEveryForm, type Kinds, type ResumableCodes } from "../code.ts";
 import { type Compiler, formFor } from "../compiler.ts";
 import { isCatchable } from "../errors.ts";
 
@@ -20,9 +22,12 @@ import { isCatchable } from "../errors.ts";
 const NOT_YET: Value = [];
 
 export const controlKinds: Kinds<"if" | "let" | "try"> = {
-  if: inEveryForm((expr, compiler, operand) => {
+  if: inEveryForm((expr, compiler, operand, form) => {
     const condition = compiler.boolean(expr.condition);
     const [then, otherwise] = [operand(compiler, expr.then), operand(compiler, expr.otherwise)];
+    if (isEmptyLiteral(expr.otherwise) && (form === "write" || form === "item")) {
+      return (frame, argument) => condition(frame) ? then(frame, argument) : undefined;
+    }
     return (frame, argument) => condition(frame) ? then(frame, argument) : otherwise(frame, argument);
   }),
   let: inEveryForm(({ variable, value: valueExpr, body: bodyExpr, strategy }, compiler, operand) => {
@@ -48,10 +53,12 @@ export const controlKinds: Kinds<"if" | "let" | "try"> = {
 
 /** What the value depends on lies in outer scopes, whose slots do not change meanwhile, so no thunk is needed. */
 function remembering(value: ResumableCodes["value"], slot: number): ResumableCodes["value"] {
-  const compute = mapped(value, (computed, frame) => frame.slots[slot] = computed);
+  const keep = (computed: Value, frame: Frame): Value => frame.slots[slot] = computed;
   return (frame) => {
     const known = frame.slots[slot];
-    return known !== NOT_YET ? known : compute(frame);
+    if (known !== NOT_YET) return known;
+    const computed = value(frame);
+    return computed === SUSPENDED ? laterWith(keep, frame) : frame.slots[slot] = computed;
   };
 }
 

@@ -8,7 +8,7 @@ import { splitOnWhitespace } from "../../base/whitespace.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
-import { type Atomic, isAtomic, payloadOf, typeOf, untyped } from "../../values/atomic/atomic.ts";
+import { type Atomic, isAtomic, payloadOf, Typed, typeOf, untyped } from "../../values/atomic/atomic.ts";
 import { cast, castText, isCastable } from "../../values/atomic/cast.ts";
 import { atomize, atomizeValue } from "../../values/atomize.ts";
 import { firstOf, lengthOf } from "../../values/items.ts";
@@ -36,15 +36,34 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
     value(expr, compiler) {
       const code = compiler.value(expr.operand);
       const isUntyped = staticType(expr).item === xs.untypedAtomic;
-      return located(expr.at, (frame) => {
+      return (frame) => {
         const value = code(frame);
-        return isUntyped && value instanceof NodeVector ? value.strings().map(untyped) : atomizeValue(value);
-      });
+        if (typeof value !== "object" || value instanceof Typed) return value;
+        try {
+          return isUntyped && value instanceof NodeVector ? value.strings().map(untyped) : atomizeValue(value);
+        } catch (error) {
+          throw locate(error, expr.at);
+        }
+      };
     },
-    item({ operand }, compiler) {
-      if (!givesNodes(operand)) return undefined;
-      const node = compiler.item(operand);
-      return (frame) => (node(frame) as TreeNode | undefined)?.typedValue;
+    item({ operand, at }, compiler) {
+      if (givesNodes(operand)) {
+        const node = compiler.item(operand);
+        return (frame) => (node(frame) as TreeNode | undefined)?.typedValue;
+      }
+      if (!isAtMostOne(operand) && operand.kind !== "variable" && operand.kind !== "global") return undefined;
+      const code = compiler.value(operand);
+      return (frame) => {
+        const value = code(frame);
+        if (typeof value !== "object" || value instanceof Typed) return value;
+        const first = firstOf(value);
+        if (first instanceof TreeNode) return first.typedValue;
+        try {
+          return isAtomic(first) ? first : firstOf(atomizeValue(value));
+        } catch (error) {
+          throw locate(error, at);
+        }
+      };
     },
     each({ operand, at }, compiler) {
       const each = compiler.each(operand);
@@ -143,9 +162,11 @@ function compileCheck(expr: ExprOf<"check">, compiler: Compiler): Codes["value"]
   const [takesInteger, takesString] = [fits(xs.integer), fits(xs.string)];
   const takesNode = !atomizes && (type.occurs & ONE) !== 0 && (itemsFit || isItemSubtype(ANY_NODE, type.item));
   const takesNodes = takesNode && type.occurs === ZERO_OR_MORE;
+  const takesDouble = fits(xs.double);
   const single = isAtMostOne(expr);
   return (frame) => {
     let value = code(frame);
+    if (takesDouble && value instanceof Typed && value.type === xs.double) return value;
     if (
       typeof value === "number"
         ? takesInteger

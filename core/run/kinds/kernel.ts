@@ -2,7 +2,9 @@
  * Paths that run in the kernel.
  * @module
  */
+import { NO_ROW } from "../../../wasm/layout.ts";
 import { ANY_ONE, UNLIMITED } from "../../../wasm/opcodes.ts";
+import { checkItems } from "../../base/budget.ts";
 import { andThen } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { newVariable, reference } from "../../expr/build.ts";
@@ -10,6 +12,7 @@ import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
 import { nodesFound, NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
+import { LocalPath, TOO_FAR } from "../../tree/paths/local_path.ts";
 import type { PathProgram, ValueList } from "../../tree/paths/program.ts";
 import { DECLINED, resultRow, runProgram } from "../../tree/paths/run_program.ts";
 import { toValueList } from "../../tree/paths/value_list.ts";
@@ -40,15 +43,51 @@ export interface Reading<Result, Argument = undefined> {
   fromNodes(nodes: Items<TreeNode>, argument: Argument): Resumable<Result>;
   /** The form of the fallback, if that should stop as early as the caller would, and so reach no more errors. */
   readonly form?: Form;
+  /** The closure for a path that can be walked without the kernel, when it starts from one node. */
+  locally?(
+    path: LocalPath,
+    base: Codes["value"],
+    otherwise: FromOrigins<Result, Argument>,
+  ): (frame: Frame, argument?: Argument) => Resumable<Result>;
 }
 
-const ALL: Reading<Items<TreeNode>> = { wanted: UNLIMITED, fromKernel: nodesFound, fromNodes: (nodes) => nodes };
+type FromOrigins<Result, Argument> = (frame: Frame, origins: Value, argument: Argument) => Resumable<Result>;
+
+/** The node, if the value is just one that has a row. */
+function soleRowNode(value: Value): TreeNode | undefined {
+  const item = value instanceof NodeVector && value.length === 1 ? value.at(0) : value;
+  return item instanceof TreeNode && item.rank === 0 ? item : undefined;
+}
+
+/** What a path selects from some origins, unless that is for the kernel to find. */
+export function selectLocally(path: LocalPath, origins: Value): Items<TreeNode> | undefined {
+  const origin = soleRowNode(origins);
+  const rows = origin && path.all(origin.table, origin.index);
+  if (rows === undefined) return undefined;
+  checkItems(rows.length);
+  return rows.length === 0 ? EMPTY : new NodeVector(origin!.table, rows);
+}
+
+const ALL: Reading<Items<TreeNode>> = {
+  wanted: UNLIMITED,
+  fromKernel: nodesFound,
+  fromNodes: (nodes) => nodes,
+  locally: (path, base, otherwise) => (frame) => {
+    const origins = base(frame);
+    return selectLocally(path, origins) ?? otherwise(frame, origins, undefined);
+  },
+};
 
 const EACH: Reading<boolean, Visit> = {
   wanted: UNLIMITED,
   fromKernel: (table, count, visit) => visitItems(nodesFound(table, count), visit),
   fromNodes: (nodes, visit) => visitItems(nodes, visit),
   form: "each",
+  locally: (path, base, otherwise) => (frame, visit) => {
+    const origins = base(frame);
+    const nodes = selectLocally(path, origins);
+    return nodes === undefined ? otherwise(frame, origins, visit!) : visitItems(nodes, visit!);
+  },
 };
 
 const FIRST: Reading<Item | undefined> = {
@@ -56,6 +95,13 @@ const FIRST: Reading<Item | undefined> = {
   fromKernel: (table, count) => count === 0 ? undefined : new TreeNode(table, resultRow(0)),
   fromNodes: (nodes) => nodes.at(0),
   form: "item",
+  locally: (path, base, otherwise) => (frame) => {
+    const origins = base(frame);
+    const origin = soleRowNode(origins);
+    const row = origin === undefined ? TOO_FAR : path.first(origin.table, origin.index);
+    if (row === TOO_FAR) return otherwise(frame, origins, undefined);
+    return row === NO_ROW ? undefined : new TreeNode(origin!.table, row);
+  },
 };
 
 const ANY: Reading<boolean> = {
@@ -63,6 +109,12 @@ const ANY: Reading<boolean> = {
   fromKernel: (_table, count) => count > 0,
   fromNodes: (nodes) => nodes.length > 0,
   form: "boolean",
+  locally: (path, base, otherwise) => (frame) => {
+    const origins = base(frame);
+    const origin = soleRowNode(origins);
+    const row = origin === undefined ? TOO_FAR : path.first(origin.table, origin.index);
+    return row === TOO_FAR ? otherwise(frame, origins, undefined) : row !== NO_ROW;
+  },
 };
 
 export const kernelKinds: Kinds<"kernel"> = {
@@ -79,9 +131,22 @@ export function compileKernel<Result, Argument = undefined>(
   compiler: Compiler,
   reading: Reading<Result, Argument>,
 ): (frame: Frame, argument?: Argument) => Resumable<Result> {
+  const base = compileOrigins(expr.base, compiler);
+  const inKernel = compileProgram(expr, compiler, reading);
+  const local = LocalPath.of(expr.program.path, reading.wanted !== ANY_ONE);
+  if (local === undefined || reading.locally === undefined) {
+    return (frame, argument) => inKernel(frame, base(frame), argument!);
+  }
+  return reading.locally(local, base, inKernel);
+}
+
+function compileProgram<Result, Argument>(
+  expr: ExprOf<"kernel">,
+  compiler: Compiler,
+  reading: Reading<Result, Argument>,
+): FromOrigins<Result, Argument> {
   const { program } = expr;
   const { wanted, fromKernel, fromNodes } = reading;
-  const base = compileOrigins(expr.base, compiler);
   const parameters = expr.parameters.length === 0 ? undefined : compileParameters(expr, compiler);
   const fallback = compileFallback(expr, compiler, reading);
   const fromSeveral = (frame: Frame, given: Items<TreeNode>, argument: Argument): Resumable<Result> => {
@@ -99,8 +164,7 @@ export function compileKernel<Result, Argument = undefined>(
     return found === undefined ? fallback(frame, given, argument) : fromNodes(found, argument);
   };
 
-  return (frame, argument) => {
-    const start = base(frame);
+  return (frame, start, argument) => {
     const origin = start instanceof TreeNode ? start : lengthOf(start) === 1 ? firstOf(start) as TreeNode : undefined;
     if (origin === undefined) return fromSeveral(frame, itemsOf(start) as Items<TreeNode>, argument!);
     const lists = parameters?.(frame);

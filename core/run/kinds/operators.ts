@@ -4,10 +4,14 @@
  */
 import { locate } from "../../base/error.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { arithmetic, type ArithmeticOperator, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
-import { type Atomic, double, isNumeric, typeOf } from "../../values/atomic/atomic.ts";
-import { numberOf } from "../../values/atomic/numbers.ts";
+import { staticType } from "../../expr/properties.ts";
+import { integerLiteral } from "../../expr/recognize.ts";
+import { arithmetic, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
+import { type Atomic, double, isNumeric, Typed } from "../../values/atomic/atomic.ts";
+import { numberOf, toDouble } from "../../values/atomic/numbers.ts";
 import type { Item } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
+import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
@@ -15,29 +19,23 @@ import { located } from "../errors.ts";
 type Operand = (frame: Frame) => Atomic | undefined;
 type General = (frame: Frame, a: Atomic | undefined, b: Atomic | undefined) => Item | undefined;
 
+/** A closure whose bare numbers are doubles, not integers. It gives any other value as it is. */
+export type Unboxed = (frame: Frame) => number | Exclude<Atomic, number> | undefined;
+
 export const operatorKinds: Kinds<"arithmetic" | "unary" | "logical"> = {
   arithmetic: {
     item(expr, compiler) {
-      const operate = arithmetic(expr.operator);
-      const general: General = (frame, a, b) => {
-        if (a === undefined || b === undefined) return undefined;
-        try {
-          return operate(a, b, isNumeric(a) ? 0 : frame.evaluation.timezone);
-        } catch (error) {
-          throw locate(error, expr.at);
-        }
-      };
-      return withSmallIntegers(
-        expr.operator,
-        operand(expr, expr.left, compiler),
-        operand(expr, expr.right, compiler),
-        general,
-      );
+      if (!isOnDoubles(expr)) {
+        return onIntegers(expr, operand(expr, expr.left, compiler), operand(expr, expr.right, compiler));
+      }
+      const code = onDoubles(expr, compiler);
+      return (frame) => boxed(code(frame));
     },
   },
   unary: {
     item(expr, compiler) {
-      const [code, operate] = [operand(expr, expr.operand, compiler), expr.operator === "-" ? negate : unaryPlus];
+      const operate = expr.operator === "-" ? negate : unaryPlus;
+      const code = operand(expr, expr.operand, compiler);
       return located(expr.at, (frame) => {
         const atomic = code(frame);
         return atomic === undefined ? undefined : operate(atomic);
@@ -52,28 +50,126 @@ export const operatorKinds: Kinds<"arithmetic" | "unary" | "logical"> = {
   },
 };
 
-/** In XPath 1.0 mode only the first item counts, and all but dates and durations become doubles. */
 function operand({ context }: ExprOf<"arithmetic" | "unary">, expr: Expr, compiler: Compiler): Operand {
-  const code = compiler.item(expr) as Operand;
-  if (!context.xpath1) return code;
-  return (frame) => {
-    const atomic = code(frame);
-    const family = atomic === undefined ? "string" : typeOf(atomic).family!;
-    return isNumeric(atomic ?? 0) || ["string", "boolean", "untypedAtomic"].includes(family)
-      ? double(numberOf(atomic))
-      : atomic;
+  if (!context.xpath1) return compiler.item(expr) as Operand;
+  const unboxed = asXPath1Operand(expr, compiler);
+  return (frame) => boxed(unboxed(frame));
+}
+
+function boxed(value: ReturnType<Unboxed>): Atomic | undefined {
+  return typeof value === "number" ? double(value) : value;
+}
+
+function generalArithmetic({ operator, at }: ExprOf<"arithmetic">): General {
+  const operate = arithmetic(operator);
+  return (frame, a, b) => {
+    if (a === undefined || b === undefined) return undefined;
+    try {
+      return operate(a, b, isNumeric(a) ? 0 : frame.evaluation.timezone);
+    } catch (error) {
+      throw locate(error, at);
+    }
   };
 }
 
-/** A closure of its own for each operator, so that the engine can compile the case of small integers in line. */
-function withSmallIntegers(
-  operator: ArithmeticOperator,
-  left: Operand,
-  right: Operand,
-  general: General,
-): Codes["item"] {
+/** Whether both operands become doubles, unless in XPath 1.0 mode one turns out to be a date or a duration. */
+function isOnDoubles({ operator, left, right, context }: ExprOf<"arithmetic">): boolean {
+  if (operator === "idiv" || context.xpath1) return operator !== "idiv";
+  const [a, b] = [staticType(left).item, staticType(right).item];
+  return (a === xs.double || b === xs.double) && isItemSubtype(a, xs.numeric) && isItemSubtype(b, xs.numeric);
+}
+
+/** A numeric expression of one item at most, as a double. Arithmetic inside it makes no item on the way. */
+export function compileUnboxed(expr: Expr, compiler: Compiler): Unboxed {
+  if (expr.kind === "arithmetic" && isOnDoubles(expr) && !compiler.mayWait(expr)) return onDoubles(expr, compiler);
+  if (expr.kind === "literal" && expr.value.length === 1) {
+    const constant = toDouble(expr.value.at(0) as Atomic);
+    return () => constant;
+  }
+  const code = compiler.item(expr) as Operand;
+  return (frame) => {
+    const atomic = code(frame);
+    return typeof atomic === "number" || atomic === undefined ? atomic : toDouble(atomic);
+  };
+}
+
+/** In XPath 1.0 mode only the first item counts, and all but dates and durations become doubles. */
+export function asXPath1Operand(expr: Expr, compiler: Compiler): Unboxed {
+  if (expr.kind === "arithmetic" && expr.context.xpath1 && isOnDoubles(expr) && !compiler.mayWait(expr)) {
+    return onDoubles(expr, compiler);
+  }
+  if (expr.kind === "literal") {
+    const constant = xpath1Operand(expr.value.at(0) as Atomic | undefined);
+    return () => constant;
+  }
+  const code = compiler.item(expr) as Operand;
+  return (frame) => {
+    const atomic = code(frame);
+    if (typeof atomic === "number") return atomic;
+    return atomic instanceof Typed && atomic.type === xs.double ? atomic.value as number : xpath1Operand(atomic);
+  };
+}
+
+function xpath1Operand(atomic: Atomic | undefined): ReturnType<Unboxed> {
+  if (typeof atomic !== "object" || isNumeric(atomic)) return numberOf(atomic);
+  const { family } = atomic.type;
+  return family === "string" || family === "boolean" || family === "untypedAtomic" ? numberOf(atomic) : atomic;
+}
+
+// Each operator has a closure of its own, so that the engine can compile the common case in line.
+
+function onDoubles(expr: ExprOf<"arithmetic">, compiler: Compiler): Unboxed {
+  const operand = expr.context.xpath1 ? asXPath1Operand : compileUnboxed;
+  const [left, right] = [operand(expr.left, compiler), operand(expr.right, compiler)];
+  const general = generalArithmetic(expr);
+  const other = (frame: Frame, a: ReturnType<Unboxed>, b: ReturnType<Unboxed>): ReturnType<Unboxed> => {
+    const result = general(frame, boxed(a), boxed(b)) as Atomic | undefined;
+    return result !== undefined && isNumeric(result) ? toDouble(result) : result;
+  };
+  switch (expr.operator) {
+    case "+":
+      return (frame) => {
+        const a = left(frame), b = right(frame);
+        return typeof a === "number" && typeof b === "number" ? a + b : other(frame, a, b);
+      };
+    case "-":
+      return (frame) => {
+        const a = left(frame), b = right(frame);
+        return typeof a === "number" && typeof b === "number" ? a - b : other(frame, a, b);
+      };
+    case "*":
+      return (frame) => {
+        const a = left(frame), b = right(frame);
+        return typeof a === "number" && typeof b === "number" ? a * b : other(frame, a, b);
+      };
+    case "div":
+      return (frame) => {
+        const a = left(frame), b = right(frame);
+        return typeof a === "number" && typeof b === "number" ? a / b : other(frame, a, b);
+      };
+    default:
+      return (frame) => {
+        const a = left(frame), b = right(frame);
+        return typeof a === "number" && typeof b === "number" ? a % b : other(frame, a, b);
+      };
+  }
+}
+
+function onIntegers(expr: ExprOf<"arithmetic">, left: Operand, right: Operand): Codes["item"] {
   const { isSafeInteger } = Number;
-  switch (operator) {
+  const general = generalArithmetic(expr);
+  const addend = expr.operator === "+"
+    ? integerLiteral(expr.right)
+    : expr.operator === "-"
+    ? -integerLiteral(expr.right)!
+    : NaN;
+  if (isSafeInteger(addend)) {
+    return (frame) => {
+      const a = left(frame);
+      return typeof a === "number" && isSafeInteger(a + addend!) ? a + addend! : general(frame, a, right(frame));
+    };
+  }
+  switch (expr.operator) {
     case "+":
       return (frame) => {
         const a = left(frame), b = right(frame);

@@ -99,8 +99,17 @@ host.grown();
 /** The most UTF-16 code units in a string of V8, whose bound is the lowest. */
 const LONGEST_STRING = 2 ** 29 - 24;
 
+/** Up to this length, ASCII is quicker to turn into a string directly. */
+const SHORTEST_FOR_DECODER = 32;
+
 /** The UTF-8 between two addresses. A call costs as much as a kilobyte does, so decode in bulk. */
 export function decode(start: number, end: number): string {
+  if (end - start <= SHORTEST_FOR_DECODER) {
+    const units = new Array<number>(end - start);
+    let all = 0;
+    for (let i = start; i < end; i++) all |= units[i - start] = bytes[i];
+    if (all < 0x80) return String.fromCharCode.apply(undefined, units);
+  }
   return end - start > LONGEST_STRING ? decodeLong(start, end) : decoder.decode(bytes.subarray(start, end));
 }
 
@@ -125,7 +134,8 @@ const SHORT_TEXT = 48;
 export function encode(text: string, address: number): number {
   let i = 0;
   if (text.length <= SHORT_TEXT) {
-    for (let unit; i < text.length && (unit = text.charCodeAt(i)) < 0x80; i++) bytes[address + i] = unit;
+    const memory = bytes;
+    for (let unit; i < text.length && (unit = text.charCodeAt(i)) < 0x80; i++) memory[address + i] = unit;
     if (i === text.length) return i;
   }
   return encoder.encodeInto(text, bytes.subarray(address, address + 3 * text.length)).written;

@@ -4,7 +4,14 @@
  * documents hold, where JavaScript's collector can free them. A table is copied back when it is next used.
  * @module
  */
-import { HEADER_SIZE_FIELD, MEMORY_CEILING } from "../../../wasm/layout.ts";
+import {
+  HEADER_SECTIONS,
+  HEADER_SIZE_FIELD,
+  MEMORY_CEILING,
+  Section,
+  SECTION_OFFSET,
+  SECTION_RECORD_SIZE,
+} from "../../../wasm/layout.ts";
 import { fail } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import { bytes, kernel, words } from "./kernel.ts";
@@ -36,8 +43,18 @@ const finalizer = typeof FinalizationRegistry === "undefined"
 export class Block {
   /** Decoded text, which is dropped with the table's place in the kernel. */
   pages: unknown[] = [];
+  /** Whether a builder may still add trees to it. */
+  isGrowing = false;
   size = 0;
   lastUse = clock;
+  /** Where the columns begin in `words`, and the pools in `bytes`. They hold after {@link resident}, as its address does. */
+  tags = 0;
+  parents = 0;
+  ends = 0;
+  textOffsets = 0;
+  valueOffsets = 0;
+  text = 0;
+  values = 0;
   #address = 0;
   #nameIndex = 0;
   #stored: Uint8Array | undefined;
@@ -54,6 +71,13 @@ export class Block {
   get address(): number {
     this.lastUse = clock;
     return this.#address !== 0 ? this.#address : this.#bringBack();
+  }
+
+  /** Itself, once it is in the kernel's memory. */
+  get resident(): this {
+    this.lastUse = clock;
+    if (this.#address === 0) this.#bringBack();
+    return this;
   }
 
   /** Where the kernel keeps its index by name, or 0 for a small table. It too goes with the table's place there. */
@@ -117,6 +141,15 @@ export class Block {
   #arrive(address: number, isNew: boolean): void {
     const size = words[(address + HEADER_SIZE_FIELD) >> 2];
     this.#address = address;
+    const startOf = (section: Section): number =>
+      address + words[(address + HEADER_SECTIONS + section * SECTION_RECORD_SIZE + SECTION_OFFSET) >> 2];
+    this.tags = startOf(Section.Tags) >> 2;
+    this.parents = startOf(Section.Parents) >> 2;
+    this.ends = startOf(Section.Ends) >> 2;
+    this.textOffsets = startOf(Section.TextOffsets) >> 2;
+    this.valueOffsets = startOf(Section.ValueOffsets) >> 2;
+    this.text = startOf(Section.Text);
+    this.values = startOf(Section.Values);
     this.#stored = undefined;
     if (isNew) clock += size - this.size;
     this.lastUse = clock;

@@ -12,7 +12,6 @@ import type { XsltLibraries } from "../functions/functions.ts";
 import { Linker } from "./linker.ts";
 import type { Lowering } from "./lowering.ts";
 import { Package } from "./package.ts";
-import type { Scope } from "./scope.ts";
 
 /** Whose rules hold where XSLT 1.0 and the backwards compatible mode of XSLT 3.0 differ. */
 export type Dialect = "1.0" | "3.0";
@@ -32,7 +31,7 @@ export interface XsltLanguage {
   readonly instructions: ReadonlyMap<string, Lowering>;
   readonly literalResultElement: Lowering;
   /** Completes a sequence constructor that holds `xsl:on-empty` or `xsl:on-non-empty`. */
-  conditionalContent(content: Expr, scope: Scope): Expr;
+  conditionalContent(content: Expr): Expr;
   libraries(declared: Package, environment: XsltEnvironment): XsltLibraries;
 }
 

@@ -33,7 +33,6 @@ import {
   zeroOrMore,
 } from "../../values/types/sequence_type.ts";
 import type { StyleElement } from "../read/element.ts";
-import { MarkedNode, UnescapedRanges } from "../results/unescaped_ranges.ts";
 
 export type InstructionExpr = ExprOf<"instruction">;
 
@@ -213,7 +212,7 @@ class Collector implements Sink {
   readonly items: Item[] = [];
   readonly content: Content = new Content(this);
   #builder!: CopyingBuilder;
-  #marks!: UnescapedRanges;
+
   #depth = 0;
 
   constructor(readonly evaluation: Evaluation) {}
@@ -238,7 +237,7 @@ class Collector implements Sink {
     const builder = this.#builder;
     builder.endElement();
     if (--this.#depth > 0) return;
-    this.item(MarkedNode.of(builder.finish(this.content.baseUri), this.#marks));
+    this.item(builder.finish(this.content.baseUri));
     this.evaluation.giveBack(builder);
   }
 
@@ -247,13 +246,11 @@ class Collector implements Sink {
   }
 
   text(text: string): void {
-    this.#marks.add(text, false);
     this.#builder.text(text);
   }
 
   unescapedText(text: string): void {
-    this.#marks.add(text, true);
-    this.#builder.text(text);
+    this.#builder.unescapedText(text);
   }
 
   comment(text: string): void {
@@ -266,7 +263,7 @@ class Collector implements Sink {
 
   #enter(): CopyingBuilder {
     if (this.#depth++ > 0) return this.#builder;
-    this.#marks = new UnescapedRanges();
+
     return this.#builder = this.evaluation.takeBuilder();
   }
 }

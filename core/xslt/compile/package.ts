@@ -38,7 +38,6 @@ export class Package {
   defaultMode: string = UNNAMED;
   /** Whether every mode that is used needs an `xsl:mode`. */
   declaresModes = false;
-  disablesEscaping = false;
 
   /** Its functions: those that come before the host's, and those that come after. */
   readonly overriding: FunctionTable = new FunctionTable();

@@ -20,7 +20,18 @@ import { EXTENSION_NAMESPACES } from "../exslt/namespaces.ts";
 import type { Mode } from "../match/modes.ts";
 import type { Template } from "../run/template.ts";
 import type { Compilation } from "./compilation.ts";
-import { apply, asItem, coerce, computed, first, INTERNAL_OBJECT, raise, STRING } from "./expressions.ts";
+import {
+  apply,
+  asItem,
+  coerce,
+  computed,
+  first,
+  fromItem,
+  instruction,
+  INTERNAL_OBJECT,
+  raise,
+  STRING,
+} from "./expressions.ts";
 
 /** Values by `QName.key`. */
 export class ParameterValues extends Map<string, Value> implements Measurable {
@@ -32,32 +43,55 @@ export class ParameterValues extends Map<string, Value> implements Measurable {
   }
 }
 
-export interface Invocation extends Measurable {
-  readonly mode: Mode | undefined;
-  readonly tunnel: ParameterValues | undefined;
-  readonly group: Value;
+/** The parts of the dynamic context that pass from one template to the next. It is not changed once it is passed on. */
+export class Invocation implements Measurable {
+  mode: Mode | undefined;
+  tunnel: ParameterValues | undefined;
+  group: Value;
   /** In a box, since a composite key may be empty. */
-  readonly groupingKey: { readonly value: Value } | undefined;
-  readonly captured: { readonly groups: readonly string[] } | undefined;
+  groupingKey: { readonly value: Value } | undefined;
+  captured: { readonly groups: readonly string[] } | undefined;
   /** Whether the output goes to a variable or the like, and not to a final result. */
-  readonly isTemporary: boolean;
-  readonly outputUri: string | undefined;
-}
+  isTemporary = true;
+  outputUri: string | undefined;
 
-/** What a function, a global variable or a pattern begins with. */
-export const NO_INVOCATION: Invocation = {
-  mode: undefined,
-  tunnel: undefined,
-  group: undefined,
-  groupingKey: undefined,
-  captured: undefined,
-  isTemporary: true,
-  outputUri: undefined,
+  copy(): Invocation {
+    const copy = new Invocation();
+    copy.mode = this.mode;
+    copy.tunnel = this.tunnel;
+    copy.group = this.group;
+    copy.groupingKey = this.groupingKey;
+    copy.captured = this.captured;
+    copy.isTemporary = this.isTemporary;
+    copy.outputUri = this.outputUri;
+    return copy;
+  }
+
+  inMode(mode: Mode): Invocation {
+    if (this.mode === mode) return this;
+    const copy = this.copy();
+    copy.mode = mode;
+    return copy;
+  }
+
+  inTemporaryOutput(): Invocation {
+    if (this.isTemporary && this.outputUri === undefined) return this;
+    const copy = this.copy();
+    copy.isTemporary = true;
+    copy.outputUri = undefined;
+    return copy;
+  }
+
   measure(meter: MemoryMeter): number {
     meter.add(this.tunnel);
     return 96;
-  },
-};
+  }
+}
+
+type InvocationPart = Exclude<keyof Invocation, "copy" | "inMode" | "inTemporaryOutput" | "measure">;
+
+/** What a function, a global variable or a pattern begins with. */
+export const NO_INVOCATION: Invocation = new Invocation();
 
 /** The place of an instruction, as the compiler knows it. */
 export interface Scope {
@@ -68,7 +102,7 @@ export interface Scope {
   readonly invocation?: Variable;
   readonly rule?: Variable;
   /** The parts of the invocation that enclosing instructions have changed. */
-  readonly changes?: { readonly [Part in keyof Invocation]?: Expr };
+  readonly changes?: { readonly [Part in InvocationPart]?: Expr };
   readonly merge?: { readonly group: Expr; readonly key: Expr; readonly bySource: Expr };
   /** The template that has nothing left to do after this instruction. */
   readonly tailOf?: Template;
@@ -101,20 +135,34 @@ export function variableOrNothing(variable: Variable | undefined, at: Span): Exp
   return variable === undefined ? emptySequence(at) : reference(variable, at);
 }
 
+const IN_TEMPORARY_OUTPUT = instruction({
+  name: "temporary output",
+  type: () => INTERNAL_OBJECT,
+  forms: {
+    item({ operands }, compiler) {
+      const outer = compiler.item(operands[0]);
+      return (frame) => asItem(fromItem<Invocation | undefined>(outer(frame))?.inTemporaryOutput());
+    },
+  },
+});
+
 /** The invocation to pass on from here. Nothing stands for {@link NO_INVOCATION}. */
 export function invocationOf({ invocation, changes }: Scope, at: Span): Expr {
   const received = variableOrNothing(invocation, at);
   if (changes === undefined) return received;
   const parts = Object.keys(changes);
+  if (parts.length === 2 && changes.isTemporary !== undefined && changes.outputUri?.kind === "literal") {
+    return invocation === undefined ? received : apply(IN_TEMPORARY_OUTPUT, [received], at);
+  }
   const change = computed("invocation", INTERNAL_OBJECT, (_, outer: Invocation = NO_INVOCATION, ...values: Value[]) => {
-    const result: Record<string, unknown> = { ...outer };
+    const result = outer.copy() as unknown as Record<string, unknown>;
     parts.forEach((part, i) => result[part] = values[i]);
     return asItem(result);
   });
   return apply(change, [received, ...Object.values(changes)], at);
 }
 
-export function partOf(scope: Scope, part: keyof Invocation, at: Span): Expr {
+export function partOf(scope: Scope, part: InvocationPart, at: Span): Expr {
   const type = part === "group" ? ANY_SEQUENCE : INTERNAL_OBJECT;
   return scope.changes?.[part] ?? apply(
     computed(part, type, (_, invocation: Invocation = NO_INVOCATION) => invocation[part] as Value),

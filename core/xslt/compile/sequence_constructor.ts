@@ -34,7 +34,7 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
     else following = [letIn(newVariable(child.ownName()), lowered[i], sequence(following.reverse(), at), child.at)];
   }
   const result = sequence(following.reverse(), at);
-  return isConditional ? scope.compilation.language.conditionalContent(result, scope) : result;
+  return isConditional ? scope.compilation.language.conditionalContent(result) : result;
 }
 
 export function withoutFallbacks(children: readonly Child[]): readonly Child[] {

@@ -6,6 +6,7 @@ import { checkItems } from "../../base/budget.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { type Builtin, define, defineContextual } from "../../functions/define.ts";
+import { TextDocument } from "../../run/construct/text_document.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { isAtomic, isNumeric } from "../../values/atomic/atomic.ts";
@@ -14,7 +15,6 @@ import { isFloatingPoint, numberOf, toDouble } from "../../values/atomic/numbers
 import { atomize, stringValue } from "../../values/atomize.ts";
 import { type Item, type Items, mapItems } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import { MarkedNode } from "../results/unescaped_ranges.ts";
 import { newText } from "../run/copies.ts";
 
 /**
@@ -24,13 +24,14 @@ import { newText } from "../run/copies.ts";
 const convertedFragments = new WeakSet<TreeNode>();
 
 function isFragment(item: Item | undefined): item is TreeNode {
-  return item instanceof TreeNode && item.table.isShared && item.kind === "document" && !convertedFragments.has(item);
+  return item instanceof TreeNode && (item instanceof TextDocument || item.table.isShared) &&
+    item.kind === "document" && !convertedFragments.has(item);
 }
 
 function asNode(item: Item, evaluation: Evaluation): TreeNode {
   if (!(item instanceof TreeNode)) return newText(stringOfObject(item), evaluation);
   if (!isFragment(item)) return item;
-  const root = item instanceof MarkedNode ? item : new TreeNode(item.table, item.index);
+  const root = new TreeNode(item.table, item.index);
   convertedFragments.add(root);
   return root;
 }

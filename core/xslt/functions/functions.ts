@@ -54,7 +54,7 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
     defineContextual("fn:system-property($property-name as xs:string) as xs:string", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1390");
       return (uri === XSL && systemProperties(environment).get(local)) || "";
-    }),
+    }, { isStatic: true }),
     define(
       "fn:available-system-properties() as xs:QName*",
       () => [...systemProperties(environment).keys()].map((local) => new QName(XSL, local, "xsl")),
@@ -67,6 +67,7 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
           nameIn(call, text, "XTDE1400", NS.fn),
           arity === undefined ? arity : Number(arity),
         ),
+      { isStatic: true },
     ),
     defineContextual("fn:element-available($element-name as xs:string) as xs:boolean", (call, text: string) => {
       const { uri, local, key } = nameIn(call, text, "XTDE1440", call.staticContext.namespaces.get(DECLARED_DEFAULT));
@@ -74,7 +75,7 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
       if (local === "evaluate" && environment.dynamicEvaluation === false) return false;
       // Before XSLT 3.0 it asks about instructions alone.
       return call.staticContext.dialect1 ? isInstruction(local) : ruleOf(local) !== undefined;
-    }),
+    }, { isStatic: true }),
     defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1428", call.staticContext.namespaces.get(""));
       return uri === NS.xs &&

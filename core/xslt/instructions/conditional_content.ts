@@ -17,9 +17,8 @@ import { concatenate } from "../../values/shared_items.ts";
 import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { apply, asItem, computed, instruction } from "../compile/expressions.ts";
 import type { Lowering, Lowerings } from "../compile/lowering.ts";
-import { inner, type Scope } from "../compile/scope.ts";
+import { inner } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor } from "../compile/sequence_constructor.ts";
-import { held, released } from "./unescaped.ts";
 
 /** Stands in a sequence for an instruction that waits to hear whether the rest is empty. */
 class Deferred {
@@ -38,7 +37,7 @@ function deferring(isForEmpty: boolean): Lowering {
       },
     },
   });
-  return (element, scope) => apply(row, [held(selectOrContent(element, inner(scope), "XTSE3185"), scope)], element.at);
+  return (element, scope) => apply(row, [selectOrContent(element, inner(scope), "XTSE3185")], element.at);
 }
 
 function isVacuous(item: Item): boolean {
@@ -60,8 +59,8 @@ const RESOLVE = computed("conditional content", ANY_SEQUENCE, (_, value: Value) 
 });
 
 /** A sequence constructor that holds `xsl:on-empty` or `xsl:on-non-empty`. */
-export function conditionalContent(content: Expr, scope: Scope): Expr {
-  return released(apply(RESOLVE, [held(content, scope)], content.at), scope);
+export function conditionalContent(content: Expr): Expr {
+  return apply(RESOLVE, [content], content.at);
 }
 
 function isPopulated(item: Item): boolean {
@@ -80,6 +79,5 @@ const POPULATED = computed(
 export const conditionalInstructions: Lowerings = {
   "on-empty": deferring(true),
   "on-non-empty": deferring(false),
-  "where-populated": (element, scope) =>
-    released(apply(POPULATED, [held(sequenceConstructor(element, inner(scope)), scope)], element.at), scope),
+  "where-populated": (element, scope) => apply(POPULATED, [sequenceConstructor(element, inner(scope))], element.at),
 };

@@ -42,7 +42,6 @@ import { accumulatorsUsedBy, restrictAccumulators } from "../run/accumulators.ts
 import { nodeAt } from "../run/documents.ts";
 import { readNameTest } from "../run/whitespace.ts";
 import { sorted } from "./sort.ts";
-import { held, released } from "./unescaped.ts";
 
 function choose(element: StyleElement, scope: Scope): Expr {
   const [whens, rest] = element.split("when");
@@ -75,16 +74,16 @@ function tryCatch(element: StyleElement, outer: Scope): Expr {
   const [catches, rest] = element.split("catch", children.slice(start));
   if (start < 0 || rest.length > 0) element.fail("XTSE0010", `${element.name} must end with one xsl:catch or more`);
   const scope = { ...outer, tailOf: undefined };
-  return released({
+  return {
     kind: "try",
     at: element.at,
-    body: held(selectOrContent(element, scope, "XTSE3140", children.slice(0, start)), scope),
+    body: selectOrContent(element, scope, "XTSE3140", children.slice(0, start)),
     codes: catches.map((each) =>
       each.has("errors") ? each.tokens("errors").map((token) => readNameTest(each, token, "")) : [ANY_NODE]
     ),
-    handlers: catches.map((each) => held(selectOrContent(each, scope, "XTSE3150"), scope)),
+    handlers: catches.map((each) => selectOrContent(each, scope, "XTSE3150")),
     variables: ERROR_VARIABLES.map((local) => newVariable(new QName(NS.err, local, "err"))),
-  }, scope);
+  };
 }
 
 const ANALYZE = computed("analyze-string", ANY_SEQUENCE, (_, input: Atomic = "", pattern: string, flags: string) => {

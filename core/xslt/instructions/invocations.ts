@@ -3,18 +3,20 @@
  * @module
  */
 import { spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
+import { fail, locate } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
-import { andThen } from "../../base/suspension.ts";
-import type { Resumable } from "../../base/task.ts";
-import { contextItem, emptySequence } from "../../expr/build.ts";
-import type { Focus } from "../../expr/dynamic_context.ts";
+import { andThen, locateLater } from "../../base/suspension.ts";
+import { SUSPENDED } from "../../base/task.ts";
+import { contextItem } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { ON_FOCUS } from "../../expr/properties.ts";
 import { focusAt } from "../../run/calls/native_call.ts";
-import type { Frame } from "../../run/code.ts";
-import { itemsOf, type Value } from "../../values/items.ts";
+import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
+import type { Compiler } from "../../run/compiler.ts";
+import type { Content } from "../../run/construct/content.ts";
+import { located } from "../../run/errors.ts";
+import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
 import { type Lowering, type Lowerings, optionalExpression } from "../compile/lowering.ts";
@@ -31,8 +33,8 @@ import {
 import { variableValue } from "../compile/sequence_constructor.ts";
 import { Application, IMPORTED_RULES, type Successors, type TemplateRule, WORSE_RULES } from "../match/modes.ts";
 import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
-import { calling, type Calls, SingleCall } from "../run/calls.ts";
-import type { Template } from "../run/template.ts";
+import { calling, SingleCall, writeCalls } from "../run/calls.ts";
+import type { Supplied, Template } from "../run/template.ts";
 import { sorted } from "./sort.ts";
 
 export interface Argument {
@@ -69,14 +71,31 @@ function parametersOver(outer: Expr, given: readonly Argument[]): Expr {
   return apply(gather, [outer, ...given.map(({ value }) => value)], outer.at);
 }
 
-/** The invocation and the parameters that the templates get. */
+/** The invocation that the templates get, and then the values of the parameters that are not tunnel parameters. */
 function handedOn(given: readonly Argument[], scope: Scope, at: Span): Expr[] {
   const tunnelled = given.filter(({ isTunnel }) => isTunnel);
-  const tunnel = parametersOver(partOf(scope, "tunnel", at), tunnelled);
-  return [
-    invocationOf(tunnelled.length === 0 ? scope : changed(scope, { tunnel }), at),
-    parametersOver(emptySequence(at), given.filter(({ isTunnel }) => !isTunnel)),
-  ];
+  const within = tunnelled.length === 0
+    ? scope
+    : changed(scope, { tunnel: parametersOver(partOf(scope, "tunnel", at), tunnelled) });
+  return [invocationOf(within, at), ...given.filter(({ isTunnel }) => !isTunnel).map(({ value }) => value)];
+}
+
+function keysOf(given: readonly Argument[]): string[] {
+  return given.filter(({ isTunnel }) => !isTunnel).map(({ name }) => name.key);
+}
+
+function compileSupplied(
+  keys: readonly string[],
+  values: readonly Expr[],
+  compiler: Compiler,
+): (frame: Frame) => Supplied | undefined {
+  const codes = values.map((value) => compiler.value(value));
+  if (codes.length === 0) return () => undefined;
+  return (frame) => {
+    const values = new Array<Value>(codes.length);
+    for (let i = 0; i < codes.length; i++) values[i] = codes[i](frame);
+    return { keys, values };
+  };
 }
 
 /** The key of the mode that a token of a `mode` attribute names. */
@@ -93,46 +112,64 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
   const origin = treatAs(contextItem(at), one(ANY_NODE), "XTTE0510", `The context item of ${element.name}`);
   const selection: Expr = optionalExpression(element, "select", scope) ??
     { kind: "step", at, origin, axis: "child", test: ANY_NODE, predicates: [] };
-  const row = calling("apply-templates", scope.tailOf, 0, ({ operands }, compiler) => {
-    const [select, invocationOf, parametersOf] = operands.map((operand) => compiler.value(operand));
-    return (frame) => {
-      const items = itemsOf(select(frame));
-      const invocation = fromItem<Invocation | undefined>(invocationOf(frame));
-      const chosen = mode ?? invocation?.mode ?? compilation.declared.mode(UNNAMED);
-      return new Application(chosen, items, frame.evaluation, invocation, fromItem(parametersOf(frame)));
-    };
-  });
-  const operands = [sorted(selection, element.all("sort"), scope), ...handedOn(argumentsOf(element, scope), scope, at)];
-  return apply(row, operands, at);
+  const given = argumentsOf(element, scope);
+  const row = calling(
+    "apply-templates",
+    scope.tailOf,
+    0,
+    ({ operands: [items, invocation, ...values] }, compiler, tailOf) => {
+      const [select, invocationOf] = [compiler.value(items), compiler.item(invocation)];
+      const supply = compileSupplied(keysOf(given), values, compiler);
+      return (frame, content) => {
+        try {
+          const selected = itemsOf(select(frame));
+          const outer = fromItem<Invocation | undefined>(invocationOf(frame));
+          const supplied = supply(frame);
+          if (selected.length === 0) return;
+          const chosen = mode ?? outer?.mode ?? compilation.declared.mode(UNNAMED);
+          const application = new Application(chosen, selected, frame.evaluation, outer, supplied);
+          return writeCalls(application, content, tailOf, frame) === SUSPENDED ? locateLater(at) : undefined;
+        } catch (error) {
+          throw locate(error, at);
+        }
+      };
+    },
+  );
+  return apply(row, [sorted(selection, element.all("sort"), scope), ...handedOn(given, scope, at)], at);
 }
 
-/** Finds the templates to run, and hands them what they run with. */
-type Handing = (
-  frame: Frame,
-  rule: TemplateRule | undefined,
-  invocation: Invocation | undefined,
-  parameters: ParameterValues | undefined,
-  focus: Focus | undefined,
-) => Resumable<Calls>;
-
-/** An instruction that runs a template under its own focus. */
-function keepingFocus(name: string, given: readonly Argument[], scope: Scope, at: Span, start: Handing): Expr {
-  const row = calling(name, scope.tailOf, ON_FOCUS, ({ operands }, compiler) => {
-    const [rule, invocation, parameters] = operands.map((operand) => compiler.value(operand));
-    const slot = compiler.focus;
-    return (frame) => {
-      const focus = slot === undefined ? undefined : focusAt(frame, slot);
-      return start(frame, fromItem(rule(frame)), fromItem(invocation(frame)), fromItem(parameters(frame)), focus);
+/** An instruction that runs a known template under its own focus. The arguments go straight into the new frame. */
+function templateCall(name: string, template: Template, given: readonly Argument[], scope: Scope, at: Span): Expr {
+  const row = calling(name, scope.tailOf, ON_FOCUS, ({ operands }, compiler, tailOf) => {
+    const [rule, invocation] = [compiler.item(operands[0]), compiler.item(operands[1])];
+    const codes = operands.slice(2).map((value) => compiler.value(value));
+    const targets = template.slotsFor(keysOf(given));
+    const { focus } = compiler;
+    const isTailCall = template.canFollow(tailOf);
+    return (frame, content) => {
+      try {
+        const { slots } = frame;
+        const callee = template.frame(
+          frame.evaluation,
+          fromItem(invocation(frame)),
+          fromItem(rule(frame)),
+          undefined,
+          focus === undefined ? undefined : slots[focus] as Item | undefined,
+          focus === undefined ? 1 : slots[focus + FOCUS_POSITION] as number ?? 1,
+          focus === undefined ? 1 : slots[focus + FOCUS_SIZE] as number ?? 1,
+        );
+        for (let i = 0; i < codes.length; i++) {
+          const value = codes[i](frame);
+          if (targets[i] >= 0) callee.slots[targets[i]] = value;
+        }
+        if (isTailCall) return void (frame.next = callee);
+        return template.run(callee, content) === SUSPENDED ? locateLater(at) : undefined;
+      } catch (error) {
+        throw locate(error, at);
+      }
     };
   });
   return apply(row, [variableOrNothing(scope.rule, at), ...handedOn(given, scope, at)], at);
-}
-
-function callOf(template: Template): Handing {
-  return ({ evaluation }, rule, invocation, parameters, focus) => {
-    const { item, position = 1, size = 1 } = focus ?? {};
-    return new SingleCall(template, template.frame(evaluation, invocation, rule, parameters, item, position, size));
-  };
 }
 
 function callTemplate(element: StyleElement, scope: Scope): Expr {
@@ -154,27 +191,39 @@ function callTemplate(element: StyleElement, scope: Scope): Expr {
     if (isTunnel || !isRequired || supplied.some((argument) => argument.name.equals(name))) continue;
     element.fail("XTSE0690", `The template needs the parameter $${name.display}`);
   }
-  return keepingFocus("call-template", given, scope, element.at, callOf(template));
+  return templateCall("call-template", template, given, scope, element.at);
 }
 
 /** `xsl:next-match` and `xsl:apply-imports` */
 function applying(successors: Successors): Lowering {
   return (element, scope) => {
-    const start: Handing = (frame, current, invocation, parameters, focus) => {
-      if (current === undefined || focus === undefined) {
-        fail("XTDE0560", `${element.name} needs a current template rule, but there is none`);
-      }
-      const { evaluation } = frame;
-      const mode = invocation!.mode!;
-      return andThen(
-        mode.find(focus.item, evaluation, (rule) => successors(rule, current)),
-        (rule) =>
-          rule === undefined
-            ? new Application(mode, [focus.item], evaluation, invocation, parameters, null)
-            : callOf(rule.template)(frame, rule, invocation, parameters, focus),
-      );
-    };
-    return keepingFocus(element.kind, argumentsOf(element, scope), scope, element.at, start);
+    const { at } = element;
+    const given = argumentsOf(element, scope);
+    const row = calling(element.kind, scope.tailOf, ON_FOCUS, ({ operands }, compiler, tailOf) => {
+      const [ruleOf, invocationOf] = [compiler.item(operands[0]), compiler.item(operands[1])];
+      const supply = compileSupplied(keysOf(given), operands.slice(2), compiler);
+      return located(at, (frame, content: Content) => {
+        const { evaluation } = frame;
+        const current = fromItem<TemplateRule | undefined>(ruleOf(frame));
+        const [invocation, supplied] = [fromItem<Invocation | undefined>(invocationOf(frame)), supply(frame)];
+        const focus = compiler.focus === undefined ? undefined : focusAt(frame, compiler.focus);
+        if (current === undefined || focus === undefined) {
+          fail("XTDE0560", `${element.name} needs a current template rule, but there is none`);
+        }
+        const { item, position, size } = focus;
+        const mode = invocation!.mode!;
+        return andThen(mode.find(item, evaluation, (rule) => successors(rule, current)), (rule) => {
+          const calls = rule === undefined
+            ? new Application(mode, [item], evaluation, invocation, supplied, null)
+            : new SingleCall(
+              rule.template,
+              rule.template.frame(evaluation, invocation, rule, supplied, item, position, size),
+            );
+          return writeCalls(calls, content, tailOf, frame);
+        });
+      });
+    });
+    return apply(row, [variableOrNothing(scope.rule, at), ...handedOn(given, scope, at)], at);
   };
 }
 
@@ -183,7 +232,7 @@ export function attributeSetsUsedBy(element: StyleElement, scope: Scope): Expr[]
   return element.tokens(element.keyOf("use-attribute-sets")).map((token) => {
     const set = scope.compilation.declared.attributeSets.get(element.resolve(token, "", "XTSE0710").key) ??
       element.fail("XTSE0710", `There is no attribute set named ${token}`);
-    return keepingFocus("use-attribute-sets", [], inner(scope), element.at, callOf(set));
+    return templateCall("use-attribute-sets", set, [], inner(scope), element.at);
   });
 }
 

@@ -159,7 +159,7 @@ function namespaceNode(element: StyleElement, scope: Scope): Expr {
 }
 
 function escapable(text: Expr, element: StyleElement, scope: Scope): Expr {
-  return element.flag("disable-output-escaping") ? unescapedText(text, scope, element.at) : textNode(text, element);
+  return element.flag("disable-output-escaping") ? unescapedText(text, scope, element) : textNode(text, element);
 }
 
 function text(element: StyleElement, scope: Scope): Expr {

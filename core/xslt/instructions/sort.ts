@@ -2,6 +2,8 @@
  * Sort keys (XSLT 3.0, section 13), which merge keys are like.
  * @module
  */
+import { spend } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
 import { contextItem } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation } from "../../expr/static_context.ts";
@@ -9,20 +11,19 @@ import type { Frame } from "../../run/code.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomizing, OPTIONAL_ATOMIC } from "../../syntax/lowering.ts";
 import type { ArrayItem } from "../../values/array.ts";
-import { type Atomic, double, isUntyped } from "../../values/atomic/atomic.ts";
-import { spend } from "../../base/budget.ts";
-import { type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
-import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
-import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
+import { type Atomic, double, isUntyped, Typed } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
+import { type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
+import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
+import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
 import { apply, array, asItem, computed, first, forEach, sharing, treatAs } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
 import { allowing, checkedTemplate, LANGUAGE } from "../compile/lowering.ts";
 import { refocused, type Scope, temporary } from "../compile/scope.ts";
 import { selectOrContent } from "../compile/sequence_constructor.ts";
+import type { StyleElement } from "../read/element.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
 
 /** How the values of one key are compared. */
@@ -90,6 +91,11 @@ function comparable(key: Atomic | undefined, dataType: string | undefined): Atom
 
 function comparatorFor(column: readonly (Atomic | undefined)[], rules: ComparisonRules, code: string): Comparator {
   const { compare } = rules.collation;
+  if (column.every((key) => key instanceof Typed && key.type === xs.double)) {
+    // NaN comes before every number.
+    const numbers = Float64Array.from(column as Typed<number>[], ({ value }) => value);
+    return (a, b) => numbers[a] - numbers[b] || Number(numbers[a] === numbers[a]) - Number(numbers[b] === numbers[b]);
+  }
   return (a, b) => {
     const left = column[a];
     const right = column[b];

@@ -2,6 +2,7 @@
  * Finding the rules that may match a node by its kind and name, for template rules and Schematron's alike.
  * @module
  */
+import type { QName } from "../../base/qname.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
 import type { NodeTable } from "../../tree/table.ts";
@@ -16,13 +17,17 @@ export interface NodeFilter {
 export class Dispatch<Rule> {
   /** The positions of the rules by the local name that they ask for. Those that take any are under `undefined`. */
   readonly #byLocalName = new Map<string | undefined, number[]>();
+  /** The namespaces that rules ask for. All others are alike, as are all the local names that none asks for. */
+  readonly #uris = new Set<string | undefined>();
+  readonly #byKindAndName = new Map<string, readonly Rule[]>();
   /** By the tag of a row, which stands for its kind and name. */
   readonly #byTag = new PerTable<(readonly Rule[] | undefined)[]>(() => []);
 
   /** The lists that it gives keep the order of `rules`. */
   constructor(private readonly rules: readonly Rule[], private readonly filterOf: (rule: Rule) => NodeFilter) {
     rules.forEach((rule, position) => {
-      const { local } = filterOf(rule).test;
+      const { local, uri } = filterOf(rule).test;
+      this.#uris.add(uri);
       this.#byLocalName.get(local)?.push(position) ?? this.#byLocalName.set(local, [position]);
     });
   }
@@ -35,8 +40,15 @@ export class Dispatch<Rule> {
     return this.#byTag.of(table)[table.tag(row)] ??= this.#find(new TreeNode(table, row));
   }
 
-  #find({ kind, name }: TreeNode): Rule[] {
+  #find({ kind, name }: TreeNode): readonly Rule[] {
     const named = name && this.#byLocalName.get(name.local);
+    const key = `${kind} ${named ? name.local : ""} ${name && this.#uris.has(name.uri) ? `{${name.uri}}` : ""}`;
+    let rules = this.#byKindAndName.get(key);
+    if (rules === undefined) this.#byKindAndName.set(key, rules = this.#select(kind, name, named));
+    return rules;
+  }
+
+  #select(kind: NodeKind, name: QName | undefined, named: readonly number[] | undefined): Rule[] {
     const positions = [...named ?? [], ...this.#byLocalName.get(undefined) ?? []].sort((a, b) => a - b);
     return positions.map((position) => this.rules[position]).filter((rule) => {
       const { kinds, test: { uri } } = this.filterOf(rule);

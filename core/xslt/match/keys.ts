@@ -5,20 +5,21 @@
 import { checkItems, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { retry } from "../../base/retry.ts";
-import { andThen, catching, repeat } from "../../base/suspension.ts";
-import type { Resumable } from "../../base/task.ts";
+import { andThen, catching, laterWith, repeat } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomizing } from "../../syntax/lowering.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
+import { PerTable } from "../../tree/per_table.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { isNaNValue } from "../../values/atomic/numbers.ts";
 import { AtomicIndex } from "../../values/compare/atomic_index.ts";
 import type { Collation } from "../../values/compare/collation.ts";
 import type { ComparisonRules } from "../../values/compare/compare.ts";
-import { EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { arrayOf, EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import { ANY_NODE } from "../../values/types/sequence_type.ts";
 import type { Compilation } from "../compile/compilation.ts";
@@ -62,6 +63,8 @@ interface KeyDefinition {
   readonly use: Body;
 }
 
+type KeyIndex = CompositeIndex<TreeNode>;
+
 const BEING_BUILT = null;
 
 export class Key {
@@ -70,8 +73,8 @@ export class Key {
   readonly #isComposite: boolean;
   /** XSLT 1.0 compares keys as strings. */
   readonly #comparesStrings: boolean;
-  /** By the identity of the root. */
-  readonly #newIndexes = (): Map<string, CompositeIndex<TreeNode> | typeof BEING_BUILT> => new Map();
+  /** By table, and by the row of the root. */
+  readonly #newIndexes = (): PerTable<Map<number, KeyIndex | typeof BEING_BUILT>> => new PerTable(() => new Map());
 
   /** `elements` are all the declarations of one name. */
   constructor(readonly elements: readonly StyleElement[], compilation: Compilation) {
@@ -99,29 +102,35 @@ export class Key {
   lookUp(given: Items<Atomic>, top: TreeNode, evaluation: Evaluation): Resumable<Items<TreeNode>> {
     checkItems(given.length);
     const root = top.root();
-    return andThen(this.#indexOf(root, evaluation), (index) => this.#search(index, given, top, root));
+    const index = this.#indexOf(root, evaluation);
+    return index === SUSPENDED
+      ? laterWith(this.#search.bind(this), given, top, root)
+      : this.#search(index, given, top, root);
   }
 
-  #search(index: CompositeIndex<TreeNode>, given: Items<Atomic>, top: TreeNode, root: TreeNode): Items<TreeNode> {
-    const values = this.#comparesStrings ? Array.from(given, atomicToString) : given;
-    const found = this.#isComposite || values.length === 1
+  #search(index: KeyIndex, given: Items<Atomic>, top: TreeNode, root: TreeNode): Items<TreeNode> {
+    const values = this.#comparesStrings ? arrayOf(given).map(atomicToString) : given;
+    const lists = this.#isComposite || values.length === 1
+      ? undefined
+      : arrayOf(values).map((_, i) => index.find(values, i, i + 1));
+    const found = lists === undefined
       ? index.find(values) ?? EMPTY
-      : documentOrder(concatenate(Array.from(values, (_, i) => index.find(values, i, i + 1))) as Items<TreeNode>);
-    return top.isSame(root) ? found : within(top, found);
+      : documentOrder(concatenate(lists) as Items<TreeNode>);
+    return top.index === root.index && top.rank === 0 ? found : within(top, found);
   }
 
-  #indexOf(root: TreeNode, evaluation: Evaluation): Resumable<CompositeIndex<TreeNode>> {
-    const indexes = evaluation.state(this.#newIndexes);
-    const { identity } = root;
-    const known = indexes.get(identity);
+  #indexOf(root: TreeNode, evaluation: Evaluation): Resumable<KeyIndex> {
+    const indexes = evaluation.state(this.#newIndexes).of(root.table);
+    const { index: row } = root;
+    const known = indexes.get(row);
     if (known === BEING_BUILT) fail("XTDE0640", `The key ${this.elements[0].token("name")} depends on itself`);
     if (known !== undefined) return known;
-    indexes.set(identity, BEING_BUILT);
+    indexes.set(row, BEING_BUILT);
     const built = catching(() => this.#build(root, evaluation), (error) => {
-      indexes.delete(identity);
+      indexes.delete(row);
       throw error;
     });
-    return andThen(built, (index) => (indexes.set(identity, index), index));
+    return andThen(built, (index) => (indexes.set(row, index), index));
   }
 
   #build(root: TreeNode, evaluation: Evaluation): Resumable<CompositeIndex<TreeNode>> {
@@ -133,7 +142,7 @@ export class Key {
       const { node, pattern, use } = entries[i];
       const add = (keys: Value): void => this.#add(index, node, itemsOf(keys) as Items<Atomic>);
       return andThen(
-        retry(() => pattern.matches(node, evaluation)),
+        pattern.isDecidedByName ? pattern.matches(node, evaluation) : retry(() => pattern.matches(node, evaluation)),
         (matches) => matches ? andThen(use.evaluate(evaluation, node), add) : undefined,
       );
     };
@@ -142,7 +151,7 @@ export class Key {
 
   #add(index: CompositeIndex<TreeNode>, node: TreeNode, keys: Items<Atomic>): void {
     checkItems(keys.length);
-    const values = this.#comparesStrings ? Array.from(keys, atomicToString) : keys;
+    const values = this.#comparesStrings ? arrayOf(keys).map(atomicToString) : keys;
     const add = (nodes: TreeNode[]): unknown => nodes.at(-1)?.isSame(node) || nodes.push(node);
     if (this.#isComposite) add(index.open(values));
     else for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) add(index.open(values, i, i + 1));

@@ -19,11 +19,12 @@ import type { Item, Items } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
-import { type Invocation, NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
+import { type Invocation, NO_INVOCATION } from "../compile/scope.ts";
 import type { Level } from "../read/modules.ts";
 import type { Calls } from "../run/calls.ts";
 import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
-import type { Template } from "../run/template.ts";
+import type { Supplied, Template } from "../run/template.ts";
+import { RulesByAttribute } from "./by_attribute.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { Alternative } from "./patterns.ts";
 import type { UnchangedNodes } from "./unchanged.ts";
@@ -74,8 +75,14 @@ export class Mode {
   /** Both are made on first use, and have the rules from the best to the worst. */
   #dispatch: Dispatch<TemplateRule> | undefined;
   #rulesForOtherItems: readonly TemplateRule[] | undefined;
+  /** By a list of the dispatch. */
+  readonly #byAttribute = new Map<readonly TemplateRule[], RulesByAttribute<TemplateRule> | null>();
 
   constructor(readonly key: string, readonly context: StaticContext) {}
+
+  get #takesFirstMatch(): boolean {
+    return !this.isTyped && !this.failsOnMultipleMatch && !this.warnsOnMultipleMatch;
+  }
 
   /** The best rule for an item among those that are `eligible`. */
   find(
@@ -83,6 +90,10 @@ export class Mode {
     evaluation: Evaluation,
     eligible?: (rule: TemplateRule) => boolean,
   ): Resumable<TemplateRule | undefined> {
+    if (item instanceof TreeNode && eligible === undefined && this.#takesFirstMatch) {
+      const rules = this.rulesFor(item);
+      if (rules.length === 0 || rules[0].pattern.isDecidedByName) return rules[0];
+    }
     if (evaluation.budget.task === undefined) return this.#find(item, evaluation, eligible);
     return retry(this.#find.bind(this, item, evaluation, eligible));
   }
@@ -92,7 +103,8 @@ export class Mode {
     if (this.isTyped && (node?.kind === "element" || node?.kind === "attribute")) {
       fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
     }
-    const rules = this.rulesFor(node);
+    const named = this.rulesFor(node);
+    const rules = node === undefined || named.length < 3 ? named : this.#narrowed(named, node);
     let best: TemplateRule | undefined;
     for (let i = 0; i < rules.length; i++) {
       const rule = rules[i];
@@ -109,6 +121,17 @@ export class Mode {
       }
     }
     return best;
+  }
+
+  #narrowed(rules: readonly TemplateRule[], node: TreeNode): readonly TemplateRule[] {
+    let table = this.#byAttribute.get(rules);
+    if (table === undefined) {
+      this.#byAttribute.set(
+        rules,
+        table = RulesByAttribute.of(rules, ({ pattern }) => pattern.requiredAttribute),
+      );
+    }
+    return table === null ? rules : table.rulesFor(node);
   }
 
   /** The rules that may match a node, or any other item, from the best to the worst. */
@@ -136,10 +159,10 @@ export class Application implements Calls {
     selection: Items,
     private readonly evaluation: Evaluation,
     outer: Invocation | undefined,
-    private readonly parameters: ParameterValues | undefined,
+    private readonly parameters: Supplied | undefined,
     private chosen?: TemplateRule | null,
   ) {
-    this.#invocation = outer?.mode === mode ? outer : { ...outer ?? NO_INVOCATION, mode };
+    this.#invocation = (outer ?? NO_INVOCATION).inMode(mode);
     this.#items = selection;
   }
 
@@ -182,7 +205,7 @@ export class Application implements Calls {
       this.#items = inner;
       this.#done = 0;
       this.#copied = action === "shallow-copy" && item instanceof TreeNode ? item.kind : undefined;
-    } while (!content.sink.isFull);
+    } while (!content.isFull);
     return pause();
   }
 
@@ -196,6 +219,9 @@ export class Application implements Calls {
     const node = item instanceof TreeNode ? item : undefined;
     const kind = node?.kind;
     const isParent = kind === "element" || kind === "document";
+    if (kind === "text" && onNoMatch.endsWith("copy") && content.isInsideNode && !this.mode.warnsOnNoMatch) {
+      return void (onNoMatch === "text-only-copy" ? content.textOf(node!) : content.item(node!));
+    }
     if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
     if (this.mode.warnsOnNoMatch) evaluation.warn("XTDE0555", `No template rule matches ${describe(item)}`);
     if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;

@@ -70,6 +70,41 @@ function selectedBy(from: StepExpr): Expr | undefined {
   return path(candidate, apply(AMONG_SIBLINGS, [here(at), rebuild(from, { origin: here(at) }), arrival(from)], at));
 }
 
+/**
+ * Whether the context node matches a pattern, given that it has the kind and name that the last step asks for.
+ * `a/b[p]` → `p and parent::a`
+ */
+export function matchingOnceNamed(pattern: Expr): Expr {
+  const last = pattern.kind === "path" ? pattern.body : pattern;
+  if (last.kind !== "step" || !isOneLevel(last) || last.predicates.some(isPositional)) return matching(pattern);
+  const above = pattern.kind === "path" ? [matchingAlong("parent", pattern.base)] : [];
+  return [...last.predicates, ...above].reduce((left, right) => ({
+    kind: "logical",
+    at: right.at,
+    operator: "and",
+    left,
+    right,
+  }));
+}
+
+/** The nodes on an upward axis that match a pattern. `a/b` on the parent axis → `parent::b/parent::a` */
+function matchingAlong(axis: "parent" | "ancestor", pattern: Expr): Expr {
+  const last = pattern.kind === "path" ? pattern.body : pattern;
+  if (axis === "parent" && pattern.kind === "path" && isAnyDescendant(last)) {
+    return matchingAlong("ancestor", pattern.base);
+  }
+  const kinds = last.kind === "step" && isOneLevel(last) && !last.predicates.some(isPositional) ? kindsOf(last) : [];
+  if (last.kind !== "step" || kinds.length !== 1) return path(step(axis, ANY_NODE, [], pattern.at), matching(pattern));
+  const up = step(axis, { ...last.test, nodeKind: kinds[0] }, last.predicates, last.at);
+  return pattern.kind === "path" ? path(up, matchingAlong("parent", pattern.base)) : up;
+}
+
+/** Whether it is the step that `//` stands for. */
+function isAnyDescendant(expr: Expr): boolean {
+  return expr.kind === "step" && expr.axis === "descendant-or-self" && expr.test === ANY_NODE &&
+    expr.predicates.length === 0;
+}
+
 /** Nodes, if the context node matches a pattern, and otherwise nothing. */
 export function matching(pattern: Expr): Expr {
   const { at } = pattern;

@@ -13,6 +13,7 @@ import { contextItem, literal } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { SEALED, TESTED } from "../../expr/operands.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
+import type { RunnableInstruction } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
@@ -26,7 +27,8 @@ import { apply, BOOLEAN, choice, EXISTS, forEach, instruction, treatAs } from ".
 import { type Scope, withCurrent } from "../compile/scope.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Body } from "../run/body.ts";
-import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, type StepExpr } from "./pattern_paths.ts";
+import { attributeRequiredBy, type RequiredAttribute } from "./by_attribute.ts";
+import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, matchingOnceNamed, type StepExpr } from "./pattern_paths.ts";
 
 const FORWARD_AXES: readonly Axis[] = ["child", "attribute", "namespace", "self", "descendant", "descendant-or-self"];
 const ROOT_FUNCTIONS = ["doc", "id", "element-with-id", "key", "root"];
@@ -42,14 +44,14 @@ export interface Branch {
   readonly condition: Expr | undefined;
 }
 
-function branchOf(expr: Expr, compilation: Compilation): Branch {
+function branchOf(expr: Expr, compilation: Compilation, turn: RunnableInstruction = TURN_ROUND): Branch {
   const last = lastStep(expr);
   const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
   return {
     expr,
     kinds: last === undefined ? expr.kind === "root" ? ["document"] : ALL_NODE_KINDS : kindsOf(last),
     test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
-    condition: isDecided ? undefined : condition(expr, compilation),
+    condition: isDecided ? undefined : condition(expr, compilation, turn),
   };
 }
 
@@ -64,17 +66,19 @@ export class Alternative {
   /** Whether it may match items that are not nodes. */
   readonly isOpen: boolean;
   readonly priority: number;
+  readonly requiredAttribute: RequiredAttribute | undefined;
   readonly #condition: Body | undefined;
   /** Whether the test asks for more than a name. */
   readonly #looksInside: boolean;
 
   constructor(expr: Expr, compilation: Compilation) {
-    const { kinds, test, condition } = branchOf(expr, compilation);
+    const { kinds, test, condition } = branchOf(expr, compilation, TURN_ROUND_ONCE_NAMED);
     this.kinds = kinds;
     this.test = test;
     this.isOpen = isPredicatePattern(expr);
     this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
     this.priority = defaultPriority(expr);
+    this.requiredAttribute = attributeRequiredBy(lastStep(expr));
     this.#condition = condition && compilation.linker.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
   }
 
@@ -205,12 +209,17 @@ function noMatch(error: unknown): false {
 
 const TURN_ROUND = instruction({ name: "turn round", check: ({ operands }) => matching(operands[0]) });
 
+const TURN_ROUND_ONCE_NAMED = instruction({
+  name: "turn round",
+  check: ({ operands }) => matchingOnceNamed(operands[0]),
+});
+
 function unfailing(test: Expr): Expr {
   return apply(UNFAILING, [test], test.at);
 }
 
-function condition(pattern: Expr, compilation: Compilation): Expr {
+function condition(pattern: Expr, compilation: Compilation, turn: RunnableInstruction = TURN_ROUND): Expr {
   const { at } = pattern;
-  const test = isPredicatePattern(pattern) ? apply(EXISTS, [pattern], at) : apply(TURN_ROUND, [pattern], at);
+  const test = isPredicatePattern(pattern) ? apply(EXISTS, [pattern], at) : apply(turn, [pattern], at);
   return withCurrent(test, { compilation, place: "pattern" });
 }

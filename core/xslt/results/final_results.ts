@@ -14,14 +14,13 @@ import type { SerializationParameters } from "../../serialize/parameters.ts";
 import type { Serializer } from "../../serialize/serializer.ts";
 import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { TreeWalk } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { arrayOf, type Item, type Items } from "../../values/items.ts";
 import { sendUnescaped } from "../../values/receiver.ts";
 import { collect } from "../compile/expressions.ts";
-import { writeMarked } from "../run/copies.ts";
 import type { Executable } from "../run/executable.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
-import { MarkingBuilder } from "./unescaped_ranges.ts";
 
 /** The principal result, or a result document. */
 export interface FinalResult {
@@ -51,7 +50,7 @@ export function buildResult(
   definition: OutputDefinition,
   baseUri: string | undefined,
   evaluation: Evaluation,
-  { context, disablesEscaping }: Executable,
+  { context }: Executable,
   write: (content: Content) => Resumable<void>,
 ): Resumable<FinalResult> {
   if (!buildsTree(definition)) {
@@ -60,7 +59,7 @@ export function buildResult(
       (items) => ({ items, parameters: parametersFor(definition, firstElementOf(items)) }),
     );
   }
-  const builder = disablesEscaping ? new MarkingBuilder() : new CopyingBuilder();
+  const builder = new CopyingBuilder();
   const content = new Content(builder);
   const separator = definition["item-separator"];
   content.isResult = true;
@@ -68,16 +67,15 @@ export function buildResult(
   const writeSeparated = (items: Item[]): void =>
     items.forEach((item, i) => {
       if (i > 0) content.text(separator!);
-      writeMarked(item, content);
+      content.item(item);
     });
   const fill = (): Resumable<void> =>
     separator === undefined ? write(content) : andThen(collect(evaluation, write), writeSeparated);
   return andThen(fillResumably(builder.table, fill), () => {
     content.endDocument();
     const items = [builder.finish(baseUri)];
-    const send: Sender | undefined = builder instanceof MarkingBuilder
-      ? (_, serializer) => builder.marks.send(items[0], serializer)
-      : undefined;
+    const send: Sender | undefined = builder.table.unescaped &&
+      ((item, serializer) => new TreeWalk(item as TreeNode).keepingUnescaped().send(serializer, Infinity));
     return { items, parameters: parametersFor(definition, firstElementOf(items)), send };
   });
 }

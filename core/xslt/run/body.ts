@@ -2,6 +2,7 @@
  * The compiled code of a template, a pattern or the like.
  * @module
  */
+import { currentBudget } from "../../base/budget.ts";
 import { settle } from "../../base/retry.ts";
 import type { Resumable } from "../../base/task.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
@@ -34,10 +35,10 @@ export class Body extends Routine {
 
   /** Call it under `retry`. */
   test(evaluation: Evaluation, item: Item): boolean {
-    const code = this.code("boolean");
     const frame = this.frame(evaluation, item);
-    const mayWait = evaluation.budget.task !== undefined && depends(this.body, MAY_WAIT);
-    return mayWait ? settle(code.bind(undefined, frame)) : code(frame) as boolean;
+    if (currentBudget().task === undefined) return this.directBoolean(frame) as boolean;
+    const code = this.code("boolean");
+    return depends(this.body, MAY_WAIT) ? settle(code.bind(undefined, frame)) : code(frame) as boolean;
   }
 
   /** `argument` is for the first variable. */

@@ -2,10 +2,10 @@
  * Running templates one after another.
  * @module
  */
-import { later, laterWith } from "../../base/suspension.ts";
+import { later } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { UNKNOWN_CALL } from "../../expr/properties.ts";
-import type { Frame, RunnableInstruction } from "../../run/code.ts";
+import type { Forms, Frame, ResumableCodes, RunnableInstruction } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { instruction, type InstructionExpr, writing } from "../compile/expressions.ts";
@@ -42,21 +42,17 @@ export function writeCalls(calls: Calls, content: Content, tailOf?: Template, ca
   }
 }
 
-/** An instruction that runs templates. `open` compiles the way to find them. */
+/** An instruction that runs templates. `write` is told the template at whose end it stands, if its output is that's. */
 export function calling(
   name: string,
   tailOf: Template | undefined,
   depends: number,
-  open: (expr: InstructionExpr, compiler: Compiler) => (frame: Frame) => Resumable<Calls>,
+  write: (expr: InstructionExpr, compiler: Compiler, tailOf: Template | undefined) => ResumableCodes["write"],
 ): RunnableInstruction {
-  const forms = writing((expr, compiler, isCollected) => {
-    const [start, within] = [open(expr, compiler), isCollected ? undefined : tailOf];
-    return (frame, content) => {
-      const calls = start(frame);
-      return calls === SUSPENDED
-        ? laterWith(writeCalls, content, within, frame)
-        : writeCalls(calls, content, within, frame);
-    };
-  });
+  const forms: Forms<InstructionExpr> = {
+    ...writing((expr, compiler) => write(expr, compiler, undefined)),
+    // Templates are run so often that each closure gives errors their place itself.
+    write: (expr, compiler) => write(expr, compiler, tailOf),
+  };
   return instruction({ name, depends: UNKNOWN_CALL | depends, forms });
 }

@@ -8,6 +8,7 @@ import { andThen, fillResumably } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { Content } from "../../run/construct/content.ts";
+import { TextDocument } from "../../run/construct/text_document.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { CopyingBuilder } from "../../tree/copying_builder.ts";
@@ -15,11 +16,11 @@ import { TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
 import { declarationsOf, scopeOf, sendEvents, TreeWalk } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
+import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import type { Item } from "../../values/items.ts";
-import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
+import { NO_NAMESPACES, type Receiver, relayTo } from "../../values/receiver.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
-import { MarkedNode, relayTo } from "../results/unescaped_ranges.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
 const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
@@ -27,6 +28,7 @@ const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
 /** The namespaces in scope on a node. A walk down a tree finds them without looking at the ancestors again. */
 function namespacesOf(node: TreeNode): Namespaces {
   const { table, index: row } = node;
+  if (!table.declaresNamespaces) return NO_NAMESPACES;
   const ancestry = ancestries.of(table);
   while (ancestry.length > 0 && ancestry[ancestry.length - 1].row > row) ancestry.pop();
   if (ancestry.length > 0 && ancestry[ancestry.length - 1].row === row) return ancestry[ancestry.length - 1].scope;
@@ -77,9 +79,10 @@ export function endCopy(kind: NodeKind | undefined, content: Content): void {
   else if (kind === "document") content.endDocument();
 }
 
-export function newText(text: string, evaluation: Evaluation): TreeNode {
+export function newText(text: string, evaluation: Evaluation, isUnescaped: boolean = false): TreeNode {
   const builder = evaluation.takeBuilder();
-  builder.text(text);
+  if (isUnescaped) builder.unescapedText(text);
+  else builder.text(text);
   const node = builder.finish();
   evaluation.giveBack(builder);
   return node;
@@ -90,33 +93,25 @@ export function writeText(text: string, content: Content, evaluation: Evaluation
   else content.item(newText(text, evaluation));
 }
 
-/** Writes an item that was held back, and whose text may be unescaped. */
-export function writeMarked(item: Item, content: Content): void {
-  if (item instanceof MarkedNode && content.isInsideNode) item.marks.send(item, content);
-  else content.item(item);
-}
-
 /** Writes a deep copy of a node, or any other item as it is. */
 export function copyItem(item: Item, content: Content, evaluation: Evaluation): void {
   if (!(item instanceof TreeNode)) return content.item(item);
   if (!content.isInsideNode) return content.item(copyOf(item, evaluation));
+  if (item instanceof TextDocument || item.rank !== 0 || carriesUnescaped(item.table)) return content.item(item);
   const { table, index } = item;
-  const kind = table.kind(index);
-  if (kind === RowKind.Text) content.text(table.stringValue(index));
-  else if (kind === RowKind.Attribute) content.attribute(table.name(index), table.stringValue(index));
-  else if (
-    kind !== RowKind.Element || item.rank !== 0 || declarationsOf(table, index).size > 0 ||
-    !copyChildren(table, index, table.end(index), content)
-  ) {
-    content.item(item);
-  }
+  const [kind, end] = [table.kind(index), table.end(index)];
+  const first = kind === RowKind.Document ? index + 1 : index;
+  const isPlain = kind === RowKind.Document
+    ? first < end && content.sink instanceof TreeBuilder
+    : kind === RowKind.Element && declarationsOf(table, index).size === 0;
+  if (!isPlain || !copyChildren(table, first, end, content)) content.item(item);
 }
 
 /** Copies the rows of some siblings as they are, if their namespaces need no fixing up. Returns whether it did. */
 export function copyChildren(table: NodeTable, start: number, end: number, content: Content): boolean {
   const parent = table.parent(start);
   // The text nodes of a DOM may be empty, or next to each other.
-  if (parent === NO_ROW || table.domNodes !== undefined) return false;
+  if (parent === NO_ROW || table.domNodes !== undefined || carriesUnescaped(table)) return false;
   const sink = content.sinkForChildren(namespacesOf(new TreeNode(table, parent)));
   if (sink !== undefined && !sink.copyRows?.(table, start, end, true)) sendEvents(table, start, end, sink);
   return sink !== undefined;

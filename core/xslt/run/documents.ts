@@ -3,6 +3,7 @@
  * @module
  */
 import { fail, quote } from "../../base/error.ts";
+import { LruCache } from "../../base/lru.ts";
 import { isNCName } from "../../base/names.ts";
 import { retry } from "../../base/retry.ts";
 import { andThen, gather } from "../../base/suspension.ts";
@@ -23,8 +24,18 @@ export const ELEMENTS: NodeTest = { kind: "node", nodeKind: "element" };
 /** The documents that an evaluation has without asking the host, such as its source, by URI. */
 export const knownDocuments = (): Map<string, TreeNode> => new Map();
 
+/** By base and reference. A stylesheet may ask for the same few documents thousands of times. */
+const recentlyResolved = new LruCache<string | undefined, LruCache<string, string>>(64);
+const LONGEST_REMEMBERED = 256;
+
 export function absolute(reference: string, base: string | undefined): string {
-  return base === undefined || isAbsoluteUri(reference) ? reference : resolveUri(reference, base) ?? reference;
+  if (base === undefined || isAbsoluteUri(reference)) return reference;
+  if (reference.length + base.length > LONGEST_REMEMBERED) return resolveUri(reference, base) ?? reference;
+  let known = recentlyResolved.get(base);
+  if (known === undefined) recentlyResolved.set(base, known = new LruCache(16));
+  let uri = known.get(reference);
+  if (uri === undefined) known.set(reference, uri = resolveUri(reference, base) ?? reference);
+  return uri;
 }
 
 export function elementWithId(document: TreeNode, id: string): TreeNode | undefined {
@@ -36,13 +47,15 @@ export function elementWithId(document: TreeNode, id: string): TreeNode | undefi
 /** `fn:doc`, with white space stripped. The stylesheet's own modules need no `resolve`. */
 export function sourceDocument(declared: Package, call: Call, reference: string): TreeNode {
   const uri = absolute(reference, call.staticContext.baseUri);
-  const document = call.dynamicContext.state(knownDocuments).get(uri) ?? declared.modules.get(uri) ??
-    readDocument(call, reference);
+  const known = call.dynamicContext.state(knownDocuments);
+  let document = known.get(uri) ?? declared.modules.get(uri);
+  if (document === undefined) known.set(uri, document = readDocument(call, reference));
   return declared.stripper?.strip(document) ?? document;
 }
 
 /** The document that a URI names, or the element that its fragment does. */
 export function nodeAt(declared: Package, call: Call, uri: string): TreeNode | undefined {
+  if (!uri.includes("#")) return sourceDocument(declared, call, uri);
   const [address, fragment] = uri.split("#");
   if (fragment !== undefined && !isNCName(fragment)) fail("XTDE1160", `The fragment of ${quote(uri)} is not a name`);
   const document = sourceDocument(declared, call, address);

@@ -37,5 +37,4 @@ export interface Executable {
 
   // What it gives. The unnamed output definition is `""`.
   readonly outputs: ReadonlyMap<string, OutputDefinition>;
-  readonly disablesEscaping: boolean;
 }

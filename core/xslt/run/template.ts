@@ -7,7 +7,7 @@ import type { QName } from "../../base/qname.ts";
 import { andThen } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { letIn, newVariable, reference } from "../../expr/build.ts";
-import type { Expr, Variable } from "../../expr/expr.ts";
+import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, ONCE, PASSED } from "../../expr/operands.ts";
 import { ON_EVALUATION } from "../../expr/properties.ts";
 import { invokeWriting } from "../../run/calls/invoke.ts";
@@ -15,19 +15,18 @@ import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { type Item, itemsOf } from "../../values/items.ts";
+import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { checkValue, convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE, type ItemType, ONE, type SequenceType } from "../../values/types/sequence_type.ts";
 import type { Compilation } from "../compile/compilation.ts";
-import { apply, asItem, collect, fromItem, instruction, INTERNAL_OBJECT, raise } from "../compile/expressions.ts";
+import { apply, asItem, collect, computed, instruction, INTERNAL_OBJECT, raise } from "../compile/expressions.ts";
 import { declaredType } from "../compile/lowering.ts";
 import { type Invocation, type ParameterValues, partOf, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor, variableValue } from "../compile/sequence_constructor.ts";
 import type { TemplateRule } from "../match/modes.ts";
 import type { Child, StyleElement } from "../read/element.ts";
 import type { Body } from "./body.ts";
-import { writeMarked } from "./copies.ts";
 
 export interface TemplateParameter {
   readonly element: StyleElement;
@@ -86,6 +85,18 @@ export function isMandatory({ element, isRequired }: TemplateParameter): boolean
   return isRequired || (!hasDefault(element) && !matches(undefined, declaredType(element) ?? ANY_SEQUENCE));
 }
 
+/** The parameters that an instruction passes, but for tunnel parameters. It passes the same `keys` each time. */
+export interface Supplied {
+  readonly keys: readonly string[];
+  readonly values: readonly Value[];
+}
+
+/** The first slots of a template's frame. Those of its parameters follow, and then its focus. */
+const [INVOCATION_SLOT, RULE_SLOT, FIRST_PARAMETER_SLOT] = [0, 1, 2];
+
+/** In the slot of a parameter that has been given no value, unless its default is a constant. */
+const NOT_SUPPLIED: Value = [];
+
 /** A template, or an attribute set. It only ever writes, so a call at its end takes no stack. */
 export class Template {
   readonly parameters: readonly TemplateParameter[];
@@ -94,6 +105,12 @@ export class Template {
   readonly focusRule: FocusRule | undefined;
   visibility: string | undefined;
   #body!: Body;
+  /** What the slots of the parameters hold until they are given values. Tunnel parameters have no slots. */
+  readonly #defaults: Value[] = [];
+  readonly #slots = new Map<string, number>();
+  /** The slots for the keys that were passed last. */
+  #lastKeys: readonly string[] | undefined;
+  #lastSlots: readonly number[] = [];
 
   constructor(readonly element: StyleElement) {
     const [[focus, extra], rest] = element.kind === "template" ? element.split("context-item") : [[], []];
@@ -111,8 +128,8 @@ export class Template {
 
   /** `lower` gives the body, if that is not the content of the element. */
   compile(compilation: Compilation, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
-    const variables = [0, 1, 2].map(() => newVariable(undefined, INTERNAL_OBJECT));
-    const [invocation, rule, supplied] = variables;
+    const variables = [INVOCATION_SLOT, RULE_SLOT].map(() => newVariable(undefined, INTERNAL_OBJECT));
+    const [invocation, rule] = variables;
     const scope: Scope = {
       compilation,
       invocation,
@@ -120,9 +137,20 @@ export class Template {
       tailOf: this,
     };
     const { element, parameters } = this;
-    const values = parameters.map((parameter) => parameterValue(parameter, supplied, scope));
-    const body = parameters.reduceRight(
-      (body, { name, element: { at } }, i) => letIn(newVariable(name), values[i], body, at),
+    const bindings = parameters.flatMap((parameter, i) => {
+      const { name, isTunnel, element: { at } } = parameter;
+      const fallback = defaultOf(parameter, scope);
+      if (isTunnel) return { name, at, value: parameterValue(parameter, tunnelled(parameter, scope), fallback) };
+      // With a constant default and no type, a parameter is just its slot. The defaults before it must not see it.
+      const isPlain = fallback.kind === "literal" && !parameter.element.has("as") &&
+        !parameters.slice(0, i).some((earlier) => mayName(earlier.element, name.local));
+      const slot = newVariable(isPlain ? name : undefined);
+      this.#slots.set(name.key, variables.push(slot) - 1);
+      this.#defaults.push(!isPlain ? NOT_SUPPLIED : fallback.value.length === 1 ? fallback.value.at(0) : undefined);
+      return isPlain ? [] : { name, at, value: parameterValue(parameter, reference(slot, at), fallback) };
+    });
+    const body = bindings.reduceRight(
+      (body, { name, at, value }) => letIn(newVariable(name), value, body, at),
       lower(scope) ?? sequenceConstructor(element, scope, this.content),
     );
     this.#body = compilation.linker.body(body, variables, focus);
@@ -132,17 +160,29 @@ export class Template {
     evaluation: Evaluation,
     invocation: Invocation | undefined,
     rule: TemplateRule | undefined,
-    parameters: ParameterValues | undefined,
+    supplied: Supplied | undefined,
     item: Item | undefined,
     position: number,
     size: number,
   ): Frame {
     const seen = this.focusRule === undefined ? item : checkedContextItem(item, this.focusRule, "XTTE3090");
     const frame = this.#body.frame(evaluation, seen, position, size);
-    frame.slots[0] = asItem(invocation);
-    frame.slots[1] = asItem(rule);
-    frame.slots[2] = asItem(parameters);
+    const { slots } = frame;
+    const defaults = this.#defaults;
+    slots[INVOCATION_SLOT] = asItem(invocation);
+    slots[RULE_SLOT] = asItem(rule);
+    for (let i = 0; i < defaults.length; i++) slots[FIRST_PARAMETER_SLOT + i] = defaults[i];
+    if (supplied === undefined || defaults.length === 0) return frame;
+    const { keys, values } = supplied;
+    if (keys !== this.#lastKeys) this.#lastSlots = this.slotsFor(this.#lastKeys = keys);
+    const targets = this.#lastSlots;
+    for (let i = 0; i < targets.length; i++) if (targets[i] >= 0) slots[targets[i]] = values[i];
     return frame;
+  }
+
+  /** The slot of the parameter with each key, or -1 where it has none. */
+  slotsFor(keys: readonly string[]): number[] {
+    return keys.map((key) => this.#slots.get(key) ?? -1);
   }
 
   run(frame: Frame, content: Content): Resumable<void> {
@@ -153,7 +193,7 @@ export class Template {
     return andThen(collect(frame.evaluation, (collector) => invokeWriting(frame, collector)), (items) => {
       try {
         const result = convertValue(items, type, { code: "XTTE0505", subject: "The result of the template" });
-        for (const item of itemsOf(result)) writeMarked(item, content);
+        for (const item of itemsOf(result)) content.item(item);
       } catch (error) {
         throw locate(error, this.element.at);
       }
@@ -169,14 +209,28 @@ export class Template {
   }
 }
 
-function parameterValue(parameter: TemplateParameter, supplied: Variable, scope: Scope): Expr {
-  const { element, name, isTunnel } = parameter;
+function defaultOf(parameter: TemplateParameter, scope: Scope): Expr {
+  const { element, name } = parameter;
+  return isMandatory(parameter)
+    ? raise("XTDE0700", `No value was given for the parameter $${name.display}`, element.at)
+    : variableValue(element, scope, "XTTE0600");
+}
+
+/** Whether an element may refer to a variable of this local name. */
+function mayName(element: StyleElement, local: string): boolean {
+  return element.children.length > 0 || (element.get("select")?.includes(local) ?? false);
+}
+
+function tunnelled({ name: { key }, element: { at } }: TemplateParameter, scope: Scope): Expr {
+  const read = (_: Frame, tunnel?: ParameterValues): Value => tunnel?.has(key) ? tunnel.get(key) : NOT_SUPPLIED;
+  return apply(computed("tunnel parameter", ANY_SEQUENCE, read), [partOf(scope, "tunnel", at)], at);
+}
+
+/** What was `given`, converted to the parameter's type, or else its default. */
+function parameterValue({ element, name }: TemplateParameter, given: Expr, otherwise: Expr): Expr {
   const { at } = element;
   const type = declaredType(element) ?? ANY_SEQUENCE;
   const purpose = { code: "XTTE0590", subject: `The value of $${name.display}` };
-  const otherwise = isMandatory(parameter)
-    ? raise("XTDE0700", `No value was given for the parameter $${name.display}`, at)
-    : variableValue(element, scope, "XTTE0600");
   const read = instruction({
     name: "param",
     depends: ON_EVALUATION,
@@ -184,14 +238,14 @@ function parameterValue(parameter: TemplateParameter, supplied: Variable, scope:
     type: () => type,
     forms: {
       value({ operands }, compiler) {
-        const [given, fallback] = [compiler.value(operands[0]), compiler.resumable("value", operands[1])];
-        return located(at, (frame) => {
-          const values = fromItem<ParameterValues | undefined>(given(frame));
-          if (!values?.has(name.key)) return fallback(frame);
-          return type === ANY_SEQUENCE ? values.get(name.key) : convertValue(values.get(name.key), type, purpose);
-        });
+        const [supplied, fallback] = [compiler.value(operands[0]), compiler.resumable("value", operands[1])];
+        const convert = located(at, (_, value: Value) => convertValue(value, type, purpose));
+        return (frame) => {
+          const value = supplied(frame);
+          return value === NOT_SUPPLIED ? fallback(frame) : type === ANY_SEQUENCE ? value : convert(frame, value);
+        };
       },
     },
   });
-  return apply(read, [isTunnel ? partOf(scope, "tunnel", at) : reference(supplied, at), otherwise], at);
+  return apply(read, [given, otherwise], at);
 }

@@ -18,7 +18,7 @@ import { Evaluation, type Host } from "../../run/evaluation.ts";
 import type { SerializationParameters } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { arrayOf, type Item, type Items, type Value } from "../../values/items.ts";
-import { NO_INVOCATION, type ParameterValues } from "../compile/scope.ts";
+import { Invocation, type ParameterValues } from "../compile/scope.ts";
 import { isPublic } from "../compile/visibility.ts";
 import { Application, type Mode } from "../match/modes.ts";
 import { UNNAMED } from "../read/element.ts";
@@ -97,17 +97,30 @@ export class Transformation extends Evaluation {
   /** The templates that make the principal result. */
   start({ item, selection, template, mode, parameters, tunnel }: EntryPoint): Calls {
     this.initialize(item);
-    const invocation = { ...NO_INVOCATION, tunnel, isTemporary: false, outputUri: this.baseOutputUri || undefined };
+    const invocation = Object.assign(new Invocation(), {
+      tunnel,
+      isTemporary: false,
+      outputUri: this.baseOutputUri || undefined,
+    });
+    const given = parameters && { keys: [...parameters.keys()], values: [...parameters.values()] };
     if (template !== undefined || (selection === undefined && mode === undefined)) {
       const found = this.#initialTemplate(template);
-      const within = { ...invocation, mode: this.executable.defaultMode };
-      return new SingleCall(found, found.frame(this, within, undefined, parameters, this.focus?.item, 1, 1));
+      const frame = found.frame(
+        this,
+        invocation.inMode(this.executable.defaultMode),
+        undefined,
+        given,
+        this.focus?.item,
+        1,
+        1,
+      );
+      return new SingleCall(found, frame);
     }
     const initial = this.#initialMode(mode === "#default" ? undefined : mode);
     if (selection === undefined) fail("XTDE0044", "There is an initial mode, but no source to apply it to");
     const items = arrayOf(selection).flatMap((each) => this.#sourceOf(each) ?? []);
     for (const each of items) if (each instanceof TreeNode) restrictAccumulators(each, initial.accumulators, this);
-    return new Application(initial, items, this, invocation, parameters);
+    return new Application(initial, items, this, invocation, given);
   }
 
   #initialTemplate(key: string | undefined): Template {
