@@ -47,7 +47,7 @@ const CASES: Record<string, [example: string, body: string, query: string]> = {
   "patterns": ["serve", NODES, "count((1 to 99999)[matches('a', string-join((1 to 500) ! 'a?') || .)])"],
   "the most failed rules": [
     "check",
-    filled((i) => i < 1600 ? `<book id="${i % 800}"/>` : "<a>Some text between the books.</a>"),
+    filled((i) => i < 2400 ? `<book id="${i % 1200}"/>` : "<a>Some text between the books.</a>"),
     "",
   ],
   "too many failed rules": ["check", filled((i) => `<book id="${i}"/>`), ""],

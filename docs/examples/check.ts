@@ -5,7 +5,7 @@ import { MEMORY_LIMITS, parseBody, refuse } from "./answer.ts";
 
 // Compiled once, when the server starts.
 const rules = compileSchematron(Deno.readFileSync(new URL("library.sch", import.meta.url)), {
-  limits: { ...MEMORY_LIMITS, steps: 5_000_000, items: 5000 },
+  limits: { ...MEMORY_LIMITS, steps: 5_000_000, items: 10_000 },
 });
 
 export default {
