@@ -59,7 +59,7 @@ Deno.test("the kernel's memory grows little past the table, from a stream or fro
       const { kernel } = await import("${import.meta.resolve("../../core/tree/kernel/kernel.ts")}");
       const chunks = ["<r>", ...Array(100).fill("<a b='12345'>Maidenhair fern</a>".repeat(2000)), "</r>"];
       const size = 200_000 * (3 * 20 + 20);
-      for (let i = 0; i < 3; i++) {
+      for (let i = 0; i < 5; i++) {
         const stream = (async function* () { yield* chunks; })();
         using document = input === "stream" ? await xylem.parseXmlStream(stream) : xylem.parseXml(chunks.join(""));
         xylem.evaluate("count(//@b/..)", document).number();
@@ -67,7 +67,8 @@ Deno.test("the kernel's memory grows little past the table, from a stream or fro
       return kernel.memory.buffer.byteLength / size;`,
       way,
     );
-    assert.ok(result < 1.4, `${way}: ${result} times the table`);
+    // The vectors of the query are a part of it. A table that had to move would make it more than 2.
+    assert.ok(result < 1.5, `${way}: ${result} times the table`);
   }
 });
 

@@ -11,12 +11,10 @@ import {
   RowKind,
   Section,
 } from "../../layout";
-import { releaseBuffer } from "../path/strings";
-import { releaseVectors } from "../path/vectors";
 import { capacityOf, layOut, lengthOf, resize, setLength, startOf, trim, want } from "../table";
 import { wantMore } from "./growth";
 import { locateInput } from "./input";
-import { reader } from "./state";
+import { clearTheWay, reader } from "./state";
 import { bytesOf, pairOf, Symbol } from "./symbols";
 
 /** Copying by vectors writes up to this much too far. */
@@ -85,9 +83,7 @@ function useTable(table: usize): void {
 
 /** Makes room for `bytes` more in one section. The others are sized afresh with it, so that the table seldom moves. */
 function grow(full: i32, bytes: u32): void {
-  // What paths keep between runs may lie just above the place of an earlier table, and be in this one's way.
-  releaseVectors();
-  releaseBuffer();
+  clearTheWay();
   recordLengths(1);
   wantMore(full, bytes, lastColumn());
   useTable(resize(reader.table));

@@ -4,6 +4,8 @@
 import { ParseError } from "../../parse_status";
 import { allocate, reallocate } from "../heap";
 import { fail } from "../host";
+import { releaseBuffer } from "../path/strings";
+import { releaseVectors } from "../path/vectors";
 import { Symbol } from "./symbols";
 
 /** A growable array of records. */
@@ -129,8 +131,18 @@ export const reader = changetype<Reader>(memory.data(offsetof<Reader>(), 16));
 /** The block of the reader at work. */
 let current: usize = 0;
 
+/**
+ * Frees what paths keep between runs. It may lie just above the place of an earlier table, where it, or a block of the
+ * reader's beside it, would keep a new table from growing.
+ */
+export function clearTheWay(): void {
+  releaseVectors();
+  releaseBuffer();
+}
+
 /** Makes a reader that owns nothing yet, and returns its handle. */
 export function openReader(): usize {
+  clearTheWay();
   const handle = allocate(offsetof<Reader>());
   memory.fill(handle, 0, offsetof<Reader>());
   return handle;
