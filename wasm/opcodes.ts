@@ -127,6 +127,9 @@ export enum Op {
   Modulo,
 }
 
+/** After the path of `Nodes` or `Number`: a node's number is that of XPath 1.0, which is NaN for any other text. */
+export const AS_IN_XPATH_1 = 1;
+
 /** A relation is the set of orderings that satisfy it. */
 export const LESS = 1;
 export const EQUAL = 2;

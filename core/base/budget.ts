@@ -5,6 +5,7 @@
  */
 import { XylemError } from "./error.ts";
 import { MemoryMeter } from "./memory_meter.ts";
+import type { Span } from "./source.ts";
 import type { Task } from "./task.ts";
 
 /**
@@ -84,6 +85,8 @@ export class Budget {
   stackRoom: number = DIRECT_STACK_ROOM;
   /** Present while code runs that can be suspended. */
   task: Task | undefined = undefined;
+  /** Takes the errors that the run recovers from. */
+  warn: ((code: string, description: string, at?: Span) => void) | undefined = undefined;
 
   constructor(limits?: Limits) {
     this.#given = limits;
@@ -241,4 +244,9 @@ export function whileHeld<Held, Result>(value: Held, work: (value: Held) => Resu
 export function filling<Collection>(collection: Collection, fill: (collection: Collection) => unknown): Collection {
   whileHeld(collection, fill);
   return collection;
+}
+
+/** Reports an error that the run recovers from, as XSLT 1.0 allows. */
+export function recover(code: string, description: string, at?: Span): undefined {
+  currentBudget().warn?.(code, description, at);
 }

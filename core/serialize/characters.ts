@@ -5,7 +5,7 @@
 import { fail, quote } from "../base/error.ts";
 import { normalizeText, replaceMatches } from "../base/text_builder.ts";
 import { encodingOf, patternOf, unencodable } from "./encodings.ts";
-import type { SerializationParameters } from "./parameters.ts";
+import { type SerializationParameters, XSLT_1_WRITER } from "./parameters.ts";
 
 export type Expand = (text: string) => string;
 
@@ -20,6 +20,8 @@ export class Characters {
   readonly normalize: Expand = unchanged;
   /** For names, comments and other places without escapes: only checks that the encoding can hold the text. */
   readonly literal: Expand = unchanged;
+  /** What becomes of a character that the encoding lacks, in such a place. libxslt writes a reference even there. */
+  readonly unencodable: Expand;
   readonly #lacks: string | undefined;
   readonly #map: ReadonlyMap<string, string> | undefined;
 
@@ -28,7 +30,8 @@ export class Characters {
     if (/^NFK?[CD]$/.test(form)) this.normalize = (text) => normalizeText(text, form);
     else if (form !== "none") fail("SESU0011", `The normalization form ${quote(form)} is not supported`);
     this.#lacks = encodingOf(parameters).lacks;
-    if (this.#lacks !== undefined) this.literal = this.escaper(NO_CHARACTERS, unencodable);
+    this.unencodable = XSLT_1_WRITER in parameters ? (character) => `&#${character.codePointAt(0)};` : unencodable;
+    if (this.#lacks !== undefined) this.literal = this.escaper(NO_CHARACTERS, this.unencodable);
     this.#map = map === undefined || map instanceof Map ? map : new Map(Object.entries(map));
   }
 

@@ -6,7 +6,6 @@ import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { isWhitespace } from "../base/whitespace.ts";
 import { characterReference, type Expand, NO_CHARACTERS, SPECIAL_IN_TEXT } from "./characters.ts";
-import { unencodable } from "./encodings.ts";
 import { BOOLEAN_ATTRIBUTE, RAW_TEXT } from "./html_vocabulary.ts";
 import type { IndentStyle } from "./indenter.ts";
 import type { Emit } from "./output.ts";
@@ -39,7 +38,7 @@ export class HtmlWriter extends XhtmlWriter {
       !this.isHtml5 && character >= "\x7f" && character <= "\x9f"
         ? fail("SERE0014", `HTML before version 5 cannot hold the control character ${characterReference(character)}`)
         : characterReference(character, true);
-    const expandRaw = this.characters.expander(NO_CHARACTERS, unencodable);
+    const expandRaw = this.characters.expander(NO_CHARACTERS, this.characters.unencodable);
     // In JavaScript, JSON and CSS `\/` means `/`, so the text keeps its sense and cannot end its element.
     this.#expandRaw = (text) => expandRaw(text).replace(this.#rawEnd, "<\\/");
     this.#expandEscaped = this.expandText = this.characters.expander(SPECIAL_IN_TEXT, escape);

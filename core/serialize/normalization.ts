@@ -2,16 +2,16 @@
  * Sequence normalization, which makes one document of a result for the XML, HTML and text methods.
  * @module
  */
+import { spend } from "../base/budget.ts";
 import { ArrayItem } from "../values/array.ts";
 import { isAtomic } from "../values/atomic/atomic.ts";
-import { spend } from "../base/budget.ts";
-import { isItems, type Item, NodeItem, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/atomic/lexical.ts";
+import { isItems, type Item, NodeItem, type Value } from "../values/items.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { HtmlWriter } from "./html.ts";
 import { type Group, walk } from "./nesting.ts";
 import type { Emit } from "./output.ts";
-import type { SerializationParameters } from "./parameters.ts";
+import { type SerializationParameters, XSLT_1_WRITER } from "./parameters.ts";
 import { ItemSerializer, notSerializable, sendContent } from "./serializer.ts";
 import { type DocumentWriter, TextJoiner, TextWriter } from "./text.ts";
 import { XhtmlWriter } from "./xhtml.ts";
@@ -27,7 +27,7 @@ export function documentWriter(parameters: SerializationParameters, emit: Emit):
     : method === "xhtml"
     ? XhtmlWriter
     : XmlWriter;
-  const writer = new Writer(parameters, emit);
+  const writer = parameters[XSLT_1_WRITER]?.(parameters, emit) ?? new Writer(parameters, emit);
   return form === "none" ? writer : new TextJoiner(writer);
 }
 

@@ -2,20 +2,25 @@
  * Serialization parameters, and the four forms in which they arrive: text, an element, a map and a JavaScript object.
  * @module
  */
-import type { TreeNode } from "../tree/node.ts";
-import { type Atomic, isAtomic, isUntyped, payloadOf, typeOf } from "../values/atomic/atomic.ts";
-import { type AtomicType, xs } from "../values/types/atomic_types.ts";
-import { atomize } from "../values/atomize.ts";
-import { castText } from "../values/atomic/cast.ts";
 import { fail, quote } from "../base/error.ts";
-import { arrayOf, firstOf, lengthOf, type Value } from "../values/items.ts";
-import { atomicToString } from "../values/atomic/lexical.ts";
-import { MapItem } from "../values/map.ts";
-import { describe } from "../values/types/matching.ts";
 import { isNCName, isNmtoken, splitQName } from "../base/names.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
-import { NO_NAMESPACES } from "../values/receiver.ts";
 import { isWhitespace, splitOnWhitespace, trimWhitespace } from "../base/whitespace.ts";
+import type { TreeNode } from "../tree/node.ts";
+import { type Atomic, isAtomic, isUntyped, payloadOf, typeOf } from "../values/atomic/atomic.ts";
+import { castText } from "../values/atomic/cast.ts";
+import { atomicToString } from "../values/atomic/lexical.ts";
+import { atomize } from "../values/atomize.ts";
+import { arrayOf, firstOf, lengthOf, type Value } from "../values/items.ts";
+import { MapItem } from "../values/map.ts";
+import { NO_NAMESPACES } from "../values/receiver.ts";
+import { type AtomicType, xs } from "../values/types/atomic_types.ts";
+import { describe } from "../values/types/matching.ts";
+import type { Emit } from "./output.ts";
+import type { DocumentWriter } from "./text.ts";
+
+/** The key under which a stylesheet of the dialect "1.0" supplies the writer, where it has one of its own. */
+export const XSLT_1_WRITER: unique symbol = Symbol("XSLT 1.0");
 
 /** How a result is written, by the names of Serialization 3.1. With none: XML, no declaration, no indentation. */
 export interface SerializationParameters {
@@ -48,9 +53,11 @@ export interface SerializationParameters {
   /** A character to the string that is written, unescaped, in its place. */
   readonly "use-character-maps"?: ReadonlyMap<string, string> | Readonly<Record<string, string>>;
   readonly version?: string;
+  /** @internal */
+  readonly [XSLT_1_WRITER]?: (parameters: SerializationParameters, emit: Emit) => DocumentWriter | undefined;
 }
 
-type Name = keyof SerializationParameters;
+type Name = keyof SerializationParameters & string;
 type Setting = SerializationParameters[Name];
 type Settings = Partial<Record<Name, Setting>>;
 

@@ -5,7 +5,6 @@
 import type { Namespaces, QName } from "../base/qname.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 import { Characters, type Expand, NO_CHARACTERS } from "./characters.ts";
-import { unencodable } from "./encodings.ts";
 import { type Emit, TextOutput } from "./output.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
@@ -21,7 +20,8 @@ export class TextWriter implements DocumentWriter {
 
   constructor(parameters: SerializationParameters, emit: Emit) {
     this.#output = new TextOutput(emit);
-    this.#expand = new Characters(parameters).expander(NO_CHARACTERS, unencodable);
+    const characters = new Characters(parameters);
+    this.#expand = characters.expander(NO_CHARACTERS, characters.unencodable);
   }
 
   text(text: string): void {

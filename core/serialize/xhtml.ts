@@ -110,7 +110,7 @@ export class XhtmlWriter extends XmlWriter {
 
   /** Writes a start tag, after prefix normalization where that applies. */
   #start(given: QName, declarations: Namespaces): void {
-    if (!this.isHtml5) return super.startElement(given, declarations);
+    if (!this.normalizesPrefixes) return super.startElement(given, declarations);
     const name = given.prefix !== "" && this.#losesPrefix(given.uri) ? new QName(given.uri, given.local) : given;
     const inherited = this.#defaultNamespaces.at(-1) ?? "";
     const defaultNamespace = name.prefix === "" ? name.uri : declarations.get("") ?? inherited;
@@ -130,7 +130,11 @@ export class XhtmlWriter extends XmlWriter {
   }
 
   #losesPrefix(uri: string): boolean {
-    return this.isHtml5 && UNPREFIXED_NAMESPACES.includes(uri);
+    return this.normalizesPrefixes && UNPREFIXED_NAMESPACES.includes(uri);
+  }
+
+  protected get normalizesPrefixes(): boolean {
+    return this.isHtml5;
   }
 
   /** The name in lower case if this is an HTML element, else `""`. */
@@ -176,7 +180,7 @@ export class XhtmlWriter extends XmlWriter {
   }
 }
 
-function statesContentType([name, value]: [QName, string]): boolean {
+export function statesContentType([name, value]: [QName, string]): boolean {
   return name.key.toLowerCase() === "http-equiv" && value.trim().toLowerCase() === "content-type";
 }
 

@@ -2,9 +2,9 @@
  * The XML output method, which the XHTML and HTML methods extend.
  * @module
  */
-import type { NodeTable } from "../tree/table.ts";
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, type QName } from "../base/qname.ts";
+import type { NodeTable } from "../tree/table.ts";
 import { CdataSections } from "./cdata.ts";
 import { characterReference, Characters, type Expand, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
 import { Indenter, type IndentStyle } from "./indenter.ts";
@@ -28,7 +28,7 @@ export class XmlWriter implements DocumentWriter {
   readonly #cdataElements: ReadonlySet<string> | undefined;
   readonly #cdata: CdataSections | undefined;
   /** A document type or standalone declaration promises one element, and no text beside it. */
-  readonly #mustBeDocument: boolean;
+  mustBeDocument: boolean;
   /** The namespaces in scope in the output. They differ from the tree's where an undeclaration cannot be written. */
   readonly #bindings = new Map<string, string>();
   /** What each declaration in scope replaced, with the depth of its element. */
@@ -56,7 +56,7 @@ export class XmlWriter implements DocumentWriter {
     }
     this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && this.characters.onlyEscapes;
     this.output = this.#indenter ?? new TextOutput(emit);
-    this.#mustBeDocument = isXml && (standalone !== "omit" || Boolean(parameters["doctype-system"]));
+    this.mustBeDocument = isXml && (standalone !== "omit" || Boolean(parameters["doctype-system"]));
     if (isXml) this.#writeDeclaration(xmlDeclaration(parameters));
   }
 
@@ -101,7 +101,7 @@ export class XmlWriter implements DocumentWriter {
   text(text: string): void {
     this.#endStartTag();
     const { open } = this;
-    if (this.#mustBeDocument && open.length === 0) notDocument(`the text ${quote(text)} outside an element`);
+    if (this.mustBeDocument && open.length === 0) notDocument(`the text ${quote(text)} outside an element`);
     if (this.#cdata !== undefined && open.length > 0 && this.takesCdata(open[open.length - 1])) {
       this.#indenter?.preserveSpace();
       this.#indenter?.takeText(text);
@@ -185,7 +185,7 @@ export class XmlWriter implements DocumentWriter {
 
   #startOutermostElement(name: QName): void {
     if (!this.#hasElement) this.#writeDeclaration(this.doctype(name));
-    else if (this.#mustBeDocument) notDocument(`a second outermost element, ${name}`);
+    else if (this.mustBeDocument) notDocument(`a second outermost element, ${name}`);
     this.#hasElement = true;
   }
 

@@ -80,7 +80,8 @@ export class Lexer {
   /** The first error that is not one of syntax. */
   objection: Objection | undefined = undefined;
 
-  constructor(readonly source: Source, readonly xquery: boolean) {
+  /** In XPath 1.0 a name may follow a number without a space, as in `10div 2`. */
+  constructor(readonly source: Source, readonly xquery: boolean, private readonly isXPath1: boolean = false) {
     this.text = source.text;
   }
 
@@ -264,7 +265,7 @@ export class Lexer {
       }
     }
     const adjoining = nameEnd(text, end);
-    if (adjoining > end) {
+    if (adjoining > end && !this.isXPath1) {
       this.syntaxError(
         `${quote(text.slice(start, adjoining))} is not a number`,
         this.span(start, adjoining),

@@ -2,13 +2,13 @@
  * Infix, postfix and prefix operators, by precedence climbing.
  * @module
  */
+import { quote } from "../base/error.ts";
+import type { Span } from "../base/source.ts";
 import { standardCall } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import type { ArithmeticOperator } from "../values/atomic/arithmetic.ts";
 import type { ComparisonOperator } from "../values/compare/compare.ts";
-import { quote } from "../base/error.ts";
-import type { Span } from "../base/source.ts";
 import { parseArrowTarget } from "./calls.ts";
 import { isSpace, spaceEnd } from "./characters.ts";
 import { parseUpTo } from "./expressions.ts";
@@ -22,17 +22,19 @@ import { parseTransformWith } from "./xquery/updates.ts";
 const OR = 1;
 const AND = 2;
 const COMPARISON = 3;
-const CONCATENATION = 4;
-const RANGE = 5;
-const ADDITIVE = 6;
-const MULTIPLICATIVE = 7;
-const UNION = 8;
-const INTERSECT = 9;
-const INSTANCE_OF = 10;
-const TREAT = 11;
-const CASTABLE = 12;
-const CAST = 13;
-const ARROW = 14;
+/** Only in XPath 1.0, where `<` binds tighter than `=`. */
+const RELATION = 4;
+const CONCATENATION = 5;
+const RANGE = 6;
+const ADDITIVE = 7;
+const MULTIPLICATIVE = 8;
+const UNION = 9;
+const INTERSECT = 10;
+const INSTANCE_OF = 11;
+const TREAT = 12;
+const CASTABLE = 13;
+const CAST = 14;
+const ARROW = 15;
 
 interface Operator {
   readonly precedence: number;
@@ -86,8 +88,13 @@ function arithmetic(precedence: number, operator: ArithmeticOperator): Operator 
   );
 }
 
-function comparison(kind: "valueComparison" | "generalComparison", operator: ComparisonOperator): Operator {
-  return infix(COMPARISON, false, (left, right, at, context) => ({ kind, at, operator, left, right, context }));
+function comparison(
+  kind: "valueComparison" | "generalComparison",
+  operator: ComparisonOperator,
+  precedence: number = COMPARISON,
+  chains: boolean = false,
+): Operator {
+  return infix(precedence, chains, (left, right, at, context) => ({ kind, at, operator, left, right, context }));
 }
 
 function nodeComparison(operator: "is" | "<<" | ">>"): Operator {
@@ -108,6 +115,16 @@ function cast(precedence: number): Operator {
 }
 
 const TREAT_PURPOSE = { code: "XPDY0050", subject: 'The operand of "treat as"' };
+
+/** In XPath 1.0 comparisons chain, as in `a = b = c`. */
+const XPATH_1_OPERATORS: ReadonlyMap<string, Operator> = new Map([
+  ["=", comparison("generalComparison", "eq", COMPARISON, true)],
+  ["!=", comparison("generalComparison", "ne", COMPARISON, true)],
+  ["<", comparison("generalComparison", "lt", RELATION, true)],
+  ["<=", comparison("generalComparison", "le", RELATION, true)],
+  [">", comparison("generalComparison", "gt", RELATION, true)],
+  [">=", comparison("generalComparison", "ge", RELATION, true)],
+]);
 
 const SYMBOL_OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ["=", comparison("generalComparison", "eq")],
@@ -153,7 +170,8 @@ const WORD_OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ["transform", postfix(ARROW, "with", (parser, operand, at) => parseTransformWith(parser, operand, at))],
 ]);
 
-function currentOperator({ word, token }: Parser): Operator | undefined {
+function currentOperator({ word, token, context }: Parser): Operator | undefined {
+  if (context.dialect1 && XPATH_1_OPERATORS.has(token)) return XPATH_1_OPERATORS.get(token);
   return word === "" ? SYMBOL_OPERATORS.get(token) : WORD_OPERATORS.get(word);
 }
 

@@ -1,10 +1,10 @@
-import type { StaticContext } from "../expr/static_context.ts";
 import { LimitError } from "../base/budget.ts";
 import { locate, quote } from "../base/error.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
-import { NO_NAMESPACES } from "../values/receiver.ts";
 import { placeOf, type Source, type Span } from "../base/source.ts";
 import { collapseWhitespace } from "../base/whitespace.ts";
+import type { StaticContext } from "../expr/static_context.ts";
+import { NO_NAMESPACES } from "../values/receiver.ts";
 import { hintFor } from "./hints.ts";
 import { Lexer, type Token } from "./lexer.ts";
 
@@ -39,7 +39,7 @@ export class Parser extends Lexer {
   lateDeclarations: Map<number, Namespaces> | undefined = undefined;
 
   constructor(source: Source, public context: StaticContext, readonly limits: Required<SyntaxLimits>) {
-    super(source, context.language === "xquery");
+    super(source, context.language === "xquery", context.dialect1);
   }
 
   is(token: Token): boolean {

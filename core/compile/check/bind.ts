@@ -25,8 +25,16 @@ export const NO_GLOBALS: Globals = new Map();
 /** What each parameter of a function item takes, once it is compiled. */
 const PARAMETER_SIZE = 2000;
 
-/** `locals` are in scope throughout, as a function's parameters are. */
-export function bind(root: Expr, globals: Globals, locals: readonly Variable[] = []): Expr {
+/**
+ * `locals` are in scope throughout, as a function's parameters are. `onUnknown` gives what stands for a reference to a
+ * variable or function that there is not.
+ */
+export function bind(
+  root: Expr,
+  globals: Globals,
+  locals: readonly Variable[] = [],
+  onUnknown?: (error: unknown, at: Span) => Expr,
+): Expr {
   const scope = [...locals];
   const variables = { locals: scope, globals };
   const visitOperand = (operand: Expr, _usage: number, bound: readonly Variable[]): Expr => {
@@ -37,6 +45,14 @@ export function bind(root: Expr, globals: Globals, locals: readonly Variable[] =
     return result;
   };
   const visit = (expr: Expr): Expr => {
+    if (onUnknown === undefined || (expr.kind !== "variableName" && expr.kind !== "namedCall")) return resolve(expr);
+    try {
+      return resolve(expr);
+    } catch (error) {
+      return onUnknown(error, expr.at);
+    }
+  };
+  const resolve = (expr: Expr): Expr => {
     switch (expr.kind) {
       case "variableName":
         return bindVariable(expr, scope, globals);

@@ -29,6 +29,7 @@ import {
 } from "../../values/types/sequence_type.ts";
 import { isSubtype } from "../../values/types/subtyping.ts";
 import { atomized, checked, compatible, converted } from "./coerce.ts";
+import { xpath1Arithmetic, xpath1Call, xpath1Comparison } from "./xpath1.ts";
 
 /** Where an expression stands. */
 interface Setting {
@@ -50,8 +51,9 @@ const PATH_BASE: Purpose = { code: "XPTY0019", subject: 'The left side of "/"' }
 const typeError = (subject: string): Purpose => ({ code: "XPTY0004", subject });
 const operandOf = (operator: string): Purpose => typeError(`An operand of "${operator}"`);
 
-export function typeCheck(expr: Expr, focus: ItemType = ANY_ITEM): Expr {
-  return visit(expr, { focus, certain: true, depth: 0 });
+/** Without `certain`, no type error is reported before the expression runs. */
+export function typeCheck(expr: Expr, focus: ItemType = ANY_ITEM, certain: boolean = true): Expr {
+  return visit(expr, { focus, certain, depth: 0 });
 }
 
 /** Declarations are checked when first used, for their inferred types, but only this deep: the rest come in turn. */
@@ -207,11 +209,15 @@ function finish(expr: Expr, { certain, depth }: Setting): Expr {
       return mapOperands(expr, (operand) => checked(operand, NODES, operandOf(expr.operator), certain));
     case "nodeComparison":
       return mapOperands(expr, (operand) => checked(operand, optional(ANY_NODE), operandOf(expr.operator), certain));
+    case "generalComparison":
+      return expr.context.xpath1 && expr.context.dialect1 ? xpath1Comparison(expr) : expr;
     case "valueComparison":
       return mapOperands(expr, (operand) => oneValue(operand, xs.string, operandOf(expr.operator), certain));
     case "unary":
     case "arithmetic": {
-      if (expr.context.xpath1) return mapOperands(expr, atomized);
+      if (expr.context.xpath1) {
+        return (expr.context.dialect1 && xpath1Arithmetic(expr)) || mapOperands(expr, atomized);
+      }
       const result = mapOperands(expr, (operand) => oneValue(operand, xs.double, operandOf(expr.operator), certain));
       if (certain && result.kind === "arithmetic") checkOperator(result);
       return result;
@@ -227,9 +233,11 @@ function finish(expr: Expr, { certain, depth }: Setting): Expr {
         operand: expr.castable ? atomized(expr.operand) : converted(expr.operand, type, purpose, certain),
       });
     }
-    case "call":
+    case "call": {
       if (expr.definition.kind === "user") checkDeclaration(expr.definition, depth);
-      return checkCall(expr, certain);
+      const call = expr.context.xpath1 && expr.context.dialect1 ? xpath1Call(expr) : expr;
+      return call.kind === "call" && call.definition === expr.definition ? checkCall(call, certain) : call;
+    }
     case "dynamicCall":
     case "partial":
       return rebuild(expr, { target: checked(expr.target, one(ANY_FUNCTION), typeError("What is called"), certain) });

@@ -2,7 +2,7 @@
  * Expressions as the kernel's steps and terms. Each method gives `undefined` for what the kernel does not know.
  * @module
  */
-import { EQUAL, GREATER, LESS, Op, UNORDERED } from "../../../wasm/opcodes.ts";
+import { AS_IN_XPATH_1, EQUAL, GREATER, LESS, Op, UNORDERED } from "../../../wasm/opcodes.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import {
   CALLS_OUT,
@@ -16,14 +16,24 @@ import {
   staticType,
 } from "../../expr/properties.ts";
 import { standardName } from "../../expr/recognize.ts";
+import { NUMBER_1 } from "../../functions/numbers/xpath1.ts";
 import { type Axis, isSideways } from "../../tree/axes.ts";
 import { isKernelStep } from "../../tree/node.ts";
 import type { ParameterKind, Path, Predicates, Step, Term } from "../../tree/paths/program.ts";
 import { toValueList } from "../../tree/paths/value_list.ts";
-import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import type { ComparisonOperator } from "../../values/compare/compare.ts";
-import { ANY_ITEM, ANY_NODE, type NodeTest, one, OPTIONAL, optional, ZERO } from "../../values/types/sequence_type.ts";
+import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
+import {
+  ANY_ITEM,
+  ANY_NODE,
+  type NodeTest,
+  ONE,
+  one,
+  OPTIONAL,
+  optional,
+  ZERO,
+} from "../../values/types/sequence_type.ts";
 import { isItemSubtype, isSubtype, overlaps } from "../../values/types/subtyping.ts";
 import { builtInCall } from "../rewrites/rewrite.ts";
 import { filteringSideways, isFarthest } from "./sideways.ts";
@@ -215,7 +225,11 @@ export class Translator {
     if (context.collation !== CODEPOINT_COLLATION) return undefined;
     const relation = RELATIONS[operator];
     const general = expr.kind === "generalComparison";
-    // XPath 1.0 differs unless nodes are tested for equality with strings.
+    if (general && context.xpath1 && context.dialect1) {
+      return this.#attempt(() => this.#compareInXPath1(expr.left, expr.right, relation)) ??
+        this.#compareInXPath1(expr.right, expr.left, mirror(relation));
+    }
+    // The compatibility mode differs unless nodes are tested for equality with strings.
     if (
       general && context.xpath1 &&
       !(isTextual(expr.left) && isTextual(expr.right) && (operator === "eq" || operator === "ne"))
@@ -246,6 +260,22 @@ export class Translator {
     const isDouble = isItemSubtype(staticType(left).item, xs.double);
     const kind = !isDouble ? "exact numbers" : general ? "castable numbers" : "numbers";
     return number && compare(number, this.#number(right) ?? this.#values(right, kind));
+  }
+
+  /** What the type checker left of XPath 1.0: nodes against a number, or either against a value of unknown type. */
+  #compareInXPath1(left: Expr, right: Expr, detail: number): Term | undefined {
+    const isEquality = detail === RELATIONS.eq || detail === RELATIONS.ne;
+    const compare = (a: Term, b: Term): Term => ({ op: Op.Compare, operands: [a, b], detail });
+    const nodes = this.#nodes(left);
+    if (nodes === undefined) {
+      const string = isEquality && isSubtype(staticType(left), one(xs.string)) ? this.#string(left) : undefined;
+      const own = string ?? (staticType(left).occurs === ONE ? this.#number(left) : undefined);
+      const other = own && this.#values(right, string === undefined ? "numbers" : "strings");
+      return other && compare(own!, other);
+    }
+    const other = this.#number(right) ?? this.#values(right, isEquality ? "strings or numbers" : "numbers");
+    const withNodes = (path: Path): Term => compare({ op: Op.Nodes, path, detail: AS_IN_XPATH_1 }, other!);
+    return other && (other.op === Op.Values ? filteringSideways(nodes.path!, withNodes) : withNodes(nodes.path!));
   }
 
   #withPath(op: Op, expr: Expr): Term | undefined {
@@ -298,7 +328,8 @@ export class Translator {
       case "last":
         return { op: Op.Last };
       case "convert":
-        return expr.target === xs.double && isAtMostOne(expr) ? this.#onOneNode(Op.Double, expr.operand) : undefined;
+        if (expr.target !== xs.double || !isAtMostOne(expr)) return undefined;
+        return this.#onOneNode(Op.Double, expr.operand) ?? this.#number(expr.operand);
       case "arithmetic":
         return depends(expr, ON_FOCUS) ? this.#attempt(() => this.#arithmetic(expr)) : undefined;
       case "call": {
@@ -306,6 +337,10 @@ export class Translator {
         const [first, second] = expr.args;
         if (name === "count") return this.#withPath(Op.Count, first);
         if (name === "number") return this.#onOneNode(Op.Number, first);
+        if (expr.definition === NUMBER_1.definition) {
+          const number = this.#withPath(Op.Number, first);
+          return number && { ...number, detail: AS_IN_XPATH_1 };
+        }
         if (name === "string-length") return withOperands(Op.StringLength, this.#string(first));
         const fromZero = second?.kind === "literal" && second.value.length === 1 && second.value.at(0) === 0;
         if (name === "sum" && fromZero && first.kind === "atomize") return this.#withPath(Op.Sum, first.operand);

@@ -1,7 +1,7 @@
-import type { DecimalFormat, StaticContext } from "../../expr/static_context.ts";
-import { type Atomic, atomicOf, double, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
+import type { DecimalFormat, StaticContext } from "../../expr/static_context.ts";
+import { type Atomic, atomicOf, double, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { type Builtin, defineContextual } from "../define.ts";
 import { cachePictures, resolveEQName } from "./arguments.ts";
@@ -23,23 +23,29 @@ export const formatNumberFunctions: readonly Builtin[] = [
   ),
 ];
 
-function findFormat({ decimalFormats, namespaces }: StaticContext, name: string | undefined): DecimalFormat {
+export function findFormat({ decimalFormats, namespaces }: StaticContext, name: string | undefined): DecimalFormat {
   if (name === undefined) return decimalFormats.get("") ?? DEFAULT_SYMBOLS;
   const key = resolveEQName(name, namespaces)?.key;
   return (key === undefined ? undefined : decimalFormats.get(key)) ??
     fail("FODF1280", `Unknown decimal format ${quote(name)}`);
 }
 
-const parsers = new WeakMap<DecimalFormat, (picture: string) => NumberPicture>();
-
-function parserFor(format: DecimalFormat): (picture: string) => NumberPicture {
-  let parser = parsers.get(format);
-  if (parser === undefined) {
-    const symbols = { ...DEFAULT_SYMBOLS, ...format };
-    parsers.set(format, parser = cachePictures((picture) => parseNumberPicture(picture, symbols)));
-  }
-  return parser;
+/** For each decimal format, a parser that remembers recent pictures. */
+export function picturesByFormat<Parsed>(
+  parse: (picture: string, symbols: Symbols) => Parsed,
+): (format: DecimalFormat) => (picture: string) => Parsed {
+  const parsers = new WeakMap<DecimalFormat, (picture: string) => Parsed>();
+  return (format) => {
+    let parser = parsers.get(format);
+    if (parser === undefined) {
+      const symbols = { ...DEFAULT_SYMBOLS, ...format };
+      parsers.set(format, parser = cachePictures((picture) => parse(picture, symbols)));
+    }
+    return parser;
+  };
 }
+
+const parserFor = picturesByFormat(parseNumberPicture);
 
 /** A number that is not negative: 0.`digits` × 10 ^ `point`. There is no zero at either end, so zero has no digits. */
 interface Magnitude {

@@ -11,6 +11,7 @@ import type { Resumable } from "../../base/task.ts";
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
+import { itemToString1, STRING_1 } from "../../functions/numbers/xpath1.ts";
 import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
 import { nodesFound } from "../../tree/node.ts";
 import { resultSum } from "../../tree/paths/run_program.ts";
@@ -41,7 +42,15 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<stri
   ["concat", { item: compileConcat }],
 ]);
 
+const STRING_1_FORMS: Forms<CallExpr> = {
+  item({ args, at }, compiler) {
+    const code = compiler.item(args[0]);
+    return located(at, (frame) => itemToString1(code(frame)));
+  },
+};
+
 export function shortcutFor(call: CallExpr): Forms<CallExpr> | undefined {
+  if (call.definition === STRING_1.definition) return STRING_1_FORMS;
   return SHORTCUTS.get(standardName(call));
 }
 

@@ -4,7 +4,7 @@
  * @module
  */
 import { RowKind } from "../../../wasm/layout.ts";
-import { checkBytes, checkItems, spend } from "../../base/budget.ts";
+import { checkBytes, checkItems, recover, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import type { MemoryMeter } from "../../base/memory_meter.ts";
 import { type Namespaces, NS, type QName } from "../../base/qname.ts";
@@ -288,7 +288,7 @@ export class Content implements RowReceiver {
   }
 
   attribute(name: QName, value: string): void {
-    this.#checkTagIsOpen(name);
+    if (!this.#isTagOpen(name)) return;
     if (this.#hasAttribute(name)) return this.#replaceAttribute(name, value);
     if (this.#attributeCount === 0) this.#attributeBytes = 0;
     if (this.#attributeNames === NO_ATTRIBUTES) {
@@ -319,10 +319,10 @@ export class Content implements RowReceiver {
   }
 
   namespace(prefix: string, uri: string): void {
-    this.#checkTagIsOpen(uri);
+    if (!this.#isTagOpen(uri)) return;
     const other = prefix === "" && this.#name!.uri === "" ? "" : this.#declared.get(prefix);
     if (other !== undefined && other !== uri) {
-      fail(
+      return this.#refuse(
         this.#code("XQDY0102", other === "" ? "XTDE0440" : "XTDE0430"),
         `On ${this.#name}, the prefix ${quote(prefix)} cannot be both ${quote(other)} and ${quote(uri)}`,
       );
@@ -370,13 +370,19 @@ export class Content implements RowReceiver {
   }
 
   /** For an attribute of that name, or a namespace of that URI. */
-  #checkTagIsOpen(node: QName | string): void {
+  #isTagOpen(node: QName | string): boolean {
     this.separate();
     const { isElement } = this.#top!;
-    if (isElement && this.#name !== undefined) return;
+    if (isElement && this.#name !== undefined) return true;
     const what = typeof node === "string" ? `The namespace ${quote(node)}` : `The attribute ${node}`;
-    if (!isElement) fail(this.#code("XPTY0004", "XTDE0420"), `${what} cannot belong to a document node`);
-    fail(this.#code("XQTY0024", "XTDE0410"), `${what} comes after the children of its element`);
+    if (!isElement) this.#refuse(this.#code("XPTY0004", "XTDE0420"), `${what} cannot belong to a document node`);
+    else this.#refuse(this.#code("XQTY0024", "XTDE0410"), `${what} comes after the children of its element`);
+    return false;
+  }
+
+  /** For an attribute or namespace that cannot be added. XSLT 1.0 leaves it out (section 7.1.3). */
+  #refuse(code: string, description: string): void {
+    (this.#top!.context.dialect1 ? recover : fail)(code, description);
   }
 
   #code(xquery: string, xslt: string): string {

@@ -101,6 +101,7 @@ function keyOf({ context, parameters, globals, adapt }: Target, limits: SyntaxLi
     collations,
     decimalFormats,
     xpath1,
+    context.dialect1,
     optimize,
     keyOfNamespaces(context.namespaces),
   ];

@@ -9,6 +9,7 @@ import { isAtMostOne, staticType } from "../../expr/properties.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf, Typed } from "../../values/atomic/atomic.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
+import { xpath1NumberOf } from "../../values/atomic/xpath1_numbers.ts";
 import { isSameText } from "../../values/compare/codepoint_order.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import {
@@ -131,7 +132,8 @@ function orderOf(a: number, b: number): number {
 
 /** Most comparisons in XPath 1.0 mode are of one string, number or node with another, and need none of its rules. */
 function compareAsXPath1(expr: Comparison, compiler: Compiler): Codes["boolean"] {
-  const { operator, context: { collation, namespaces }, at } = expr;
+  const { operator, context: { collation, namespaces, dialect1 }, at } = expr;
+  const number = dialect1 ? xpath1NumberOf : numberOf;
   const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
   const holds = NUMERIC_RELATIONS[operator];
   const isEquality = operator === "eq" || operator === "ne";
@@ -142,11 +144,11 @@ function compareAsXPath1(expr: Comparison, compiler: Compiler): Codes["boolean"]
     if (typeof x === "string" && typeof y === "string" && comparesText) return isSameText(x, y) === (operator === "eq");
     if (x === undefined ? y !== null : y === undefined && x !== null) return false;
     if (x !== null && y !== null && (typeof x === "number" || typeof y === "number" || !isEquality)) {
-      return (holds >> orderOf(typeof x === "number" ? x : numberOf(x), typeof y === "number" ? y : numberOf(y)) &
+      return (holds >> orderOf(typeof x === "number" ? x : number(x), typeof y === "number" ? y : number(y)) &
         1) === 1;
     }
     try {
-      return compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces);
+      return compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces, dialect1);
     } catch (error) {
       throw locate(error, at);
     }

@@ -6,6 +6,7 @@ import { locate } from "../../base/error.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
 import { integerLiteral } from "../../expr/recognize.ts";
+import { itemToNumber1, NUMBER_1 } from "../../functions/numbers/xpath1.ts";
 import { arithmetic, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
 import { type Atomic, double, isNumeric, Typed } from "../../values/atomic/atomic.ts";
 import { numberOf, toDouble } from "../../values/atomic/numbers.ts";
@@ -85,6 +86,10 @@ export function compileUnboxed(expr: Expr, compiler: Compiler): Unboxed {
   if (expr.kind === "literal" && expr.value.length === 1) {
     const constant = toDouble(expr.value.at(0) as Atomic);
     return () => constant;
+  }
+  if (expr.kind === "call" && expr.definition === NUMBER_1.definition && !compiler.mayWait(expr)) {
+    const item = compiler.item(expr.args[0]);
+    return (frame) => itemToNumber1(item(frame));
   }
   const code = compiler.item(expr) as Operand;
   return (frame) => {

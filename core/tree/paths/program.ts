@@ -203,7 +203,14 @@ export class ProgramWriter {
   }
 
   #term({ op, path, operands = [], detail = 0, values, parameter }: Term): number {
-    if (path !== undefined) return this.record(op, this.path(path), ...operands.map((operand) => this.#term(operand)));
+    if (path !== undefined) {
+      return this.record(
+        op,
+        this.path(path),
+        ...operands.map((operand) => this.#term(operand)),
+        detail,
+      );
+    }
     if (op !== Op.Values) return this.#fields([op, ...operands.map((operand) => this.#term(operand)), detail]);
     const term = this.record(op, values === undefined ? 0 : this.list(values));
     if (parameter !== undefined) this.parameterFields.push(term + 4, parameter);

@@ -2,20 +2,24 @@
  * Value and general comparisons (XPath 3.1, section 3.7).
  * @module
  */
-import { type Atomic, double, type Integer, isNumeric, isUntyped, payloadOf, typeOf } from "../atomic/atomic.ts";
-import { type AtomicType, xs } from "../types/atomic_types.ts";
-import { atomize, effectiveBooleanValue } from "../atomize.ts";
-import { compareBytes } from "../atomic/binary.ts";
 import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
+import {
+  type Atomic,
+  double,
+  type Integer,
+  isAtomic,
+  isNumeric,
+  isUntyped,
+  payloadOf,
+  typeOf,
+} from "../atomic/atomic.ts";
+import { compareBytes } from "../atomic/binary.ts";
 import { castText } from "../atomic/cast.ts";
-import { isSameText } from "./codepoint_order.ts";
-import { CODEPOINT_COLLATION, type Collation } from "./collation.ts";
 import { DateTime } from "../atomic/date_time.ts";
 import { Duration } from "../atomic/duration.ts";
-import { fail } from "../../base/error.ts";
-import { firstOf, lengthOf, type Value } from "../items.ts";
 import { atomicToString } from "../atomic/lexical.ts";
-import { describe } from "../types/matching.ts";
 import {
   DECIMAL,
   DOUBLE,
@@ -27,7 +31,13 @@ import {
   toDouble,
   toFloat,
 } from "../atomic/numbers.ts";
-import type { Namespaces, QName } from "../../base/qname.ts";
+import { xpath1NumberOf } from "../atomic/xpath1_numbers.ts";
+import { atomize, effectiveBooleanValue } from "../atomize.ts";
+import { firstOf, lengthOf, type Value } from "../items.ts";
+import { type AtomicType, xs } from "../types/atomic_types.ts";
+import { describe } from "../types/matching.ts";
+import { isSameText } from "./codepoint_order.ts";
+import { CODEPOINT_COLLATION, type Collation } from "./collation.ts";
 
 export type ComparisonOperator = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
 
@@ -79,20 +89,28 @@ export function generalCompare(
   return valueCompare(operator, adapt(a, b, namespaces), adapt(b, a, namespaces), rules);
 }
 
-/** A whole general comparison in XPath 1.0 compatibility mode. */
+/** A whole general comparison in XPath 1.0 compatibility mode, or with `isXPath1` as XPath 1.0 itself has it. */
 export function compatibleCompare(
   operator: ComparisonOperator,
   a: Value,
   b: Value,
   rules: ComparisonRules,
   namespaces?: Namespaces,
+  isXPath1: boolean = false,
 ): boolean {
+  const isEquality = operator === "eq" || operator === "ne";
+  const number = isXPath1 ? xpath1NumberOf : numberOf;
   if (isOneBoolean(a) || isOneBoolean(b)) {
-    return valueCompare(operator, effectiveBooleanValue(a), effectiveBooleanValue(b), rules);
+    // XPath 1.0 orders a string or a number against the number of the boolean.
+    const [left, right] = [a, b].map((value) => {
+      const item = isXPath1 && !isEquality ? firstOf(value) : undefined;
+      return double(number(isAtomic(item) ? item : effectiveBooleanValue(value)));
+    });
+    return valueCompare(operator, left, right, rules);
   }
   const holds = (left: Atomic, right: Atomic): boolean => {
-    if ((operator !== "eq" && operator !== "ne") || isNumeric(left) || isNumeric(right)) {
-      return valueCompare(operator, double(numberOf(left)), double(numberOf(right)), rules);
+    if (!isEquality || isNumeric(left) || isNumeric(right)) {
+      return valueCompare(operator, double(number(left)), double(number(right)), rules);
     }
     if (typeOf(left).family === "string" || typeOf(right).family === "string") {
       return valueCompare(operator, atomicToString(left), atomicToString(right), rules);

@@ -7,7 +7,8 @@ import type { Environment } from "../../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
-import { FunctionChain } from "../../functions/library.ts";
+import { BuiltinTable, FunctionChain } from "../../functions/library.ts";
+import { FORMAT_NUMBER_1 } from "../dialect/format_number.ts";
 import type { XsltLibraries } from "../functions/functions.ts";
 import { Linker } from "./linker.ts";
 import type { Lowering } from "./lowering.ts";
@@ -43,6 +44,8 @@ export class Compilation {
   /** What static expressions can call, and what the target of `xsl:evaluate` can. */
   readonly staticFunctions: FunctionSource;
   readonly targetFunctions: FunctionSource;
+  /** What an expression in the dialect "1.0" can call. */
+  readonly dialectFunctions: FunctionSource;
   /** That of an expression for which the stylesheet sets nothing. */
   readonly context: StaticContext;
   readonly limits: Environment["limits"];
@@ -59,6 +62,7 @@ export class Compilation {
     const functions = new FunctionChain([overriding, atRunTime, statically, reading, hosts, yielding, everywhere]);
     this.linker = new Linker(variables, context.optimize);
     this.context = { ...context, functions, decimalFormats };
+    this.dialectFunctions = new FunctionChain([new BuiltinTable([FORMAT_NUMBER_1]), functions]);
     this.limits = environment.limits;
     this.dialect = environment.dialect;
     this.staticFunctions = new FunctionChain([statically, hosts, everywhere]);

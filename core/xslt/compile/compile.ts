@@ -67,8 +67,8 @@ export function compileExecutable(
   declared.declaresModes = root.kind === "package" && root.flag("declared-modes") !== false;
   compileDeclarations(reader);
   if (root.has("default-mode")) declared.modeFor(root, defaultMode);
-  linker.link();
-  const context = { ...compilation.context, namespaces };
+  linker.link(compilation.isLenient);
+  const context = { ...compilation.context, namespaces, dialect1: root.context.dialect1 };
   const { dialect = "3.0", warnings } = compilation;
   return {
     ...declared,

@@ -202,7 +202,7 @@ export function refuseCircularSets(byName: ReadonlyMap<string, readonly Declarat
   const isOpen = new Map<string, boolean>();
   const visit = (key: string): void => {
     if (isOpen.get(key)) byName.get(key)![0].element.fail("XTSE0720", `The attribute set ${key} uses itself`);
-    if (isOpen.has(key)) return;
+    if (isOpen.has(key) || !byName.has(key)) return;
     isOpen.set(key, true);
     for (const { element } of byName.get(key)!) {
       for (const token of element.tokens("use-attribute-sets")) visit(element.resolve(token).key);

@@ -8,6 +8,7 @@ import { without } from "../../compile/link.ts";
 import type { GlobalVariable, UserFunction } from "../../expr/declarations.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
 import { ANY_ITEM, type ItemType } from "../../values/types/sequence_type.ts";
+import { deferred } from "../dialect/leniency.ts";
 import { Body } from "../run/body.ts";
 
 export class Linker {
@@ -28,17 +29,18 @@ export class Linker {
     this.#unbound.push([declaration, expr]);
   }
 
-  /** Binds and type-checks all that has been lowered since the last call. */
-  link(): void {
+  /** Binds and type-checks all that has been lowered since the last call. With `isLenient`, errors wait for the run. */
+  link(isLenient: boolean = false): void {
+    const onUnknown = isLenient ? deferred : undefined;
     const { globals } = this;
     const declarations = this.#unbound.splice(0);
     for (const [declaration, expr] of declarations) {
-      if ("kind" in declaration) declaration.body = bind(expr, globals, declaration.variables);
-      else declaration.value = bind(expr, without(globals, declaration));
+      if ("kind" in declaration) declaration.body = bind(expr, globals, declaration.variables, onUnknown);
+      else declaration.value = bind(expr, without(globals, declaration), [], onUnknown);
     }
     for (const [declaration] of declarations) checkDeclaration(declaration);
     for (const [body, expr, focus] of this.#unchecked.splice(0)) {
-      body.checked = typeCheck(bind(expr, globals, body.variables), focus);
+      body.checked = typeCheck(bind(expr, globals, body.variables, onUnknown), focus, !isLenient);
     }
   }
 }

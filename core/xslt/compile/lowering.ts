@@ -2,7 +2,8 @@
  * From the attributes of an instruction to expressions.
  * @module
  */
-import { quote, XylemError } from "../../base/error.ts";
+import { recover } from "../../base/budget.ts";
+import { fail, quote, XylemError } from "../../base/error.ts";
 import type { Source } from "../../base/source.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
 import { emptySequence, literal } from "../../expr/build.ts";
@@ -10,7 +11,7 @@ import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { parseExpression, parseSequenceType } from "../../syntax/mod.ts";
 import type { Item } from "../../values/items.ts";
-import { ANY_ITEM, one, type SequenceType } from "../../values/types/sequence_type.ts";
+import { ANY_ITEM, optional, type SequenceType } from "../../values/types/sequence_type.ts";
 import type { StyleElement } from "../read/element.ts";
 import { apply, computed } from "./expressions.ts";
 import { type Scope, withCurrent } from "./scope.ts";
@@ -62,11 +63,17 @@ export function checkedTemplate(
   const { at } = element;
   const template = attributeTemplate(element, attribute, scope);
   if (template === undefined) return emptySequence(at);
-  const read = (text: string, code: string): Item =>
-    parse(trimWhitespace(text)) ?? element.fail(code, `The attribute ${attribute} cannot be ${quote(text)}`);
+  const { isLenient } = element.settings;
+  const read = (text: string): Item | undefined =>
+    parse(trimWhitespace(text)) ??
+      (isLenient ? recover : fail)("XTDE0030", `The attribute ${attribute} cannot be ${quote(text)}`);
   const constant = constantOf(template);
-  if (constant !== undefined) return literal(read(constant, "XTSE0020"), at);
-  return apply(computed(attribute, one(ANY_ITEM), (_, text: string) => read(text, "XTDE0030")), [template], at);
+  if (constant !== undefined) {
+    const item = parse(trimWhitespace(constant)) ??
+      element.overlook("XTSE0020", `The attribute ${attribute} cannot be ${quote(constant)}`);
+    return item === undefined ? emptySequence(at) : literal(item, at);
+  }
+  return apply(computed(attribute, optional(ANY_ITEM), (_, text: string) => read(text)), [template], at);
 }
 
 /** For {@link checkedTemplate}. */

@@ -4,6 +4,7 @@
  */
 import { emptySequence, letIn, literal, newVariable } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
+import { deferringErrors } from "../dialect/leniency.ts";
 import { type Child, isElement, StyleElement } from "../read/element.ts";
 import { coerce, raise, sequence, textNode } from "./expressions.ts";
 import { declaredType, expression, valueTemplate } from "./lowering.ts";
@@ -19,12 +20,15 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
     if (!(child instanceof StyleElement)) return textNode(textOf(child, parent, before), parent);
     if (child.kind === "on-empty" && i < children.length - 1) child.fail("XTSE0010", `${child.name} must come last`);
     if (child.kind !== "variable") {
-      return lowerInstruction(child, i < children.length - 1 || isConditional ? before : scope);
+      return deferringErrors(
+        child,
+        () => lowerInstruction(child, i < children.length - 1 || isConditional ? before : scope),
+      );
     }
     for (const attribute of ["static", "visibility"]) {
       if (child.has(attribute)) child.fail("XTSE0090", `A local variable has no attribute ${attribute}`);
     }
-    return variableValue(child, before, "XTTE0570");
+    return deferringErrors(child, () => variableValue(child, before, "XTTE0570"));
   });
   // A variable's scope is what follows it, so the expression is put together from the end.
   let following: Expr[] = [];
@@ -75,7 +79,9 @@ export function selectOrContent(
   children: readonly Child[] = element.children,
 ): Expr {
   if (!element.has("select")) return sequenceConstructor(element, scope, children);
-  if (withoutFallbacks(children).length > 0) element.fail(code, `${element.name} cannot have both select and content`);
+  if (withoutFallbacks(children).length > 0) {
+    element.overlook(code, `${element.name} cannot have both select and content`);
+  }
   return expression(element, "select", scope);
 }
 

@@ -24,12 +24,16 @@ export function readDecimalFormat(declarations: readonly Declaration[]): Record<
     const value = agreedValue(declarations, property, "XTSE1290", (element) => {
       const text = element.get(property)!;
       const code = property === "zero-digit" && [...text].length === 1 ? "XTSE1295" : "XTSE0020";
-      return isValid(property, text) ? text : element.fail(code, `${quote(text)} is not a valid ${property}`);
+      // XSLT 1.0 lets any character be the zero.
+      return isValid(property, text) || (code === "XTSE1295" && element.context.dialect1)
+        ? text
+        : element.fail(code, `${quote(text)} is not a valid ${property}`);
     });
     if (value !== undefined) format[property] = value;
   }
   const clash = clashIn(format);
-  return clash === undefined ? format : declarations.at(-1)!.element.fail("XTSE1300", clash);
+  if (clash !== undefined) declarations.at(-1)!.element.recover("XTSE1300", clash);
+  return format;
 }
 
 function aliasName(element: StyleElement, attribute: string): QName {

@@ -2,6 +2,9 @@
  * Strings from sequences: the rules of simple content (XSLT 3.0, section 5.7.2), and value templates (section 5.6).
  * @module
  */
+import { checkBytes } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
+import type { Source } from "../../base/source.ts";
 import { atomized } from "../../compile/check/coerce.ts";
 import { literal } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
@@ -10,13 +13,11 @@ import { isEmptyLiteral } from "../../expr/recognize.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { parseEnclosed } from "../../syntax/mod.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
-import { atomize } from "../../values/atomize.ts";
-import { checkBytes } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
-import { itemsOf, NodeItem, type Value } from "../../values/items.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import type { Source } from "../../base/source.ts";
-import { apply, choice, computed, first, type InstructionExpr, STRING } from "./expressions.ts";
+import { atomize } from "../../values/atomize.ts";
+import { itemsOf, NodeItem, type Value } from "../../values/items.ts";
+import { firstForString } from "../dialect/conversions.ts";
+import { apply, choice, computed, type InstructionExpr, STRING } from "./expressions.ts";
 
 /** Text nodes that are next to each other are joined with no separator. */
 function joinSimpleContent(value: Value, separator: string): string {
@@ -97,7 +98,7 @@ export function parseValueTemplate(source: Source, context: StaticContext, adapt
       if (!text.includes("}", index)) fail("XTSE0350", 'This "{" is never closed', { at: place, hint });
       const { expr, end } = parseEnclosed(source, index + 1, context);
       if (fixed !== "") parts.push(literal(fixed, at));
-      parts.push(simpleContent(context.xpath1 ? first(adapt(expr)) : adapt(expr), literal(" ", at)));
+      parts.push(simpleContent(context.xpath1 ? firstForString(adapt(expr), context) : adapt(expr), literal(" ", at)));
       fixed = "";
       from = end;
     }

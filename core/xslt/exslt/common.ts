@@ -6,13 +6,11 @@ import { checkItems } from "../../base/budget.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { type Builtin, define, defineContextual } from "../../functions/define.ts";
+import { itemToNumber1, itemToString1 } from "../../functions/numbers/xpath1.ts";
 import { TextDocument } from "../../run/construct/text_document.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { isAtomic, isNumeric } from "../../values/atomic/atomic.ts";
-import { parseScientific } from "../../values/atomic/lexical.ts";
-import { isFloatingPoint, numberOf, toDouble } from "../../values/atomic/numbers.ts";
-import { atomize, stringValue } from "../../values/atomize.ts";
 import { type Item, type Items, mapItems } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { newText } from "../run/copies.ts";
@@ -29,7 +27,7 @@ function isFragment(item: Item | undefined): item is TreeNode {
 }
 
 function asNode(item: Item, evaluation: Evaluation): TreeNode {
-  if (!(item instanceof TreeNode)) return newText(stringOfObject(item), evaluation);
+  if (!(item instanceof TreeNode)) return newText(itemToString1(item), evaluation);
   if (!isFragment(item)) return item;
   const root = new TreeNode(item.table, item.index);
   convertedFragments.add(root);
@@ -57,17 +55,9 @@ export function objectType(items: Items): string {
   return typeof item === "boolean" ? "boolean" : isNumeric(item) ? "number" : "string";
 }
 
-/** `string()` of XPath 1.0, which writes no exponent. */
-export function stringOfObject(item: Item | undefined): string {
-  if (item === undefined) return "";
-  if (!isAtomic(item) || !isFloatingPoint(item)) return stringValue(item);
-  const number = toDouble(item);
-  return Number.isFinite(number) ? parseScientific(String(number)).toString() : String(number);
-}
-
 /** `number()` of each item. */
 export function numbersOf(items: Items): number[] {
-  return mapItems(atomize(items), numberOf);
+  return mapItems(items, itemToNumber1);
 }
 
 /** Elements that hold these texts, as siblings in a new document. */

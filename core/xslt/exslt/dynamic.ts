@@ -18,6 +18,7 @@ import { mapOperands } from "../../expr/operands.ts";
 import type { Target } from "../../expr/runtime.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { Builtin, defineContextual } from "../../functions/define.ts";
+import { itemToString1 } from "../../functions/numbers/xpath1.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -27,7 +28,7 @@ import { NativeFunctionItem } from "../../values/types/conversion.ts";
 import { describe } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import { CURRENT_ITEM } from "../compile/scope.ts";
-import { numbersOf, objectType, stringOfObject, textElements } from "./common.ts";
+import { numbersOf, objectType, textElements } from "./common.ts";
 import { extremeOf } from "./math.ts";
 import { EXTENSION_NAMESPACES } from "./namespaces.ts";
 
@@ -127,7 +128,7 @@ function mapped(results: readonly Items[], call: Call): Items {
   const values = items.filter((item) => !(item instanceof TreeNode));
   const elements = textElements(
     call,
-    values.map((value) => value === false ? "" : stringOfObject(value)),
+    values.map((value) => value === false ? "" : itemToString1(value)),
     (i) => new QName(EXTENSION_NAMESPACES.exsl, objectType([values[i]]), "exsl"),
   );
   return [...documentOrder(items.filter((item) => item instanceof TreeNode)), ...elements];

@@ -32,6 +32,7 @@ type Prefix = keyof typeof EXTENSION_NAMESPACES;
 const MODULES: { readonly [Each in Prefix]?: () => readonly Builtin[] } = {
   exsl: commonFunctions,
   msxsl: () => [nodeSetFunction()],
+  libxslt: () => [nodeSetFunction()],
   dyn: dynamicModuleFunctions,
   str: stringModuleFunctions,
   set: setFunctions,

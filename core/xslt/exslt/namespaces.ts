@@ -9,6 +9,7 @@ export const EXTENSION_NAMESPACES = {
   date: "http://exslt.org/dates-and-times",
   regexp: "http://exslt.org/regular-expressions",
   msxsl: "urn:schemas-microsoft-com:xslt",
+  libxslt: "http://xmlsoft.org/XSLT/namespace",
   xt: "http://www.jclark.com/xt",
   saxon6: "http://icl.com/saxon",
   saxon: "http://saxon.sf.net/",

@@ -6,11 +6,12 @@ import { checkBytes, checkMemory, spend } from "../../base/budget.ts";
 import { QName } from "../../base/qname.ts";
 import { replaceMatches, TextBuilder } from "../../base/text_builder.ts";
 import { type Builtin, define, defineContextual } from "../../functions/define.ts";
+import { itemToString1 } from "../../functions/numbers/xpath1.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
 import { type Items, mapItems } from "../../values/items.ts";
 import { newText } from "../run/copies.ts";
-import { stringOfObject, textElements } from "./common.ts";
+import { textElements } from "./common.ts";
 
 const TOKEN = new QName("", "token");
 /** What is escaped: all but RFC 2396's unreserved characters, or all but those and its reserved ones. */
@@ -31,7 +32,7 @@ export function stringModuleFunctions(): Builtin[] {
       "replace($string as xs:string?, $search as item()*, $replace as item()*) as text()",
       ({ dynamicContext }, text: string = "", search: Items, replacements: Items) =>
         newText(
-          replace(text, mapItems(search, stringOfObject), mapItems(replacements, stringOfObject)),
+          replace(text, mapItems(search, itemToString1), mapItems(replacements, itemToString1)),
           dynamicContext as Evaluation,
         ),
       { createsNodes: true },
@@ -102,7 +103,7 @@ function replace(text: string, searches: readonly string[], replacements: readon
 
 function concat(items: Items): string {
   const result = new TextBuilder();
-  for (const item of items) result.add(stringOfObject(item));
+  for (const item of items) result.add(itemToString1(item));
   return result.toString();
 }
 

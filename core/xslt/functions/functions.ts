@@ -2,6 +2,7 @@
  * The functions that XSLT adds (XSLT 3.0, section 20), in groups by where they may be called.
  * @module
  */
+import { recover } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { callOf } from "../../compile/check/bind.ts";
@@ -53,6 +54,7 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
   return [
     defineContextual("fn:system-property($property-name as xs:string) as xs:string", (call, text: string) => {
       const { uri, local } = nameIn(call, text, "XTDE1390");
+      if (uri === XSL && local === "version" && call.staticContext.dialect1) return "1.0";
       return (uri === XSL && systemProperties(environment).get(local)) || "";
     }, { isStatic: true }),
     define(
@@ -188,14 +190,19 @@ function runTimeFunctions(declared: Package): Builtin[] {
   ];
 }
 
+function missingKey({ staticContext, at }: Call, name: string): undefined {
+  const description = `There is no key named ${quote(name)}`;
+  return staticContext.dialect1 ? recover("XTDE1260", description, at) : fail("XTDE1260", description);
+}
+
 /** `key#2` is `key#3` from the root of the context node, and so does not depend on the rest of the focus. */
 function keyFunctions(declared: Package): FunctionDefinition[] {
   const { definition } = defineContextual(
     "fn:key($key-name as xs:string, $key-value as xs:anyAtomicType*, $top as node()) as node()*",
     (call, text: string, values: Items<Atomic>, top: TreeNode) => {
       const key = declared.keys.get(text) ?? declared.keys.get(nameIn(call, text, "XTDE1260").key) ??
-        fail("XTDE1260", `There is no key named ${quote(text)}`);
-      return key.lookUp(values, inDocument(top, "XTDE1270"), call.dynamicContext as Evaluation);
+        missingKey(call, text);
+      return key?.lookUp(values, inDocument(top, "XTDE1270"), call.dynamicContext as Evaluation);
     },
     { waits: true },
   );

@@ -29,6 +29,7 @@ import {
 import { expression, type Lowerings, optionalExpression } from "../compile/lowering.ts";
 import { inner, refocused, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
+import { nodesOrString } from "../dialect/conversions.ts";
 import type { StyleElement } from "../read/element.ts";
 import { copyAccumulators } from "../run/accumulators.ts";
 import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../run/copies.ts";
@@ -91,14 +92,19 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
     const copy = copyOf(item, evaluation, keepsNamespaces, element.context.baseUri);
     content.item(keepsAccumulators ? copyAccumulators(item, copy, evaluation) : copy);
   };
+  // In XSLT 1.0 a string is copied as text, so no space comes between it and the one before.
+  const { dialect1 } = element.context;
   const forms = writing(({ operands }, compiler) => {
     if (!compiler.isPaced) {
       const select = compiler.value(operands[0]);
-      return (frame, content) =>
-        void visitItems(itemsOf(select(frame)), (item) => write(item, content, frame.evaluation));
+      return (frame, content) => {
+        if (dialect1) content.separate();
+        visitItems(itemsOf(select(frame)), (item) => write(item, content, frame.evaluation));
+      };
     }
     const each = compiler.each(operands[0]);
     return (frame, content) => {
+      if (dialect1) content.separate();
       const visit: Visit = content.isInsideNode && keepsNamespaces
         ? (item) => content.pacedItem(item)
         : (item) => (write(item, content, frame.evaluation), content.pauseIfFull());
@@ -106,7 +112,7 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
     };
   });
   const row = instruction({ name: "copy-of", depends: CREATES_NODES | ON_EVALUATION, type: ([type]) => type, forms });
-  return apply(row, [expression(element, "select", scope)], element.at);
+  return apply(row, [nodesOrString(expression(element, "select", scope), element.context)], element.at);
 }
 
 export const copyInstructions: Lowerings = { "copy": copy, "copy-of": copyOfItems };

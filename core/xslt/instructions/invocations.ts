@@ -46,14 +46,14 @@ export interface Argument {
 
 /** The `xsl:with-param` children of an element. `code` is the error for a value that is not of its type. */
 export function argumentsOf(parent: StyleElement, scope: Scope, code: string = "XTTE0570"): Argument[] {
-  const keys = new Set<string>();
-  return parent.all("with-param").map((element) => {
+  const given = new Map<string, Argument>();
+  for (const element of parent.all("with-param")) {
     const name = element.ownName();
-    if (keys.has(name.key)) element.fail("XTSE0670", `The parameter $${name.display} is given twice`);
-    keys.add(name.key);
+    if (given.has(name.key)) element.overlook("XTSE0670", `The parameter $${name.display} is given twice`);
     const isTunnel = element.flag("tunnel") ?? false;
-    return { element, name, isTunnel, value: variableValue(element, scope, code) };
-  });
+    given.set(name.key, { element, name, isTunnel, value: variableValue(element, scope, code) });
+  }
+  return [...given.values()];
 }
 
 function parametersOver(outer: Expr, given: readonly Argument[]): Expr {
@@ -229,10 +229,10 @@ function applying(successors: Successors): Lowering {
 
 /** The calls for a `use-attribute-sets` attribute. */
 export function attributeSetsUsedBy(element: StyleElement, scope: Scope): Expr[] {
-  return element.tokens(element.keyOf("use-attribute-sets")).map((token) => {
+  return element.tokens(element.keyOf("use-attribute-sets")).flatMap((token) => {
     const set = scope.compilation.declared.attributeSets.get(element.resolve(token, "", "XTSE0710").key) ??
-      element.fail("XTSE0710", `There is no attribute set named ${token}`);
-    return templateCall("use-attribute-sets", set, [], inner(scope), element.at);
+      element.overlook("XTSE0710", `There is no attribute set named ${token}`);
+    return set === undefined ? [] : templateCall("use-attribute-sets", set, [], inner(scope), element.at);
   });
 }
 

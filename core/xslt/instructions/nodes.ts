@@ -16,11 +16,12 @@ import type { Item } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { one } from "../../values/types/sequence_type.ts";
-import { apply, computed, first, sharing, STRING, textNode } from "../compile/expressions.ts";
+import { apply, computed, sharing, STRING, textNode } from "../compile/expressions.ts";
 import { attributeTemplate, type Lowerings, valueTemplate } from "../compile/lowering.ts";
 import { inner, type Scope } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor, textOf } from "../compile/sequence_constructor.ts";
 import { constantOf, simpleContent } from "../compile/value_templates.ts";
+import { firstForString } from "../dialect/conversions.ts";
 import { type Settings, StyleElement } from "../read/element.ts";
 import { XSL } from "../read/vocabulary.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
@@ -122,9 +123,12 @@ function stringContent(element: StyleElement, scope: Scope, code: string): Expr 
   const { at, kind } = element;
   const content = selectOrContent(element, inner(scope), code);
   const separator = attributeTemplate(element, "separator", scope);
-  const isJoined = !element.has("select") && (kind === "value-of" || kind === "attribute");
+  const isJoined = !element.has("select") && (kind === "value-of" || kind === "attribute" || element.context.dialect1);
   const takesFirst = kind === "value-of" && element.isBackwardsCompatible && element.has("select") && !separator;
-  return simpleContent(takesFirst ? first(content) : content, separator ?? literal(isJoined ? "" : " ", at));
+  return simpleContent(
+    takesFirst ? firstForString(content, element.context) : content,
+    separator ?? literal(isJoined ? "" : " ", at),
+  );
 }
 
 function rewritten(name: string, text: Expr, rewrite: (text: string) => string): Expr {

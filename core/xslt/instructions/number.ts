@@ -3,7 +3,7 @@
  * @module
  */
 import { NO_ROW, NOT_CHILD } from "../../../wasm/layout.ts";
-import { spend } from "../../base/budget.ts";
+import { recover, spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
 import { retry, settle } from "../../base/retry.ts";
 import { emptySequence } from "../../expr/build.ts";
@@ -23,6 +23,7 @@ import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, double, type Integer, integer, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
+import { xpath1NumberOf, xpath1StringOf } from "../../values/atomic/xpath1_numbers.ts";
 import { atomize } from "../../values/atomize.ts";
 import { arrayOf, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -94,14 +95,23 @@ function countBack(
   return total;
 }
 
-function placeOf(node: TreeNode, level: string, counts: Test, stops: Test | undefined, known?: Counts): number[] {
+function placeOf(
+  node: TreeNode,
+  element: StyleElement,
+  counts: Test,
+  stops: Test | undefined,
+  known?: Counts,
+): number[] {
+  const [level, { dialect1 }] = [element.get("level")?.trim() ?? "single", element.context];
   // A count that is known tests fewer nodes, so an attempt after a wait must not count again.
   const count = (start: TreeNode, previous: typeof previousNode, limit?: Test): number =>
     settle(() => retry(() => countBack(start, previous, counts, limit, known)));
-  if (level === "any") return [count(node, previousNode, stops)].filter((total) => total > 0);
+  if (level === "any") return [count(node, previousNode, stops)].filter((total) => total > 0 || dialect1);
   const place: number[] = [];
   for (let above: TreeNode | undefined = node; above !== undefined; above = above.parent()) {
     spend(1);
+    // XSLT 1.0 counts only below the node that `from` matches.
+    if (dialect1 && stops?.(above)) break;
     if (counts(above)) place.push(count(above, previousSibling));
     if ((level === "single" && place.length > 0) || stops?.(above)) break;
   }
@@ -110,7 +120,6 @@ function placeOf(node: TreeNode, level: string, counts: Test, stops: Test | unde
 
 /** The place of a node. The operands are the node and the tests for `count` and `from`, each a literal if absent. */
 function counting(element: StyleElement): RunnableInstruction {
-  const level = element.token("level") ?? "single";
   /** By the kind and name of the nodes that are counted, where the pattern does not say. */
   const newCounts = (): Map<string, Counts> => new Map();
   const value = (
@@ -135,10 +144,10 @@ function counting(element: StyleElement): RunnableInstruction {
       );
       const { kind, name } = node;
       const isAlike: Test = (other) => other.kind === kind && other.name?.key === name?.key;
-      if (!isFixed) return retry(() => placeOf(node, level, count ?? isAlike, from));
+      if (!isFixed) return retry(() => placeOf(node, element, count ?? isAlike, from));
       const [all, key] = [frame.evaluation.state(newCounts), count === undefined ? `${kind} ${name?.key}` : ""];
       if (!all.has(key)) all.set(key, new Map());
-      return retry(() => placeOf(node, level, count ?? isAlike, from, all.get(key)));
+      return retry(() => placeOf(node, element, count ?? isAlike, from, all.get(key)));
     });
   };
   return instruction({
@@ -172,6 +181,16 @@ function wholeNumber(value: Atomic): Integer | undefined {
   return Number.isFinite(number) && number >= 0 ? integer(BigInt(number)) : undefined;
 }
 
+/** What the dialect "1.0" writes where there is no number from 0 up. */
+function unusualNumber([first]: readonly Atomic[], picture: string, element: StyleElement): string | undefined {
+  if (first === undefined) return element.has("value") ? "NaN" : "";
+  const value = Math.round(xpath1NumberOf(first));
+  if (!Number.isFinite(value)) return xpath1StringOf(double(value));
+  if (value >= 0) return undefined;
+  recover("XTDE0980", `${describe(first)} is not a number from 0 up`, element.at);
+  return formatNumbers([0], picture, false);
+}
+
 function number(element: StyleElement, scope: Scope): Expr {
   const { at, isBackwardsCompatible } = element;
   const given = optionalExpression(element, "value", scope);
@@ -189,6 +208,8 @@ function number(element: StyleElement, scope: Scope): Expr {
     size?: string,
   ): string => {
     const atomics = arrayOf(atomize(value));
+    const settled = element.context.dialect1 ? unusualNumber(atomics, picture, element) : undefined;
+    if (settled !== undefined) return settled;
     if (isLenient && (atomics.length === 0 || wholeNumber(atomics[0]) === undefined)) {
       return atomicToString(double(numberOf(atomics[0])));
     }
@@ -207,7 +228,9 @@ function number(element: StyleElement, scope: Scope): Expr {
     checkedTemplate(element, "start-at", scope, allowing(/^-?\d+(\s+-?\d+)*$/)),
     template("ordinal"),
     template("grouping-separator"),
-    checkedTemplate(element, "grouping-size", scope, allowing(/^[-+]?\d+$/)),
+    element.context.dialect1
+      ? template("grouping-size")
+      : checkedTemplate(element, "grouping-size", scope, allowing(/^[-+]?\d+$/)),
     checkedTemplate(element, "lang", scope, allowing(LANGUAGE)),
     checkedTemplate(element, "letter-value", scope, allowing(/^(alphabetic|traditional)$/)),
   ], at);

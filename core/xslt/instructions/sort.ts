@@ -19,10 +19,11 @@ import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts
 import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
-import { apply, array, asItem, computed, first, forEach, sharing, treatAs } from "../compile/expressions.ts";
+import { apply, array, asItem, computed, forEach, sharing, treatAs } from "../compile/expressions.ts";
 import { allowing, checkedTemplate, LANGUAGE } from "../compile/lowering.ts";
 import { refocused, type Scope, temporary } from "../compile/scope.ts";
 import { selectOrContent } from "../compile/sequence_constructor.ts";
+import { sortKey } from "../dialect/conversions.ts";
 import type { StyleElement } from "../read/element.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
 
@@ -46,7 +47,11 @@ export function orderingOf(element: StyleElement, scope: Scope): Expr {
     return standardCollation(`${UCA_URI}?lang=${lang || "en"}${caseFirst}`)!;
   };
   const read = (_: Frame, order?: string, dataType?: string, uri?: string, lang?: string, caseOrder?: string): Value =>
-    asItem({ isDescending: order === "descending", dataType, collation: collationFor(uri, lang, caseOrder) });
+    asItem({
+      isDescending: order === "descending",
+      dataType: dataType ?? (context.dialect1 ? "text" : undefined),
+      collation: collationFor(uri, lang, caseOrder),
+    });
   return apply(computed("ordering", one(ANY_ITEM), read), [
     checkedTemplate(element, "order", scope, allowing(/^(a|de)scending$/)),
     checkedTemplate(element, "data-type", scope, allowing(/^(text|number|\S+[:}]\S+)$/)),
@@ -63,7 +68,9 @@ export function keysOf(elements: readonly StyleElement[], scope: Scope, code: st
     const { at } = element;
     const isGiven = element.has("select") || element.children.length > 0;
     const key = atomizing(isGiven ? selectOrContent(element, temporary(refocused(scope), at), code) : contextItem(at));
-    return element.isBackwardsCompatible ? first(key) : treatAs(key, OPTIONAL_ATOMIC, "XTTE1020", "A sort key");
+    return element.isBackwardsCompatible
+      ? sortKey(key, element)
+      : treatAs(key, OPTIONAL_ATOMIC, "XTTE1020", "A sort key");
   });
   return array(keys, elements[0].at);
 }

@@ -25,6 +25,7 @@ import { ANY_NODE } from "../../values/types/sequence_type.ts";
 import type { Compilation } from "../compile/compilation.ts";
 import { expression } from "../compile/lowering.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
+import { nodesOrString } from "../dialect/conversions.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Body } from "../run/body.ts";
 import { ELEMENTS } from "../run/documents.ts";
@@ -90,7 +91,9 @@ export class Key {
       if (element.has("use") === element.children.length > 0) {
         element.fail("XTSE1205", `${element.name} needs either use or content`);
       }
-      const use = element.has("use") ? expression(element, "use", { compilation }) : content;
+      const use = element.has("use")
+        ? nodesOrString(expression(element, "use", { compilation }), element.context)
+        : content;
       return {
         patterns: alternativesOf(element, "match", compilation),
         use: compilation.linker.body(atomizing(use), [], ANY_NODE),

@@ -3,12 +3,12 @@
  * @module
  */
 import { RowKind } from "../../../wasm/layout.ts";
-import { quote } from "../../base/error.ts";
+import { quote, XylemError } from "../../base/error.ts";
 import { isNCName, splitQName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import type { Source } from "../../base/source.ts";
 import { nearest } from "../../base/suggest.ts";
-import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
+import { collapseWhitespace, isWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { SourceElement } from "../../xml/source_element.ts";
@@ -27,6 +27,10 @@ export interface Settings {
   /** The namespaces that literal result elements leave out, and those among them that hold extension instructions. */
   readonly excluded: ReadonlySet<string>;
   readonly extensions: ReadonlySet<string>;
+  /** Whether the option `lenient` applies. */
+  readonly isLenient: boolean;
+  /** Takes the errors that the compiler recovers from. */
+  readonly warnings: XylemError[];
 }
 
 /** Text stays a `Source`, since it may be a value template. */
@@ -75,6 +79,8 @@ export class StyleElement extends SourceElement {
   /** Both are set when the element is prepared. */
   settings!: Settings;
   children: readonly Child[] = [];
+  /** For a lenient instruction that could not be prepared: the error that it raises if it runs. */
+  fault: XylemError | undefined;
 
   constructor(node: TreeNode, readonly parent: StyleElement | undefined) {
     super(node);
@@ -85,11 +91,14 @@ export class StyleElement extends SourceElement {
   readChildren(): Child[] {
     const { table, index } = this.node;
     const children: Child[] = [];
+    // libxslt strips the white space beside a comment before it joins the text.
+    const stripsFirst = this.context.dialect1 && !this.settings.preserveSpace && this.kind !== "text";
     for (let row = index + 1, end = table.end(index); row < end; row = table.end(row)) {
       const kind = table.kind(row);
       if (kind === RowKind.Element) children.push(new StyleElement(new TreeNode(table, row), this));
       if (kind !== RowKind.Text) continue;
       const [last, text] = [children.at(-1), table.stringValue(row)];
+      if (stripsFirst && isWhitespace(text)) continue;
       if (last === undefined || last instanceof StyleElement) children.push(this.sourceAt(text, row));
       else children[children.length - 1] = { ...last, text: last.text + text };
     }
@@ -105,7 +114,23 @@ export class StyleElement extends SourceElement {
   }
 
   get isForwardsCompatible(): boolean {
-    return this.settings.version > 3;
+    const { version, context } = this.settings;
+    return version > 3 || (version > 1 && context.dialect1 === true);
+  }
+
+  /** Raises an error that XSLT 1.0 lets a processor recover from. In that dialect it is a warning. */
+  recover(code: string, description: string): undefined {
+    return this.#report(this.context.dialect1 === true, code, description);
+  }
+
+  /** Raises an error that libxslt overlooks. With the option `lenient` it is a warning. */
+  overlook(code: string, description: string, hint?: string): undefined {
+    return this.#report(this.settings.isLenient, code, description, hint);
+  }
+
+  #report(isWarning: boolean, code: string, description: string, hint?: string): undefined {
+    if (!isWarning) this.fail(code, description, hint);
+    this.settings.warnings.push(new XylemError(code, description, { at: this.at, hint }));
   }
 
   /** The key of an attribute that XSLT defines, which on an element of any other vocabulary is in XSLT's namespace. */

@@ -276,7 +276,7 @@ export function agreedValue<Setting>(
   const values = givers.map(({ element }) => read(element));
   givers.forEach(({ element, level }, i) => {
     if (level !== givers.at(-1)!.level || JSON.stringify(values[i]) === JSON.stringify(values.at(-1))) return;
-    element.fail(code, `Another ${element.name} gives ${attribute} a different value`);
+    element.recover(code, `Another ${element.name} gives ${attribute} a different value`);
   });
   return values.at(-1);
 }

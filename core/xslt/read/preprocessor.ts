@@ -13,6 +13,7 @@ import { typeCheck } from "../../compile/check/type_check.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation, type StaticContext } from "../../expr/static_context.ts";
 import { prepare } from "../../run/back_end.ts";
+import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
@@ -30,7 +31,16 @@ import {
   suggestion,
   UNNAMED,
 } from "./element.ts";
-import { BOOLEAN_ATTRIBUTES, ENUMERATED_ATTRIBUTES, ruleOf, STANDARD_ATTRIBUTES, tokensOf, XSL } from "./vocabulary.ts";
+import {
+  BOOLEAN_ATTRIBUTES,
+  ENUMERATED_ATTRIBUTES,
+  isInstruction,
+  parseBoolean,
+  ruleOf,
+  STANDARD_ATTRIBUTES,
+  tokensOf,
+  XSL,
+} from "./vocabulary.ts";
 
 const XML_BASE = `Q{${NS.xml}}base`;
 const XML_SPACE = `Q{${NS.xml}}space`;
@@ -59,6 +69,8 @@ export class Preprocessor {
       defaultMode: UNNAMED,
       excluded: new Set([XSL, NS.xml]),
       extensions: new Set(),
+      isLenient: this.compilation.isLenient,
+      warnings: this.compilation.warnings,
     };
   }
 
@@ -106,7 +118,7 @@ export class Preprocessor {
       const last = kept.at(-1);
       if (child instanceof StyleElement) {
         if ((isUnknown && child.kind !== "fallback") || !this.open(child, element.settings)) continue;
-        this.finish(child);
+        this.#finishChild(child);
         kept.push(child);
       } else if (last === undefined || last instanceof StyleElement) kept.push(child);
       else kept[kept.length - 1] = { ...last, text: last.text + child.text };
@@ -120,6 +132,17 @@ export class Preprocessor {
         (preserves && !AFTER_NO_SPACE.some((kind) => isElement(kept[i + 1], kind)))
       );
     if (allowed !== undefined) checkChildren(element, allowed);
+  }
+
+  #finishChild(child: StyleElement): void {
+    try {
+      this.finish(child);
+    } catch (error) {
+      // Any other element is a part of its parent, or declares what follows it needs.
+      const standsAlone = isInstruction(child.kind) ? child.kind !== "variable" : ruleOf(child.kind) === undefined;
+      if (!child.settings.isLenient || !standsAlone || !isCatchable(error)) throw error;
+      child.fault = error;
+    }
   }
 
   #isUsed(element: StyleElement): boolean {
@@ -185,6 +208,9 @@ function applyStandardAttributes(element: StyleElement, compilation: Compilation
   }
   const version = written === undefined ? settings.version : Number(written);
   compilation.dialect ??= version < 2 ? "1.0" : "3.0";
+  element.settings = { ...settings, isLenient: compilation.isLenient };
+  const dialect1 = version < 2 && compilation.dialect === "1.0";
+  const functions = dialect1 ? compilation.dialectFunctions : compilation.context.functions;
   const collations = token("default-collation");
   const collation = collations === undefined
     ? context.collation
@@ -194,8 +220,8 @@ function applyStandardAttributes(element: StyleElement, compilation: Compilation
   const extensions = namespacesNamed(element, "extension-element-prefixes");
   if (extensions.some(isReserved)) element.fail("XTSE0085", "A reserved namespace cannot hold extension instructions");
   element.settings = {
-    ...settings,
-    context: { ...context, collation, xpath1: version < 2, dialect1: version < 2 && compilation.dialect === "1.0" },
+    ...element.settings,
+    context: { ...context, collation, functions, xpath1: version < 2, dialect1 },
     version,
     expandText: element.flag(element.keyOf("expand-text")) ?? settings.expandText,
     defaultMode: mode === undefined ? settings.defaultMode : mode === UNNAMED ? mode : element.ownName(mode).key,
@@ -209,11 +235,11 @@ function namespacesNamed(element: StyleElement, attribute: string): string[] {
   const excludes = attribute === "exclude-result-prefixes";
   const prefixes = element.tokens(element.keyOf(attribute));
   if (excludes && prefixes.join() === "#all") return [...namespaces.values()];
-  return prefixes.map((prefix) => {
+  return prefixes.flatMap((prefix) => {
     const isDefault = prefix === "#default";
     const code = !excludes ? "XTSE1430" : isDefault ? "XTSE0809" : prefix === "#all" ? "XTSE0020" : "XTSE0808";
     return namespaces.get(isDefault ? "" : prefix) ??
-      element.fail(code, `${attribute} names ${quote(prefix)}, which is not a declared prefix`);
+      element.overlook(code, `${attribute} names ${quote(prefix)}, which is not a declared prefix`) ?? [];
   });
 }
 
@@ -223,13 +249,16 @@ export function checkAttributes(element: StyleElement): void {
   if (kind !== "" && rule === undefined) return;
   for (const [key, { name: { uri, local } }] of element.attributes) {
     if (uri !== XSL && (uri !== "" || kind === "")) continue;
-    const isKnown = rule === undefined
+    const isKnown = isStrayInXslt1(element, key)
+      ? false
+      : rule === undefined
       ? STANDARD_ATTRIBUTES.has(local) || RESULT_ELEMENT_ATTRIBUTES.includes(local)
       : uri === "" && (rule.attributes.has(local) || STANDARD_ATTRIBUTES.has(local));
     if (isKnown) checkValue(element, key, local);
     else if (!isForwardsCompatible) {
       const hint = suggestion(local, [...rule?.attributes.keys() ?? RESULT_ELEMENT_ATTRIBUTES, ...STANDARD_ATTRIBUTES]);
-      element.fail(kind === "" ? "XTSE0805" : "XTSE0090", `${element.name} has no attribute ${local}`, hint);
+      element.overlook(kind === "" ? "XTSE0805" : "XTSE0090", `${element.name} has no attribute ${local}`, hint);
+      element.attributes.delete(key);
     }
   }
   for (const [local, isRequired] of rule?.attributes ?? []) {
@@ -237,13 +266,24 @@ export function checkAttributes(element: StyleElement): void {
   }
 }
 
+/** Later versions gave a meaning to these, but a lenient stylesheet that has them where that fails never meant it. */
+function isStrayInXslt1(element: StyleElement, key: string): boolean {
+  if (!element.settings.isLenient || !element.context.dialect1) return false;
+  const isNamedOnly = element.kind === "template" && !element.has("match");
+  return key === "type" || (isNamedOnly && (key === "mode" || key === "priority"));
+}
+
 function checkValue(element: StyleElement, key: string, local: string): void {
-  if (BOOLEAN_ATTRIBUTES.has(local)) element.flag(key);
+  if (BOOLEAN_ATTRIBUTES.has(local) && parseBoolean(element.get(key)!) === undefined) {
+    element.overlook("XTSE0020", `The attribute ${key} must be yes or no, not ${quote(element.get(key)!)}`);
+    element.attributes.delete(key);
+  }
   // The `use` of a key is an expression.
   const values = element.kind === "key" && local === "use" ? undefined : ENUMERATED_ATTRIBUTES.get(local);
   if (values !== undefined && !tokensOf(values).includes(element.token(key)!)) {
     const description = `The attribute ${local} cannot be ${quote(element.get(key)!)}`;
-    element.fail("XTSE0020", description, `It is one of ${tokensOf(values).join(", ")}.`);
+    element.overlook("XTSE0020", description, `It is one of ${tokensOf(values).join(", ")}.`);
+    element.attributes.delete(key);
   }
   if (local === "package-version" && !isPackageVersion(element.token(key)!)) {
     element.fail("XTSE0020", `${quote(element.get(key)!)} is not the version of a package`);
@@ -262,10 +302,10 @@ function isPackageVersion(text: string): boolean {
 }
 
 function checkChildren(element: StyleElement, allowed: readonly string[]): void {
-  for (const child of element.children) {
-    if (child instanceof StyleElement && allowed.includes(child.kind)) continue;
-    if (allowed.length === 0) element.fail("XTSE0260", `${element.name} must be empty`);
+  element.children = element.children.filter((child) => {
+    if (child instanceof StyleElement && allowed.includes(child.kind)) return true;
+    if (allowed.length === 0) return element.overlook("XTSE0260", `${element.name} must be empty`);
     const what = child instanceof StyleElement ? child.name : `the text ${quote(child.text)}`;
-    element.fail("XTSE0010", `${element.name} cannot hold ${what}`);
-  }
+    return element.overlook("XTSE0010", `${element.name} cannot hold ${what}`);
+  });
 }

@@ -2,6 +2,7 @@
  * The documents that a stylesheet reads.
  * @module
  */
+import { recover } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { LruCache } from "../../base/lru.ts";
 import { isNCName } from "../../base/names.ts";
@@ -11,6 +12,7 @@ import type { Resumable } from "../../base/task.ts";
 import { isAbsoluteUri, resolveUri } from "../../base/uri.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { readDocument } from "../../functions/context/resources.ts";
+import { isCatchable } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
@@ -62,6 +64,16 @@ export function nodeAt(declared: Package, call: Call, uri: string): TreeNode | u
   return fragment === undefined ? document : elementWithId(document, fragment);
 }
 
+/** XSLT 1.0 gives no node for a document that cannot be read (section 12.1). */
+function nodeOrNothingAt(declared: Package, call: Call, uri: string): TreeNode | undefined {
+  try {
+    return nodeAt(declared, call, uri);
+  } catch (error) {
+    if (!isCatchable(error) || !/^(FODC000[25]|XTDE1160)$/.test(error.code)) throw error;
+    return recover(error.code, error.description, call.at);
+  }
+}
+
 /** `fn:document` */
 export function documentsAt(
   declared: Package,
@@ -81,6 +93,7 @@ export function documentsAt(
       uris.push(absolute(reference, base));
     }
   }
-  const nodes = gather(uris.length, (i) => retry(() => nodeAt(declared, call, uris[i])));
+  const read = call.staticContext.dialect1 ? nodeOrNothingAt : nodeAt;
+  const nodes = gather(uris.length, (i) => retry(() => read(declared, call, uris[i])));
   return andThen(nodes, (found) => documentOrder(found.filter((node) => node !== undefined)));
 }

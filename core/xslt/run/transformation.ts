@@ -15,11 +15,12 @@ import { Call } from "../../expr/dynamic_context.ts";
 import type { Runtime } from "../../expr/runtime.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { Evaluation, type Host } from "../../run/evaluation.ts";
-import type { SerializationParameters } from "../../serialize/parameters.ts";
+import { type SerializationParameters, XSLT_1_WRITER } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { arrayOf, type Item, type Items, type Value } from "../../values/items.ts";
 import { Invocation, type ParameterValues } from "../compile/scope.ts";
 import { isPublic } from "../compile/visibility.ts";
+import { dialectWriter } from "../dialect/pages.ts";
 import { Application, type Mode } from "../match/modes.ts";
 import { UNNAMED } from "../read/element.ts";
 import { XSL } from "../read/vocabulary.ts";
@@ -69,6 +70,7 @@ export class Transformation extends Evaluation {
     budget?: Budget,
   ) {
     super(host, runtime, budget);
+    this.budget.warn ??= (code, description, at) => this.warn(code, description, at);
   }
 
   /** Checks the parameters and sets the global context item. */
@@ -144,7 +146,7 @@ export class Transformation extends Evaluation {
     uri: string,
     write: (content: Content) => Resumable<void>,
   ): Resumable<FinalResult> {
-    const chosen = { ...definition, "build-tree": this.buildsTrees ?? definition["build-tree"] };
+    const chosen = { ...this.#dialect, ...definition, "build-tree": this.buildsTrees ?? definition["build-tree"] };
     return buildResult(chosen, uri || undefined, this, this.executable, write);
   }
 
@@ -169,7 +171,14 @@ export class Transformation extends Evaluation {
 
   definition(over: OutputDefinition): OutputDefinition {
     const { outputs, version } = this.executable;
-    return overlay({ knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get("") }, over);
+    return overlay(
+      { ...this.#dialect, knowsXhtml: version >= 2, isUndeclared: !outputs.has(""), ...outputs.get("") },
+      over,
+    );
+  }
+
+  get #dialect(): OutputDefinition {
+    return this.executable.dialect === "1.0" ? { [XSLT_1_WRITER]: dialectWriter } : {};
   }
 
   /** The principal result, to be serialized as it is read. */

@@ -2,17 +2,17 @@
  * Stripping white space from source documents (XSLT 3.0, section 4.4.2).
  * @module
  */
+import { NS, type QName } from "../../base/qname.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { nodeMatches } from "../../values/types/matching.ts";
-import { NS, type QName } from "../../base/qname.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
-import { copyEntities, sendKeepingIds } from "./copies.ts";
+import { priorityOfTest } from "../match/patterns.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Declaration } from "../read/modules.ts";
-import { priorityOfTest } from "../match/patterns.ts";
+import { copyEntities, sendKeepingIds } from "./copies.ts";
 
 interface SpaceRule {
   readonly test: NodeTest;
@@ -48,7 +48,9 @@ export class SpaceStripper {
       for (const token of element.tokens("elements")) {
         const test = readNameTest(element, token, element.context.namespaces.get("") ?? "");
         const key = JSON.stringify([precedence, test.uri, test.local]);
-        if (seen.get(key) === !strips) element.fail("XTSE0270", `The space in ${token} is both stripped and preserved`);
+        if (seen.get(key) === !strips) {
+          element.recover("XTSE0270", `The space in ${token} is both stripped and preserved`);
+        }
         seen.set(key, strips);
         this.#rules.push({ test, strips, precedence });
       }

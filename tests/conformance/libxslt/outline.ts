@@ -11,7 +11,7 @@ const DOCTYPE = /<!DOCTYPE[^>]*>/i;
 /** The ids that libxslt generates, and Xylem's. */
 const GENERATED_ID = /id[mp]?\d+|d\d+n\d+(?:s\d+)?/g;
 /** The `meta` element that the serializer adds, which libxml2 has written in two ways. */
-const CONTENT_TYPE = /<meta (?:http-equiv="Content-Type"|charset=)[^>]*>/gi;
+const CONTENT_TYPE = /<meta [^>]*(?:http-equiv="Content-Type"|charset=)[^>]*>/gi;
 
 export interface Layout {
   readonly method?: string;
@@ -27,7 +27,10 @@ export function outlineOf(result: string, { method, indent }: Layout): string[] 
   const doctype = DOCTYPE.exec(text)?.[0].replace(/\s+/g, " ").toLowerCase() ?? [];
   const content = text.replace(/^<\?xml\s[^>]*>/, "").replace(DOCTYPE, "").trim();
   const lines = method === "html" ? htmlLines(parse(content.replace(CONTENT_TYPE, ""))) : xmlLines(content);
-  return [doctype, indent ? lines.filter((line) => /[^ \t\r\n]/.test(line)) : lines].flat();
+  if (!indent) return [doctype, lines].flat();
+  // An HTML parser may move the white space between two tags to the text beside them.
+  const trimmed = method === "html" ? lines.map((line) => line.replace(/^\n\s*|\n\s*$/g, "")) : lines;
+  return [doctype, trimmed.filter((line) => /[^ \t\r\n]/.test(line))].flat();
 }
 
 /** Unescaped text can make a result that is not XML. That is compared as text. */

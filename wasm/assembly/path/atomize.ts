@@ -54,6 +54,16 @@ export function doubleOf(row: i32): f64 {
   return value;
 }
 
+/** The node's number in XPath 1.0, which knows neither `INF` nor a plus sign. */
+export function xpath1NumberOf(row: i32): f64 {
+  const text = stringValueOf(row);
+  const value = parseDouble(text);
+  if (isNaN(value)) return value;
+  let first = startOfText(text);
+  while (byteAt(first) <= SPACE || byteAt(first) == MINUS) first++;
+  return isDigit(first) || byteAt(first) == POINT ? value : NaN;
+}
+
 /** The node's untyped value cast to a boolean. It leaves white space, like any other spelling, to its caller. */
 export function booleanOf(row: i32): bool {
   const kind = kindOf(row);

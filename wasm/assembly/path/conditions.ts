@@ -1,6 +1,7 @@
 // The conditions of predicates: effective boolean values, comparisons and string tests.
 
 import {
+  AS_IN_XPATH_1,
   EQUAL,
   GREATER,
   LESS,
@@ -14,7 +15,7 @@ import {
   UNORDERED,
 } from "../../opcodes";
 import { compareBytes, equalBytes, firstLanes, hashBytes } from "../bytes";
-import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text } from "./atomize";
+import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text, xpath1NumberOf } from "./atomize";
 import { numberOf, onlyNode, operand, stringOf } from "./operands";
 import { charge, current, follow } from "./state";
 import { leadsAnywhere, select, selectNearest } from "./steps";
@@ -96,9 +97,10 @@ export function nodeRelates(node: i32, comparison: usize, row: i32, position: i3
   const right = operand(comparison, 2);
   const relation = load<i32>(comparison, 12);
   const op = load<i32>(right);
-  return (op == Op.Values ? load<i32>(operand(right, 1), LIST_IS_NUMBERS) != 0 : op >= Op.Position)
-    ? numberRelates(doubleOf(node), right, relation, row, position, size)
-    : stringRelates(stringValueOf(node), right, relation, row);
+  const isNumeric = op == Op.Values ? load<i32>(operand(right, 1), LIST_IS_NUMBERS) != 0 : op >= Op.Position;
+  if (!isNumeric) return stringRelates(stringValueOf(node), right, relation, row);
+  const isXPath1 = load<i32>(operand(comparison, 1), 8) == AS_IN_XPATH_1;
+  return numberRelates(isXPath1 ? xpath1NumberOf(node) : doubleOf(node), right, relation, row, position, size);
 }
 
 function numberRelates(value: f64, right: usize, relation: i32, row: i32, position: i32, size: i32): bool {

@@ -1,7 +1,7 @@
 // The expressions of a predicate that give one string or one number.
 
 import { NO_ROW } from "../../layout";
-import { LIST_COUNT, LIST_ENTRIES, Op, UNLIMITED } from "../../opcodes";
+import { AS_IN_XPATH_1, LIST_COUNT, LIST_ENTRIES, Op, UNLIMITED } from "../../opcodes";
 import { countCodePoints } from "../bytes";
 import {
   booleanOf,
@@ -15,6 +15,7 @@ import {
   sumNodes,
   Text,
   textAt,
+  xpath1NumberOf,
 } from "./atomize";
 import { current, decline, follow } from "./state";
 import { countFrom, select } from "./steps";
@@ -93,7 +94,11 @@ export function numberOf(expression: usize, row: i32, position: i32, size: i32):
     }
     case Op.Number: {
       const node = onlyNode(expression, row);
-      value = current.isAbsent ? NaN : parseDouble(stringValueOf(node));
+      value = current.isAbsent
+        ? NaN
+        : load<i32>(expression, 8) == AS_IN_XPATH_1
+          ? xpath1NumberOf(node)
+          : parseDouble(stringValueOf(node));
       break;
     }
     case Op.Count:
