@@ -14,7 +14,8 @@ const CHUNK_LENGTH = 1024;
 
 /** Gathers small writes into chunks. A chunk ends where a write does, so never inside a surrogate pair. */
 export class TextOutput {
-  protected buffer = "";
+  /** What has not been emitted yet. */
+  buffer = "";
   readonly #emit: Emit;
 
   constructor(emit: Emit) {

@@ -9,7 +9,7 @@ import { CdataSections } from "./cdata.ts";
 import { characterReference, Characters, type Expand, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
 import { Indenter, type IndentStyle } from "./indenter.ts";
 import { type Emit, TextOutput } from "./output.ts";
-import type { SerializationParameters } from "./parameters.ts";
+import { type SerializationParameters, XSLT_1_WRITER } from "./parameters.ts";
 import { sendMarkup } from "./plain_markup.ts";
 import type { DocumentWriter } from "./text.ts";
 
@@ -28,13 +28,15 @@ export class XmlWriter implements DocumentWriter {
   readonly #cdataElements: ReadonlySet<string> | undefined;
   readonly #cdata: CdataSections | undefined;
   /** A document type or standalone declaration promises one element, and no text beside it. */
-  mustBeDocument: boolean;
+  readonly #mustBeDocument: boolean;
   /** The namespaces in scope in the output. They differ from the tree's where an undeclaration cannot be written. */
   readonly #bindings = new Map<string, string>();
   /** What each declaration in scope replaced, with the depth of its element. */
   readonly #replaced: { readonly depth: number; readonly prefix: string; readonly uri: string }[] = [];
   /** Whether a node with nothing to escape is written just as it is. */
   readonly #isPlain: boolean;
+  /** What the output holds if the result is empty, where that is then left out, as libxslt does. */
+  readonly #emptyOutput: string | undefined;
   #hasElement = false;
   #isInStartTag = false;
 
@@ -56,8 +58,11 @@ export class XmlWriter implements DocumentWriter {
     }
     this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && this.characters.onlyEscapes;
     this.output = this.#indenter ?? new TextOutput(emit);
-    this.mustBeDocument = isXml && (standalone !== "omit" || Boolean(parameters["doctype-system"]));
-    if (isXml) this.#writeDeclaration(xmlDeclaration(parameters));
+    this.#mustBeDocument = isXml && !(XSLT_1_WRITER in parameters) &&
+      (standalone !== "omit" || Boolean(parameters["doctype-system"]));
+    const declaration = isXml ? xmlDeclaration(parameters) : "";
+    this.#writeDeclaration(declaration);
+    this.#emptyOutput = XSLT_1_WRITER in parameters ? declaration : undefined;
   }
 
   startDocument(): void {}
@@ -101,7 +106,7 @@ export class XmlWriter implements DocumentWriter {
   text(text: string): void {
     this.#endStartTag();
     const { open } = this;
-    if (this.mustBeDocument && open.length === 0) notDocument(`the text ${quote(text)} outside an element`);
+    if (this.#mustBeDocument && open.length === 0) notDocument(`the text ${quote(text)} outside an element`);
     if (this.#cdata !== undefined && open.length > 0 && this.takesCdata(open[open.length - 1])) {
       this.#indenter?.preserveSpace();
       this.#indenter?.takeText(text);
@@ -130,7 +135,7 @@ export class XmlWriter implements DocumentWriter {
   }
 
   end(): void {
-    this.output.flush();
+    if (this.#hasElement || this.output.buffer !== this.#emptyOutput) this.output.flush();
   }
 
   /** Writes a comment or processing instruction. */
@@ -185,7 +190,7 @@ export class XmlWriter implements DocumentWriter {
 
   #startOutermostElement(name: QName): void {
     if (!this.#hasElement) this.#writeDeclaration(this.doctype(name));
-    else if (this.mustBeDocument) notDocument(`a second outermost element, ${name}`);
+    else if (this.#mustBeDocument) notDocument(`a second outermost element, ${name}`);
     this.#hasElement = true;
   }
 

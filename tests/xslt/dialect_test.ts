@@ -259,3 +259,16 @@ Deno.test("the XML method takes a result that is no document, and characters tha
   );
   await assertPage('encoding="US-ASCII"', "<xsl:comment>€</xsl:comment>", "<!--&#8364;-->");
 });
+
+Deno.test("an empty result has no XML declaration", () => {
+  assert.deepEqual(transform("", '<xsl:output method="xml"/>'), [""]);
+  assert.deepEqual(transform("t", '<xsl:output method="xml"/>'), ['<?xml version="1.0" encoding="UTF-8"?>t']);
+});
+
+Deno.test("the older ways to write a second document work too", () => {
+  const saxon = 'xmlns:s="http://icl.com/saxon" xsl:extension-element-prefixes="s"';
+  const body = `<xsl:document href="a.txt" method="text">A</xsl:document>
+    <p ${saxon}><s:output file="b.txt" method="text">${valueOf("element-available('s:output')")}</s:output></p>`;
+  const { documents } = compileStylesheet(stylesheet(body)).transform(ORDER);
+  assert.deepEqual([...documents].map(([uri, result]) => `${uri} ${result.serialize()}`), ["a.txt A", "b.txt true"]);
+});

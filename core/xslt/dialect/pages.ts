@@ -74,8 +74,6 @@ class Html1Writer extends HtmlWriter {
 
 /** XML that an HTML parser reads rightly. */
 class Xhtml1Writer extends XhtmlWriter {
-  override mustBeDocument = false;
-
   protected override htmlName(name: QName | undefined): string {
     return pageName(name);
   }
@@ -85,7 +83,7 @@ class Xhtml1Writer extends XhtmlWriter {
   }
 }
 
-/** The XML method takes any result, and leaves out what its declaration cannot say. */
+/** The XML method leaves out what its declaration cannot say. */
 function xmlParameters(parameters: SerializationParameters): SerializationParameters {
   const { version, standalone, "omit-xml-declaration": omits } = parameters;
   return {
@@ -104,7 +102,7 @@ export function dialectWriter(parameters: SerializationParameters, emit: Emit): 
   }
   if (method !== "xml") return undefined;
   if (!XHTML_1_PUBLIC.test(publicId) && !XHTML_1_SYSTEM.test(systemId)) {
-    return Object.assign(new XmlWriter(xmlParameters(parameters), emit), { mustBeDocument: false });
+    return new XmlWriter(xmlParameters(parameters), emit);
   }
   const untouched = { "html-version": 4, "include-content-type": false, "escape-uri-attributes": false };
   return new PageFilter(new Xhtml1Writer({ ...xmlParameters(parameters), ...untouched }, emit), parameters);

@@ -31,7 +31,7 @@ const openDocuments = (): string[] => [];
 
 export function exslDocument(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
-  const href = valueTemplate(element.source("href"), element, scope);
+  const href = valueTemplate(element.source(element.has("file") ? "file" : "href"), element, scope);
   const body = sequenceConstructor(element, inner(scope));
   return apply(DOCUMENT, [href, definitionOf(element, scope), body], at);
 }

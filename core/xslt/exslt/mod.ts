@@ -92,5 +92,6 @@ export function extensionFunctions({ dynamicEvaluation }: XsltEnvironment): Func
 export const extensionInstructions: Lowerings = {
   [`Q{${EXTENSION_NAMESPACES.exsl}}document`]: exslDocument,
   [`Q{${EXTENSION_NAMESPACES.xt}}document`]: exslDocument,
+  [`Q{${EXTENSION_NAMESPACES.saxon6}}output`]: exslDocument,
   [`Q{${EXTENSION_NAMESPACES.func}}result`]: funcResult,
 };

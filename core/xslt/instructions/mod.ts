@@ -2,8 +2,12 @@
  * The table of instructions. To add one, lower it in its family's file; to add a family, name it here.
  * @module
  */
+import type { Expr } from "../../expr/expr.ts";
 import type { Lowering } from "../compile/lowering.ts";
+import type { Scope } from "../compile/scope.ts";
+import { exslDocument } from "../exslt/document.ts";
 import { extensionInstructions } from "../exslt/mod.ts";
+import type { StyleElement } from "../read/element.ts";
 import { conditionalInstructions } from "./conditional_content.ts";
 import { controlInstructions } from "./control.ts";
 import { copyInstructions } from "./copying.ts";
@@ -29,4 +33,6 @@ export const INSTRUCTION_LOWERINGS: ReadonlyMap<string, Lowering> = new Map(Obje
   ...numberInstructions,
   ...resultInstructions,
   ...extensionInstructions,
+  document: (element: StyleElement, scope: Scope): Expr =>
+    (element.isXslt11Document ? exslDocument : nodeInstructions.document)(element, scope),
 }));

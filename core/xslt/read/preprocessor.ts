@@ -246,7 +246,7 @@ function namespacesNamed(element: StyleElement, attribute: string): string[] {
 export function checkAttributes(element: StyleElement): void {
   const { kind, isForwardsCompatible } = element;
   const rule = kind === "" ? undefined : ruleOf(kind);
-  if (kind !== "" && rule === undefined) return;
+  if ((kind !== "" && rule === undefined) || element.isXslt11Document) return;
   for (const [key, { name: { uri, local } }] of element.attributes) {
     if (uri !== XSL && (uri !== "" || kind === "")) continue;
     const isKnown = isStrayInXslt1(element, key)
