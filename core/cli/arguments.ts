@@ -58,6 +58,7 @@ export const OPTIONS = {
   "svrl": { help: "print the report of a Schematron check as SVRL", commands: ["check"] },
   "template": { value: "NAME", help: "begin a transformation with this template", commands: ["transform"] },
   "mode": { value: "NAME", help: "begin a transformation in this mode", commands: ["transform"] },
+  "package": { value: "PATH", help: "offer an XSLT package, or those of a directory", commands: ["transform"] },
   "output-dir": { value: "DIR", help: "write a stylesheet's result documents there", commands: ["transform"] },
   "help": { short: "h", help: "show this help", commands: ALL },
   "version": { short: "V", help: "show the version", commands: ALL },
@@ -84,6 +85,11 @@ export class CommandLine {
   /** The value that was given last. */
   value(name: OptionName): string | undefined {
     return this.options.get(name)?.at(-1);
+  }
+
+  /** Each value that was given. */
+  values(name: OptionName): readonly string[] {
+    return this.options.get(name) ?? [];
   }
 
   /** Each `KEY=VALUE` that was given for an option. A key may be `Q{uri}local`, whose URI may hold a `=`. */

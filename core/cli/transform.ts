@@ -11,6 +11,7 @@ import { type CommandLine, usageError } from "./arguments.ts";
 import { readNamed, reasonOf, resolveModule, uriOf } from "./files.ts";
 import { forEachInput, readInputDocument } from "./inputs.ts";
 import { printStream } from "./items.ts";
+import { packagesAt } from "./packages.ts";
 import { evaluateOptionsFor, variablesOf } from "./program.ts";
 import { advise, ExitStatus, Refusal, tell } from "./terminal.ts";
 
@@ -23,6 +24,7 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
     baseUri: uriOf(path),
     resolve: shared.resolve,
     resolveModule,
+    packages: packagesAt(invocation.values("package")),
     staticParameters: variablesOf(invocation),
   });
   const directory = invocation.value("output-dir");

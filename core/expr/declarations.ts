@@ -82,6 +82,9 @@ export interface UserFunction extends FunctionHead {
 /** A function whose calls are another way to write an expression, as `xs:date(…)` is a cast. */
 export interface ShorthandFunction extends FunctionHead {
   readonly kind: "shorthand";
+  readonly isPrivate?: boolean;
+  /** What `fn:function-lookup` finds under its name, if not itself. */
+  lookUp?(): FunctionDefinition | undefined;
   expand(args: readonly Expr[], context: StaticContext, at: Span, variables: VariablesInScope): Expr;
 }
 
@@ -125,6 +128,8 @@ export interface GlobalVariable {
   context?: StaticContext;
   /** The code of the error for a value that depends on itself, if it is not the usual one. */
   readonly circularity?: string;
+  /** Whether its initializer has no context item, whatever the evaluation has. */
+  readonly lacksFocus?: boolean;
   /** The initializer, or the default of an external variable. */
   value?: Expr;
   /** Whether the type checker has begun on it. */

@@ -2,8 +2,8 @@
  * Function libraries: tables of definitions, the built-ins, and chains of them.
  * @module
  */
-import { acceptsArity, type FunctionDefinition, type FunctionSource } from "../expr/declarations.ts";
 import { type QName, STANDARD_NAMESPACES } from "../base/qname.ts";
+import { acceptsArity, type FunctionDefinition, type FunctionSource } from "../expr/declarations.ts";
 import type { Builtin } from "./define.ts";
 
 /** Functions by name. */
@@ -115,6 +115,6 @@ export function publicFunctions(source: FunctionSource): FunctionSource {
 
 class PublicView extends FunctionView {
   constructor(source: FunctionSource) {
-    super(source, (found) => found.kind === "user" && found.isPrivate ? "It is private to its module." : undefined);
+    super(source, (found) => found.kind !== "native" && found.isPrivate ? "It is private to its module." : undefined);
   }
 }

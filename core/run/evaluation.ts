@@ -179,7 +179,7 @@ export class Evaluation implements DynamicContext {
       routine = routineWithFocus(() => prepare(value, declaration.context?.optimize ?? true));
       initializers.set(declaration, routine);
     }
-    return routine.code("value")(this.frameFor(routine, this.focus));
+    return routine.code("value")(this.frameFor(routine, declaration.lacksFocus ? undefined : this.focus));
   }
 
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */

@@ -2,15 +2,14 @@
  * The adaptive output method, which can write any item.
  * @module
  */
+import { NS, type QName } from "../base/qname.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, isAtomic, payloadOf, typeOf } from "../values/atomic/atomic.ts";
-import { firstOf, type FunctionItem, type Item, itemsOf, lengthOf, NodeItem, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/atomic/lexical.ts";
+import { firstOf, type FunctionItem, type Item, itemsOf, lengthOf, NodeItem, type Value } from "../values/items.ts";
 import { MapItem } from "../values/map.ts";
-import { NS, type QName } from "../base/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
 import { characterReference, Characters, type Expand, SPECIAL_IN_ATTRIBUTE } from "./characters.ts";
-import { unencodable } from "./encodings.ts";
 import { type Group, walk } from "./nesting.ts";
 import { documentWriter } from "./normalization.ts";
 import { type Emit, TextOutput } from "./output.ts";
@@ -34,7 +33,10 @@ export class AdaptiveSerializer extends ItemSerializer {
     this.#parameters = parameters;
     this.#output = new TextOutput(emit);
     this.#literal = characters.literal;
-    this.#expandString = characters.expander(/"/u, (character) => character === '"' ? '""' : unencodable(character));
+    this.#expandString = characters.expander(
+      /"/u,
+      (character) => character === '"' ? '""' : characterReference(character),
+    );
     this.#expandAttribute = characters.expander(
       SPECIAL_IN_ATTRIBUTE,
       (character) => characterReference(character, true),

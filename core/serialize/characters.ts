@@ -30,7 +30,9 @@ export class Characters {
     if (/^NFK?[CD]$/.test(form)) this.normalize = (text) => normalizeText(text, form);
     else if (form !== "none") fail("SESU0011", `The normalization form ${quote(form)} is not supported`);
     this.#lacks = encodingOf(parameters).lacks;
-    this.unencodable = XSLT_1_WRITER in parameters ? (character) => `&#${character.codePointAt(0)};` : unencodable;
+    // The adaptive method recovers, and shows what it could not write (Serialization 3.1, section 10).
+    const instead = parameters.method === "adaptive" ? characterReference : unencodable;
+    this.unencodable = XSLT_1_WRITER in parameters ? (character) => `&#${character.codePointAt(0)};` : instead;
     if (this.#lacks !== undefined) this.literal = this.escaper(NO_CHARACTERS, this.unencodable);
     this.#map = map === undefined || map instanceof Map ? map : new Map(Object.entries(map));
   }

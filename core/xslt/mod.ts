@@ -13,6 +13,7 @@
  * ```
  * @module
  */
+export type { PackageResolver, PackageSource } from "./packages/option.ts";
 export {
   compileStylesheet,
   compileStylesheetAsync,
@@ -20,6 +21,7 @@ export {
   Stylesheet,
   type StylesheetOptions,
   transformLibrary,
+  transformLibraryWith,
   type TransformOptions,
   type TransformResult,
 } from "./stylesheet.ts";

@@ -35,6 +35,8 @@ import type { XsltEnvironment } from "./compile/compilation.ts";
 import { compileExecutable, TRANSFORM_FUNCTION } from "./compile/compile.ts";
 import { recoded } from "./compile/expressions.ts";
 import { ParameterValues } from "./compile/scope.ts";
+import { transformFunction } from "./functions/transform_function.ts";
+import { packageFinder, type PackageResolver } from "./packages/option.ts";
 import { parseName, UNNAMED } from "./read/element.ts";
 import { fetchModules } from "./read/module_documents.ts";
 import type { FinalResult } from "./results/final_results.ts";
@@ -61,6 +63,8 @@ type SharedOptions =
 export interface StylesheetOptions extends Pick<CompileOptions, SharedOptions> {
   /** Supplies the modules that it includes or imports, and what its static expressions read. */
   readonly resolve?: Resolver;
+  /** Supplies the packages that it uses, and those that its calls of `fn:transform` name. */
+  readonly packages?: PackageResolver;
   /** The values of the parameters that are `static`. */
   readonly staticParameters?: Readonly<Record<string, Input>>;
   /** `false` turns `xsl:assert` off. */
@@ -330,7 +334,7 @@ export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: 
   );
 }
 
-/** Like {@link compileStylesheet}, where `resolve` returns promises for the modules, as with `fetch()`. */
+/** Like {@link compileStylesheet}, where `resolve` or `packages` returns promises, as with `fetch()`. */
 export async function compileStylesheetAsync(
   xsl: string | Uint8Array | XmlNode,
   options?: StylesheetOptions & AsyncOptions,
@@ -359,7 +363,14 @@ function compilerInput(
   const shared = environmentOf({ baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits });
   const { dialect, lenient } = options;
   if (![undefined, "1.0", "3.0"].includes(dialect)) misuse("The option dialect", '"1.0" or "3.0"', dialect);
-  const environment = { ...shared, dialect, lenient, dynamicEvaluation, assertions };
+  const environment = {
+    ...shared,
+    packages: packageFinder(options.packages),
+    dialect,
+    lenient,
+    dynamicEvaluation,
+    assertions,
+  };
   const host = new ParameterHost({ resolve: options.resolve, variables: options.staticParameters }, limits);
   const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
   const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
@@ -383,3 +394,12 @@ function compilerInput(
  * ```
  */
 export const transformLibrary: FunctionLibrary = libraryOf(TRANSFORM_FUNCTION, BARE_CONTEXT);
+
+/** Like {@link transformLibrary}, with packages for `package-name` and `xsl:use-package`. */
+export function transformLibraryWith(options: Pick<StylesheetOptions, "packages">): FunctionLibrary {
+  const packages = packageFinder(options.packages);
+  const transform = transformFunction((input, uri, environment, evaluation) =>
+    compileExecutable(input, uri, { ...environment, packages }, evaluation)
+  );
+  return libraryOf(transform, BARE_CONTEXT);
+}

@@ -42,3 +42,20 @@ Deno.test("xylem transform writes result documents only into the directory that 
   }
   assert.equal(existsSync(join(folder.path, "a.txt")), false);
 });
+
+Deno.test("xylem transform takes packages from files and directories", () => {
+  const library = (version) =>
+    module(
+      `<xsl:variable name="v" select="${version}" visibility="public"/>`,
+      `name="urn:a" package-version="${version}" version="3.0"`,
+    ).replaceAll("xsl:stylesheet", "xsl:package");
+  using folder = new Folder({
+    "main.xsl": module(`<xsl:use-package name="urn:a"/>${main("{$v}")}`),
+    "lib/1.xsl": library(1),
+    "lib/2.xsl": library(2),
+    "lib/module.xsl": module(""),
+  });
+  assert.deepEqual(folder.run(["transform", "main.xsl", "--package", "lib/1.xsl"]), fine("1"));
+  assert.deepEqual(folder.run(["transform", "main.xsl", "--package", "lib"]), fine("2"));
+  assert.match(folder.run(["transform", "main.xsl"]).err, /XTSE3000.*"urn:a".*--package/s);
+});

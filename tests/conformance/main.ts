@@ -61,12 +61,10 @@ async function main(args: string[]): Promise<number> {
   for (const suite of suites) {
     const verdicts = new Map<string, Verdict>();
     const counts = { pass: 0, fail: 0, skip: 0, absent: 0 };
-    const apart = new Map<string, number>();
     let absentSets = 0;
-    await supervise({ suite, settings, filters }, seconds, (name, { verdict, reason = "", needs, isTestSet }) => {
+    await supervise({ suite, settings, filters }, seconds, (name, { verdict, reason = "", isTestSet }) => {
       if (isTestSet) absentSets++;
-      else if (needs === undefined) counts[verdict]++;
-      else apart.set(needs, (apart.get(needs) ?? 0) + 1);
+      else counts[verdict]++;
       record(verdicts, name, verdict);
       record(everyVerdict, name, verdict);
       if (options.verbose && verdict === "fail") console.log(`FAIL ${name}\n${reason.replace(/^/gm, "  ")}`);
@@ -80,7 +78,6 @@ async function main(args: string[]): Promise<number> {
     if (found.length > 0) status = 1;
     summaries.push(
       `${suite}: ${counts.pass} passed, ${counts.fail} failed, ${counts.skip} skipped, ${counts.absent} absent`,
-      ...[...apart].map(([needs, count]) => `${suite}: ${count} more need ${needs}, and were not run`),
       ...absentSets > 0 ? [`${suite}: absent test sets, whose cases are not counted: ${absentSets}`] : [],
     );
   }

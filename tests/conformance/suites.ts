@@ -12,8 +12,6 @@ export interface Outcome {
   readonly verdict: Verdict;
   /** Why the case did not pass. It may run to several lines. */
   readonly reason?: string;
-  /** For a case that is skipped though it applies: what it needs. Such cases are counted apart. */
-  readonly needs?: string;
   /** Whether this stands for a whole test set that is absent, with however many cases. Those are counted apart too. */
   readonly isTestSet?: boolean;
 }

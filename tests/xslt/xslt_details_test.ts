@@ -162,3 +162,35 @@ Deno.test("endless recursion through fn:transform meets the limit on depth", () 
   const transform = () => compileStylesheet(xsl, null).transform(parseXml(xsl), { limits: { depth: 400 } });
   assert.throws(transform, { code: "XPDY0130", message: /"depth"/ });
 });
+
+Deno.test("stream-available asks only for a well-formed beginning", () => {
+  const files = { cut: '<!DOCTYPE a [<!-- <b> --><!ENTITY e "<c>">]><a b="/>"><b>', text: "a <a>", tag: "<a b>" };
+  const body = "{('cut', 'text', 'tag', 'absent') ! stream-available(.)} {doc-available('cut')}";
+  assert.equal(run(main(body), undefined, { resolve: (uri) => files[uri] }), "true false false false false");
+});
+
+Deno.test("a Windows path is an invalid URI, unless the host takes it", () => {
+  const reader = main('<xsl:source-document href="c:\\a.xml">{name(*)}</xsl:source-document>');
+  assert.throws(() => run(reader), { code: "FODC0005" });
+  assert.equal(run(reader, undefined, { resolve: () => "<a/>" }), "a");
+});
+
+Deno.test("a merge source with for-each-item may name accumulators", () => {
+  const merge = `<xsl:accumulator name="n" initial-value="0"><xsl:accumulator-rule match="a" select="$value + 1"/>
+    </xsl:accumulator>` + main(`<xsl:merge>
+      <xsl:merge-source for-each-item="parse-xml('&lt;r>&lt;a/>&lt;a/>&lt;/r>')" select="//a" use-accumulators="n">
+        <xsl:merge-key select="accumulator-before('n')"/>
+      </xsl:merge-source><xsl:merge-action>{current-merge-key()}</xsl:merge-action></xsl:merge>`);
+  assert.equal(run(merge), "12");
+});
+
+Deno.test("declarations of streamability that contradict themselves are static errors", () => {
+  assert.throws(() => run('<xsl:function name="f:f" streamability="absorbing"/>'), { code: "XTSE3155" });
+  const sets = '<xsl:attribute-set name="a" streamable="yes" use-attribute-sets="b"/><xsl:attribute-set name="b"/>';
+  assert.throws(() => run(sets), { code: "XTSE0730" });
+});
+
+Deno.test("the adaptive method shows a character that the encoding lacks as a reference", () => {
+  const items = main(`<xsl:comment>é</xsl:comment><xsl:sequence select="'é'"/>`);
+  assert.match(run(`<xsl:output method="adaptive" encoding="us-ascii"/>${items}`), /<!--&#xE9;-->\n"&#xE9;"$/);
+});

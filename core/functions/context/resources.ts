@@ -104,6 +104,10 @@ export function readDocument(call: Call, reference: string): TreeNode {
   const { documents } = call.dynamicContext.state(createCache);
   let document = documents.get(uri);
   if (document === undefined) {
+    // A host may well take a Windows path, so that is a fault only if it does not.
+    if (uri.includes("\\") && call.dynamicContext.resolve(uri, "document") === undefined) {
+      fail("FODC0005", `${quote(reference)} is not a valid URI`, { hint: "Write a path as in file:///c:/books.xml." });
+    }
     const resource = request(call, uri, "document", "FODC0002");
     document = resource instanceof TreeNode ? resource : parseResource(call, uri, resource);
     if (document.kind !== "document") {

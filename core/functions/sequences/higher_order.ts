@@ -75,7 +75,8 @@ export const higherOrderFunctions: readonly Builtin[] = [
 
 function lookUp(call: Call, name: QName, arity: Integer): FunctionItem | undefined {
   if (typeof arity !== "number" || arity < 0) return undefined;
-  const definition = call.staticContext.functions.bind(name, arity);
+  const named = call.staticContext.functions.bind(name, arity);
+  const definition = named?.kind === "shorthand" && named.lookUp ? named.lookUp() : named;
   if (definition === undefined) return undefined;
   // A variadic function has any arity, and its signature lists every parameter.
   checkItems(arity);

@@ -10,6 +10,7 @@ import type { StaticContext } from "../../expr/static_context.ts";
 import { BuiltinTable, FunctionChain } from "../../functions/library.ts";
 import { FORMAT_NUMBER_1 } from "../dialect/format_number.ts";
 import type { XsltLibraries } from "../functions/functions.ts";
+import type { PackageFinder } from "../packages/finding.ts";
 import { Linker } from "./linker.ts";
 import type { Lowering } from "./lowering.ts";
 import { Package } from "./package.ts";
@@ -22,6 +23,7 @@ export interface XsltEnvironment extends Environment {
   readonly dynamicEvaluation?: boolean;
   /** Whether `xsl:assert` is checked. */
   readonly assertions?: boolean;
+  readonly packages?: PackageFinder;
   readonly dialect?: Dialect;
   readonly lenient?: boolean | "1.0";
 }

@@ -12,14 +12,18 @@ import { attributeSetsUsedBy, modeKey } from "../instructions/invocations.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
 import type { Mode, TemplateRule } from "../match/modes.ts";
 import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
-import { type Child, type StyleElement, UNNAMED } from "../read/element.ts";
-import type { Declaration } from "../read/modules.ts";
+import { type Component, overriddenUse } from "../packages/component.ts";
+import type { Manifest } from "../packages/manifest.ts";
+import { withOriginal } from "../packages/original.ts";
+import { type Child, StyleElement, UNNAMED } from "../read/element.ts";
+import type { Declaration, Level } from "../read/modules.ts";
 import { DECIMAL_NUMBER } from "../read/preprocessor.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
 import { hasDefault, isMandatory, readParameters, Template } from "../run/template.ts";
 import type { Compilation } from "./compilation.ts";
 import { raise, sequence } from "./expressions.ts";
 import { declaredType } from "./lowering.ts";
+import type { Package } from "./package.ts";
 import { inner, type Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
 import { type Exposures, isPublic } from "./visibility.ts";
@@ -45,13 +49,11 @@ function overridesHost(element: StyleElement): boolean {
   return current ?? deprecated ?? true;
 }
 
-/** `isUsed` is false for one that another overrides, which is still checked. */
 export function declareFunction(
   element: StyleElement,
   compilation: Compilation,
   exposures: Exposures,
-  isUsed: boolean,
-): Completion {
+): [Component, Completion] {
   const name = element.ownName();
   if (name.uri === "") element.fail("XTSE0740", `The function ${name} needs a namespace`);
   const [declared, children] = element.split("param");
@@ -60,6 +62,9 @@ export function declareFunction(
     if (child.flag("required") === false) child.fail("XTSE0020", "A parameter of a function is always required");
     return { name: own, type: declaredType(child) ?? ANY_SEQUENCE };
   });
+  if (parameters.length === 0 && (element.token("streamability") ?? "unclassified") !== "unclassified") {
+    element.fail("XTSE3155", "A function without parameters has no streamability");
+  }
   const definition: UserFunction = {
     kind: "user",
     name,
@@ -75,32 +80,27 @@ export function declareFunction(
     memo: element.flag("cache") === true || parseBoolean(element.get("new-each-time") ?? "") === false,
     updating: false,
   };
-  const table = overridesHost(element) ? compilation.declared.overriding : compilation.declared.yielding;
-  if (isUsed) table.add(definition);
-  return () => {
+  return [{ kind: "function", name, element, value: definition, overridesHost: overridesHost(element) }, () => {
     const body = abstractBody(element, children) ??
       sequenceConstructor(element, { compilation, place: "function" }, children);
-    compilation.linker.define(definition, body);
-  };
+    compilation.linker.define(definition, withOriginal(body, element, compilation.declared));
+  }];
 }
 
-/** `staticValue` is that of a static variable. */
+/** `staticValue` is that of a static variable. The variables of a library package have no context item. */
 export function declareVariable(
   element: StyleElement,
   compilation: Compilation,
-  exposures: Exposures,
-  isUsed: boolean,
   staticValue: Items | undefined,
-): Completion {
+  lacksFocus: boolean,
+): [Component, Completion] {
   const { at, context } = element;
   const name = element.ownName();
   const [parameter] = element.kind === "param" ? readParameters([element]) : [];
   const external = parameter !== undefined && staticValue === undefined;
   const declared = declaredType(element);
-  if (parameter === undefined) exposures.visibilityOf("variable", name, element.token("visibility"));
-  const variable: GlobalVariable = { name, at, declared, external, isPrivate: true, context, circularity: "XTDE0640" };
-  if (isUsed) compilation.declared.variables.set(name.key, variable);
-  if (isUsed && external && parameter.isRequired) compilation.declared.requiredParameters.push(variable);
+  const circularity = "XTDE0640";
+  const variable: GlobalVariable = { name, at, declared, external, isPrivate: true, context, circularity, lacksFocus };
   const lower = (): Expr => {
     if (staticValue !== undefined) return { kind: "literal", at, value: staticValue };
     if (external && isMandatory(parameter)) {
@@ -110,35 +110,43 @@ export function declareVariable(
     return abstractBody(element, element.children) ??
       variableValue(element, { compilation }, external ? "XTTE0600" : "XTTE0570");
   };
-  return () => compilation.linker.define(variable, lower());
+  return [
+    { kind: "variable", name, element, value: variable, isRequired: external && parameter.isRequired },
+    () => compilation.linker.define(variable, withOriginal(lower(), element, compilation.declared)),
+  ];
 }
 
 /** The modes of a template rule, or `undefined` for all. */
-function modesOf(element: StyleElement, compilation: Compilation): Mode[] | undefined {
+function modesOf(element: StyleElement, manifest: Manifest): Mode[] | undefined {
   const tokens = element.has("mode") ? element.tokens("mode") : ["#default"];
+  if (tokens.includes("#all") && overriddenUse(element)) {
+    element.fail("XTSE3440", "A template rule in xsl:override cannot belong to all modes");
+  }
   if (tokens.join() === "#all") return undefined;
   const keys = tokens.map((token) => modeKey(element, token, "XTSE0550"));
   if (keys.length === 0 || new Set(tokens).size < tokens.length) {
     element.fail("XTSE0550", "The attribute mode must list different modes");
   }
-  return [...new Set(keys)].map((key) => compilation.declared.modeFor(element, key));
+  return [...new Set(keys)].map((key) => manifest.modeOfRule(element, key));
 }
 
 /** `everywhere` takes the rules that belong to all modes. */
 export function declareTemplate(
-  { element, level }: Declaration,
+  template: Template,
+  level: Level,
   order: number,
   compilation: Compilation,
+  manifest: Manifest,
   everywhere: TemplateRule[],
-): [Template, Completion] {
-  const template = new Template(element);
+): Completion {
+  const { element } = template;
   const isSimplified = element.kind === "";
   const priority = isSimplified ? undefined : element.token("priority");
   if (!isSimplified && !element.has("match")) {
     if (!element.has("name") || element.has("mode") || priority !== undefined) {
       element.fail("XTSE0500", `${element.name} needs match, or else a name and neither mode nor priority`);
     }
-    return [template, () => template.compile(compilation, ANY_ITEM, (_) => abstractBody(element, template.content))];
+    return () => template.compile(compilation, ANY_ITEM, (_) => abstractBody(element, template.content));
   }
   if (!isSimplified && !element.has("name") && element.has("visibility")) {
     element.fail("XTSE0500", "Only a template with a name has a visibility");
@@ -146,9 +154,10 @@ export function declareTemplate(
   if (priority !== undefined && !DECIMAL_NUMBER.test(priority)) {
     element.fail("XTSE0530", `The priority must be a decimal number, not ${quote(priority)}`);
   }
-  const modes = isSimplified ? [compilation.declared.mode(UNNAMED)] : modesOf(element, compilation);
+  const modes = isSimplified ? [compilation.declared.mode(UNNAMED)] : modesOf(element, manifest);
+  if (overriddenUse(element)) refuseApplyImports(element);
   for (const mode of modes ?? []) mode.isEntry = true;
-  return [template, () => {
+  return () => {
     const patterns = isSimplified
       ? alternatives(parsePattern({ text: "/" }, element.context, compilation), compilation)
       : alternativesOf(element, "match", compilation);
@@ -169,7 +178,14 @@ export function declareTemplate(
       focus,
       (scope) => isSimplified ? literalResultElement(element, inner(scope)) : undefined,
     );
-  }];
+  };
+}
+
+function refuseApplyImports(element: StyleElement): void {
+  if (element.kind === "apply-imports") {
+    element.fail("XTSE3460", `A template rule in xsl:override cannot use ${element.name}`, "Use xsl:next-match.");
+  }
+  for (const child of element.children) if (child instanceof StyleElement) refuseApplyImports(child);
 }
 
 function typeMatchedBy(patterns: readonly Alternative[]): ItemType {
@@ -179,35 +195,49 @@ function typeMatchedBy(patterns: readonly Alternative[]): ItemType {
 }
 
 /** `declarations` are all those of one name. */
-export function declareAttributeSet(
-  declarations: readonly Declaration[],
-  compilation: Compilation,
-  exposures: Exposures,
-): Completion {
-  const { element } = declarations.at(-1)!;
+export function declareAttributeSet(group: readonly Declaration[], compilation: Compilation): [Component, Completion] {
+  const declarations = group.map(({ element }) => element);
+  const element = declarations.at(-1)!;
   const set = new Template(element);
-  exposures.visibilityOf("attribute-set", element.ownName(), element.token("visibility"));
-  compilation.declared.attributeSets.set(element.ownName().key, set);
   const lower = (scope: Scope): Expr =>
     sequence(
-      declarations.flatMap((
-        { element },
-      ) => [...attributeSetsUsedBy(element, scope), sequenceConstructor(element, inner(scope))]),
+      declarations.flatMap((each) => [...attributeSetsUsedBy(each, scope), sequenceConstructor(each, inner(scope))]),
       element.at,
     );
-  return () => set.compile(compilation, ANY_ITEM, (scope) => abstractBody(element, element.children) ?? lower(scope));
+  return [
+    { kind: "attribute-set", name: element.ownName(), element, value: set, declarations },
+    () => set.compile(compilation, ANY_ITEM, (scope) => abstractBody(element, element.children) ?? lower(scope)),
+  ];
 }
 
-export function refuseCircularSets(byName: ReadonlyMap<string, readonly Declaration[]>): void {
-  const isOpen = new Map<string, boolean>();
-  const visit = (key: string): void => {
-    if (isOpen.get(key)) byName.get(key)![0].element.fail("XTSE0720", `The attribute set ${key} uses itself`);
-    if (isOpen.has(key) || !byName.has(key)) return;
-    isOpen.set(key, true);
-    for (const { element } of byName.get(key)!) {
-      for (const token of element.tokens("use-attribute-sets")) visit(element.resolve(token).key);
+/** Checks how attribute sets use each other. A circle that only overriding closes has the code of other circles. */
+export function checkAttributeSets(manifests: readonly Manifest[]): void {
+  const uses = new Map<Template, { declared: Package; sets: Template[] }>();
+  for (const manifest of manifests) {
+    const { declared } = manifest;
+    for (const component of manifest.ownComponents()) {
+      if (component.kind !== "attribute-set") continue;
+      const sets = component.declarations.flatMap((element) =>
+        element.tokens("use-attribute-sets").flatMap((token) => {
+          const set = declared.attributeSetFor(element, token);
+          if (set === undefined || !element.flag("streamable") || set.element.flag("streamable")) return set ?? [];
+          return element.fail("XTSE0730", `A streamable attribute set cannot use ${token}, which is not streamable`);
+        })
+      );
+      uses.set(component.value, { declared, sets });
     }
-    isOpen.set(key, false);
+  }
+  const [path, done] = [[] as Template[], new Set<Template>()];
+  const visit = (set: Template): void => {
+    if (done.has(set)) return;
+    const { declared, sets } = uses.get(set)!;
+    if (path.includes(set)) {
+      const isLocal = path.slice(path.indexOf(set)).every((each) => uses.get(each)!.declared === declared);
+      set.element.fail(isLocal ? "XTSE0720" : "XTDE0640", `The attribute set ${set.element.token("name")} uses itself`);
+    }
+    path.push(set);
+    sets.forEach(visit);
+    done.add(path.pop()!);
   };
-  for (const key of byName.keys()) visit(key);
+  for (const set of uses.keys()) visit(set);
 }

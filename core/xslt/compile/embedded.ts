@@ -16,6 +16,7 @@ import { ModuleReader } from "../read/modules.ts";
 import { Preprocessor } from "../read/preprocessor.ts";
 import { Compilation, type XsltEnvironment } from "./compilation.ts";
 import { compileDeclarations, XSLT } from "./compile.ts";
+import { Linker } from "./linker.ts";
 import { adapted } from "./lowering.ts";
 import type { Scope } from "./scope.ts";
 import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
@@ -23,6 +24,7 @@ import { sequenceConstructor, variableValue } from "./sequence_constructor.ts";
 export class EmbeddedXslt {
   readonly #compilation: Compilation;
   readonly #preprocessor: Preprocessor;
+  readonly #linkers: readonly Linker[];
 
   /**
    * `declarations` are elements of XSLT, which may use the prefixes of `environment.context` without declaring them.
@@ -33,7 +35,7 @@ export class EmbeddedXslt {
     this.#preprocessor = new Preprocessor(this.#compilation, evaluation, environment.context.namespaces);
     const reader = new ModuleReader(this.#preprocessor);
     reader.readEmbedded(declarations);
-    compileDeclarations(reader);
+    this.#linkers = compileDeclarations(reader).map(({ linker }) => linker);
   }
 
   /** The context of the environment, with XSLT's functions and the embedded ones. */
@@ -75,7 +77,7 @@ export class EmbeddedXslt {
    * any expression that may call an embedded function is type-checked.
    */
   link(): void {
-    this.#compilation.linker.link();
+    Linker.linkTogether(this.#linkers);
   }
 
   #prepare(node: TreeNode, preserveSpace: boolean): StyleElement {

@@ -9,7 +9,9 @@ import { FunctionChain, FunctionTable, publicFunctions } from "../../functions/l
 import type { TreeNode } from "../../tree/node.ts";
 import type { Key } from "../match/keys.ts";
 import { Mode } from "../match/modes.ts";
-import { type StyleElement, UNNAMED } from "../read/element.ts";
+import { type Component, ORIGINAL } from "../packages/component.ts";
+import { originalAt } from "../packages/original.ts";
+import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
 import type { OutputDefinition } from "../results/output.ts";
 import type { Accumulator } from "../run/accumulators.ts";
 import type { FocusRule, Template } from "../run/template.ts";
@@ -23,7 +25,12 @@ export class Package {
   readonly keys: Map<string, Key> = new Map();
   readonly accumulators: Map<string, Accumulator> = new Map();
   readonly variables: Map<string, GlobalVariable> = new Map();
+  /** Those that it declares and that the caller can set. */
+  readonly parameters: GlobalVariable[] = [];
   readonly requiredParameters: GlobalVariable[] = [];
+  /** By a declaration in `xsl:override`: the component that it overrides. */
+  readonly originals: Map<StyleElement, Component> = new Map();
+  readonly #acceptedModes = new Set<Mode>();
   /** The unnamed one is `""`. */
   readonly outputs: Map<string, OutputDefinition> = new Map();
   readonly characterMaps: Map<string, ReadonlyMap<string, string>> = new Map();
@@ -58,7 +65,35 @@ export class Package {
   /** The mode that a template or an instruction uses. */
   modeFor(element: StyleElement, key: string): Mode {
     const mode = this.mode(key);
-    if (this.declaresModes && !mode.isDeclared) element.fail("XTSE3085", `The mode ${key} needs an xsl:mode`);
+    if (this.declaresModes && !mode.isDeclared && !this.#acceptedModes.has(mode)) {
+      element.fail("XTSE3085", `The mode ${key} needs an xsl:mode`);
+    }
     return mode;
+  }
+
+  acceptMode(mode: Mode): void {
+    this.modes.set(mode.key, mode);
+    this.#acceptedModes.add(mode);
+  }
+
+  /** The modes that are not those of a used package. */
+  ownModes(): Mode[] {
+    return [...this.modes.values()].filter((mode) => !this.#acceptedModes.has(mode));
+  }
+
+  /** The template that an `xsl:call-template` calls. */
+  templateFor(call: StyleElement): Template {
+    const original = call.resolve(call.get("name")!).equals(ORIGINAL) && originalAt(call, "template", this.originals);
+    if (original) return original.value;
+    const { key, display } = call.ownName();
+    return this.templates.get(key) ??
+      call.fail("XTSE0650", `There is no template named ${display}`, suggestion(key, this.templates.keys()));
+  }
+
+  /** The attribute set that a token of `use-attribute-sets` names. */
+  attributeSetFor(element: StyleElement, token: string): Template | undefined {
+    const name = element.resolve(token, "", "XTSE0710");
+    const original = name.equals(ORIGINAL) ? originalAt(element, "attribute-set", this.originals) : undefined;
+    return original?.value ?? this.attributeSets.get(name.key);
   }
 }

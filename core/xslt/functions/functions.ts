@@ -30,6 +30,7 @@ import { isInstruction, ruleOf, XSL } from "../read/vocabulary.ts";
 import { copyAccumulators, type Phase } from "../run/accumulators.ts";
 import { copyOf, snapshotOf } from "../run/copies.ts";
 import { documentsAt, sourceDocument } from "../run/documents.ts";
+import { beginsAsXml } from "./stream_available.ts";
 import { systemProperties } from "./system_properties.ts";
 
 export interface XsltLibraries {
@@ -87,13 +88,8 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
   ];
 }
 
-/** Nothing is streamed, so a stream is available if the whole document is. */
-function availabilityFunction(declared: Package, what: "doc" | "stream"): Builtin {
-  return defineReading(
-    `fn:${what}-available($uri as xs:string?) as xs:boolean`,
-    (call, uri?: string) =>
-      uri !== undefined && attempt(() => sourceDocument(declared, call, uri), undefined) !== undefined,
-  );
+function isAvailable(declared: Package, call: Call, uri: string | undefined): boolean {
+  return uri !== undefined && attempt(() => sourceDocument(declared, call, uri), undefined) !== undefined;
 }
 
 function readingFunctions(declared: Package): Builtin[] {
@@ -104,7 +100,10 @@ function readingFunctions(declared: Package): Builtin[] {
       "fn:doc($uri as xs:string?) as document-node()?",
       (call, uri?: string) => uri === undefined ? undefined : sourceDocument(declared, call, uri),
     ),
-    availabilityFunction(declared, "doc"),
+    defineReading(
+      "fn:doc-available($uri as xs:string?) as xs:boolean",
+      (call, uri?: string) => isAvailable(declared, call, uri),
+    ),
     defineReading(
       "fn:collection($arg as xs:string? := ()) as item()*",
       (call, uri?: string) =>
@@ -173,7 +172,10 @@ function runTimeFunctions(declared: Package): Builtin[] {
       DOCUMENT,
       (call, references: Items, base?: TreeNode) => documentsAt(declared, call, references, base),
     ),
-    availabilityFunction(declared, "stream"),
+    defineReading(
+      "fn:stream-available($uri as xs:string?) as xs:boolean",
+      (call, uri?: string) => isAvailable(declared, call, uri) || (uri !== undefined && beginsAsXml(call, uri)),
+    ),
     ...entityFunctions("uri", "XTDE1370", ({ uri }) => uri),
     ...entityFunctions("public-id", "XTDE1380", ({ publicId }) => publicId),
     accumulatorFunction(declared, "before", "start"),

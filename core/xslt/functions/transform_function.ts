@@ -42,6 +42,7 @@ import {
 import type { XmlInput } from "../../xml/encoding.ts";
 import type { XsltEnvironment } from "../compile/compilation.ts";
 import { ParameterValues } from "../compile/scope.ts";
+import type { NamedPackage } from "../packages/finding.ts";
 import { parseBoolean, XSL } from "../read/vocabulary.ts";
 import { type FinalResult, isEmptyResult } from "../results/final_results.ts";
 import type { OutputDefinition } from "../results/output.ts";
@@ -55,7 +56,7 @@ const STEPS_PER_CHARACTER = 8;
 
 /** The compiler. It gives every stylesheet this function, so it is handed in, not imported. */
 type Compile = (
-  input: XmlInput | TreeNode,
+  input: XmlInput | TreeNode | NamedPackage,
   uri: string | undefined,
   environment: XsltEnvironment,
   evaluation: Evaluation,
@@ -115,11 +116,11 @@ function compileFrom(call: Call, options: OptionsMap, compile: Compile): Executa
   const origins = ["stylesheet-location", "stylesheet-node", "stylesheet-text"];
   const origin = atMostOne(options, ...origins, "package-name", "package-location", "package-node", "package-text") ??
     refuse(`One of the options ${origins.join(", ")} is needed`);
-  if (origin === "package-name") refuse("No package can be found by its name");
   const node = origin.endsWith("node") ? options.item<TreeNode>(origin, ANY_NODE) : undefined;
   const text = node === undefined ? options.string(origin)! : "";
   const location = origin.endsWith("location") ? absolute(text, baseUri) : undefined;
-  const input = node ?? (location === undefined ? text : caller.resolve(location, "document")) ??
+  const named = origin === "package-name" ? { name: text, range: options.string("package-version") ?? "*" } : undefined;
+  const input = node ?? named ?? (location === undefined ? text : caller.resolve(location, "document")) ??
     refuse(`Cannot find the stylesheet ${quote(location!)}`);
   spend(STEPS_PER_CHARACTER * (input instanceof TreeNode ? input.table.end(input.index) - input.index : text.length));
   const given = options.string("stylesheet-base-uri");

@@ -32,7 +32,7 @@ import {
 } from "../compile/scope.ts";
 import { variableValue } from "../compile/sequence_constructor.ts";
 import { Application, IMPORTED_RULES, type Successors, type TemplateRule, WORSE_RULES } from "../match/modes.ts";
-import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
+import { type StyleElement, UNNAMED } from "../read/element.ts";
 import { calling, SingleCall, writeCalls } from "../run/calls.ts";
 import type { Supplied, Template } from "../run/template.ts";
 import { sorted } from "./sort.ts";
@@ -173,14 +173,7 @@ function templateCall(name: string, template: Template, given: readonly Argument
 }
 
 function callTemplate(element: StyleElement, scope: Scope): Expr {
-  const name = element.ownName();
-  const template = scope.compilation.declared.templates.get(name.key) ??
-    element.fail(
-      "XTSE0650",
-      `There is no template named ${name.display}`,
-      suggestion(name.key, scope.compilation.declared.templates.keys()),
-    );
-  if (template.visibility === "abstract") element.fail("XTSE3080", `The template ${name.display} is abstract`);
+  const template = scope.compilation.declared.templateFor(element);
   const given = argumentsOf(element, scope);
   const [supplied, declared] = [given, template.parameters].map((list) => list.filter(({ isTunnel }) => !isTunnel));
   for (const { name, element: child } of element.isBackwardsCompatible ? [] : supplied) {
@@ -230,7 +223,7 @@ function applying(successors: Successors): Lowering {
 /** The calls for a `use-attribute-sets` attribute. */
 export function attributeSetsUsedBy(element: StyleElement, scope: Scope): Expr[] {
   return element.tokens(element.keyOf("use-attribute-sets")).flatMap((token) => {
-    const set = scope.compilation.declared.attributeSets.get(element.resolve(token, "", "XTSE0710").key) ??
+    const set = scope.compilation.declared.attributeSetFor(element, token) ??
       element.overlook("XTSE0710", `There is no attribute set named ${token}`);
     return set === undefined ? [] : templateCall("use-attribute-sets", set, [], inner(scope), element.at);
   });

@@ -28,6 +28,7 @@ import { expression, type Lowerings, optionalExpression } from "../compile/lower
 import { refocused, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
 import type { StyleElement } from "../read/element.ts";
+import { accumulatorsUsedBy } from "../run/accumulators.ts";
 import { documentReader } from "./control.ts";
 import { comparing, inOrder, keysOf, type Ordering, orderingOf } from "./sort.ts";
 
@@ -42,10 +43,12 @@ function inputsOf(element: StyleElement, scope: Scope): Expr {
   const [items, uris] = ["for-each-item", "for-each-source"].map((name) => optionalExpression(element, name, scope));
   if (
     (items !== undefined && (uris !== undefined || element.flag("streamable"))) ||
-    (!uris && element.has("use-accumulators"))
+    (!uris && !items && element.has("use-accumulators"))
   ) {
     element.fail("XTSE3195", `These attributes of ${element.name} do not go together`);
   }
+  // The items of `for-each-item` keep the accumulators that their trees have, but the names must still be right.
+  accumulatorsUsedBy(element, scope.compilation.declared);
   const purpose = { code: "XPTY0004", subject: "for-each-source" };
   const anchors = uris === undefined ? items : forEach(
     coerce(uris, zeroOrMore(xs.string), purpose),

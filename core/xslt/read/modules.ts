@@ -28,7 +28,7 @@ export interface Level {
   /** Its import precedence, once all that it imports has been read. */
   precedence: number;
   /** The lowest precedence of the levels that it imports, directly or not. */
-  readonly lowest: number;
+  lowest: number;
 }
 
 /** A top-level element, or the literal result element that is a whole module. */
@@ -41,12 +41,16 @@ const STILL_OPEN = Infinity;
 export class ModuleReader {
   readonly declarations: Declaration[] = [];
   readonly roots: StyleElement[] = [];
+  /** The `xsl:use-package` elements. What they override is among the declarations. */
+  readonly uses: StyleElement[] = [];
   /** The values of the static variables and parameters. */
   readonly staticValues: Map<StyleElement, Items> = new Map();
   readonly #statics = new Map<string, Declaration>();
   /** The URIs of the modules that are being read. */
   readonly #open: (string | undefined)[] = [];
-  #levels = 0;
+  /** Those that have been read, in the order of their precedence. */
+  readonly #levels: Level[] = [];
+  #openImports = 0;
 
   constructor(readonly preprocessor: Preprocessor) {}
 
@@ -70,9 +74,18 @@ export class ModuleReader {
 
   /** Reads a module as a level of its own. `node` is its outermost element, or the document around that. */
   #readLevel(node: TreeNode, uri: string | undefined): void {
-    const level = { precedence: STILL_OPEN, lowest: this.#levels };
+    const level = { precedence: STILL_OPEN, lowest: this.#levels.length };
     this.#readModule(node, uri, level);
-    level.precedence = this.#levels++;
+    level.precedence = this.#levels.push(level) - 1;
+  }
+
+  /** Makes `lowest` the lowest import precedence, and gives the next that is free. */
+  raisePrecedence(lowest: number): number {
+    for (const level of this.#levels) {
+      level.precedence += lowest;
+      level.lowest += lowest;
+    }
+    return lowest + this.#levels.length;
   }
 
   /** Reads declarations that stand in a document of another language. */
@@ -124,12 +137,22 @@ export class ModuleReader {
     }
     if (kind === "import-schema") element.fail("XTSE1650", `${name} needs a schema-aware processor, which this is not`);
     this.preprocessor.finish(element);
-    if (kind === "use-package") {
-      element.fail("XTSE3000", `${name} is not supported`, "Use xsl:import or xsl:include, or the option `functions`.");
-    }
+    if (kind === "use-package") return this.#use(element, level);
     if (kind === "include" || kind === "import") return this.#follow(element, level);
-    this.declarations.push({ element, level });
-    if (element.flag("static")) this.#declareStatic({ element, level });
+    this.#declare({ element, level });
+  }
+
+  #declare(declaration: Declaration): void {
+    this.declarations.push(declaration);
+    if (declaration.element.flag("static")) this.#declareStatic(declaration);
+  }
+
+  #use(element: StyleElement, level: Level): void {
+    if (this.#openImports > 0) element.fail("XTSE3008", `${element.name} cannot be in a module that is imported`);
+    this.uses.push(element);
+    for (const override of element.all("override")) {
+      for (const child of override.children) this.#declare({ element: child as StyleElement, level });
+    }
   }
 
   #follow(element: StyleElement, level: Level): void {
@@ -138,8 +161,10 @@ export class ModuleReader {
       element.fail(element.kind === "include" ? "XTSE0180" : "XTSE0210", `${quote(uri)} ${element.kind}s itself`);
     }
     const node = this.#find(uri, element);
-    if (element.kind === "import") this.#readLevel(node, uri);
-    else this.#readModule(node, uri, level);
+    if (element.kind === "include") return this.#readModule(node, uri, level);
+    this.#openImports++;
+    this.#readLevel(node, uri);
+    this.#openImports--;
   }
 
   /** The module that `element` refers to. */
@@ -230,7 +255,7 @@ export class ModuleReader {
   }
 }
 
-function rootOf(module: TreeNode): StyleElement {
+export function rootOf(module: TreeNode): StyleElement {
   return new StyleElement(module.select("descendant-or-self", ELEMENTS).at(0) ?? module, undefined);
 }
 

@@ -4,7 +4,6 @@
  * @module
  */
 import { locate, quote } from "../../base/error.ts";
-import { isNCName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { settle } from "../../base/retry.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
@@ -21,6 +20,7 @@ import { firstOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import type { Compilation } from "../compile/compilation.ts";
 import { parseValueTemplate } from "../compile/value_templates.ts";
+import { parseVersion } from "../packages/versions.ts";
 import {
   type Child,
   DECLARED_DEFAULT,
@@ -279,13 +279,15 @@ function checkValue(element: StyleElement, key: string, local: string): void {
     element.attributes.delete(key);
   }
   // The `use` of a key is an expression.
-  const values = element.kind === "key" && local === "use" ? undefined : ENUMERATED_ATTRIBUTES.get(local);
+  const values = element.kind === "key" && local === "use"
+    ? undefined
+    : ENUMERATED_ATTRIBUTES.get(`${element.kind} ${local}`) ?? ENUMERATED_ATTRIBUTES.get(local);
   if (values !== undefined && !tokensOf(values).includes(element.token(key)!)) {
     const description = `The attribute ${local} cannot be ${quote(element.get(key)!)}`;
     element.overlook("XTSE0020", description, `It is one of ${tokensOf(values).join(", ")}.`);
     element.attributes.delete(key);
   }
-  if (local === "package-version" && !isPackageVersion(element.token(key)!)) {
+  if (local === "package-version" && element.kind === "package" && !parseVersion(element.token(key)!)) {
     element.fail("XTSE0020", `${quote(element.get(key)!)} is not the version of a package`);
   }
   if (local === "type" && element.has(element.keyOf("validation"))) {
@@ -294,11 +296,6 @@ function checkValue(element: StyleElement, key: string, local: string): void {
   if (local === "type" || (local.endsWith("validation") && element.token(key) === "strict")) {
     element.fail("XTSE1660", "Validation needs a schema-aware processor, which this is not");
   }
-}
-
-function isPackageVersion(text: string): boolean {
-  const match = /^\d+(?:\.\d+)*(?:-(.*))?$/s.exec(text);
-  return match !== null && (match[1] === undefined || isNCName(match[1]));
 }
 
 function checkChildren(element: StyleElement, allowed: readonly string[]): void {

@@ -106,7 +106,7 @@ const OTHERS: Readonly<Record<string, string>> = {
   "on-completion": "select",
   "otherwise": "",
   "output-character": "character! string! /",
-  "override": "",
+  "override": "/ template function variable param attribute-set",
   "package": `${MODULE} name package-version declared-modes`,
   "sort": `${SORTING} stable`,
   "stylesheet": MODULE,
@@ -144,6 +144,7 @@ export const ENUMERATED_ATTRIBUTES: ReadonlyMap<string, string> = new Map([
   ["use", "required optional absent"],
   ["validation", "strict lax preserve strip"],
   ["visibility", "public private final abstract"],
+  ["accept visibility", "public private final abstract hidden"],
 ]);
 
 export function isInstruction(local: string): boolean {

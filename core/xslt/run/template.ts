@@ -136,7 +136,9 @@ export class Template {
       rule: this.focusRule?.use === "absent" ? undefined : rule,
       tailOf: this,
     };
-    const { element, parameters } = this;
+    const { element } = this;
+    // An abstract template fails whatever it is given.
+    const parameters = element.token("visibility") === "abstract" ? [] : this.parameters;
     const bindings = parameters.flatMap((parameter, i) => {
       const { name, isTunnel, element: { at } } = parameter;
       const fallback = defaultOf(parameter, scope);

@@ -16,6 +16,7 @@ const HAS: Record<string, (value: string) => boolean> = {
   default_html_version: (value) => value === "5",
   ignore_doc_failure: () => false,
   languages_for_numbering: (value) => value === "en",
+  package_version_resolution: (value) => value !== "lowest_version",
   supported_calendars_in_date_formatting_functions: (value) => value === "ISO",
   "unicode-version": () => false,
 };

@@ -5,7 +5,7 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { compileStylesheet, type TransformOptions } from "../../../core/xslt/mod.ts";
-import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode, XylemError } from "../../../mod.ts";
+import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode } from "../../../mod.ts";
 import { attempt, type Result } from "../qt3/assertions.ts";
 import { Entry } from "../qt3/catalog.ts";
 import { compareCaseBlind, readFile } from "../qt3/environment.ts";
@@ -15,8 +15,6 @@ import { type Extras, holdsOfTransformation } from "./assertions.ts";
 import { isSwitchedOff, reasonToSkip } from "./dependencies.ts";
 
 const CASE_BLIND = "http://www.w3.org/xslts/collation/caseblind";
-const USE_PACKAGE = /<(\w+:)?use-package\b/;
-const NEEDS_PACKAGES: Outcome = { verdict: "skip", needs: "xsl:use-package" };
 
 export function xsltTestSets({ directory, optimize }: Settings): TestSet[] {
   const catalog = Entry.read(pathToFileURL(`${directory}/xslt30/catalog.xml`));
@@ -47,7 +45,6 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
   const absent = inputs.find(({ file }) => file !== undefined && !existsSync(file));
   if (absent !== undefined) return { verdict: "absent", reason: absent.file!.href };
   const modules = parts.filter(({ kind }) => kind === "stylesheet" || kind === "package");
-  if (modules.some(({ text }) => USE_PACKAGE.test(text))) return NEEDS_PACKAGES;
 
   const baseOutputUri = parts.find(({ kind }) => kind === "output")?.attribute("file") ?? "results/output.xml";
   const extras: Extras = {
@@ -60,8 +57,6 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
     parts.find((part) => part.flag("defines-stylesheet"))!;
   const transformation = new Run(parts, dependencies, optimize);
   const result = transformation.result(principal, extras, baseOutputUri === "#absent");
-  // An included module may be the one that uses a package.
-  if (result instanceof XylemError && result.code === "XTSE3000") return NEEDS_PACKAGES;
   let fault = "";
   try {
     if (holdsOfTransformation(assertion, result, extras)) return { verdict: "pass" };
@@ -118,6 +113,8 @@ class Run {
         baseUri: principal.file,
         resolve: this.#resolve,
         resolveModule: (namespace) => this.#all("resource").find((it) => it.attribute("uri") === namespace)?.text,
+        packages: this.#all("package").filter((entry) => entry !== principal)
+          .map(({ file }) => ({ source: Deno.readFileSync(file!), baseUri: file })),
         staticParameters,
         dialect: "3.0",
         collations: { [CASE_BLIND]: compareCaseBlind },
