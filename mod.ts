@@ -20,6 +20,7 @@ export {
   snapshot,
   type XmlStream,
 } from "./core/api/documents.ts";
+export { catalog, type CatalogOptions } from "./core/api/catalog.ts";
 export type { Prolog } from "./core/api/declarations.ts";
 export type { AsyncOptions } from "./core/api/hosting/asynchronous.ts";
 export { compileModule, compileModuleAsync } from "./core/api/compile_module.ts";
@@ -43,6 +44,7 @@ export type {
   Resolver,
   Resource,
   ResourceKind,
+  ResourceRequest,
 } from "./core/api/options.ts";
 export { records, type RecordsOptions } from "./core/api/records.ts";
 export { type ItemKind, Sequence } from "./core/api/sequence.ts";

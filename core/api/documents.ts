@@ -5,14 +5,17 @@
 import { project } from "../compile/plan/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { setKernelBudget } from "../tree/kernel/memory.ts";
+import type { TreeNode } from "../tree/node.ts";
 import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
 import { decodeTextFile } from "../xml/encoding.ts";
 import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../xml/parse.ts";
 import { XmlReader } from "../xml/reader.ts";
 import { PathNode, Sieve } from "../xml/sieve.ts";
+import { withInclusions } from "../xml/xinclude.ts";
+import { evaluate } from "./evaluate.ts";
 import { Expression, queryOf } from "./expression.ts";
 import { callHost } from "./hosting/host_calls.ts";
-import { textResource } from "./hosting/text_resource.ts";
+import { askResolver } from "./hosting/text_resource.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
@@ -23,8 +26,12 @@ export interface ParseOptions {
   /** The document's URI, against which relative URIs in it are resolved. */
   readonly baseUri?: string | URL;
   readonly limits?: DocumentLimits;
-  /** Supplies external entities and DTDs, with the kind `"entity"`. Without it none is read. */
+  /** Supplies external entities and DTDs, with the kind `"entity"`, and inclusions. Without it none is read. */
   readonly resolve?: Resolver;
+  /** Process XInclude, through `resolve`. `keepFor` then has no effect. */
+  readonly xinclude?: boolean;
+  /** Drop the white space in the elements that the DTD says hold only elements, as Saxon does. */
+  readonly stripIgnorableWhitespace?: boolean;
   /** Keep the line and column of each node. */
   readonly locations?: boolean;
   /** Refuse the slips that are forgiven by default, such as blank lines before the XML declaration. */
@@ -51,7 +58,7 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
   if (typeof text !== "string" && !(text instanceof Uint8Array)) {
     misuse("The XML to parse", "a string or a Uint8Array", input);
   }
-  return xmlNodeOf(parseDocument(text, options ? readerOptions(options) : undefined));
+  return finishDocument(parseDocument(text, options ? readerOptions(options) : undefined), options);
 }
 
 /**
@@ -69,7 +76,7 @@ export async function parseXmlStream(input: XmlStream, options?: ParseOptions): 
   const reader = new XmlReader(readerOptions(options ?? {}));
   try {
     for await (const chunk of chunksOf(input)) reader.write(chunk);
-    return xmlNodeOf(reader.end());
+    return finishDocument(reader.end(), options);
   } finally {
     reader.abort();
   }
@@ -184,13 +191,40 @@ function sieveFor(expressions: readonly Expression[]): Sieve | undefined {
 
 /** `ask` calls the host, and is for a caller that can wait. */
 export function readerOptions(
-  { baseUri, limits, resolve, locations, strict, keepFor }: ParseOptions,
+  { baseUri, limits, resolve, locations, strict, keepFor, xinclude, stripIgnorableWhitespace }: ParseOptions,
   ask: typeof callHost = callHost,
 ): ReaderOptions {
   const uri = baseUri?.toString();
-  const resolveEntity = resolve &&
-    ((entity: string): TextResource | undefined =>
-      textResource(ask("resolve", () => resolve(entity, "entity"), "FODC0006"), "entity"));
-  const sieve = keepFor === undefined ? undefined : sieveFor(keepFor);
-  return { baseUri: uri, documentUri: uri, limits: checkLimits(limits), locations, strict, resolveEntity, sieve };
+  const resolveEntity = resolve && ((entity: string, publicId?: string): TextResource | undefined => {
+    const [answer, request] = askResolver(ask, resolve, [entity, "entity", publicId], "FODC0006");
+    return request.text(answer, "entity");
+  });
+  const sieve = keepFor === undefined || xinclude ? undefined : sieveFor(keepFor);
+  return {
+    baseUri: uri,
+    documentUri: uri,
+    limits: checkLimits(limits),
+    locations,
+    strict,
+    stripIgnorableWhitespace,
+    resolveEntity,
+    sieve,
+  };
+}
+
+/** A pointer is written by the document's author, who may be a stranger. */
+const POINTER_LIMITS = { steps: 100_000_000 };
+
+/** A parsed document as the caller gets it: with its inclusions, if they are asked for. */
+export function finishDocument(document: TreeNode, options: ParseOptions | undefined): XmlNode {
+  if (!options?.xinclude) return xmlNodeOf(document);
+  const included = withInclusions(document, { ...readerOptions(options), locations: true }, {
+    read(uri, kind) {
+      const [answer, request] = askResolver(callHost, options.resolve, [uri, kind], "FODC0002");
+      return answer instanceof XmlNode && kind === "document" ? treeNodeOf(answer) : request.text(answer, kind);
+    },
+    select: (xpath, namespaces, target) =>
+      evaluate(xpath, xmlNodeOf(target), { namespaces, xpath1: true, limits: POINTER_LIMITS }).nodes().map(treeNodeOf),
+  });
+  return xmlNodeOf(included);
 }

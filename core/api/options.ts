@@ -64,8 +64,20 @@ export type Resource =
   | readonly Input[]
   | Sequence;
 
+/** What a `resolve` is told beside the URI and the kind. */
+export interface ResourceRequest {
+  /** The public identifier of a DTD or an entity. */
+  readonly publicId?: string;
+  /** Says that the answer comes from another URI, against which its relative references are then resolved. */
+  readonly redirect: (uri: string | URL) => void;
+}
+
 /** The only way to the outside. `undefined` means not found. Only an asynchronous run takes a promise. */
-export type Resolver = (uri: string, kind: ResourceKind) => Resource | undefined | PromiseLike<Resource | undefined>;
+export type Resolver = (
+  uri: string,
+  kind: ResourceKind,
+  request?: ResourceRequest,
+) => Resource | undefined | PromiseLike<Resource | undefined>;
 
 /** The dynamic context of one evaluation. */
 export interface EvaluateOptions extends AsyncOptions {

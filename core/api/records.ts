@@ -3,17 +3,17 @@
  * @module
  */
 import { Verdict } from "../../wasm/parse_status.ts";
-import { XmlReader } from "../xml/reader.ts";
-import { PathNode, type Plan, Sieve } from "../xml/sieve.ts";
 import { fail, quote } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
 import { NS } from "../base/qname.ts";
+import { XmlReader } from "../xml/reader.ts";
+import { PathNode, type Plan, Sieve } from "../xml/sieve.ts";
 import { chunksOf, type ParseOptions, readerOptions, type XmlStream } from "./documents.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 
 /** How a stream of records is read. */
-export interface RecordsOptions extends Omit<ParseOptions, "keepFor"> {
+export interface RecordsOptions extends Omit<ParseOptions, "keepFor" | "xinclude" | "stripIgnorableWhitespace"> {
   /** For the names in the path, over the namespaces of the root element. `""` is the default namespace. */
   readonly namespaces?: Readonly<Record<string, string>>;
 }
@@ -48,6 +48,9 @@ const STEP = /\s*(\|)?\s*(\/{0,2})\s*(?:Q\{([^{}]*)\}|([^\s/|:[(]+):)?([^\s/|:[(
  */
 export function records(input: XmlStream, path: string, options?: RecordsOptions): AsyncIterableIterator<XmlNode> {
   if (typeof path !== "string") misuse("The path of the records", "a string", path);
+  for (const name of ["xinclude", "stripIgnorableWhitespace"] as const) {
+    if ((options as ParseOptions | undefined)?.[name]) misuse(`The option ${name}`, "left out for records", true);
+  }
   const sieve = new Sieve(planFor(parseSteps(path), options?.namespaces), true);
   return read(chunksOf(input), new XmlReader({ ...readerOptions(options ?? {}), sieve }));
 }

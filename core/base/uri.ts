@@ -38,6 +38,18 @@ export function resolveUri(reference: string, base: string): string | undefined 
   return scheme + (authority ?? baseAuthority) + removeDotSegments(merged) + (query ?? "") + fragment;
 }
 
+/** Like {@link resolveUri}, but the base may be relative or absent, and a reference that cannot be resolved stays. */
+export function resolveAgainst(reference: string, base: string = ""): string {
+  if (isAbsoluteUri(base)) return resolveUri(reference, base) ?? reference;
+  if (isAbsoluteUri(reference) || reference.startsWith("/")) return reference;
+  const kept: string[] = [];
+  for (const segment of [...base.split("/").slice(0, -1), ...reference.split("/")]) {
+    if (segment === ".." && kept.length > 0 && kept.at(-1) !== "..") kept.pop();
+    else if (segment !== ".") kept.push(segment);
+  }
+  return kept.join("/");
+}
+
 function removeDotSegments(path: string): string {
   const segments = path.split("/");
   const root = path.startsWith("/") ? 1 : 0;

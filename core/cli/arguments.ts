@@ -10,7 +10,7 @@ export type Command = "evaluate" | typeof SUBCOMMANDS[number];
 
 export interface Option {
   readonly short?: string;
-  /** What the help calls its value, if it takes one. */
+  /** What the help calls its value, if it takes one, or with a space between them its two. */
   readonly value?: string;
   readonly help: string;
   /** The commands that take it. */
@@ -48,6 +48,9 @@ export const OPTIONS = {
   },
   "strict": { help: "refuse the slips in XML that are forgiven by default", commands: ALL },
   "load-dtd": { help: "read external DTDs and entities from local files", commands: ALL },
+  "strip-ignorable": { help: "drop white space where the DTD allows only elements", commands: ALL },
+  "xinclude": { help: "process XInclude in the documents", commands: ALL },
+  "catalog": { value: "FILE", help: "map URIs and public identifiers by an XML catalog", commands: ALL },
   "text": { short: "t", help: "print the text of nodes, not their XML", commands: PRINTING },
   "json": { short: "j", help: "print JSON, one value a line", commands: [...PRINTING, "check"] },
   "indent": { short: "i", help: "indent XML and JSON", commands: [...PRINTING, "transform"] },
@@ -59,7 +62,18 @@ export const OPTIONS = {
   "template": { value: "NAME", help: "begin a transformation with this template", commands: ["transform"] },
   "mode": { value: "NAME", help: "begin a transformation in this mode", commands: ["transform"] },
   "package": { value: "PATH", help: "offer an XSLT package, or those of a directory", commands: ["transform"] },
+  "stringparam": { value: "NAME VALUE", help: "set a stylesheet's parameter to a string", commands: ["transform"] },
+  "param": { value: "NAME XPATH", help: "set it to the value of an expression", commands: ["transform"] },
+  "output": {
+    short: "o",
+    value: "FILE|DIR/",
+    help: "write the results of a stylesheet there",
+    commands: ["transform"],
+  },
   "output-dir": { value: "DIR", help: "write a stylesheet's result documents there", commands: ["transform"] },
+  "maxdepth": { value: "N", help: "let templates nest so deep", commands: ["transform"] },
+  "novalid": { help: "say nothing of a DTD that is not read", commands: ["transform"] },
+  "nonet": { help: "fetch nothing, which always holds", commands: ALL },
   "help": { short: "h", help: "show this help", commands: ALL },
   "version": { short: "V", help: "show the version", commands: ALL },
 } as const satisfies Record<string, Option>;
@@ -90,6 +104,12 @@ export class CommandLine {
   /** Each value that was given. */
   values(name: OptionName): readonly string[] {
     return this.options.get(name) ?? [];
+  }
+
+  /** The values of an option that takes two. */
+  couples(name: OptionName): [string, string][] {
+    const values = this.values(name);
+    return values.flatMap((value, i) => i % 2 === 0 ? [[value, values[i + 1]]] : []);
   }
 
   /** Each `KEY=VALUE` that was given for an option. A key may be `Q{uri}local`, whose URI may hold a `=`. */
@@ -127,8 +147,9 @@ export function parseArguments(args: readonly string[]): CommandLine {
   const take = (name: OptionName, attached?: string): void => {
     const { value } = BY_NAME.get(name)!;
     if (value === undefined && attached !== undefined) usageError(`--${name} takes no value`);
-    const given = value === undefined ? "" : attached ?? rest.shift() ?? usageError(`--${name} needs ${value}`);
-    options.set(name, [...options.get(name) ?? [], given]);
+    if (attached !== undefined) rest.unshift(attached);
+    const given = value?.split(" ").map(() => rest.shift() ?? usageError(`--${name} needs ${value}`)) ?? [""];
+    options.set(name, [...options.get(name) ?? [], ...given]);
   };
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
     const long = /^--([a-z][\w-]*)(?:=(.*))?$/s.exec(arg);
@@ -147,6 +168,9 @@ export function parseArguments(args: readonly string[]): CommandLine {
   const format = options.get("input")?.at(-1) ?? "xml";
   if (format !== "xml" && format !== "json") usageError(`--input is xml or json, not "${format}"`);
   if (format === "json" && options.has("records")) usageError("--records reads only XML");
+  for (const name of ["xinclude", "strip-ignorable"] as const) {
+    if (options.has(name) && options.has("records")) usageError(`--${name} and --records cannot be used together`);
+  }
   return new CommandLine(command, operands, options);
 }
 

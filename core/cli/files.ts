@@ -2,11 +2,10 @@
  * Local files, as expressions and stylesheets name them. Nothing is fetched from the network.
  * @module
  */
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, statSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { gunzipSync } from "node:zlib";
-import { decodeText, type ModuleSource, parseXml, type Resource, type ResourceKind } from "../../mod.ts";
+import { decodeText, type ModuleSource } from "../../mod.ts";
 import { Refusal, systemCode } from "./terminal.ts";
 
 const REASONS: ReadonlyMap<string | undefined, string> = new Map([
@@ -43,39 +42,19 @@ export function readNamed(path: string): Uint8Array {
   }
 }
 
-function pathOf(uri: string): string | undefined {
-  const url = new URL(uri, workingUri());
-  return url.protocol === "file:" ? fileURLToPath(url) : undefined;
+export function pathOf(uri: string): string | undefined {
+  const url = URL.canParse(uri, workingUri()) ? new URL(uri, workingUri()) : undefined;
+  return url?.protocol === "file:" ? fileURLToPath(url) : undefined;
 }
 
-function readLocal(uri: string): Uint8Array | undefined {
+export function readLocal(uri: string): Uint8Array | undefined {
   const path = pathOf(uri);
-  if (path === undefined) throw new Refusal(`${uri} is not a local file, and xylem fetches nothing`);
+  if (path === undefined) {
+    throw new Refusal(`${uri} is not a local file, and xylem fetches nothing. Map it to one with --catalog`);
+  }
   if (!statSync(path, { throwIfNoEntry: false })) return undefined;
   const bytes = readFileSync(path);
   return isGzip(bytes) ? gunzipSync(bytes) : bytes;
-}
-
-/** The files of a directory, in the order of their names. */
-function listLocal(uri: string): string[] | undefined {
-  const path = pathOf(uri);
-  if (path === undefined || !statSync(path, { throwIfNoEntry: false })?.isDirectory()) return undefined;
-  return readdirSync(path).sort().map((name) => join(path, name))
-    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile()).map(uriOf);
-}
-
-/** Serves `doc()`, `unparsed-text()` and their kin. A collection is the XML files of a directory. */
-export function resolveLocal(uri: string, kind: ResourceKind): Resource | undefined {
-  if (kind === "entity") return undefined;
-  if (kind === "uri-collection") return listLocal(uri);
-  if (kind !== "collection") return readLocal(uri);
-  return listLocal(uri)?.filter((file) => /\.xml(\.gz)?$/i.test(file))
-    .map((file) => parseXml(readLocal(file)!, { baseUri: file }));
-}
-
-/** Like {@link resolveLocal}, with external entities and DTDs too. */
-export function resolveWithEntities(uri: string, kind: ResourceKind): Resource | undefined {
-  return kind === "entity" ? pathOf(uri) && readLocal(uri) : resolveLocal(uri, kind);
 }
 
 export function resolveModule(_namespace: string, hints: string[]): ModuleSource[] {

@@ -4,7 +4,7 @@ import { type Option, OPTIONS } from "./arguments.ts";
 export const VERSION: string = manifest.version;
 
 function optionLine([name, { short, value, help }]: [string, Option]): string {
-  return `  ${short === undefined ? "   " : `-${short},`} ${`--${name} ${value ?? ""}`.padEnd(20)} ${help}`;
+  return `  ${short === undefined ? "   " : `-${short},`} ${`--${name} ${value ?? ""}`.padEnd(24)} ${help}`;
 }
 
 export const HELP: string = `Query XML and JSON with XPath 3.1 and XQuery 3.1.
@@ -13,7 +13,8 @@ Usage:
   xylem EXPRESSION [FILE…]          print the result, one item a line
   xylem query QUERY.xq [FILE…]      run the XQuery in a file
   xylem check RULES [FILE…]         check against Schematron, or the assertions of an XSD
-  xylem transform SHEET.xsl [FILE]  run an XSLT stylesheet
+  xylem transform SHEET.xsl [FILE…] run an XSLT stylesheet
+  xylem transform FILE              run the stylesheet that a document names
   xylem explain EXPRESSION [FILE]   show how an expression would run
   xylem repl [FILE]                 try expressions, with history and completion
 
@@ -32,6 +33,7 @@ Examples:
   xylem --records /feed/entry '*:title/text()' huge.xml.gz
   xylem '?dependencies => map:keys()' package.json
   xylem check rules.sch invoices/*.xml
+  xylem transform --xinclude --stringparam lang de -o site/ chunk.xsl book.xml
 
 Exit status: 0 fine, 1 a check failed, 2 an error.
 `;

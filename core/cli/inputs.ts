@@ -18,7 +18,8 @@ import {
   XylemError,
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
-import { isGzip, reasonOf, resolveWithEntities, uriOf } from "./files.ts";
+import { isGzip, reasonOf, uriOf } from "./files.ts";
+import { readingOptions } from "./resources.ts";
 import {
   clearProgress,
   ClosedOutput,
@@ -70,11 +71,9 @@ export async function forEachInput(
 
 export function parseOptionsFor(file: string, invocation: CommandLine): ParseOptions {
   return {
+    ...readingOptions(invocation),
     baseUri: file === STANDARD_INPUT ? undefined : uriOf(file),
-    locations: invocation.command === "check",
-    strict: invocation.has("strict"),
-    resolve: invocation.has("load-dtd") ? resolveWithEntities : undefined,
-    limits: { bytes: Infinity },
+    locations: invocation.command === "check" || invocation.has("xinclude"),
   };
 }
 

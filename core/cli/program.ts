@@ -16,7 +16,8 @@ import {
   XylemError,
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
-import { resolveLocal, resolveModule, resolveWithEntities, workingUri } from "./files.ts";
+import { resolveModule, workingUri } from "./files.ts";
+import { dataResolver } from "./resources.ts";
 import type { InputDocument, Prefixes } from "./inputs.ts";
 import { advise, tell } from "./terminal.ts";
 
@@ -37,7 +38,7 @@ const ADVICE_LIMITS = { steps: 200_000_000 };
 /** The options with which every command evaluates. */
 export function evaluateOptionsFor(invocation: CommandLine): EvaluateOptions {
   return {
-    resolve: invocation.has("load-dtd") ? resolveWithEntities : resolveLocal,
+    resolve: dataResolver(invocation),
     limits: ANY_SIZE,
     trace: (value, label) => tell(`${label}${label && " "}${value.serialize({ method: "adaptive" })}`),
   };

@@ -17,6 +17,7 @@ import {
   ClosedOutput,
   ExitStatus,
   flush,
+  isAllowed,
   onTerminal,
   paint,
   print,
@@ -143,16 +144,9 @@ export async function repl(invocation: CommandLine): Promise<ExitStatus> {
   return status;
 }
 
-interface Permissions {
-  querySync(descriptor: { name: string }): { state: string };
-}
-
 /** Under Deno there is none unless it can be had without a prompt for permission. */
 function historyFile(): string | undefined {
-  const permissions = (globalThis as { Deno?: { permissions: Permissions } }).Deno?.permissions;
-  if (["env", "write"].some((name) => (permissions?.querySync({ name }).state ?? "granted") !== "granted")) {
-    return undefined;
-  }
+  if (!isAllowed({ name: "env" }) || !isAllowed({ name: "write" })) return undefined;
   const home = process.env.HOME ?? process.env.USERPROFILE;
   return (process.env.XYLEM_HISTORY ?? (home && join(home, ".xylem_history"))) || undefined;
 }

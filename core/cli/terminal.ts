@@ -25,6 +25,10 @@ export const STDERR = 2;
 const BUFFER_LENGTH = 2 ** 16;
 const ERASE_LINE = "\r\x1b[K";
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, magenta: 35, cyan: 36 };
+const RESOLVE_HINT = /^[A-Z][a-z].*[`"]resolve[`"].*$/m;
+const FILE_HINT = "Put the file there, or map the URI to another with --catalog.";
+const ENTITY_HINT =
+  "A document's DTD and entities are read with --load-dtd, from local files, which --catalog can map.";
 
 const encoder = new TextEncoder();
 const isTerminal = [STDIN, STDOUT, STDERR].map((descriptor) => isatty(descriptor));
@@ -41,6 +45,14 @@ export function hasColour(descriptor: number): boolean {
 
 export function paint(style: keyof typeof STYLES, text: string, descriptor: number = STDOUT): string {
   return hasColour(descriptor) ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+}
+
+type Permission = { readonly name: "env" | "read" | "write"; readonly variable?: string; readonly path?: string };
+
+/** Under Deno, what is not allowed would be asked about, or fail. */
+export function isAllowed(permission: Permission): boolean {
+  const { Deno } = globalThis as { Deno?: { permissions: { querySync(permission: Permission): { state: string } } } };
+  return Deno === undefined || Deno.permissions.querySync(permission).state === "granted";
 }
 
 /** The code of an error of the operating system, such as `ENOENT`. */
@@ -126,9 +138,13 @@ export function pathFor(uri: string): string {
   return near.startsWith("..") ? path : near;
 }
 
-/** An expression that was typed has the working directory as its URI, which is no place to look for it. */
-function withPaths(message: string): string {
-  return message.replace(
+/**
+ * A message of the library in the terms of the command line, which has paths and no `resolve`. An expression that was
+ * typed has the working directory as its URI, which is no place to look for it.
+ */
+export function withPaths(message: string): string {
+  const advised = message.replace(RESOLVE_HINT, (hint) => hint.includes("DTD") ? ENTITY_HINT : FILE_HINT);
+  return advised.replace(/(?<=: )(FODC0002: )?resolve threw: /, "").replace(
     /\n {2}in (file:\S*?)(:\d+:\d+)$/m,
     (_, uri, place) => uri.endsWith("/") ? "" : `\n  in ${pathFor(uri)}${place}`,
   );

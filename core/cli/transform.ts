@@ -2,69 +2,108 @@
  * `xylem transform`.
  * @module
  */
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { fileURLToPath } from "node:url";
-import type { Input } from "../../mod.ts";
-import { compileStylesheet, type ResultDocument, type TransformOptions } from "../xslt/mod.ts";
+import { compile, evaluate, type Expression, type Input, parseXml, type XmlNode, XylemError } from "../../mod.ts";
+import { compileStylesheet, type Stylesheet, type TransformOptions } from "../xslt/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
-import { readNamed, reasonOf, resolveModule, uriOf } from "./files.ts";
-import { forEachInput, readInputDocument } from "./inputs.ts";
-import { printStream } from "./items.ts";
+import { Destination } from "./destination.ts";
+import { readNamed, resolveModule, uriOf, workingUri } from "./files.ts";
+import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { packagesAt } from "./packages.ts";
-import { evaluateOptionsFor, variablesOf } from "./program.ts";
-import { advise, ExitStatus, Refusal, tell } from "./terminal.ts";
+import { ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
+import { programResolver } from "./resources.ts";
+import { advise, ExitStatus, tell, withPaths } from "./terminal.ts";
+
+/** Whether a document names a stylesheet, and is not one itself. */
+const NAMES_STYLESHEET = `processing-instruction(xml-stylesheet)[matches(., 'type\\s*=\\s*.[^"'']*(xsl|xml)')]
+  and not(*/(self::Q{http://www.w3.org/1999/XSL/Transform}* | @Q{http://www.w3.org/1999/XSL/Transform}version))`;
 
 export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const path = invocation.subject("The stylesheet's file");
-  const [, file, extra] = invocation.operands;
-  if (extra !== undefined) usageError("xylem transform takes one input at most");
-  const shared = evaluateOptionsFor(invocation);
-  const stylesheet = compileStylesheet(readNamed(path), {
-    baseUri: uriOf(path),
-    resolve: shared.resolve,
+  const files = invocation.operands.slice(1);
+  const destination = new Destination(invocation);
+  if (destination.file !== undefined && files.length > 1) usageError("-o FILE takes the result of one input only");
+  const isOwnSource = files.length === 0 && namesStylesheet(path, invocation);
+  const own = isOwnSource || path === STANDARD_INPUT
+    ? await readInputDocument(path, invocation.with("input", "xml")) as XmlNode
+    : undefined;
+  const stylesheet = compileStylesheet(own ?? readNamed(path), {
+    baseUri: path === STANDARD_INPUT ? workingUri() : uriOf(path),
+    resolve: programResolver(invocation),
     resolveModule,
     packages: packagesAt(invocation.values("package")),
-    staticParameters: variablesOf(invocation),
+    staticParameters: parametersOf(invocation),
+    lenient: "1.0",
+    onWarning: warn,
   });
-  const directory = invocation.value("output-dir");
-  const folder = directory === undefined ? undefined : uriOf(`${directory}/`);
-  const options: TransformOptions = {
-    ...shared,
-    variables: variablesOf(invocation, stylesheet.parameterTypes),
+  const options = transformOptions(invocation, destination);
+  const run = async (source?: InputDocument): Promise<ExitStatus> => {
+    const variables = parametersOf(invocation, stylesheet, source);
+    await destination.writePrincipal(stylesheet.stream(source, { ...options, variables }));
+    return ExitStatus.Fine;
+  };
+  if (own !== undefined && files.length === 0 && evaluate(NAMES_STYLESHEET, own).boolean()) return await run(own);
+  const needsNoInput = invocation.has("template") || (stylesheet.hasInitialTemplate && !invocation.has("mode"));
+  if (files.length === 0 && needsNoInput) return await run();
+  return await forEachInput(files, async (name) => run(await readInputDocument(name, invocation)));
+}
+
+/** A file that cannot be parsed is taken for a stylesheet, whose compiler then says what is wrong. */
+function namesStylesheet(path: string, invocation: CommandLine): boolean {
+  if (path === STANDARD_INPUT) return false;
+  // Until it is known to be a stylesheet, its entities are read only to find that out, and nothing is said of them.
+  const resolve = programResolver(invocation.with("novalid", ""));
+  try {
+    return evaluate(NAMES_STYLESHEET, parseXml(readNamed(path), { baseUri: uriOf(path), resolve })).boolean();
+  } catch (error) {
+    if (error instanceof XylemError) return false;
+    throw error;
+  }
+}
+
+function transformOptions(invocation: CommandLine, destination: Destination): TransformOptions {
+  const depth = invocation.value("maxdepth");
+  if (depth !== undefined && !/^\d+$/.test(depth)) usageError(`--maxdepth takes a number, not "${depth}"`);
+  return {
+    ...evaluateOptionsFor(invocation),
+    limits: { ...ANY_SIZE, depth: depth === undefined ? undefined : Number(depth) },
     initialTemplate: invocation.value("template"),
     initialMode: invocation.value("mode"),
-    baseOutputUri: folder,
+    baseOutputUri: destination.baseUri,
     serialization: invocation.has("indent") ? { indent: true } : {},
     onMessage: (message) =>
       tell(message.children.every(({ kind }) => kind === "text") ? message.stringValue : `${message}`),
-    onWarning: ({ message }) => advise(message),
-    onDocument: (uri, document) => save(uri, document, folder),
+    onWarning: warn,
+    onDocument: (uri, document) => destination.saveDocument(uri, document.bytes()),
   };
-  const run = async (source?: Input): Promise<ExitStatus> => {
-    await printStream(stylesheet.stream(source, options));
-    return ExitStatus.Fine;
-  };
-  const needsNoInput = invocation.has("template") || (stylesheet.hasInitialTemplate && !invocation.has("mode"));
-  if (file === undefined && needsNoInput) return await run();
-  return await forEachInput(
-    invocation.operands.slice(1),
-    async (name) => run(await readInputDocument(name, invocation)),
-  );
 }
 
-/** A stylesheet may write only where the user has said that it may. */
-function save(uri: string, document: ResultDocument, folder: string | undefined): void {
-  if (folder === undefined) {
-    throw new Refusal(`To write the result document ${uri}, name a directory with --output-dir`);
+function warn({ message }: XylemError): void {
+  advise(withPaths(message));
+}
+
+/** Before there is a stylesheet, these are the static parameters, which cannot depend on the source. */
+function parametersOf(invocation: CommandLine, stylesheet?: Stylesheet, source?: InputDocument): Record<string, Input> {
+  const types = stylesheet?.parameterTypes ?? {};
+  // The prefix of a name is the stylesheet's, so only its local part can be compared.
+  const keyOf = (name: string): string =>
+    (/^[^{]+:/.test(name) && Object.keys(types).find((key) => key.endsWith(`}${name.split(":")[1]}`))) || name;
+  const parameters = variablesOf(invocation, types);
+  for (const [name, text] of invocation.couples("stringparam")) {
+    parameters[keyOf(name)] = /^xs:(?!string)/.test(types[keyOf(name)]) ? evaluate("xs:untypedAtomic(.)", text) : text;
   }
-  const url = new URL(uri, folder);
-  if (!url.href.startsWith(folder)) throw new Refusal(`The result document ${uri} is outside the output directory`);
-  const [path, bytes] = [fileURLToPath(url), document.bytes()];
+  for (const [name, text] of invocation.couples("param")) {
+    const expression = parameterExpression(name, text, stylesheet?.dialect === "1.0");
+    if (source === undefined && expression.dependencies.focus && stylesheet === undefined) continue;
+    parameters[keyOf(name)] = expression.evaluate(source, evaluateOptionsFor(invocation));
+  }
+  return parameters;
+}
+
+function parameterExpression(name: string, text: string, xpath1: boolean): Expression {
   try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, bytes);
+    return compile(text, { xpath1, baseUri: workingUri() });
   } catch (error) {
-    throw new Refusal(`${path}: ${reasonOf(error)}`);
+    if (!(error instanceof XylemError)) throw error;
+    return usageError(`--param ${name}: ${withPaths(error.message)}`, "It takes XPath. For text, use --stringparam.");
   }
 }

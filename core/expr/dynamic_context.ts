@@ -14,7 +14,11 @@ import type { Runtime } from "./runtime.ts";
 import { findCollation, type StaticContext } from "./static_context.ts";
 
 /** Text as the host supplies it: decoded already, or bytes, whose encoding it may know. */
-export type TextResource = string | Uint8Array | { readonly bytes: Uint8Array; readonly encoding?: string };
+export type TextResource = string | Uint8Array | {
+  readonly bytes: Uint8Array;
+  readonly encoding?: string;
+  readonly baseUri?: string;
+};
 
 /** What the host's `resolve` gives for each kind of resource. */
 export interface Resources {
@@ -40,7 +44,7 @@ export interface DynamicContext {
    * Asks the host, once for each URI and kind; `undefined` means not found. Call it under `retry`, as a
    * function with the trait `waits` is, and let anything but a `XylemError` pass: a wait interrupts the attempt.
    */
-  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined;
+  resolve<Kind extends keyof Resources>(uri: string, kind: Kind, publicId?: string): Resources[Kind] | undefined;
   trace(value: Items, label: string): Resumable<void>;
   /** State that lasts as long as the evaluation. `create` makes it on first use, and is also its key. */
   state<State>(create: () => State): State;

@@ -5,14 +5,14 @@
 import { RowKind } from "../../wasm/layout.ts";
 import { readerOptions } from "../api/documents.ts";
 import { awaitHost } from "../api/hosting/host_calls.ts";
+import { askResolver } from "../api/hosting/text_resource.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
 import type { CompileOptions, Resolver } from "../api/options.ts";
-import { textResource } from "../api/hosting/text_resource.ts";
 import { reword, XylemError } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
 import { settle } from "../base/retry.ts";
-import { resolveUri } from "../base/uri.ts";
+import { resolveAgainst } from "../base/uri.ts";
 import { trimWhitespace } from "../base/whitespace.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { TreeNode } from "../tree/node.ts";
@@ -67,12 +67,12 @@ export class RuleFiles {
   }
 
   #fetch(uri: string): TreeNode | undefined {
-    const answer = askHost("resolve", () => this.options.resolve?.(uri, "document"), "FODC0002");
+    const [answer, request] = askResolver(askHost, this.options.resolve, [uri, "document"], "FODC0002");
     if (answer instanceof XmlNode) {
       const node = treeNodeOf(answer);
       return node.kind === "document" ? childElements(node)[0] : node;
     }
-    const text = textResource(answer, "document");
+    const text = request.text(answer, "document");
     return text === undefined ? undefined : this.#parse(text, uri);
   }
 
@@ -90,15 +90,7 @@ function askHost(subject: string, call: () => unknown, code?: string): unknown {
 /** Where the first file has no absolute URI, the others are named relative to it, as paths are. */
 function locationOf(reference: string, referrer: TreeNode): string | undefined {
   const base = referrer.baseUri();
-  if (reference === "") return base;
-  const absolute = resolveUri(reference, base ?? "");
-  if (absolute !== undefined || reference.startsWith("/")) return absolute ?? reference;
-  const segments = base?.split("/").slice(0, -1) ?? [];
-  for (const segment of reference.split("/")) {
-    if (segment === ".." && segments.length > 0 && segments.at(-1) !== "..") segments.pop();
-    else if (segment !== ".") segments.push(segment);
-  }
-  return segments.join("/");
+  return reference === "" ? base : resolveAgainst(reference, base);
 }
 
 export function childElements({ table, index }: TreeNode): TreeNode[] {

@@ -33,7 +33,11 @@ export interface Host {
   readonly environment?: ReadonlyMap<string, string>;
   /** The value of an external variable, of its declared type, if there is one. */
   variable?(declaration: GlobalVariable): { readonly value: Value } | undefined;
-  resolve?<Kind extends keyof Resources>(uri: string, kind: Kind): Resumable<Resources[Kind] | undefined>;
+  resolve?<Kind extends keyof Resources>(
+    uri: string,
+    kind: Kind,
+    publicId?: string,
+  ): Resumable<Resources[Kind] | undefined>;
   trace?(value: Items, label: string): Resumable<void>;
 }
 
@@ -116,11 +120,11 @@ export class Evaluation implements DynamicContext {
     return this.#rules;
   }
 
-  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resources[Kind] | undefined {
+  resolve<Kind extends keyof Resources>(uri: string, kind: Kind, publicId?: string): Resources[Kind] | undefined {
     const answers = this.state(resolved);
     const key = `${kind} ${uri}`;
     if (!answers.has(key)) {
-      finish(withOutcome(() => this.host.resolve?.(uri, kind), (answer) => answers.set(key, answer)));
+      finish(withOutcome(() => this.host.resolve?.(uri, kind, publicId), (answer) => answers.set(key, answer)));
     }
     return resultOf(answers.get(key)!) as Resources[Kind] | undefined;
   }

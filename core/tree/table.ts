@@ -93,6 +93,8 @@ export class NodeTable {
   baseUri: string | undefined;
   /** By row, the base URIs that differ from {@link baseUri}: of constructed roots, and of elements from external entities. */
   baseUris: Map<number, string | undefined> | undefined;
+  /** By row, where the table is a copy of a document that had locations. */
+  positions: { line: number; column: number }[] | undefined;
   /** By row, where the table is a copy of a DOM: the node that the row came from. */
   domNodes: readonly (DomNode | undefined)[] | undefined;
   /** The start and end, in the pool of text, of each range that was written with `disable-output-escaping`. */
@@ -185,7 +187,7 @@ export class NodeTable {
 
   /** Where a node begins in its source, from 1, if the document was parsed with `locations`. */
   position(row: number): { line: number; column: number } | undefined {
-    if (!this.has(Section.Lines)) return undefined;
+    if (!this.has(Section.Lines)) return this.positions?.[row];
     return { line: this.cell(Section.Lines, row), column: this.cell(Section.Columns, row) };
   }
 

@@ -6,8 +6,12 @@ import { fail, quote } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
 import { describeByte, malformed } from "./malformed.ts";
 
-/** Text, bytes whose encoding is to be found, or bytes with the encoding that a protocol gave them. */
-export type XmlInput = string | Uint8Array | { readonly bytes: Uint8Array; readonly encoding?: string };
+/** Text, bytes whose encoding is to be found, or bytes with the encoding that a protocol gave them, and the URI they came from. */
+export type XmlInput = string | Uint8Array | {
+  readonly bytes: Uint8Array;
+  readonly encoding?: string;
+  readonly baseUri?: string;
+};
 
 export interface InputEncoding {
   readonly name: string;

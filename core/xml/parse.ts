@@ -12,7 +12,8 @@ export { DEFAULT_DOCUMENT_LIMITS, type DocumentLimits, type ReaderOptions as Par
 
 export function parseDocument(input: XmlInput, options: ReaderOptions = {}): TreeNode {
   if (typeof input === "string" || ArrayBuffer.isView(input)) return new XmlReader(options).end(input);
-  return new XmlReader(options, { encoding: input.encoding }).end(input.bytes);
+  const { bytes, encoding, baseUri = options.baseUri } = input;
+  return new XmlReader({ ...options, baseUri }, { encoding }).end(bytes);
 }
 
 /** Parses an external general parsed entity: any content, under a document node. */

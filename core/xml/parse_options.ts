@@ -43,7 +43,9 @@ export interface ReaderOptions {
   readonly locations?: boolean;
   readonly limits?: DocumentLimits;
   /** The only way to an external entity or DTD. The URI is absolute if there is a base. `undefined` means not found. */
-  readonly resolveEntity?: (uri: string) => XmlInput | undefined;
+  readonly resolveEntity?: (uri: string, publicId?: string) => XmlInput | undefined;
+  /** Drops the white space in the elements that the DTD says hold only elements. */
+  readonly stripIgnorableWhitespace?: boolean;
   /** Keeps only a part of the document. It serves one reader. */
   readonly sieve?: Sieve;
 }

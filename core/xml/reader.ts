@@ -6,19 +6,20 @@
 import { ParseError, Pause, ReaderField } from "../../wasm/parse_status.ts";
 import { spend } from "../base/budget.ts";
 import { fail, locate, XylemError } from "../base/error.ts";
+import { bytes, callbacks, decode, KernelFailure } from "../tree/kernel/kernel.ts";
+import { makeRoom } from "../tree/kernel/memory.ts";
+import { TreeNode } from "../tree/node.ts";
+import { NodeTable } from "../tree/table.ts";
+import { withoutWhitespaceIn } from "./document_copier.ts";
 import { findDoctypeEnd, readDoctype } from "./dtd/doctype.ts";
 import { Entities, type EntityListener } from "./dtd/entities.ts";
 import { Expander } from "./dtd/expander.ts";
-import { bytes, callbacks, decode, KernelFailure } from "../tree/kernel/kernel.ts";
 import { Malformed, malformed } from "./malformed.ts";
-import { makeRoom } from "../tree/kernel/memory.ts";
-import { TreeNode } from "../tree/node.ts";
 import { explainFailure, spanInInput, withHtmlHint } from "./parse_errors.ts";
 import { type DocumentLimits, EXPANSION_PER_BYTE, limitError, limitOf, type ReaderOptions } from "./parse_options.ts";
 import { type InputListener, ReaderInput, WINDOW } from "./reader_input.ts";
 import { parser } from "./reader_kernel.ts";
 import { Sieve } from "./sieve.ts";
-import { NodeTable } from "../tree/table.ts";
 import { checkDeclaredEncoding, parseXmlDeclaration } from "./xml_declaration.ts";
 
 /** What the reader is given to read. */
@@ -91,7 +92,8 @@ export class XmlReader implements InputListener, EntityListener {
     table.baseUri = this.#options.baseUri;
     table.documentUri = this.#options.documentUri;
     this.#expander?.describe(table);
-    return new TreeNode(table, 0);
+    const names = this.#options.stripIgnorableWhitespace ? this.#expander?.entities.withElementContent : undefined;
+    return names?.size ? withoutWhitespaceIn(names, new TreeNode(table, 0)) : new TreeNode(table, 0);
   }
 
   /** The records that the sieve has taken out since the last call, those that ended before a fault too. */

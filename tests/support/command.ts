@@ -21,6 +21,8 @@ export class Folder {
   readonly path: string = mkdtempSync(join(tmpdir(), "xylem-"));
   /** What Deno is to allow. */
   permissions = "-R";
+  /** Variables beside those of this process. */
+  environment: Readonly<Record<string, string>> = {};
 
   constructor(files: Readonly<Record<string, string | Uint8Array>> = {}) {
     for (const [name, content] of Object.entries(files)) {
@@ -31,7 +33,12 @@ export class Folder {
 
   run(args: readonly string[], input: string | Uint8Array = ""): Outcome {
     const command = ["run", "--no-config", this.permissions, MAIN, ...args];
-    const { stdout, stderr, status } = spawnSync(Deno.execPath(), command, { cwd: this.path, input, encoding: "utf8" });
+    const { stdout, stderr, status } = spawnSync(Deno.execPath(), command, {
+      cwd: this.path,
+      env: { ...Deno.env.toObject(), ...this.environment },
+      input,
+      encoding: "utf8",
+    });
     return { out: stdout, err: stderr, status };
   }
 

@@ -15,13 +15,13 @@ import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../../values
 import { describe } from "../../values/types/matching.ts";
 import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../../values/types/sequence_type.ts";
 import { fromDom } from "../dom.ts";
-import { awaitHost, informHost } from "./host_calls.ts";
 import { misuse } from "../misuse.ts";
 import { treeNodeOf, XmlNode } from "../node.ts";
 import { checkLimits, type EvaluateOptions, mergeLimits } from "../options.ts";
 import { sequenceOf } from "../sequence.ts";
-import { textResource } from "./text_resource.ts";
 import { convertInput, fromInput, type Input } from "../values.ts";
+import { awaitHost, informHost } from "./host_calls.ts";
+import { HostRequest } from "./text_resource.ts";
 
 export class OptionsHost implements Host {
   readonly limits: Limits | undefined;
@@ -75,20 +75,29 @@ export class OptionsHost implements Host {
     return { value: countedAsInput(convertInput(variables[key], declared, purpose)) };
   }
 
-  resolve<Kind extends keyof Resources>(uri: string, kind: Kind): Resumable<Resources[Kind] | undefined> {
+  resolve<Kind extends keyof Resources>(
+    uri: string,
+    kind: Kind,
+    publicId?: string,
+  ): Resumable<Resources[Kind] | undefined> {
     const { resolve } = this.options;
     if (resolve === undefined) return undefined;
-    const answer = awaitHost("resolve", () => resolve(uri, kind), kind === "text" ? "FOUT1170" : "FODC0002");
-    return andThen(answer, (resource) => this.#resourceFrom(resource, kind));
+    const request = new HostRequest(publicId);
+    const answer = awaitHost("resolve", () => resolve(uri, kind, request), kind === "text" ? "FOUT1170" : "FODC0002");
+    return andThen(answer, (resource) => this.#resourceFrom(resource, kind, request));
   }
 
-  #resourceFrom<Kind extends keyof Resources>(answer: unknown, kind: Kind): Resources[Kind] | undefined {
+  #resourceFrom<Kind extends keyof Resources>(
+    answer: unknown,
+    kind: Kind,
+    request: HostRequest,
+  ): Resources[Kind] | undefined {
     if (answer === undefined || answer === null) return undefined;
     if (kind === "collection" || kind === "uri-collection") {
       return itemsOf(countedAsInput(fromInput(answer))) as Resources[Kind];
     }
     const node = kind !== "document" ? undefined : answer instanceof XmlNode ? treeNodeOf(answer) : fromDom(answer);
-    return countedAsInput(node ?? textResource(answer, kind)) as Resources[Kind];
+    return countedAsInput(node ?? request.text(answer, kind)) as Resources[Kind];
   }
 
   trace(value: Items, label: string): Resumable<void> {

@@ -88,6 +88,6 @@ function hostFailure(thrown: unknown, subject: string, code: string | undefined)
   return fail(code ?? "XYLM0003", description, { cause: thrown, namespace: code === undefined ? NS.xylem : NS.err });
 }
 
-function isPromise(value: unknown): value is PromiseLike<unknown> {
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof value === "object" && typeof (value as PromiseLike<unknown> | null)?.then === "function";
 }

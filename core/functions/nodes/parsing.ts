@@ -40,7 +40,7 @@ export function parseOptions({ staticContext, dynamicContext }: Call): ParseOpti
   return {
     baseUri: staticContext.baseUri,
     limits: { bytes, entityExpansion: Math.min(DEFAULT_DOCUMENT_LIMITS.entityExpansion, bytes) },
-    resolveEntity: (uri) => dynamicContext.resolve(uri, "entity"),
+    resolveEntity: (uri, publicId) => dynamicContext.resolve(uri, "entity", publicId),
   };
 }
 

@@ -19,13 +19,16 @@ export interface AttributeListEntry {
 
 const ATTRIBUTE_TYPES = ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS", "NOTATION"];
 
-/** Production 45. Only its syntax matters to a parser that does not validate. */
+/** Production 45. A parser that does not validate needs to know only whether the element may hold text. */
 export function readElement(scanner: Scanner): void {
-  scanner.qName();
+  const name = scanner.qName();
   scanner.space();
   if (!scanner.take("(")) return void scanner.keyword("EMPTY", "ANY");
   scanner.skipSpace();
-  if (!scanner.take("#PCDATA")) return readChildren(scanner);
+  if (!scanner.take("#PCDATA")) {
+    scanner.entities.withElementContent.add(name);
+    return readChildren(scanner);
+  }
   const hasElements = readAlternatives(scanner, () => scanner.qName());
   if (!scanner.take("*") && hasElements) scanner.expected('"*"');
 }

@@ -18,8 +18,8 @@ export interface Entity {
   readonly label: string;
   /** The replacement text. An external entity has none until it is read. */
   text?: string;
-  /** The system identifier of an external entity, resolved if there is a base. */
-  readonly uri?: string;
+  /** The system identifier of an external entity, resolved if there is a base, or where it was found instead. */
+  uri?: string;
   readonly publicId?: string;
   /** Only an unparsed entity has one. */
   readonly notation?: string;
@@ -42,7 +42,7 @@ export interface EntityListener {
 const DEEPEST_NESTING = 100;
 const PREDEFINED = new Map([["&lt;", "<"], ["&gt;", ">"], ["&amp;", "&"], ["&apos;", "'"], ["&quot;", '"']]);
 // deno-lint-ignore no-control-regex
-const FORBIDDEN = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}]/u;
+export const FORBIDDEN_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}]/u;
 const RESOLVE_HINT = 'External entities and DTDs are read only through the option "resolve".';
 
 /** Checks what should be a reference, and returns its character if it is a character reference. */
@@ -62,6 +62,8 @@ export class Entities {
   readonly declared: Map<string, Entity> = new Map();
   /** Those being expanded, outermost first. A fault leaves them here, for its message. */
   readonly open: Entity[] = [];
+  /** The names of the elements that are declared to hold only elements. */
+  readonly withElementContent: Set<string> = new Set();
   /** The DTD has an external subset or refers to a parameter entity. */
   hasOutsideParts = false;
   /** The first such part that could not be read. */
@@ -129,9 +131,10 @@ export class Entities {
   /** Reads an external entity unless that is done, and returns whether its text is there. */
   load(entity: Entity): boolean {
     if (entity.text !== undefined) return true;
-    const input = this.options.resolveEntity?.(entity.uri!);
+    const input = this.options.resolveEntity?.(entity.uri!, entity.publicId);
     this.#listener.resume();
     if (input === undefined) return false;
+    if (typeof input === "object" && "baseUri" in input) entity.uri = input.baseUri ?? entity.uri;
     this.open.push(entity);
     this.#decode(entity, input);
     this.open.pop();
@@ -154,7 +157,7 @@ export class Entities {
       fault = decoder.fault;
     }
     text = text.replace(/\r\n?/g, "\n");
-    const bad = text.search(FORBIDDEN);
+    const bad = text.search(FORBIDDEN_CHARACTER);
     if (bad >= 0) malformed(`${describeForbidden(text[bad])}, on line ${lineAt(text, bad)}`);
     if (fault !== undefined) malformed(`${fault}, on line ${lineAt(text, text.length)}`, ENCODING_HINT);
 

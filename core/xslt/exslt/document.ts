@@ -6,7 +6,7 @@
 import { fail } from "../../base/error.ts";
 import { andThen, withCleanUp } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
-import { isAbsoluteUri } from "../../base/uri.ts";
+import { resolveAgainst } from "../../base/uri.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { MAY_WAIT, ON_EVALUATION, UNKNOWN_CALL } from "../../expr/properties.ts";
 import type { Frame } from "../../run/code.ts";
@@ -20,13 +20,12 @@ import type { StyleElement } from "../read/element.ts";
 import { tokensOf } from "../read/vocabulary.ts";
 import type { FinalResult } from "../results/final_results.ts";
 import { type OutputDefinition, overlay, readSetting } from "../results/output.ts";
-import { absolute } from "../run/documents.ts";
 import { Transformation } from "../run/transformation.ts";
 
 const SETTINGS = "method version encoding omit-xml-declaration standalone doctype-public doctype-system " +
   "cdata-section-elements indent media-type";
 
-/** The URIs of the documents that are being made, the innermost last. */
+/** The URIs of the documents that are being made. An `href` is relative to the last. */
 const openDocuments = (): string[] => [];
 
 export function exslDocument(element: StyleElement, scope: Scope): Expr {
@@ -55,12 +54,6 @@ function definitionOf(element: StyleElement, scope: Scope): Expr {
   return apply(computed("output definition", INTERNAL_OBJECT, define, ON_EVALUATION | MAY_WAIT), templates, element.at);
 }
 
-/** A reference is relative to the document around it, even where there is no absolute URI to begin with. */
-function destination(href: string, outer: string): string {
-  if (isAbsoluteUri(outer) || isAbsoluteUri(href) || href.startsWith("/")) return absolute(href, outer);
-  return outer.slice(0, outer.lastIndexOf("/") + 1) + href;
-}
-
 const DOCUMENT = instruction({
   name: "exsl:document",
   depends: UNKNOWN_CALL,
@@ -73,7 +66,7 @@ const DOCUMENT = instruction({
         const { evaluation } = frame;
         if (!(evaluation instanceof Transformation)) fail("XTDE1480", "Only a transformation can make a document");
         const open = evaluation.state(openDocuments);
-        const uri = destination(hrefOf(frame) as string, open.at(-1) ?? evaluation.baseOutputUri);
+        const uri = resolveAgainst(hrefOf(frame) as string, open.at(-1) ?? evaluation.baseOutputUri);
         const definition = fromItem<OutputDefinition>(definitionOf(frame));
         open.push(uri);
         const build = (): Resumable<FinalResult> =>

@@ -28,7 +28,8 @@ export function parseModuleDocument(
   if (input instanceof TreeNode) return input;
   const parsed = evaluation.state(newParsed);
   if (parsed.get(uri)?.input !== input) {
-    const resolveEntity = (entity: string): XmlInput | undefined => evaluation.resolve(entity, "entity");
+    const resolveEntity = (entity: string, publicId?: string): XmlInput | undefined =>
+      evaluation.resolve(entity, "entity", publicId);
     parsed.set(uri, {
       input,
       document: parseDocument(input, { baseUri: uri, documentUri: uri, locations: true, resolveEntity }),
