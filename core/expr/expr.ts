@@ -3,17 +3,17 @@
  * operands. The parsers lower what is only shorthand, so there is no kind for `where`, `switch` or `=>`.
  * @module
  */
-import type { Axis } from "../tree/axes.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
+import type { Span } from "../base/source.ts";
+import type { Axis, Sideways } from "../tree/axes.ts";
 import type { PathProgram } from "../tree/paths/program.ts";
 import type { ArithmeticOperator } from "../values/atomic/arithmetic.ts";
-import type { AtomicType } from "../values/types/atomic_types.ts";
 import type { Collation } from "../values/compare/collation.ts";
 import type { ComparisonOperator } from "../values/compare/compare.ts";
-import type { Purpose } from "../values/types/conversion.ts";
 import type { Items } from "../values/items.ts";
-import type { Namespaces, QName } from "../base/qname.ts";
+import type { AtomicType } from "../values/types/atomic_types.ts";
+import type { Purpose } from "../values/types/conversion.ts";
 import type { ItemType, NodeKind, NodeTest, SequenceType } from "../values/types/sequence_type.ts";
-import type { Span } from "../base/source.ts";
 import type { GlobalVariable, NativeFunction, UserFunction } from "./declarations.ts";
 import type { Instruction } from "./operands.ts";
 import type { Properties } from "./properties.ts";
@@ -45,6 +45,18 @@ export type TupleOperation =
   | { readonly kind: "order"; readonly keys: readonly SortKey[]; readonly incremental?: boolean }
   | { readonly kind: "group"; readonly collations: readonly Collation[] }
   | { readonly kind: "count" };
+
+/** The rules of a comparison: those of `eq`, of `=`, of `=` in compatibility mode, or of `=` in XPath 1.0 itself. */
+export type ComparisonKind = "value" | "general" | "compatible" | "xpath1";
+
+export type OrderOperator = Exclude<ComparisonOperator, "eq" | "ne">;
+
+/** `keys[key] operator probes[key]`, in an `indexed` expression. */
+export interface Criterion {
+  readonly key: number;
+  readonly operator: "eq" | OrderOperator;
+  readonly rules: ComparisonKind;
+}
 
 export type UpdateOperation =
   | "insert into"
@@ -87,16 +99,22 @@ interface Kinds {
   filter: { base: Expr; predicate: Expr };
   combine: { operator: "union" | "intersect" | "except"; left: Expr; right: Expr };
   /**
-   * `base[key = probe]`, answered from an index on `key`; `plain` is the same without. Both see the value of `source`
-   * as `variable`, and `base` depends on nothing else. Then `predicates` apply, and count among the children of each parent.
+   * The items of `base` that meet all the criteria of one of the `alternatives`, found through indexes; `plain` gives
+   * the same without, or for further tests to narrow down, more. Both see the value of `source` as `variable`, and
+   * `base` depends on nothing else. With an `axis`, the source is its origin, `base` is the same for all origins under
+   * one parent or root, and only what lies on the axis is found. Then `predicates` apply to that, and count along that axis, or
+   * else among the children of each parent.
    */
   indexed: {
     source: Expr;
     variable: Variable;
     base: Expr;
-    key: Expr;
-    probe: Expr;
-    general: boolean;
+    axis?: Sideways;
+    keys: readonly Expr[];
+    probes: readonly Expr[];
+    alternatives: readonly (readonly Criterion[])[];
+    /** What is wanted of the items that are found. A sum is that of their last key. */
+    gives: "items" | "positions" | "existence" | "count" | "sum";
     plain: Expr;
     predicates: readonly Expr[];
   };

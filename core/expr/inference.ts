@@ -2,13 +2,13 @@
  * The static type of each kind of expression, from those of its operands.
  * @module
  */
+import { QName } from "../base/qname.ts";
 import { arithmeticType } from "../values/atomic/arithmetic.ts";
 import { Typed } from "../values/atomic/atomic.ts";
-import { type AtomicType, xs } from "../values/types/atomic_types.ts";
 import type { Items } from "../values/items.ts";
-import { itemTypeOf, occursOf } from "../values/types/matching.ts";
-import { QName } from "../base/qname.ts";
 import { IntegerRange } from "../values/range.ts";
+import { type AtomicType, xs } from "../values/types/atomic_types.ts";
+import { itemTypeOf, occursOf } from "../values/types/matching.ts";
 import {
   ANY_ARRAY,
   ANY_FUNCTION,
@@ -78,7 +78,7 @@ export function inferType(expr: Expr, typeOf: TypeOf): SequenceType {
       return { item, occurs: picksOne(expr.predicate, typeOf) ? OPTIONAL : someOf(occurs) };
     }
     case "indexed":
-      return zeroOrMore(typeOf(expr.base).item);
+      return expr.gives === "items" ? zeroOrMore(typeOf(expr.base).item) : typeOf(expr.plain);
     case "remembered":
       return typeOf(expr.value);
     case "combine": {

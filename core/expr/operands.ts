@@ -84,8 +84,8 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
   indexed: {
     source: ONCE,
     base: { usage: SEALED | PASSED, binds: (e) => [e.variable] },
-    key: REPEATED | SEALED | FOCUS | ATOMIZED,
-    probe: CONDITIONAL | ATOMIZED,
+    keys: REPEATED | SEALED | FOCUS | ATOMIZED,
+    probes: CONDITIONAL | ATOMIZED,
     plain: { usage: SEALED | PASSED, binds: (e) => [e.variable] },
     predicates: REPEATED | FOCUS,
   },

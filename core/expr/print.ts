@@ -2,11 +2,11 @@
  * An expression tree as indented text, for `explain()`.
  * @module
  */
+import { quote } from "../base/error.ts";
 import { formatPath, formatStep } from "../tree/paths/format_program.ts";
 import { isAtomic } from "../values/atomic/atomic.ts";
-import { quote } from "../base/error.ts";
-import type { Item, Items } from "../values/items.ts";
 import { atomicToString } from "../values/atomic/lexical.ts";
+import type { Item, Items } from "../values/items.ts";
 import { describe } from "../values/types/matching.ts";
 import { formatItemType, formatType } from "../values/types/sequence_type.ts";
 import type { Expr, Variable } from "./expr.ts";
@@ -48,9 +48,12 @@ function label(expr: Expr, nameOf: (variable: Variable) => string): string {
       return `let ${nameOf(expr.variable)} (${expr.strategy})`;
     case "for":
     case "window":
-    case "indexed":
     case "remembered":
       return `${expr.kind} ${nameOf(expr.variable)}`;
+    case "indexed": {
+      const criteria = expr.alternatives.map((all) => all.map(({ operator }) => operator).join(" and ")).join(" or ");
+      return `indexed ${nameOf(expr.variable)} (${[expr.gives, expr.axis, criteria].filter(Boolean).join(", ")})`;
+    }
     case "quantified":
       return `${expr.quantifier} ${nameOf(expr.variable)}`;
     case "tuples":

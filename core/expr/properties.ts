@@ -2,7 +2,7 @@
  * What is known of an expression before it runs. It is worked out on demand and kept on the expression.
  * @module
  */
-import { isUpward } from "../tree/axes.ts";
+import { isSideways, isUpward } from "../tree/axes.ts";
 import { xs } from "../values/types/atomic_types.ts";
 import { MANY, type SequenceType } from "../values/types/sequence_type.ts";
 import { isItemSubtype, overlaps } from "../values/types/subtyping.ts";
@@ -28,7 +28,7 @@ export const HOLDS_LET = 1;
 const HOLDS_ROOT = 2;
 /** A `/` under a focus that the expression sets. */
 export const HOLDS_INNER_ROOT = 4;
-/** Some computation that needs no focus, or a step upwards, which leads many nodes to the same one. */
+/** Some computation that needs no focus, or a step upwards or sideways, which leads many nodes to the same ones. */
 const HOLDS_FIXED = 8;
 /** A loop with a part that may not depend on it. */
 export const HOLDS_INVARIANT = 16;
@@ -98,7 +98,8 @@ export function mayBeNumber(expr: Expr): boolean {
 /** Whether the value is sure to be nodes in document order, without duplicates. */
 export function isInDocumentOrder(expr: Expr): boolean {
   if (!givesNodes(expr)) return false;
-  if (expr.kind === "filter") return isInDocumentOrder(expr.base);
+  if (expr.kind === "filter" || expr.kind === "indexed") return isInDocumentOrder(expr.base);
+  if (expr.kind === "remembered") return isInDocumentOrder(expr.value);
   return isAtMostOne(expr) || expr.kind === "step" || expr.kind === "path" || expr.kind === "combine";
 }
 
@@ -126,7 +127,7 @@ function analyze(expr: Expr): Properties {
     bits &= ~CREATES_NODES;
   }
   if (!(bits & ON_FOCUS) && (size > 1 || expr.kind === "call")) held |= HOLDS_FIXED;
-  if (expr.kind === "step" && isUpward(expr.axis)) held |= HOLDS_FIXED;
+  if (expr.kind === "step" && (isUpward(expr.axis) || isSideways(expr.axis))) held |= HOLDS_FIXED;
   if (merged !== undefined) variables = [...merged];
   return { type, depends: bits, variables, size, holds: held, isSimplified: false };
 }

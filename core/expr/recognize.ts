@@ -2,9 +2,9 @@
  * Tests for common shapes of expression, such as a call of a standard function or an integer literal.
  * @module
  */
-import type { ComparisonOperator } from "../values/compare/compare.ts";
 import { NS } from "../base/qname.ts";
-import type { Expr, ExprOf } from "./expr.ts";
+import type { ComparisonOperator } from "../values/compare/compare.ts";
+import type { ComparisonKind, Expr, ExprOf } from "./expr.ts";
 
 /** The local name of the built-in `fn:` function that the expression calls, if it is such a call. */
 export function standardName(expr: Expr): string | undefined {
@@ -28,7 +28,23 @@ export function isEmptyLiteral(expr: Expr): boolean {
   return expr.kind === "literal" && expr.value.length === 0;
 }
 
-const MIRRORED: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
+/** A step from the context item. */
+export function asRelativeStep(expr: Expr): ExprOf<"step"> | undefined {
+  return expr.kind === "step" && expr.origin.kind === "contextItem" ? expr : undefined;
+}
+
+export function comparisonKindOf({ kind, context }: ExprOf<"valueComparison" | "generalComparison">): ComparisonKind {
+  return kind === "valueComparison"
+    ? "value"
+    : !context.xpath1
+    ? "general"
+    : context.dialect1
+    ? "xpath1"
+    : "compatible";
+}
+
+/** The operator that says the same with the operands swapped. */
+export const MIRRORED: Readonly<Record<ComparisonOperator, ComparisonOperator>> = {
   eq: "eq",
   ne: "ne",
   lt: "gt",

@@ -33,6 +33,10 @@ export function isSideways(axis: string | undefined): axis is Sideways {
   return axis === "following" || axis === "following-sibling" || axis === "preceding" || axis === "preceding-sibling";
 }
 
+export function isSiblingAxis(axis: Axis): boolean {
+  return axis === "following-sibling" || axis === "preceding-sibling";
+}
+
 export function isUpward(axis: Axis): boolean {
   return axis === "parent" || axis === "ancestor" || axis === "ancestor-or-self";
 }

@@ -2,6 +2,7 @@
  * Document order, and the set operators that depend on it.
  * @module
  */
+import { partitionPoint } from "../base/binary_search.ts";
 import { spend } from "../base/budget.ts";
 import { arrayOf, type Items } from "../values/items.ts";
 import { NodeVector, type TreeNode } from "./node.ts";
@@ -24,9 +25,35 @@ export function documentOrder(nodes: Items<TreeNode>): Items<TreeNode> {
 
 export type SetOperator = "union" | "intersect" | "except";
 
+/** Up to this length, a sequence is sorted again each time. One that is this many times longer than another is searched. */
+const SHORT = 16;
+/** A long sequence is often set against one node after another. */
+const sortedSequences = new WeakMap<Items<TreeNode>, Items<TreeNode>>();
+
+function asSet(nodes: Items<TreeNode>): Items<TreeNode> {
+  if (nodes instanceof NodeVector || nodes.length <= SHORT) return documentOrder(nodes);
+  if (!sortedSequences.has(nodes)) sortedSequences.set(nodes, documentOrder(nodes));
+  return sortedSequences.get(nodes)!;
+}
+
+function isAmong(node: TreeNode, sorted: Items<TreeNode>): boolean {
+  spend(1);
+  return sorted.at(partitionPoint(sorted.length, (i) => sorted.at(i)!.compareOrder(node) < 0))?.isSame(node) ?? false;
+}
+
+/** `count(left | right)`, without a copy of the longer. */
+export function sizeOfUnion(left: Items<TreeNode>, right: Items<TreeNode>): number {
+  const [a, b] = [asSet(left), asSet(right)];
+  return a.length + b.length - combineNodes("intersect", a, b).length;
+}
+
 export function combineNodes(operator: SetOperator, left: Items<TreeNode>, right: Items<TreeNode>): Items<TreeNode> {
-  const a = documentOrder(left);
-  const b = documentOrder(right);
+  const a = asSet(left);
+  const b = asSet(right);
+  if (operator !== "union" && a.length * SHORT < b.length) {
+    return arrayOf(a).filter((node) => isAmong(node, b) === (operator === "intersect"));
+  }
+  if (operator === "intersect" && b.length * SHORT < a.length) return arrayOf(b).filter((node) => isAmong(node, a));
   if (a instanceof NodeVector && b instanceof NodeVector && a.table === b.table) {
     return new NodeVector(a.table, merge(operator, a.rows, b.rows, (x, y) => x - y));
   }

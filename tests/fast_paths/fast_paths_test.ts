@@ -3,6 +3,7 @@
  * cost half as much again. Name one of them to run it alone. `RUNS=10` tries ten times the seeds.
  * @module
  */
+import "./indexes.ts";
 import "./paths.ts";
 import "./schematron.ts";
 import "./sequences.ts";

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { Budget, within } from "../../core/base/budget.ts";
 import { compile, parseXml } from "../../mod.ts";
+import { everyLoopOf, IDIOMS, recordsOf } from "../support/idioms.ts";
 
 /** Work is counted in steps, so these tests need no clock. A quadratic plan takes thousands of steps a row. */
 const ROWS = 5000;
@@ -132,3 +134,30 @@ Deno.test("a join stays linear with further loops before its where, or as a func
     ],
     ["count(for $a in /r/i return filter(/r/h, function($b) { $b/@id = $a/@ref }))", joined.length],
   ]));
+
+/** The steps that `run` takes, which it must do through the public interface. */
+function stepsOf(run) {
+  const budget = new Budget({ steps: 1e12 });
+  budget.isInHost = true;
+  within(budget, run);
+  return budget.spent;
+}
+
+const documents = [100, 1000].map((size) => parseXml(recordsOf(size, (n) => n)));
+
+/** What is wrong with how the steps of `run`, a function of a document, grow. `fast_paths/indexes.ts` checks answers. */
+function growthOf(label, run) {
+  // The first run compiles what is compiled late, which is not the work in question.
+  const [, small, large] = [documents[0], ...documents].map((document) => stepsOf(() => run(document)));
+  return small >= 100 && large <= 15 * small ? [] : [`${label}: ${small} steps, then ${large}`];
+}
+
+Deno.test("ten times the input shows a quadratic plan", () => {
+  const [[label, prepare]] = everyLoopOf(["count(preceding-sibling::i[@g = $x/@g])"]);
+  assert.equal(growthOf(label, prepare({ optimize: false })).length, 1);
+});
+
+for (const [family, idioms] of Object.entries(IDIOMS)) {
+  Deno.test(`ten times the input takes at most 15 times the steps: ${family}`, () =>
+    assert.deepEqual(idioms.flatMap(everyLoopOf).flatMap(([label, prepare]) => growthOf(label, prepare({}))), []));
+}

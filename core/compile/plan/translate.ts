@@ -4,6 +4,7 @@
  */
 import { AS_IN_XPATH_1, EQUAL, GREATER, LESS, Op, UNORDERED } from "../../../wasm/opcodes.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
+import { atomizedType } from "../../expr/inference.ts";
 import {
   CALLS_OUT,
   depends,
@@ -225,15 +226,13 @@ export class Translator {
     if (context.collation !== CODEPOINT_COLLATION) return undefined;
     const relation = RELATIONS[operator];
     const general = expr.kind === "generalComparison";
+    // The kernel would try all of a list for each node, where a closure sorts it once.
+    if (operator !== "eq" && [expr.left, expr.right].some(isListOfNodes)) return undefined;
     if (general && context.xpath1 && context.dialect1) {
       return this.#attempt(() => this.#compareInXPath1(expr.left, expr.right, relation)) ??
         this.#compareInXPath1(expr.right, expr.left, mirror(relation));
     }
-    // The compatibility mode differs unless nodes are tested for equality with strings.
-    if (
-      general && context.xpath1 &&
-      !(isTextual(expr.left) && isTextual(expr.right) && (operator === "eq" || operator === "ne"))
-    ) return undefined;
+    if (general && context.xpath1 && !isUnchangedByCompatibility(expr)) return undefined;
     return this.#attempt(() => this.#compare(expr.left, expr.right, relation, general)) ??
       this.#compare(expr.right, expr.left, mirror(relation), general);
   }
@@ -410,6 +409,22 @@ function isBuffered({ op, operands }: Term): boolean {
   return op === Op.OrEmpty ? isBuffered(operands![0]) : op === Op.Name || OF_STRINGS.includes(op);
 }
 
+/** The compatibility mode differs unless nodes are tested for equality with strings, or compared with numbers that they spell. */
+function isUnchangedByCompatibility(
+  { left, right, operator }: ExprOf<"generalComparison" | "valueComparison">,
+): boolean {
+  if (isTextual(left) && isTextual(right)) return operator === "eq" || operator === "ne";
+  const isNumber = (expr: Expr): boolean => isItemSubtype(staticType(expr).item, xs.numeric);
+  const isUntypedNodes = (expr: Expr): boolean =>
+    givesNodes(expr) && atomizedType(staticType(expr)).item === xs.untypedAtomic;
+  return [left, right].every((side) => isNumber(side) || isUntypedNodes(side));
+}
+
+function isListOfNodes(expr: Expr): boolean {
+  const isUntyped = givesNodes(expr) || staticType(expr).item === xs.untypedAtomic;
+  return isUntyped && !isAtMostOne(expr) && !depends(expr, ON_FOCUS);
+}
+
 function isTextual(expr: Expr): boolean {
   return givesNodes(expr) || isItemSubtype(staticType(expr).item, xs.string);
 }
@@ -420,12 +435,15 @@ function withOperands(op: Op, ...operands: (Term | undefined)[]): Term | undefin
 
 /** The last position at which a condition can hold, where a constant bounds it. */
 function reachOf({ op, operands = [], detail = 0 }: Term): number | undefined {
-  if (op === Op.And) {
-    return reachOf(operands[0]) === undefined || usesSize(operands[1]) ? undefined : reachOf(operands[0]);
+  if (op === Op.And || op === Op.Or) {
+    const reaches = operands.map((operand) => reachOf(operand) ?? Infinity);
+    const reach = op === Op.And ? Math.min(...reaches) : Math.max(...reaches);
+    return reach === Infinity || operands.some(usesSize) ? undefined : reach;
   }
   if (op !== Op.Compare || operands[0].op !== Op.Position || detail & GREATER) return undefined;
-  const [bound, ...others] = operands[1].values ?? [];
-  return typeof bound === "number" && others.length === 0 && bound >= 1 ? Math.floor(bound) : undefined;
+  const bounds: readonly (string | number)[] = operands[1].values ?? [];
+  const bound = bounds.reduce((most: number, each) => Math.max(most, typeof each === "number" ? each : NaN), 0);
+  return bound >= 1 ? Math.floor(bound) : undefined;
 }
 
 function usesSize({ op, operands = [] }: Term): boolean {

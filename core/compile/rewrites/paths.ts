@@ -2,6 +2,7 @@
  * Rewrites of path expressions into forms that visit fewer nodes, or need no sorting.
  * @module
  */
+import { isNCName } from "../../base/names.ts";
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { mapOperands, TESTED } from "../../expr/operands.ts";
@@ -14,18 +15,12 @@ import {
   isPositional,
   staticType,
 } from "../../expr/properties.ts";
-import { asCallOf, comparisonWith, standardName } from "../../expr/recognize.ts";
+import { asCallOf, asRelativeStep, comparisonWith, standardName } from "../../expr/recognize.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
-import { isNCName } from "../../base/names.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
 
 const ANY_ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
-
-/** A step from the context item. */
-function asRelativeStep(expr: Expr): ExprOf<"step"> | undefined {
-  return expr.kind === "step" && expr.origin.kind === "contextItem" ? expr : undefined;
-}
 
 /** For `A//`, the path `A/descendant-or-self::node()` and its last step. */
 function asDoubleSlash(expr: Expr): [ExprOf<"path">, ExprOf<"step">] | undefined {

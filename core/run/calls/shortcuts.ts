@@ -13,13 +13,14 @@ import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
 import { itemToString1, STRING_1 } from "../../functions/numbers/xpath1.ts";
 import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
-import { nodesFound } from "../../tree/node.ts";
+import { nodesFound, type TreeNode } from "../../tree/node.ts";
+import { sizeOfUnion } from "../../tree/order.ts";
 import { resultSum } from "../../tree/paths/run_program.ts";
 import { type Atomic, double, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
 import { castText } from "../../values/atomic/cast.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { stringValue } from "../../values/atomize.ts";
-import { arrayOf, EMPTY, type Item, itemsOf, lengthOf } from "../../values/items.ts";
+import { arrayOf, EMPTY, type Item, type Items, itemsOf, lengthOf } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { type Codes, type Forms, type Frame, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
@@ -93,6 +94,10 @@ function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Resumabl
     const total = (counts: Integer[]): Integer =>
       integer(counts.reduce((sum: bigint, count) => sum + BigInt(count), 0n));
     return mapped((frame) => gather(parts.length, (i) => parts[i](frame)), total);
+  }
+  if (arg.kind === "combine" && arg.operator === "union" && !compiler.mayWait(arg)) {
+    const [left, right] = [arg.left, arg.right].map((side) => compiler.value(side));
+    return (frame) => sizeOfUnion(itemsOf(left(frame)) as Items<TreeNode>, itemsOf(right(frame)) as Items<TreeNode>);
   }
   if (arg.kind === "kernel" && !compiler.mayWait(arg)) return compileKernel(arg, compiler, COUNT);
   if (!LOOPS.includes(arg.kind)) return mapped(compiler.resumable("value", arg), lengthOf);

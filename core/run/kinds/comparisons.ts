@@ -24,7 +24,7 @@ import { xs } from "../../values/types/atomic_types.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { ValueIndex } from "../indexes/value_index.ts";
+import { comparingByIndex } from "../indexes/repeated_comparison.ts";
 import { compileText } from "./conversions.ts";
 import { compileUnboxed } from "./operators.ts";
 
@@ -45,8 +45,7 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
       }
       if (context.xpath1) return compareAsXPath1(expr, compiler);
       const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
-      const relation = relationOf(expr);
-      const search = operator === "eq" && context.collation === CODEPOINT_COLLATION ? searchingByIndex() : undefined;
+      const [relation, search] = [relationOf(expr), comparingByIndex(expr)];
       return (frame) => {
         const a = left(frame), b = right(frame);
         if (a === undefined || b === undefined) return false;
@@ -131,12 +130,13 @@ function orderOf(a: number, b: number): number {
 }
 
 /** Most comparisons in XPath 1.0 mode are of one string, number or node with another, and need none of its rules. */
-function compareAsXPath1(expr: Comparison, compiler: Compiler): Codes["boolean"] {
+function compareAsXPath1(expr: ExprOf<"generalComparison">, compiler: Compiler): Codes["boolean"] {
   const { operator, context: { collation, namespaces, dialect1 }, at } = expr;
   const number = dialect1 ? xpath1NumberOf : numberOf;
   const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
   const holds = NUMERIC_RELATIONS[operator];
   const isEquality = operator === "eq" || operator === "ne";
+  const search = comparingByIndex(expr);
   const comparesText = isEquality && collation === CODEPOINT_COLLATION;
   return (frame) => {
     const a = left(frame), b = right(frame);
@@ -148,7 +148,8 @@ function compareAsXPath1(expr: Comparison, compiler: Compiler): Codes["boolean"]
         1) === 1;
     }
     try {
-      return compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces, dialect1);
+      return search?.(frame, a, b) ??
+        compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces, dialect1);
     } catch (error) {
       throw locate(error, at);
     }
@@ -202,26 +203,6 @@ function somePair(frame: Frame, these: Items<Atomic>, those: Items<Atomic>, rela
     }
   }
   return false;
-}
-
-/** With fewer items than this, trying each is as quick as hashing. */
-const WORTH_HASHING = 8;
-
-/** `=` by an index of the longer side, where the other is long too, or the longer is the same as it was last time. */
-function searchingByIndex(): (frame: Frame, these: Items<Atomic>, those: Items<Atomic>) => boolean | undefined {
-  const newLatest = (): { keys?: Items<Atomic>; index?: ValueIndex } => ({ keys: undefined, index: undefined });
-  return ({ evaluation }, these, those) => {
-    const [probes, keys] = these.length < those.length ? [these, those] : [those, these];
-    if (keys.length < WORTH_HASHING || keys instanceof IntegerRange) return undefined;
-    const latest = evaluation.state(newLatest);
-    if (latest.keys !== keys) {
-      latest.keys = keys;
-      latest.index = undefined;
-      if (probes.length < WORTH_HASHING) return undefined;
-    }
-    latest.index ??= new ValueIndex(keys.length, true, evaluation);
-    return latest.index.has(probes, (position) => [keys.at(position)!]);
-  };
 }
 
 /** The members of a range that can decide its comparison with one integer: its ends, and for `=` that integer. */

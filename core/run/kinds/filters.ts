@@ -3,16 +3,25 @@
  * @module
  */
 import { checkItems, spend } from "../../base/budget.ts";
-import { andThen, laterWith } from "../../base/suspension.ts";
+import { andThen, catching, gather, laterWith } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
-import type { Expr } from "../../expr/expr.ts";
+import type { Expr, Kind } from "../../expr/expr.ts";
+import {
+  isSameForEveryItem,
+  lastPositionOf,
+  picksByPosition,
+  type PositionBound,
+  positionBoundsOf,
+} from "../../expr/position_bounds.ts";
 import { depends, HAS_EFFECTS, isAtMostOne, isPositional, ON_FOCUS, staticType } from "../../expr/properties.ts";
 import { integerLiteral } from "../../expr/recognize.ts";
 import { NodeVector } from "../../tree/node.ts";
-import { type Atomic, isAtomic, isNumeric, payloadOf } from "../../values/atomic/atomic.ts";
+import { type Atomic, isAtomic, isNumeric, isUntyped, payloadOf } from "../../values/atomic/atomic.ts";
 import { Decimal } from "../../values/atomic/decimal.ts";
-import { effectiveBooleanValue } from "../../values/atomize.ts";
-import { EMPTY, firstOf, type Item, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
+import { numberOf } from "../../values/atomic/numbers.ts";
+import { atomize, effectiveBooleanValue } from "../../values/atomize.ts";
+import { appendTo, EMPTY, firstOf, type Item, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
+import { IntegerRange } from "../../values/range.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
 import {
@@ -25,8 +34,13 @@ import {
   type Visit,
 } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { located } from "../errors.ts";
+import { forgive, located } from "../errors.ts";
 import { focusLoop } from "./loops.ts";
+
+/** The kinds whose items are there already, so that a filter can go straight to a position. */
+const HELD: readonly Kind[] = ["variable", "global", "remembered", "indexed"];
+/** For fewer items than this, trying each is as quick as finding the bounds on their positions. */
+const WORTH_BOUNDS = 16;
 
 export const filterKinds: Kinds<"filter"> = {
   filter: {
@@ -47,6 +61,7 @@ export const filterKinds: Kinds<"filter"> = {
     },
     each(expr, compiler) {
       if (isEvaluatedOnce(expr.predicate)) return undefined;
+      if (HELD.includes(expr.base.kind) && picksByPosition(expr.predicate)) return undefined;
       const loop = focusLoop(expr.base, expr.predicate, compiler);
       const [passes, slot] = [compilePredicate(expr.predicate, loop.inner), loop.inner.focus!];
       const visitIf = (isKept: boolean, frame: Frame, visit: Visit): ReturnType<Visit> =>
@@ -81,6 +96,33 @@ export function compileFilters(predicates: readonly Expr[], compiler: Compiler):
   return (frame, items) => run(items, frame, 0);
 }
 
+/** `following::a[P][1]` looks at this many nodes, then at this many times as many, until it has enough. */
+const WIDENING = 8;
+
+/** Gives at least so many of the nearest nodes on an axis, or else all, in the order of the axis. */
+type Nearest = (count: number) => Items;
+
+/** For predicates that stop at some position, as `[P][1]` does: a filter that asks for no more nodes than it needs. */
+export function compileNearestFilter(
+  predicates: readonly Expr[],
+  compiler: Compiler,
+): ((frame: Frame, nearest: Nearest) => Resumable<Items>) | undefined {
+  const counted = predicates.findIndex(isPositional);
+  const wanted = counted > 0 ? lastPositionOf(predicates[counted]) : Infinity;
+  if (wanted === Infinity) return undefined;
+  const before = compileFilters(predicates.slice(0, counted), compiler);
+  const after = compileFilters(predicates.slice(counted), compiler);
+  const search = (frame: Frame, nearest: Nearest, kept: Item[], seen: number, count: number): Resumable<Items> => {
+    const nodes = nearest(count);
+    return andThen(before(frame, nodes.slice(seen)), (passed) => {
+      appendTo(kept, passed);
+      if (kept.length >= wanted || nodes.length < count) return after(frame, kept);
+      return search(frame, nearest, kept, nodes.length, count * WIDENING);
+    });
+  };
+  return (frame, nearest) => search(frame, nearest, [], 0, WIDENING);
+}
+
 function compileFilter(predicate: Expr, compiler: Compiler): Filter {
   if (predicate.kind === "last") return (_frame, items) => items.length === 0 ? EMPTY : [items.at(items.length - 1)!];
   if (isEvaluatedOnce(predicate)) {
@@ -92,27 +134,70 @@ function compileFilter(predicate: Expr, compiler: Compiler): Filter {
     });
   }
   const inner = compiler.withFocus();
-  const [passes, slot] = [compilePredicate(predicate, inner), inner.focus!];
+  const slot = inner.focus!;
+  if (isSameForEveryItem(predicate)) {
+    const code = inner.resumable("value", predicate);
+    return located(predicate.at, (frame, items: Items) => {
+      frame.slots[slot + FOCUS_SIZE] = items.length;
+      return items.length === 0 ? items : andThen(code(frame), (verdict) => chosenBy(verdict, items));
+    });
+  }
+  const passes = compilePredicate(predicate, inner);
   /** Of a vector of nodes, `kept` holds rows. */
-  const run = (frame: Frame, items: Items, kept: Item[], from: number): Resumable<Items> => {
+  const run = (frame: Frame, items: Items, kept: Item[], from: number, to: number): Resumable<Items> => {
     const { slots } = frame;
     const vector = items instanceof NodeVector ? items : undefined;
     slots[slot + FOCUS_SIZE] = items.length;
-    for (let i = from; i < items.length; i++) {
+    for (let i = from; i < to; i++) {
       spend(1);
       const item = slots[slot] = items.at(i)!;
       slots[slot + FOCUS_POSITION] = i + 1;
       const isKept = passes(frame);
-      if (isKept === SUSPENDED) return laterWith(resume, frame, items, kept, i);
+      if (isKept === SUSPENDED) return laterWith(resume, frame, items, kept, i, to);
       if (isKept) checkItems(kept.push(vector === undefined ? item : vector.rowAt(i)));
     }
     return vector === undefined ? kept : new NodeVector(vector.table, kept as number[]);
   };
-  const resume = (isKept: boolean, frame: Frame, items: Items, kept: Item[], index: number): Resumable<Items> => {
+  const resume = (
+    isKept: boolean,
+    frame: Frame,
+    items: Items,
+    kept: Item[],
+    index: number,
+    to: number,
+  ): Resumable<Items> => {
     if (isKept) checkItems(kept.push(items instanceof NodeVector ? items.rowAt(index) : items.at(index)!));
-    return run(frame, items, kept, index + 1);
+    return run(frame, items, kept, index + 1, to);
   };
-  return (frame, items) => run(frame, items, [], 0);
+  const bounds = positionBoundsOf(predicate);
+  if (bounds.length === 0) return (frame, items) => run(frame, items, [], 0, items.length);
+  const codes = bounds.map(({ value }) => inner.resumable("value", value));
+  return (frame, items) => {
+    if (items.length < WORTH_BOUNDS) return run(frame, items, [], 0, items.length);
+    frame.slots[slot + FOCUS_SIZE] = items.length;
+    const extremes = catching(
+      () => gather(codes.length, (i) => andThen(codes[i](frame), (value) => extremesOf(value, bounds[i]))),
+      forgive,
+    );
+    return andThen(extremes, (all = []) => {
+      const first = Math.max(1, ...all.map(([least], i) => bounds[i].isLower ? Math.floor(least) : 1));
+      const last = Math.min(items.length, ...all.map(([, most], i) => bounds[i].isUpper ? Math.ceil(most) : Infinity));
+      return run(frame, items, [], first - 1, last);
+    });
+  };
+}
+
+/** The least and the greatest of the numbers in a bound on positions. What is no number bounds nothing. */
+function extremesOf(value: Value, { takesStrings }: PositionBound): [number, number] {
+  const atomics = value instanceof IntegerRange ? [value.at(0)!, value.at(value.length - 1)!] : atomize(value);
+  let [least, most] = [Infinity, -Infinity];
+  for (const atomic of atomics) {
+    const counts = isNumeric(atomic) || (takesStrings && typeof atomic === "string") || isUntyped(atomic);
+    const number = counts ? numberOf(atomic) : NaN;
+    if (Number.isNaN(number)) return [-Infinity, Infinity];
+    [least, most] = [Math.min(least, number), Math.max(most, number)];
+  }
+  return [least, most];
 }
 
 /** The items that pass a predicate which has this value for all of them. */

@@ -3,18 +3,15 @@
  * @module
  */
 import { fail } from "../../base/error.ts";
-import { andThen } from "../../base/suspension.ts";
-import type { Resumable } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
-import { givesNodes, isAtMostOne, isInDocumentOrder, isPositional, staticType } from "../../expr/properties.ts";
-import { integerLiteral } from "../../expr/recognize.ts";
+import { givesNodes, isAtMostOne, isInDocumentOrder, staticType } from "../../expr/properties.ts";
 import { isReverseAxis, isSideways } from "../../tree/axes.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { combineNodes, documentOrder } from "../../tree/order.ts";
-import { appendTo, arrayOf, type Item, type Items, itemsOf } from "../../values/items.ts";
+import { arrayOf, type Items, itemsOf } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
-import { type Forms, type Frame, type Kinds, mapped } from "../code.ts";
-import { compileFilters } from "./filters.ts";
+import { type Forms, type Kinds, mapped } from "../code.ts";
+import { compileFilters, compileNearestFilter } from "./filters.ts";
 import { focusLoop, repeating } from "./loops.ts";
 
 const mapping: Forms<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
@@ -23,9 +20,6 @@ const mapping: Forms<ExprOf<"path">> = repeating((expr, compiler) => focusLoop(e
 function isPlainMapping({ base, body }: ExprOf<"path">): boolean {
   return staticType(body).item.kind === "atomic" || (isAtMostOne(base) && isInDocumentOrder(body));
 }
-
-/** `following::a[P][1]` looks at this many nodes, then at this many times as many, until it has enough. */
-const WIDENING = 8;
 
 export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
   root: {
@@ -44,23 +38,15 @@ export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
       const node = compiler.item(origin);
       const alongAxis = (nodes: Items): Items =>
         isReverseAxis(axis) && predicates.length > 0 ? arrayOf(nodes).toReversed() : nodes;
-      const counted = predicates.findIndex(isPositional);
-      const wanted = counted > 0 && isSideways(axis) ? integerLiteral(predicates[counted]) : undefined;
-      if (wanted === undefined) {
-        const filter = compileFilters(predicates, compiler);
-        return mapped((frame) => filter(frame, alongAxis((node(frame) as TreeNode).select(axis, test))), alongAxis);
+      const filter = isSideways(axis) ? compileNearestFilter(predicates, compiler) : undefined;
+      if (filter === undefined) {
+        const whole = compileFilters(predicates, compiler);
+        return mapped((frame) => whole(frame, alongAxis((node(frame) as TreeNode).select(axis, test))), alongAxis);
       }
-      const before = compileFilters(predicates.slice(0, counted), compiler);
-      const after = compileFilters(predicates.slice(counted), compiler);
-      const search = (frame: Frame, from: TreeNode, kept: Item[], seen: number, nearest: number): Resumable<Items> => {
-        const nodes = alongAxis(from.select(axis, test, nearest));
-        return andThen(before(frame, nodes.slice(seen)), (passed) => {
-          appendTo(kept, passed);
-          if (kept.length >= wanted || nodes.length < nearest) return after(frame, kept);
-          return search(frame, from, kept, nodes.length, nearest * WIDENING);
-        });
-      };
-      return (frame) => search(frame, node(frame) as TreeNode, [], 0, WIDENING);
+      return mapped((frame) => {
+        const from = node(frame) as TreeNode;
+        return filter(frame, (count) => alongAxis(from.select(axis, test, count)));
+      }, alongAxis);
     },
   },
   path: {

@@ -2,13 +2,13 @@
  * The `format` of `xsl:number` (XSLT 3.0, section 12.4).
  * @module
  */
+import { checkBytes, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 import { cachePictures } from "../../functions/format/arguments.ts";
 import { parseDigitPattern } from "../../functions/format/digits.ts";
 import { DECIMAL, enumerated, formatInteger, type Numbering, SEQUENCES } from "../../functions/format/numbering.ts";
 import { attempt } from "../../run/errors.ts";
 import type { Integer } from "../../values/atomic/atomic.ts";
-import { checkBytes, spend } from "../../base/budget.ts";
-import { fail, quote } from "../../base/error.ts";
 
 export interface DigitGrouping {
   readonly separator: string;

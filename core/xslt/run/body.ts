@@ -20,7 +20,7 @@ export class Body extends Routine {
   checked!: Expr;
 
   constructor(variables: readonly Variable[], optimize: boolean) {
-    super(BACK_END, () => prepare(this.checked, optimize), variables, true, false);
+    super(BACK_END, () => prepare(this.checked, optimize, { isFunction: true }), variables, true, false);
   }
 
   frame(evaluation: Evaluation, item: Item | undefined, position: number = 1, size: number = 1): Frame {
