@@ -3,7 +3,7 @@
  * @module
  */
 import { isWhitespace } from "../base/whitespace.ts";
-import { lineBreak, TextOutput } from "./output.ts";
+import { type Emit, lineBreak, TextOutput } from "./output.ts";
 
 /** Where white space may go: around and within a block, only around a verbatim element, nowhere near an inline one. */
 export type IndentStyle = "block" | "verbatim" | "inline";
@@ -35,6 +35,11 @@ export class Indenter extends TextOutput {
   #breaks: Break[] = [];
   #whitespace = "";
   #mayBreak = false;
+
+  /** With `keepsSpace`, white space is text like any other, and no break replaces it. */
+  constructor(emit: Emit, private readonly keepsSpace: boolean) {
+    super(emit);
+  }
 
   /** Call before a start tag. */
   startElement(layout: IndentStyle): void {
@@ -69,7 +74,7 @@ export class Indenter extends TextOutput {
   takeText(text: string): boolean {
     const content = this.#content;
     if (content.depth > 0) {
-      if (!content.isVerbatim && isWhitespace(text) && !text.includes("\r")) {
+      if (!content.isVerbatim && !this.keepsSpace && isWhitespace(text) && !text.includes("\r")) {
         this.#whitespace += text;
         return true;
       }

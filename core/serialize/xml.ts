@@ -44,12 +44,13 @@ export class XmlWriter implements DocumentWriter {
   constructor(protected readonly parameters: SerializationParameters, emit: Emit, isXml: boolean = true) {
     const { indent, version, standalone = "omit", "cdata-section-elements": cdataElements = [] } = parameters;
     const escape: Expand = (character) => characterReference(character, version === "1.1");
+    const isXslt1 = XSLT_1_WRITER in parameters;
     this.characters = new Characters(parameters);
     this.expandText = this.characters.expander(SPECIAL_IN_TEXT, escape);
     this.expandAttribute = this.characters.expander(SPECIAL_IN_ATTRIBUTE, escape);
     this.escapeAttribute = this.characters.escaper(SPECIAL_IN_ATTRIBUTE, escape);
     if (indent) {
-      this.#indenter = new Indenter(emit);
+      this.#indenter = new Indenter(emit, isXslt1);
       this.#unindented = new Set(parameters["suppress-indentation"]);
     }
     if (cdataElements.length > 0) {
@@ -58,11 +59,11 @@ export class XmlWriter implements DocumentWriter {
     }
     this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && this.characters.onlyEscapes;
     this.output = this.#indenter ?? new TextOutput(emit);
-    this.#mustBeDocument = isXml && !(XSLT_1_WRITER in parameters) &&
+    this.#mustBeDocument = isXml && !isXslt1 &&
       (standalone !== "omit" || Boolean(parameters["doctype-system"]));
     const declaration = isXml ? xmlDeclaration(parameters) : "";
     this.#writeDeclaration(declaration);
-    this.#emptyOutput = XSLT_1_WRITER in parameters ? declaration : undefined;
+    this.#emptyOutput = isXslt1 ? declaration : undefined;
   }
 
   startDocument(): void {}

@@ -272,3 +272,16 @@ Deno.test("the older ways to write a second document work too", () => {
   const { documents } = compileStylesheet(stylesheet(body)).transform(ORDER);
   assert.deepEqual([...documents].map(([uri, result]) => `${uri} ${result.serialize()}`), ["a.txt A", "b.txt true"]);
 });
+
+Deno.test("indenting keeps the white space that the result has", () => {
+  const output = '<xsl:output indent="yes" omit-xml-declaration="yes"/>';
+  assert.deepEqual(transform("<a><p><b/><xsl:text> </xsl:text><i/></p></a>", output), [
+    "<a>\n  <p><b/> <i/></p>\n</a>",
+  ]);
+});
+
+Deno.test("with both options, a stylesheet that claims a later version runs as in a processor of XSLT 1.0", () => {
+  const later = stylesheet(valueOf("line/@n")).replace('version="1.0"', 'version="2.0"');
+  const run = (options) => compileStylesheet(later, options).transform(ORDER).serialize();
+  assert.deepEqual([run({ dialect: "1.0", lenient: true }), run({ lenient: true })], ["b", "b B a"]);
+});

@@ -206,7 +206,10 @@ function applyStandardAttributes(element: StyleElement, compilation: Compilation
   if (written !== undefined && !DECIMAL_NUMBER.test(written)) {
     element.fail("XTSE0110", `The version must be a number, not ${quote(written)}`);
   }
-  const version = written === undefined ? settings.version : Number(written);
+  const stated = written === undefined ? settings.version : Number(written);
+  // Asked to stand in for a processor of XSLT 1.0, it takes any later version as that does: as forwards compatible.
+  const { dialect, lenient } = compilation.environment;
+  const version = dialect === "1.0" && lenient === true ? Math.min(stated, 1.1) : stated;
   compilation.dialect ??= version < 2 ? "1.0" : "3.0";
   element.settings = { ...settings, isLenient: compilation.isLenient };
   const dialect1 = version < 2 && compilation.dialect === "1.0";
