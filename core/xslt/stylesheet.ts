@@ -397,9 +397,5 @@ export const transformLibrary: FunctionLibrary = libraryOf(TRANSFORM_FUNCTION, B
 
 /** Like {@link transformLibrary}, with packages for `package-name` and `xsl:use-package`. */
 export function transformLibraryWith(options: Pick<StylesheetOptions, "packages">): FunctionLibrary {
-  const packages = packageFinder(options.packages);
-  const transform = transformFunction((input, uri, environment, evaluation) =>
-    compileExecutable(input, uri, { ...environment, packages }, evaluation)
-  );
-  return libraryOf(transform, BARE_CONTEXT);
+  return libraryOf(transformFunction(compileExecutable, packageFinder(options.packages)), BARE_CONTEXT);
 }

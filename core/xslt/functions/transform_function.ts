@@ -42,7 +42,7 @@ import {
 import type { XmlInput } from "../../xml/encoding.ts";
 import type { XsltEnvironment } from "../compile/compilation.ts";
 import { ParameterValues } from "../compile/scope.ts";
-import type { NamedPackage } from "../packages/finding.ts";
+import { askForPackages, type NamedPackage, type PackageFinder } from "../packages/finding.ts";
 import { parseBoolean, XSL } from "../read/vocabulary.ts";
 import { type FinalResult, isEmptyResult } from "../results/final_results.ts";
 import type { OutputDefinition } from "../results/output.ts";
@@ -62,11 +62,12 @@ type Compile = (
   evaluation: Evaluation,
 ) => Executable;
 
-export function transformFunction(compile: Compile): FunctionSource {
+/** Without `packages`, it has those of the stylesheet that calls it. */
+export function transformFunction(compile: Compile, packages?: PackageFinder): FunctionSource {
   return new BuiltinTable([
     defineContextual(
       "fn:transform($options as map(*)) as map(*)",
-      (call, options: MapItem) => transform(call, new OptionsMap(options), compile),
+      (call, options: MapItem) => transform(call, new OptionsMap(options), compile, packages),
       { effects: true, createsNodes: true, waits: true },
     ),
   ]);
@@ -110,7 +111,7 @@ function hostFor(caller: Evaluation, parameters: ParameterValues): Host {
   };
 }
 
-function compileFrom(call: Call, options: OptionsMap, compile: Compile): Executable {
+function compileFrom(call: Call, options: OptionsMap, compile: Compile, packages?: PackageFinder): Executable {
   const caller = call.dynamicContext as Evaluation;
   const { baseUri, functions } = call.staticContext;
   const origins = ["stylesheet-location", "stylesheet-node", "stylesheet-text"];
@@ -129,6 +130,8 @@ function compileFrom(call: Call, options: OptionsMap, compile: Compile): Executa
   const { functions: hosts, collations, optimize } = outer.context;
   const environment: XsltEnvironment = {
     ...outer,
+    // After a wait the call starts again, and only what its caller has kept is left.
+    packages: (name, range) => retry(() => askForPackages(packages ?? outer.packages, name, range, caller)),
     context: { ...BARE_CONTEXT, functions: hosts, collations, optimize, baseUri: uri },
     dynamicEvaluation: functions.bind(new QName(NS.xylem, "evaluate"), 1) !== undefined,
     assertions: options.boolean("enable-assertions") ?? outer.assertions,
@@ -179,7 +182,7 @@ function entryOf(options: OptionsMap): EntryPoint {
   };
 }
 
-function transform(call: Call, options: OptionsMap, compile: Compile): Resumable<MapItem> {
+function transform(call: Call, options: OptionsMap, compile: Compile, packages?: PackageFinder): Resumable<MapItem> {
   const caller = call.dynamicContext as Evaluation;
   const entry = entryOf(options);
   const format = options.choice("delivery-format", ["document", "serialized", "raw"], "FOXT0002") ?? "document";
@@ -190,7 +193,7 @@ function transform(call: Call, options: OptionsMap, compile: Compile): Resumable
     : rest;
   const postProcess = options.item<FunctionItem>("post-process", ANY_FUNCTION);
   const outputUri = options.string("base-output-uri");
-  const executable = compileFrom(call, options, compile);
+  const executable = compileFrom(call, options, compile, packages);
   const results = new Map<string, FinalResult>();
   const listener: Listener = {
     message: (message) =>

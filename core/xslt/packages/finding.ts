@@ -6,6 +6,7 @@ import { quote } from "../../base/error.ts";
 import { finish } from "../../base/retry.ts";
 import { resultOf, withOutcome } from "../../base/suspension.ts";
 import type { Outcome, Resumable } from "../../base/task.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { XmlInput } from "../../xml/encoding.ts";
 import { parseModuleDocument } from "../read/module_documents.ts";
@@ -37,15 +38,22 @@ export interface FoundPackage {
 const newAnswers = (): Map<string, Outcome> => new Map();
 const newDocuments = (): Map<XmlInput, TreeNode[]> => new Map();
 
-function offeredPackages(name: string, range: string, { compilation, evaluation }: Preprocessor): FoundPackage[] {
+/** What `packages` answers, which is asked once in an evaluation. Call it under `retry`. */
+export function askForPackages(
+  packages: PackageFinder | undefined,
+  name: string,
+  range: string,
+  evaluation: Evaluation,
+): readonly PackageInput[] {
   const answers = evaluation.state(newAnswers);
-  const key = `${range} ${name}`;
-  if (!answers.has(key)) {
-    const { packages } = compilation.environment;
-    finish(withOutcome(() => packages?.(name, range) ?? [], (answer) => answers.set(key, answer)));
-  }
+  const key = JSON.stringify([name, range]);
+  if (!answers.has(key)) finish(withOutcome(() => packages?.(name, range) ?? [], (answer) => answers.set(key, answer)));
+  return resultOf(answers.get(key)!) as PackageInput[];
+}
+
+function offeredPackages(name: string, range: string, { compilation, evaluation }: Preprocessor): FoundPackage[] {
   const documents = evaluation.state(newDocuments);
-  return (resultOf(answers.get(key)!) as PackageInput[]).map(({ input, uri }) => {
+  return askForPackages(compilation.environment.packages, name, range, evaluation).map(({ input, uri }) => {
     if (input instanceof TreeNode) return { node: input, uri };
     const known = documents.get(input) ?? [];
     const node = known.find((each) => each.baseUri() === uri) ?? parseModuleDocument(input, uri, evaluation);
