@@ -2,7 +2,6 @@
  * The public functions that read documents: from text, bytes, streams and snapshots.
  * @module
  */
-import { project } from "../compile/plan/projection.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { setKernelBudget } from "../tree/kernel/memory.ts";
 import type { TreeNode } from "../tree/node.ts";
@@ -12,14 +11,15 @@ import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions 
 import { XmlReader } from "../xml/reader.ts";
 import { PathNode, Sieve } from "../xml/sieve.ts";
 import { withInclusions } from "../xml/xinclude.ts";
-import { evaluate } from "./evaluate.ts";
-import { Expression, queryOf } from "./expression.ts";
+import type { Expression } from "./expression.ts";
 import { callHost } from "./hosting/host_calls.ts";
 import { askResolver } from "./hosting/text_resource.ts";
+import { sieveFor } from "./keep_for.ts";
 import { misuse } from "./misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
 import { webChunks } from "./web_chunks.ts";
+import { selectForPointer } from "./xpointer_engine.ts";
 
 /** How a document is read. */
 export interface ParseOptions {
@@ -177,18 +177,6 @@ async function* checkedChunks(chunks: AsyncIterable<unknown>): AsyncIterable<Uin
   }
 }
 
-function sieveFor(expressions: readonly Expression[]): Sieve | undefined {
-  if (!Array.isArray(expressions) || !expressions.every((each) => each instanceof Expression)) {
-    misuse("The option keepFor", "an array of what compile() returns", expressions);
-  }
-  const place = project(
-    expressions.map(queryOf).flatMap((
-      { checked, linked },
-    ) => [checked, ...linked.contextItems.flatMap(({ value }) => value ?? [])]),
-  );
-  return place && new Sieve(() => place);
-}
-
 /** `ask` calls the host, and is for a caller that can wait. */
 export function readerOptions(
   { baseUri, limits, resolve, locations, strict, keepFor, xinclude, stripIgnorableWhitespace }: ParseOptions,
@@ -212,9 +200,6 @@ export function readerOptions(
   };
 }
 
-/** A pointer is written by the document's author, who may be a stranger. */
-const POINTER_LIMITS = { steps: 100_000_000 };
-
 /** A parsed document as the caller gets it: with its inclusions, if they are asked for. */
 export function finishDocument(document: TreeNode, options: ParseOptions | undefined): XmlNode {
   if (!options?.xinclude) return xmlNodeOf(document);
@@ -223,8 +208,7 @@ export function finishDocument(document: TreeNode, options: ParseOptions | undef
       const [answer, request] = askResolver(callHost, options.resolve, [uri, kind], "FODC0002");
       return answer instanceof XmlNode && kind === "document" ? treeNodeOf(answer) : request.text(answer, kind);
     },
-    select: (xpath, namespaces, target) =>
-      evaluate(xpath, xmlNodeOf(target), { namespaces, xpath1: true, limits: POINTER_LIMITS }).nodes().map(treeNodeOf),
+    select: selectForPointer,
   });
   return xmlNodeOf(included);
 }

@@ -3,15 +3,17 @@
  * @module
  */
 import { type CacheStats, type ContextKey, ExpressionCache } from "../compile/cache.ts";
-import { type AsyncOptions, compileWaiting } from "./hosting/asynchronous.ts";
 import { environmentOf, keyOf } from "./environment.ts";
 import { compileExpression, type Expression } from "./expression.ts";
+import { type AsyncOptions, compileWaiting } from "./hosting/asynchronous.ts";
 import { guarded } from "./hosting/guarded.ts";
 import { misuse } from "./misuse.ts";
+import { treeNodeOf, xmlNodeOf } from "./node.ts";
 import { type CompileOptions, type EvaluateOptions, mergeLimits } from "./options.ts";
 import type { Sequence } from "./sequence.ts";
 import { sharedCache } from "./shared_cache.ts";
 import type { Input } from "./values.ts";
+import { setPointerEngine } from "./xpointer_engine.ts";
 
 type Options = CompileOptions & EvaluateOptions;
 const NO_NAMES: readonly string[] = [];
@@ -81,6 +83,13 @@ function compileInto(
   const environment = environmentOf(options && { ...options, limits }, names);
   return cache.add(source, key, (text) => guarded(() => compileExpression(text, environment, options?.as, cache)));
 }
+
+/** A pointer is written by the document's author, who may be a stranger. */
+const POINTER_LIMITS = { steps: 100_000_000 };
+
+setPointerEngine((xpath, namespaces, target) =>
+  evaluate(xpath, xmlNodeOf(target), { namespaces, xpath1: true, limits: POINTER_LIMITS }).nodes().map(treeNodeOf)
+);
 
 /** An `evaluate` with a cache and defaults of its own. */
 export interface Evaluator {

@@ -10,6 +10,7 @@ import type { ExpressionCache } from "../compile/cache.ts";
 import { callOf, findFunction } from "../compile/check/bind.ts";
 import { typeCheck } from "../compile/check/type_check.ts";
 import type { Environment } from "../compile/link.ts";
+import { project } from "../compile/plan/projection.ts";
 import { parameterAt } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
 import { staticType } from "../expr/properties.ts";
@@ -23,17 +24,19 @@ import { checkParameters } from "../serialize/parameters.ts";
 import { itemsOf, type Value } from "../values/items.ts";
 import { ArgumentPurpose } from "../values/types/conversion.ts";
 import { formatType } from "../values/types/sequence_type.ts";
-import { runAsync, type RunStep } from "./hosting/asynchronous.ts";
+import type { PathNode } from "../xml/sieve.ts";
 import { describeProlog, type Prolog } from "./declarations.ts";
 import { deliver, type EventReceiver, EventSink, type XmlEvent } from "./events.ts";
+import { runAsync, type RunStep } from "./hosting/asynchronous.ts";
 import { guarded } from "./hosting/guarded.ts";
 import { copyOfOptions, countedAsInput, focusOf, OptionsHost } from "./hosting/host.ts";
 import { callHost } from "./hosting/host_calls.ts";
+import { pacedBytes, pacedEvents, pacedItems, type StreamedResult } from "./hosting/pacing.ts";
+import { Projectable } from "./keep_for.ts";
 import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
-import { pacedBytes, pacedEvents, pacedItems, type StreamedResult } from "./hosting/pacing.ts";
 import { joinedStringsOf, type Sequence, sequenceOf } from "./sequence.ts";
 import { convertInput, type Input, type Output, toOutput, withErrorValue } from "./values.ts";
 
@@ -48,10 +51,11 @@ export let compileExpression: (
 export let queryOf: (expression: Expression) => Query;
 
 /** A compiled expression or query. It holds no state, and can be evaluated any number of times. */
-export class Expression {
+export class Expression extends Projectable {
   readonly #query: Query;
 
   private constructor(query: Query) {
+    super(projectAll);
     this.#query = query;
   }
 
@@ -248,4 +252,12 @@ export class Expression {
     const [evaluation, step] = this.#beginLasting(options);
     return [step, this.#run(evaluation, context, (frame) => frame)];
   }
+}
+
+function projectAll(expressions: readonly Expression[]): PathNode | undefined {
+  const bodiesOf = ({ checked, linked }: Query): Expr[] => [
+    checked,
+    ...linked.contextItems.flatMap(({ value }) => value ?? []),
+  ];
+  return project(expressions.map(queryOf).flatMap(bodiesOf));
 }

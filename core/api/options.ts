@@ -5,7 +5,7 @@
 import { DEFAULT_LIMITS, type Limits } from "../base/budget.ts";
 import type { DecimalFormat } from "../expr/static_context.ts";
 import type { SerializationParameters } from "../serialize/mod.ts";
-import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/mod.ts";
+import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/limits.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
 import { DEFAULT_DOCUMENT_LIMITS } from "../xml/parse.ts";
 import type { AsyncOptions } from "./hosting/asynchronous.ts";

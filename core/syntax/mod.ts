@@ -4,20 +4,21 @@
  * variables and functions are left for binding.
  * @module
  */
+import { fail, quote } from "../base/error.ts";
+import { type Namespaces, NS } from "../base/qname.ts";
+import type { Source } from "../base/source.ts";
 import type { FunctionHead, Module } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
-import { fail, quote } from "../base/error.ts";
-import { type Namespaces, NS } from "../base/qname.ts";
 import type { SequenceType } from "../values/types/sequence_type.ts";
-import type { Source } from "../base/source.ts";
 import { parseExpr, parseUpTo } from "./expressions.ts";
 import { parseFunctionHead } from "./functions.ts";
-import { DEFAULT_SYNTAX_LIMITS, Parser, type SyntaxLimits } from "./parser.ts";
-import { parseXQueryModule } from "./xquery/prolog.ts";
+import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "./limits.ts";
+import { Parser } from "./parser.ts";
 import { parseType } from "./types.ts";
+import { parseXQueryModule } from "./xquery/prolog.ts";
 
-export { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits };
+export type { SyntaxLimits };
 
 /** An XQuery main or library module, or an XPath expression as a module that declares nothing. */
 export function parseModule(source: Source, context: StaticContext, limits?: SyntaxLimits): Module {

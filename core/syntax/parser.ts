@@ -7,16 +7,7 @@ import type { StaticContext } from "../expr/static_context.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import { hintFor } from "./hints.ts";
 import { Lexer, type Token } from "./lexer.ts";
-
-/** Bounds on a source text. Passing one raises `XPDY0130`. */
-export interface SyntaxLimits {
-  /** Length of the text, in UTF-16 code units. */
-  readonly length?: number;
-  /** Depth of the expression tree. A link of a chain, such as a step, an operator or a clause, counts a quarter. */
-  readonly nesting?: number;
-}
-
-export const DEFAULT_SYNTAX_LIMITS: Required<SyntaxLimits> = { length: 4_000_000, nesting: 500 };
+import type { SyntaxLimits } from "./limits.ts";
 
 /** The depth that one level of true nesting adds, where a link of a chain adds 1. */
 export const NESTED = 4;
