@@ -14,6 +14,7 @@ import { type CommandLine, usageError } from "./arguments.ts";
 import { readNamed, uriOf } from "./files.ts";
 import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
 import { evaluateOptionsFor, variablesOf } from "./program.ts";
+import { programResolver } from "./resources.ts";
 import { advise, ExitStatus, paint, pathFor, print, report } from "./terminal.ts";
 
 type Checker = (document: XmlNode) => Report | SchematronReport;
@@ -47,7 +48,7 @@ export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
 /** The language is told by the outermost element, whatever the file is called. */
 function compileRules(rules: Uint8Array, baseUri: string, invocation: CommandLine): Checker {
   const options = evaluateOptionsFor(invocation);
-  const { resolve } = options;
+  const resolve = programResolver(invocation);
   if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== XSD_NAMESPACE) {
     const schematron = compileSchematron(rules, { baseUri, resolve, phase: invocation.value("phase") });
     const variables = variablesOf(invocation);

@@ -16,7 +16,7 @@ import {
 import type { CommandLine } from "./arguments.ts";
 import { collectionItem, filesOfCollection } from "./collections.ts";
 import { pathOf, readLocal, readNamed, uriOf } from "./files.ts";
-import { advise, isAllowed, pathFor } from "./terminal.ts";
+import { advise, isAllowed, pathFor, Refusal } from "./terminal.ts";
 
 const SYSTEM_CATALOG = "/etc/xml/catalog";
 
@@ -29,6 +29,15 @@ export function programResolver(invocation: CommandLine): Resolver {
     invocation,
     (uri, kind) => kind === "entity" ? readEntity(uri, invocation) : read(uri, kind, invocation),
   );
+}
+
+/** The bytes and the URI of a program that an operand names: by its path, or by a URI that catalogs may map. */
+export function readProgram(operand: string, invocation: CommandLine): [Uint8Array, string] {
+  if (!/^(https?|file|urn):/i.test(operand)) return [readNamed(operand), uriOf(operand)];
+  let uri = operand;
+  const bytes = programResolver(invocation)(operand, "document", { redirect: (to) => void (uri = String(to)) });
+  if (bytes === undefined) throw new Refusal(`${pathFor(uri)}: No such file`);
+  return [bytes as Uint8Array, uri];
 }
 
 /** Serves `doc()`, `unparsed-text()` and their kin, and the entities and inclusions of documents. */

@@ -6,11 +6,11 @@ import { compile, evaluate, type Expression, type Input, parseXml, type XmlNode,
 import { compileStylesheet, type Stylesheet, type TransformOptions } from "../xslt/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { Destination } from "./destination.ts";
-import { readNamed, resolveModule, uriOf, workingUri } from "./files.ts";
+import { resolveModule, workingUri } from "./files.ts";
 import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { packagesAt } from "./packages.ts";
 import { ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
-import { programResolver } from "./resources.ts";
+import { programResolver, readProgram } from "./resources.ts";
 import { advise, ExitStatus, tell, withPaths } from "./terminal.ts";
 
 /** Whether a document names a stylesheet, and is not one itself. */
@@ -22,12 +22,12 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const files = invocation.operands.slice(1);
   const destination = new Destination(invocation);
   if (destination.file !== undefined && files.length > 1) usageError("-o FILE takes the result of one input only");
-  const isOwnSource = files.length === 0 && namesStylesheet(path, invocation);
-  const own = isOwnSource || path === STANDARD_INPUT
+  const [bytes, baseUri] = path === STANDARD_INPUT ? [undefined, workingUri()] : readProgram(path, invocation);
+  const own = bytes === undefined || (files.length === 0 && namesStylesheet(bytes, baseUri, invocation))
     ? await readInputDocument(path, invocation.with("input", "xml")) as XmlNode
     : undefined;
-  const stylesheet = compileStylesheet(own ?? readNamed(path), {
-    baseUri: path === STANDARD_INPUT ? workingUri() : uriOf(path),
+  const stylesheet = compileStylesheet(own ?? bytes!, {
+    baseUri,
     resolve: programResolver(invocation),
     resolveModule,
     packages: packagesAt(invocation.values("package")),
@@ -48,12 +48,11 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
 }
 
 /** A file that cannot be parsed is taken for a stylesheet, whose compiler then says what is wrong. */
-function namesStylesheet(path: string, invocation: CommandLine): boolean {
-  if (path === STANDARD_INPUT) return false;
+function namesStylesheet(bytes: Uint8Array, baseUri: string, invocation: CommandLine): boolean {
   // Until it is known to be a stylesheet, its entities are read only to find that out, and nothing is said of them.
   const resolve = programResolver(invocation.with("novalid", ""));
   try {
-    return evaluate(NAMES_STYLESHEET, parseXml(readNamed(path), { baseUri: uriOf(path), resolve })).boolean();
+    return evaluate(NAMES_STYLESHEET, parseXml(bytes, { baseUri, resolve })).boolean();
   } catch (error) {
     if (error instanceof XylemError) return false;
     throw error;

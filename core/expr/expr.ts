@@ -161,6 +161,8 @@ interface Kinds {
     body: Expr;
     codes: readonly (readonly NodeTest[])[];
     handlers: readonly Expr[];
+    /** Whether it also catches the error of an attribute that its result puts where none can go. */
+    checksPlace?: boolean;
     variables: readonly Variable[];
   };
 

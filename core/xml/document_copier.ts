@@ -15,6 +15,8 @@ export class DocumentCopier {
   protected readonly builder: TreeBuilder = new TreeBuilder();
   /** The default namespace of each open element of the copy. */
   protected readonly defaults: string[] = [""];
+  /** The other documents that nodes have come from. */
+  protected readonly others: Set<NodeTable> = new Set();
   /** The row of the original that the next rows are said to be at. */
   #place = 0;
 
@@ -29,18 +31,17 @@ export class DocumentCopier {
     this.notePlace();
     this.copyRows(original.table, 1, original.table.end(0));
     builder.endDocument();
-    this.copyEntities(original.table);
     builder.table.documentUri = original.table.documentUri;
-    return builder.finish(original.table.baseUri);
+    const copy = builder.finish(original.table.baseUri);
+    for (const table of [...this.others, original.table]) {
+      for (const [name, entity] of unparsedEntities(table)) unparsedEntities(copy.table).set(name, entity);
+    }
+    return copy;
   }
 
   /** Whether a row has been dealt with in another way, and is not to be copied, nor anything below it. */
   protected replaces(_table: NodeTable, _row: number): boolean {
     return false;
-  }
-
-  protected copyEntities(table: NodeTable): void {
-    for (const [name, entity] of unparsedEntities(table)) unparsedEntities(this.builder.table).set(name, entity);
   }
 
   /** Copies the siblings that lie from one row up to another, which have the namespaces of the open element. */
@@ -61,7 +62,11 @@ export class DocumentCopier {
     const { builder, defaults } = this;
     builder.startElement(name, declarations);
     defaults.push(declarations.get("") ?? defaults.at(-1)!);
-    if (baseUri !== undefined) (builder.table.baseUris ??= new Map()).set(builder.openRow, baseUri);
+    this.#setBaseUri(baseUri, builder.openRow);
+  }
+
+  #setBaseUri(baseUri: string | undefined, row: number): void {
+    if (baseUri !== undefined) (this.builder.table.baseUris ??= new Map()).set(row, baseUri);
   }
 
   protected endElement(): void {
@@ -89,6 +94,7 @@ export class DocumentCopier {
     else if (kind === RowKind.Comment) builder.comment(table.stringValue(row));
     else if (kind === RowKind.ProcessingInstruction) {
       builder.processingInstruction(table.name(row).local, table.stringValue(row));
+      this.#setBaseUri(table.baseUris?.get(row), builder.lastRow);
     }
     this.notePlace();
   }

@@ -200,7 +200,7 @@ class Includer extends DocumentCopier {
     if (typeof document === "string") return document;
     const pointer = element.get("xpointer");
     const nodes = pointer === undefined ? [document] : nodesAtPointer(pointer, document, this.inclusions.host.select);
-    this.copyEntities(document.table);
+    this.others.add(document.table);
     return nodes.length > 0 ? nodes : `the xpointer ${quote(pointer!)} selects nothing`;
   }
 

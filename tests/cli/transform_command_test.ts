@@ -119,6 +119,7 @@ Deno.test("the command line finds files through catalogs, and includes them", ()
   const command = ["transform", "--xinclude", "s.xsl", "a.xml"];
   assert.match(folder.run(command).err, /urn:lib.*--catalog/s);
   assert.deepEqual(folder.run([...command, "--catalog", "lib/catalog.xml"]), fine("inin"));
+  assert.deepEqual(folder.run(["transform", "--catalog", "lib/catalog.xml", "urn:lib", "b.xml"]).out, "in");
   assert.match(folder.run([...command, "--catalog", "none.xml"]).err, /none.xml: No such file/);
   assert.deepEqual(folder.run(["--xinclude", "string(//b)", "a.xml"]), fine("in\n"));
   folder.permissions = "-RE";

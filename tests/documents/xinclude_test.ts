@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { compileStylesheet } from "../../core/xslt/mod.ts";
 import { evaluate, parseXml, parseXmlStream, records } from "../../mod.ts";
 
 const XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"';
@@ -93,4 +94,16 @@ Deno.test("stripIgnorableWhitespace drops the white space of element content", (
   assert.equal(document.toString(), '<r><m n="k"> <i/></m></r>');
   assert.equal(evaluate("id('k')", document).nodes()[0].line, 2);
   assert.equal(parseXml(xml).stringValue, "\n   ");
+});
+
+Deno.test("a copy keeps unparsed entities, and the base URIs of external ones", () => {
+  const files = {
+    "p.xml":
+      '<!DOCTYPE p [<!ENTITY pic SYSTEM "pic.png" NDATA png><!ENTITY e SYSTEM "sub/e"><!ELEMENT p (q)*>]><p> &e;</p>',
+    "sub/e": "<?i?><q/>",
+  };
+  const document = read('<xi:include href="p.xml"/>', { ...options(files), stripIgnorableWhitespace: true });
+  const sheet = compileStylesheet(`<r xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+    <xsl:value-of select="unparsed-entity-uri('pic'), //p/node()/base-uri()"/></r>`);
+  assert.equal(sheet.transform(document).string(), "file:///d/pic.png file:///d/sub/e file:///d/sub/e");
 });

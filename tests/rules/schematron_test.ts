@@ -338,3 +338,25 @@ Deno.test("a DOM or a result can be checked, and a DOM's nodes come back as them
   assert.equal(rules.check(evaluate("/*", parseXml(ORDER))).failures[0].message, "b");
   assert.throws(() => rules.check(evaluate("//line", parseXml(ORDER))), { code: "XYLM0001" });
 });
+
+Deno.test("what the ISO skeleton allows is accepted, unless the rules are compiled as strict", () => {
+  const schemaOf = (content, binding = "xslt2") =>
+    `<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="${binding}">${content}</schema>`;
+  const named = (id) => `<rule abstract="true" id="named"><assert id="${id}" test="@name"/></rule>`;
+  const user = '<rule context="a"><extends rule="named"/></rule>';
+  const testing = (test) => `<pattern><rule context="a"><report id="seen" test="${test}"/></rule></pattern>`;
+  const idsOf = (schema) => compileSchematron(schema).check("<a>1</a>").failures.map(({ id }) => id);
+  for (
+    const [schema, id] of [
+      [schemaOf(`<pattern>${user}</pattern><pattern>${named("other")}</pattern>`), "other"],
+      [schemaOf(testing(". castable as xsd:integer")), "seen"],
+      [schemaOf(testing("str:concat(.) = 1"), "exslt"), "seen"],
+    ]
+  ) {
+    assert.deepEqual(idsOf(schema), [id]);
+    assert.throws(() => compileSchematron(schema, { strict: true }));
+  }
+  assert.deepEqual(idsOf(schemaOf(`<pattern>${named("other")}</pattern><pattern>${named("own")}${user}</pattern>`)), [
+    "own",
+  ]);
+});

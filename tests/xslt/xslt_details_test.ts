@@ -194,3 +194,23 @@ Deno.test("the adaptive method shows a character that the encoding lacks as a re
   const items = main(`<xsl:comment>é</xsl:comment><xsl:sequence select="'é'"/>`);
   assert.match(run(`<xsl:output method="adaptive" encoding="us-ascii"/>${items}`), /<!--&#xE9;-->\n"&#xE9;"$/);
 });
+
+Deno.test("an untyped grouping key is compared as a string, and stays untyped", () => {
+  for (const [method, expected] of [["group-by", "11;3;11;"], ["group-adjacent", "11;3;11;11;"]]) {
+    const body = `<xsl:for-each-group select="*/c" ${method}="@n">{current-grouping-key() + 1};</xsl:for-each-group>`;
+    const xml = "<r><c n='10'/><c n='2'/><c n='10'/><c n='010'/></r>";
+    assert.equal(run(`<xsl:template match="/">${body}</xsl:template>`, xml), expected);
+  }
+});
+
+Deno.test("xsl:try catches an attribute that it puts where none can go, and writes nothing of its body", () => {
+  const attempt = (body) => `<xsl:try>${body}<xsl:catch>{local-name-from-QName($err:code)}</xsl:catch></xsl:try>`;
+  const attribute = '<xsl:attribute name="n"/>';
+  assert.equal(run(main(`<a>${attempt(attribute)}</a>`)), '<a n=""/>');
+  assert.equal(run(main(`<a>${attempt(`<b/>${attribute}`)}</a>`)), "<a>XTDE0410</a>");
+  assert.equal(run(main(`<xsl:variable name="v">${attempt(attribute)}</xsl:variable>{$v}`)), "XTDE0420");
+  const later = `<xsl:variable name="v" as="item()*">${
+    attempt(attribute)
+  }</xsl:variable><a>x<xsl:sequence select="$v"/></a>`;
+  assert.throws(() => run(main(later)), { code: "XTDE0410" });
+});

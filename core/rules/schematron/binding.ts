@@ -4,7 +4,7 @@
  * @module
  */
 import { quote, XylemError } from "../../base/error.ts";
-import { type QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
+import { NS, type QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import { contextItem, standardCall } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
@@ -14,14 +14,29 @@ import type { SequenceType } from "../../values/types/sequence_type.ts";
 import type { XsltEnvironment } from "../../xslt/compile/compilation.ts";
 import { EmbeddedXslt } from "../../xslt/compile/embedded.ts";
 import { coerce } from "../../xslt/compile/expressions.ts";
+import { EXTENSION_NAMESPACES } from "../../xslt/exslt/namespaces.ts";
 import type { Branch } from "../../xslt/match/patterns.ts";
 import { parseName } from "../../xslt/read/element.ts";
+import { XSL } from "../../xslt/read/vocabulary.ts";
 import { foreignTo } from "./content.ts";
-import type { RuleElement } from "./element.ts";
-import type { Outline, Part } from "./outline.ts";
+import { type RuleElement, SCHEMATRON } from "./element.ts";
+import { type Outline, type Part, SCHEMATRON_1_5 } from "./outline.ts";
 
-const VERSION_1 = ["xslt", "xslt1", "xpath"];
+const VERSION_1 = ["xslt", "xslt1", "exslt", "xpath"];
 const BINDINGS = [...VERSION_1, "xslt2", "xslt3", "xpath2", "xpath3", "xpath31"];
+
+/** The prefixes that the stylesheets of the ISO skeleton bind, and that published rules use without declaring them. */
+const SKELETON_PREFIXES: Readonly<Record<string, string>> = {
+  xsd: NS.xs,
+  xsl: XSL,
+  xhtml: NS.xhtml,
+  iso: SCHEMATRON,
+  schold: SCHEMATRON_1_5,
+  svrl: "http://purl.oclc.org/dsdl/svrl",
+  saxon: EXTENSION_NAMESPACES.saxon,
+};
+/** Those that it adds for the binding `exslt`. */
+const EXSLT_PREFIXES = ["date", "dyn", "exsl", "math", "regexp", "set", "str"] as const;
 
 export interface Let {
   readonly name: QName;
@@ -34,8 +49,12 @@ export class QueryBinding {
   /** By base URI. */
   readonly #contexts = new Map<string | undefined, StaticContext>();
 
-  constructor({ schema, patterns }: Outline, environment: XsltEnvironment, evaluation: Evaluation) {
-    const context = { ...environment.context, namespaces: namespacesOf(schema), xpath1: isVersion1(schema.element) };
+  constructor({ schema, patterns, isStrict }: Outline, environment: XsltEnvironment, evaluation: Evaluation) {
+    const context = {
+      ...environment.context,
+      namespaces: namespacesOf(schema, isStrict),
+      xpath1: isVersion1(schema.element),
+    };
     const declarations = [schema, ...patterns.map(({ body }) => body)].flatMap((part) => part.all("xsl"));
     // The instances of an abstract pattern share its declarations.
     const nodes = new Map(declarations.map(({ node }) => [node.identity, node]));
@@ -85,8 +104,12 @@ function isVersion1(schema: RuleElement): boolean {
 }
 
 /** Only `ns` should bind a prefix, but published rules also count on those that the schema's own tag declares. */
-function namespacesOf(schema: Part): Map<string, string> {
-  const namespaces = new Map([...STANDARD_NAMESPACES, ...schema.element.node.namespaces()]);
+function namespacesOf(schema: Part, isStrict: boolean): Map<string, string> {
+  const implied = Object.entries(SKELETON_PREFIXES);
+  if (schema.element.token("queryBinding")?.toLowerCase() === "exslt") {
+    for (const prefix of EXSLT_PREFIXES) implied.push([prefix, EXTENSION_NAMESPACES[prefix]]);
+  }
+  const namespaces = new Map([...STANDARD_NAMESPACES, ...isStrict ? [] : implied, ...schema.element.node.namespaces()]);
   for (const ns of schema.all("ns")) namespaces.set(ns.require("prefix"), ns.require("uri"));
   namespaces.delete("");
   return namespaces;

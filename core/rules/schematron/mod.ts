@@ -2,8 +2,8 @@
  * Compiled Schematron rules as users see them.
  * @module
  */
-import { type AsyncOptions, compileWaiting } from "../../api/hosting/asynchronous.ts";
 import { contextOf } from "../../api/environment.ts";
+import { type AsyncOptions, compileWaiting } from "../../api/hosting/asynchronous.ts";
 import { guarded } from "../../api/hosting/guarded.ts";
 import { countedAsInput } from "../../api/hosting/host.ts";
 import { checkLimits, type CompileOptions, type EvaluateOptions, type Resolver } from "../../api/options.ts";
@@ -24,6 +24,8 @@ import { validator } from "./validation.ts";
 export interface SchematronOptions extends RulesOptions, Pick<CompileOptions, "dynamicEvaluation"> {
   /** The `id` of a phase, `"#ALL"` for every pattern, or by default the schema's `defaultPhase`. */
   readonly phase?: string;
+  /** Throws for what only the ISO skeleton allows: its undeclared prefixes, and `extends` across patterns. */
+  readonly strict?: boolean;
 }
 
 type CheckOptions = Omit<EvaluateOptions, "serialization">;
@@ -62,7 +64,7 @@ function compiling(sch: string | Uint8Array, options: SchematronOptions): () => 
   const evaluation = begin({ resolve });
   return () => {
     const files = new RuleFiles(sch, options);
-    const outline = readOutline(RuleElement.outermost(files), phase?.toString());
+    const outline = readOutline(RuleElement.outermost(files), phase?.toString(), options.strict);
     const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, evaluation);
     const schema = compileSchema(outline, binding);
     for (const root of files.roots) binding.xslt.addDocument(root.root());

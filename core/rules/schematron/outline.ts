@@ -42,6 +42,8 @@ export interface Outline {
   readonly patterns: readonly PatternOutline[];
   readonly diagnostics: readonly RuleElement[];
   readonly properties: readonly RuleElement[];
+  /** Whether only what the standard allows is accepted, and not all that the ISO skeleton does. */
+  readonly isStrict: boolean;
 }
 
 /** What is not understood is refused, because a rule that was passed over would let bad documents through. */
@@ -54,7 +56,7 @@ const CHILDREN: Readonly<Record<string, readonly string[]>> = {
   properties: ["property"],
 };
 const UNSUPPORTED_ATTRIBUTES = ["visit-each", "from", "when"];
-const SCHEMATRON_1_5 = "http://www.ascc.net/xml/schematron";
+export const SCHEMATRON_1_5 = "http://www.ascc.net/xml/schematron";
 
 function kindOf({ kind, node }: RuleElement): string {
   if (kind !== "") return kind === "assert" || kind === "report" ? "assertion" : kind;
@@ -62,13 +64,13 @@ function kindOf({ kind, node }: RuleElement): string {
   return uri !== XSL ? "" : local === "variable" || local === "param" ? "let" : "xsl";
 }
 
-export function readOutline(root: RuleElement, phaseName: string = "#DEFAULT"): Outline {
+export function readOutline(root: RuleElement, phaseName: string = "#DEFAULT", isStrict: boolean = false): Outline {
   if (root.kind !== "schema") {
     const { uri, local } = root.node.name!;
     const hint = uri === SCHEMATRON_1_5 || local === "schema" ? `Its namespace must be ${SCHEMATRON}.` : undefined;
     root.refuse(`<${root.node.name}> is not an ISO Schematron schema`, hint);
   }
-  const schema = new Part(root, withInsertions(root, []));
+  const schema = new Part(root, withInsertions(root));
   const abstract = schema.all("pattern").filter(isAbstract);
   const concrete = schema.all("pattern").filter((pattern) => !isAbstract(pattern));
   const name = phaseName === "#DEFAULT" ? root.token("defaultPhase") ?? "#ALL" : phaseName;
@@ -76,10 +78,17 @@ export function readOutline(root: RuleElement, phaseName: string = "#DEFAULT"): 
   const active = phase?.all("active").map((each) => withId(each.require("pattern"), concrete, "pattern", each));
   const members = (kind: string, member: string): RuleElement[] =>
     schema.all(kind).flatMap((list) => new Part(list).all(member));
+  let everywhere: RuleElement[] | undefined;
+  const sharedRules = (): RuleElement[] =>
+    everywhere ??= isStrict ? [] : schema.all("pattern").flatMap((pattern) => withInsertions(pattern))
+      .filter((child) => child.kind === "rule" && isAbstract(child));
   return {
     schema,
+    isStrict,
     phase,
-    patterns: concrete.filter((each) => active?.includes(each) ?? true).map((each) => readPattern(each, abstract)),
+    patterns: concrete.filter((each) => active?.includes(each) ?? true).map((each) =>
+      readPattern(each, abstract, sharedRules)
+    ),
     diagnostics: members("diagnostics", "diagnostic"),
     properties: members("properties", "property"),
   };
@@ -103,26 +112,36 @@ function isAbstract(element: RuleElement): boolean {
   return element.token("abstract") === "true";
 }
 
-function readPattern(element: RuleElement, abstractPatterns: readonly RuleElement[]): PatternOutline {
-  let body = new Part(element, withInsertions(element, []));
+/** `sharedRules` gives the abstract rules that it may extend beside its own. */
+function readPattern(
+  element: RuleElement,
+  abstractPatterns: readonly RuleElement[],
+  sharedRules: () => RuleElement[],
+): PatternOutline {
+  let body = new Part(element, withInsertions(element));
   if (element.has("is-a")) {
     body.all("rule")[0]?.refuse("An instance of an abstract pattern can hold no rule");
     const { node } = withId(element.require("is-a"), abstractPatterns, "abstract pattern", element);
     const instance = element.instantiate(node, new Map(body.all("param").map((each) => [each.require("name"), each])));
-    body = new Part(instance, [...body.all("title"), ...body.all("let"), ...withInsertions(instance, [])]);
+    body = new Part(instance, [...body.all("title"), ...body.all("let"), ...withInsertions(instance)]);
   }
-  const abstractRules = body.all("rule").filter(isAbstract);
+  const own = body.all("rule").filter(isAbstract);
+  const abstractRules = (id: string): RuleElement[] =>
+    own.some((rule) => rule.token("id") === id) ? own : [...own, ...sharedRules()];
   const rules = body.all("rule").filter((rule) => !isAbstract(rule));
   return { element, body, rules: rules.map((rule) => new Part(rule, withInsertions(rule, abstractRules))) };
 }
 
 /** The children, with those of what each `extends` names in its place. An included schema gives its children too. */
-function withInsertions(parent: RuleElement, abstractRules: readonly RuleElement[]): RuleElement[] {
+function withInsertions(
+  parent: RuleElement,
+  abstractRules: (id: string) => readonly RuleElement[] = () => [],
+): RuleElement[] {
   return parent.children().flatMap((child) => {
     if (child.kind === "schema" && parent.kind === "schema") return withInsertions(child, abstractRules);
     if (child.kind !== "extends") return child;
     const base = child.has("href") ? child.follow() : child.instantiate(
-      withId(child.require("rule"), abstractRules, "abstract rule in this pattern named", child).node,
+      withId(child.require("rule"), abstractRules(child.require("rule")), "abstract rule", child).node,
     );
     if (base.kind !== parent.kind) child.refuse(`<${parent.node.name}> cannot extend <${base.node.name}>`);
     return withInsertions(base, abstractRules);

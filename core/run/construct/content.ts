@@ -20,7 +20,7 @@ import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { ANY_TYPE_ANNOTATION, isItems, type Item, itemsOf, type Value } from "../../values/items.ts";
+import { ANY_TYPE_ANNOTATION, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES, sendUnescaped } from "../../values/receiver.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { Evaluation } from "../evaluation.ts";
@@ -369,15 +369,31 @@ export class Content implements RowReceiver {
     this.sink.processingInstruction(target, data);
   }
 
+  /** Raises now, before any of the items is written, the error for an attribute among them that could not be added. */
+  checkPlace(items: Items): void {
+    if (this.#top === undefined || this.#top.context.dialect1) return;
+    let isOpen = this.#top.isElement && this.#name !== undefined;
+    for (const item of items) {
+      const isNode = item instanceof TreeNode;
+      if (!isNode || (item.kind !== "attribute" && item.kind !== "namespace")) {
+        isOpen &&= mayAddNothing(item);
+      } else if (!isOpen) this.#refuseLate(item.kind === "attribute" ? item.name! : item.stringValue);
+    }
+  }
+
   /** For an attribute of that name, or a namespace of that URI. */
   #isTagOpen(node: QName | string): boolean {
     this.separate();
+    if (this.#top!.isElement && this.#name !== undefined) return true;
+    this.#refuseLate(node);
+    return false;
+  }
+
+  #refuseLate(node: QName | string): void {
     const { isElement } = this.#top!;
-    if (isElement && this.#name !== undefined) return true;
     const what = typeof node === "string" ? `The namespace ${quote(node)}` : `The attribute ${node}`;
     if (!isElement) this.#refuse(this.#code("XPTY0004", "XTDE0420"), `${what} cannot belong to a document node`);
     else this.#refuse(this.#code("XQTY0024", "XTDE0410"), `${what} comes after the children of its element`);
-    return false;
   }
 
   /** For an attribute or namespace that cannot be added. XSLT 1.0 leaves it out (section 7.1.3). */
@@ -456,6 +472,11 @@ export class Content implements RowReceiver {
     spend(declarations.size === 0 ? 1 : element.scope.size);
     this.sink.startElement(name, declarations);
   }
+}
+
+function mayAddNothing(item: Item): boolean {
+  if (!(item instanceof TreeNode)) return !isAtomic(item) || atomicToString(item) === "";
+  return item.kind === "text" ? item.stringValue === "" : item.kind === "document" && item.children().length === 0;
 }
 
 function keysOf(names: readonly QName[]): Set<string> {

@@ -5,18 +5,19 @@
 import { spend, stepsOfError } from "../../base/budget.ts";
 import type { XylemError } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
-import { catching, laterWith } from "../../base/suspension.ts";
-import { SUSPENDED } from "../../base/task.ts";
+import { andThen, catching, laterWith } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
 import { isEmptyLiteral } from "../../expr/recognize.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
-import type { Value } from "../../values/items.ts";
+import { itemsOf, type Value } from "../../values/items.ts";
 import { RaisedError } from "../../values/raised_error.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { type Frame, inEveryForm, type Kinds, type ResumableCodes } from "../code.ts";
+import { type Frame, inEveryForm, type Kinds, type ResumableCodes, visitItems } from "../code.ts";
 import { type Compiler, formFor } from "../compiler.ts";
-import { isCatchable } from "../errors.ts";
+import { Content } from "../construct/content.ts";
+import { isCatchable, located } from "../errors.ts";
 
 /** In the slot of a lazy variable until it is first read. */
 const NOT_YET: Value = [];
@@ -48,7 +49,21 @@ export const controlKinds: Kinds<"if" | "let" | "try"> = {
       return body(frame, argument);
     };
   }),
-  try: { value: compileTry },
+  try: {
+    value: (expr, compiler) => compileTry(expr, compiler),
+    write(expr, compiler) {
+      if (!expr.checksPlace) return undefined;
+      const value = compileTry(expr, compiler);
+      return located(
+        expr.at,
+        (frame, content: Content) =>
+          andThen(
+            value(frame, content),
+            (result) => andThen(visitItems(itemsOf(result), (item) => content.pacedItem(item)), () => {}),
+          ),
+      );
+    },
+  },
 };
 
 /** What the value depends on lies in outer scopes, whose slots do not change meanwhile, so no thunk is needed. */
@@ -62,15 +77,21 @@ function remembering(value: ResumableCodes["value"], slot: number): ResumableCod
   };
 }
 
-function compileTry({ body, codes, handlers, variables }: ExprOf<"try">, compiler: Compiler): ResumableCodes["value"] {
+/** `content` is where the result is going, if its place is to be checked. */
+function compileTry(
+  { body, codes, handlers, variables }: ExprOf<"try">,
+  compiler: Compiler,
+): (frame: Frame, content?: Content) => Resumable<Value> {
   const attempt = compiler.resumable("value", body);
   const inner = compiler.bindAll(variables);
   const slots = variables.map((variable) => inner.slotOf(variable));
   const recoveries = handlers.map((handler) => inner.resumable("value", handler));
-  return (frame) => {
+  const placed = (frame: Frame, content: Content): Resumable<Value> =>
+    andThen(attempt(frame), (value) => (content.checkPlace(itemsOf(value)), value));
+  return (frame, content) => {
     const { updates } = frame.evaluation;
     const pending = updates?.length ?? 0;
-    return catching(() => attempt(frame), (error) => {
+    return catching(() => content instanceof Content ? placed(frame, content) : attempt(frame), (error) => {
       if (!isCatchable(error)) throw error;
       const index = codes.findIndex((tests) => tests.some((test) => catches(test, error)));
       if (index < 0) throw error;

@@ -2,7 +2,10 @@
  * EXSLT's module Math.
  * @module
  */
-import { type Builtin, define } from "../../functions/define.ts";
+import { recover } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
+import { type Builtin, define, defineContextual } from "../../functions/define.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import { arrayOf, type Items } from "../../values/items.ts";
@@ -35,7 +38,7 @@ export function mathModuleFunctions(): Builtin[] {
     define("max($nodes as item()*) as xs:double", (items: Items) => extremeOf(numbersOf(items), Math.max)),
     define("lowest($nodes as node()*) as node()*", (nodes: Items<TreeNode>) => nodesAtExtreme(nodes, Math.min)),
     define("highest($nodes as node()*) as node()*", (nodes: Items<TreeNode>) => nodesAtExtreme(nodes, Math.max)),
-    define("constant($name as xs:string, $precision as xs:double?) as xs:double", constant),
+    defineContextual("constant($name as xs:string, $precision as xs:double?) as xs:double", constant),
     define("random() as xs:double", () => Math.random(), { effects: true }),
   ];
 }
@@ -53,6 +56,10 @@ function nodesAtExtreme(given: Items<TreeNode>, choose: (a: number, b: number) =
 }
 
 /** The precision counts characters, the decimal point among them. */
-function constant(name: string, precision: number = NaN): number {
+function constant({ staticContext }: Call, name: string, precision: number = NaN): number {
+  if (!CONSTANTS.has(name)) {
+    const description = `${quote(name)} is none of the constants ${[...CONSTANTS.keys()].join(", ")}`;
+    (staticContext.dialect1 ? recover : fail)("XTDE1420", description);
+  }
   return precision >= 1 ? Number(String(CONSTANTS.get(name)).slice(0, precision)) : NaN;
 }

@@ -83,7 +83,15 @@ function tryCatch(element: StyleElement, outer: Scope): Expr {
     ),
     handlers: catches.map((each) => selectOrContent(each, scope, "XTSE3150")),
     variables: ERROR_VARIABLES.map((local) => newVariable(new QName(NS.err, local, "err"))),
+    checksPlace: isContent(element),
   };
+}
+
+/** Whether what an instruction gives goes straight into a tree, and is not the value of a variable or a function. */
+function isContent({ parent }: StyleElement): boolean {
+  if (parent === undefined || parent.kind === "function" || parent.has("as") && parent.kind !== "") return false;
+  return !/^(if|choose|when|otherwise|for-each|for-each-group|iterate|sequence|try|catch)$/.test(parent.kind) ||
+    isContent(parent);
 }
 
 const ANALYZE = computed("analyze-string", ANY_SEQUENCE, (_, input: Atomic = "", pattern: string, flags: string) => {

@@ -2,17 +2,17 @@
  * `xsl:for-each-group` (XSLT 3.0, section 14). A group is a record of its items and its key.
  * @module
  */
+import { spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import { atomizing } from "../../syntax/lowering.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { type Atomic, isUntyped } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
-import { spend } from "../../base/budget.ts";
 import { type ComparisonRules, sameValue } from "../../values/compare/compare.ts";
-import { fail, quote } from "../../base/error.ts";
-import { type Item, type Items, itemsOf, mapItems, type Value } from "../../values/items.ts";
+import { arrayOf, type Item, type Items, itemsOf, mapItems, type Value } from "../../values/items.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_SEQUENCE, one } from "../../values/types/sequence_type.ts";
 import {
   apply,
@@ -25,12 +25,12 @@ import {
   sharing,
   treatAs,
 } from "../compile/expressions.ts";
-import type { StyleElement } from "../read/element.ts";
-import { CompositeIndex } from "../match/keys.ts";
 import { attributeTemplate, expression, type Lowerings } from "../compile/lowering.ts";
-import { patternTestOf } from "../match/patterns.ts";
 import { changed, refocused, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
+import { CompositeIndex } from "../match/keys.ts";
+import { patternTestOf } from "../match/patterns.ts";
+import type { StyleElement } from "../read/element.ts";
 import { sorted } from "./sort.ts";
 
 const METHODS = ["group-by", "group-adjacent", "group-starting-with", "group-ending-with"];
@@ -47,10 +47,11 @@ function groupBy(items: Items, keys: readonly Keys[], rules: ComparisonRules, is
   keys.forEach((key, position) => {
     const item = items.at(position)!;
     const joined = key.length > 1 && !isComposite ? new Set<Item[]>() : undefined;
-    spend(1 + key.length);
+    const compared = mapItems(key, asKey);
+    spend(1);
     for (let i = 0; i < (isComposite ? 1 : key.length); i++) {
       const end = isComposite ? key.length : i + 1;
-      const members = index.open(key, i, end);
+      const members = index.open(compared, i, end);
       if (members.length === 0) groups.push(record(members, key.slice(i, end)));
       if (!joined?.has(members)) members.push(item);
       joined?.add(members);
@@ -86,10 +87,10 @@ function byValue(element: StyleElement, method: string, population: Expr, scope:
   const row = computed(method, ANY_SEQUENCE, ({ evaluation }, given: Value, rows: Value, uri?: string) => {
     const collation = uri === undefined ? context.collation : findCollation(context, uri);
     const rules = evaluation.rules(collation ?? fail("XTDE1110", `Unknown collation ${quote(uri!)}`));
-    const keys = mapItems(itemsOf(rows), (row) => mapItems(itemsOf((row as ArrayItem).members()[0]) as Keys, asKey));
+    const keys = mapItems(itemsOf(rows), (row) => itemsOf((row as ArrayItem).members()[0]) as Keys);
     if (method === "group-by") return groupBy(itemsOf(given), keys, rules, isComposite);
-    const differs = (a: Atomic[], b: Atomic[]): boolean =>
-      a.length !== b.length || a.some((value, i) => !sameValue(value, b[i], rules));
+    const differs = (a: Keys, b: Keys): boolean =>
+      a.length !== b.length || arrayOf(a).some((value, i) => !sameValue(asKey(value), asKey(b.at(i)!), rules));
     return runs(itemsOf(given), (position) => differs(keys[position - 1], keys[position]), keys);
   });
   let key = atomizing(expression(element, method, refocused(scope)));
@@ -100,6 +101,7 @@ function byValue(element: StyleElement, method: string, population: Expr, scope:
   return apply(row, [population, forEach(population, array([key], at)), collation], at);
 }
 
+/** An untyped key is compared as a string. `current-grouping-key()` still gives it untyped, as Saxon's users expect. */
 function asKey(value: Atomic): Atomic {
   return isUntyped(value) ? value.value : value;
 }

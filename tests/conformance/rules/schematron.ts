@@ -46,7 +46,10 @@ function run(testCase: XmlNode, schema: string, optimize: boolean): Outcome {
   let report: SchematronReport;
   try {
     const options = { baseUri: `${FOLDER}schema.sch`, resolve: (uri: string) => documents.get(uri), phase, optimize };
-    report = compileSchematron(schema, options).check(parseXml(primary, { baseUri: primaryUri }), CLOCK);
+    report = compileSchematron(schema, { ...options, strict: true }).check(
+      parseXml(primary, { baseUri: primaryUri }),
+      CLOCK,
+    );
   } catch (error) {
     if (error instanceof XylemError && expected === "error") return { verdict: "pass" };
     throw error;

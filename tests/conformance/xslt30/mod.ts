@@ -158,9 +158,12 @@ class Run {
   #document(source: Entry): XmlNode | undefined {
     const { file, base } = source;
     const [content] = source.children("content");
-    if (file === undefined) return content && parseXml(content.text, { baseUri: base.href, resolve: readFile });
+    if (file === undefined) {
+      return content &&
+        parseXml(content.text, { baseUri: base.href, resolve: readFile, stripIgnorableWhitespace: true });
+    }
     const known = this.#documents.get(file.href) ??
-      parseXml(Deno.readFileSync(file), { baseUri: file.href, resolve: readFile });
+      parseXml(Deno.readFileSync(file), { baseUri: file.href, resolve: readFile, stripIgnorableWhitespace: true });
     this.#documents.set(file.href, known);
     return known;
   }
