@@ -42,15 +42,20 @@ export class PageFilter implements DocumentWriter {
 
   startElement(name: QName, declarations: Namespaces): void {
     this.#sendTag();
+    // Most of an HTML page is too deep to be the `head`, and gets nothing added.
+    if (++this.#depth > 2 && !this.#isXhtml && this.#head === undefined) {
+      return this.writer.startElement(name, declarations);
+    }
     // XHTML requires its namespace, which the content then inherits.
-    if (this.#depth++ === 0 && this.#isXhtml && name.key === "html") {
+    if (this.#depth === 1 && this.#isXhtml && name.key === "html") {
       declarations = new Map(declarations).set("", NS.xhtml);
     }
     this.#tag = { name, declarations, attributes: new Map() };
   }
 
   attribute(name: QName, value: string): void {
-    this.#tag!.attributes.set(name.key, [name, value]);
+    if (this.#tag === undefined) this.writer.attribute(name, value);
+    else this.#tag.attributes.set(name.key, [name, value]);
   }
 
   endElement(): void {
