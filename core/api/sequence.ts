@@ -37,7 +37,7 @@ export class Sequence extends HeldItems implements Iterable<Output> {
   readonly #declared: SerializationParameters | undefined;
   readonly #send: Sender | undefined;
   /** Those of its evaluation. Reading a small result can be much work, so each method runs under them afresh. */
-  readonly #limits: Limits = currentBudget().limits;
+  #limits: Limits = currentBudget().limits;
 
   private constructor(items: Items, declared: SerializationParameters | undefined, send: Sender | undefined) {
     super(items);
@@ -74,6 +74,15 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     for (let i = 0; i < this.length; i++) {
       yield this.#read(() => new Sequence([this.#items.at(i)!], undefined, this.#send));
     }
+  }
+
+  /** A part of it, as for an array. It keeps its exact types. */
+  slice(start: number = 0, end: number = this.length): Sequence {
+    const from = offsetIn(this.length, start);
+    const items = this.#items.slice(from, Math.max(from, offsetIn(this.length, end)));
+    const part = new Sequence(items, this.#declared, this.#send);
+    part.#limits = this.#limits;
+    return part;
   }
 
   /** What each item is, found without converting it. */
@@ -126,6 +135,23 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     this.#read(() => serializeInChunks(this.#items, this.#parameters(parameters), write, this.#send));
   }
 
+  /** Like {@link serializeTo} for each of {@link items}, but faster. `end` is called after the last chunk of each item. */
+  serializeEach(
+    write: (chunk: string) => void,
+    end: (index: number) => void,
+    parameters?: SerializationParameters,
+  ): void {
+    if (typeof write !== "function") misuse("The first argument of serializeEach()", "a function", write);
+    if (typeof end !== "function") misuse("The second argument of serializeEach()", "a function", end);
+    this.#read(() => {
+      const [items, checked] = [this.#items, checkParameters(parameters ?? {})];
+      for (let i = 0; i < items.length; i++) {
+        serializeInChunks([items.at(i)!], checked, write, this.#send);
+        end(i);
+      }
+    });
+  }
+
   /** The same as {@link string}. */
   override toString(): string {
     return this.string();
@@ -156,6 +182,12 @@ export class Sequence extends HeldItems implements Iterable<Output> {
   #read<Result>(work: () => Result): Result {
     return guarded(work, this.#limits);
   }
+}
+
+/** A negative index counts from the end. */
+function offsetIn(length: number, index: number): number {
+  const whole = Math.trunc(index) || 0;
+  return whole < 0 ? Math.max(0, length + whole) : whole;
 }
 
 function kindOfItem(item: Item): ItemKind {

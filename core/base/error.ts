@@ -12,6 +12,8 @@ export interface ErrorDetails {
   readonly at?: Span;
   /** The likely mend, as a sentence. */
   readonly hint?: string;
+  /** The name that the hint proposes. */
+  readonly suggestion?: string;
   readonly cause?: unknown;
 }
 
@@ -30,6 +32,8 @@ export class XylemError extends Error {
   column?: number;
   /** The URI of the module or document, where it has one. */
   uri?: string;
+  /** For an unknown variable, the name that was probably meant, as the message proposes it. */
+  declare readonly suggestion?: string;
   /** The third argument of `fn:error`. */
   value?: unknown;
 
@@ -41,6 +45,7 @@ export class XylemError extends Error {
     this.code = code;
     this.namespace = details.namespace ?? NS.err;
     this.description = description;
+    if (details.suggestion !== undefined) this.suggestion = details.suggestion;
     if (details.at !== undefined) locate(this, details.at);
   }
 }

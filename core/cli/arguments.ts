@@ -2,7 +2,7 @@
  * The command line's options, and its parser. The help is made from the same table.
  * @module
  */
-import { compile } from "../../mod.ts";
+import { compile, XylemError } from "../../mod.ts";
 import { Refusal } from "./terminal.ts";
 
 const SUBCOMMANDS = ["query", "check", "transform", "explain", "repl"] as const;
@@ -191,7 +191,7 @@ function nearestOption(written: string): string | undefined {
   try {
     compile(`$${written.replace(/^[^a-z]|[^\w-]/gi, "_")}`, { variableTypes });
   } catch (error) {
-    return /^Did you mean \$(.+)\?$/m.exec((error as Error).message)?.[1];
+    return error instanceof XylemError ? error.suggestion : undefined;
   }
 }
 

@@ -2,7 +2,7 @@
  * How the items of a result are printed.
  * @module
  */
-import { compile, type Expression, type ItemKind, type Sequence, type SerializationParameters } from "../../mod.ts";
+import { compile, type Expression, type ItemKind, type Sequence } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
 import { hasColour, onTerminal, paint, print, STDOUT } from "./terminal.ts";
 
@@ -14,7 +14,7 @@ const TEXT_KINDS: readonly ItemKind[] = ["text", "attribute", "namespace"];
 
 /** The JSON method refuses attributes, and several items where one value is expected. They become text and arrays. */
 const FOR_JSON = `
-  declare variable $item external;
+  declare variable $items external;
   declare variable $as-text as xs:boolean external;
   declare function local:value($value) {
     if (count($value) gt 1) then array { $value ! local:value(.) }
@@ -25,39 +25,90 @@ const FOR_JSON = `
       case map(*) return map:merge(map:for-each($value, function($key, $member) { map:entry($key, local:value($member)) }))
       default return $value
   };
-  local:value($item)`;
+  $items ! local:value(.)`;
 /** What is printed has been computed already, within its own limits. */
 const NO_LIMITS = { items: Infinity, bytes: Infinity, memory: Infinity, depth: Infinity };
+/** Items are read so many at a time, which shares the cost of a call and still holds little. */
+const BATCH = 1024;
+
+/** How the items of some kind are printed: as their string values, by an output method, or converted for JSON first. */
+type Style = "string" | "xml" | "adaptive" | "json" | "json string" | "json value";
 
 let jsonQuery: Expression | undefined;
 
+function styleOf(kind: ItemKind, asText: boolean, asJson: boolean): Style {
+  if (kind === "map" || kind === "array") return "json value";
+  if (kind === "atomic" || kind === "function") return asJson ? "json" : kind === "atomic" ? "string" : "adaptive";
+  if (asText || TEXT_KINDS.includes(kind)) return asJson ? "json string" : "string";
+  return asJson ? "json" : "xml";
+}
+
 /** Prints each item on a line of its own, after `label` if there is one. */
 export function printItems(result: Sequence, invocation: CommandLine, label?: string): void {
-  const before = label === undefined ? "" : `${paint("magenta", label)}:`;
-  const after = invocation.has("null") ? "\0" : "\n";
-  const [asText, asJson, indent] = [invocation.has("text"), invocation.has("json"), invocation.has("indent")];
-  const json = { method: "json", indent } as const;
-  for (const item of result.items()) {
-    const [kind] = item.kinds();
-    const isText = kind === "atomic" || (kind !== "function" && asText) || TEXT_KINDS.includes(kind);
-    print(before);
-    if (kind === "map" || kind === "array") printSerialized(forJson(item, asText), json, colourJson);
-    else if (asJson) printSerialized(isText && kind !== "atomic" ? forJson(item, asText) : item, json, colourJson);
-    else if (isText) print(item.string());
-    else printSerialized(item, { method: kind === "function" ? "adaptive" : "xml", indent }, colourXml);
-    print(after);
+  const line = {
+    before: label === undefined ? "" : `${paint("magenta", label)}:`,
+    after: invocation.has("null") ? "\0" : "\n",
+    asText: invocation.has("text"),
+    indent: invocation.has("indent"),
+  };
+  const asJson = invocation.has("json");
+  for (let offset = 0; offset < result.length; offset += BATCH) {
+    const batch = result.length <= BATCH ? result : result.slice(offset, offset + BATCH);
+    const styles = batch.kinds().map((kind) => styleOf(kind, line.asText, asJson));
+    for (let start = 0, end = 1; start < styles.length; start = end++) {
+      while (styles[end] === styles[start]) end++;
+      printAlike(end - start === styles.length ? batch : batch.slice(start, end), styles[start], line);
+    }
   }
 }
 
-function printSerialized(item: Sequence, parameters: SerializationParameters, colour: (text: string) => string): void {
+function printAlike(
+  items: Sequence,
+  style: Style,
+  { before, after, asText, indent }: { before: string; after: string; asText: boolean; indent: boolean },
+): void {
+  if (style === "string") return stringsOf(items, (text) => print(before + text + after));
+  if (style === "json string") {
+    return stringsOf(items, (text) => print(before + paint("green", jsonString(text)) + after));
+  }
+  const isJson = style !== "xml" && style !== "adaptive";
+  const values = style === "json value" ? forJson(items, asText) : items;
   // Colour needs whole tokens, and a chunk may end anywhere.
-  if (hasColour(STDOUT)) print(colour(item.serialize(parameters)));
-  else item.serializeTo(print, parameters);
+  let whole = "";
+  const end = (index: number): void => {
+    if (whole !== "") print(isJson ? colourJson(whole) : colourXml(whole));
+    whole = "";
+    print(index + 1 < values.length ? after + before : after);
+  };
+  print(before);
+  const write = hasColour(STDOUT) ? (chunk: string) => void (whole += chunk) : print;
+  values.serializeEach(write, end, { method: isJson ? "json" : style, indent });
 }
 
-function forJson(item: Sequence, asText: boolean): Sequence {
+/** Many long strings may together pass the limit on memory, though each is within it. */
+function stringsOf(items: Sequence, take: (text: string) => void): void {
+  let strings: string[];
+  try {
+    strings = items.strings();
+  } catch (error) {
+    if (items.length === 1) throw error;
+    for (const item of items.items()) take(item.string());
+    return;
+  }
+  strings.forEach(take);
+}
+
+/** As the JSON method writes a string, which escapes a little more than JSON needs. */
+function jsonString(text: string): string {
+  return JSON.stringify(text).replace(
+    /[/\x7f-\x9f]/g,
+    (character) => character === "/" ? "\\/" : `\\u00${character.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+function forJson(items: Sequence, asText: boolean): Sequence {
   jsonQuery ??= compile(FOR_JSON, { language: "xquery" });
-  return jsonQuery.evaluate(undefined, { variables: { item, "as-text": asText }, limits: NO_LIMITS });
+  return jsonQuery.evaluate(undefined, { variables: { items, "as-text": asText }, limits: NO_LIMITS });
 }
 
 function colourXml(xml: string): string {

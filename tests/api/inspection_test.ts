@@ -82,3 +82,14 @@ Deno.test("serializeTo writes in chunks what serialize returns, and items() drop
   assert.equal(result.items().next().value.serialize(), "<n>1</n>");
   assert.throws(() => result.serializeTo(undefined as never), { code: "XYLM0001" });
 });
+
+Deno.test("serializeEach writes each item by itself, and slice counts as an array's does", () => {
+  const result = evaluate("1.0, '', <a xmlns='urn:a'><b/></a>/*, xs:date('2020-01-02')", null, xquery);
+  let text = "";
+  result.serializeEach((chunk) => text += chunk, (index) => text += `#${index}`);
+  assert.equal(text, '1#0#1<b xmlns="urn:a"/>#22020-01-02#3');
+  for (const bounds of [[], [1], [1, 3], [-2], [-9, -1], [3, 1], [2, 9], [9]]) {
+    assert.deepEqual(result.slice(...bounds).strings(), result.strings().slice(...bounds));
+  }
+  assert.equal(evaluate(". instance of xs:date", result.slice(-1)).boolean(), true);
+});

@@ -223,3 +223,14 @@ Deno.test("the help and the documentation name every option", () => {
   const page = readFileSync(new URL("../../docs/command-line.md", import.meta.url), "utf8");
   assert.deepEqual(Object.keys(OPTIONS).filter((name) => !page.includes(`\`--${name}`)), []);
 });
+
+Deno.test("a long result of mixed kinds is printed as a short one is", () => {
+  using folder = new Folder({ "a.xml": `<r>${'<a n="/\x85&quot;"/>x/y<b/><b/>'.repeat(500)}</r>` });
+  const expression = "//a ! (., @n, following-sibling::node()[position() < 4], 1, [@n])";
+  for (const options of [["-H"], ["--json"], ["--text", "-0"]]) {
+    const first = folder.run([...options, `subsequence(${expression}, 1, 7)`, "a.xml"]).out;
+    assert.equal(folder.run([...options, expression, "a.xml"]).out, first.repeat(500));
+  }
+  const [attribute, string] = folder.run(["--json", "//a[1]/@n ! (., string())", "a.xml"]).out.split("\n");
+  assert.deepEqual([attribute, JSON.parse(attribute)], [string, '/\x85"']);
+});

@@ -82,7 +82,7 @@ function bindVariable({ name, at }: ExprOf<"variableName">, scope: readonly Vari
     : isInXmlFile
     ? undefined
     : "Give evaluate() its value in `variables`, or declare it to compile() in `variableTypes`.";
-  return fail("XPST0008", `Unknown variable $${name.display}`, { at, hint });
+  return fail("XPST0008", `Unknown variable $${name.display}`, { at, hint, suggestion: near });
 }
 
 type Named = Pick<ExprOf<"namedCall">, "name" | "context" | "at">;
