@@ -59,7 +59,10 @@ function isAggregate(expr: Expr): boolean {
 
 export function goesUp(expr: Expr): boolean {
   if (expr.kind === "path") return goesUp(expr.body);
-  return expr.kind === "step" ? isUpward(expr.axis) : isRoot(expr);
+  if (expr.kind !== "step") return isRoot(expr);
+  // No two elements share all of their ancestors and themselves.
+  const keepsOrigin = expr.axis === "ancestor-or-self" && expr.test.local === undefined && expr.predicates.length === 0;
+  return isUpward(expr.axis) && !keepsOrigin;
 }
 
 function isRoot(expr: Expr): boolean {
