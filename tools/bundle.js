@@ -1,6 +1,12 @@
 /**
  * Builds the npm package's `dist/` from the entry points in deno.json. npm runs it before it packs, and so on an install
  * from a git URL, where there is only Node.
+ *
+ * | folder | is for | is divided so that |
+ * | --- | --- | --- |
+ * | `dist/` | import by URL | each entry point is one file beside the core |
+ * | `dist/package/` | import by the package's name | no code is there twice, and a bundler can drop the evaluator |
+ * | `dist/workerd/` | the same in workerd | likewise, with the kernel as a file |
  * @module
  */
 import { execSync } from "node:child_process";
@@ -18,23 +24,29 @@ function entryPoints() {
   return Object.fromEntries(Object.entries(exports).map(([key, file]) => [key === "." ? "mod" : key.slice(2), file]));
 }
 
+/** All but the command line, which runs when it is imported. */
+function libraries() {
+  const { cli: _, ...others } = entryPoints();
+  return others;
+}
+
 /** Short names load a tenth faster. Those of the public classes are put back, since `console.log` shows them. */
+function sourceOf(file) {
+  const source = readFileSync(file, "utf8");
+  const named = [...source.matchAll(/^export class (\w+)/gm)].filter(([, name]) => PUBLIC_NAMES.has(name))
+    .map(([, name]) => `Object.defineProperty(${name}, "name", { value: "${name}" });`);
+  return source + named.join("");
+}
+
 const publicNames = {
   name: "public-names",
-  setup(plugin) {
-    plugin.onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const source = readFileSync(path, "utf8");
-      const named = [...source.matchAll(/^export class (\w+)/gm)].filter(([, name]) => PUBLIC_NAMES.has(name))
-        .map(([, name]) => `Object.defineProperty(${name}, "name", { value: "${name}" });`);
-      return { loader: "ts", contents: source + named.join("") };
-    });
-  },
+  setup: (plugin) => plugin.onLoad({ filter: /\.ts$/ }, ({ path }) => ({ loader: "ts", contents: sourceOf(path) })),
 };
 
 /** The entry points share chunks, so that a program has one copy of the core. */
-export async function bundle(outdir, entries = entryPoints(), plugins = []) {
+async function bundle(outdir, entries, plugins = [], options = {}) {
   const { build } = await import("esbuild");
-  await build({
+  return await build({
     absWorkingDir: ROOT,
     entryPoints: entries,
     outdir,
@@ -50,12 +62,53 @@ export async function bundle(outdir, entries = entryPoints(), plugins = []) {
     // Node prints the whole line of an uncaught error.
     lineLimit: 160,
     logLevel: "warning",
+    ...options,
   });
+}
+
+/**
+ * esbuild makes a chunk of the files that the same entry points reach. So that the core is the only chunk, every entry
+ * point reaches all of it, and has a copy of its own of any other file.
+ */
+function oneSharedCore(coreFiles) {
+  return {
+    name: "one-shared-core",
+    setup(plugin) {
+      plugin.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind, pluginData }) => {
+        const file = resolve(resolveDir, path);
+        if (coreFiles.has(file)) return { path: file };
+        const entry = kind === "entry-point" ? file : pluginData?.entry;
+        return entry && { path: file, suffix: `?${relative(ROOT, entry)}`, pluginData: { entry } };
+      });
+      plugin.onLoad({ filter: /\.ts$/ }, ({ path, pluginData }) => {
+        if (pluginData === undefined) return undefined;
+        const core = path === pluginData.entry ? `import ${JSON.stringify(join(ROOT, "mod.ts"))};` : "";
+        return { loader: "ts", contents: core + sourceOf(path), pluginData };
+      });
+    },
+  };
+}
+
+/** The bundles to import by URL: two requests for the first entry point, and one for each other. */
+export async function bundleForUrls(outdir) {
+  const { metafile } = await bundle(outdir, ["./mod.ts"], [], { write: false, metafile: true });
+  const coreFiles = new Set(Object.keys(metafile.inputs).map((file) => resolve(ROOT, file)));
+  await bundle(outdir, libraries(), [oneSharedCore(coreFiles)], { ignoreAnnotations: true });
+  for (const [name, source] of Object.entries(libraries())) {
+    const file = join(outdir, `${name}.js`);
+    write(file, `// @ts-self-types="./url_types/${declarationOf(source.slice(2))}"\n${readFileSync(file, "utf8")}`);
+  }
+}
+
+/** A bundler keeps or drops a chunk nearly whole. This entry point, which nothing imports, gives the parser its own. */
+const PARSER = { "chunks/documents": "./core/api/documents.ts" };
+
+export async function bundleForPackage(outdir) {
+  await bundle(outdir, { ...entryPoints(), ...PARSER });
 }
 
 /** workerd compiles WebAssembly only from a module of its own, unless its compatibility date is recent. */
 async function bundleForWorkerd(outdir) {
-  const { cli: _, ...libraries } = entryPoints();
   const kernelAsFile = {
     name: "kernel-as-file",
     setup(plugin) {
@@ -63,15 +116,20 @@ async function bundleForWorkerd(outdir) {
     },
   };
   // Every entry point needs the kernel, so the import is in a shared chunk, one folder down.
-  await bundle(outdir, libraries, [kernelAsFile]);
+  await bundle(outdir, { ...libraries(), ...PARSER }, [kernelAsFile]);
   copyFileSync(join(ROOT, "wasm/kernel.wasm"), join(outdir, "kernel.wasm"));
 }
 
-/** Writes the declarations that the entry points lead to. `deno task check` has checked the types. */
+const RELATIVE_IMPORT = /"(\.[^"\n]*)\.ts"/g;
+const declarationOf = (file) => file.replace(/\.ts$/, ".d.ts");
+
+/**
+ * Writes the declarations that the entry points lead to. `deno task check` has checked the types. There are two copies,
+ * because in an import TypeScript wants the name of the JavaScript, and Deno the name of the file that it is to fetch.
+ */
 async function declare(outdir) {
   const { default: ts } = await import("typescript");
-  const { cli: _, ...libraries } = entryPoints();
-  const pending = new Set(Object.values(libraries).map((file) => resolve(ROOT, file)));
+  const pending = new Set(Object.values(libraries()).map((file) => resolve(ROOT, file)));
   const program = ts.createProgram([...pending], {
     declaration: true,
     emitDeclarationOnly: true,
@@ -85,17 +143,16 @@ async function declare(outdir) {
   // The set grows as it is walked.
   for (const file of pending) {
     const { diagnostics } = program.emit(program.getSourceFile(file), (_name, text) => {
-      const portable = text.replace(/"(\.[^"\n]*)\.ts"/g, (_, path) => {
-        pending.add(resolve(dirname(file), `${path}.ts`));
-        return `"${path}.js"`;
-      });
-      write(join(outdir, "types", relative(ROOT, file).replace(/\.ts$/, ".d.ts")), portable);
+      for (const [, path] of text.matchAll(RELATIVE_IMPORT)) pending.add(resolve(dirname(file), `${path}.ts`));
+      const name = declarationOf(relative(ROOT, file));
+      write(join(outdir, "types", name), text.replace(RELATIVE_IMPORT, '"$1.js"'));
+      write(join(outdir, "url_types", name), text.replace(RELATIVE_IMPORT, '"$1.d.ts"'));
     });
     if (diagnostics.length > 0) {
       throw new Error(`${file}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText)}`);
     }
   }
-  for (const [name, file] of Object.entries(libraries)) {
+  for (const [name, file] of Object.entries(libraries())) {
     const source = program.getSourceFile(resolve(ROOT, file));
     const from = `from "./types/${file.slice(2).replace(/\.ts$/, ".js")}";`;
     const hasDefault = program.getTypeChecker().getSymbolAtLocation(source).exports.has("default");
@@ -112,11 +169,6 @@ function write(file, text) {
   writeFileSync(file, text);
 }
 
-function makeExecutable(file) {
-  write(file, `#!/usr/bin/env node\n${readFileSync(file, "utf8").replace(/^#!.*\n/, "")}`);
-  chmodSync(file, 0o755);
-}
-
 /** npm does not install them for `npm pack` in a fresh clone, nor for a global install from a git URL. */
 function installTools() {
   if (["esbuild", "typescript"].every((name) => existsSync(join(ROOT, "node_modules", name)))) return;
@@ -130,6 +182,12 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const dist = join(ROOT, "dist");
   installTools();
   rmSync(dist, { recursive: true, force: true });
-  await Promise.all([bundle(dist), bundleForWorkerd(join(dist, "workerd")), declare(dist)]);
-  makeExecutable(join(dist, "cli.js"));
+  await Promise.all([
+    bundleForUrls(dist),
+    bundleForPackage(join(dist, "package")),
+    bundleForWorkerd(join(dist, "workerd")),
+    declare(dist),
+  ]);
+  write(join(dist, "cli.js"), '#!/usr/bin/env node\nimport "./package/cli.js";\n');
+  chmodSync(join(dist, "cli.js"), 0o755);
 }

@@ -11,6 +11,7 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
 import { checkExample, withServer } from "../support/edge_requests.ts";
+import { withSite } from "../support/site.ts";
 import { LIBRARIES, startJob } from "./entry_points.ts";
 import { EXPECTED } from "./job.js";
 
@@ -71,8 +72,9 @@ async function checkEntryPoints(project: string): Promise<void> {
   }
 }
 
-function checkTypes(project: string): void {
-  const program = `${LIBRARIES.map(({ specifier }, i) => `export * as entry${i} from "${specifier}";`).join("\n")}
+/** A program that passes the type check only if the declarations are right. */
+function typedProgram(): string {
+  return `${LIBRARIES.map(({ specifier }, i) => `export * as entry${i} from "${specifier}";`).join("\n")}
     import { compile, evaluate, library, parseXml, parseXmlStream, snapshot, XylemError } from "@xylem/xpath";
     import fontoxpath, { evaluateXPathToNodes } from "@xylem/xpath/fontoxpath";
     export const strings: string[] = evaluate("*", parseXml("<a/>")).strings();
@@ -88,10 +90,20 @@ function checkTypes(project: string): void {
     compile("1", { language: "sql" });
     // @ts-expect-error: the declarations are not empty
     export const wrong: string = evaluate("1").number();`;
-  writeFileSync(join(project, "typed.ts"), program);
+}
+
+function checkTypes(project: string): void {
+  writeFileSync(join(project, "typed.ts"), typedProgram());
   for (const module of ["node20", "preserve"]) {
     run(project, `node_modules/.bin/tsc --noEmit --strict --module ${module} --target es2022 typed.ts`.split(" "));
   }
+}
+
+function checkTypesByUrl(project: string): Promise<void> {
+  return withSite(join(project, INSTALLED, "dist"), async ({ origin, deno }) => {
+    const byUrl = typedProgram().replace(/"@xylem\/xpath(\/\w+)?"/g, (_, name = "/mod") => `"${origin}${name}.js"`);
+    await deno("check", `/// <reference lib="dom" />\n${byUrl}`);
+  });
 }
 
 /** Bundles a Worker as Cloudflare's tools do, and serves it. Its KV namespace is a folder. */
@@ -180,6 +192,7 @@ Deno.test("the package", async ({ step }) => {
     await step("each entry point exports what its source does", () => checkEntryPoints(packed));
     run(packed, ["npm", "install", ...TOOLS]);
     await step("its declarations pass the TypeScript compiler", () => checkTypes(packed));
+    await step("its bundles have their types when Deno imports them by URL", () => checkTypesByUrl(packed));
 
     cpSync(join(ROOT, "docs/examples"), join(packed, "examples"), { recursive: true });
     const jobWorker = `${START} export default { fetch: async () => Response.json(await start()) };`;

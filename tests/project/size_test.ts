@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
+import { bundleForPackage } from "../../tools/bundle.js";
 import { bundleProgram, WITH_ESBUILD } from "../support/bundling.ts";
 
 /** The most that `mod.ts` may grow to, in KiB, and a program that only parses. */
@@ -25,6 +26,20 @@ Deno.test(`parseXml alone is at most ${MOST_KIB_TO_PARSE} KiB, and its nodes wor
   assert.equal(parseXml("<a><b/>c</a>", { keepFor: [] }).toString(), "<a/>");
   assert.throws(() => parseXml("<a>"), { code: "FODC0006" });
   assertAtMost(MOST_KIB_TO_PARSE, contents);
+});
+
+Deno.test(`so is parseXml from the npm package`, WITH_ESBUILD, async () => {
+  const project = await Deno.makeTempDir();
+  try {
+    const installed = `${project}/node_modules/@xylem/xpath`;
+    await bundleForPackage(`${installed}/dist/package`);
+    await Deno.copyFile(new URL("../../package.json", import.meta.url), `${installed}/package.json`);
+    const { contents, exported } = await bundleProgram(`export { parseXml } from "@xylem/xpath";`, project);
+    assert.equal(exported.parseXml("<a>b</a>").stringValue, "b");
+    assertAtMost(MOST_KIB_TO_PARSE, contents);
+  } finally {
+    await Deno.remove(project, { recursive: true });
+  }
 });
 
 Deno.test("xpointer() works in a bundle with the evaluator, and says so in one without", WITH_ESBUILD, async () => {

@@ -1,27 +1,42 @@
 import assert from "node:assert/strict";
-import { startJob } from "../packages/entry_points.ts";
+import { fileURLToPath } from "node:url";
+import { stop } from "esbuild";
+import { bundleForUrls } from "../../tools/bundle.js";
+import { LIBRARIES, startJob } from "../packages/entry_points.ts";
 import { EXPECTED } from "../packages/job.js";
+import { WITH_ESBUILD } from "../support/bundling.ts";
+import { withSite } from "../support/site.ts";
 
-Deno.test("the entry points work when imported over HTTP from an empty folder, with no other permission", async () => {
-  const root = new URL("../..", import.meta.url);
-  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
-    const source = await Deno.readFile(new URL(`.${new URL(request.url).pathname}`, root));
-    return new Response(source, { headers: { "content-type": "application/typescript" } });
-  });
-  const folder = await Deno.makeTempDir();
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const PRINT = "console.log(JSON.stringify(await start()));";
+
+Deno.test("the entry points work when imported over HTTP from an empty folder, with no other permission", () =>
+  withSite(ROOT, async ({ origin, deno }) => {
+    const start = startJob(({ file }) => `${origin}/${file}`, `${origin}/tests/packages/job.js`);
+    assert.deepEqual(JSON.parse(await deno("run", start + PRINT)), EXPECTED);
+  }));
+
+Deno.test("the bundles work when imported over HTTP, each in two requests", WITH_ESBUILD, async () => {
+  const dist = await Deno.makeTempDir();
   try {
-    const host = `127.0.0.1:${server.addr.port}`;
-    const start = startJob(({ file }) => `http://${host}/${file}`, `http://${host}/tests/packages/job.js`);
-    await Deno.writeTextFile(`${folder}/main.ts`, `${start} console.log(JSON.stringify(await start()));`);
-    const { stdout, stderr } = await new Deno.Command(Deno.execPath(), {
-      args: ["run", "--quiet", "--no-prompt", `--allow-import=${host}`, "main.ts"],
-      cwd: folder,
-      env: { DENO_DIR: `${folder}/cache` },
-    }).output();
-    assert.equal(new TextDecoder().decode(stderr), "");
-    assert.deepEqual(JSON.parse(new TextDecoder().decode(stdout)), EXPECTED);
+    await bundleForUrls(dist);
+    await stop();
+    for (const { name, file } of LIBRARIES) {
+      await withSite(dist, async ({ origin, requests, deno }) => {
+        const names = await deno(
+          "run",
+          `import * as all from "${origin}/${name}.js"; console.log(Object.keys(all).join());`,
+        );
+        assert.equal(names.trim(), Object.keys(await import(`../../${file}`)).join());
+        assert.equal(requests.length, 2, requests.join());
+      });
+    }
+    await withSite(dist, async ({ origin, requests, deno }) => {
+      const start = startJob(({ name }) => `${origin}/${name}.js`, import.meta.resolve("../packages/job.js"));
+      assert.deepEqual(JSON.parse(await deno("run", start + PRINT)), EXPECTED);
+      assert.equal(requests.length, LIBRARIES.length + 1, "they share one core");
+    });
   } finally {
-    await server.shutdown();
-    await Deno.remove(folder, { recursive: true });
+    await Deno.remove(dist, { recursive: true });
   }
 });
