@@ -68,9 +68,10 @@ export class ArrayItem extends FunctionItem {
     return "array";
   }
 
-  call([argument]: Value[]): Value {
+  call(args: Value[]): Value {
     spend(1);
-    const atoms = atomizeValue(argument);
+    if (typeof args[0] === "number") return this.get(args[0]);
+    const atoms = atomizeValue(args[0]);
     if (lengthOf(atoms) === 1) {
       const position = firstOf(atoms) as Atomic;
       if (isUntyped(position)) return this.get(castText(position.value, xs.integer) as Integer);

@@ -7,9 +7,20 @@ import { fail } from "../base/error.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
 import type { Atomic } from "./atomic/atomic.ts";
 import { atomizeValue } from "./atomize.ts";
-import { checkEntries, identityOf, type KeyIdentity } from "./compare/same_key.ts";
-import { type HashTrie, measureTrie, trieForEach, trieGet, triePut, trieRemove } from "./hash_trie.ts";
+import { identityOf, type KeyIdentity } from "./compare/same_key.ts";
 import { firstOf, FunctionItem, lengthOf, type Value } from "./items.ts";
+import {
+  type Cells,
+  ENTRY_CELLS,
+  FEW_CELLS,
+  KEY_CELL,
+  MapTable,
+  MapVersion,
+  measureCells,
+  NO_ENTRY,
+  searchCells,
+  VALUE_CELL,
+} from "./map_table.ts";
 import { xs } from "./types/atomic_types.ts";
 import { describe, every, itemMatches, matches } from "./types/matching.ts";
 import { ANY_SEQUENCE, type ItemType, one, type Signature } from "./types/sequence_type.ts";
@@ -20,102 +31,37 @@ export interface MapEntry {
   readonly value: Value;
 }
 
-interface Entry extends MapEntry {
-  readonly identity: KeyIdentity;
-}
-
 type MapType = Extract<ItemType, { kind: "map" }>;
 
-/** Up to this size a search is cheaper than an index, and a copy is cheaper than a record of changes. */
-const SMALL = 8;
 /** Memory is measured after so many steps, so what takes much of it must take some of them. */
 const STEPS_PER_MAP = 4;
 
 const SIGNATURE: Signature = { parameters: [one(xs.anyAtomicType)], result: ANY_SEQUENCE };
 
-/** Entries in the order of insertion. A table never changes once a map has it. */
-class Table {
-  measuredBy = 0;
-  #positions: Map<KeyIdentity, number> | undefined;
-
-  constructor(public entries: Entry[]) {}
-
-  get(identity: KeyIdentity): Entry | undefined {
-    const position = this.#positionOf(identity);
-    return position === undefined ? undefined : this.entries[position];
-  }
-
-  set(entry: Entry): void {
-    const position = this.#positionOf(entry.identity);
-    if (position !== undefined) this.entries[position] = entry;
-    else {
-      checkEntries(this.entries.length + 1);
-      this.#positions?.set(entry.identity, this.entries.length);
-      this.entries.push(entry);
-    }
-  }
-
-  /** Gives back the room for 17 entries that the first `push` reserves. Most maps are small. */
-  trimmed(): this {
-    if (this.entries.length <= SMALL + 1) this.entries = this.entries.slice();
-    return this;
-  }
-
-  measure(meter: MemoryMeter): number {
-    for (const { key, value } of this.entries) {
-      meter.add(key);
-      meter.add(value);
-    }
-    meter.visits += this.entries.length >> 1;
-    return 104 + this.entries.length * (this.#positions === undefined ? 56 : 88);
-  }
-
-  #positionOf(identity: KeyIdentity): number | undefined {
-    const { entries } = this;
-    if (entries.length > SMALL) return (this.#positions ??= indexEntries(entries)).get(identity);
-    for (let i = 0; i < entries.length; i++) if (entries[i].identity === identity) return i;
-    return undefined;
-  }
-}
-
-function indexEntries(entries: readonly Entry[]): Map<KeyIdentity, number> {
-  const positions = new Map<KeyIdentity, number>();
-  for (let i = 0; i < entries.length; i++) positions.set(entries[i].identity, i);
-  return positions;
-}
-
-/** What has become of one key since the table was made. */
-interface Change {
-  /** Absent if the key was removed. */
-  readonly entry: Entry | undefined;
-  /** When the key was added, which orders it after those of the table. Absent if it keeps its place there. */
-  readonly added: number | undefined;
-}
-
-/**
- * An XDM map: a flat table, shared with the maps it was made from, and a persistent record of the changes to it.
- * Changes are folded into a new table only when reading has paid for that, so no pattern of use is quadratic.
- */
+/** An XDM map. A small one has cells of its own, and is copied to be changed. */
 export class MapItem extends FunctionItem {
-  static readonly EMPTY: MapItem = new MapItem(new Table([]));
+  static readonly EMPTY: MapItem = new MapItem([]);
 
   measuredBy = 0;
-  #table: Table;
-  #changes: HashTrie<Change>;
-  /** Greater than the `added` of every change. */
-  readonly #clock: number;
-  /** How many lookups have gone through the changes. */
-  #detours = 0;
+  readonly #entries: Cells | MapVersion;
   /** A type that it is known to have. Maps made from it keep that, so a typed accumulator is not checked again. */
   #type: MapType | undefined;
 
   /** Maps come from {@link MapBuilder} and from other maps. */
-  constructor(table: Table, readonly size: number = table.entries.length, changes?: HashTrie<Change>, clock = 0) {
+  constructor(entries: Cells | MapVersion) {
     super();
     spend(STEPS_PER_MAP);
-    this.#table = table;
-    this.#changes = changes;
-    this.#clock = clock;
+    this.#entries = entries;
+  }
+
+  /** `map:entry` */
+  static of(key: Atomic, value: Value): MapItem {
+    return new MapItem([identityOf(key), key, value]);
+  }
+
+  get size(): number {
+    const entries = this.#entries;
+    return Array.isArray(entries) ? entries.length / ENTRY_CELLS : entries.size;
   }
 
   get name(): undefined {
@@ -130,47 +76,48 @@ export class MapItem extends FunctionItem {
     return "map";
   }
 
-  call([argument]: Value[]): Value {
+  call(args: Value[]): Value {
     spend(1);
-    const key = atomizeValue(argument);
+    const key = atomizeValue(args[0]);
     if (lengthOf(key) !== 1) fail("XPTY0004", `A map takes one atomic value as its key, not ${describe(key)}`);
     return this.get(firstOf(key) as Atomic);
   }
 
   get(key: Atomic): Value {
-    return this.#find(identityOf(key))?.value;
+    return this.#find(identityOf(key)) ?? undefined;
   }
 
   has(key: Atomic): boolean {
-    return this.#find(identityOf(key)) !== undefined;
+    return this.#find(identityOf(key)) !== null;
   }
 
   /** An entry with the same key is replaced where it stands. */
   put(key: Atomic, value: Value): MapItem {
     const identity = identityOf(key);
-    const entry: Entry = { key, value, identity };
-    if (this.size <= SMALL) {
-      const table = new Table(this.#flatten().slice());
-      table.set(entry);
-      return new MapItem(table.trimmed());
+    const entries = this.#entries;
+    if (Array.isArray(entries)) {
+      const offset = searchCells(entries, identity);
+      if (offset === NO_ENTRY) {
+        checkItems(this.size + 1);
+        const cells = entries.concat([identity, key, value]);
+        return new MapItem(cells.length <= FEW_CELLS ? cells : new MapVersion(new MapTable(cells, true)));
+      }
+      const cells = entries.slice();
+      cells[offset + KEY_CELL] = key;
+      cells[offset + VALUE_CELL] = value;
+      return new MapItem(cells);
     }
-    const change = trieGet(this.#changes, identity)?.value;
-    const isNew = (change === undefined ? this.#table.get(identity) : change.entry) === undefined;
-    if (isNew) checkEntries(this.size + 1);
-    const changes = triePut(this.#changes, identity, { entry, added: isNew ? this.#clock : change?.added });
-    const map = new MapItem(this.#table, isNew ? this.size + 1 : this.size, changes, this.#clock + 1);
-    if (this.#type !== undefined && entryMatches(entry, this.#type)) map.#type = this.#type;
+    const map = new MapItem(entries.put(identity, key, value));
+    if (this.#type !== undefined && entryMatches({ key, value }, this.#type)) map.#type = this.#type;
     return map;
   }
 
   remove(key: Atomic): MapItem {
     const identity = identityOf(key);
-    if (this.#find(identity) === undefined) return this;
-    if (this.size <= SMALL) return new MapItem(new Table(this.#flatten().filter((kept) => kept.identity !== identity)));
-    const changes = this.#table.get(identity) === undefined
-      ? trieRemove(this.#changes, identity)
-      : triePut(this.#changes, identity, { entry: undefined, added: undefined });
-    const map = new MapItem(this.#table, this.size - 1, changes, this.#clock);
+    const entries = this.#entries;
+    if (this.#find(identity) === null) return this;
+    if (Array.isArray(entries)) return new MapItem(entries.toSpliced(searchCells(entries, identity), ENTRY_CELLS));
+    const map = new MapItem(entries.remove(identity));
     map.#type = this.#type;
     return map;
   }
@@ -185,41 +132,31 @@ export class MapItem extends FunctionItem {
 
   /** The entries in the order of insertion. */
   entries(): readonly MapEntry[] {
-    return this.#flatten();
+    return this.mapEntries((key, value) => ({ key, value }));
+  }
+
+  /** What `read` makes of each entry, in the order of insertion. It must not change any map. */
+  mapEntries<Result>(read: (key: Atomic, value: Value) => Result): Result[] {
+    const entries = this.#entries;
+    const cells = Array.isArray(entries) ? entries : entries.cells();
+    const results = new Array<Result>(cells.length / ENTRY_CELLS);
+    for (let i = 0, offset = 0; i < results.length; i++, offset += ENTRY_CELLS) {
+      results[i] = read(cells[offset + KEY_CELL] as Atomic, cells[offset + VALUE_CELL]);
+    }
+    return results;
   }
 
   measure(meter: MemoryMeter): number {
-    meter.add(this.#table);
-    measureTrie(this.#changes, meter, ({ entry }) => {
-      meter.add(entry?.key);
-      meter.add(entry?.value);
-      return 48;
-    });
-    return 80;
+    const entries = this.#entries;
+    return 48 + (Array.isArray(entries) ? measureCells(entries, meter) : entries.measure(meter));
   }
 
-  #find(identity: KeyIdentity): Entry | undefined {
-    if (this.#changes !== undefined && ++this.#detours > this.#table.entries.length + this.size) this.#flatten();
-    const change = trieGet(this.#changes, identity);
-    return change === undefined ? this.#table.get(identity) : change.value.entry;
-  }
-
-  #flatten(): readonly Entry[] {
-    if (this.#changes === undefined) return this.#table.entries;
-    checkItems(this.size);
-    spend(this.#table.entries.length + this.size);
-    const entries: Entry[] = [];
-    for (const entry of this.#table.entries) {
-      const change = trieGet(this.#changes, entry.identity)?.value;
-      if (change === undefined) entries.push(entry);
-      else if (change.entry !== undefined && change.added === undefined) entries.push(change.entry);
-    }
-    const additions: Change[] = [];
-    trieForEach(this.#changes, (change) => change.added !== undefined && additions.push(change));
-    for (const { entry } of additions.sort((a, b) => a.added! - b.added!)) entries.push(entry!);
-    this.#table = new Table(entries);
-    this.#changes = undefined;
-    return entries;
+  /** `null` if there is no such key. */
+  #find(identity: KeyIdentity): Value | null {
+    const entries = this.#entries;
+    if (!Array.isArray(entries)) return entries.find(identity);
+    const offset = searchCells(entries, identity);
+    return offset === NO_ENTRY ? null : entries[offset + VALUE_CELL];
   }
 }
 
@@ -227,17 +164,29 @@ function entryMatches({ key, value }: MapEntry, type: MapType): boolean {
   return itemMatches(key, type.key) && matches(value, type.value);
 }
 
-/** Makes a map in place. It must not be used after {@link build}. */
+/** Makes a map in place. It must not be changed after {@link build} or {@link buildWith}. */
 export class MapBuilder {
-  readonly #table = new Table([]);
+  readonly #table = new MapTable([], false);
 
-  get(key: Atomic): MapEntry | undefined {
-    return this.#table.get(identityOf(key));
+  get(key: Atomic): Value {
+    const offset = this.#table.offsetOf(identityOf(key));
+    return offset === NO_ENTRY ? undefined : this.#table.cells[offset + VALUE_CELL];
+  }
+
+  /** Adds an entry unless there is one with the same key, and returns whether it did. */
+  add(key: Atomic, value: Value): boolean {
+    const identity = identityOf(key);
+    const isNew = this.#table.offsetOf(identity) === NO_ENTRY;
+    if (isNew) this.#table.add(identity, key, value);
+    return isNew;
   }
 
   /** An entry with the same key is replaced where it stands. */
   set(key: Atomic, value: Value): void {
-    this.#table.set({ key, value, identity: identityOf(key) });
+    if (this.add(key, value)) return;
+    const offset = this.#table.offsetOf(identityOf(key));
+    this.#table.cells[offset + KEY_CELL] = key;
+    this.#table.cells[offset + VALUE_CELL] = value;
   }
 
   measure(meter: MemoryMeter): number {
@@ -246,6 +195,17 @@ export class MapBuilder {
   }
 
   build(): MapItem {
-    return new MapItem(this.#table.trimmed());
+    const table = this.#table;
+    // A copy gives back the room that `push` reserves. Most maps are small.
+    return new MapItem(table.cells.length <= FEW_CELLS ? table.cells.slice() : new MapVersion(table));
+  }
+
+  /** A map with the same keys, and the values that `sources` give in their order. It can be called again and again. */
+  buildWith<Argument>(sources: readonly ((argument: Argument) => Value)[], argument: Argument): MapItem {
+    checkItems(sources.length);
+    const table = this.#table.cells.length <= FEW_CELLS ? undefined : this.#table.copy();
+    const cells = table?.cells ?? this.#table.cells.slice();
+    for (let i = 0; i < sources.length; i++) cells[i * ENTRY_CELLS + VALUE_CELL] = sources[i](argument);
+    return new MapItem(table === undefined ? cells : new MapVersion(table));
   }
 }

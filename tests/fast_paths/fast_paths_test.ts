@@ -10,3 +10,4 @@ import "./sequences.ts";
 import "./stylesheets.ts";
 import "./template_rules.ts";
 import "./text.ts";
+import "./values.ts";

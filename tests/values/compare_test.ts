@@ -2,9 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { ArrayItem } from "../../core/values/array.ts";
 import { type Atomic, double, untyped } from "../../core/values/atomic/atomic.ts";
-import { AtomicIndex } from "../../core/values/compare/atomic_index.ts";
-import { xs } from "../../core/values/types/atomic_types.ts";
 import { castText } from "../../core/values/atomic/cast.ts";
+import { AtomicIndex } from "../../core/values/compare/atomic_index.ts";
 import {
   CODEPOINT_COLLATION,
   type Collation,
@@ -21,6 +20,7 @@ import {
 import { deepEqual } from "../../core/values/compare/deep_equal.ts";
 import type { Value } from "../../core/values/items.ts";
 import { MapItem } from "../../core/values/map.ts";
+import { xs } from "../../core/values/types/atomic_types.ts";
 
 const RULES = { collation: CODEPOINT_COLLATION, timezone: 60 };
 const UCA = "http://www.w3.org/2013/collation/UCA";
@@ -107,7 +107,7 @@ Deno.test("an index finds a key exactly when it holds the same value", async () 
         assert.equal(found !== undefined, held.some((other) => sameValue(key, other, rules)));
         if (found !== undefined) assert.ok(sameValue(key, found, rules));
         else {
-          index.set(key, key);
+          index.add(key, key);
           held.push(key);
         }
       }
@@ -118,7 +118,7 @@ Deno.test("an index finds a key exactly when it holds the same value", async () 
 
 Deno.test("an index holds many strings under a collation that has no keys", () => {
   const index = new AtomicIndex<number>({ ...RULES, collation: uca("strength=1") });
-  for (let i = 0; i < 3000; i++) index.set(`key ${i}`, i);
+  for (let i = 0; i < 3000; i++) index.add(`key ${i}`, i);
   for (let i = 0; i < 3000; i++) assert.equal(index.get(`KEY ${i}`), i);
   assert.equal(index.get("key 3000"), undefined);
 });

@@ -47,7 +47,7 @@ function toMap(module: LoadedModule): MapItem {
   for (const { name, value } of module.variables) variables.set(new Typed(xs.QName, name), value);
   for (const item of module.functions) {
     const name = new Typed(xs.QName, item.name!);
-    functions.set(name, (functions.get(name)?.value as MapItem | undefined ?? MapItem.EMPTY).put(item.arity, item));
+    functions.set(name, (functions.get(name) as MapItem | undefined ?? MapItem.EMPTY).put(item.arity, item));
   }
   return MapItem.EMPTY.put("variables", variables.build()).put("functions", functions.build());
 }

@@ -124,8 +124,8 @@ class ItemBuilder implements JsonHandler {
     const content = this.#open.at(-1)?.content;
     if (content === undefined) this.result = item;
     else if (Array.isArray(content)) checkItems(content.push(item));
-    else if (this.duplicates === "use-last" || content.get(key!) === undefined) content.set(key!, item);
-    else if (this.duplicates === "reject") duplicateKey(key!);
+    else if (this.duplicates === "use-last") content.set(key!, item);
+    else if (!content.add(key!, item) && this.duplicates === "reject") duplicateKey(key!);
   }
 }
 

@@ -1,21 +1,21 @@
 /**
- * `fn:distinct-values`, `fn:index-of` and `fn:deep-equal`, with the deep equality of nodes.
+ * `fn:distinct-values`, `fn:index-of` and `fn:deep-equal`.
  * @module
  */
-import type { Call } from "../../expr/dynamic_context.ts";
-import type { TreeNode } from "../../tree/node.ts";
-import type { Atomic } from "../../values/atomic/atomic.ts";
-import { AtomicIndex } from "../../values/compare/atomic_index.ts";
-import { atomize } from "../../values/atomize.ts";
 import { checkItems, spend } from "../../base/budget.ts";
-import type { Collation } from "../../values/compare/collation.ts";
-import { sameValue } from "../../values/compare/compare.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
+import { TreeNode } from "../../tree/node.ts";
+import type { Atomic } from "../../values/atomic/atomic.ts";
+import { isNaNValue } from "../../values/atomic/numbers.ts";
+import { AtomicIndex } from "../../values/compare/atomic_index.ts";
+import { type ComparisonRules, sameValue } from "../../values/compare/compare.ts";
 import { deepEqual } from "../../values/compare/deep_equal.ts";
 import { EMPTY, type Items } from "../../values/items.ts";
-import { isNaNValue } from "../../values/atomic/numbers.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { ONE, ONE_OR_MORE } from "../../values/types/sequence_type.ts";
 import { type Builtin, defineContextual } from "../define.ts";
+import { deepEqualNodes } from "../nodes/node_equality.ts";
 
 /** Functions that compare values in sequences (F&O 3.1, section 14.2). */
 export const equalityFunctions: readonly Builtin[] = [
@@ -32,6 +32,11 @@ export const equalityFunctions: readonly Builtin[] = [
     "fn:deep-equal($parameter1 as item()*, $parameter2 as item()*, $collation as xs:string := ()) as xs:boolean",
     (call, a: Items, b: Items, collation?: string) => {
       const rules = call.rules(collation);
+      if (a.length !== b.length) return false;
+      if (a.length === 1) {
+        const [x, y] = [a.at(0), b.at(0)];
+        if (x instanceof TreeNode && y instanceof TreeNode) return deepEqualNodes(x, y, rules.collation);
+      }
       return deepEqual(a, b, rules, (x, y) => deepEqualNodes(x as TreeNode, y as TreeNode, rules.collation));
     },
   ),
@@ -41,15 +46,34 @@ function distinctValues(call: Call, values: Items<Atomic>, collation?: string): 
   const rules = call.rules(collation);
   if (values.length < 2 || values instanceof IntegerRange) return values;
   spend(values.length);
-  const seen = new AtomicIndex<true>(rules);
-  const distinct: Atomic[] = [];
-  for (let i = 0; i < values.length; i++) {
-    const value = values.at(i)!;
-    if (seen.get(value)) continue;
-    seen.set(value, true);
-    checkItems(distinct.push(value));
+  const distinct = new DistinctValues(rules);
+  for (let i = 0; i < values.length; i++) distinct.add(values.at(i)!);
+  return distinct.finish();
+}
+
+/** `fn:distinct-values`, which takes the values one at a time. */
+export class DistinctValues {
+  readonly #seen: AtomicIndex<true>;
+  readonly #values: Atomic[] = [];
+
+  constructor(rules: ComparisonRules) {
+    this.#seen = new AtomicIndex(rules);
   }
-  return distinct;
+
+  add(value: Atomic): void {
+    if (this.#seen.get(value)) return;
+    this.#seen.add(value, true);
+    this.#values.push(value);
+  }
+
+  finish(): Items<Atomic> {
+    return this.#values;
+  }
+
+  measure(meter: MemoryMeter): number {
+    meter.add(this.#values);
+    return 48 * this.#values.length;
+  }
 }
 
 function indexOf(call: Call, values: Items<Atomic>, search: Atomic, collation?: string): Items<number> {
@@ -61,61 +85,4 @@ function indexOf(call: Call, values: Items<Atomic>, search: Atomic, collation?: 
     if (sameValue(values.at(i)!, search, rules)) checkItems(positions.push(i + 1));
   }
   return positions;
-}
-
-/** `fn:deep-equal` of two nodes, at any depth. */
-export function deepEqualNodes(first: TreeNode, second: TreeNode, collation: Collation): boolean {
-  if (first.isSame(second)) return true;
-  const pending = [first, second];
-  while (pending.length > 0) {
-    const b = pending.pop()!;
-    const a = pending.pop()!;
-    const { kind } = a;
-    spend(1);
-    if (kind !== b.kind || a.name?.key !== b.name?.key) return false;
-    if (kind === "element" || kind === "document") {
-      if (kind === "element" && !sameAttributes(a, b, collation)) return false;
-      if (a.validated?.isSimple || b.validated?.isSimple) {
-        if (sameContent(a, b, collation)) continue;
-        return false;
-      }
-      const left = content(a);
-      const right = content(b);
-      if (left.length !== right.length) return false;
-      for (let i = left.length - 1; i >= 0; i--) pending.push(left[i], right[i]);
-    } else if (kind === "namespace" ? a.stringValue !== b.stringValue : !sameContent(a, b, collation)) {
-      return false;
-    }
-  }
-  return true;
-}
-
-function content(parent: TreeNode): TreeNode[] {
-  return [...parent.children()].filter(({ kind }) => kind === "element" || kind === "text");
-}
-
-function sameAttributes(a: TreeNode, b: TreeNode, collation: Collation): boolean {
-  const left = a.attributes();
-  const right = b.attributes();
-  if (left.length !== right.length) return false;
-  if (left.length === 0) return true;
-  const byName = new Map<string, TreeNode>();
-  for (const attribute of right) byName.set(attribute.name!.key, attribute);
-  for (const attribute of left) {
-    const other = byName.get(attribute.name!.key);
-    if (other === undefined || !sameContent(attribute, other, collation)) return false;
-  }
-  return true;
-}
-
-/** Nodes that a schema gave simple values are compared by those. */
-function sameContent(a: TreeNode, b: TreeNode, collation: Collation): boolean {
-  if (!a.validated?.isSimple && !b.validated?.isSimple) return sameText(a, b, collation);
-  if (a.kind === "element" && a.validated?.isSimple !== b.validated?.isSimple) return false;
-  return deepEqual(atomize(a), atomize(b), { collation, timezone: 0 }, () => false);
-}
-
-function sameText({ stringValue: a }: TreeNode, { stringValue: b }: TreeNode, collation: Collation): boolean {
-  spend(a.length >> 4);
-  return a === b || collation.compare(a, b) === 0;
 }

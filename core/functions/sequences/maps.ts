@@ -1,9 +1,10 @@
 import { checkItems, spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
+import type { MemoryMeter } from "../../base/memory_meter.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
 import { type FunctionItem, isItems, type Items, type Value } from "../../values/items.ts";
-import { MapBuilder, type MapEntry, MapItem } from "../../values/map.ts";
+import { MapBuilder, MapItem } from "../../values/map.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -20,7 +21,7 @@ const DUPLICATES = ["use-first", "use-last", "use-any", "combine", "reject"] as 
 export const mapFunctions: readonly Builtin[] = [
   define("map:merge($maps as map(*)*, $options as map(*) := ()) as map(*)", merge),
   define("map:size($map as map(*)) as xs:integer", (map: MapItem) => map.size),
-  define("map:keys($map as map(*)) as xs:anyAtomicType*", (map: MapItem) => entriesOf(map).map(({ key }) => key), {
+  define("map:keys($map as map(*)) as xs:anyAtomicType*", (map: MapItem) => mapEntries(map, (key) => key), {
     infer: ([{ item }]) => zeroOrMore(item.kind === "map" ? item.key : xs.anyAtomicType),
   }),
   define(
@@ -35,11 +36,10 @@ export const mapFunctions: readonly Builtin[] = [
     "map:put($map as map(*), $key as xs:anyAtomicType, $value as item()*) as map(*)",
     (map: MapItem, key: Atomic, value: Items) => map.put(key, unwrap(value)),
   ),
-  define("map:entry($key as xs:anyAtomicType, $value as item()*) as map(*)", (key: Atomic, value: Items) => {
-    const map = new MapBuilder();
-    map.set(key, unwrap(value));
-    return map.build();
-  }),
+  define(
+    "map:entry($key as xs:anyAtomicType, $value as item()*) as map(*)",
+    (key: Atomic, value: Items) => MapItem.of(key, unwrap(value)),
+  ),
   define("map:remove($map as map(*), $keys as xs:anyAtomicType*) as map(*)", (map: MapItem, keys: Items<Atomic>) => {
     spend(keys.length);
     for (let i = 0; i < keys.length; i++) map = map.remove(keys.at(i)!);
@@ -48,49 +48,78 @@ export const mapFunctions: readonly Builtin[] = [
   define(
     "map:for-each($map as map(*), $action as function(xs:anyAtomicType, item()*) as item()*) as item()*",
     (map: MapItem, action: FunctionItem) => {
-      const entries = entriesOf(map);
-      return joinResults(entries.length, (i) => action.call([entries[i].key, entries[i].value]));
+      const entries = mapEntries(map, (key, value) => [key, value]);
+      return joinResults(entries.length, (i) => action.call(entries[i].slice()));
     },
     RETURNS_CALL_RESULTS,
   ),
 ];
 
-function entriesOf(map: MapItem): readonly MapEntry[] {
+function mapEntries<Result>(map: MapItem, read: (key: Atomic, value: Value) => Result): Result[] {
   spend(map.size + 1);
-  return map.entries();
+  return map.mapEntries(read);
 }
 
 function merge(maps: Items<MapItem>, options?: MapItem): MapItem {
-  const duplicates = new OptionsMap(options).choice("duplicates", DUPLICATES, "FOJS0005") ?? "use-first";
-  const keepsFirst = duplicates === "use-first" || duplicates === "use-any";
-  const resolve = (earlier: Value, { key, value }: MapEntry): Value => {
-    if (duplicates === "reject") fail("FOJS0003", `The key ${describe(key)} is in more than one of the maps`);
-    return duplicates === "combine" ? unwrap(concatenate([earlier, value])) : value;
-  };
+  const merger = new MapMerger(options);
+  for (let i = 0; i < maps.length; i++) merger.add(maps.at(i)!);
+  return merger.finish();
+}
 
-  // A few entries are added to a large first map without copying it, so that merging in a fold is not quadratic.
-  let merged = maps.at(0) ?? MapItem.EMPTY;
-  let added = 0;
-  for (let i = 1; i < maps.length && added <= merged.size; i++) added += maps.at(i)!.size;
-  if (added <= merged.size) {
-    for (let i = 1; i < maps.length; i++) {
-      for (const entry of entriesOf(maps.at(i)!)) {
-        if (!merged.has(entry.key)) merged = merged.put(entry.key, entry.value);
-        else if (!keepsFirst) merged = merged.put(entry.key, resolve(merged.get(entry.key), entry));
+/** `map:merge`, which takes the maps one at a time. */
+export class MapMerger {
+  readonly #duplicates: typeof DUPLICATES[number];
+  #first: MapItem | undefined;
+  /** The maps after the first, as long as they have fewer entries than it has. */
+  #others: MapItem[] = [];
+  #added = 0;
+  #builder: MapBuilder | undefined;
+
+  constructor(options: MapItem | undefined) {
+    this.#duplicates = new OptionsMap(options).choice("duplicates", DUPLICATES, "FOJS0005") ?? "use-first";
+  }
+
+  add(map: MapItem): void {
+    if (this.#builder !== undefined) return void mapEntries(map, this.#addEntry);
+    if (this.#first === undefined) return void (this.#first = map);
+    checkItems(this.#others.push(map));
+    if ((this.#added += map.size) <= this.#first.size) return;
+    this.#builder = new MapBuilder();
+    for (const earlier of [this.#first, ...this.#others.splice(0)]) this.add(earlier);
+  }
+
+  finish(): MapItem {
+    if (this.#builder !== undefined) return this.#builder.build();
+    // A few entries are added to a large first map without copying it, so that merging in a fold is not quadratic.
+    let merged = this.#first ?? MapItem.EMPTY;
+    for (const other of this.#others) {
+      spend(other.size + 1);
+      for (const { key, value } of other.entries()) {
+        if (!merged.has(key)) merged = merged.put(key, value);
+        else if (!this.#keepsFirst) merged = merged.put(key, this.#resolve(key, merged.get(key), value));
       }
     }
     return merged;
   }
 
-  const builder = new MapBuilder();
-  for (let i = 0; i < maps.length; i++) {
-    for (const entry of entriesOf(maps.at(i)!)) {
-      const earlier = builder.get(entry.key);
-      if (earlier === undefined) builder.set(entry.key, entry.value);
-      else if (!keepsFirst) builder.set(entry.key, resolve(earlier.value, entry));
-    }
+  measure(meter: MemoryMeter): number {
+    meter.add([this.#first, this.#others, this.#builder]);
+    return 128;
   }
-  return builder.build();
+
+  get #keepsFirst(): boolean {
+    return this.#duplicates === "use-first" || this.#duplicates === "use-any";
+  }
+
+  readonly #addEntry = (key: Atomic, value: Value): void => {
+    const builder = this.#builder!;
+    if (!builder.add(key, value) && !this.#keepsFirst) builder.set(key, this.#resolve(key, builder.get(key), value));
+  };
+
+  #resolve(key: Atomic, earlier: Value, later: Value): Value {
+    if (this.#duplicates === "reject") fail("FOJS0003", `The key ${describe(key)} is in more than one of the maps`);
+    return this.#duplicates === "combine" ? unwrap(concatenate([earlier, later])) : later;
+  }
 }
 
 /** Searches depth first, with a stack of its own, since the nesting may be as deep as a JSON text likes. */
@@ -103,7 +132,7 @@ function find(input: Items, key: Atomic): ArrayItem {
     let inside: Items<Value>;
     if (value instanceof MapItem) {
       if (value.has(key)) checkItems(found.push(value.get(key)));
-      inside = value.entries().map((entry) => entry.value);
+      inside = value.mapEntries((_, held) => held);
     } else if (value instanceof ArrayItem) inside = value.members();
     else if (isItems(value) && !(value instanceof IntegerRange)) inside = value;
     else continue;

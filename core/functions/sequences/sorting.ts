@@ -8,10 +8,11 @@ import { andThen, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import type { FunctionHead, NativeFunction } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
-import { type Atomic, Typed } from "../../values/atomic/atomic.ts";
+import { type Atomic, isAtomic, Typed } from "../../values/atomic/atomic.ts";
 import { atomizeValue } from "../../values/atomize.ts";
 import { type ComparisonRules, sameValue, sortOrder } from "../../values/compare/compare.ts";
 import { ascending } from "../../values/compare/incremental_sort.ts";
+import { inPositions, sortByRanks } from "../../values/compare/rank_sort.ts";
 import { arrayOf, EMPTY, type FunctionItem, isItems, type Item, type Items, type Value } from "../../values/items.ts";
 import { zeroOrMore } from "../../values/types/sequence_type.ts";
 
@@ -24,15 +25,16 @@ export function sortByKey<Member extends Value>(
   key: FunctionItem | undefined,
 ): Resumable<Member[]> {
   spend(members.length * Math.ceil(Math.log2(members.length + 1)));
-  return andThen(
-    sortKeys(members, key),
-    (keys) =>
-      keys.map((_, position) => position).sort((a, b) => compareKeys(keys[a], keys[b], rules)).map((i) => members[i]),
-  );
+  return andThen(sortKeys(members, key), (keys) =>
+    inPositions(
+      members,
+      sortByRanks(keys.length, [{ keys, rules }]) ??
+        keys.map((_, position) => position).sort((a, b) => compareKeys(keys[a], keys[b], rules)),
+    ));
 }
 
-function sortKeys(members: readonly Value[], key: FunctionItem | undefined): Resumable<SortKey[]> {
-  if (key === undefined) return members.map(sortKey);
+function sortKeys(members: readonly Value[], key: FunctionItem | undefined): Resumable<readonly SortKey[]> {
+  if (key === undefined) return members.every(isAtomic) ? members : members.map(sortKey);
   return gather(members.length, (i) => andThen(key.call([members[i]]), sortKey));
 }
 

@@ -6,7 +6,7 @@ import { quote, XylemError } from "../../base/error.ts";
 import { splitQName } from "../../base/names.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { splitOnWhitespace } from "../../base/whitespace.ts";
-import { deepEqualNodes } from "../../functions/sequences/equality.ts";
+import { deepEqualNodes } from "../../functions/nodes/node_equality.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import {

@@ -5,6 +5,7 @@
 import { ONLY_COUNT, UNLIMITED } from "../../../wasm/opcodes.ts";
 import { checkBytes, checkItems, spend } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
+import { NS } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { andThen, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
@@ -27,6 +28,7 @@ import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { compileText } from "../kinds/conversions.ts";
 import { compileKernel, type Reading, selectLocally } from "../kinds/kernel.ts";
+import { compileDistinctValues, compileMerge } from "./collecting.ts";
 
 type CallExpr = ExprOf<"call">;
 
@@ -41,6 +43,7 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<stri
   ["subsequence", { value: compileSubsequence }],
   ["string", { item: ({ args, at }, compiler) => compileString(args[0], at, compiler) }],
   ["concat", { item: compileConcat }],
+  ["distinct-values", { value: compileDistinctValues }],
 ]);
 
 const STRING_1_FORMS: Forms<CallExpr> = {
@@ -50,8 +53,11 @@ const STRING_1_FORMS: Forms<CallExpr> = {
   },
 };
 
+const MERGE_FORMS: Forms<CallExpr> = { item: compileMerge };
+
 export function shortcutFor(call: CallExpr): Forms<CallExpr> | undefined {
   if (call.definition === STRING_1.definition) return STRING_1_FORMS;
+  if (call.definition.name.uri === NS.map && call.definition.name.local === "merge") return MERGE_FORMS;
   return SHORTCUTS.get(standardName(call));
 }
 

@@ -3,29 +3,35 @@
  * @module
  */
 import { spend } from "../../base/budget.ts";
-import { fail } from "../../base/error.ts";
+import { fail, locate } from "../../base/error.ts";
 import { ArrayItem } from "../../values/array.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
-import { appendTo, arrayOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, lengthOf } from "../../values/items.ts";
 import { MapBuilder, MapItem } from "../../values/map.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { Kinds } from "../code.ts";
-import { located } from "../errors.ts";
 
 export const structureKinds: Kinds<"mapConstructor" | "arrayConstructor" | "lookup"> = {
   mapConstructor: {
     item(expr, compiler) {
       const entries = expr.keys.map((key, i) => ({ key: compiler.item(key), value: compiler.value(expr.values[i]) }));
+      if (entries.length === 1) {
+        const [{ key, value }] = entries;
+        return (frame) => MapItem.of(key(frame) as Atomic, value(frame));
+      }
+      const values = entries.map(({ value }) => value);
+      const hasFixedKeys = expr.keys.every(({ kind }) => kind === "literal");
+      let keys: MapBuilder | undefined;
       return (frame) => {
+        if (keys !== undefined) return keys.buildWith(values, frame);
         const builder = new MapBuilder();
         for (let i = 0; i < entries.length; i++) {
           const key = entries[i].key(frame) as Atomic;
-          if (builder.get(key) !== undefined) {
+          if (!builder.add(key, hasFixedKeys ? undefined : values[i](frame))) {
             fail("XQDY0137", `The map has the key ${describe(key)} twice`, { at: expr.keys[i].at });
           }
-          builder.set(key, entries[i].value(frame));
         }
-        return builder.build();
+        return hasFixedKeys ? (keys = builder).buildWith(values, frame) : builder.build();
       };
     },
   },
@@ -39,19 +45,17 @@ export const structureKinds: Kinds<"mapConstructor" | "arrayConstructor" | "look
   lookup: {
     value({ base, key, at }, compiler) {
       const [code, keysOf] = [compiler.value(base), key && compiler.value(key)];
-      return located(at, (frame) => {
-        const containers = itemsOf(code(frame));
-        if (containers.length === 0) return undefined;
-        const keys = keysOf && itemsOf(keysOf(frame)) as Items<Atomic>;
-        if (containers.length === 1 && keys?.length === 1) return containerOf(containers.at(0)!).call([keys.at(0)]);
-        const found: Item[] = [];
-        for (const item of containers) {
-          const values = lookUp(containerOf(item), keys);
-          spend(1 + values.length);
-          for (const value of values) appendTo(found, value);
+      return (frame) => {
+        try {
+          const value = code(frame);
+          if (lengthOf(value) === 0) return undefined;
+          const keys = keysOf?.(frame);
+          if (lengthOf(value) === 1 && lengthOf(keys) === 1) return containerOf(firstOf(value)!).call([firstOf(keys)]);
+          return lookUpAll(itemsOf(value), keysOf && itemsOf(keys));
+        } catch (error) {
+          throw locate(error, at);
         }
-        return found;
-      });
+      };
     },
   },
 };
@@ -62,7 +66,15 @@ function containerOf(item: Item): MapItem | ArrayItem {
 }
 
 /** Without keys, all the values. */
-function lookUp(container: MapItem | ArrayItem, keys: Items<Atomic> | undefined): readonly Value[] {
-  if (keys !== undefined) return arrayOf(keys).map((key) => container.call([key]));
-  return container instanceof ArrayItem ? container.members() : container.entries().map(({ value }) => value);
+function lookUpAll(containers: Items, keys: Items | undefined): Item[] {
+  const found: Item[] = [];
+  for (let i = 0; i < containers.length; i++) {
+    const container = containerOf(containers.at(i)!);
+    spend(1 + (keys?.length ?? container.size));
+    if (keys !== undefined) {
+      for (let j = 0; j < keys.length; j++) appendTo(found, container.call([keys.at(j)]));
+    } else if (container instanceof MapItem) container.mapEntries((_, value) => appendTo(found, value));
+    else for (const member of container.members()) appendTo(found, member);
+  }
+  return found;
 }

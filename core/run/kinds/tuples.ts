@@ -3,33 +3,30 @@
  * @module
  */
 import { spend } from "../../base/budget.ts";
+import { locate } from "../../base/error.ts";
 import { andThen, laterWith } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
-import type { ExprOf, SortKey, Variable } from "../../expr/expr.ts";
+import type { ExprOf, Variable } from "../../expr/expr.ts";
 import { ArrayItem } from "../../values/array.ts";
-import type { Atomic } from "../../values/atomic/atomic.ts";
-import { isNaNValue } from "../../values/atomic/numbers.ts";
-import { AtomicIndex } from "../../values/compare/atomic_index.ts";
-import type { Collation } from "../../values/compare/collation.ts";
-import { sortOrder } from "../../values/compare/compare.ts";
-import { ascending } from "../../values/compare/incremental_sort.ts";
-import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { subsequence } from "../../values/shared_items.ts";
 import { checkValue } from "../../values/types/conversion.ts";
 import { MANY } from "../../values/types/sequence_type.ts";
-import type { Frame, Kinds, ResumableCodes } from "../code.ts";
+import { type Columns, Grouper, type NextRow, Sorter } from "../arrangers.ts";
+import { type Frame, type Kinds, type ResumableCodes, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import type { Evaluation } from "../evaluation.ts";
 import { type Cursor, cursorLoop, type Loop, loopOverItems, repeating } from "./loops.ts";
-
-type Tuple = readonly Value[];
 
 export const tupleKinds: Kinds<"tuple" | "tuples" | "window"> = {
   tuple: {
     item({ members }, compiler) {
       const codes = members.map((member) => compiler.value(member));
-      return (frame) => ArrayItem.of(codes.map((code) => code(frame)));
+      return (frame) => {
+        const values = new Array<Value>(codes.length);
+        for (let i = 0; i < codes.length; i++) values[i] = codes[i](frame);
+        return ArrayItem.of(values);
+      };
     },
   },
   tuples: repeating(tupleLoop),
@@ -41,11 +38,11 @@ function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuple
   const slots = variables.map((variable) => inner.slotOf(variable));
   const single = variables.map(({ type }) => !(type.occurs & MANY));
   const counter = position === undefined ? compiler.routine.allocate() : inner.slotOf(position);
-  const setSlots = (frame: Frame, tuple: ArrayItem): void => {
-    const members = tuple.members();
-    for (let i = 0; i < slots.length; i++) frame.slots[slots[i]] = single[i] ? firstOf(members[i]) : members[i];
-  };
   if (operation.kind === "count") {
+    const setSlots = (frame: Frame, tuple: ArrayItem): void => {
+      const members = tuple.members();
+      for (let i = 0; i < slots.length; i++) frame.slots[slots[i]] = single[i] ? firstOf(members[i]) : members[i];
+    };
     const item = compiler.routine.allocate();
     const loop = loopOverItems(stream, compiler, inner, { item, position: counter });
     const around: Loop["around"] = (turn, input) =>
@@ -56,81 +53,42 @@ function tupleLoop({ operation, stream, variables, position, at }: ExprOf<"tuple
     return { inner, around };
   }
   return cursorLoop(inner, () => {
-    const input = compiler.value(stream);
-    const arrange = located(at, (frame): Iterable<ArrayItem> => {
-      const tuples = arrayOf(itemsOf(input(frame))) as readonly ArrayItem[];
-      if (operation.kind === "group") return group(tuples, operation.collations, frame.evaluation);
-      const compare = comparing(tuples, operation.keys, frame.evaluation);
-      return operation.incremental ? orderIncrementally(tuples, compare) : order(tuples, compare);
+    const input = compiler.mayWait(stream) ? compiler.value(stream) : undefined;
+    const each = input === undefined ? compiler.each(stream) : undefined;
+    // The columns are held here for the memory meter, until the last turn.
+    const held = compiler.routine.allocate();
+    const arrange = located(at, (frame): [Columns, NextRow] => {
+      const { evaluation } = frame;
+      const arranger = operation.kind === "group"
+        ? new Grouper(slots.length, operation.collations.map((collation) => evaluation.rules(collation)))
+        : new Sorter(slots.length, operation.keys, operation.incremental, evaluation);
+      frame.slots[held] = arranger.columns as unknown as Value;
+      const add = (tuple: Item): void => {
+        try {
+          arranger.add((tuple as ArrayItem).members());
+        } catch (error) {
+          throw locate(error, at);
+        }
+      };
+      if (each === undefined) visitItems(itemsOf(input!(frame)), add);
+      else each(frame, add);
+      return [arranger.columns, arranger.finish()];
     });
     return (frame) => {
-      const iterator = arrange(frame)[Symbol.iterator]();
+      const [columns, next] = arrange(frame);
       let count = 0;
       return () => {
-        const next = iterator.next();
-        if (next.done) return false;
+        const row = next();
+        if (row === undefined) return frame.slots[held] = false;
         spend(1);
-        setSlots(frame, next.value);
+        for (let i = 0; i < slots.length; i++) {
+          frame.slots[slots[i]] = single[i] ? firstOf(columns[i][row]) : columns[i][row];
+        }
         frame.slots[counter] = ++count;
         return true;
       };
     };
   });
-}
-
-type Comparator = (a: number, b: number) => number;
-
-function order(tuples: readonly ArrayItem[], compare: Comparator): ArrayItem[] {
-  spend(tuples.length * Math.ceil(Math.log2(tuples.length + 1)));
-  return tuples.map((_, position) => position).sort(compare).map((position) => tuples[position]);
-}
-
-function* orderIncrementally(tuples: readonly ArrayItem[], compare: Comparator): Iterable<ArrayItem> {
-  for (const position of ascending(tuples.length, compare)) yield tuples[position];
-}
-
-/** Compares two tuples, given their positions. */
-function comparing(tuples: readonly ArrayItem[], keys: readonly SortKey[], evaluation: Evaluation): Comparator {
-  const comparators = keys.map(({ descending, emptyGreatest, collation }, i) => {
-    const column = tuples.map((tuple) => tuple.members()[i] as Atomic | undefined);
-    const rules = evaluation.rules(collation);
-    // The empty sequence is outermost, and NaN next to it (XQuery 3.1, section 3.12.8).
-    const ranks = column.map((key) => (key === undefined ? 2 : isNaNValue(key) ? 1 : 0) * (emptyGreatest ? 1 : -1));
-    const compare = (a: number, b: number): number =>
-      ranks[a] !== 0 || ranks[b] !== 0 ? ranks[a] - ranks[b] : sortOrder(column[a]!, column[b]!, rules);
-    return descending ? (a: number, b: number): number => compare(b, a) : compare;
-  });
-  return comparators.reduceRight((rest, first) => (a, b) => first(a, b) || rest(a, b));
-}
-
-/** The groups that agree on the keys so far: by the next key, or after the last, the group itself. */
-interface Branch {
-  byKey?: AtomicIndex<Branch>;
-  withoutKey?: Branch;
-  members?: Value[];
-}
-
-function group(tuples: readonly ArrayItem[], collations: readonly Collation[], evaluation: Evaluation): ArrayItem[] {
-  const rules = collations.map((collation) => evaluation.rules(collation));
-  const root: Branch = {};
-  const groups: Value[][] = [];
-  for (const tuple of tuples) {
-    const members: Tuple = tuple.members();
-    let branch = root;
-    rules.forEach((keyRules, i) => {
-      const key = members[i] as Atomic | undefined;
-      if (key === undefined) return branch = branch.withoutKey ??= {};
-      const index = branch.byKey ??= new AtomicIndex(keyRules);
-      const known = index.get(key);
-      branch = known ?? {};
-      if (known === undefined) index.set(key, branch);
-    });
-    if (branch.members === undefined) {
-      groups.push(branch.members = members.map((member, i) => i < rules.length ? member : []));
-    }
-    for (let i = rules.length; i < members.length; i++) appendTo(branch.members[i] as Item[], members[i]);
-  }
-  return groups.map((members) => ArrayItem.of(members));
 }
 
 function windowLoop(expr: ExprOf<"window">, compiler: Compiler): Loop {

@@ -2,17 +2,18 @@
  * A lookup table keyed by atomic values, under XPath's equality and a collation.
  * @module
  */
+import { bisect } from "../../base/bisect.ts";
+import { spend } from "../../base/budget.ts";
 import { type Atomic, payloadOf, Typed } from "../atomic/atomic.ts";
-import { checkItems } from "../../base/budget.ts";
-import type { Collation } from "./collation.ts";
-import type { ComparisonRules } from "./compare.ts";
 import { DateTime } from "../atomic/date_time.ts";
 import { DECIMAL, DOUBLE, rankOf, toDouble, toFloat } from "../atomic/numbers.ts";
+import type { Collation } from "./collation.ts";
+import type { ComparisonRules } from "./compare.ts";
 import { checkEntries, identityOf, type KeyIdentity } from "./same_key.ts";
 
 interface Entry<Held> {
   readonly key: Atomic;
-  value: Held;
+  readonly value: Held;
 }
 
 /**
@@ -21,8 +22,11 @@ interface Entry<Held> {
  */
 export class AtomicIndex<Held> {
   readonly #rules: ComparisonRules;
+  #size = 0;
+  /** The strings, by their collation keys. */
+  #strings: Map<string, Held> | undefined;
   /** Integers, decimals and all else that has an identity. */
-  readonly #exact = new Map<KeyIdentity, Entry<Held>>();
+  #exact: Map<KeyIdentity, Entry<Held>> | undefined;
   /** Doubles and floats, which can share a table because a double holds any float exactly. */
   #floating: Map<number, Entry<Held>> | undefined;
   /** Whether any of them is a float, for which an integer or a decimal is rounded further. */
@@ -38,13 +42,23 @@ export class AtomicIndex<Held> {
   }
 
   get(key: Atomic): Held | undefined {
-    return this.#find(key)?.value;
+    const text = this.#collationKeyOf(key);
+    return text === undefined ? this.#find(key)?.value : this.#strings?.get(text);
   }
 
-  set(key: Atomic, value: Held): void {
-    const found = this.#find(key);
-    if (found !== undefined) found.value = value;
-    else this.#add({ key, value });
+  /** There must be no such key yet. */
+  add(key: Atomic, value: Held): void {
+    checkEntries(++this.#size);
+    const text = this.#collationKeyOf(key);
+    if (text === undefined) this.#add({ key, value });
+    else (this.#strings ??= new Map()).set(text, value);
+  }
+
+  #collationKeyOf(key: Atomic): string | undefined {
+    const payload = payloadOf(key);
+    if (typeof payload !== "string") return undefined;
+    if (payload.length >= 16) spend(payload.length >> 4);
+    return this.#rules.collation.key?.(payload);
   }
 
   #find(key: Atomic): Entry<Held> | undefined {
@@ -55,7 +69,7 @@ export class AtomicIndex<Held> {
       return this.#floating?.get(payload as number) ??
         this.#promotedBy(rank === DOUBLE ? toDouble : toFloat).get(payload as number);
     }
-    const found = this.#exact.get(this.#identityOf(key));
+    const found = this.#exact?.get(this.#identityOf(key));
     if (found !== undefined || this.#floating === undefined || Number.isNaN(rank)) return found;
     const asDouble = this.#floating.get(toDouble(key));
     if (asDouble !== undefined || !this.#hasFloats) return asDouble;
@@ -67,20 +81,18 @@ export class AtomicIndex<Held> {
     const { key } = entry;
     const rank = rankOf(key);
     if (typeof payloadOf(key) === "string" && this.#sorted !== undefined) return this.#sorted.add(entry);
-    checkEntries(this.#exact.size + (this.#floating?.size ?? 0) + 1);
     if (rank > DECIMAL) {
       (this.#floating ??= new Map()).set(toDouble(key), entry);
       this.#hasFloats ||= rank !== DOUBLE;
     } else {
-      this.#exact.set(this.#identityOf(key), entry);
+      (this.#exact ??= new Map()).set(this.#identityOf(key), entry);
       if (rank <= DECIMAL) this.#promoted?.forEach((table, promote) => table.set(promote(key), entry));
     }
   }
 
-  /** As the identity of a map's key, once the collation and the implicit timezone have been applied. */
+  /** As the identity of a map's key, once the implicit timezone has been applied. */
   #identityOf(key: Atomic): KeyIdentity {
     const payload = payloadOf(key);
-    if (typeof payload === "string") return identityOf(this.#rules.collation.key!(payload));
     if (!(payload instanceof DateTime) || payload.timezone !== undefined) return identityOf(key);
     return identityOf(new Typed((key as Typed).type, payload.adjustTo(this.#rules.timezone)));
   }
@@ -89,7 +101,9 @@ export class AtomicIndex<Held> {
     let table = this.#promoted?.get(promote);
     if (table === undefined) {
       (this.#promoted ??= new Map()).set(promote, table = new Map());
-      for (const entry of this.#exact.values()) if (rankOf(entry.key) <= DECIMAL) table.set(promote(entry.key), entry);
+      for (const entry of this.#exact?.values() ?? []) {
+        if (rankOf(entry.key) <= DECIMAL) table.set(promote(entry.key), entry);
+      }
     }
     return table;
   }
@@ -101,7 +115,6 @@ const LONGEST_RUN = 1024;
 /** Entries with string keys, kept in the order of a collation as a list of runs. */
 class SortedStrings<Held> {
   readonly #runs: Entry<Held>[][] = [[]];
-  #size = 0;
 
   constructor(readonly collation: Collation) {}
 
@@ -112,7 +125,6 @@ class SortedStrings<Held> {
   }
 
   add(entry: Entry<Held>): void {
-    checkItems(++this.#size);
     const [run, index] = this.#locate(payloadOf<string>(entry.key));
     const entries = this.#runs[run];
     entries.splice(index, 0, entry);
@@ -129,16 +141,4 @@ class SortedStrings<Held> {
   #compare(entry: Entry<Held>, text: string): number {
     return this.collation.compare(payloadOf<string>(entry.key), text);
   }
-}
-
-/** The first index that is not `before`, or `length` if all are. */
-function bisect(length: number, before: (index: number) => boolean): number {
-  let low = 0;
-  let high = length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (before(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

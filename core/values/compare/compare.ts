@@ -54,6 +54,7 @@ export function compareAtomics(a: Atomic, b: Atomic, rules: ComparisonRules): nu
 
 /** As {@link compareAtomics}, but NaN is equal to itself and less than all else. */
 export function sortOrder(a: Atomic, b: Atomic, rules: ComparisonRules): number {
+  if (typeof a === "string" && typeof b === "string") return rules.collation.compare(a, b);
   const result = compareAtomics(a, b, rules);
   return Number.isNaN(result) ? Number(isNaNValue(b)) - Number(isNaNValue(a)) : result;
 }

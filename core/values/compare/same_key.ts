@@ -2,14 +2,14 @@
  * Atomic values as keys of a JavaScript `Map`.
  * @module
  */
-import { type Atomic, type Typed, typeOf } from "../atomic/atomic.ts";
 import { checkItems, LimitError, spend } from "../../base/budget.ts";
+import { QName } from "../../base/qname.ts";
+import { type Atomic, type Typed, typeOf } from "../atomic/atomic.ts";
 import { DateTime } from "../atomic/date_time.ts";
 import { Decimal } from "../atomic/decimal.ts";
 import { Duration } from "../atomic/duration.ts";
 import { atomicToString } from "../atomic/lexical.ts";
 import { toDecimal } from "../atomic/numbers.ts";
-import { QName } from "../../base/qname.ts";
 
 /** Stands for a key: two are `===` exactly when `op:same-key` holds of their keys. */
 export type KeyIdentity = string | number | boolean;
@@ -18,13 +18,13 @@ export type KeyIdentity = string | number | boolean;
 const TAG = "\0";
 
 /** The most entries that the engine allows in a `Map`. */
-const MOST_ENTRIES = 2 ** 24;
+export const MOST_ENTRIES = 2 ** 24;
 
 export function identityOf(key: Atomic): KeyIdentity {
   const value = typeof key === "object" ? key.value : key;
   if (typeof value === "string") {
-    spend(value.length >> 4);
-    return value.startsWith(TAG) ? TAG + value : value;
+    if (value.length >= 16) spend(value.length >> 4);
+    return value !== "" && value.charCodeAt(0) === 0 ? TAG + value : value;
   }
   if (typeof value === "number") return Number.isNaN(value) ? `${TAG}NaN` : value;
   if (typeof value === "boolean") return value;

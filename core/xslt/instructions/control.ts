@@ -139,8 +139,7 @@ const MAP = computed("map", one(ANY_MAP), (_, maps: Value) => {
     if (!(map instanceof MapItem)) fail("XTTE3375", `xsl:map takes maps, not ${describe(map)}`);
     spend(map.size);
     for (const { key, value } of map.entries()) {
-      if (builder.get(key) !== undefined) fail("XTDE3365", `The map has the key ${describe(key)} twice`);
-      builder.set(key, value);
+      if (!builder.add(key, value)) fail("XTDE3365", `The map has the key ${describe(key)} twice`);
     }
   }
   return builder.build();

@@ -53,7 +53,7 @@ export class CompositeIndex<Member> {
       const longer = branch.#longer ??= new AtomicIndex(this.rules);
       const known = longer.get(key.at(i)!);
       branch = known ?? new CompositeIndex(this.rules);
-      if (known === undefined) longer.set(key.at(i)!, branch);
+      if (known === undefined) longer.add(key.at(i)!, branch);
     }
     return branch.members ??= [];
   }

@@ -1,0 +1,11 @@
+/** The first index below `length` that is not `before`, or `length` if all are. */
+export function bisect(length: number, before: (index: number) => boolean): number {
+  let low = 0;
+  let high = length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (before(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
