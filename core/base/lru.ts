@@ -17,7 +17,8 @@ export class LruCache<Key, Held> {
 
   get(key: Key): Held | undefined {
     const value = this.#entries.get(key);
-    if (value !== undefined && key !== this.#newest) {
+    // While there is plenty of room, the order is not worth keeping.
+    if (value !== undefined && key !== this.#newest && 2 * this.#load > this.capacity) {
       this.#entries.delete(key);
       this.#entries.set(this.#newest = key, value);
     }

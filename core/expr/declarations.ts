@@ -43,6 +43,8 @@ export interface FunctionTraits {
   readonly passesItems?: boolean;
   /** It adds to the pending update list. */
   readonly updating?: boolean;
+  /** The body without its `Call`, for where the last argument is left out and the default collation is of code points. */
+  readonly byCodePoints?: (...args: never[]) => unknown;
   /** A narrower result type, from the static types of the converted arguments. */
   readonly infer?: (args: readonly SequenceType[]) => SequenceType;
 }

@@ -101,7 +101,11 @@ export class Grouper {
       spend(STEPS_PER_GROUP);
       for (let i = 0; i < tuple.length; i++) columns[i].push(i <= last ? tuple[i] : []);
     }
-    for (let i = last + 1; i < tuple.length; i++) appendTo(columns[i][row] as Item[], tuple[i]);
+    for (let i = last + 1; i < tuple.length; i++) {
+      // A string that is its own key is held once for the group.
+      const isKey = typeof key === "string" && tuple[i] === key && key === columns[last][row];
+      appendTo(columns[i][row] as Item[], isKey ? columns[last][row] : tuple[i]);
+    }
   }
 
   finish(): NextRow {

@@ -4,8 +4,9 @@
  * @module
  */
 import { spend } from "../base/budget.ts";
-import type { KeyIdentity } from "./compare/same_key.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
+import { hashOf } from "./compare/key_numbers.ts";
+import type { KeyIdentity } from "./compare/same_key.ts";
 
 /** An entry, and the others that have the same hash. */
 interface Leaf<Held> {
@@ -26,35 +27,26 @@ const BRANCH_SIZE = 48 + 8 * WIDTH;
 const LEAF_SIZE = 56;
 const STEPS_OF_A_CHANGE = 4;
 
-/** Keeps a stranger from preparing keys that collide. No result depends on it. */
-const SEED = Math.random() * 2 ** 32 | 0;
-
-function hashOf(key: KeyIdentity): number {
-  if (typeof key === "number" && (key | 0) === key) return key | 0;
-  const text = String(key);
-  let hash = SEED;
-  for (let i = 0; i < text.length; i++) {
-    hash = Math.imul(hash ^ text.charCodeAt(i), 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  return hash;
+/** Integers are their own hashes, so the positions of an array fill the branches and never collide. */
+function pathOf(key: KeyIdentity): number {
+  return typeof key === "number" && (key | 0) === key ? key | 0 : hashOf(key);
 }
 
 export function trieGet<Held>(trie: HashTrie<Held>, key: KeyIdentity): Leaf<Held> | undefined {
   if (trie === undefined) return undefined;
-  for (let bits = hashOf(key); Array.isArray(trie); bits >>>= BITS) trie = trie[bits & MASK];
+  for (let bits = pathOf(key); Array.isArray(trie); bits >>>= BITS) trie = trie[bits & MASK];
   while (trie !== undefined && trie.key !== key) trie = trie.next;
   return trie;
 }
 
 export function triePut<Held>(trie: HashTrie<Held>, key: KeyIdentity, value: Held): HashTrie<Held> {
-  const hash = hashOf(key);
+  const hash = pathOf(key);
   spend(STEPS_OF_A_CHANGE);
   return update(trie, hash, 0, (chain) => ({ hash, key, value, next: without(chain, key) }));
 }
 
 export function trieRemove<Held>(trie: HashTrie<Held>, key: KeyIdentity): HashTrie<Held> {
-  return update(trie, hashOf(key), 0, (chain) => without(chain, key));
+  return update(trie, pathOf(key), 0, (chain) => without(chain, key));
 }
 
 /** Visits the values in no particular order. */

@@ -115,7 +115,8 @@ export function itemsOf(value: Value): Items {
 }
 
 export function firstOf(value: Value): Item | undefined {
-  return isItems(value) ? value.at(0) : value;
+  if (typeof value !== "object") return value;
+  return Array.isArray(value) ? value[0] : value instanceof VirtualItems ? value.at(0) : value as Item;
 }
 
 export function lengthOf(value: Value): number {
@@ -149,6 +150,11 @@ export function appendTo(target: Item[], value: Value): void {
     return;
   }
   checkItems(target.length + value.length);
+  if (Array.isArray(value)) {
+    spend(value.length);
+    for (let i = 0; i < value.length; i++) target.push(value[i]);
+    return;
+  }
   for (let i = 0; i < value.length; i++) {
     spend(1);
     target.push(value.at(i)!);

@@ -6,6 +6,7 @@ import { bisect } from "../base/bisect.ts";
 import { checkItems, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
 import { type Atomic, Typed } from "./atomic/atomic.ts";
+import { KeyNumbers } from "./compare/key_numbers.ts";
 import { checkEntries, type KeyIdentity } from "./compare/same_key.ts";
 import { type HashTrie, measureTrie, trieForEach, trieGet, triePut, trieRemove } from "./hash_trie.ts";
 import type { Value } from "./items.ts";
@@ -44,7 +45,7 @@ export class MapTable {
   /** The lookups that have gone through changes or the log since a version last made a table of its own. */
   detours = 0;
   /** It may be shared with tables that have more entries. */
-  #offsets: Map<KeyIdentity, number> | undefined;
+  #numbers: KeyNumbers | undefined;
   /** For each offset, its places in the first `#indexed` cells of the log. */
   #history: Map<Value, number[]> | undefined;
   #indexed = 0;
@@ -54,20 +55,21 @@ export class MapTable {
 
   offsetOf(identity: KeyIdentity): number {
     if (this.cells.length <= FEW_CELLS) return searchCells(this.cells, identity);
-    return this.#index().get(identity) ?? NO_ENTRY;
+    const number = this.#index().find(identity);
+    return number < 0 ? NO_ENTRY : number * ENTRY_CELLS;
   }
 
   add(identity: KeyIdentity, key: Atomic, value: Value): void {
     const { cells } = this;
     checkEntries(cells.length / ENTRY_CELLS + 1);
-    this.#offsets?.set(identity, cells.length);
+    this.#numbers?.add(identity);
     cells.push(identity, key, value);
   }
 
   /** A copy that shares the index, and so takes over the right to change. */
   copy(): MapTable {
     const table = new MapTable(this.cells.slice(), this.mutable);
-    table.#offsets = this.#index();
+    table.#numbers = this.#index();
     this.mutable = false;
     return table;
   }
@@ -87,15 +89,16 @@ export class MapTable {
   }
 
   measure(meter: MemoryMeter): number {
-    return 104 + measureCells(this.cells, meter) + measureCells(this.log, meter) + 48 * (this.#offsets?.size ?? 0);
+    return 104 + measureCells(this.cells, meter) + measureCells(this.log, meter) +
+      36 * (this.#numbers?.keys.length ?? 0);
   }
 
-  #index(): Map<KeyIdentity, number> {
-    if (this.#offsets === undefined) {
-      this.#offsets = new Map();
-      for (let i = 0; i < this.cells.length; i += ENTRY_CELLS) this.#offsets.set(this.cells[i] as KeyIdentity, i);
+  #index(): KeyNumbers {
+    if (this.#numbers === undefined) {
+      this.#numbers = new KeyNumbers();
+      for (let i = 0; i < this.cells.length; i += ENTRY_CELLS) this.#numbers.add(this.cells[i] as KeyIdentity);
     }
-    return this.#offsets;
+    return this.#numbers;
   }
 }
 

@@ -2,9 +2,19 @@
  * Sequences that share one array, so that a fold that appends and a recursion that takes tails are both linear.
  * @module
  */
-import { spend } from "../base/budget.ts";
-import { appendTo, EMPTY, type Item, type Items, itemsOf, lengthOf, type Value, VirtualItems } from "./items.ts";
+import { checkItems, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
+import {
+  appendTo,
+  EMPTY,
+  isItems,
+  type Item,
+  type Items,
+  itemsOf,
+  lengthOf,
+  type Value,
+  VirtualItems,
+} from "./items.ts";
 
 /** Below this length a copy is cheaper than a view. */
 const SHORT = 32;
@@ -59,15 +69,20 @@ export function subsequence(items: Items, start: number, end: number = items.len
   return view.slice(start, end);
 }
 
-/** The values one after another. Where the first ends its array, the rest are added in place. */
+/** The values one after another, which may be the array itself. Where the first ends its store, the rest are added in place. */
 export function concatenate(values: readonly Value[]): Items {
+  let single = 0;
+  while (single < values.length && values[single] !== undefined && !isItems(values[single])) single++;
+  if (single === values.length) return (checkItems(single), values as Items);
   let from = 0;
   while (from < values.length - 1 && lengthOf(values[from]) === 0) from++;
   const head = values[from];
-  if (from >= values.length - 1) return itemsOf(head);
+  let last = values.length - 1;
+  while (last > from && lengthOf(values[last]) === 0) last--;
+  if (from === last) return itemsOf(head);
   const inPlace = head instanceof SharedItems && head.growable && head.start + head.length === head.store.length;
   const store = inPlace ? head.store as Item[] : [];
   const start = inPlace ? head.start : 0;
-  for (let i = inPlace ? from + 1 : from; i < values.length; i++) appendTo(store, values[i]);
+  for (let i = inPlace ? from + 1 : from; i <= last; i++) appendTo(store, values[i]);
   return inPlace || lengthOf(head) > SHORT ? new SharedItems(store, start, store.length - start, true) : store;
 }

@@ -1,7 +1,10 @@
-/** Large maps, sorting by ranks, grouping and the deep equality of rows, against plain models. */
+/** Large maps, sorting by ranks, grouping, deep equality, dates and replacing, against plain models. */
 import assert from "node:assert/strict";
 import { evaluate } from "../../mod.ts";
 import { untyped } from "../../core/values/atomic/atomic.ts";
+import { DateTime } from "../../core/values/atomic/date_time.ts";
+import { Decimal } from "../../core/values/atomic/decimal.ts";
+import { KeyNumbers } from "../../core/values/compare/key_numbers.ts";
 import { MapBuilder, MapItem } from "../../core/values/map.ts";
 import { forSeeds, times } from "../support/model_tree.ts";
 
@@ -161,4 +164,44 @@ Deno.test("deep-equal of rows heeds shape, names and values, but not comments, p
       run("for $a in parse-xml($xml)/*/*, $b in parse-xml($xml)/*/* return deep-equal($a, $b)", { xml }),
       trees.flatMap((a) => trees.map((b) => String(a.form === b.form))),
     );
+  }));
+
+Deno.test("keys are numbered in the order in which they come, as the table grows", () =>
+  forSeeds(10, (random) => {
+    const [numbers, model] = [new KeyNumbers(), new Map()];
+    for (let step = 0, span = random.pick([2, 3, 6, 200]); step < 600; step++) {
+      const n = random.below(span);
+      const key = random.pick([n, -n, String(n), n * 2 ** 28, n / 4, n % 2 === 0, ""]);
+      assert.equal(numbers.find(key), model.get(key) ?? -1);
+      if (!model.has(key)) model.set(key, model.size);
+      assert.equal(numbers.add(key), model.get(key));
+    }
+  }));
+
+Deno.test("days are added as the calendar of Date has them, around the end of every month", () => {
+  const start = new DateTime(1970, 1, 1, 0, 0, Decimal.ZERO, undefined);
+  for (let year = -401; year < 2402; year += year > 1890 && year < 2110 ? 1 : 7) {
+    for (let month = 0; month < 12; month++) {
+      for (const day of [0, 1]) {
+        const date = new Date(0);
+        const found = start.addSeconds(Decimal.fromInteger(date.setUTCFullYear(year, month, day) / 1000));
+        assert.equal(
+          `${found.year} ${found.month} ${found.day}`,
+          `${date.getUTCFullYear()} ${date.getUTCMonth() + 1} ${date.getUTCDate()}`,
+        );
+      }
+    }
+  }
+});
+
+Deno.test("replace gives the same for a short text as the matcher that counts steps does", () =>
+  forSeeds(30, (random) => {
+    const text = times(random.pick([0, 1, 9, 255, 256, 257]), () => random.pick(["a", "b", "-", "$", "😀"])).join("");
+    const [pattern, by] = [
+      random.pick(["(a)(b)?", "(a)|(b)", "^(.)", "(.)$"]),
+      random.pick(["$2$1", "[$0]", "\\$1$3"]),
+    ];
+    const replaced = (limits) =>
+      evaluate("replace($text, $pattern, $by)", undefined, { variables: { text, pattern, by }, limits });
+    assert.deepEqual(replaced({}).strings(), replaced({ steps: 1e9 }).strings());
   }));

@@ -8,7 +8,7 @@ import { codePointLength } from "../strings/code_points.ts";
 import { cachePictures, resolveEQName } from "./arguments.ts";
 import { type Component, type Marker, parseDatePicture } from "./date_picture.ts";
 import { type DigitPattern, formatDigits, formatFraction, withoutTrailingZeros } from "./digits.ts";
-import { DAY_NAMES, MONTH_NAMES, titleCase } from "./english.ts";
+import { DAY_NAMES, MONTH_NAMES } from "./english.ts";
 import { DECIMAL, formatInteger } from "./numbering.ts";
 import { offsetAt, timezoneName } from "./places.ts";
 
@@ -106,7 +106,8 @@ function formatMarker(marker: Marker, subject: Subject): string {
 }
 
 function inCase(name: string, token: string): string {
-  return token === "N" ? name.toUpperCase() : token === "n" ? name.toLowerCase() : titleCase(name.toLowerCase());
+  return token === "N" ? name.toUpperCase() : token === "n" ? name.toLowerCase() : name.charAt(0).toUpperCase() +
+    name.slice(1).toLowerCase();
 }
 
 function pad(text: string, width: number): string {

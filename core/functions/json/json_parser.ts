@@ -23,7 +23,6 @@ export function parseJson(text: string, decode: (content: string) => string, han
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
-const CLOSERS = { map: "}", array: "]" } as const;
 
 /** As deep as elements may nest by default. */
 const DEEPEST = 2 ** 17;
@@ -33,8 +32,16 @@ const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 const SPACE = 0x20;
 const QUOTE = 0x22;
+const COMMA = 0x2c;
+const NINE = 0x39;
+const COLON = 0x3a;
+const OPEN_ARRAY = 0x5b;
 const BACKSLASH = 0x5c;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_MAP = 0x7b;
+const CLOSE_MAP = 0x7d;
 const DELETE = 0x7f;
+const END_OF_TEXT = -1;
 
 class JsonParser {
   #offset: number;
@@ -44,73 +51,81 @@ class JsonParser {
   }
 
   parse(): void {
-    const open: JsonContainer[] = [];
+    // What will close each open container.
+    const open: number[] = [];
     do {
       spend(1);
-      const key = open.at(-1) === "map" ? this.#key() : undefined;
+      const key = open.length > 0 && open[open.length - 1] === CLOSE_MAP ? this.#key() : undefined;
       const next = this.#peek();
-      if (next === "{" || next === "[") {
-        const container = next === "{" ? "map" : "array";
+      if (next === OPEN_MAP || next === OPEN_ARRAY) {
+        const closer = next === OPEN_MAP ? CLOSE_MAP : CLOSE_ARRAY;
         this.#offset++;
         spend(3);
-        if (open.push(container) > DEEPEST) throw new LimitError("JSON is nested too deeply", "depth", DEEPEST);
-        this.handler.start(container, key);
-        if (this.#peek() !== CLOSERS[container]) continue;
+        if (open.push(closer) > DEEPEST) throw new LimitError("JSON is nested too deeply", "depth", DEEPEST);
+        this.handler.start(next === OPEN_MAP ? "map" : "array", key);
+        if (this.#peek() !== closer) continue;
       } else this.#scalar(next, key);
-      while (open.length > 0 && !this.#accept(",")) {
-        const closer = CLOSERS[open.pop()!];
-        if (!this.#accept(closer)) this.#expected(`"," or "${closer}"`);
+      while (open.length > 0 && !this.#accept(COMMA)) {
+        const closer = open.pop()!;
+        if (!this.#accept(closer)) this.#expected(`"," or "${String.fromCharCode(closer)}"`);
         this.handler.end();
       }
     } while (open.length > 0);
-    if (this.#peek() !== undefined) this.#expected("the end of the text");
+    if (this.#peek() !== END_OF_TEXT) this.#expected("the end of the text");
   }
 
   #key(): string {
-    if (this.#peek() !== '"') this.#expected("a key in double quotes");
+    if (this.#peek() !== QUOTE) this.#expected("a key in double quotes");
     const key = this.#string();
-    if (!this.#accept(":")) this.#expected('":"');
+    if (!this.#accept(COLON)) this.#expected('":"');
     return key;
   }
 
-  #scalar(first: string | undefined, key: string | undefined): void {
-    if (first === '"') return this.handler.scalar("string", this.#string(), key);
+  #scalar(first: number, key: string | undefined): void {
+    if (first === QUOTE) return this.handler.scalar("string", this.#string(), key);
+    const { text } = this;
     const start = this.#offset;
-    const word = first === "t" ? "true" : first === "f" ? "false" : "null";
-    if (this.text.startsWith(word, start)) {
+    if (first > NINE) {
+      const word = text[start] === "t" ? "true" : text[start] === "f" ? "false" : "null";
+      if (!text.startsWith(word, start)) this.#expected("a value");
       this.#offset += word.length;
       return this.handler.scalar(word === "null" ? "null" : "boolean", word, key);
     }
     this.#skip(NUMBER, "a value");
-    this.handler.scalar("number", this.text.slice(start, this.#offset), key);
+    this.handler.scalar("number", text.slice(start, this.#offset), key);
   }
 
   #string(): string {
     const { text } = this;
-    const start = ++this.#offset;
+    const start = this.#offset + 1;
+    let end = start;
     let plain = true;
-    for (let code; (code = text.charCodeAt(this.#offset)) !== QUOTE;) {
-      // Past the end of the text the code is NaN, which fails this test too.
-      if (!(code >= SPACE)) this.#expected("a closing quote, or an escape for a control character");
-      if (code === BACKSLASH) this.#skip(ESCAPE, "a valid escape");
-      else this.#offset++;
-      if (code === BACKSLASH || code >= DELETE) plain = false;
+    for (let code; (code = end < text.length ? text.charCodeAt(end) : END_OF_TEXT) !== QUOTE; end++) {
+      if (code >= SPACE && code < DELETE && code !== BACKSLASH) continue;
+      plain = false;
+      this.#offset = end;
+      if (code < SPACE) this.#expected("a closing quote, or an escape for a control character");
+      if (code !== BACKSLASH) continue;
+      this.#skip(ESCAPE, "a valid escape");
+      end = this.#offset - 1;
     }
-    const content = text.slice(start, this.#offset++);
-    return plain ? content : this.decode(content);
+    this.#offset = end + 1;
+    return plain ? text.slice(start, end) : this.decode(text.slice(start, end));
   }
 
-  /** The next character that is not white space. */
-  #peek(): string | undefined {
-    let code = this.text.charCodeAt(this.#offset);
-    while (code === SPACE || code === LINE_FEED || code === CARRIAGE_RETURN || code === TAB) {
-      code = this.text.charCodeAt(++this.#offset);
+  /** The next code unit that is not white space. */
+  #peek(): number {
+    for (const { text } = this; this.#offset < text.length; this.#offset++) {
+      const code = text.charCodeAt(this.#offset);
+      if (code > SPACE || (code !== SPACE && code !== LINE_FEED && code !== CARRIAGE_RETURN && code !== TAB)) {
+        return code;
+      }
     }
-    return this.text[this.#offset];
+    return END_OF_TEXT;
   }
 
-  #accept(character: string): boolean {
-    if (this.#peek() !== character) return false;
+  #accept(code: number): boolean {
+    if (this.#peek() !== code) return false;
     this.#offset++;
     return true;
   }

@@ -26,6 +26,7 @@ const PATTERN_WEIGHT = 32;
 const MAX_CACHED_LENGTH = 8192;
 const CACHED_REPLACEMENTS = 8;
 const MAX_CACHED_REPLACEMENT = 256;
+const SHORT_TEXT = 256;
 
 /** By pattern, then by flags, so that a look-up builds no key. */
 const compiled = new LruCache<string, Regex[]>(CACHED_CHARACTERS);
@@ -135,7 +136,9 @@ class Regex {
     let replaced: string | undefined;
     if (template !== undefined && isSurelySmall && this.#capturesAlike && this.#mayUseRegExp()) {
       try {
-        replaced = text.replace(this.#capturing ??= this.#toRegExp("g", true), template);
+        const regExp = this.#capturing ??= this.#toRegExp("g", true);
+        const isShortWithGroups = text.length <= SHORT_TEXT && template.includes("$");
+        replaced = isShortWithGroups ? replaceEach(text, regExp, parts) : text.replace(regExp, template);
       } catch {
         this.#suitsRegExp = false;
       }
@@ -196,6 +199,17 @@ class Regex {
     }
     return replacement;
   }
+}
+
+/** V8 parses a template that names groups anew for each call, which costs more than a few matches do. */
+function replaceEach(text: string, regExp: RegExp, parts: Replacement["parts"]): string {
+  let replaced = "";
+  let done = regExp.lastIndex = 0;
+  for (let match; (match = regExp.exec(text)) !== null; done = regExp.lastIndex) {
+    replaced += text.slice(done, match.index);
+    for (const part of parts) replaced += typeof part === "string" ? part : match[part] ?? "";
+  }
+  return replaced + text.slice(done);
 }
 
 /** What a group took: the zero-length string if it took no part or does not exist. */

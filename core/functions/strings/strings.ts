@@ -74,31 +74,31 @@ export const stringFunctions: readonly Builtin[] = [
   defineSearch(
     "contains",
     "xs:boolean",
-    (text, part) => indexOf(text, part) >= 0,
+    (text = "", part = "") => indexOf(text, part) >= 0,
     (text, part, collation) => collation.find(text, part, "first") !== undefined,
   ),
   defineSearch(
     "starts-with",
     "xs:boolean",
-    (text, part) => text.startsWith(read(part)),
+    (text = "", part = "") => text.startsWith(read(part)),
     (text, part, collation) => collation.find(text, part, "start") !== undefined,
   ),
   defineSearch(
     "ends-with",
     "xs:boolean",
-    (text, part) => text.endsWith(read(part)),
+    (text = "", part = "") => text.endsWith(read(part)),
     (text, part, collation) => collation.find(text, part, "end") !== undefined,
   ),
   defineSearch(
     "substring-before",
     "xs:string",
-    (text, part) => text.slice(0, Math.max(indexOf(text, part), 0)),
+    (text = "", part = "") => text.slice(0, Math.max(indexOf(text, part), 0)),
     (text, part, collation) => text.slice(0, collation.find(text, part, "first")?.[0] ?? 0),
   ),
   defineSearch(
     "substring-after",
     "xs:string",
-    (text, part) => {
+    (text = "", part = "") => {
       const start = indexOf(text, part);
       return start < 0 ? "" : text.slice(start + part.length);
     },
@@ -110,7 +110,7 @@ export const stringFunctions: readonly Builtin[] = [
 function defineSearch<Result>(
   name: string,
   type: string,
-  byCodePoints: (text: string, part: string) => Result,
+  byCodePoints: (text?: string, part?: string) => Result,
   byCollation: (text: string, part: string, collation: Collation) => Result,
 ): Builtin {
   return defineContextual(
@@ -120,6 +120,7 @@ function defineSearch<Result>(
       if (collation === CODEPOINT_COLLATION || part === "") return byCodePoints(text, part);
       return byCollation(read(text), part, collation);
     },
+    { byCodePoints },
   );
 }
 
@@ -166,19 +167,24 @@ function concat(...atomics: (Atomic | undefined)[]): string {
   return read(result);
 }
 
+const FEW_PARTS = 3;
+
 function stringJoin(atomics: Items<Atomic>, separator: string): string {
   checkItems(atomics.length);
   spend(atomics.length);
-  const texts: string[] = [];
+  // The engine's `join` is slow to start, but a long chain of `+` takes more memory.
+  const texts = atomics.length > FEW_PARTS ? new Array<string>(atomics.length) : undefined;
+  let joined = "";
   let length = -separator.length;
   for (let i = 0; i < atomics.length; i++) {
     const atomic = atomics.at(i)!;
     const text = typeof atomic === "string" ? atomic : atomicToString(atomic);
     checkBytes(length += separator.length + text.length);
-    texts.push(text);
+    if (texts !== undefined) texts[i] = text;
+    else joined = i === 0 ? text : joined + separator + text;
   }
   spend(Math.max(length, 0) >> 4);
-  return texts.join(separator);
+  return texts?.join(separator) ?? joined;
 }
 
 /** `Math.round` rounds as `fn:round` does. A NaN, given or made from two infinities, selects nothing. */

@@ -13,6 +13,7 @@ import { isAtMostOne, staticType } from "../../expr/properties.ts";
 import { isEmptyLiteral, standardName } from "../../expr/recognize.ts";
 import { type Atomic, atomicOf, isUnboxed, type Payload, payloadOf } from "../../values/atomic/atomic.ts";
 import { toDecimal } from "../../values/atomic/numbers.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import { arrayOf, firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
@@ -33,14 +34,21 @@ export function compileNativeCall(
 ): ResumableCodes["value"] {
   const { at, context } = expr;
   const passedAs = (type: SequenceType): SequenceType => definition.passesItems ? { ...type, item: ANY_ITEM } : type;
-  const codes = expr.args.map((arg, i) => compileArgument(arg, passedAs(parameterAt(definition, i).type), compiler));
-  if (definition.contextual) {
+  const given = expr.args.slice();
+  const { byCodePoints } = definition;
+  const isPlain = byCodePoints !== undefined && context.collation === CODEPOINT_COLLATION &&
+    isEmptyLiteral(given.at(-1)!);
+  // To a standard function, an absent argument is `undefined` whether or not it is passed.
+  const isAbsent = (i: number): boolean => isEmptyLiteral(given[i]) && !(parameterAt(definition, i).type.occurs & MANY);
+  while (given.length > 1 && standardName(expr) !== undefined && isAbsent(given.length - 1)) given.pop();
+  const codes = given.map((arg, i) => compileArgument(arg, passedAs(parameterAt(definition, i).type), compiler));
+  if (definition.contextual && !isPlain) {
     const slot = definition.focus ? compiler.focus : undefined;
     codes.unshift((frame) =>
       new Call(context, frame.evaluation, at, slot === undefined ? undefined : focusAt(frame, slot))
     );
   }
-  const body = definition.body as Body;
+  const body = (isPlain ? byCodePoints : definition.body) as Body;
   const finish = resultReader(passedAs(definition.result), isAtMostOne(expr));
   const apply = applying(body, codes, at);
   if (definition.waits) return located(at, mapped((frame) => retry(() => apply(frame)), finish ?? asValue));

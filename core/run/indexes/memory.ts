@@ -81,6 +81,7 @@ function isSameSource(a: Value, b: Value): boolean {
   if (a === b) return true;
   if (!isItems(a) || !isItems(b)) return a instanceof TreeNode && b instanceof TreeNode && a.isSame(b);
   if (a.length !== b.length || a.length > LONGEST_COMPARED) return false;
-  for (let i = 0; i < a.length; i++) if (!isSameSource(a.at(i), b.at(i))) return false;
+  // Ancestors differ at the end, if anywhere.
+  for (let i = a.length - 1; i >= 0; i--) if (!isSameSource(a.at(i), b.at(i))) return false;
   return true;
 }

@@ -18,7 +18,7 @@ import {
   generalCompare,
   valueCompare,
 } from "../../values/compare/compare.ts";
-import { isItems, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { arrayOf, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
@@ -46,9 +46,11 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
       if (context.xpath1) return compareAsXPath1(expr, compiler);
       const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
       const [relation, search] = [relationOf(expr), comparingByIndex(expr)];
+      const choices = literalStrings(expr);
       return (frame) => {
         const a = left(frame), b = right(frame);
         if (a === undefined || b === undefined) return false;
+        if (choices !== undefined && isText(a as Atomic)) return choices.includes(payloadOf<string>(a as Atomic));
         if (!isItems(a) && !isItems(b)) return relation(frame, a as Atomic, b as Atomic);
         const [these, those] = [itemsOf(a), itemsOf(b)] as Items<Atomic>[];
         return search?.(frame, these, those) ??
@@ -68,6 +70,16 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
     },
   },
 };
+
+/** The strings of `E = ("a", "b")`, if they are so few and short that trying them all is one step. */
+function literalStrings({ operator, context, right }: Comparison): readonly Item[] | undefined {
+  if (operator !== "eq" || context.collation !== CODEPOINT_COLLATION || right.kind !== "literal") return undefined;
+  const items = right.value.length <= FEW_CHOICES ? arrayOf(right.value) : undefined;
+  return items?.every((item) => typeof item === "string" && item.length < SHORT_CHOICE) ? items : undefined;
+}
+
+const FEW_CHOICES = 16;
+const SHORT_CHOICE = 256;
 
 function compareSingles<Empty>(
   expr: Comparison,

@@ -2,9 +2,9 @@
  * Dates and times in the proleptic Gregorian calendar, which in XSD 1.1 has a year 0.
  * @module
  */
+import { fail } from "../../base/error.ts";
 import type { Family } from "../types/atomic_types.ts";
 import { Decimal } from "./decimal.ts";
-import { fail } from "../../base/error.ts";
 import { multiplyIntegers } from "./integers.ts";
 
 /** At this year a count of minutes is still a safe integer. */
@@ -119,10 +119,11 @@ export function daysFromCivil(year: number, month: number, day: number): number 
 function fromLocalMinutes(minutes: number, second: Decimal, timezone: number | undefined): DateTime {
   const days = Math.floor(minutes / MINUTES_PER_DAY);
   const time = minutes - days * MINUTES_PER_DAY;
-  // `Date` knows the calendar but has a narrow range, so it is asked about the same day of a near era.
-  const eras = Math.floor(days / DAYS_PER_ERA);
-  const date = new Date((days - eras * DAYS_PER_ERA) * MINUTES_PER_DAY * 60_000);
-  const year = date.getUTCFullYear() + eras * 400;
-  const month = date.getUTCMonth() + 1;
-  return new DateTime(year, month, date.getUTCDate(), Math.floor(time / 60), time % 60, second, timezone);
+  // No year begins two days before years of the average length would have it, so this is the year or the next.
+  let year = 1970 + Math.floor((days + 2) * 400 / DAYS_PER_ERA);
+  if (daysFromCivil(year, 1, 1) > days) year--;
+  let month = Math.floor((days - daysFromCivil(year, 1, 1)) / 31) + 1;
+  if (month < 12 && daysFromCivil(year, month + 1, 1) <= days) month++;
+  const day = days - daysFromCivil(year, month, 1) + 1;
+  return new DateTime(year, month, day, Math.floor(time / 60), time % 60, second, timezone);
 }

@@ -9,6 +9,7 @@ import { DateTime } from "../atomic/date_time.ts";
 import { DECIMAL, DOUBLE, rankOf, toDouble, toFloat } from "../atomic/numbers.ts";
 import type { Collation } from "./collation.ts";
 import type { ComparisonRules } from "./compare.ts";
+import { KeyNumbers } from "./key_numbers.ts";
 import { checkEntries, identityOf, type KeyIdentity } from "./same_key.ts";
 
 interface Entry<Held> {
@@ -23,8 +24,9 @@ interface Entry<Held> {
 export class AtomicIndex<Held> {
   readonly #rules: ComparisonRules;
   #size = 0;
-  /** The strings, by their collation keys. */
-  #strings: Map<string, Held> | undefined;
+  /** The collation keys of the strings, and what is held for each. */
+  readonly #strings = new KeyNumbers<string>();
+  readonly #forStrings: Held[] = [];
   /** Integers, decimals and all else that has an identity. */
   #exact: Map<KeyIdentity, Entry<Held>> | undefined;
   /** Doubles and floats, which can share a table because a double holds any float exactly. */
@@ -43,7 +45,9 @@ export class AtomicIndex<Held> {
 
   get(key: Atomic): Held | undefined {
     const text = this.#collationKeyOf(key);
-    return text === undefined ? this.#find(key)?.value : this.#strings?.get(text);
+    if (text === undefined) return this.#find(key)?.value;
+    const number = this.#strings.find(text);
+    return number < 0 ? undefined : this.#forStrings[number];
   }
 
   /** There must be no such key yet. */
@@ -51,7 +55,7 @@ export class AtomicIndex<Held> {
     checkEntries(++this.#size);
     const text = this.#collationKeyOf(key);
     if (text === undefined) this.#add({ key, value });
-    else (this.#strings ??= new Map()).set(text, value);
+    else this.#forStrings[this.#strings.add(text)] = value;
   }
 
   #collationKeyOf(key: Atomic): string | undefined {

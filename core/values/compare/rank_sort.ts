@@ -12,7 +12,7 @@ import type { Value } from "../items.ts";
 import { compareCodepoints } from "./codepoint_order.ts";
 import type { Collation } from "./collation.ts";
 import type { ComparisonRules } from "./compare.ts";
-import { MOST_ENTRIES } from "./same_key.ts";
+import { KeyNumbers } from "./key_numbers.ts";
 
 /** One sort key, with its value for each row. */
 export interface SortColumn {
@@ -57,27 +57,22 @@ export function sortByRanks(count: number, columns: readonly SortColumn[]): Int3
 
 /** Each distinct string is sorted once. */
 function rankStrings(keys: readonly Value[], { compare }: Collation): Int32Array | undefined {
-  const numbers = new Map<string, number>();
+  const numbers = new KeyNumbers<string>();
   const ranks = new Int32Array(keys.length);
-  let isNative = compare === compareCodepoints;
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i];
     if (key === undefined) continue;
     const text = key instanceof Typed ? key.value : key;
-    if (typeof text !== "string" || numbers.size === MOST_ENTRIES) return undefined;
+    if (typeof text !== "string") return undefined;
     if (text.length >= 16) spend(text.length >> 4);
-    let number = numbers.get(text);
-    if (number === undefined) {
-      numbers.set(text, number = numbers.size + 1);
-      isNative &&= !SURROGATE.test(text);
-    }
-    ranks[i] = number;
+    ranks[i] = numbers.add(text) + 1;
   }
-  const texts = [...numbers.keys()].sort(isNative ? undefined : compare);
+  const isNative = compare === compareCodepoints && !numbers.keys.some((text) => SURROGATE.test(text));
+  const texts = numbers.keys.toSorted(isNative ? undefined : compare);
   const rankByNumber = new Int32Array(texts.length + 1);
   for (let i = 0, rank = OUTER_RANKS; i < texts.length; i++) {
     if (i > 0 && (isNative || compare(texts[i - 1], texts[i]) !== 0)) rank++;
-    rankByNumber[numbers.get(texts[i])!] = rank;
+    rankByNumber[numbers.find(texts[i]) + 1] = rank;
   }
   for (let i = 0; i < ranks.length; i++) ranks[i] = rankByNumber[ranks[i]];
   return ranks;

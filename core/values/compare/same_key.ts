@@ -18,7 +18,7 @@ export type KeyIdentity = string | number | boolean;
 const TAG = "\0";
 
 /** The most entries that the engine allows in a `Map`. */
-export const MOST_ENTRIES = 2 ** 24;
+const MOST_ENTRIES = 2 ** 24;
 
 export function identityOf(key: Atomic): KeyIdentity {
   const value = typeof key === "object" ? key.value : key;

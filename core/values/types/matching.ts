@@ -40,9 +40,10 @@ export function occursOf(length: number): Occurs {
 }
 
 export function matches(value: Value, type: SequenceType): boolean {
-  if (!(type.occurs & occursOf(lengthOf(value)))) return false;
-  if (value === undefined || type.item.kind === "item") return true;
-  if (!isItems(value)) return itemMatches(value, type.item);
+  if (value === undefined) return (type.occurs & ZERO) !== 0;
+  if (!isItems(value)) return (type.occurs & ONE) !== 0 && itemMatches(value, type.item);
+  if (!(type.occurs & occursOf(value.length))) return false;
+  if (type.item.kind === "item") return true;
   if (value instanceof IntegerRange) return isItemSubtype(xs.integer, type.item);
   if (value instanceof SharedItems) return isSharedOf(value, type.item);
   spend(value.length);
