@@ -73,6 +73,8 @@ export interface UserFunction extends FunctionHead {
   readonly resultPurpose?: Purpose;
   readonly memo: boolean;
   readonly updating: boolean;
+  /** For one that is compiled when it is first reached: gives the body, bound. The type checker calls it. */
+  load?: () => Expr;
   /** Whether the type checker has begun on it. A recursive use must then make do with the declared type. */
   isEntered?: boolean;
   /** What the type checker found the body to give, once it has been there. */
@@ -134,11 +136,19 @@ export interface GlobalVariable {
   readonly lacksFocus?: boolean;
   /** The initializer, or the default of an external variable. */
   value?: Expr;
+  /** For one that is compiled when it is first reached: gives the initializer, bound. The type checker calls it. */
+  load?: () => Expr;
   /** Whether the type checker has begun on it. */
   isEntered?: boolean;
   /** What the type checker found the initializer to give, and whether that may wait. */
   inferred?: SequenceType;
   mayWait?: boolean;
+}
+
+/** Gives a function its body, or a variable its initializer. */
+export function setCode(declaration: UserFunction | GlobalVariable, code: Expr | undefined): void {
+  if ("kind" in declaration) declaration.body = code;
+  else declaration.value = code;
 }
 
 /** The global variables in scope, by `QName.key`. */

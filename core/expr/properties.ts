@@ -146,8 +146,10 @@ function ownDependencies(expr: Expr): number {
       return ON_POSITION;
     case "last":
       return ON_SIZE;
-    case "global":
-      return ON_EVALUATION | (expr.declaration.mayWait ?? expr.declaration.value !== undefined ? MAY_WAIT : 0);
+    case "global": {
+      const { mayWait, value, load } = expr.declaration;
+      return ON_EVALUATION | (mayWait ?? (value ?? load) !== undefined ? MAY_WAIT : 0);
+    }
     case "function":
     case "partial":
       return ON_EVALUATION;

@@ -5,6 +5,7 @@
 import { Budget, currentBudget, spend, switchBudget } from "../base/budget.ts";
 import { XylemError } from "../base/error.ts";
 import { completed } from "../base/suspension.ts";
+import { checkDeclaration } from "../compile/check/type_check.ts";
 import { plan } from "../compile/plan/plan.ts";
 import { optimize } from "../compile/rewrites/mod.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
@@ -19,7 +20,10 @@ import { ALL_KINDS } from "./kinds/mod.ts";
 
 export const BACK_END: BackEnd = {
   kinds: ALL_KINDS,
-  prepare: ({ body, context }) => prepare(body!, context.optimize, { isFunction: true }),
+  prepare(definition) {
+    checkDeclaration(definition);
+    return prepare(definition.body!, definition.context.optimize, { isFunction: true });
+  },
 };
 
 /** The routine of a body that runs with a focus. `planned` is not called until it first runs. */

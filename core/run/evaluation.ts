@@ -8,6 +8,7 @@ import { finish } from "../base/retry.ts";
 import type { Span } from "../base/source.ts";
 import { andThen, catching, resultOf, withCleanUp, withOutcome } from "../base/suspension.ts";
 import type { Outcome, Resumable } from "../base/task.ts";
+import { checkDeclaration } from "../compile/check/type_check.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { DynamicContext, Focus, Resources } from "../expr/dynamic_context.ts";
 import type { Expr } from "../expr/expr.ts";
@@ -174,6 +175,7 @@ export class Evaluation implements DynamicContext {
   #computeGlobal(declaration: GlobalVariable): Resumable<Value> {
     const supplied = declaration.external ? this.host.variable?.(declaration) : undefined;
     if (supplied !== undefined) return supplied.value;
+    if (declaration.load !== undefined) checkDeclaration(declaration);
     const { name, value } = declaration;
     if (value === undefined) {
       fail("XPDY0002", `No value was given for $${name.display}`, { hint: "Pass it in `variables`." });

@@ -132,6 +132,7 @@ class ParameterHost extends OptionsHost {
 class OutputListener implements Listener {
   readonly documents = new Map<string, ResultDocument>();
   readonly messages: XmlNode[] = [];
+  #compilerWarnings = 0;
 
   constructor(readonly options: TransformOptions, readonly keeps: boolean) {}
 
@@ -145,6 +146,11 @@ class OutputListener implements Listener {
 
   warning(warning: XylemError): void {
     notifyHost("onWarning", () => this.options.onWarning?.(warning));
+  }
+
+  /** Hands on those of the compiler's warnings that it has not had yet. */
+  catchUp(warnings: readonly XylemError[]): void {
+    while (this.#compilerWarnings < warnings.length) this.warning(warnings[this.#compilerWarnings++]);
   }
 
   document(uri: string, result: FinalResult): Resumable<void> {
@@ -171,30 +177,27 @@ function parametersOf(given: Readonly<Record<string, Input>> | undefined): Param
     );
 }
 
-/** Hands the compiler's warnings to a callback, if there is one, and gives the executable with those that are left. */
-function reportWarnings(executable: Executable, { onWarning }: Pick<StylesheetOptions, "onWarning">): Executable {
-  if (onWarning === undefined || executable.warnings.length === 0) return executable;
-  for (const warning of executable.warnings) notifyHost("onWarning", () => onWarning(warning));
-  return { ...executable, warnings: [] };
-}
-
-let stylesheetOf: (executable: Executable) => Stylesheet;
+let stylesheetOf: (executable: Executable, options: Pick<StylesheetOptions, "onWarning">) => Stylesheet;
 
 /** A compiled stylesheet. It holds no state, and can be used any number of times. */
 export class Stylesheet {
   readonly #executable: Executable;
   readonly #runtime: DynamicCompiler;
+  /** Gets the compiler's warnings in place of each run. */
+  readonly #listener: OutputListener | undefined;
   /** The stylesheet's public functions, for the option `functions` of expressions and of other stylesheets. */
   readonly functions: FunctionLibrary;
 
-  private constructor(executable: Executable) {
+  private constructor(executable: Executable, { onWarning }: Pick<StylesheetOptions, "onWarning">) {
     this.#executable = executable;
     this.#runtime = new DynamicCompiler(executable.environment, new ExpressionCache());
     this.functions = libraryOf(executable.functions, this.#executable.context);
+    this.#listener = onWarning && new OutputListener({ onWarning }, false);
+    this.#listener?.catchUp(executable.warnings);
   }
 
   static {
-    stylesheetOf = (executable) => new Stylesheet(executable);
+    stylesheetOf = (executable, options) => new Stylesheet(executable, options);
   }
 
   /** The sequence type of each stylesheet parameter that `variables` can set, by `local` or `Q{uri}local`. */
@@ -268,8 +271,12 @@ export class Stylesheet {
       outputUri,
     );
     transformation.buildsTrees = options.buildTree;
-    reportWarnings(this.#executable, options);
+    this.#reportWarnings(transformation);
     return transformation;
+  }
+
+  #reportWarnings({ listener }: Transformation): void {
+    (this.#listener ?? listener as OutputListener).catchUp(this.#executable.warnings);
   }
 
   /** For a run that outlasts its call, and so takes its inputs now. */
@@ -309,6 +316,8 @@ export class Stylesheet {
       return transformation.run(work);
     } catch (error) {
       throw locate(withErrorValue(error, transformation.budget.limits), this.#executable.at);
+    } finally {
+      this.#reportWarnings(transformation);
     }
   }
 }
@@ -329,9 +338,7 @@ export class Stylesheet {
  */
 export function compileStylesheet(xsl: string | Uint8Array | XmlNode, options?: StylesheetOptions): Stylesheet {
   const { input, uri, environment, evaluation } = compilerInput(xsl, options ?? {});
-  return stylesheetOf(
-    reportWarnings(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)), options ?? {}),
-  );
+  return stylesheetOf(evaluation.run(() => compileExecutable(input, uri, environment, evaluation)), options ?? {});
 }
 
 /** Like {@link compileStylesheet}, where `resolve` or `packages` returns promises, as with `fetch()`. */
@@ -349,7 +356,7 @@ export async function compileStylesheetAsync(
       fetchModules(() => input, uri, evaluation),
       () => retry(() => compileExecutable(input, uri, environment, evaluation)),
     );
-  return stylesheetOf(reportWarnings(await runAsync((work) => evaluation.run(work), compile, taken.signal), taken));
+  return stylesheetOf(await runAsync((work) => evaluation.run(work), compile, taken.signal), taken);
 }
 
 function compilerInput(

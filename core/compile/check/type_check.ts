@@ -4,7 +4,7 @@
  */
 import { fail } from "../../base/error.ts";
 import { OMITTED, rebuild } from "../../expr/build.ts";
-import { type GlobalVariable, parameterAt, type UserFunction } from "../../expr/declarations.ts";
+import { type GlobalVariable, parameterAt, setCode, type UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { atomizedType } from "../../expr/inference.ts";
 import { ATOMIZED, CONDITIONAL, FOCUS, mapOperands, PASSED, SEALED, TAIL } from "../../expr/operands.ts";
@@ -59,18 +59,34 @@ export function typeCheck(expr: Expr, focus: ItemType = ANY_ITEM, certain: boole
 /** Declarations are checked when first used, for their inferred types, but only this deep: the rest come in turn. */
 const MOST_NESTED_DECLARATIONS = 20;
 
+/** Whatever is about to run a declaration calls this too, for one that is compiled only when it is reached. */
 export function checkDeclaration(declaration: UserFunction | GlobalVariable, depth: number = 0): void {
   if (depth >= MOST_NESTED_DECLARATIONS || declaration.isEntered) return;
   declaration.isEntered = true;
-  const setting = { focus: ANY_ITEM, certain: true, depth: depth + 1 };
-  if ("kind" in declaration) checkFunction(declaration, setting);
-  else checkGlobal(declaration, setting);
+  const { load } = declaration;
+  const setting = { focus: ANY_ITEM, certain: load === undefined, depth: depth + 1 };
+  try {
+    if (load !== undefined) setCode(declaration, load());
+    if ("kind" in declaration) checkFunction(declaration, setting);
+    else checkGlobal(declaration, setting);
+  } catch (error) {
+    if (load === undefined) throw error;
+    // A limit may have ended this run, and the next must not find the code half checked.
+    setCode(declaration, undefined);
+    declaration.isEntered = false;
+    throw error;
+  }
 }
 
 function checkFunction(definition: UserFunction, setting: Setting): void {
   if (definition.body === undefined) return;
   const purpose = definition.resultPurpose ?? typeError(`The result of ${definition.name.display}()`);
-  const body = definition.body = convertedResult(visit(definition.body, setting), definition.result, purpose, true);
+  const body = definition.body = convertedResult(
+    visit(definition.body, setting),
+    definition.result,
+    purpose,
+    setting.certain,
+  );
   const { type, depends } = propertiesOf(body);
   definition.inferred = isSubtype(type, definition.result) ? type : definition.result;
   definition.depends = depends & ~ON_FOCUS;

@@ -5,15 +5,16 @@
  * @module
  */
 import { Verdict } from "../../../wasm/parse_status.ts";
+import { NS } from "../../base/qname.ts";
 import type { GlobalVariable, NativeFunction, UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Kind, Variable } from "../../expr/expr.ts";
 import { ATOMIZED, FOCUS, forEachOperand, PASSED, TESTED } from "../../expr/operands.ts";
 import { staticType } from "../../expr/properties.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import type { Axis } from "../../tree/axes.ts";
-import { PathNode } from "../../xml/sieve.ts";
-import { NS } from "../../base/qname.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
+import { PathNode } from "../../xml/sieve.ts";
+import { checkDeclaration } from "../check/type_check.ts";
 
 /** Where the nodes of a value may be, those inside its maps, arrays and functions too. */
 type Places = readonly PathNode[];
@@ -224,6 +225,7 @@ class Analysis {
     let places = this.#values.get(declaration);
     if (places !== undefined) return places;
     this.#values.set(declaration, this.anywhere);
+    checkDeclaration(declaration);
     const { value, external } = declaration;
     places = [
       ...value === undefined ? NOWHERE : this.visit(value, this.anywhere),

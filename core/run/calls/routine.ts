@@ -3,6 +3,7 @@
  */
 import { currentBudget } from "../../base/budget.ts";
 import type { Execution, Resumable } from "../../base/task.ts";
+import { checkDeclaration } from "../../compile/check/type_check.ts";
 import type { UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { forEachOperand, LOOP, TAIL } from "../../expr/operands.ts";
@@ -141,7 +142,10 @@ export function routineOf(definition: UserFunction, backEnd: BackEnd): Routine {
 
 /** Whether a call should send what it constructs straight on to its caller's content. */
 export function writesThrough(call: ExprOf<"call">): boolean {
-  return call.definition.kind === "user" && !call.definition.memo && depends(call.definition.body!, CREATES_NODES);
+  const { definition } = call;
+  if (definition.kind !== "user" || definition.memo) return false;
+  checkDeclaration(definition);
+  return depends(definition.body!, CREATES_NODES);
 }
 
 function findTailCalls(body: Expr, writing: boolean): ReadonlySet<Expr> {

@@ -26,6 +26,8 @@ export interface XsltEnvironment extends Environment {
   readonly packages?: PackageFinder;
   readonly dialect?: Dialect;
   readonly lenient?: boolean | "1.0";
+  /** Whether the code was stored, and so has been checked before. */
+  readonly isRestored?: boolean;
 }
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
@@ -51,24 +53,32 @@ export class Compilation {
   /** That of an expression for which the stylesheet sets nothing. */
   readonly context: StaticContext;
   readonly limits: Environment["limits"];
-  /** The static errors that it has recovered from. */
-  readonly warnings: XylemError[] = [];
   /** Unless the environment gives it, it is known once the principal module has been opened. */
   dialect: Dialect | undefined;
 
-  constructor(readonly environment: XsltEnvironment, readonly language: XsltLanguage) {
+  /** `warnings` takes the static errors that it recovers from. */
+  constructor(
+    readonly environment: XsltEnvironment,
+    readonly language: XsltLanguage,
+    readonly warnings: XylemError[] = [],
+  ) {
     const context = { ...environment.context, xslt: true };
     const { overriding, yielding, decimalFormats, variables } = this.declared = new Package(context);
     const { everywhere, reading, statically, atRunTime, inTargets } = language.libraries(this.declared, environment);
     const hosts = context.functions;
     const functions = new FunctionChain([overriding, atRunTime, statically, reading, hosts, yielding, everywhere]);
-    this.linker = new Linker(variables, context.optimize);
+    this.linker = new Linker(variables, this);
     this.context = { ...context, functions, decimalFormats };
     this.dialectFunctions = new FunctionChain([new BuiltinTable([FORMAT_NUMBER_1]), functions]);
     this.limits = environment.limits;
     this.dialect = environment.dialect;
     this.staticFunctions = new FunctionChain([statically, hosts, everywhere]);
     this.targetFunctions = new FunctionChain([overriding, reading, hosts, yielding, everywhere, inTargets]);
+  }
+
+  /** Whether code is compiled only when a run reaches it. */
+  get isLazy(): boolean {
+    return this.environment.isRestored === true || this.isLenient;
   }
 
   get isLenient(): boolean {

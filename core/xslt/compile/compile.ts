@@ -4,7 +4,7 @@
  * @module
  */
 import { LimitError } from "../../base/budget.ts";
-import { fail, locate } from "../../base/error.ts";
+import { fail, locate, type XylemError } from "../../base/error.ts";
 import type { FunctionSource } from "../../expr/declarations.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { TreeNode } from "../../tree/node.ts";
@@ -14,7 +14,6 @@ import { transformFunction } from "../functions/transform_function.ts";
 import { conditionalContent } from "../instructions/conditional_content.ts";
 import { INSTRUCTION_LOWERINGS } from "../instructions/mod.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
-import { UnchangedNodes } from "../match/unchanged.ts";
 import { findPackage, type FoundPackage, type NamedPackage } from "../packages/finding.ts";
 import { Manifest } from "../packages/manifest.ts";
 import type { StyleElement } from "../read/element.ts";
@@ -52,8 +51,8 @@ export function compileExecutable(
   }
   reader.readPrincipal(reader.parse(input, uri), uri);
   const compilations = compileDeclarations(reader);
-  const { declared, dialect = "3.0", context, isLenient } = reader.preprocessor.compilation;
-  Linker.linkTogether(compilations.map(({ linker }) => linker), isLenient);
+  const { declared, dialect = "3.0", context, warnings } = reader.preprocessor.compilation;
+  Linker.linkTogether(compilations.map(({ linker }) => linker));
   const [{ at, settings: { namespaces, version, defaultMode }, context: { dialect1 } }] = reader.roots;
   const parameters = compilations.flatMap((each) => each.declared.parameters);
   return {
@@ -61,7 +60,7 @@ export function compileExecutable(
     variables: new Map(parameters.map((parameter) => [parameter.name.key, parameter])),
     requiredParameters: compilations.flatMap((each) => each.declared.requiredParameters),
     dialect,
-    warnings: compilations.flatMap(({ warnings }) => warnings),
+    warnings,
     environment,
     context: { ...context, namespaces, dialect1 },
     at,
@@ -70,8 +69,8 @@ export function compileExecutable(
   };
 }
 
-function readerFor(environment: XsltEnvironment, evaluation: Evaluation): ModuleReader {
-  return new ModuleReader(new Preprocessor(new Compilation(environment, XSLT), evaluation));
+function readerFor(environment: XsltEnvironment, evaluation: Evaluation, warnings?: XylemError[]): ModuleReader {
+  return new ModuleReader(new Preprocessor(new Compilation(environment, XSLT, warnings), evaluation));
 }
 
 function basedAt(baseUri: string | undefined, environment: XsltEnvironment): XsltEnvironment {
@@ -108,7 +107,7 @@ export function compileDeclarations(principal: ModuleReader): Compilation[] {
     const { node, uri } = found;
     if (open.includes(node)) element.fail("XTSE3005", `The package ${JSON.stringify(name)} uses itself`);
     if (++uses > MOST_MODULES) throw new LimitError("Too many uses of packages", "modules", MOST_MODULES);
-    const reader = readerFor(basedAt(uri, user.compilation.environment), user.evaluation);
+    const reader = readerFor(basedAt(uri, user.compilation.environment), user.evaluation, user.compilation.warnings);
     reader.readPrincipal(reader.parse(node, uri), uri);
     open.push(node);
     const library = declare(reader);
@@ -120,9 +119,5 @@ export function compileDeclarations(principal: ModuleReader): Compilation[] {
   for (const { manifest } of packages) manifest.bind();
   for (const each of packages) each.lower();
   checkAttributeSets(packages.map(({ manifest }) => manifest));
-  const compilations = packages.map(({ compilation }) => compilation);
-  for (const mode of compilations.flatMap(({ declared }) => declared.ownModes())) {
-    mode.unchanged = UnchangedNodes.of(mode);
-  }
-  return compilations;
+  return packages.map(({ compilation }) => compilation);
 }

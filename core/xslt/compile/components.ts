@@ -8,14 +8,14 @@ import type { GlobalVariable, Parameter, UserFunction } from "../../expr/declara
 import type { Expr } from "../../expr/expr.ts";
 import type { Items } from "../../values/items.ts";
 import { ANY_ITEM, ANY_NODE, ANY_SEQUENCE, type ItemType } from "../../values/types/sequence_type.ts";
-import { attributeSetsUsedBy, modeKey } from "../instructions/invocations.ts";
+import { attributeSetsUsedBy } from "../instructions/invocations.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
 import type { Mode, TemplateRule } from "../match/modes.ts";
 import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
 import { type Component, overriddenUse } from "../packages/component.ts";
 import type { Manifest } from "../packages/manifest.ts";
 import { withOriginal } from "../packages/original.ts";
-import { type Child, StyleElement, UNNAMED } from "../read/element.ts";
+import { type Child, modeKey, StyleElement, UNNAMED } from "../read/element.ts";
 import type { Declaration, Level } from "../read/modules.ts";
 import { DECIMAL_NUMBER } from "../read/preprocessor.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
@@ -80,11 +80,12 @@ export function declareFunction(
     memo: element.flag("cache") === true || parseBoolean(element.get("new-each-time") ?? "") === false,
     updating: false,
   };
-  return [{ kind: "function", name, element, value: definition, overridesHost: overridesHost(element) }, () => {
-    const body = abstractBody(element, children) ??
-      sequenceConstructor(element, { compilation, place: "function" }, children);
-    compilation.linker.define(definition, withOriginal(body, element, compilation.declared));
-  }];
+  const lower = (): Expr =>
+    abstractBody(element, children) ?? sequenceConstructor(element, { compilation, place: "function" }, children);
+  return [
+    { kind: "function", name, element, value: definition, overridesHost: overridesHost(element) },
+    () => compilation.linker.define(definition, () => withOriginal(lower(), element, compilation.declared)),
+  ];
 }
 
 /** `staticValue` is that of a static variable. The variables of a library package have no context item. */
@@ -112,9 +113,11 @@ export function declareVariable(
   };
   return [
     { kind: "variable", name, element, value: variable, isRequired: external && parameter.isRequired },
-    () => compilation.linker.define(variable, withOriginal(lower(), element, compilation.declared)),
+    () => compilation.linker.define(variable, () => withOriginal(lower(), element, compilation.declared)),
   ];
 }
+
+const anyItem = (): ItemType => ANY_ITEM;
 
 /** The modes of a template rule, or `undefined` for all. */
 function modesOf(element: StyleElement, manifest: Manifest): Mode[] | undefined {
@@ -130,14 +133,12 @@ function modesOf(element: StyleElement, manifest: Manifest): Mode[] | undefined 
   return [...new Set(keys)].map((key) => manifest.modeOfRule(element, key));
 }
 
-/** `everywhere` takes the rules that belong to all modes. */
 export function declareTemplate(
   template: Template,
   level: Level,
   order: number,
   compilation: Compilation,
   manifest: Manifest,
-  everywhere: TemplateRule[],
 ): Completion {
   const { element } = template;
   const isSimplified = element.kind === "";
@@ -146,7 +147,7 @@ export function declareTemplate(
     if (!element.has("name") || element.has("mode") || priority !== undefined) {
       element.fail("XTSE0500", `${element.name} needs match, or else a name and neither mode nor priority`);
     }
-    return () => template.compile(compilation, ANY_ITEM, (_) => abstractBody(element, template.content));
+    return () => template.compile(compilation, anyItem, (_) => abstractBody(element, template.content));
   }
   if (!isSimplified && !element.has("name") && element.has("visibility")) {
     element.fail("XTSE0500", "Only a template with a name has a visibility");
@@ -157,25 +158,26 @@ export function declareTemplate(
   const modes = isSimplified ? [compilation.declared.mode(UNNAMED)] : modesOf(element, manifest);
   if (overriddenUse(element)) refuseApplyImports(element);
   for (const mode of modes ?? []) mode.isEntry = true;
-  return () => {
+  const readRules = (): TemplateRule[] => {
     const patterns = isSimplified
       ? alternatives(parsePattern({ text: "/" }, element.context, compilation), compilation)
       : alternativesOf(element, "match", compilation);
-    for (const [i, pattern] of patterns.entries()) {
-      const rule = {
-        template,
-        pattern,
-        level,
-        // The branches of a union are rules of their own, unless the template has a priority.
-        order: priority === undefined ? order + i / patterns.length : order,
-        priority: priority === undefined ? pattern.priority : Number(priority),
-      };
-      for (const rules of modes?.map((mode) => mode.rules) ?? [everywhere]) rules.push(rule);
-    }
-    const focus = element.has("name") ? ANY_ITEM : typeMatchedBy(patterns);
+    return patterns.map((pattern, i) => ({
+      template,
+      pattern,
+      level,
+      // The branches of a union are rules of their own, unless the template has a priority.
+      order: priority === undefined ? order + i / patterns.length : order,
+      priority: priority === undefined ? pattern.priority : Number(priority),
+    }));
+  };
+  return () => {
+    const rules = compilation.linker.whenReached(readRules);
+    if (modes === undefined) compilation.declared.rulesOfAllModes.push(rules);
+    else for (const mode of modes) mode.ruleSources.push(rules);
     template.compile(
       compilation,
-      focus,
+      element.has("name") ? anyItem : () => typeMatchedBy(rules().map(({ pattern }) => pattern)),
       (scope) => isSimplified ? literalResultElement(element, inner(scope)) : undefined,
     );
   };
@@ -206,7 +208,7 @@ export function declareAttributeSet(group: readonly Declaration[], compilation: 
     );
   return [
     { kind: "attribute-set", name: element.ownName(), element, value: set, declarations },
-    () => set.compile(compilation, ANY_ITEM, (scope) => abstractBody(element, element.children) ?? lower(scope)),
+    () => set.compile(compilation, anyItem, (scope) => abstractBody(element, element.children) ?? lower(scope)),
   ];
 }
 

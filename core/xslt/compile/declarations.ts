@@ -6,12 +6,10 @@ import { QName } from "../../base/qname.ts";
 import { ANY_ITEM, formatType, one } from "../../values/types/sequence_type.ts";
 import { declareFuncFunctions } from "../exslt/functions.ts";
 import { FUNC_FUNCTION } from "../exslt/namespaces.ts";
-import { modeKey } from "../instructions/invocations.ts";
 import { Key } from "../match/keys.ts";
-import type { TemplateRule } from "../match/modes.ts";
 import { arityOf, type Component, overriddenUse } from "../packages/component.ts";
 import type { Manifest } from "../packages/manifest.ts";
-import { StyleElement, UNNAMED } from "../read/element.ts";
+import { modeKey, StyleElement, UNNAMED } from "../read/element.ts";
 import { byKey, type Declaration, type ModuleReader, winnerOf } from "../read/modules.ts";
 import { readCharacterMaps, readOutput } from "../results/output.ts";
 import { Accumulator } from "../run/accumulators.ts";
@@ -109,9 +107,8 @@ export function declarePackage(reader: ModuleReader, manifest: Manifest, isLibra
     const element = chosen(rivals, "XTSE0660");
     declare({ kind: "template", name: element.ownName(), element, value: templates.get(element)! }, !isPackage);
   }
-  const everywhere: TemplateRule[] = [];
   all("template").forEach(({ element, level }, order) => {
-    completions.push(declareTemplate(templates.get(element)!, level, order, compilation, manifest, everywhere));
+    completions.push(declareTemplate(templates.get(element)!, level, order, compilation, manifest));
   });
 
   if (root?.has("default-mode")) declared.modeFor(root, declared.defaultMode);
@@ -134,7 +131,6 @@ export function declarePackage(reader: ModuleReader, manifest: Manifest, isLibra
       declared.keys.set(key, new Key(group.map(({ element }) => element), compilation));
     }
     for (const key of [UNNAMED, declared.defaultMode]) declared.mode(key);
-    for (const mode of declared.ownModes()) for (const rule of everywhere) mode.rules.push(rule);
   };
   return { compilation, manifest, lower };
 }

@@ -1,57 +1,88 @@
 /**
- * Binding and type checking. Any component may refer to any other, so both wait until all have been lowered.
+ * When code is lowered, bound and type-checked. Any component may refer to any other, so binding waits until all have
+ * been lowered. In a lazy compilation, each piece of code goes through all three when a run first reaches it.
  * @module
  */
+import { once } from "../../base/once.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { checkDeclaration, typeCheck } from "../../compile/check/type_check.ts";
 import { without } from "../../compile/link.ts";
-import type { GlobalVariable, UserFunction } from "../../expr/declarations.ts";
+import { type Globals, type GlobalVariable, setCode, type UserFunction } from "../../expr/declarations.ts";
 import type { Expr, Variable } from "../../expr/expr.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
 import { ANY_ITEM, type ItemType } from "../../values/types/sequence_type.ts";
 import { deferred } from "../dialect/leniency.ts";
 import { Body } from "../run/body.ts";
 
+/** What a linker needs to know of its compilation. The last two are settled once the principal module is open. */
+interface LinkerSettings {
+  readonly context: StaticContext;
+  readonly isLazy: boolean;
+  readonly isLenient: boolean;
+}
+
 export class Linker {
   readonly #unbound: [UserFunction | GlobalVariable, Expr][] = [];
-  readonly #unchecked: [Body, Expr, ItemType][] = [];
+  readonly #unchecked: (() => Expr)[] = [];
 
-  constructor(private readonly globals: ReadonlyMap<string, GlobalVariable>, private readonly optimize: boolean) {}
+  constructor(
+    private readonly globals: ReadonlyMap<string, GlobalVariable>,
+    private readonly settings: LinkerSettings,
+  ) {}
+
+  /** Does `work` now, or if the compilation is lazy, when its result is first asked for. */
+  whenReached<Result extends object>(work: () => Result): () => Result {
+    if (this.settings.isLazy) return once(work);
+    const result = work();
+    return () => result;
+  }
 
   /** Code that can run once it has been linked. `focus` is the type of its context item. */
-  body(expr: Expr, variables: readonly Variable[] = [], focus: ItemType = ANY_ITEM): Body {
-    const body = new Body(variables, this.optimize);
-    this.#unchecked.push([body, expr, focus]);
-    return body;
+  body(lower: () => Expr, variables: readonly Variable[] = [], focus: ItemType = ANY_ITEM): Body {
+    const { isLazy, context } = this.settings;
+    const lowered = isLazy ? undefined : lower();
+    const check = (): Expr => typeCheck(this.#bind(lowered ?? lower(), this.globals, variables), focus, !isLazy);
+    if (isLazy) return new Body(check, variables, context.optimize);
+    let checked: Expr;
+    this.#unchecked.push(() => checked = check());
+    return new Body(() => checked, variables, context.optimize);
   }
 
   /** Gives a function its body or a variable its value, once it has been linked. */
-  define(declaration: UserFunction | GlobalVariable, expr: Expr): void {
-    this.#unbound.push([declaration, expr]);
+  define(declaration: UserFunction | GlobalVariable, lower: () => Expr): void {
+    if (!this.settings.isLazy) return void this.#unbound.push([declaration, lower()]);
+    declaration.load = () => {
+      try {
+        return this.#bindDeclaration(declaration, lower());
+      } catch (error) {
+        if (!this.settings.isLenient) throw error;
+        return deferred(error, declaration.at);
+      }
+    };
   }
 
   /**
    * Binds and type-checks all that has been lowered since the last call, in packages that refer to each other.
-   * Checking a call checks its function, so all are bound first. With `isLenient`, errors wait for the run.
+   * Checking a call checks its function, so all are bound first.
    */
-  static linkTogether(linkers: readonly Linker[], isLenient: boolean = false): void {
-    const onUnknown = isLenient ? deferred : undefined;
-    const declarations = linkers.flatMap((linker) => linker.#bindDeclarations(onUnknown));
+  static linkTogether(linkers: readonly Linker[]): void {
+    const declarations = linkers.flatMap((linker) =>
+      linker.#unbound.splice(0).map(([declaration, expr]) => {
+        setCode(declaration, linker.#bindDeclaration(declaration, expr));
+        return declaration;
+      })
+    );
     for (const declaration of declarations) checkDeclaration(declaration);
-    for (const linker of linkers) linker.#checkBodies(onUnknown);
+    for (const linker of linkers) for (const check of linker.#unchecked.splice(0)) check();
   }
 
-  #bindDeclarations(onUnknown: typeof deferred | undefined): (UserFunction | GlobalVariable)[] {
-    const { globals } = this;
-    return this.#unbound.splice(0).map(([declaration, expr]) => {
-      if ("kind" in declaration) declaration.body = bind(expr, globals, declaration.variables, onUnknown);
-      else declaration.value = bind(expr, without(globals, declaration), [], onUnknown);
-      return declaration;
-    });
+  #bindDeclaration(declaration: UserFunction | GlobalVariable, expr: Expr): Expr {
+    return "kind" in declaration
+      ? this.#bind(expr, this.globals, declaration.variables)
+      : this.#bind(expr, without(this.globals, declaration), []);
   }
 
-  #checkBodies(onUnknown: typeof deferred | undefined): void {
-    for (const [body, expr, focus] of this.#unchecked.splice(0)) {
-      body.checked = typeCheck(bind(expr, this.globals, body.variables, onUnknown), focus, onUnknown === undefined);
-    }
+  #bind(expr: Expr, globals: Globals, variables: readonly Variable[]): Expr {
+    return bind(expr, globals, variables, this.settings.isLenient ? deferred : undefined);
   }
 }

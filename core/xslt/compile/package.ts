@@ -8,7 +8,7 @@ import type { StaticContext } from "../../expr/static_context.ts";
 import { FunctionChain, FunctionTable, publicFunctions } from "../../functions/library.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { Key } from "../match/keys.ts";
-import { Mode } from "../match/modes.ts";
+import { Mode, type RuleSource } from "../match/modes.ts";
 import { type Component, ORIGINAL } from "../packages/component.ts";
 import { originalAt } from "../packages/original.ts";
 import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
@@ -22,6 +22,8 @@ export class Package {
   readonly templates: Map<string, Template> = new Map();
   readonly attributeSets: Map<string, Template> = new Map();
   readonly modes: Map<string, Mode> = new Map();
+  /** The template rules that say `mode="#all"`. */
+  readonly rulesOfAllModes: RuleSource[] = [];
   readonly keys: Map<string, Key> = new Map();
   readonly accumulators: Map<string, Accumulator> = new Map();
   readonly variables: Map<string, GlobalVariable> = new Map();
@@ -58,7 +60,7 @@ export class Package {
   /** The mode with this key. Using a mode declares it. */
   mode(key: string): Mode {
     let mode = this.modes.get(key);
-    if (mode === undefined) this.modes.set(key, mode = new Mode(key, this.context));
+    if (mode === undefined) this.modes.set(key, mode = new Mode(key, this.context, this.rulesOfAllModes));
     return mode;
   }
 

@@ -55,12 +55,13 @@ function declare(element: StyleElement, compilation: Compilation): Completion {
     const { at } = element;
     const scope = { compilation };
     const [count, args] = [newVariable(), declared.map(() => newVariable())];
-    const expr = declared.reduceRight((inside, parameter, i) => {
-      const isGiven = apply(IS_GIVEN, [reference(count, at), literal(i, at)], at);
-      const value = choice(isGiven, reference(args[i], at), variableValue(parameter.element, scope, "XTTE0600"));
-      return letIn(newVariable(parameter.name), value, inside, parameter.element.at);
-    }, resultOfBody(element, sequenceConstructor(element, scope, content)));
-    body = compilation.linker.body(expr, [count, ...args]);
+    const lower = (): Expr =>
+      declared.reduceRight((inside, parameter, i) => {
+        const isGiven = apply(IS_GIVEN, [reference(count, at), literal(i, at)], at);
+        const value = choice(isGiven, reference(args[i], at), variableValue(parameter.element, scope, "XTTE0600"));
+        return letIn(newVariable(parameter.name), value, inside, parameter.element.at);
+      }, resultOfBody(element, sequenceConstructor(element, scope, content)));
+    body = compilation.linker.body(lower, [count, ...args]);
   };
 }
 

@@ -32,7 +32,7 @@ import {
 } from "../compile/scope.ts";
 import { variableValue } from "../compile/sequence_constructor.ts";
 import { Application, IMPORTED_RULES, type Successors, type TemplateRule, WORSE_RULES } from "../match/modes.ts";
-import { type StyleElement, UNNAMED } from "../read/element.ts";
+import { modeKey, type StyleElement, UNNAMED } from "../read/element.ts";
 import { calling, SingleCall, writeCalls } from "../run/calls.ts";
 import type { Supplied, Template } from "../run/template.ts";
 import { sorted } from "./sort.ts";
@@ -96,12 +96,6 @@ function compileSupplied(
     for (let i = 0; i < codes.length; i++) values[i] = codes[i](frame);
     return { keys, values };
   };
-}
-
-/** The key of the mode that a token of a `mode` attribute names. */
-export function modeKey(element: StyleElement, token: string, malformed?: string): string {
-  if (token === "#default") return element.settings.defaultMode;
-  return token === UNNAMED ? token : element.ownName(token, malformed).key;
 }
 
 function applyTemplates(element: StyleElement, scope: Scope): Expr {

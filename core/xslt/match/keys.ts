@@ -69,7 +69,7 @@ type KeyIndex = CompositeIndex<TreeNode>;
 const BEING_BUILT = null;
 
 export class Key {
-  readonly #definitions: readonly KeyDefinition[];
+  readonly #definitions: () => readonly KeyDefinition[];
   readonly #collation: Collation;
   readonly #isComposite: boolean;
   /** XSLT 1.0 compares keys as strings. */
@@ -82,7 +82,7 @@ export class Key {
     this.#collation = collationOf(elements[0]);
     this.#isComposite = elements[0].flag("composite") ?? false;
     this.#comparesStrings = elements.some((element) => element.isBackwardsCompatible);
-    this.#definitions = elements.map((element) => {
+    const define = (element: StyleElement): KeyDefinition => {
       if (collationOf(element).uri !== this.#collation.uri) element.fail("XTSE1220", "The key has two collations");
       if ((element.flag("composite") ?? false) !== this.#isComposite) {
         element.fail("XTSE1222", "The key is both composite and not");
@@ -96,9 +96,10 @@ export class Key {
         : content;
       return {
         patterns: alternativesOf(element, "match", compilation),
-        use: compilation.linker.body(atomizing(use), [], ANY_NODE),
+        use: compilation.linker.body(() => atomizing(use), [], ANY_NODE),
       };
-    });
+    };
+    this.#definitions = compilation.linker.whenReached(() => elements.map(define));
   }
 
   /** The nodes at or under `top` that have one of the values. */
@@ -138,7 +139,7 @@ export class Key {
 
   #build(root: TreeNode, evaluation: Evaluation): Resumable<CompositeIndex<TreeNode>> {
     const index = new CompositeIndex<TreeNode>(evaluation.rules(this.#collation));
-    const entries = this.#definitions.flatMap(({ patterns, use }) =>
+    const entries = this.#definitions().flatMap(({ patterns, use }) =>
       patterns.flatMap((pattern) => candidates(pattern, root).map((node) => ({ node, pattern, use })))
     ).sort((a, b) => a.node.compareOrder(b.node));
     const enter = (i: number): Resumable<void> => {

@@ -27,7 +27,7 @@ import type { Supplied, Template } from "../run/template.ts";
 import { RulesByAttribute } from "./by_attribute.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { Alternative } from "./patterns.ts";
-import type { UnchangedNodes } from "./unchanged.ts";
+import { UnchangedNodes } from "./unchanged.ts";
 
 export interface TemplateRule {
   readonly template: Template;
@@ -37,6 +37,9 @@ export interface TemplateRule {
   /** The place of its template among the declarations. */
   readonly order: number;
 }
+
+/** Gives the rules of one template. In a lazy compilation, its pattern is not parsed before that. */
+export type RuleSource = () => readonly TemplateRule[];
 
 /** Negative if `a` is the better rule. */
 function compareRules(a: TemplateRule, b: TemplateRule): number {
@@ -57,7 +60,8 @@ interface Pending {
 }
 
 export class Mode {
-  readonly rules: TemplateRule[] = [];
+  readonly ruleSources: RuleSource[] = [];
+  #rules: readonly TemplateRule[] | undefined;
   onNoMatch = "text-only-copy";
   failsOnMultipleMatch = false;
   warnsOnNoMatch = false;
@@ -70,15 +74,23 @@ export class Mode {
   visibility: string | undefined;
   /** The keys of the accumulators that apply to the source, if it is the initial mode. */
   accumulators: readonly string[] = [];
-  /** Set once it has all its rules. */
-  unchanged: UnchangedNodes | undefined;
+  #unchanged: UnchangedNodes | null | undefined;
   /** Both are made on first use, and have the rules from the best to the worst. */
   #dispatch: Dispatch<TemplateRule> | undefined;
   #rulesForOtherItems: readonly TemplateRule[] | undefined;
   /** By a list of the dispatch. */
   readonly #byAttribute = new Map<readonly TemplateRule[], RulesByAttribute<TemplateRule> | null>();
 
-  constructor(readonly key: string, readonly context: StaticContext) {}
+  /** `shared` are the rules that all the modes of its package have. */
+  constructor(readonly key: string, readonly context: StaticContext, private readonly shared: readonly RuleSource[]) {}
+
+  get rules(): readonly TemplateRule[] {
+    return this.#rules ??= [...this.ruleSources, ...this.shared].flatMap((source) => source());
+  }
+
+  get unchanged(): UnchangedNodes | null {
+    return this.#unchanged === undefined ? this.#unchanged = UnchangedNodes.of(this) ?? null : this.#unchanged;
+  }
 
   get #takesFirstMatch(): boolean {
     return !this.isTyped && !this.failsOnMultipleMatch && !this.warnsOnMultipleMatch;
@@ -180,7 +192,7 @@ export class Application implements Calls {
         ({ items: this.#items, done: this.#done, copied: this.#copied } = this.#stack.pop()!);
         continue;
       }
-      if (mode.unchanged !== undefined && items instanceof NodeVector) {
+      if (mode.unchanged !== null && items instanceof NodeVector) {
         const count = mode.unchanged.copy(items, this.#done, content);
         this.#done += count;
         if (count > 0) continue;

@@ -28,6 +28,7 @@ import { type Scope, withCurrent } from "../compile/scope.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Body } from "../run/body.ts";
 import { attributeRequiredBy, type RequiredAttribute } from "./by_attribute.ts";
+import type { NodeFilter } from "./dispatch.ts";
 import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, matchingOnceNamed, type StepExpr } from "./pattern_paths.ts";
 
 const FORWARD_AXES: readonly Axis[] = ["child", "attribute", "namespace", "self", "descendant", "descendant-or-self"];
@@ -44,19 +45,26 @@ export interface Branch {
   readonly condition: Expr | undefined;
 }
 
-function branchOf(expr: Expr, compilation: Compilation, turn: RunnableInstruction = TURN_ROUND): Branch {
-  const last = lastStep(expr);
-  const isDecided = expr.kind === "root" || expr.kind === "contextItem" || (expr === last && !last.predicates.length);
+function filterOf(branch: Expr): NodeFilter {
+  const last = lastStep(branch);
   return {
-    expr,
-    kinds: last === undefined ? expr.kind === "root" ? ["document"] : ALL_NODE_KINDS : kindsOf(last),
-    test: last?.test ?? (expr.kind === "root" ? DOCUMENT : ANY_NODE),
-    condition: isDecided ? undefined : condition(expr, compilation, turn),
+    kinds: last === undefined ? branch.kind === "root" ? ["document"] : ALL_NODE_KINDS : kindsOf(last),
+    test: last?.test ?? (branch.kind === "root" ? DOCUMENT : ANY_NODE),
   };
 }
 
+/** Whether all that passes the filter of a branch matches it. */
+function isDecided(branch: Expr): boolean {
+  return branch.kind === "root" || branch.kind === "contextItem" ||
+    (branch.kind === "step" && branch.predicates.length === 0);
+}
+
 export function branchesOf(source: Source, context: StaticContext, compilation: Compilation): Branch[] {
-  return branches(parsePattern(source, context, compilation)).map((branch) => branchOf(branch, compilation));
+  return branches(parsePattern(source, context, compilation)).map((expr) => ({
+    expr,
+    ...filterOf(expr),
+    condition: isDecided(expr) ? undefined : condition(expr, compilation),
+  }));
 }
 
 /** A branch of a pattern that sees no local variables, compiled. */
@@ -72,14 +80,18 @@ export class Alternative {
   readonly #looksInside: boolean;
 
   constructor(expr: Expr, compilation: Compilation) {
-    const { kinds, test, condition } = branchOf(expr, compilation, TURN_ROUND_ONCE_NAMED);
+    const { kinds, test } = filterOf(expr);
     this.kinds = kinds;
     this.test = test;
     this.isOpen = isPredicatePattern(expr);
     this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
     this.priority = defaultPriority(expr);
     this.requiredAttribute = attributeRequiredBy(lastStep(expr));
-    this.#condition = condition && compilation.linker.body(unfailing(condition), [], this.isOpen ? ANY_ITEM : ANY_NODE);
+    this.#condition = isDecided(expr) ? undefined : compilation.linker.body(
+      () => unfailing(condition(expr, compilation, TURN_ROUND_ONCE_NAMED)),
+      [],
+      this.isOpen ? ANY_ITEM : ANY_NODE,
+    );
   }
 
   /** Whether the kind and the name of a node are enough to tell if it matches. */

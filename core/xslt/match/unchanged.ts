@@ -9,8 +9,7 @@ import type { Content } from "../../run/construct/content.ts";
 import { type NodeVector, TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { modeKey } from "../instructions/invocations.ts";
-import { isElement, StyleElement } from "../read/element.ts";
+import { isElement, modeKey, StyleElement } from "../read/element.ts";
 import { copyChildren } from "../run/copies.ts";
 import type { Template } from "../run/template.ts";
 import type { Mode } from "./modes.ts";
@@ -27,6 +26,7 @@ const IDENTITY_BODIES: readonly [RegExp, IdentityStyle][] = [
 
 /** The style of a template that only copies its node, and applies the templates of `mode` to all that is in it. */
 function identityStyle({ element }: Template, mode: Mode): IdentityStyle | undefined {
+  if (!element.mayHold("copy")) return undefined;
   const [copy, other] = element.children;
   if (element.has("as") || !isElement(copy, "copy") || other !== undefined || copy.attributes.size > 0) {
     return undefined;

@@ -36,6 +36,8 @@ export interface Settings {
 /** Text stays a `Source`, since it may be a value template. */
 export type Child = StyleElement | Source;
 
+const NO_CHILDREN: readonly Child[] = [];
+
 /** The key of the mode that has no name. */
 export const UNNAMED = "#unnamed";
 
@@ -76,15 +78,31 @@ export function suggestion(written: string, candidates: Iterable<string>): strin
 export class StyleElement extends SourceElement {
   /** The local name of an element of XSLT, and `""` for any other. */
   readonly kind: string;
-  /** Both are set when the element is prepared. */
+  /** Set when the element is opened. */
   settings!: Settings;
-  children: readonly Child[] = [];
+  /** The children once they are prepared, or in a lazy compilation, what prepares them. */
+  content: readonly Child[] | ((element: StyleElement) => readonly Child[]) = NO_CHILDREN;
   /** For a lenient instruction that could not be prepared: the error that it raises if it runs. */
   fault: XylemError | undefined;
 
   constructor(node: TreeNode, readonly parent: StyleElement | undefined) {
     super(node);
     this.kind = this.name.uri === XSL ? this.name.local : "";
+  }
+
+  get children(): readonly Child[] {
+    const { content } = this;
+    return typeof content === "function" ? this.content = content(this) : content;
+  }
+
+  /** Whether a child may be this element of XSLT. It prepares none of them. */
+  mayHold(kind: string): boolean {
+    const { content, node: { table, index } } = this;
+    if (typeof content !== "function") return content.some((child) => isElement(child, kind));
+    for (let row = index + 1, end = table.end(index); row < end; row = table.end(row)) {
+      if (table.name(row).local === kind) return true;
+    }
+    return false;
   }
 
   /** The children as they are written, but with the text on both sides of a comment or the like joined. */
@@ -192,4 +210,10 @@ export class StyleElement extends SourceElement {
 
 export function isElement(child: Child | undefined, kind: string): child is StyleElement & { readonly kind: string } {
   return child instanceof StyleElement && child.kind === kind;
+}
+
+/** The key of the mode that a token of a `mode` attribute names. */
+export function modeKey(element: StyleElement, token: string, malformed?: string): string {
+  if (token === "#default") return element.settings.defaultMode;
+  return token === UNNAMED ? token : element.ownName(token, malformed).key;
 }

@@ -8,7 +8,8 @@ import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
 import { parseExpression } from "../../syntax/mod.ts";
-import type { TreeNode } from "../../tree/node.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { readSnapshot, writeSnapshot } from "../../tree/snapshot.ts";
 import { deepEqual } from "../../values/compare/deep_equal.ts";
 import { type Items, itemsOf, type Value } from "../../values/items.ts";
 import { convertValue } from "../../values/types/conversion.ts";
@@ -56,8 +57,13 @@ export class ModuleReader {
 
   parse(input: XmlInput | TreeNode, uri: string | undefined): TreeNode {
     const { compilation, evaluation } = this.preprocessor;
-    const node = parseModuleDocument(input, uri, evaluation);
-    compilation.declared.modules.set(uri ?? "", node.root());
+    const { modules } = compilation.declared;
+    // A lazy compilation goes on reading its modules, so it needs its own copy of one that the host may dispose.
+    const isBorrowed = input instanceof TreeNode && compilation.environment.lenient &&
+      modules.get(uri ?? "") !== input &&
+      !compilation.environment.isRestored;
+    const node = isBorrowed ? readSnapshot(writeSnapshot(input)) : parseModuleDocument(input, uri, evaluation);
+    modules.set(uri ?? "", node.root());
     return node;
   }
 

@@ -3,6 +3,7 @@
  * attributes, white-space stripping, and the checks that the vocabulary allows (XSLT 3.0, sections 3 and 4.3).
  * @module
  */
+import { RowKind } from "../../../wasm/layout.ts";
 import { locate, quote } from "../../base/error.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { settle } from "../../base/retry.ts";
@@ -15,6 +16,7 @@ import { prepare } from "../../run/back_end.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
+import type { NodeTable } from "../../tree/table.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
 import { firstOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
@@ -109,9 +111,14 @@ export class Preprocessor {
     return isUsed;
   }
 
-  /** Checks an element that has been opened, and prepares all that is in it. */
+  /** Checks an element that has been opened, and prepares all that is in it: now, or when that is first asked for. */
   finish(element: StyleElement): void {
     checkAttributes(element);
+    const canWait = this.compilation.isLazy && !element.node.table.derived(mustBeReadEagerly);
+    element.content = canWait ? this.#prepareChildren : this.#prepareChildren(element);
+  }
+
+  readonly #prepareChildren = (element: StyleElement): readonly Child[] => {
     const kept: Child[] = [];
     const isUnknown = element.kind !== "" && ruleOf(element.kind) === undefined;
     for (const child of element.readChildren()) {
@@ -125,14 +132,14 @@ export class Preprocessor {
     }
     const allowed = element.kind === "" ? undefined : ruleOf(element.kind)?.children;
     const preserves = element.settings.preserveSpace && (allowed === undefined || allowed.length === 0);
-    element.children = element.kind === "text"
+    const children = element.kind === "text"
       ? kept
       : kept.filter((child, i) =>
         child instanceof StyleElement || !isWhitespace(child.text) ||
         (preserves && !AFTER_NO_SPACE.some((kind) => isElement(kept[i + 1], kind)))
       );
-    if (allowed !== undefined) checkChildren(element, allowed);
-  }
+    return allowed === undefined ? children : allowedChildren(element, children, allowed);
+  };
 
   #finishChild(child: StyleElement): void {
     try {
@@ -163,6 +170,25 @@ export class Preprocessor {
     element.attributes.delete(key);
     element.attributes.set(name.key, { name, value: firstOf(this.evaluate(template)) as string, row });
   }
+}
+
+/**
+ * Whether a module may have a static expression, which sees only the variables before it, or a stray attribute, which
+ * the compiler should warn of.
+ */
+function mustBeReadEagerly(table: NodeTable): boolean {
+  if (table.names().some(({ local }) => local === "use-when" || local.startsWith("_"))) return true;
+  const { rows, tagCount } = table;
+  const seen = new Set<number>();
+  for (let row = 0; row < rows; row++) {
+    if (table.kind(row) !== RowKind.Attribute) continue;
+    const owner = table.parent(row);
+    if (seen.size === seen.add(table.tag(owner) * tagCount + table.tag(row)).size) continue;
+    const [element, { uri, local }] = [table.name(owner), table.name(row)];
+    if (element.uri !== XSL || uri !== "" || STANDARD_ATTRIBUTES.has(local)) continue;
+    if (ruleOf(element.local)?.attributes.has(local) === false) return true;
+  }
+  return false;
 }
 
 /** The settings that follow from the element's place in its document. */
@@ -301,8 +327,8 @@ function checkValue(element: StyleElement, key: string, local: string): void {
   }
 }
 
-function checkChildren(element: StyleElement, allowed: readonly string[]): void {
-  element.children = element.children.filter((child) => {
+function allowedChildren(element: StyleElement, children: readonly Child[], allowed: readonly string[]): Child[] {
+  return children.filter((child) => {
     if (child instanceof StyleElement && allowed.includes(child.kind)) return true;
     if (allowed.length === 0) return element.overlook("XTSE0260", `${element.name} must be empty`);
     const what = child instanceof StyleElement ? child.name : `the text ${quote(child.text)}`;

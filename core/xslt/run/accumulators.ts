@@ -95,7 +95,7 @@ export class Accumulator {
     const purpose = { code: "XPTY0004", subject: `The value of the accumulator ${this.#name.display}` };
     if (element.children.length === 0) element.fail("XTSE0010", `${element.name} needs a rule`);
     this.#initial = compilation.linker.body(
-      coerce(expression(element, "initial-value", { compilation }), type, purpose),
+      () => coerce(expression(element, "initial-value", { compilation }), type, purpose),
       [],
       ANY_NODE,
     );
@@ -103,7 +103,7 @@ export class Accumulator {
       phase: rule.token("phase") ?? "start",
       patterns: alternativesOf(rule, "match", compilation),
       body: compilation.linker.body(
-        coerce(selectOrContent(rule, { compilation }, "XTSE0010"), type, purpose),
+        () => coerce(selectOrContent(rule, { compilation }, "XTSE0010"), type, purpose),
         [newVariable(new QName("", "value"), type)],
         ANY_NODE,
       ),

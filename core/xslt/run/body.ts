@@ -16,11 +16,9 @@ import type { Item, Value } from "../../values/items.ts";
 
 /** Code that runs with a focus: a template, a pattern, the value of a key. It is planned when it first runs. */
 export class Body extends Routine {
-  /** The body once it is type-checked. */
-  checked!: Expr;
-
-  constructor(variables: readonly Variable[], optimize: boolean) {
-    super(BACK_END, () => prepare(this.checked, optimize, { isFunction: true }), variables, true, false);
+  /** `checked` gives the type-checked expression. */
+  constructor(checked: () => Expr, variables: readonly Variable[], optimize: boolean) {
+    super(BACK_END, () => prepare(checked(), optimize, { isFunction: true }), variables, true, false);
   }
 
   frame(evaluation: Evaluation, item: Item | undefined, position: number = 1, size: number = 1): Frame {

@@ -20,7 +20,7 @@ export interface Executable {
   readonly at: Span;
   readonly version: number;
   readonly dialect: Dialect;
-  /** The static errors that the compiler recovered from. */
+  /** The static errors that the compiler recovered from. A lazy compilation adds to them as runs reach more code. */
   readonly warnings: readonly XylemError[];
 
   // Where a transformation may begin.

@@ -97,37 +97,71 @@ const [INVOCATION_SLOT, RULE_SLOT, FIRST_PARAMETER_SLOT] = [0, 1, 2];
 /** In the slot of a parameter that has been given no value, unless its default is a constant. */
 const NOT_SUPPLIED: Value = [];
 
-/** A template, or an attribute set. It only ever writes, so a call at its end takes no stack. */
-export class Template {
+/** What the children of a template are. */
+interface TemplateParts {
+  readonly focusRule: FocusRule | undefined;
   readonly parameters: readonly TemplateParameter[];
   readonly content: readonly Child[];
-  readonly type: SequenceType | undefined;
+}
+
+function readParts(element: StyleElement): TemplateParts {
+  const [[focus, extra], rest] = element.kind === "template" ? element.split("context-item") : [[], []];
+  extra?.fail("XTSE0010", `A template has one ${extra.name} at most`);
+  const focusRule = focus && readFocusRule(focus, "XTSE3088");
+  if (focusRule?.use === "absent" && !element.has("name")) {
+    focus.fail("XTSE0020", "A template rule always has a context item");
+  }
+  const [parameters, content] = element.split("param", rest);
+  return { focusRule, parameters: readParameters(parameters), content };
+}
+
+/** What it takes to make a frame for a template. */
+interface TemplateCode {
+  readonly body: Body;
   readonly focusRule: FocusRule | undefined;
-  visibility: string | undefined;
-  #body!: Body;
   /** What the slots of the parameters hold until they are given values. Tunnel parameters have no slots. */
-  readonly #defaults: Value[] = [];
-  readonly #slots = new Map<string, number>();
+  readonly defaults: readonly Value[];
+}
+
+/** A template, or an attribute set. It only ever writes, so a call at its end takes no stack. */
+export class Template {
+  readonly type: SequenceType | undefined;
+  visibility: string | undefined;
+  #parts: TemplateParts | undefined;
+  #code: TemplateCode | undefined;
+  #loadCode!: () => TemplateCode;
   /** The slots for the keys that were passed last. */
   #lastKeys: readonly string[] | undefined;
   #lastSlots: readonly number[] = [];
 
   constructor(readonly element: StyleElement) {
-    const [[focus, extra], rest] = element.kind === "template" ? element.split("context-item") : [[], []];
-    extra?.fail("XTSE0010", `A template has one ${extra.name} at most`);
-    this.focusRule = focus && readFocusRule(focus, "XTSE3088");
-    if (this.focusRule?.use === "absent" && !element.has("name")) {
-      focus.fail("XTSE0020", "A template rule always has a context item");
-    }
-    const [parameters, content] = element.split("param", rest);
-    this.parameters = readParameters(parameters);
-    this.content = content;
     this.type = element.kind === "template" ? declaredType(element) : undefined;
     this.visibility = element.token("visibility");
   }
 
-  /** `lower` gives the body, if that is not the content of the element. */
-  compile(compilation: Compilation, focus: ItemType, lower: (scope: Scope) => Expr | undefined): void {
+  get parameters(): readonly TemplateParameter[] {
+    return (this.#parts ??= readParts(this.element)).parameters;
+  }
+
+  get content(): readonly Child[] {
+    return (this.#parts ??= readParts(this.element)).content;
+  }
+
+  get focusRule(): FocusRule | undefined {
+    return (this.#parts ??= readParts(this.element)).focusRule;
+  }
+
+  /** An abstract template fails whatever it is given. */
+  get #usedParameters(): readonly TemplateParameter[] {
+    return this.element.token("visibility") === "abstract" ? [] : this.parameters;
+  }
+
+  /** `focus` gives the type of the context item, and `lower` the body, if that is not the content of the element. */
+  compile(compilation: Compilation, focus: () => ItemType, lower: (scope: Scope) => Expr | undefined): void {
+    this.#loadCode = compilation.linker.whenReached(() => this.#lower(compilation, focus(), lower));
+  }
+
+  #lower(compilation: Compilation, focus: ItemType, lower: (scope: Scope) => Expr | undefined): TemplateCode {
     const variables = [INVOCATION_SLOT, RULE_SLOT].map(() => newVariable(undefined, INTERNAL_OBJECT));
     const [invocation, rule] = variables;
     const scope: Scope = {
@@ -136,9 +170,9 @@ export class Template {
       rule: this.focusRule?.use === "absent" ? undefined : rule,
       tailOf: this,
     };
-    const { element } = this;
-    // An abstract template fails whatever it is given.
-    const parameters = element.token("visibility") === "abstract" ? [] : this.parameters;
+    const { element, focusRule } = this;
+    const parameters = this.#usedParameters;
+    const defaults: Value[] = [];
     const bindings = parameters.flatMap((parameter, i) => {
       const { name, isTunnel, element: { at } } = parameter;
       const fallback = defaultOf(parameter, scope);
@@ -147,15 +181,16 @@ export class Template {
       const isPlain = fallback.kind === "literal" && !parameter.element.has("as") &&
         !parameters.slice(0, i).some((earlier) => mayName(earlier.element, name.local));
       const slot = newVariable(isPlain ? name : undefined);
-      this.#slots.set(name.key, variables.push(slot) - 1);
-      this.#defaults.push(!isPlain ? NOT_SUPPLIED : fallback.value.length === 1 ? fallback.value.at(0) : undefined);
+      variables.push(slot);
+      defaults.push(!isPlain ? NOT_SUPPLIED : fallback.value.length === 1 ? fallback.value.at(0) : undefined);
       return isPlain ? [] : { name, at, value: parameterValue(parameter, reference(slot, at), fallback) };
     });
-    const body = bindings.reduceRight(
-      (body, { name, at, value }) => letIn(newVariable(name), value, body, at),
-      lower(scope) ?? sequenceConstructor(element, scope, this.content),
-    );
-    this.#body = compilation.linker.body(body, variables, focus);
+    const lowerBody = (): Expr =>
+      bindings.reduceRight(
+        (body, { name, at, value }) => letIn(newVariable(name), value, body, at),
+        lower(scope) ?? sequenceConstructor(element, scope, this.content),
+      );
+    return { body: compilation.linker.body(lowerBody, variables, focus), focusRule, defaults };
   }
 
   frame(
@@ -167,10 +202,10 @@ export class Template {
     position: number,
     size: number,
   ): Frame {
-    const seen = this.focusRule === undefined ? item : checkedContextItem(item, this.focusRule, "XTTE3090");
-    const frame = this.#body.frame(evaluation, seen, position, size);
+    const { body, focusRule, defaults } = this.#code ??= this.#loadCode();
+    const seen = focusRule === undefined ? item : checkedContextItem(item, focusRule, "XTTE3090");
+    const frame = body.frame(evaluation, seen, position, size);
     const { slots } = frame;
-    const defaults = this.#defaults;
     slots[INVOCATION_SLOT] = asItem(invocation);
     slots[RULE_SLOT] = asItem(rule);
     for (let i = 0; i < defaults.length; i++) slots[FIRST_PARAMETER_SLOT + i] = defaults[i];
@@ -184,7 +219,9 @@ export class Template {
 
   /** The slot of the parameter with each key, or -1 where it has none. */
   slotsFor(keys: readonly string[]): number[] {
-    return keys.map((key) => this.#slots.get(key) ?? -1);
+    const own = this.#usedParameters.filter(({ isTunnel }) => !isTunnel);
+    const slots = new Map(own.map(({ name }, i) => [name.key, FIRST_PARAMETER_SLOT + i]));
+    return keys.map((key) => slots.get(key) ?? -1);
   }
 
   run(frame: Frame, content: Content): Resumable<void> {
