@@ -13,6 +13,7 @@ import { PathNode, Sieve } from "../xml/sieve.ts";
 import { withInclusions } from "../xml/xinclude.ts";
 import type { Expression } from "./expression.ts";
 import { callHost } from "./hosting/host_calls.ts";
+import { storedBytes } from "./hosting/stored_bytes.ts";
 import { askResolver } from "./hosting/text_resource.ts";
 import { sieveFor } from "./keep_for.ts";
 import { misuse } from "./misuse.ts";
@@ -152,9 +153,7 @@ export function snapshot(document: XmlNode): Uint8Array<ArrayBuffer> {
 
 /** The node that {@link snapshot} was given, in a copy of its tree. Cut, corrupt or newer bytes raise `XYLM0005`. */
 export function restore(bytes: Uint8Array | ArrayBuffer): XmlNode {
-  const view = bytes instanceof ArrayBuffer ? new Uint8Array(bytes) : bytes;
-  if (!(view instanceof Uint8Array)) misuse("The snapshot to restore", "a Uint8Array", bytes);
-  return xmlNodeOf(readSnapshot(view));
+  return xmlNodeOf(readSnapshot(storedBytes(bytes)));
 }
 
 /** The chunks of a stream, checked. Each holds until the next is asked for. Leaving them early cancels it. */

@@ -5,7 +5,7 @@
 import { compile, XylemError } from "../../mod.ts";
 import { Refusal } from "./terminal.ts";
 
-const SUBCOMMANDS = ["query", "check", "transform", "explain", "repl"] as const;
+const SUBCOMMANDS = ["query", "check", "transform", "compile", "explain", "repl"] as const;
 export type Command = "evaluate" | typeof SUBCOMMANDS[number];
 
 export interface Option {
@@ -20,7 +20,8 @@ export interface Option {
 const EVALUATING: readonly Command[] = ["evaluate", "query"];
 const COMPILING: readonly Command[] = [...EVALUATING, "explain", "repl"];
 const PRINTING: readonly Command[] = [...EVALUATING, "repl"];
-const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check", "transform"];
+const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check", "transform", "compile"];
+const WITH_STYLESHEET: readonly Command[] = ["transform", "compile"];
 const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
 
 export const OPTIONS = {
@@ -57,18 +58,18 @@ export const OPTIONS = {
   "with-filename": { short: "H", help: "put the file's name before each item", commands: EVALUATING },
   "null": { short: "0", help: "end each item with NUL, for xargs -0", commands: EVALUATING },
   "exit-status": { short: "e", help: "exit with 1 if every result is empty or false", commands: EVALUATING },
-  "phase": { value: "ID", help: "check only the patterns of a Schematron phase", commands: ["check"] },
+  "phase": { value: "ID", help: "check only the patterns of a Schematron phase", commands: ["check", "compile"] },
   "svrl": { help: "print the report of a Schematron check as SVRL", commands: ["check"] },
   "template": { value: "NAME", help: "begin a transformation with this template", commands: ["transform"] },
   "mode": { value: "NAME", help: "begin a transformation in this mode", commands: ["transform"] },
-  "package": { value: "PATH", help: "offer an XSLT package, or those of a directory", commands: ["transform"] },
-  "stringparam": { value: "NAME VALUE", help: "set a stylesheet's parameter to a string", commands: ["transform"] },
-  "param": { value: "NAME XPATH", help: "set it to the value of an expression", commands: ["transform"] },
+  "package": { value: "PATH", help: "offer an XSLT package, or those of a directory", commands: WITH_STYLESHEET },
+  "stringparam": { value: "NAME VALUE", help: "set a stylesheet's parameter to a string", commands: WITH_STYLESHEET },
+  "param": { value: "NAME XPATH", help: "set it to the value of an expression", commands: WITH_STYLESHEET },
   "output": {
     short: "o",
     value: "FILE|DIR/",
-    help: "write the results of a stylesheet there",
-    commands: ["transform"],
+    help: "write the results of a stylesheet, or what is compiled, there",
+    commands: WITH_STYLESHEET,
   },
   "output-dir": { value: "DIR", help: "write a stylesheet's result documents there", commands: ["transform"] },
   "maxdepth": { value: "N", help: "let templates nest so deep", commands: ["transform"] },

@@ -8,10 +8,11 @@ import {
   compileSchematron,
   type Failure,
   type Report,
+  restoreSchematron,
   type SchematronReport,
 } from "../rules/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
-import { readNamed, uriOf } from "./files.ts";
+import { isStored, readNamed, uriOf } from "./files.ts";
 import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
 import { evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver } from "./resources.ts";
@@ -49,8 +50,16 @@ export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
 function compileRules(rules: Uint8Array, baseUri: string, invocation: CommandLine): Checker {
   const options = evaluateOptionsFor(invocation);
   const resolve = programResolver(invocation);
-  if (evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== XSD_NAMESPACE) {
-    const schematron = compileSchematron(rules, { baseUri, resolve, phase: invocation.value("phase") });
+  const phase = invocation.value("phase");
+  if (isStored(rules) && phase !== undefined) {
+    usageError("Stored rules have their phase already", "Give --phase to xylem compile.");
+  }
+  if (
+    isStored(rules) || evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== XSD_NAMESPACE
+  ) {
+    const schematron = isStored(rules)
+      ? restoreSchematron(rules)
+      : compileSchematron(rules, { baseUri, resolve, phase });
     const variables = variablesOf(invocation);
     return (document) => schematron.check(document, { ...options, variables });
   }

@@ -28,6 +28,11 @@ export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
+/** Whether it is what `xylem compile` writes. No XML begins with this byte, in any encoding. */
+export function isStored(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x89;
+}
+
 /** Why the operating system would not do something with a file. */
 export function reasonOf(error: unknown): string {
   return REASONS.get(systemCode(error)) ?? (error as Error).message;

@@ -15,6 +15,7 @@ Usage:
   xylem check RULES [FILE…]         check against Schematron, or the assertions of an XSD
   xylem transform SHEET.xsl [FILE…] run an XSLT stylesheet
   xylem transform FILE              run the stylesheet that a document names
+  xylem compile FILE -o OUT         store a stylesheet or Schematron rules as one file
   xylem explain EXPRESSION [FILE]   show how an expression would run
   xylem repl [FILE]                 try expressions, with history and completion
 

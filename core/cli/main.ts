@@ -13,6 +13,7 @@ const COMMANDS: Readonly<Record<Command, (invocation: CommandLine) => Promise<Ex
   query,
   check: async (invocation) => (await import("./check.ts")).runCheck(invocation),
   transform: async (invocation) => (await import("./transform.ts")).transform(invocation),
+  compile: async (invocation) => (await import("./compile.ts")).runCompile(invocation),
   explain,
   repl: async (invocation) => (await import("./repl.ts")).repl(invocation),
 };

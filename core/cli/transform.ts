@@ -3,10 +3,10 @@
  * @module
  */
 import { compile, evaluate, type Expression, type Input, parseXml, type XmlNode, XylemError } from "../../mod.ts";
-import { compileStylesheet, type Stylesheet, type TransformOptions } from "../xslt/mod.ts";
+import { compileStylesheet, restoreStylesheet, type Stylesheet, type TransformOptions } from "../xslt/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { Destination } from "./destination.ts";
-import { resolveModule, workingUri } from "./files.ts";
+import { isStored, resolveModule, workingUri } from "./files.ts";
 import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { packagesAt } from "./packages.ts";
 import { ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
@@ -26,15 +26,7 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const own = bytes === undefined || (files.length === 0 && namesStylesheet(bytes, baseUri, invocation))
     ? await readInputDocument(path, invocation.with("input", "xml")) as XmlNode
     : undefined;
-  const stylesheet = compileStylesheet(own ?? bytes!, {
-    baseUri,
-    resolve: programResolver(invocation),
-    resolveModule,
-    packages: packagesAt(invocation.values("package")),
-    staticParameters: parametersOf(invocation),
-    lenient: "1.0",
-    onWarning: warn,
-  });
+  const stylesheet = openStylesheet(own ?? bytes!, baseUri, invocation);
   const options = transformOptions(invocation, destination);
   const run = async (source?: InputDocument): Promise<ExitStatus> => {
     const variables = parametersOf(invocation, stylesheet, source);
@@ -45,6 +37,18 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const needsNoInput = invocation.has("template") || (stylesheet.hasInitialTemplate && !invocation.has("mode"));
   if (files.length === 0 && needsNoInput) return await run();
   return await forEachInput(files, async (name) => run(await readInputDocument(name, invocation)));
+}
+
+/** Compiles a stylesheet, or restores one that `xylem compile` stored. */
+export function openStylesheet(
+  program: Uint8Array | XmlNode,
+  baseUri: string,
+  invocation: CommandLine,
+): Stylesheet {
+  const options = { resolveModule, packages: packagesAt(invocation.values("package")), onWarning: warn };
+  if (program instanceof Uint8Array && isStored(program)) return restoreStylesheet(program, options);
+  const [resolve, staticParameters] = [programResolver(invocation), parametersOf(invocation)];
+  return compileStylesheet(program, { ...options, baseUri, resolve, staticParameters, lenient: "1.0" });
 }
 
 /** A file that cannot be parsed is taken for a stylesheet, whose compiler then says what is wrong. */

@@ -18,6 +18,8 @@ export type { RulesOptions } from "./rule_files.ts";
 export {
   compileSchematron,
   compileSchematronAsync,
+  restoreSchematron,
+  type RestoreSchematronOptions,
   type Schematron,
   type SchematronOptions,
 } from "./schematron/mod.ts";

@@ -35,17 +35,18 @@ export class RuleFiles {
   readonly main: TreeNode;
   readonly #roots = new Map<string | undefined, TreeNode | undefined>();
 
-  constructor(text: string | Uint8Array, readonly options: RulesOptions) {
-    if (typeof text !== "string" && !(text instanceof Uint8Array)) {
-      misuse("The rules", "a string or a Uint8Array", text);
-    }
+  /** In place of a text, it takes the {@link files} of an earlier compilation. */
+  constructor(text: string | Uint8Array | RuleFiles["files"], readonly options: RulesOptions) {
     const uri = options.baseUri?.toString();
-    this.#roots.set(uri, this.main = this.#parse(text, uri));
+    if (typeof text === "string" || text instanceof Uint8Array) this.#roots.set(uri, this.#parse(text, uri));
+    else if (text instanceof Map) this.#roots = new Map(text);
+    else misuse("The rules", "a string or a Uint8Array", text);
+    this.main = this.#roots.values().next().value!;
   }
 
-  /** The outermost elements of those that have been read. */
-  get roots(): TreeNode[] {
-    return [...this.#roots.values()].filter((root) => root !== undefined);
+  /** The outermost elements of those that have been read, by URI, from the first on. */
+  get files(): ReadonlyMap<string | undefined, TreeNode> {
+    return new Map([...this.#roots].filter((file): file is [string | undefined, TreeNode] => file[1] !== undefined));
   }
 
   /** The outermost element of the file that `referrer` names, if `resolve` has it. */

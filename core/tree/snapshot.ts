@@ -4,27 +4,19 @@
  * @module
  */
 import { HEADER_SIZE_FIELD, RowKind, Section, STORED_ANY_TYPE } from "../../wasm/layout.ts";
-import { fail } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
 import { ANY_TYPE_ANNOTATION } from "../values/items.ts";
-import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
-import { makeRoom } from "./kernel/memory.ts";
+import { corrupt, envelope, openEnvelope, seal, type StoredFormat } from "./envelope.ts";
+import { bytes, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
 import { columnOf, NodeTable } from "./table.ts";
 import { unparsedEntities, type UnparsedEntity } from "./unparsed_entities.ts";
 
-const VERSION = 1;
-/** As in PNG, the bytes around the name are those that a transfer as text would change. */
-const SIGNATURE = "\x89Xylem\r\n";
-
-// The header's fields after the signature, each of 32 bits. The body is the table, the details, and padding.
-const VERSION_FIELD = 8;
-const CHECKSUM_FIELD = 12;
-const TABLE_SIZE_FIELD = 16;
-const DETAILS_SIZE_FIELD = 20;
-const HEADER_SIZE = 32;
-/** The checksum takes this many bytes at a time. */
-const STRIPE = 32;
+const SNAPSHOT: StoredFormat = {
+  name: "Xylem",
+  version: 1,
+  noun: "snapshot",
+  hint: "restore() takes what snapshot() gave, unchanged. XML goes to parseXml().",
+};
 
 /** What belongs to a tree but is not in its table. It is stored as JSON. */
 interface Details {
@@ -39,63 +31,25 @@ interface Details {
 /** The whole tree that the node is in. The same tree always gives the same bytes. */
 export function writeSnapshot(node: TreeNode): Uint8Array<ArrayBuffer> {
   const top = node.root().index;
-  const details = new TextEncoder().encode(JSON.stringify(detailsOf(node, top)));
+  const details = detailsOf(node, top);
   const table = kernel.extractTree(node.table.block.address, top);
   const tableSize = words[(table + HEADER_SIZE_FIELD) >> 2];
   let snapshot: Uint8Array<ArrayBuffer>;
   try {
     if (node.table.isTyped) storeAnnotations(node.table, top, table);
-    snapshot = new Uint8Array(sizeOf(tableSize, details.length));
-    snapshot.set(bytes.subarray(table, table + tableSize), HEADER_SIZE);
+    snapshot = envelope(SNAPSHOT, [bytes.subarray(table, table + tableSize)], details);
   } finally {
     kernel.release(table);
   }
-  snapshot.set(details, HEADER_SIZE + tableSize);
-  snapshot.set(Array.from(SIGNATURE, (character) => character.charCodeAt(0)));
-  const header = new DataView(snapshot.buffer);
-  header.setUint32(VERSION_FIELD, VERSION, true);
-  header.setUint32(TABLE_SIZE_FIELD, tableSize, true);
-  header.setUint32(DETAILS_SIZE_FIELD, details.length, true);
   return seal(snapshot);
 }
 
-/** Writes the checksum, which is of the body. */
-export function seal<Bytes extends Uint8Array>(snapshot: Bytes): Bytes {
-  const body = load(snapshot);
-  const checksum = kernel.checksum(body, snapshot.length - HEADER_SIZE);
-  kernel.release(body);
-  new DataView(snapshot.buffer, snapshot.byteOffset).setInt32(CHECKSUM_FIELD, checksum, true);
-  return snapshot;
-}
-
 export function readSnapshot(snapshot: Uint8Array): TreeNode {
-  const field = (offset: number): number =>
-    snapshot[offset] | snapshot[offset + 1] << 8 | snapshot[offset + 2] << 16 | snapshot[offset + 3] << 24;
-  for (let i = 0; i < SIGNATURE.length && i < snapshot.length; i++) {
-    if (snapshot[i] === SIGNATURE.charCodeAt(i)) continue;
-    refuse("The bytes are not a snapshot", "restore() takes what snapshot() gave, unchanged. XML goes to parseXml().");
-  }
-  if (snapshot.length < HEADER_SIZE) refuse(`The snapshot is cut short: it has only ${snapshot.length} bytes`);
-  const version = field(VERSION_FIELD) >>> 0;
-  if (version > VERSION) {
-    refuse(
-      `The snapshot has format version ${version}, which is newer than the version ${VERSION} that this release reads`,
-      "Upgrade Xylem, or make the snapshot again from the XML.",
-    );
-  }
-  const [tableSize, detailsSize] = [field(TABLE_SIZE_FIELD) >>> 0, field(DETAILS_SIZE_FIELD) >>> 0];
-  const size = sizeOf(tableSize, detailsSize);
-  if (snapshot.length < size) refuse(`The snapshot is cut short: it has ${snapshot.length} of its ${size} bytes`);
-  if (snapshot.length > size) corrupt(`it has ${snapshot.length} bytes instead of ${size}`);
-  if (version === 0 || field(HEADER_SIZE - 8) !== 0 || field(HEADER_SIZE - 4) !== 0) corrupt("its header is wrong");
-
-  makeRoom(size);
-  const body = load(snapshot);
+  const { address: body, tablesSize, json } = openEnvelope(SNAPSHOT, snapshot);
   let details: Details;
   try {
-    if (kernel.checksum(body, size - HEADER_SIZE) !== field(CHECKSUM_FIELD)) corrupt("its checksum does not match");
-    if (!kernel.isSound(body, tableSize)) corrupt("its rows are not a tree");
-    details = parseDetails(decode(body + tableSize, body + tableSize + detailsSize));
+    if (!kernel.isSound(body, tablesSize)) corrupt(SNAPSHOT, "its rows are not a tree");
+    details = parseDetails(json);
   } catch (error) {
     kernel.release(body);
     throw error;
@@ -121,17 +75,6 @@ function restoreAnnotations(table: NodeTable): void {
     words[columnOf(table.block.address, Section.Tags) + row] &= ~STORED_ANY_TYPE;
     table.setAnnotation(row, ANY_TYPE_ANNOTATION);
   }
-}
-
-function sizeOf(tableSize: number, detailsSize: number): number {
-  return HEADER_SIZE + Math.ceil((tableSize + detailsSize) / STRIPE) * STRIPE;
-}
-
-/** Copies the body into the kernel. */
-function load(snapshot: Uint8Array): number {
-  const body = kernel.allocate(Math.min(snapshot.length - HEADER_SIZE, 2 ** 32 - 1));
-  bytes.set(snapshot.subarray(HEADER_SIZE), body);
-  return body;
 }
 
 function detailsOf({ table, index }: TreeNode, top: number): Details {
@@ -160,25 +103,17 @@ function parseDetails(json: string): Details {
   } catch {
     // Whether it is not JSON or has another shape, it is refused.
   }
-  return corrupt("its details cannot be read");
+  return corrupt(SNAPSHOT, "its details cannot be read");
 }
 
 function nodeOf(table: NodeTable, { row, documentUri, baseUri, baseUris, entities = [] }: Details): TreeNode {
   if (row >= table.rows) {
     table.dispose();
-    corrupt("its node is not in its tree");
+    corrupt(SNAPSHOT, "its node is not in its tree");
   }
   table.documentUri = documentUri;
   table.baseUri = baseUri;
   table.baseUris = baseUris && new Map(baseUris.map(([each, uri]) => [each, uri ?? undefined]));
   for (const [name, entity] of entities) unparsedEntities(table).set(name, entity);
   return new TreeNode(table, row);
-}
-
-function refuse(description: string, hint?: string): never {
-  return fail("XYLM0005", description, { namespace: NS.xylem, hint });
-}
-
-function corrupt(reason: string): never {
-  return refuse(`The snapshot is corrupt: ${reason}`);
 }

@@ -17,6 +17,8 @@ export type { PackageResolver, PackageSource } from "./packages/option.ts";
 export {
   compileStylesheet,
   compileStylesheetAsync,
+  restoreStylesheet,
+  type RestoreStylesheetOptions,
   type ResultDocument,
   Stylesheet,
   type StylesheetOptions,

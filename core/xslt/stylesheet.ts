@@ -5,9 +5,11 @@
 import { externalTypes } from "../api/declarations.ts";
 import { environmentOf } from "../api/environment.ts";
 import { type AsyncOptions, runAsync, type RunStep } from "../api/hosting/asynchronous.ts";
+import { guarded } from "../api/hosting/guarded.ts";
 import { copyOfOptions, countedAsInput, OptionsHost } from "../api/hosting/host.ts";
 import { informHost, notifyHost } from "../api/hosting/host_calls.ts";
 import { pacedBytes, type StreamedResult } from "../api/hosting/pacing.ts";
+import { storedBytes } from "../api/hosting/stored_bytes.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
 import { misuse } from "../api/misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
@@ -49,6 +51,7 @@ import {
   type Listener,
   Transformation,
 } from "./run/transformation.ts";
+import { readStylesheet, writeStylesheet } from "./stored/stylesheets.ts";
 
 type SharedOptions =
   | "baseUri"
@@ -82,6 +85,12 @@ export interface StylesheetOptions extends Pick<CompileOptions, SharedOptions> {
   /** Gets the static errors that the compiler recovers from. Without it, the `onWarning` of each run gets them. */
   readonly onWarning?: (warning: XylemError) => void;
 }
+
+/** What stored bytes cannot hold. `dynamicEvaluation` can only be turned off. */
+export type RestoreStylesheetOptions = Pick<
+  StylesheetOptions,
+  Exclude<SharedOptions, "baseUri"> | "packages" | "onWarning"
+>;
 
 /** How a transformation runs. `variables` are the stylesheet's parameters. */
 export interface TransformOptions extends EvaluateOptions {
@@ -193,7 +202,7 @@ export class Stylesheet {
     this.#runtime = new DynamicCompiler(executable.environment, new ExpressionCache());
     this.functions = libraryOf(executable.functions, this.#executable.context);
     this.#listener = onWarning && new OutputListener({ onWarning }, false);
-    this.#listener?.catchUp(executable.warnings);
+    this.#listener?.catchUp(executable.record.warnings);
   }
 
   static {
@@ -254,6 +263,11 @@ export class Stylesheet {
     });
   }
 
+  /** The stylesheet with all its modules and packages, as bytes for {@link restoreStylesheet} of any later release. */
+  snapshot(): Uint8Array<ArrayBuffer> {
+    return guarded(() => writeStylesheet(this.#executable));
+  }
+
   #key(written: string | undefined): string | undefined {
     if (written === undefined || written === "#default" || written === UNNAMED) return written;
     const refuse = (): never => misuse("The name of a template or mode", "a QName or Q{uri}local", written);
@@ -276,7 +290,7 @@ export class Stylesheet {
   }
 
   #reportWarnings({ listener }: Transformation): void {
-    (this.#listener ?? listener as OutputListener).catchUp(this.#executable.warnings);
+    (this.#listener ?? listener as OutputListener).catchUp(this.#executable.record.warnings);
   }
 
   /** For a run that outlasts its call, and so takes its inputs now. */
@@ -359,6 +373,27 @@ export async function compileStylesheetAsync(
   return stylesheetOf(await runAsync((work) => evaluation.run(work), compile, taken.signal), taken);
 }
 
+/**
+ * Opens what {@link Stylesheet.snapshot} gave. It reads no file, and compiles each template when a run first reaches it.
+ * Bytes that are cut short, corrupt or of a newer format throw `XYLM0005`.
+ *
+ * ```ts
+ * import { compileStylesheet, restoreStylesheet } from "@xylem/xpath/xslt";
+ *
+ * const bytes = compileStylesheet(`<hi xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>`).snapshot();
+ * console.assert(restoreStylesheet(bytes).snapshot().length === bytes.length);
+ * ```
+ */
+export function restoreStylesheet(bytes: Uint8Array | ArrayBuffer, options?: RestoreStylesheetOptions): Stylesheet {
+  const { principal, record, options: stored } = guarded(() => readStylesheet(storedBytes(bytes)));
+  const { functions, collations, resolveModule, packages, optimize, limits, onWarning } = options ?? {};
+  const dynamicEvaluation = options?.dynamicEvaluation === false ? false : stored.dynamicEvaluation;
+  const given = { functions, collations, resolveModule, packages, optimize, limits, dynamicEvaluation };
+  const { environment, evaluation } = compilerSetting({ ...stored, ...given });
+  const compile = (): Executable => compileExecutable(principal.node, principal.uri, environment, evaluation, record);
+  return stylesheetOf(evaluation.run(compile), { onWarning });
+}
+
 function compilerInput(
   xsl: string | Uint8Array | XmlNode,
   options: StylesheetOptions,
@@ -366,6 +401,13 @@ function compilerInput(
   if (typeof xsl !== "string" && !(xsl instanceof Uint8Array) && !(xsl instanceof XmlNode)) {
     misuse("A stylesheet", "a string, a Uint8Array or an XmlNode", xsl);
   }
+  const { environment, evaluation } = compilerSetting(options);
+  const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
+  const uri = environment.context.baseUri ?? (input instanceof TreeNode ? input.baseUri() : undefined);
+  return { input, uri, environment, evaluation };
+}
+
+function compilerSetting(options: StylesheetOptions): { environment: XsltEnvironment; evaluation: Evaluation } {
   const { baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits, assertions } = options;
   const shared = environmentOf({ baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits });
   const { dialect, lenient } = options;
@@ -380,9 +422,7 @@ function compilerInput(
   };
   const host = new ParameterHost({ resolve: options.resolve, variables: options.staticParameters }, limits);
   const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
-  const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
-  const uri = environment.context.baseUri ?? (input instanceof TreeNode ? input.baseUri() : undefined);
-  return { input, uri, environment, evaluation };
+  return { environment, evaluation };
 }
 
 /**

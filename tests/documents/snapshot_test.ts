@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
 import * as fc from "fast-check";
 import { treeNodeOf } from "../../core/api/node.ts";
-import { seal } from "../../core/tree/snapshot.ts";
+import { seal } from "../../core/tree/envelope.ts";
 import { unparsedEntities } from "../../core/tree/unparsed_entities.ts";
 import { evaluate, parseXml, restore, snapshot, type XmlNode, XylemError } from "../../mod.ts";
 import { documents } from "../support/streams.ts";

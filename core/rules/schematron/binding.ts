@@ -18,6 +18,7 @@ import { EXTENSION_NAMESPACES } from "../../xslt/exslt/namespaces.ts";
 import type { Branch } from "../../xslt/match/patterns.ts";
 import { parseName } from "../../xslt/read/element.ts";
 import { XSL } from "../../xslt/read/vocabulary.ts";
+import type { CompilationRecord } from "../../xslt/stored/record.ts";
 import { foreignTo } from "./content.ts";
 import { type RuleElement, SCHEMATRON } from "./element.ts";
 import { type Outline, type Part, SCHEMATRON_1_5 } from "./outline.ts";
@@ -49,7 +50,12 @@ export class QueryBinding {
   /** By base URI. */
   readonly #contexts = new Map<string | undefined, StaticContext>();
 
-  constructor({ schema, patterns, isStrict }: Outline, environment: XsltEnvironment, evaluation: Evaluation) {
+  constructor(
+    { schema, patterns, isStrict }: Outline,
+    environment: XsltEnvironment,
+    evaluation: Evaluation,
+    record: CompilationRecord,
+  ) {
     const context = {
       ...environment.context,
       namespaces: namespacesOf(schema, isStrict),
@@ -58,7 +64,7 @@ export class QueryBinding {
     const declarations = [schema, ...patterns.map(({ body }) => body)].flatMap((part) => part.all("xsl"));
     // The instances of an abstract pattern share its declarations.
     const nodes = new Map(declarations.map(({ node }) => [node.identity, node]));
-    this.xslt = new EmbeddedXslt({ ...environment, context }, [...nodes.values()], evaluation);
+    this.xslt = new EmbeddedXslt({ ...environment, context }, [...nodes.values()], evaluation, record);
   }
 
   contextOf({ baseUri }: RuleElement): StaticContext {

@@ -1,17 +1,18 @@
 /**
- * From the outline of a schema to its components. Every expression of the active patterns is parsed and bound here.
+ * From the outline of a schema to its components. Every expression of the active patterns is parsed and bound here,
+ * but in restored rules the assertions wait until their rule first fires, and the messages until one fails.
  * @module
  */
+import type { QName } from "../../base/qname.ts";
 import { bind } from "../../compile/check/bind.ts";
-import { without } from "../../compile/link.ts";
 import { checkDeclaration } from "../../compile/check/type_check.ts";
+import { without } from "../../compile/link.ts";
 import { newVariable } from "../../expr/build.ts";
 import type { Globals, GlobalVariable } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
-import type { QName } from "../../base/qname.ts";
 import { ANY_NODE, zeroOrMore } from "../../values/types/sequence_type.ts";
 import type { QueryBinding } from "./binding.ts";
-import type { Assertion, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
+import type { Assertion, Explanation, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
 import { messageOf } from "./content.ts";
 import type { RuleElement } from "./element.ts";
 import { namesNeeded } from "./needed_names.ts";
@@ -104,6 +105,10 @@ class PatternCompiler {
       needs: this.layout.optimize ? namesNeeded(expr, true) : [],
       filter: condition && outer.value(outer.bind(candidatesWith(condition))),
     }));
+    return { element, pattern, contexts, assertions: this.binding.xslt.whenReached(() => this.#assertions(part)) };
+  }
+
+  #assertions(part: Part): Assertion[] {
     const scope = new RuleScope(this.layout, this.globals);
     const names = new Set<string>();
     for (const each of part.all("let")) {
@@ -111,29 +116,30 @@ class PatternCompiler {
       if (names.size === names.add(name.key).size) declaredTwice(each, name);
       scope.declare(newVariable(name), value);
     }
-    return {
-      element,
-      pattern,
-      contexts,
-      assertions: part.all("assertion").map((each) => this.#assertion(each, element, scope)),
-    };
+    return part.all("assertion").map((each) => this.#assertion(each, part.element, scope));
   }
 
   #assertion(element: RuleElement, rule: RuleElement, scope: RuleScope): Assertion {
+    const test = scope.bind(this.binding.expression(element, "test"));
+    const failsOn = element.kind === "report";
+    return {
+      element,
+      test: scope.test(test),
+      needs: this.layout.optimize ? namesNeeded(test, failsOn) : [],
+      failsOn,
+      explanation: this.binding.xslt.whenReached(() => this.#explanation(element, rule, scope)),
+    };
+  }
+
+  #explanation(element: RuleElement, rule: RuleElement, scope: RuleScope): Explanation {
     const { outline, binding } = this;
     const wordings = (attribute: "diagnostics" | "properties", what: string): Wording[] =>
       element.tokens(attribute).map((id) =>
         this.#wording(element.instantiate(withId(id, outline[attribute], what, element).node), scope)
       );
     const holder = element.has("subject") ? element : rule.has("subject") ? rule : undefined;
-    const test = scope.bind(binding.expression(element, "test"));
-    const failsOn = element.kind === "report";
     return {
-      element,
-      content: this.#wording(element, scope).content,
-      test: scope.test(test),
-      needs: this.layout.optimize ? namesNeeded(test, failsOn) : [],
-      failsOn,
+      ...this.#wording(element, scope),
       subject: holder && scope.value(scope.bind(nodesOf(binding.expression(holder, "subject")))),
       diagnostics: wordings("diagnostics", "diagnostic"),
       properties: wordings("properties", "property"),

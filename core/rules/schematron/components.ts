@@ -27,7 +27,7 @@ export interface Rule {
   readonly pattern: RulePattern;
   /** It fires on a node that any of these matches. */
   readonly contexts: readonly Context[];
-  readonly assertions: readonly Assertion[];
+  readonly assertions: () => readonly Assertion[];
 }
 
 /** One branch of a rule's context. */
@@ -39,12 +39,18 @@ export interface Context extends Pick<Branch, "kinds" | "test"> {
 }
 
 /** An `assert` or a `report`. */
-export interface Assertion extends Wording {
+export interface Assertion {
+  readonly element: RuleElement;
   readonly test: Lazy<boolean>;
   /** Local names. In a document that lacks any one of them, it is sure to hold. */
   readonly needs: readonly string[];
   /** The verdict of its test that is a failure. */
   readonly failsOn: boolean;
+  readonly explanation: () => Explanation;
+}
+
+/** What an assertion has to say of a failure. */
+export interface Explanation extends Wording {
   readonly subject: Lazy<Value> | undefined;
   readonly diagnostics: readonly Wording[];
   readonly properties: readonly Wording[];

@@ -10,7 +10,7 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ruleError } from "../evaluation.ts";
-import type { Assertion, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
+import type { Explanation, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
 import { RuleSet } from "./dispatch.ts";
 import type { RuleElement } from "./element.ts";
 import { CANDIDATES, DOCUMENT_SLOT, type Lazy, NODE } from "./scope.ts";
@@ -125,9 +125,10 @@ class Validation {
   #fire(rule: Rule, rows: readonly number[]): void {
     const { frame, top: { table } } = this;
     // Those that this document cannot fail are not even compiled.
-    const assertions = rule.assertions.filter(({ needs }) => needs.every(this.#hasName));
+    const all = rule.assertions();
+    const assertions = all.filter(({ needs }) => needs.every(this.#hasName));
     this.visit.fired.push({ rule, rows });
-    spend(rule.assertions.length + rows.length * assertions.length);
+    spend(all.length + rows.length * assertions.length);
     for (const row of rows) {
       frame.slots[NODE] = new TreeNode(table, row);
       for (let i = 0; i < assertions.length; i++) {
@@ -137,26 +138,26 @@ class Validation {
         } catch (thrown) {
           error = ruleError(thrown);
         }
-        this.#record(assertions[i], rule, error);
+        this.#record(assertions[i].explanation(), rule, error);
       }
     }
   }
 
-  #record(assertion: Assertion, rule: Rule, error: XylemError | undefined): void {
+  #record(explanation: Explanation, rule: Rule, error: XylemError | undefined): void {
     const { frame, visit } = this;
     const message = (wording: Wording): Message => ({ element: wording.element, text: this.#textOf(wording) });
     this.#error = error;
     const node = frame.slots[NODE] as TreeNode;
-    const subject = this.#attempt(assertion.subject);
+    const subject = this.#attempt(explanation.subject);
     addFinding(visit, {
-      ...message(assertion),
+      ...message(explanation),
       rule,
       pattern: rule.pattern,
       node: subject ?? node,
       row: node.index,
       isDecided: error === undefined,
-      diagnostics: assertion.diagnostics.map(message),
-      properties: assertion.properties.map(message),
+      diagnostics: explanation.diagnostics.map(message),
+      properties: explanation.properties.map(message),
       error: this.#error,
     }, frame.evaluation);
   }

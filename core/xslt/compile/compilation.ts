@@ -2,7 +2,6 @@
  * One package while it is being compiled: what it has declared so far, its linker, and what its expressions can see.
  * @module
  */
-import type { XylemError } from "../../base/error.ts";
 import type { Environment } from "../../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../../expr/declarations.ts";
 import type { Expr } from "../../expr/expr.ts";
@@ -11,6 +10,7 @@ import { BuiltinTable, FunctionChain } from "../../functions/library.ts";
 import { FORMAT_NUMBER_1 } from "../dialect/format_number.ts";
 import type { XsltLibraries } from "../functions/functions.ts";
 import type { PackageFinder } from "../packages/finding.ts";
+import type { CompilationRecord } from "../stored/record.ts";
 import { Linker } from "./linker.ts";
 import type { Lowering } from "./lowering.ts";
 import { Package } from "./package.ts";
@@ -26,8 +26,6 @@ export interface XsltEnvironment extends Environment {
   readonly packages?: PackageFinder;
   readonly dialect?: Dialect;
   readonly lenient?: boolean | "1.0";
-  /** Whether the code was stored, and so has been checked before. */
-  readonly isRestored?: boolean;
 }
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
@@ -56,11 +54,11 @@ export class Compilation {
   /** Unless the environment gives it, it is known once the principal module has been opened. */
   dialect: Dialect | undefined;
 
-  /** `warnings` takes the static errors that it recovers from. */
+  /** The packages of one stylesheet share a `record`. */
   constructor(
     readonly environment: XsltEnvironment,
     readonly language: XsltLanguage,
-    readonly warnings: XylemError[] = [],
+    readonly record: CompilationRecord,
   ) {
     const context = { ...environment.context, xslt: true };
     const { overriding, yielding, decimalFormats, variables } = this.declared = new Package(context);
@@ -76,9 +74,9 @@ export class Compilation {
     this.targetFunctions = new FunctionChain([overriding, reading, hosts, yielding, everywhere, inTargets]);
   }
 
-  /** Whether code is compiled only when a run reaches it. */
+  /** Whether code is compiled only when a run reaches it. What is restored was checked before it was stored. */
   get isLazy(): boolean {
-    return this.environment.isRestored === true || this.isLenient;
+    return this.record.isRestored || this.isLenient;
   }
 
   get isLenient(): boolean {

@@ -4,7 +4,7 @@
  * @module
  */
 import { LimitError } from "../../base/budget.ts";
-import { fail, locate, type XylemError } from "../../base/error.ts";
+import { fail, locate } from "../../base/error.ts";
 import type { FunctionSource } from "../../expr/declarations.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { TreeNode } from "../../tree/node.ts";
@@ -14,13 +14,14 @@ import { transformFunction } from "../functions/transform_function.ts";
 import { conditionalContent } from "../instructions/conditional_content.ts";
 import { INSTRUCTION_LOWERINGS } from "../instructions/mod.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
-import { findPackage, type FoundPackage, type NamedPackage } from "../packages/finding.ts";
+import { findPackage, type NamedPackage } from "../packages/finding.ts";
 import { Manifest } from "../packages/manifest.ts";
 import type { StyleElement } from "../read/element.ts";
 import { MOST_MODULES } from "../read/module_documents.ts";
 import { ModuleReader } from "../read/modules.ts";
 import { Preprocessor } from "../read/preprocessor.ts";
 import type { Executable } from "../run/executable.ts";
+import { CompilationRecord, type FoundModule } from "../stored/record.ts";
 import { Compilation, type XsltEnvironment, type XsltLanguage } from "./compilation.ts";
 import { checkAttributeSets } from "./components.ts";
 import { type DeclaredPackage, declarePackage } from "./declarations.ts";
@@ -42,16 +43,18 @@ export function compileExecutable(
   uri: string | undefined,
   environment: XsltEnvironment,
   evaluation: Evaluation,
+  record: CompilationRecord = new CompilationRecord(),
 ): Executable {
-  const reader = readerFor(environment, evaluation);
+  const reader = readerFor(environment, evaluation, record);
   if (typeof input === "object" && "range" in input) {
     const refuse = (description: string, hint: string): never => fail("FOXT0002", description, { hint });
     const found = findPackage(input.name, input.range, reader.preprocessor, refuse);
     return compileExecutable(found.node, found.uri, basedAt(found.uri, environment), evaluation);
   }
-  reader.readPrincipal(reader.parse(input, uri), uri);
+  const principal = { node: reader.parse(input, uri), uri };
+  reader.readPrincipal(principal.node, uri);
   const compilations = compileDeclarations(reader);
-  const { declared, dialect = "3.0", context, warnings } = reader.preprocessor.compilation;
+  const { declared, dialect = "3.0", context } = reader.preprocessor.compilation;
   Linker.linkTogether(compilations.map(({ linker }) => linker));
   const [{ at, settings: { namespaces, version, defaultMode }, context: { dialect1 } }] = reader.roots;
   const parameters = compilations.flatMap((each) => each.declared.parameters);
@@ -60,7 +63,8 @@ export function compileExecutable(
     variables: new Map(parameters.map((parameter) => [parameter.name.key, parameter])),
     requiredParameters: compilations.flatMap((each) => each.declared.requiredParameters),
     dialect,
-    warnings,
+    principal,
+    record,
     environment,
     context: { ...context, namespaces, dialect1 },
     at,
@@ -69,8 +73,8 @@ export function compileExecutable(
   };
 }
 
-function readerFor(environment: XsltEnvironment, evaluation: Evaluation, warnings?: XylemError[]): ModuleReader {
-  return new ModuleReader(new Preprocessor(new Compilation(environment, XSLT, warnings), evaluation));
+function readerFor(environment: XsltEnvironment, evaluation: Evaluation, record: CompilationRecord): ModuleReader {
+  return new ModuleReader(new Preprocessor(new Compilation(environment, XSLT, record), evaluation));
 }
 
 function basedAt(baseUri: string | undefined, environment: XsltEnvironment): XsltEnvironment {
@@ -82,6 +86,7 @@ function basedAt(baseUri: string | undefined, environment: XsltEnvironment): Xsl
  * names in the used one, so each use is compiled anew, and all are declared before any is lowered.
  */
 export function compileDeclarations(principal: ModuleReader): Compilation[] {
+  const { record } = principal.preprocessor.compilation;
   const packages: DeclaredPackage[] = [];
   /** The packages that are being declared, of which each uses the next. */
   const open: TreeNode[] = [];
@@ -98,17 +103,19 @@ export function compileDeclarations(principal: ModuleReader): Compilation[] {
     const [name, range] = [element.token("name")!, element.token("package-version") ?? "*"];
     const refuse = (description: string, hint: string, isMalformed: boolean): never =>
       element.fail(isMalformed ? "XTSE0020" : "XTSE3000", description, hint);
-    let found: FoundPackage;
+    let found: FoundModule;
     try {
-      found = findPackage(name, range, user, refuse);
+      found = record.restoredPackage(name, range) ?? findPackage(name, range, user, refuse);
     } catch (error) {
       throw locate(error, element.at);
     }
     const { node, uri } = found;
     if (open.includes(node)) element.fail("XTSE3005", `The package ${JSON.stringify(name)} uses itself`);
     if (++uses > MOST_MODULES) throw new LimitError("Too many uses of packages", "modules", MOST_MODULES);
-    const reader = readerFor(basedAt(uri, user.compilation.environment), user.evaluation, user.compilation.warnings);
-    reader.readPrincipal(reader.parse(node, uri), uri);
+    const reader = readerFor(basedAt(uri, user.compilation.environment), user.evaluation, record);
+    const module = reader.parse(node, uri);
+    record.addPackage(name, range, { node: module, uri });
+    reader.readPrincipal(module, uri);
     open.push(node);
     const library = declare(reader);
     open.pop();

@@ -53,7 +53,7 @@ export function declarePackage(reader: ModuleReader, manifest: Manifest, isLibra
   readAliases(all("namespace-alias"), declared);
   readCharacterMaps(all("character-map"), declared);
   for (const [key, group] of named("decimal-format")) declared.decimalFormats.set(key, readDecimalFormat(group));
-  for (const [key, group] of named("output")) declared.outputs.set(key, readOutput(group, declared, evaluation));
+  for (const [key, group] of named("output")) declared.outputs.set(key, readOutput(group, compilation, evaluation));
   if (all("strip-space").length > 0) declared.stripper = new SpaceStripper(all("strip-space"));
   declared.globalFocus = readGlobalFocus(all("global-context-item"));
   if (isLibrary && declared.globalFocus?.use === "required") {

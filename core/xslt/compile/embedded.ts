@@ -14,6 +14,7 @@ import { type Branch, branchesOf } from "../match/patterns.ts";
 import { StyleElement } from "../read/element.ts";
 import { ModuleReader } from "../read/modules.ts";
 import { Preprocessor } from "../read/preprocessor.ts";
+import type { CompilationRecord } from "../stored/record.ts";
 import { Compilation, type XsltEnvironment } from "./compilation.ts";
 import { compileDeclarations, XSLT } from "./compile.ts";
 import { Linker } from "./linker.ts";
@@ -30,8 +31,13 @@ export class EmbeddedXslt {
    * `declarations` are elements of XSLT, which may use the prefixes of `environment.context` without declaring them.
    * They follow XSLT 1.0 if that context has `xpath1`. `evaluation` finds the modules that they include.
    */
-  constructor(environment: XsltEnvironment, declarations: readonly TreeNode[], evaluation: Evaluation) {
-    this.#compilation = new Compilation({ dialect: "3.0", ...environment }, XSLT);
+  constructor(
+    environment: XsltEnvironment,
+    declarations: readonly TreeNode[],
+    evaluation: Evaluation,
+    record: CompilationRecord,
+  ) {
+    this.#compilation = new Compilation({ dialect: "3.0", ...environment }, XSLT, record);
     this.#preprocessor = new Preprocessor(this.#compilation, evaluation, environment.context.namespaces);
     const reader = new ModuleReader(this.#preprocessor);
     reader.readEmbedded(declarations);
@@ -51,6 +57,11 @@ export class EmbeddedXslt {
   /** Lets `document()` find a document without `resolve`, as it finds the modules of a stylesheet. */
   addDocument(document: TreeNode): void {
     this.#compilation.declared.modules.set(document.baseUri() ?? "", document);
+  }
+
+  /** Does `work` now, or in what is restored, when its result is first asked for. */
+  whenReached<Result extends object>(work: () => Result): () => Result {
+    return this.#compilation.linker.whenReached(work);
   }
 
   expression(source: Source, context: StaticContext): Expr {

@@ -12,6 +12,7 @@ import type { XmlInput } from "../../xml/encoding.ts";
 import { parseModuleDocument } from "../read/module_documents.ts";
 import { rootOf } from "../read/modules.ts";
 import type { Preprocessor } from "../read/preprocessor.ts";
+import type { FoundModule } from "../stored/record.ts";
 import { compareVersions, parseVersion, parseVersionRange } from "./versions.ts";
 
 /** The principal module of a package. */
@@ -27,11 +28,6 @@ export type PackageFinder = (name: string, range: string) => Resumable<readonly 
 export interface NamedPackage {
   readonly name: string;
   readonly range: string;
-}
-
-export interface FoundPackage {
-  readonly node: TreeNode;
-  readonly uri: string | undefined;
 }
 
 /** A compilation that waits starts again, so the host's answers are kept, and so are the documents made of them. */
@@ -51,7 +47,7 @@ export function askForPackages(
   return resultOf(answers.get(key)!) as PackageInput[];
 }
 
-function offeredPackages(name: string, range: string, { compilation, evaluation }: Preprocessor): FoundPackage[] {
+function offeredPackages(name: string, range: string, { compilation, evaluation }: Preprocessor): FoundModule[] {
   const documents = evaluation.state(newDocuments);
   return askForPackages(compilation.environment.packages, name, range, evaluation).map(({ input, uri }) => {
     if (input instanceof TreeNode) return { node: input, uri };
@@ -68,7 +64,7 @@ export function findPackage(
   range: string,
   preprocessor: Preprocessor,
   refuse: (description: string, hint: string, isMalformed: boolean) => never,
-): FoundPackage {
+): FoundModule {
   const isInRange = parseVersionRange(range) ??
     refuse(`${quote(range)} is not a range of versions`, "Write *, 1.2, 1.*, 1.2+ or 1.2 to 2.", true);
   const offered = offeredPackages(name, range, preprocessor).map((found) => {

@@ -11,7 +11,7 @@ import { parseExpression } from "../../syntax/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { readSnapshot, writeSnapshot } from "../../tree/snapshot.ts";
 import { deepEqual } from "../../values/compare/deep_equal.ts";
-import { type Items, itemsOf, type Value } from "../../values/items.ts";
+import type { Items, Value } from "../../values/items.ts";
 import { convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
 import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
@@ -57,11 +57,9 @@ export class ModuleReader {
 
   parse(input: XmlInput | TreeNode, uri: string | undefined): TreeNode {
     const { compilation, evaluation } = this.preprocessor;
-    const { modules } = compilation.declared;
-    // A lazy compilation goes on reading its modules, so it needs its own copy of one that the host may dispose.
-    const isBorrowed = input instanceof TreeNode && compilation.environment.lenient &&
-      modules.get(uri ?? "") !== input &&
-      !compilation.environment.isRestored;
+    const { declared: { modules }, environment, record } = compilation;
+    // A lenient compilation goes on reading its modules, so it needs its own copy of one that the host may dispose.
+    const isBorrowed = input instanceof TreeNode && environment.lenient && !record.isRestored;
     const node = isBorrowed ? readSnapshot(writeSnapshot(input)) : parseModuleDocument(input, uri, evaluation);
     modules.set(uri ?? "", node.root());
     return node;
@@ -178,9 +176,7 @@ export class ModuleReader {
     const [address, fragment] = uri.split("#");
     let node: TreeNode | undefined;
     try {
-      const found = this.preprocessor.compilation.declared.modules.get(address) ??
-        this.preprocessor.evaluation.resolve(address, "document");
-      node = found === undefined ? undefined : this.parse(found, address);
+      node = this.#document(address);
     } catch (error) {
       if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
       if (error.code === "XYLM0004") {
@@ -193,6 +189,18 @@ export class ModuleReader {
       element.fail("XTSE0165", `Cannot find the module ${JSON.stringify(uri)}`, "Supply it through `resolve`.");
     }
     return node;
+  }
+
+  #document(uri: string): TreeNode | undefined {
+    const { compilation: { declared: { modules }, record }, evaluation } = this.preprocessor;
+    const known = modules.get(uri) ?? record.documents.get(uri);
+    if (known !== undefined) {
+      modules.set(uri, known.root());
+      return known;
+    }
+    const found = evaluation.resolve(uri, "document");
+    if (found !== undefined) record.documents.set(uri, this.parse(found, uri));
+    return record.documents.get(uri);
   }
 
   #declareStatic(declaration: Declaration): void {
@@ -209,7 +217,7 @@ export class ModuleReader {
     const variable: GlobalVariable = { name, at, declared: declaredType(element), external: false, isPrivate: true };
     let value: Items;
     try {
-      value = itemsOf(this.#staticValue(element, variable));
+      value = compilation.record.staticValue(element.node, () => this.#staticValue(element, variable));
     } catch (error) {
       throw locate(error, at);
     }
@@ -250,7 +258,10 @@ export class ModuleReader {
       element.fail("XTSE0010", "A required parameter has no default");
     }
     const supplied = isParameter ? preprocessor.evaluation.host.variable?.(variable) : undefined;
-    if (supplied !== undefined) return supplied.value;
+    if (supplied !== undefined) {
+      preprocessor.compilation.record.supplied.push({ element, value: supplied.value });
+      return supplied.value;
+    }
     if (isParameter && select === undefined && (element.flag("required") || !matches(undefined, declared))) {
       const code = element.flag("required") ? "XTDE0050" : "XTDE0700";
       element.fail(code, `No value was given for $${name.display}`, "Pass it in `staticParameters`.");

@@ -16,6 +16,7 @@ import { prepare } from "../../run/back_end.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
+import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
 import { firstOf, type Value } from "../../values/items.ts";
@@ -72,7 +73,7 @@ export class Preprocessor {
       excluded: new Set([XSL, NS.xml]),
       extensions: new Set(),
       isLenient: this.compilation.isLenient,
-      warnings: this.compilation.warnings,
+      warnings: this.compilation.record.warnings,
     };
   }
 
@@ -155,20 +156,31 @@ export class Preprocessor {
   #isUsed(element: StyleElement): boolean {
     const key = element.keyOf("use-when");
     if (!element.has(key)) return true;
-    const condition = parseExpression(element.source(key), this.staticContextOf(element), this.compilation.limits);
-    try {
-      return effectiveBooleanValue(this.evaluate(condition));
-    } catch (error) {
-      throw locate(error, condition.at);
-    }
+    return this.#staticItem(element, key, () => {
+      const condition = parseExpression(element.source(key), this.staticContextOf(element), this.compilation.limits);
+      try {
+        return effectiveBooleanValue(this.evaluate(condition));
+      } catch (error) {
+        throw locate(error, condition.at);
+      }
+    });
   }
 
   #unshadow(element: StyleElement, key: string): void {
-    const template = parseValueTemplate(element.source(key), this.staticContextOf(element), (expr) => expr);
+    const value = this.#staticItem(element, key, () => {
+      const template = parseValueTemplate(element.source(key), this.staticContextOf(element), (expr) => expr);
+      return firstOf(this.evaluate(template)) as string;
+    });
     const { row } = element.attributes.get(key)!;
     const name = new QName("", key.slice(1));
     element.attributes.delete(key);
-    element.attributes.set(name.key, { name, value: firstOf(this.evaluate(template)) as string, row });
+    element.attributes.set(name.key, { name, value, row });
+  }
+
+  /** What the static expression in an attribute gives. */
+  #staticItem<Result extends string | boolean>(element: StyleElement, key: string, compute: () => Result): Result {
+    const attribute = new TreeNode(element.node.table, element.attributes.get(key)!.row);
+    return this.compilation.record.staticValue(attribute, compute).at(0) as Result;
   }
 }
 

@@ -10,6 +10,7 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import { parametersFromElement, parametersFromText, type SerializationParameters } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { parseDocument } from "../../xml/parse.ts";
+import type { Compilation } from "../compile/compilation.ts";
 import { recoded } from "../compile/expressions.ts";
 import type { Package } from "../compile/package.ts";
 import type { StyleElement } from "../read/element.ts";
@@ -62,29 +63,32 @@ export function overlay(under: OutputDefinition, over: OutputDefinition): Output
   return both;
 }
 
-/** The settings in a parameter document. One that cannot be found is ignored, as the specification says. */
+/** The settings in a parameter document. One that cannot be found is ignored, as the specification says. `known` has and takes documents by URI. */
 export function parameterDocument(
   element: StyleElement,
   href: string | undefined,
   evaluation: Evaluation,
+  known?: Map<string, TreeNode>,
 ): OutputDefinition {
   if (href === undefined) return {};
-  const found = evaluation.resolve(absolute(trimWhitespace(href), element.context.baseUri), "document");
+  const uri = absolute(trimWhitespace(href), element.context.baseUri);
+  const found = known?.get(uri) ?? evaluation.resolve(uri, "document");
   if (found === undefined) return {};
   const document = found instanceof TreeNode ? found : parseDocument(found);
+  known?.set(uri, document);
   return parametersFromElement(document.select("descendant-or-self", ELEMENTS).at(0) ?? document);
 }
 
 /** The definition that the `xsl:output` declarations of one name make together. */
 export function readOutput(
   declarations: readonly Declaration[],
-  declared: Package,
+  { declared, record }: Compilation,
   evaluation: Evaluation,
 ): OutputDefinition {
   const settings = [...tokensOf(SERIALIZATION_ATTRIBUTES), "version"].flatMap((attribute) => {
     const read = (element: StyleElement): OutputDefinition =>
       attribute === "parameter-document"
-        ? parameterDocument(element, element.get(attribute), evaluation)
+        ? parameterDocument(element, element.get(attribute), evaluation, record.documents)
         : readSetting(element, attribute, element.get(attribute)!, declared, "XTSE0020");
     if (!/^(cdata|suppress|use-character)/.test(attribute)) {
       return agreedValue(declarations, attribute, "XTSE1560", read) ?? [];

@@ -2,13 +2,13 @@
  * What a transformation needs of a compiled stylesheet.
  * @module
  */
-import type { XylemError } from "../../base/error.ts";
 import type { Span } from "../../base/source.ts";
 import type { FunctionSource, GlobalVariable } from "../../expr/declarations.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import type { Dialect, XsltEnvironment } from "../compile/compilation.ts";
 import type { Mode } from "../match/modes.ts";
 import type { OutputDefinition } from "../results/output.ts";
+import type { CompilationRecord, FoundModule } from "../stored/record.ts";
 import type { FocusRule, Template } from "./template.ts";
 import type { SpaceStripper } from "./whitespace.ts";
 
@@ -20,8 +20,9 @@ export interface Executable {
   readonly at: Span;
   readonly version: number;
   readonly dialect: Dialect;
-  /** The static errors that the compiler recovered from. A lazy compilation adds to them as runs reach more code. */
-  readonly warnings: readonly XylemError[];
+  /** What it was compiled from. */
+  readonly principal: FoundModule;
+  readonly record: CompilationRecord;
 
   // Where a transformation may begin.
   readonly templates: ReadonlyMap<string, Template>;

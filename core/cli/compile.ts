@@ -1,0 +1,47 @@
+/**
+ * `xylem compile`.
+ * @module
+ */
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, resolve as absolutePath } from "node:path";
+import { evaluate, parseXml } from "../../mod.ts";
+import { compileSchematron } from "../rules/mod.ts";
+import { type CommandLine, usageError } from "./arguments.ts";
+import { isStored, reasonOf } from "./files.ts";
+import { programResolver, readProgram } from "./resources.ts";
+import { ExitStatus, Refusal } from "./terminal.ts";
+import { openStylesheet } from "./transform.ts";
+
+const STYLESHEET_OPTIONS = ["package", "param", "stringparam", "var", "string"] as const;
+
+export function runCompile(invocation: CommandLine): ExitStatus {
+  const path = invocation.subject("The file to compile");
+  if (invocation.operands.length > 1) usageError("xylem compile takes one file");
+  const output = invocation.value("output") ?? usageError("xylem compile needs -o with the file to write");
+  if (absolutePath(output) === absolutePath(path)) usageError(`-o would overwrite ${path}`);
+  const [source, baseUri] = readProgram(path, invocation);
+  if (isStored(source)) throw new Refusal(`${path} is compiled already`);
+  const stored = compiled(source, baseUri, invocation).snapshot();
+  try {
+    mkdirSync(dirname(output), { recursive: true });
+    writeFileSync(output, stored);
+  } catch (error) {
+    throw new Refusal(`${output}: ${reasonOf(error)}`);
+  }
+  return ExitStatus.Fine;
+}
+
+/** The language is told by the outermost element, whatever the file is called. */
+function compiled(source: Uint8Array, baseUri: string, invocation: CommandLine): { snapshot(): Uint8Array } {
+  const resolve = programResolver(invocation);
+  const root = evaluate("*", parseXml(source, { baseUri, resolve }));
+  const is = (test: string): boolean => evaluate(test, root).boolean();
+  if (is("self::xs:schema")) throw new Refusal("xylem compile takes a stylesheet or Schematron, not an XML Schema");
+  if (is("self::*:schema and not(@Q{http://www.w3.org/1999/XSL/Transform}version)")) {
+    const misplaced = STYLESHEET_OPTIONS.find((name) => invocation.has(name));
+    if (misplaced !== undefined) usageError(`--${misplaced} applies only to a stylesheet, and this is Schematron`);
+    return compileSchematron(source, { baseUri, resolve, phase: invocation.value("phase") });
+  }
+  if (invocation.has("phase")) usageError("--phase applies only to Schematron, and this is a stylesheet");
+  return openStylesheet(source, baseUri, invocation);
+}
