@@ -2,6 +2,7 @@
  * `xylem transform`.
  * @module
  */
+import { isAbsolute, posix } from "node:path";
 import { compile, evaluate, type Expression, type Input, parseXml, type XmlNode, XylemError } from "../../mod.ts";
 import { compileStylesheet, restoreStylesheet, type Stylesheet, type TransformOptions } from "../xslt/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
@@ -28,15 +29,16 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
     : undefined;
   const stylesheet = openStylesheet(own ?? bytes!, baseUri, invocation);
   const options = transformOptions(invocation, destination);
-  const run = async (source?: InputDocument): Promise<ExitStatus> => {
+  const run = async (source?: InputDocument, name: string = path): Promise<ExitStatus> => {
     const variables = parametersOf(invocation, stylesheet, source);
-    await destination.writePrincipal(stylesheet.stream(source, { ...options, variables }));
+    const mapEntityUri = stylesheet.dialect === "1.0" ? (uri: string) => asPath(uri, name) : undefined;
+    await destination.writePrincipal(stylesheet.stream(source, { ...options, variables, mapEntityUri }));
     return ExitStatus.Fine;
   };
   if (own !== undefined && files.length === 0 && evaluate(NAMES_STYLESHEET, own).boolean()) return await run(own);
   const needsNoInput = invocation.has("template") || (stylesheet.hasInitialTemplate && !invocation.has("mode"));
   if (files.length === 0 && needsNoInput) return await run();
-  return await forEachInput(files, async (name) => run(await readInputDocument(name, invocation)));
+  return await forEachInput(files, async (name) => run(await readInputDocument(name, invocation), name));
 }
 
 /** Compiles a stylesheet, or restores one that `xylem compile` stored. */
@@ -78,6 +80,13 @@ function transformOptions(invocation: CommandLine, destination: Destination): Tr
     onWarning: warn,
     onDocument: (uri, document) => destination.saveDocument(uri, document.bytes()),
   };
+}
+
+/** xsltproc gives a local entity as a path, which is relative if the source was named by a relative one. */
+function asPath(uri: string, source: string): string {
+  if (!uri.startsWith("file:///")) return uri;
+  const { pathname } = new URL(uri);
+  return isAbsolute(source) ? pathname : posix.relative(new URL(".", workingUri()).pathname, pathname);
 }
 
 function warn({ message }: XylemError): void {

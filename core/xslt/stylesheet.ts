@@ -7,7 +7,7 @@ import { environmentOf } from "../api/environment.ts";
 import { type AsyncOptions, runAsync, type RunStep } from "../api/hosting/asynchronous.ts";
 import { guarded } from "../api/hosting/guarded.ts";
 import { copyOfOptions, countedAsInput, OptionsHost } from "../api/hosting/host.ts";
-import { informHost, notifyHost } from "../api/hosting/host_calls.ts";
+import { callHost, informHost, notifyHost } from "../api/hosting/host_calls.ts";
 import { pacedBytes, type StreamedResult } from "../api/hosting/pacing.ts";
 import { storedBytes } from "../api/hosting/stored_bytes.ts";
 import { type FunctionLibrary, functionName, libraryOf } from "../api/library.ts";
@@ -107,6 +107,8 @@ export interface TransformOptions extends EvaluateOptions {
   readonly baseOutputUri?: string | URL;
   /** `false` gives the items of each result as they are, and `true` one document. The default is the stylesheet's. */
   readonly buildTree?: boolean;
+  /** Changes what `unparsed-entity-uri()` gives, such as a `file:` URI that is to be a relative link in a page. */
+  readonly mapEntityUri?: (uri: string) => string;
   // An asynchronous run awaits what each of these three returns before it calls the host again, or ends.
   /** Gets each `xsl:message` as it is made, as a document. */
   readonly onMessage?: (message: XmlNode) => void;
@@ -151,6 +153,11 @@ class OutputListener implements Listener {
     if (!this.keeps) return;
     currentBudget().keep(message);
     checkItems(this.messages.push(xmlNodeOf(message)));
+  }
+
+  entityUri(uri: string): string {
+    const { mapEntityUri } = this.options;
+    return mapEntityUri === undefined ? uri : String(callHost("mapEntityUri", () => mapEntityUri(uri)));
   }
 
   warning(warning: XylemError): void {

@@ -285,3 +285,12 @@ Deno.test("with both options, a stylesheet that claims a later version runs as i
   const run = (options) => compileStylesheet(later, options).transform(ORDER).serialize();
   assert.deepEqual([run({ dialect: "1.0", lenient: true }), run({ lenient: true })], ["b", "b B a"]);
 });
+
+Deno.test("the caller can change the URI of an unparsed entity", () => {
+  const dtd = '<!DOCTYPE a [<!NOTATION gif SYSTEM "gif"><!ENTITY logo SYSTEM "art/logo.gif" NDATA gif>]>';
+  const source = parseXml(`${dtd}<a/>`, { baseUri: "file:///book/a.xml" });
+  const sheet = compileStylesheet(stylesheet(valueOf("unparsed-entity-uri('logo')")));
+  assert.equal(sheet.transform(source).string(), "file:///book/art/logo.gif");
+  const mapEntityUri = (uri) => uri.replace("file:///book/", "");
+  assert.equal(sheet.transform(source, { mapEntityUri }).string(), "art/logo.gif");
+});

@@ -30,6 +30,7 @@ import { isInstruction, ruleOf, XSL } from "../read/vocabulary.ts";
 import { copyAccumulators, type Phase } from "../run/accumulators.ts";
 import { copyOf, snapshotOf } from "../run/copies.ts";
 import { documentsAt, sourceDocument } from "../run/documents.ts";
+import { Transformation } from "../run/transformation.ts";
 import { beginsAsXml } from "./stream_available.ts";
 import { systemProperties } from "./system_properties.ts";
 
@@ -120,19 +121,27 @@ function inDocument(item: Item | undefined, code: string): TreeNode {
   return isInDocument ? item : fail(code, `A node of a document is needed here, not ${describe(item)}`);
 }
 
-function entityFunctions(local: string, code: string, read: (entity: UnparsedEntity) => string | undefined): Builtin[] {
+function entityUri({ uri }: UnparsedEntity, { dynamicContext }: Call): string {
+  return (dynamicContext instanceof Transformation ? dynamicContext.listener.entityUri?.(uri) : undefined) ?? uri;
+}
+
+function entityFunctions(
+  local: string,
+  code: string,
+  read: (entity: UnparsedEntity, call: Call) => string | undefined,
+): Builtin[] {
   const type = local === "uri" ? "xs:anyURI" : "xs:string";
-  const find = (name: string, node: Item | undefined): string => {
+  const find = (call: Call, name: string, node: Item | undefined): string => {
     const entity = unparsedEntities(inDocument(node, code).table).get(name);
-    return (entity && read(entity)) ?? "";
+    return (entity && read(entity, call)) ?? "";
   };
   return [
     defineContextual(
       `fn:unparsed-entity-${local}($entity-name as xs:string) as ${type}`,
-      (call, name: string) => find(name, call.focus?.item),
+      (call, name: string) => find(call, name, call.focus?.item),
       { focus: true },
     ),
-    define(`fn:unparsed-entity-${local}($entity-name as xs:string, $doc as node()) as ${type}`, find),
+    defineContextual(`fn:unparsed-entity-${local}($entity-name as xs:string, $doc as node()) as ${type}`, find),
   ];
 }
 
@@ -176,7 +185,7 @@ function runTimeFunctions(declared: Package): Builtin[] {
       "fn:stream-available($uri as xs:string?) as xs:boolean",
       (call, uri?: string) => isAvailable(declared, call, uri) || (uri !== undefined && beginsAsXml(call, uri)),
     ),
-    ...entityFunctions("uri", "XTDE1370", ({ uri }) => uri),
+    ...entityFunctions("uri", "XTDE1370", entityUri),
     ...entityFunctions("public-id", "XTDE1380", ({ publicId }) => publicId),
     accumulatorFunction(declared, "before", "start"),
     accumulatorFunction(declared, "after", "end"),

@@ -48,6 +48,8 @@ export interface EntryPoint {
 export interface Listener {
   message(message: TreeNode): Resumable<void>;
   warning?(warning: XylemError): void;
+  /** How the URI of an unparsed entity is to be written. */
+  entityUri?(uri: string): string;
   document(uri: string, result: FinalResult): Resumable<void>;
 }
 

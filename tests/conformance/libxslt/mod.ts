@@ -44,7 +44,9 @@ function run(file: (extension: string) => URL, optimize: boolean): Outcome {
       optimize,
     });
     const source = parseXml(xml, { baseUri: file("xml").href, resolve: readFile });
-    const result = sheet.transform(source, { ...CLOCK, resolve: readFile, variables: PARAMETERS });
+    // libxslt's own runner names the source from its folder.
+    const mapEntityUri = (uri: string): string => uri.replace(new URL(".", file("xml")).href, "");
+    const result = sheet.transform(source, { ...CLOCK, resolve: readFile, variables: PARAMETERS, mapEntityUri });
     const { serialization } = result;
     const [expected, actual] = [out, result.bytes()].map((bytes) =>
       outlineOf(new TextDecoder(serialization.encoding).decode(bytes), serialization)
