@@ -138,3 +138,15 @@ Deno.test("a collection's URI selects files, and may recurse", () => {
   );
   assert.match(names("?selct=*").err, /no parameter "selct"/);
 });
+
+Deno.test("xylem transform gives XSLT 1.0 an unparsed entity as a path, named as the source was", () => {
+  using folder = new Folder({
+    "logo.xsl": module(
+      `<xsl:template match="/"><xsl:value-of select="unparsed-entity-uri('logo')"/></xsl:template>`,
+      'version="1.0"',
+    ),
+    "book/a.xml": '<!DOCTYPE a [<!NOTATION gif SYSTEM "gif"><!ENTITY logo SYSTEM "logo.gif" NDATA gif>]><a/>',
+  });
+  assert.deepEqual(folder.run(["transform", "logo.xsl", "book/a.xml"]), fine("book/logo.gif"));
+  assert.match(folder.run(["transform", "logo.xsl", join(folder.path, "book/a.xml")]).out, /^\/.+\/book\/logo\.gif$/);
+});
