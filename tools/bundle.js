@@ -120,6 +120,23 @@ async function bundleForWorkerd(outdir) {
   copyFileSync(join(ROOT, "wasm/kernel.wasm"), join(outdir, "kernel.wasm"));
 }
 
+/** One classic script, which a page loads with a single line. */
+export async function bundlePolyfill(outfile) {
+  const { build } = await import("esbuild");
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: ["./core/browser/polyfill.ts"],
+    outfile,
+    plugins: [publicNames],
+    bundle: true,
+    format: "iife",
+    target: "es2022",
+    minify: true,
+    lineLimit: 160,
+    logLevel: "warning",
+  });
+}
+
 const RELATIVE_IMPORT = /"(\.[^"\n]*)\.ts"/g;
 const declarationOf = (file) => file.replace(/\.ts$/, ".d.ts");
 
@@ -186,6 +203,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     bundleForUrls(dist),
     bundleForPackage(join(dist, "package")),
     bundleForWorkerd(join(dist, "workerd")),
+    bundlePolyfill(join(dist, "polyfill.js")),
     declare(dist),
   ]);
   write(join(dist, "cli.js"), '#!/usr/bin/env node\nimport "./package/cli.js";\n');

@@ -36,8 +36,8 @@ export class Indenter extends TextOutput {
   #whitespace = "";
   #mayBreak = false;
 
-  /** With `keepsSpace`, white space is text like any other, and no break replaces it. */
-  constructor(emit: Emit, private readonly keepsSpace: boolean) {
+  /** With `keepsSpace`, white space is text like any other, and no break replaces it. `isFlush` lines are not moved in. */
+  constructor(emit: Emit, private readonly keepsSpace: boolean, private readonly isFlush: boolean) {
     super(emit);
   }
 
@@ -100,7 +100,8 @@ export class Indenter extends TextOutput {
     for (const { offset, content, depth, original } of this.#breaks) {
       // A parent's break comes before its child's, so this reaches all the descendants of mixed content.
       content.isVerbatim ||= content.parent?.isVerbatim === true;
-      settled += this.buffer.slice(from, offset) + (content.isVerbatim ? original : lineBreak(depth));
+      settled += this.buffer.slice(from, offset) +
+        (content.isVerbatim ? original : lineBreak(this.isFlush ? 0 : depth));
       from = offset;
     }
     this.buffer = settled + this.buffer.slice(from);

@@ -50,7 +50,7 @@ export class XmlWriter implements DocumentWriter {
     this.expandAttribute = this.characters.expander(SPECIAL_IN_ATTRIBUTE, escape);
     this.escapeAttribute = this.characters.escaper(SPECIAL_IN_ATTRIBUTE, escape);
     if (indent) {
-      this.#indenter = new Indenter(emit, isXslt1);
+      this.#indenter = new Indenter(emit, isXslt1, isXslt1 && parameters.method === "html");
       this.#unindented = new Set(parameters["suppress-indentation"]);
     }
     if (cdataElements.length > 0) {

@@ -226,6 +226,11 @@ export class Stylesheet {
     return this.#executable.dialect;
   }
 
+  /** The method that its `xsl:output` declares. Without one, each result decides by its first element. */
+  get outputMethod(): string | undefined {
+    return this.#executable.outputs.get("")?.method;
+  }
+
   /** Whether it has a template named `xsl:initial-template`, and so can run without a source. */
   get hasInitialTemplate(): boolean {
     return this.#executable.templates.has(INITIAL_TEMPLATE);

@@ -4,8 +4,7 @@
  * @module
  */
 import assert from "node:assert/strict";
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -59,6 +58,8 @@ function checkUnderNode(project: string): void {
   assert.deepEqual(JSON.parse(node(`${START} console.log(JSON.stringify(await start()))`)), EXPECTED);
   const required = `require("@xylem/xpath/fontoxpath").evaluateXPathToString("6 * 7")`;
   assert.equal(run(project, ["node", "--print", required]), "42\n");
+  const polyfill = `import "@xylem/xpath/polyfill"; console.log(typeof XSLTProcessor)`;
+  assert.equal(node(polyfill), "function\n");
   const xylem = join(project, "node_modules/.bin/xylem");
   assert.equal(run(project, [xylem, "sum(//n)"], "<r><n>40</n><n>2</n></r>"), "42\n");
   assert.equal(run(project, [xylem, "--version"]), `xylem ${version}\n`);
@@ -143,13 +144,10 @@ async function checkWorker(origin: string): Promise<void> {
 }
 
 /** What page.html reports. */
-async function inChromium(project: string): Promise<unknown> {
+function inChromium(project: string): Promise<unknown> {
   const start = startJob(({ name }) => `/dist/${name}.js`, "/job.js");
   writeFileSync(join(project, "start.js"), `${start} export { start };`);
-  const { promise: found, resolve } = Promise.withResolvers();
-  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen(): void {} }, async (request) => {
-    const { pathname } = new URL(request.url);
-    if (request.method === "POST") resolve(await request.json());
+  return reportOfPage(({ pathname }) => {
     const isPage = pathname === "/";
     const file = isPage
       ? join(ROOT, "tests/packages/page.html")
@@ -157,21 +155,6 @@ async function inChromium(project: string): Promise<unknown> {
     if (!existsSync(file)) return new Response(null, { status: 404 });
     return new Response(readFileSync(file), { headers: { "content-type": isPage ? "text/html" : "text/javascript" } });
   });
-  const flags = [
-    ..."--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking".split(" "),
-    ...["--disable-component-update", "--disable-sync", `--user-data-dir=${join(project, "profile")}`],
-    // Chromium will not start as root with its sandbox.
-    ...Deno.uid() === 0 ? ["--no-sandbox"] : [],
-  ];
-  const url = `http://127.0.0.1:${server.addr.port}/`;
-  const browser = spawn(Deno.env.get("CHROMIUM") ?? "chromium", [...flags, url], { stdio: "ignore", timeout: 120_000 });
-  const closed = once(browser, "close");
-  try {
-    return await Promise.race([found, closed.then(() => "Chromium ended before the page reported")]);
-  } finally {
-    browser.kill();
-    await Promise.allSettled([closed, server.shutdown()]);
-  }
 }
 
 Deno.test("the package", async ({ step }) => {

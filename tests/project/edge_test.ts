@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { serveSite } from "../../docs/examples/feed.ts";
+import { module } from "../support/stylesheets.ts";
 import { check, checkExample, post, REQUESTS, withServer } from "../support/edge_requests.ts";
 
 function serve(file, flags, use) {
@@ -51,3 +53,40 @@ Deno.test("the deno serve example answers 10,000 requests, 32 at a time, in flat
     assert.ok(growth("external") < 16, `buffers grew by ${growth("external")} MB`);
     assert.ok(growth("rss") < 48, `the process grew by ${growth("rss")} MB`);
   }));
+
+Deno.test("the feed example applies xml-stylesheet for a browser, and leaves the feed to anyone else", async () => {
+  const listen = (handler) => Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, handler);
+  let foreignRequests = 0;
+  const foreign = listen(() => (foreignRequests++, new Response("")));
+  const feed = (href) => `<?xml-stylesheet type="text/xsl" href="${href}"?><rss><title>&lt;é></title></rss>`;
+  const files = {
+    "/news/feed.xml": feed("../feed.xsl?a&amp;b"),
+    "/feed.xsl?a&b": module('<xsl:import href="page.xsl"/>', 'version="1.0"'),
+    "/page.xsl": module('<xsl:template match="/"><html><h1><xsl:value-of select="."/></h1></html></xsl:template>'),
+    "/plain.xml": "<rss/>",
+    "/broken.xml": feed("absent.xsl"),
+    "/foreign.xml": feed(`http://127.0.0.1:${foreign.addr.port}/feed.xsl`),
+  };
+  const site = listen(({ url }) => {
+    const file = files[new URL(url).pathname + new URL(url).search];
+    return new Response(file, { status: file ? 200 : 404, headers: { "content-type": "application/xml" } });
+  });
+  const get = async (path, accept = "text/html") => {
+    const request = new Request(`http://127.0.0.1${path}`, { headers: { accept } });
+    const response = await serveSite(request, `http://127.0.0.1:${site.addr.port}`);
+    return [response.status, response.headers.get("content-type"), await response.text()];
+  };
+  try {
+    const [, type, page] = await get("/news/feed.xml");
+    assert.equal(type, "text/html; charset=utf-8");
+    assert.match(page, /<h1>&lt;é&gt;<\/h1>/);
+    assert.deepEqual(await get("/news/feed.xml", "*/*"), [200, "application/xml", files["/news/feed.xml"]]);
+    for (const path of ["/plain.xml", "/broken.xml", "/foreign.xml"]) {
+      assert.deepEqual(await get(path), [200, "application/xml", files[path]]);
+    }
+    assert.equal((await get(`//127.0.0.1:${foreign.addr.port}/`))[0], 404);
+    assert.equal(foreignRequests, 0);
+  } finally {
+    await Promise.all([site.shutdown(), foreign.shutdown()]);
+  }
+});

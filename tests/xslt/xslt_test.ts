@@ -136,8 +136,8 @@ Deno.test("errors name the stylesheet's file and line", () => {
   assert.throws(() => sheet(`\n<xsl:import href="a.xsl"/>`), { code: "XTSE0165", line: 2, message: /`resolve`/ });
 });
 
-Deno.test("packages and schemas are refused", () => {
-  assert.throws(() => sheet('<xsl:use-package name="urn:p"/>'), { code: "XTSE3000", message: /not supported/ });
+Deno.test("schemas, and packages that are not supplied, are refused", () => {
+  assert.throws(() => sheet('<xsl:use-package name="urn:p"/>'), { code: "XTSE3000", message: /"urn:p"/ });
   assert.throws(() => sheet("<xsl:import-schema/>"), { code: "XTSE1650" });
 });
 

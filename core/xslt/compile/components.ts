@@ -12,7 +12,7 @@ import { attributeSetsUsedBy } from "../instructions/invocations.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
 import type { Mode, TemplateRule } from "../match/modes.ts";
 import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
-import { type Component, overriddenUse } from "../packages/component.ts";
+import { overriddenUse, type PackageComponent } from "../packages/component.ts";
 import type { Manifest } from "../packages/manifest.ts";
 import { withOriginal } from "../packages/original.ts";
 import { type Child, modeKey, StyleElement, UNNAMED } from "../read/element.ts";
@@ -53,7 +53,7 @@ export function declareFunction(
   element: StyleElement,
   compilation: Compilation,
   exposures: Exposures,
-): [Component, Completion] {
+): [PackageComponent, Completion] {
   const name = element.ownName();
   if (name.uri === "") element.fail("XTSE0740", `The function ${name} needs a namespace`);
   const [declared, children] = element.split("param");
@@ -94,7 +94,7 @@ export function declareVariable(
   compilation: Compilation,
   staticValue: Items | undefined,
   lacksFocus: boolean,
-): [Component, Completion] {
+): [PackageComponent, Completion] {
   const { at, context } = element;
   const name = element.ownName();
   const [parameter] = element.kind === "param" ? readParameters([element]) : [];
@@ -197,7 +197,10 @@ function typeMatchedBy(patterns: readonly Alternative[]): ItemType {
 }
 
 /** `declarations` are all those of one name. */
-export function declareAttributeSet(group: readonly Declaration[], compilation: Compilation): [Component, Completion] {
+export function declareAttributeSet(
+  group: readonly Declaration[],
+  compilation: Compilation,
+): [PackageComponent, Completion] {
   const declarations = group.map(({ element }) => element);
   const element = declarations.at(-1)!;
   const set = new Template(element);

@@ -61,7 +61,7 @@ export function declarePackage(reader: ModuleReader, manifest: Manifest, isLibra
   }
 
   const completions: Completion[] = [];
-  const declare = (component: Component, isOpen: boolean = false): void => {
+  const declare = (component: PackageComponent, isOpen: boolean = false): void => {
     const { kind, name, element } = component;
     const visibility = element.kind === "param"
       ? "public"

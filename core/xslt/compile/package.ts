@@ -31,7 +31,7 @@ export class Package {
   readonly parameters: GlobalVariable[] = [];
   readonly requiredParameters: GlobalVariable[] = [];
   /** By a declaration in `xsl:override`: the component that it overrides. */
-  readonly originals: Map<StyleElement, Component> = new Map();
+  readonly originals: Map<StyleElement, PackageComponent> = new Map();
   readonly #acceptedModes = new Set<Mode>();
   /** The unnamed one is `""`. */
   readonly outputs: Map<string, OutputDefinition> = new Map();

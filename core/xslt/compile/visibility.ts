@@ -5,7 +5,7 @@
 import type { QName } from "../../base/qname.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
 import { priorityOfTest } from "../match/patterns.ts";
-import { arityOf, type Component, describeComponent } from "../packages/component.ts";
+import { arityOf, describeComponent, type PackageComponent } from "../packages/component.ts";
 import type { StyleElement } from "../read/element.ts";
 import { readNameTest } from "../run/whitespace.ts";
 
@@ -108,7 +108,7 @@ export class Acceptances extends Selectors {
   }
 
   /** The visibility in the using package of a component whose visibility in the used one is `offered`. */
-  visibilityOf(component: Component, offered: string): string {
+  visibilityOf(component: PackageComponent, offered: string): string {
     const allowed = ACCEPTABLE[offered];
     const best = this.matching(component.kind, component.name, arityOf(component))
       .find(({ isWildcard, visibility }) => !isWildcard || allowed.includes(visibility));

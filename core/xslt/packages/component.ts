@@ -9,13 +9,13 @@ import type { StyleElement } from "../read/element.ts";
 import { XSL } from "../read/vocabulary.ts";
 import type { Template } from "../run/template.ts";
 
-export type Component =
+export type PackageComponent =
   & {
     readonly name: QName;
     /** Its declaration. For a mode that has none, the outermost element. */
     readonly element: StyleElement;
     /** Each use of a package is compiled anew, so a component is overridden once at most. */
-    overriddenBy?: Component;
+    overriddenBy?: PackageComponent;
   }
   & (
     | { readonly kind: "template"; readonly value: Template }
@@ -28,7 +28,7 @@ export type Component =
 /** The name by which an overriding declaration refers to the one that it overrides. */
 export const ORIGINAL: QName = new QName(XSL, "original", "xsl");
 
-export function arityOf(component: Component): number | undefined {
+export function arityOf(component: PackageComponent): number | undefined {
   return component.kind === "function" ? component.value.parameters.length : undefined;
 }
 
@@ -37,16 +37,16 @@ function withArity(name: string, arity: number | undefined): string {
 }
 
 /** What two components have in common if they cannot be in one package. */
-export function identifierOf(kind: Component["kind"], key: string, arity?: number): string {
+export function identifierOf(kind: PackageComponent["kind"], key: string, arity?: number): string {
   return `${kind} ${withArity(key, arity)}`;
 }
 
-export function describeComponent(component: Component): string {
+export function describeComponent(component: PackageComponent): string {
   return `${component.kind} ${withArity(component.name.display, arityOf(component))}`;
 }
 
 /** What a reference to the component means, once every package has been declared. */
-export function effectiveComponent<Kind extends Component>(component: Kind): Kind {
+export function effectiveComponent<Kind extends PackageComponent>(component: Kind): Kind {
   while (component.overriddenBy !== undefined) component = component.overriddenBy as Kind;
   return component;
 }

@@ -11,22 +11,22 @@ import type { Mode } from "../match/modes.ts";
 import { type StyleElement, UNNAMED } from "../read/element.ts";
 import {
   arityOf,
-  type Component,
   describeComponent,
   effectiveComponent,
   identifierOf,
   overriddenUse,
+  type PackageComponent,
 } from "./component.ts";
 import { checkSignature } from "./signatures.ts";
 
 interface Member {
-  readonly component: Component;
+  readonly component: PackageComponent;
   readonly visibility: string;
   /** The `xsl:use-package` that it comes through, if the package does not declare it. */
   readonly use?: StyleElement;
 }
 
-function identifierFor(component: Component): string {
+function identifierFor(component: PackageComponent): string {
   return identifierOf(component.kind, component.name.key, arityOf(component));
 }
 
@@ -45,7 +45,7 @@ export class Manifest {
   }
 
   /** Enters a component that the package declares. */
-  declare(component: Component, visibility: string): void {
+  declare(component: PackageComponent, visibility: string): void {
     const use = overriddenUse(component.element);
     if (use !== undefined) this.#override(component, this.#used.get(use)!);
     this.#enter({ component, visibility });
@@ -98,7 +98,7 @@ export class Manifest {
   }
 
   /** The components that it declares. */
-  ownComponents(): Component[] {
+  ownComponents(): PackageComponent[] {
     return [...this.#members.values()].flatMap(({ component, use }) => use ? [] : component);
   }
 
@@ -114,7 +114,7 @@ export class Manifest {
     }
   }
 
-  #accept(use: StyleElement, isDue: (component: Component) => boolean): Acceptances {
+  #accept(use: StyleElement, isDue: (component: PackageComponent) => boolean): Acceptances {
     const acceptances = new Acceptances(use.all("accept"));
     for (const { component, visibility: offered } of this.#used.get(use)!.#members.values()) {
       const visibility = acceptances.visibilityOf(component, offered);
@@ -139,7 +139,7 @@ export class Manifest {
     member.use!.fail("XTSE3050", `Two used packages have the ${what}`, "Hide one of them with xsl:accept.");
   }
 
-  #override(component: Component, library: Manifest): void {
+  #override(component: PackageComponent, library: Manifest): void {
     const { element } = component;
     const what = describeComponent(component);
     const { component: original, visibility } = library.#members.get(identifierFor(component)) ??
@@ -157,7 +157,10 @@ export class Manifest {
  * A function as one package sees it. A call reaches the function that overrides it, but `fn:function-lookup` finds the
  * package's own. And it may be public in one package and private in the next, which `xsl:evaluate` goes by.
  */
-function functionAs(component: Extract<Component, { kind: "function" }>, isPrivate: boolean): FunctionDefinition {
+function functionAs(
+  component: Extract<PackageComponent, { kind: "function" }>,
+  isPrivate: boolean,
+): FunctionDefinition {
   const [own, called] = [component.value, effectiveComponent(component).value];
   const isAbstract = component.element.token("visibility") === "abstract";
   if (own === called && own.isPrivate === isPrivate && !isAbstract) return own;

@@ -8,14 +8,14 @@ import { mapOperands } from "../../expr/operands.ts";
 import { FunctionTable } from "../../functions/library.ts";
 import type { Package } from "../compile/package.ts";
 import type { StyleElement } from "../read/element.ts";
-import { type Component, describeComponent, ORIGINAL } from "./component.ts";
+import { describeComponent, ORIGINAL, type PackageComponent } from "./component.ts";
 
 /** What `xsl:original` means within `element`, if it is of this kind. */
-export function originalAt<Kind extends Component["kind"]>(
+export function originalAt<Kind extends PackageComponent["kind"]>(
   element: StyleElement,
   kind: Kind,
-  originals: ReadonlyMap<StyleElement, Component>,
-): Extract<Component, { kind: Kind }> | undefined {
+  originals: ReadonlyMap<StyleElement, PackageComponent>,
+): Extract<PackageComponent, { kind: Kind }> | undefined {
   let declaration = element;
   while (declaration.parent !== undefined && !originals.has(declaration)) declaration = declaration.parent;
   const original = originals.get(declaration);
@@ -23,7 +23,7 @@ export function originalAt<Kind extends Component["kind"]>(
   if (original.element.token("visibility") === "abstract") {
     element.fail("XTSE3075", `xsl:original is the ${describeComponent(original)}, which is abstract`);
   }
-  return original as Extract<Component, { kind: Kind }>;
+  return original as Extract<PackageComponent, { kind: Kind }>;
 }
 
 /** Binds `xsl:original` in the body of a function or the value of a variable, which `declaration` declares. */

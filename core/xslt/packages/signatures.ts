@@ -8,7 +8,7 @@ import { isSubtype } from "../../values/types/subtyping.ts";
 import { declaredType } from "../compile/lowering.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
 import type { Template, TemplateParameter } from "../run/template.ts";
-import { type Component, describeComponent } from "./component.ts";
+import { describeComponent, type PackageComponent } from "./component.ts";
 
 function isIdentical(a: SequenceType = ANY_SEQUENCE, b: SequenceType = ANY_SEQUENCE): boolean {
   return isSubtype(a, b) && isSubtype(b, a);
@@ -43,7 +43,7 @@ function templateDifferences(own: Template, original: Template): (string | undef
   ];
 }
 
-function differences(own: Component, original: Component): (string | undefined)[] {
+function differences(own: PackageComponent, original: PackageComponent): (string | undefined)[] {
   if (own.kind === "template" && original.kind === "template") return templateDifferences(own.value, original.value);
   if (own.kind === "variable" && original.kind === "variable") {
     return [typeDifference("its type", own.value.declared, original.value.declared)];
@@ -63,7 +63,7 @@ function differences(own: Component, original: Component): (string | undefined)[
   return [original.element.flag("streamable") && !own.element.flag("streamable") ? "it must be streamable" : undefined];
 }
 
-export function checkSignature(own: Component, original: Component): void {
+export function checkSignature(own: PackageComponent, original: PackageComponent): void {
   const difference = differences(own, original).find((each) => each !== undefined);
   if (difference === undefined) return;
   own.element.fail("XTSE3070", `To override the ${describeComponent(original)}, ${difference}`);

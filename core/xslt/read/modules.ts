@@ -281,7 +281,9 @@ function associatedStylesheet(document: TreeNode): string | undefined {
     if (kind !== "processing-instruction" || name!.local !== "xml-stylesheet") continue;
     const pseudo = (name: string): string | undefined =>
       new RegExp(`\\b${name}\\s*=\\s*(["'])(.*?)\\1`).exec(stringValue)?.[2];
-    if (/xsl|xml/.test(pseudo("type") ?? "") && pseudo("alternate") !== "yes") return pseudo("href");
+    if (/xsl|xml/.test(pseudo("type") ?? "") && pseudo("alternate") !== "yes") {
+      return pseudo("href")?.replaceAll("&amp;", "&");
+    }
   }
 }
 
