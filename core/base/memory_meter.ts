@@ -86,9 +86,14 @@ export class MemoryMeter {
   }
 }
 
-/** The size of an integer, overstated by less than a factor of two. */
+const TWO_WORDS = 2n ** 127n;
+const MINUS_TWO_WORDS = -TWO_WORDS;
+
+/** The size of an integer, overstated by about a factor of two at most. */
 export function bytesOfInteger(value: number | bigint): number {
-  let bytes = WORD;
-  if (typeof value === "bigint") { while (BigInt.asIntN(bytes * 8, value) !== value) bytes *= 2; }
+  if (typeof value === "number") return WORD;
+  let bytes = 2 * WORD;
+  if (value < TWO_WORDS && value > MINUS_TWO_WORDS) return bytes;
+  while (BigInt.asIntN(bytes * 8, value) !== value) bytes *= 2;
   return bytes;
 }

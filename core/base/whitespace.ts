@@ -28,7 +28,9 @@ export function trimWhitespace(text: string): string {
 
 /** `fn:normalize-space` */
 export function collapseWhitespace(text: string): string {
-  const [trimmed, irregular] = [trimWhitespace(text), /[ \t\n\r]{2,}|[\t\n\r]/g];
+  const trimmed = trimWhitespace(text);
+  if (!/[\t\n\r]| {2}/.test(trimmed)) return trimmed;
+  const irregular = /[ \t\n\r]{2,}|[\t\n\r]/g;
   return text.length <= SHORT_ENOUGH ? trimmed.replace(irregular, " ") : replaceMatches(trimmed, irregular, () => " ");
 }
 

@@ -9,6 +9,7 @@ import type { TreeNode } from "../tree/node.ts";
 import type { DateTime } from "../values/atomic/date_time.ts";
 import type { ComparisonRules } from "../values/compare/compare.ts";
 import type { Item, Items } from "../values/items.ts";
+import type { Receiver } from "../values/receiver.ts";
 import type { Primitive } from "./pending_updates.ts";
 import type { Runtime } from "./runtime.ts";
 import { findCollation, type StaticContext } from "./static_context.ts";
@@ -45,6 +46,8 @@ export interface DynamicContext {
    * function with the trait `waits` is, and let anything but a `XylemError` pass: a wait interrupts the attempt.
    */
   resolve<Kind extends keyof Resources>(uri: string, kind: Kind, publicId?: string): Resources[Kind] | undefined;
+  /** The one small tree that `write` sends. It shares a table with others, which costs far less than one of its own. */
+  construct(write: (receiver: Receiver) => void): TreeNode;
   trace(value: Items, label: string): Resumable<void>;
   /** State that lasts as long as the evaluation. `create` makes it on first use, and is also its key. */
   state<State>(create: () => State): State;

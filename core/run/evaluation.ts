@@ -15,10 +15,12 @@ import type { Expr } from "../expr/expr.ts";
 import type { Primitive } from "../expr/pending_updates.ts";
 import type { Runtime } from "../expr/runtime.ts";
 import { CopyingBuilder } from "../tree/copying_builder.ts";
+import type { TreeNode } from "../tree/node.ts";
 import { DateTime } from "../values/atomic/date_time.ts";
 import type { Collation } from "../values/compare/collation.ts";
 import type { ComparisonRules } from "../values/compare/compare.ts";
 import type { Items, Value } from "../values/items.ts";
+import type { Receiver } from "../values/receiver.ts";
 import { prepare, routineWithFocus } from "./back_end.ts";
 import type { Routine } from "./calls/routine.ts";
 import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "./code.ts";
@@ -186,6 +188,14 @@ export class Evaluation implements DynamicContext {
       initializers.set(declaration, routine);
     }
     return routine.code("value")(this.frameFor(routine, declaration.lacksFocus ? undefined : this.focus));
+  }
+
+  construct(write: (receiver: Receiver) => void): TreeNode {
+    const builder = this.takeBuilder();
+    write(builder);
+    const root = builder.finish();
+    this.giveBack(builder);
+    return root;
   }
 
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */

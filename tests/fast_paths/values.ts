@@ -1,11 +1,11 @@
-/** Large maps, sorting by ranks, grouping, deep equality, dates and replacing, against plain models. */
+/** Large maps, sorting by ranks, grouping, deep equality, dates, rounding and patterns, against plain models. */
 import assert from "node:assert/strict";
-import { evaluate } from "../../mod.ts";
 import { untyped } from "../../core/values/atomic/atomic.ts";
 import { DateTime } from "../../core/values/atomic/date_time.ts";
 import { Decimal } from "../../core/values/atomic/decimal.ts";
 import { KeyNumbers } from "../../core/values/compare/key_numbers.ts";
 import { MapBuilder, MapItem } from "../../core/values/map.ts";
+import { evaluate } from "../../mod.ts";
 import { forSeeds, times } from "../support/model_tree.ts";
 
 const run = (source, variables = {}) => evaluate(source, undefined, { language: "xquery", variables }).strings();
@@ -205,3 +205,41 @@ Deno.test("replace gives the same for a short text as the matcher that counts st
       evaluate("replace($text, $pattern, $by)", undefined, { variables: { text, pattern, by }, limits });
     assert.deepEqual(replaced({}).strings(), replaced({ steps: 1e9 }).strings());
   }));
+
+Deno.test("tokenize by a plain text gives what the same pattern in a group does", () =>
+  forSeeds(30, (random) => {
+    const text = times(random.below(9), () => random.pick(["a", "A", "aa", ",", ".", "😀"])).join("");
+    const pattern = random.pick(["a", "aa", "a,", "\\.", "[,]", "[^a]", "[a-[a]]", "[a-b]", "😀", "."]);
+    const variables = { text, pattern, flags: random.pick(["", "", "i"]) };
+    assert.deepEqual(
+      run("tokenize($text, $pattern, $flags)", variables),
+      run("tokenize($text, '(' || $pattern || ')', $flags)", variables),
+    );
+  }));
+
+Deno.test("rounding a double to some digits rounds its exact value, close to ties too", () =>
+  forSeeds(8, (random) => {
+    const digits = random.pick([-1, 1, 2, 3, 7, 22, 23]);
+    const numbers = times(60, () => {
+      const whole = random.below(1000) * random.pick([0, 1, -1, 1e9, 1e12]);
+      return (whole + random.pick([0.5, -0.5, 0.4985, 0.4995, 0.5015, -0.1, 0])) / 10 ** digits;
+    });
+    for (const [name, mode] of [["round", "half-up"], ["round-half-to-even", "half-even"]]) {
+      const rounded = run(`(${numbers.map((n) => n.toExponential())}) ! ${name}(., ${digits})`).map(Number);
+      const exact = numbers.map((n) => Math.sign(n) * Math.abs(Decimal.fromNumber(n).round(digits, mode).toNumber()));
+      assert.deepEqual(rounded, exact);
+    }
+  }));
+
+Deno.test("a value is compared with a list of strings by its own type", () => {
+  const values = ["'b'", "'c'", "xs:untypedAtomic('b')", "xs:token('b')", "xs:anyURI('a')", "()", "('c', 'a')"];
+  const found = run(`for $i in 1 to ${values.length} return [${values}]($i) = ('a', 'b')`);
+  assert.deepEqual(found, [true, false, true, true, true, false, true].map(String));
+  assert.throws(() => run("for $v in ('c', 1) return $v = ('a', 'b')"), { code: "XPTY0004" });
+});
+
+Deno.test("results of analyze-string that share a table are trees of their own", () => {
+  const source = `let $all := ('a1', 'b22') ! analyze-string(., '\\d+')
+    return ($all ! (string(), count(..), count(following::*), count(preceding::*), string(*:match)), $all[1] << $all[2])`;
+  assert.deepEqual(run(source), ["a1", "0", "0", "0", "1", "b22", "0", "0", "0", "22", "true"]);
+});

@@ -4,9 +4,10 @@
  */
 import type { FunctionTraits } from "../../expr/declarations.ts";
 import { type Atomic, atomicOf, type Integer, payloadOf, Typed, typeOf } from "../../values/atomic/atomic.ts";
-import { xs } from "../../values/types/atomic_types.ts";
 import { Decimal } from "../../values/atomic/decimal.ts";
+import { POWERS_OF_TEN } from "../../values/atomic/integers.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { OPTIONAL } from "../../values/types/sequence_type.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
 import { type Builtin, define } from "../define.ts";
@@ -52,6 +53,7 @@ export const numberFunctions: readonly Builtin[] = [
 
 function abs(numeric?: Atomic): Atomic | undefined {
   if (numeric === undefined) return undefined;
+  if (typeof numeric === "number") return Math.abs(numeric);
   const type = typeOf(numeric);
   const value = payloadOf<Integer | Decimal>(numeric);
   if (value instanceof Decimal) return new Typed(xs.decimal, value.abs());
@@ -63,7 +65,7 @@ function abs(numeric?: Atomic): Atomic | undefined {
 
 function rounding(mode: Rounding): (numeric?: Atomic, precision?: Integer) => Atomic | undefined {
   return (numeric, precision = 0) => {
-    if (numeric === undefined) return undefined;
+    if (numeric === undefined || (typeof numeric === "number" && precision >= 0)) return numeric;
     const digits = typeof precision === "number" ? precision : Math.sign(Number(precision)) * Number.MAX_SAFE_INTEGER;
     const type = typeOf(numeric);
     const value = payloadOf<Integer | Decimal>(numeric);
@@ -80,5 +82,9 @@ function rounding(mode: Rounding): (numeric?: Atomic, precision?: Integer) => At
 function roundDouble(value: number, digits: number, mode: Rounding): number {
   if (digits === 0) return TO_WHOLE[mode](value);
   if (value === 0 || !Number.isFinite(value)) return value;
+  // The product is off by less than 0.001, which matters only close to a tie. The division is correctly rounded.
+  const scaled = value * (POWERS_OF_TEN[digits] ?? NaN);
+  const whole = Math.round(scaled);
+  if (Math.abs(scaled) < 1e12 && Math.abs(scaled - whole) < 0.499) return whole / POWERS_OF_TEN[digits];
   return Math.sign(value) * Math.abs(Decimal.fromNumber(value).round(digits, mode).toNumber());
 }

@@ -15,7 +15,7 @@ import { Backtracker } from "./backtrack.ts";
 import { Flag, parseFlags, parseRegex } from "./parse.ts";
 import { parseReplacement, type Replacement } from "./replacement.ts";
 import { capturesAlike, compilesQuickly, toRegExpSource } from "./translate.ts";
-import { matchesEmpty, type ParsedRegex, type Spans } from "./tree.ts";
+import { literalOf, matchesEmpty, type ParsedRegex, type Spans } from "./tree.ts";
 
 export type { Regex, Spans };
 
@@ -60,6 +60,7 @@ class Regex {
   readonly #pattern: ParsedRegex;
   readonly #matchesEmpty: boolean;
   readonly #capturesAlike: boolean;
+  readonly #literal: string | undefined;
   #suitsRegExp: boolean;
   #plain: RegExp | undefined;
   #capturing: RegExp | undefined;
@@ -74,6 +75,7 @@ class Regex {
     this.#flags = flags;
     this.#pattern = pattern;
     this.#matchesEmpty = matchesEmpty(pattern.root);
+    this.#literal = literalOf(pattern.root);
     this.#capturesAlike = capturesAlike(pattern.root);
     this.#suitsRegExp = (this.#capturesAlike || !pattern.hasBackReferences) && compilesQuickly(pattern.root);
   }
@@ -94,7 +96,7 @@ class Regex {
   find(text: string, from = 0): Spans | undefined {
     if (this.#capturesAlike && this.#mayUseRegExp()) {
       try {
-        const regExp = this.#indexed ??= this.#toRegExp("dg", true);
+        const regExp = this.#indexed ??= this.#toRegExp(this.parents.length > 1 ? "dg" : "g", true);
         regExp.lastIndex = from;
         return spansOf(regExp.exec(text));
       } catch {
@@ -159,6 +161,7 @@ class Regex {
     // `split` would put the captured groups among the tokens.
     const isSurelyFew = text.length < Math.min(currentBudget().limits.items, MOST_SPLIT_AT_ONCE);
     spend(text.length >> 2);
+    if (isSurelyFew && this.#literal !== undefined) return splitAt(text, this.#literal);
     if (!this.#pattern.hasBackReferences && this.#mayUseRegExp()) {
       let count = 1;
       try {
@@ -201,6 +204,17 @@ class Regex {
   }
 }
 
+/** Twice as fast as `String.split`, which leaves compiled code. */
+function splitAt(text: string, separator: string): string[] {
+  const tokens: string[] = [];
+  let done = 0;
+  for (let next; (next = text.indexOf(separator, done)) >= 0; done = next + separator.length) {
+    tokens.push(text.slice(done, next));
+  }
+  tokens.push(text.slice(done));
+  return tokens;
+}
+
 /** V8 parses a template that names groups anew for each call, which costs more than a few matches do. */
 function replaceEach(text: string, regExp: RegExp, parts: Replacement["parts"]): string {
   let replaced = "";
@@ -219,7 +233,8 @@ export function groupText(text: string, spans: Spans, group: number): string {
 
 function spansOf(match: RegExpExecArray | null): Spans | undefined {
   if (match === null) return undefined;
+  if (match.indices === undefined) return [match.index, match.index + match[0].length];
   const spans: number[] = [];
-  for (const span of match.indices!) spans.push(span?.[0] ?? -1, span?.[1] ?? -1);
+  for (const span of match.indices) spans.push(span?.[0] ?? -1, span?.[1] ?? -1);
   return spans;
 }

@@ -1,16 +1,17 @@
-import { buildTree } from "../../tree/builder.ts";
-import type { TreeNode } from "../../tree/node.ts";
 import { checkItems, spend } from "../../base/budget.ts";
 import { NS, QName } from "../../base/qname.ts";
-import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
 import { splitOnWhitespace } from "../../base/whitespace.ts";
-import { type Builtin, define } from "../define.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import { NO_NAMESPACES, type Receiver } from "../../values/receiver.ts";
+import { type Builtin, define, defineContextual } from "../define.ts";
 import { compileRegex, type Regex, type Spans } from "./mod.ts";
 
 const RESULT = new QName(NS.fn, "analyze-string-result", "fn");
 const MATCH = new QName(NS.fn, "match", "fn");
 const NON_MATCH = new QName(NS.fn, "non-match", "fn");
 const GROUP = new QName(NS.fn, "group", "fn");
+const DECLARATIONS = new Map([["fn", NS.fn]]);
 const NUMBER = new QName("", "nr");
 
 /** String functions that use regular expressions (F&O 3.1, section 5.6). */
@@ -34,17 +35,18 @@ export const regexFunctions: readonly Builtin[] = [
     'fn:tokenize($input as xs:string?, $pattern as xs:string, $flags as xs:string := "") as xs:string*',
     (input: string = "", pattern: string, flags: string) => compileRegex(pattern, flags).tokenize(input),
   ),
-  define(
+  defineContextual(
     'fn:analyze-string($input as xs:string?, $pattern as xs:string, $flags as xs:string := "") as element(fn:analyze-string-result)',
-    (input: string = "", pattern: string, flags: string) => analyzeString(input, compileRegex(pattern, flags)),
+    (call, input: string = "", pattern: string, flags: string) =>
+      analyzeString(call, input, compileRegex(pattern, flags)),
     { createsNodes: true },
   ),
 ];
 
-function analyzeString(input: string, regex: Regex): TreeNode {
+function analyzeString(call: Call, input: string, regex: Regex): TreeNode {
   regex.requireNonEmpty();
-  return buildTree((receiver) => {
-    receiver.startElement(RESULT, new Map([["fn", NS.fn]]));
+  return call.dynamicContext.construct((receiver) => {
+    receiver.startElement(RESULT, DECLARATIONS);
     regex.analyze(input, (spans) => sendMatch(receiver, input, spans, regex.parents), (substring) => {
       receiver.startElement(NON_MATCH, NO_NAMESPACES);
       receiver.text(substring);

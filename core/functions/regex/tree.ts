@@ -66,3 +66,18 @@ export function matchesEmpty(term: RegexTerm): boolean {
       return true;
   }
 }
+
+/** The one short text that the term matches, if that is all it does. */
+export function literalOf(term: RegexTerm): string | undefined {
+  const parts = term.kind === "sequence" ? term.terms : [term];
+  let text = "";
+  for (const part of parts) {
+    if (part.kind !== "set" || part.negated || part.subtracted || part.escapes.length > 0) return undefined;
+    if (part.ranges.length !== 1 || part.ranges[0][0] !== part.ranges[0][1]) return undefined;
+    text += String.fromCodePoint(part.ranges[0][0]);
+  }
+  return text.length <= LONGEST_LITERAL && text.isWellFormed() ? text : undefined;
+}
+
+/** A search for a text can take the product of the two lengths. */
+const LONGEST_LITERAL = 8;

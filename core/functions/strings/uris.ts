@@ -2,11 +2,11 @@
  * Functions that resolve and escape URIs.
  * @module
  */
-import type { Call } from "../../expr/dynamic_context.ts";
 import { checkBytes, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { replaceMatches } from "../../base/text_builder.ts";
 import { isAbsoluteUri, isValidUri, resolveUri } from "../../base/uri.ts";
+import type { Call } from "../../expr/dynamic_context.ts";
 import { type Builtin, define, defineContextual } from "../define.ts";
 
 /** A base must be absolute and hierarchical, and have no fragment. */
@@ -15,7 +15,7 @@ const BASE = /^[a-z][a-z\d+.-]*:(?=[^#]*$)[^?]*\//i;
 /** Functions that manipulate URIs (F&O 3.1, section 6). */
 export const uriFunctions: readonly Builtin[] = [
   defineContextual("fn:resolve-uri($relative as xs:string?, $base as xs:string := ()) as xs:anyURI?", resolve),
-  define("fn:encode-for-uri($uri-part as xs:string?) as xs:string", escaping(/[^\w.~-]{1,999}/gu)),
+  define("fn:encode-for-uri($uri-part as xs:string?) as xs:string", encodeForUri),
   define("fn:iri-to-uri($iri as xs:string?) as xs:string", escaping(/[^!-~]{1,999}|[<>"{}|\\^`]/gu)),
   define("fn:escape-html-uri($uri as xs:string?) as xs:string", escaping(/[^ -~]{1,999}/gu)),
 ];
@@ -41,6 +41,16 @@ function escaping(reserved: RegExp): (text?: string) => string {
     spend(text.length >> 4);
     return replaceMatches(text, reserved, percentEscape);
   };
+}
+
+const encodeLongText = escaping(/[^\w.~-]{1,999}/gu);
+
+function encodeForUri(text: string = ""): string {
+  if (text.length > 999) return encodeLongText(text);
+  const encoded = percentEscape(text);
+  spend(encoded.length >> 4);
+  checkBytes(encoded.length);
+  return encoded;
 }
 
 /** Half a surrogate pair, which only the host can supply, has no UTF-8. */

@@ -2,12 +2,12 @@
  * How atomic values are represented: JavaScript primitives where possible, and otherwise `Typed`.
  * @module
  */
+import type { MemoryMeter } from "../../base/memory_meter.ts";
+import type { QName } from "../../base/qname.ts";
 import { type AtomicType, xs } from "../types/atomic_types.ts";
 import type { DateTime } from "./date_time.ts";
 import type { Decimal } from "./decimal.ts";
 import type { Duration } from "./duration.ts";
-import type { QName } from "../../base/qname.ts";
-import type { MemoryMeter } from "../../base/memory_meter.ts";
 
 /** An `xs:integer`: a `number` while it is a safe integer (never -0), a `bigint` only beyond that. */
 export type Integer = number | bigint;
@@ -72,7 +72,10 @@ export function untyped(text: string): Typed<string> {
   return new Typed(xs.untypedAtomic, text);
 }
 
+const GREATEST_SAFE = 9007199254740991n;
+const LEAST_SAFE = -9007199254740991n;
+
 /** The canonical {@link Integer} for a `bigint`. */
 export function integer(value: bigint): Integer {
-  return value >= -Number.MAX_SAFE_INTEGER && value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+  return value >= LEAST_SAFE && value <= GREATEST_SAFE ? Number(value) : value;
 }

@@ -3,16 +3,19 @@
  * each operation tries numbers first.
  * @module
  */
-import { type Integer, integer } from "./atomic.ts";
 import { checkBytes, LimitError, spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
 import { bytesOfInteger } from "../../base/memory_meter.ts";
+import { type Integer, integer } from "./atomic.ts";
 
 /** Every run of this many digits is a safe integer. */
 export const SAFE_DIGITS = 15;
 
 /** The powers of ten that a double holds exactly. */
 export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** Enough for the quotients of everyday decimals. */
+const BIG_POWERS_OF_TEN: readonly bigint[] = Array.from({ length: 40 }, (_, power) => 10n ** BigInt(power));
 
 /** Some two million digits. One operation on a larger integer would take seconds, and could not be interrupted. */
 const MOST_BYTES = 2 ** 20;
@@ -73,6 +76,7 @@ export function divisionByZero(): never {
 export function shiftInteger(value: Integer, places: number): Integer {
   if (places === 0 || value === 0) return value;
   if (places <= SAFE_DIGITS) return multiplyIntegers(value, POWERS_OF_TEN[places]);
+  if (places < BIG_POWERS_OF_TEN.length) return multiplyIntegers(value, BIG_POWERS_OF_TEN[places]);
   reserve(places * BYTES_PER_DIGIT, places);
   return multiplyIntegers(value, 10n ** BigInt(places));
 }

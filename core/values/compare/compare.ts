@@ -144,6 +144,7 @@ function adapt(atomic: Atomic, other: Atomic, namespaces: Namespaces | undefined
 
 /** `undefined` where `eq` does not apply. */
 function equals(a: Atomic, b: Atomic, rules: ComparisonRules): boolean | undefined {
+  if (typeof a === "number" && typeof b === "number") return a === b;
   const x = payloadOf(a);
   const y = payloadOf(b);
   if (typeof x === "string" && typeof y === "string" && rules.collation === CODEPOINT_COLLATION) {

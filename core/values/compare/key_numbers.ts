@@ -8,9 +8,9 @@ import type { KeyIdentity } from "./same_key.ts";
 /** Keeps a stranger from preparing keys that collide. No result depends on it. */
 const SEED = Math.random() * 2 ** 32 | 0;
 
-/** Up to this many keys are searched in turn. */
-const FEW_KEYS = 8;
-const FIRST_SLOTS = 64;
+/** Up to this many keys are searched in turn, since a typed array is slow to make. */
+const FEW_KEYS = 16;
+const FIRST_SLOTS = 128;
 
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
