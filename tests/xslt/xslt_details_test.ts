@@ -214,3 +214,11 @@ Deno.test("xsl:try catches an attribute that it puts where none can go, and writ
   }</xsl:variable><a>x<xsl:sequence select="$v"/></a>`;
   assert.throws(() => run(main(later)), { code: "XTDE0410" });
 });
+
+Deno.test("a streamable merge source gives snapshots, which have ancestors but no siblings", () => {
+  const merge = (streamable) =>
+    main(`<xsl:merge><xsl:merge-source for-each-source="'a.xml'" select="r/a[1]" streamable="${streamable}">
+      <xsl:merge-key select="1"/></xsl:merge-source><xsl:merge-action>{count(../a)}</xsl:merge-action></xsl:merge>`);
+  const options = { resolve: () => "<r><a/><a/></r>" };
+  assert.deepEqual(["yes", "no"].map((streamable) => run(merge(streamable), undefined, options)), ["1", "2"]);
+});

@@ -7,7 +7,7 @@ import { ANY_ITEM, formatType, one } from "../../values/types/sequence_type.ts";
 import { declareFuncFunctions } from "../exslt/functions.ts";
 import { FUNC_FUNCTION } from "../exslt/namespaces.ts";
 import { Key } from "../match/keys.ts";
-import { arityOf, type Component, overriddenUse } from "../packages/component.ts";
+import { arityOf, overriddenUse, type PackageComponent } from "../packages/component.ts";
 import type { Manifest } from "../packages/manifest.ts";
 import { modeKey, StyleElement, UNNAMED } from "../read/element.ts";
 import { byKey, type Declaration, type ModuleReader, winnerOf } from "../read/modules.ts";

@@ -9,7 +9,7 @@ import { FunctionChain, FunctionTable, publicFunctions } from "../../functions/l
 import type { TreeNode } from "../../tree/node.ts";
 import type { Key } from "../match/keys.ts";
 import { Mode, type RuleSource } from "../match/modes.ts";
-import { type Component, ORIGINAL } from "../packages/component.ts";
+import { ORIGINAL, type PackageComponent } from "../packages/component.ts";
 import { originalAt } from "../packages/original.ts";
 import { type StyleElement, suggestion, UNNAMED } from "../read/element.ts";
 import type { OutputDefinition } from "../results/output.ts";

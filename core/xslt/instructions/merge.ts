@@ -6,9 +6,11 @@ import { fail, quote } from "../../base/error.ts";
 import { isNCName } from "../../base/names.ts";
 import { contextItem } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
+import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
+import { TreeNode } from "../../tree/node.ts";
 import { ArrayItem } from "../../values/array.ts";
-import { appendTo, type Item, itemsOf, type Value } from "../../values/items.ts";
+import { appendTo, type Item, itemsOf, mapItems, type Value } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_SEQUENCE, zeroOrMore } from "../../values/types/sequence_type.ts";
@@ -28,7 +30,8 @@ import { expression, type Lowerings, optionalExpression } from "../compile/lower
 import { refocused, type Scope } from "../compile/scope.ts";
 import { sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
 import type { StyleElement } from "../read/element.ts";
-import { accumulatorsUsedBy } from "../run/accumulators.ts";
+import { accumulatorsUsedBy, copyAccumulators } from "../run/accumulators.ts";
+import { snapshotOf } from "../run/copies.ts";
 import { documentReader } from "./control.ts";
 import { comparing, inOrder, keysOf, type Ordering, orderingOf } from "./sort.ts";
 
@@ -36,6 +39,18 @@ interface MergeSource {
   readonly name: string | undefined;
   readonly sortsFirst: boolean;
 }
+
+/** A streamable source gives snapshots of its nodes, whether or not it is streamed (XSLT 3.0, section 15.4). */
+const SNAPSHOTS = computed(
+  "snapshot",
+  ANY_SEQUENCE,
+  ({ evaluation }, value: Value) =>
+    mapItems(
+      itemsOf(value),
+      (item) => item instanceof TreeNode ? copyAccumulators(item, snapshotOf(item, evaluation), evaluation) : item,
+    ),
+  CREATES_NODES | ON_EVALUATION,
+);
 
 /** One input sequence, as an array of its items and of the array of keys of each. */
 function inputsOf(element: StyleElement, scope: Scope): Expr {
@@ -56,8 +71,9 @@ function inputsOf(element: StyleElement, scope: Scope): Expr {
   );
   // Each key is computed under a focus of one item.
   const keys = forEach(contextItem(at), keysOf(element.all("merge-key"), scope, "XTSE3200"));
+  const select = expression(element, "select", anchors === undefined ? scope : refocused(scope));
   const input = sharing(
-    expression(element, "select", anchors === undefined ? scope : refocused(scope)),
+    element.flag("streamable") ? apply(SNAPSHOTS, [select], at) : select,
     (selected) => array([selected, forEach(selected, keys)], at),
   );
   return anchors === undefined ? input : forEach(anchors, input);

@@ -4,6 +4,7 @@
  */
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
+import { filesOfCollection } from "../../../core/cli/collections.ts";
 import { compileStylesheet, type TransformOptions } from "../../../core/xslt/mod.ts";
 import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode } from "../../../mod.ts";
 import { attempt, type Result } from "../qt3/assertions.ts";
@@ -158,12 +159,10 @@ class Run {
   #document(source: Entry): XmlNode | undefined {
     const { file, base } = source;
     const [content] = source.children("content");
-    if (file === undefined) {
-      return content &&
-        parseXml(content.text, { baseUri: base.href, resolve: readFile, stripIgnorableWhitespace: true });
-    }
+    const options = { resolve: readFile, stripIgnorableWhitespace: true, xinclude: source.flag("xinclude") };
+    if (file === undefined) return content && parseXml(content.text, { ...options, baseUri: base.href });
     const known = this.#documents.get(file.href) ??
-      parseXml(Deno.readFileSync(file), { baseUri: file.href, resolve: readFile, stripIgnorableWhitespace: true });
+      parseXml(Deno.readFileSync(file), { ...options, baseUri: file.href });
     this.#documents.set(file.href, known);
     return known;
   }
@@ -175,6 +174,8 @@ class Run {
     };
     if (kind.endsWith("collection")) {
       const sources = this.#all("collection").find(isNamed)?.children("source");
+      // A directory with a query is answered as the command line answers it.
+      if (sources === undefined && kind === "uri-collection" && uri.includes("?")) return filesOfCollection(uri, "*");
       return sources?.map((source) => kind === "collection" ? this.#member(source) : source.file!.href);
     }
     const entry = [...this.#all("source"), ...this.#all("resource")].find(isNamed);
