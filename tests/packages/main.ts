@@ -11,6 +11,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
 import { checkExample, withServer } from "../support/edge_requests.ts";
 import { withSite } from "../support/site.ts";
+import { reportOfPage } from "./chromium.ts";
 import { LIBRARIES, startJob } from "./entry_points.ts";
 import { EXPECTED } from "./job.js";
 
