@@ -14,6 +14,7 @@ import { chmodSync, copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, w
 import { dirname, join, relative, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { compileCommonFunctionsEagerly } from "./eager_functions.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const PUBLIC_NAMES = new Set(readFileSync(join(ROOT, "mod.ts"), "utf8").match(/\w+/g));
@@ -94,6 +95,7 @@ export async function bundleForUrls(outdir) {
   const { metafile } = await bundle(outdir, ["./mod.ts"], [], { write: false, metafile: true });
   const coreFiles = new Set(Object.keys(metafile.inputs).map((file) => resolve(ROOT, file)));
   await bundle(outdir, libraries(), [oneSharedCore(coreFiles)], { ignoreAnnotations: true });
+  await compileCommonFunctionsEagerly(join(outdir, "mod.js"));
   for (const [name, source] of Object.entries(libraries())) {
     const file = join(outdir, `${name}.js`);
     write(file, `// @ts-self-types="./url_types/${declarationOf(source.slice(2))}"\n${readFileSync(file, "utf8")}`);

@@ -39,10 +39,16 @@ async function libxml2File(): Promise<string> {
   return import.meta.resolve("libxml2-wasm");
 }
 
-async function firstQuery(site: Site, empty: Program): Promise<void> {
+async function firstQuery(site: Site): Promise<void> {
   const xml = quoted("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
   const query = quoted("string(//item[@price > 10])");
-  const answering = (name: string, source: string): Program => denoProgram(site, name, source, prints("Fern"));
+  const megabytes = new Map<string, number>();
+  const answering = (name: string, source: string): Program =>
+    denoProgram(site, name, `${source} console.log(Deno.memoryUsage().rss);`, (output) => {
+      const [answer, bytes] = output.split("\n");
+      assert.equal(answer, "Fern");
+      megabytes.set(name, Math.min(megabytes.get(name) ?? Infinity, Number(bytes) / 2 ** 20));
+    });
   const xylem = (url: string): string =>
     `import { evaluate, parseXml } from "${url}"; console.log(evaluate(${query}, parseXml(${xml})).string());`;
   const dist = join(site.scratch, "dist");
@@ -52,7 +58,7 @@ async function firstQuery(site: Site, empty: Program): Promise<void> {
     console.log(XmlDocument.fromString(${xml}).eval(${query}));`;
   const [nothing, sources, bundle, peer] = await withSite(dist, ({ origin }) =>
     timeInTurns(25, [
-      empty,
+      answering("an empty process", `console.log("Fern");`),
       answering("mod.ts by URL and a first query", xylem(`${site.origin}/mod.ts`)),
       answering("the bundle by URL and a first query", xylem(`${origin}/mod.js`)),
       answering("libxml2-wasm and a first query", libxml2),
@@ -60,6 +66,9 @@ async function firstQuery(site: Site, empty: Program): Promise<void> {
   printTimes(nothing, [sources, bundle, peer]);
   printRatio(beyond(sources, nothing), beyond(peer, nothing));
   printRatio(beyond(bundle, nothing), beyond(peer, nothing));
+  for (const { name } of [sources, bundle, peer]) {
+    console.log(`${name} adds ${(megabytes.get(name)! - megabytes.get(nothing.name)!).toFixed(1)} MB`);
+  }
 }
 
 /** Checks a result against xsltproc's, as the `stylesheets` group does. A text that has passed is not judged again. */

@@ -116,7 +116,7 @@ function resolverOf(context: unknown): NamespaceResolver {
   return (prefix) => node.lookupNamespaceURI?.(prefix || null);
 }
 
-const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_.·-]*`;
+const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_.\u00b7-]*`;
 const NAMES = new RegExp(String.raw`(${NAME})(?:::|(:)(?=(${NAME}\s*[(#])?))?`, "gu");
 const scanned = new LruCache<string, ReadonlyMap<string, boolean>>(CACHE_SIZE);
 

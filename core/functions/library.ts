@@ -2,7 +2,7 @@
  * Function libraries: tables of definitions, the built-ins, and chains of them.
  * @module
  */
-import { type QName, STANDARD_NAMESPACES } from "../base/qname.ts";
+import type { QName } from "../base/qname.ts";
 import { acceptsArity, type FunctionDefinition, type FunctionSource } from "../expr/declarations.ts";
 import type { Builtin } from "./define.ts";
 
@@ -38,30 +38,32 @@ export class FunctionTable implements FunctionSource {
 
 /** Built-in functions. Only their names are read until one is called for. */
 export class BuiltinTable implements FunctionSource {
-  /** By namespace, then by local name. */
-  #index: Map<string, Map<string, Builtin[]>> | undefined;
+  #byLocalName: Map<string, Builtin[]> | undefined;
 
   constructor(readonly builtins: readonly Builtin[]) {}
 
   bind(name: QName, arity: number): FunctionDefinition | undefined {
-    const candidates = (this.#index ??= this.#makeIndex()).get(name.uri)?.get(name.local);
-    return candidates?.find(({ definition }) => acceptsArity(definition, arity))?.definition;
+    const candidates = (this.#byLocalName ??= indexByLocalName(this.builtins)).get(name.local);
+    return candidates?.find(({ definition }) => definition.name.uri === name.uri && acceptsArity(definition, arity))
+      ?.definition;
   }
 
   list(): readonly FunctionDefinition[] {
     return this.builtins.map(({ definition }) => definition);
   }
+}
 
-  #makeIndex(): Map<string, Map<string, Builtin[]>> {
-    const index = new Map<string, Map<string, Builtin[]>>();
-    for (const builtin of this.builtins) {
-      const [prefix, local] = builtin.name.split(":");
-      const uri = STANDARD_NAMESPACES.get(prefix)!;
-      const names = index.get(uri) ?? new Map<string, Builtin[]>();
-      index.set(uri, names.set(local, [...names.get(local) ?? [], builtin]));
-    }
-    return index;
+/** The first query of a process runs this in the interpreter, so it makes few calls and few objects. */
+function indexByLocalName(builtins: readonly Builtin[]): Map<string, Builtin[]> {
+  const index = new Map<string, Builtin[]>();
+  for (let i = 0; i < builtins.length; i++) {
+    const { signature } = builtins[i];
+    const local = signature.slice(signature.indexOf(":") + 1, signature.indexOf("("));
+    const namesakes = index.get(local);
+    if (namesakes === undefined) index.set(local, [builtins[i]]);
+    else namesakes.push(builtins[i]);
   }
+  return index;
 }
 
 /** Libraries in order: the first that has a function supplies it. */

@@ -11,7 +11,7 @@ export function hintFor({ text, start, token, word, xquery }: Lexer): string | u
   if (found === "&") return 'Write "and" to join two conditions.';
   if (token === "!") return "Write not(…) to negate a condition.";
   if (token === "%") return 'Write "mod" for a remainder.';
-  if (/^[‘’“”`]$/.test(found ?? "")) return "A string is written between straight quotes, ' or \".";
+  if (/^[\u2018\u2019\u201c\u201d`]$/.test(found ?? "")) return "A string is written between straight quotes, ' or \".";
   if (/^(AND|OR|DIV|MOD)$/.test(word)) return `Keywords are in lower case: write "${word.toLowerCase()}".`;
   if (xquery) return undefined;
   const previous = /[a-z]*$/.exec(before.slice(-12))![0];

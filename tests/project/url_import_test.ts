@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { stop } from "esbuild";
 import { bundleForUrls } from "../../tools/bundle.js";
@@ -21,6 +22,11 @@ Deno.test("the bundles work when imported over HTTP, each in two requests", WITH
   try {
     await bundleForUrls(dist);
     await stop();
+    const scripts = readdirSync(dist, { recursive: true }).filter((name) => name.endsWith(".js"));
+    const texts = scripts.map((name) => Deno.readTextFileSync(`${dist}/${name}`));
+    // One other character makes V8 hold a whole file at two bytes each. esbuild escapes all but those of a RegExp.
+    assert.deepEqual(texts.flatMap((text) => text.match(/.{0,20}\P{ASCII}/gu) ?? []), [], "write these with \\u");
+    assert.ok(texts.join("").match(/^const [\w$]+=\(function\(/gm).length > 100, "common functions compile eagerly");
     for (const { name, file } of LIBRARIES) {
       await withSite(dist, async ({ origin, requests, deno }) => {
         const names = await deno(

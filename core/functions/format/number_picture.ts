@@ -71,9 +71,9 @@ function parseSubPicture(characters: string[], symbols: Symbols, refuse: (reason
   const { 0: active, index: start } = /[0#.,](.*[0#.,])?/.exec(roles) ?? refuse("it has no digit sign");
   const [mantissa, exponent, ...exponents] = active.split("e");
   const [integer, fraction = "", ...fractions] = mantissa.split(".");
-  const scales = roles.replace(/[^%‰]/g, "");
+  const scales = roles.replace(/[^%\u2030]/g, "");
 
-  if (/[_%‰]/.test(active)) refuse("a passive character stands among the digits");
+  if (/[_%\u2030]/.test(active)) refuse("a passive character stands among the digits");
   if (fractions.length > 0) refuse("it has more than one decimal separator");
   if (exponents.length + scales.length + (exponent === undefined ? 0 : 1) > 1) {
     refuse("it has more than one percent sign, per-mille sign or exponent");

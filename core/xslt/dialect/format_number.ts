@@ -37,9 +37,9 @@ interface Picture {
 }
 
 /** A prefix, the integer part, the fraction and a suffix, in the letters of {@link rolesOf}. */
-const SUB_PICTURE = /^([_%‰]*)([#,]*(?:0[0,]*)?)(\.[0,]*(?:#[#,]*)?)?([_%‰]*)$/;
+const SUB_PICTURE = /^([_%\u2030]*)([#,]*(?:0[0,]*)?)(\.[0,]*(?:#[#,]*)?)?([_%\u2030]*)$/;
 /** Of the negative sub-picture only the affixes count. */
-const AFFIXES = /^([_%‰]*)[#0.,]*([_%‰]*)$/;
+const AFFIXES = /^([_%\u2030]*)[#0.,]*([_%\u2030]*)$/;
 const ROLES = ["digit", "zero-digit", "decimal-separator", "grouping-separator", "percent", "per-mille"] as const;
 
 /** What each character does, as the default format writes it. `_` is one that stands for itself. */
