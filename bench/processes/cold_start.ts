@@ -15,7 +15,7 @@ import { bundleForUrls } from "../../tools/bundle.js";
 import { DOCBOOK_XSL, LIBXSLT_SUITE } from "../native/stylesheet_rows.ts";
 import { outputOf } from "../native/timing.ts";
 import { INVOICE, RULES, SUITES } from "../support/en16931.ts";
-import { beyond, printRatio, printTimes, type Program, timeInTurns } from "../support/fresh_processes.ts";
+import { beyond, printRatio, printTimes, type Program, timeInTurns, timeOnce } from "../support/fresh_processes.ts";
 import { isWanted, note } from "../support/targets.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -31,6 +31,14 @@ function denoProgram(site: Site, name: string, source: string, check: Program["c
   const file = join(site.scratch, `${programs++}.js`);
   writeFileSync(file, source);
   return { name, command: [Deno.execPath(), "run", "-A", "--quiet", file], folder: site.scratch, check };
+}
+
+/** Runs the program that compiles and stores, as a build would. It gives the text that reads the bytes back. */
+async function stored(site: Site, imports: string, compiled: string): Promise<string> {
+  const file = quoted(join(site.scratch, `${programs++}.stored`));
+  const source = `${imports} Deno.writeFileSync(${file}, ${compiled}.snapshot()); console.log("");`;
+  await timeOnce(denoProgram(site, "storing", source, prints("")));
+  return `Deno.readFileSync(${file})`;
 }
 
 /** Its file, so that neither engine pays for the resolution of a package. */
@@ -110,6 +118,7 @@ async function docBook(site: Site, empty: Program): Promise<void> {
     denoProgram(site, "importing XSLT", `${imports} console.log("");`, prints("")),
     { name: "xsltproc's whole run", command: xsltproc, folder: site.scratch, check },
     transforming("DocBook html from its sources", compiled),
+    transforming("DocBook html restored", `xslt.restoreStylesheet(${await stored(site, imports, compiled)})`),
   ]);
   printTimes(nothing, [imported, ...ours]);
   for (const each of ours) printRatio(beyond(each, imported), peer);
@@ -124,7 +133,7 @@ async function invoiceRules(site: Site, empty: Program): Promise<void> {
   const checking = async (name: string, schema: string): Promise<Program> => {
     const failures = (invoice: string): string =>
       `${imports} console.log(${schema}.check(${invoice}).failures.map(({ id }) => id).join());`;
-    await timeInTurns(0, [denoProgram(site, name, failures(quoted(wrong)), prints("BR-CO-16"))]);
+    await timeOnce(denoProgram(site, name, failures(quoted(wrong)), prints("BR-CO-16")));
     return denoProgram(site, name, failures(`read("${INVOICE}")`), prints(""));
   };
   // libxml2-wasm cannot run the rules. Its parse is a yardstick, and is timed warm, in its own process.
@@ -146,6 +155,10 @@ async function invoiceRules(site: Site, empty: Program): Promise<void> {
       timesItself: true,
     },
     await checking("EN 16931 from its sources and a first invoice", compiled),
+    await checking(
+      "EN 16931 restored and a first invoice",
+      `rules.restoreSchematron(${await stored(site, imports, compiled)})`,
+    ),
   ]);
   printTimes(nothing, [imported, ...ours]);
   for (const each of ours) printRatio(beyond(each, imported), peer);

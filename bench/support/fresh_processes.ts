@@ -25,7 +25,9 @@ export interface Timing {
 /** Runs that fetch and transpile the modules, and fill the code cache. */
 const UNTIMED_RUNS = 2;
 
-async function timeOnce({ name, command: [command, ...args], folder, check, timesItself }: Program): Promise<number> {
+export async function timeOnce(
+  { name, command: [command, ...args], folder, check, timesItself }: Program,
+): Promise<number> {
   const env = { DENO_DIR: join(folder, "cache"), DENO_NO_UPDATE_CHECK: "1" };
   const start = performance.now();
   const { success, stdout, stderr } = await new Deno.Command(command, { args, cwd: folder, env }).output();
