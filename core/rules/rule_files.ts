@@ -39,7 +39,7 @@ export class RuleFiles {
   constructor(text: string | Uint8Array | RuleFiles["files"], readonly options: RulesOptions) {
     const uri = options.baseUri?.toString();
     if (typeof text === "string" || text instanceof Uint8Array) this.#roots.set(uri, this.#parse(text, uri));
-    else if (text instanceof Map) this.#roots = new Map(text);
+    else if (text instanceof Map && text.values().next().value instanceof TreeNode) this.#roots = new Map(text);
     else misuse("The rules", "a string or a Uint8Array", text);
     this.main = this.#roots.values().next().value!;
   }

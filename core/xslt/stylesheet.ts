@@ -402,7 +402,8 @@ export function restoreStylesheet(bytes: Uint8Array | ArrayBuffer, options?: Res
   const dynamicEvaluation = options?.dynamicEvaluation === false ? false : stored.dynamicEvaluation;
   const given = { functions, collations, resolveModule, packages, optimize, limits, dynamicEvaluation };
   const { environment, evaluation } = compilerSetting({ ...stored, ...given });
-  const compile = (): Executable => compileExecutable(principal.node, principal.uri, environment, evaluation, record);
+  const compile = (): Executable =>
+    compileExecutable(principal.node, principal.uri, { ...environment, lazy: true }, evaluation, record);
   return stylesheetOf(evaluation.run(compile), { onWarning });
 }
 

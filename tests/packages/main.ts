@@ -142,6 +142,16 @@ async function checkWorker(origin: string): Promise<void> {
     const response = await fetch(`${origin}/other?q=1`, init);
     assert.equal(response.status, status, await response.text());
   }
+  for (
+    const [total, status, failures] of [[7.5, 200, []], [8, 422, [{
+      id: "total",
+      message: "The lines add up to 7.5.",
+    }]]]
+  ) {
+    const body = `<invoice><buyer/><line quantity="3" price="2.50"/><total>${total}</total></invoice>`;
+    const response = await fetch(`${origin}/invoice`, { method: "POST", body });
+    assert.deepEqual([response.status, await response.json()], [status, failures]);
+  }
 }
 
 /** What page.html reports. */
@@ -179,6 +189,7 @@ Deno.test("the package", async ({ step }) => {
     await step("its bundles have their types when Deno imports them by URL", () => checkTypesByUrl(packed));
 
     cpSync(join(ROOT, "docs/examples"), join(packed, "examples"), { recursive: true });
+    run(packed, "node_modules/.bin/xylem compile examples/invoice.sch -o store/invoice".split(" "));
     const jobWorker = `${START} export default { fetch: async () => Response.json(await start()) };`;
     writeFileSync(join(packed, "job_worker.js"), jobWorker);
     await step("it works in workerd", () =>

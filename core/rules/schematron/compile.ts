@@ -3,6 +3,7 @@
  * but in restored rules the assertions wait until their rule first fires, and the messages until one fails.
  * @module
  */
+import { deferIf } from "../../base/defer.ts";
 import type { QName } from "../../base/qname.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { checkDeclaration } from "../../compile/check/type_check.ts";
@@ -19,11 +20,11 @@ import { namesNeeded } from "./needed_names.ts";
 import { type Outline, type Part, type PatternOutline, withId } from "./outline.ts";
 import { candidatesWith, FrameLayout, RuleScope } from "./scope.ts";
 
-export function compileSchema(outline: Outline, binding: QueryBinding): SchematronSchema {
+export function compileSchema(outline: Outline, binding: QueryBinding, isLazy: boolean): SchematronSchema {
   const layout = new FrameLayout(binding.xslt.context.optimize);
   const globals = declareGlobals(outline, binding);
   const patterns = outline.patterns.map((pattern, i) =>
-    new PatternCompiler(outline, binding, layout, globals[i]).pattern(pattern)
+    new PatternCompiler(outline, binding, layout, globals[i], isLazy).pattern(pattern)
   );
   binding.xslt.link();
   return { outline, layout, patterns };
@@ -82,6 +83,7 @@ class PatternCompiler {
     readonly binding: QueryBinding,
     readonly layout: FrameLayout,
     readonly globals: Globals,
+    readonly isLazy: boolean,
   ) {}
 
   pattern({ element, body, rules }: PatternOutline): RulePattern {
@@ -105,7 +107,7 @@ class PatternCompiler {
       needs: this.layout.optimize ? namesNeeded(expr, true) : [],
       filter: condition && outer.value(outer.bind(candidatesWith(condition))),
     }));
-    return { element, pattern, contexts, assertions: this.binding.xslt.whenReached(() => this.#assertions(part)) };
+    return { element, pattern, contexts, assertions: deferIf(this.isLazy, () => this.#assertions(part)) };
   }
 
   #assertions(part: Part): Assertion[] {
@@ -127,7 +129,7 @@ class PatternCompiler {
       test: scope.test(test),
       needs: this.layout.optimize ? namesNeeded(test, failsOn) : [],
       failsOn,
-      explanation: this.binding.xslt.whenReached(() => this.#explanation(element, rule, scope)),
+      explanation: deferIf(this.isLazy, () => this.#explanation(element, rule, scope)),
     };
   }
 

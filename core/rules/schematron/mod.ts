@@ -100,7 +100,7 @@ function compiling(
     const record = stored?.record ?? new CompilationRecord();
     const outline = readOutline(RuleElement.outermost(ruleFiles), phase, strict);
     const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, evaluation, record);
-    const schema = compileSchema(outline, binding);
+    const schema = compileSchema(outline, binding, record.isRestored);
     const { files } = ruleFiles;
     for (const root of files.values()) binding.xslt.addDocument(root.root());
     return schematronOf(schema, { options: { phase, strict, dynamicEvaluation }, files, record }, begin, resolve);

@@ -26,6 +26,8 @@ export interface XsltEnvironment extends Environment {
   readonly packages?: PackageFinder;
   readonly dialect?: Dialect;
   readonly lenient?: boolean | "1.0";
+  /** Whether code may wait to be compiled even if it is not lenient, because it was checked before it was stored. */
+  readonly lazy?: boolean;
 }
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
@@ -74,9 +76,9 @@ export class Compilation {
     this.targetFunctions = new FunctionChain([overriding, reading, hosts, yielding, everywhere, inTargets]);
   }
 
-  /** Whether code is compiled only when a run reaches it. What is restored was checked before it was stored. */
+  /** Whether code is compiled only when a run reaches it. */
   get isLazy(): boolean {
-    return this.record.isRestored || this.isLenient;
+    return this.environment.lazy === true || this.isLenient;
   }
 
   get isLenient(): boolean {

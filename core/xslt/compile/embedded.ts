@@ -59,11 +59,6 @@ export class EmbeddedXslt {
     this.#compilation.declared.modules.set(document.baseUri() ?? "", document);
   }
 
-  /** Does `work` now, or in what is restored, when its result is first asked for. */
-  whenReached<Result extends object>(work: () => Result): () => Result {
-    return this.#compilation.linker.whenReached(work);
-  }
-
   expression(source: Source, context: StaticContext): Expr {
     const compilation = this.#compilation;
     return adapted(parseExpression(source, context, compilation.limits), source, context, { compilation });

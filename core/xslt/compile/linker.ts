@@ -3,7 +3,7 @@
  * been lowered. In a lazy compilation, each piece of code goes through all three when a run first reaches it.
  * @module
  */
-import { once } from "../../base/once.ts";
+import { deferIf } from "../../base/defer.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { checkDeclaration, typeCheck } from "../../compile/check/type_check.ts";
 import { without } from "../../compile/link.ts";
@@ -32,9 +32,7 @@ export class Linker {
 
   /** Does `work` now, or if the compilation is lazy, when its result is first asked for. */
   whenReached<Result extends object>(work: () => Result): () => Result {
-    if (this.settings.isLazy) return once(work);
-    const result = work();
-    return () => result;
+    return deferIf(this.settings.isLazy, work);
   }
 
   /** Code that can run once it has been linked. `focus` is the type of its context item. */

@@ -130,6 +130,7 @@ function compileFrom(call: Call, options: OptionsMap, compile: Compile, packages
   const { functions: hosts, collations, optimize } = outer.context;
   const environment: XsltEnvironment = {
     ...outer,
+    lazy: false,
     // After a wait the call starts again, and only what its caller has kept is left.
     packages: (name, range) => retry(() => askForPackages(packages ?? outer.packages, name, range, caller)),
     context: { ...BARE_CONTEXT, functions: hosts, collations, optimize, baseUri: uri },
