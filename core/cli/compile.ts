@@ -2,12 +2,12 @@
  * `xylem compile`.
  * @module
  */
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, resolve as absolutePath } from "node:path";
+import { resolve as absolutePath } from "node:path";
 import { evaluate, parseXml } from "../../mod.ts";
 import { compileSchematron } from "../rules/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
-import { isStored, reasonOf } from "./files.ts";
+import { writeFile } from "./destination.ts";
+import { isStored } from "./files.ts";
 import { programResolver, readProgram } from "./resources.ts";
 import { ExitStatus, Refusal } from "./terminal.ts";
 import { openStylesheet } from "./transform.ts";
@@ -21,13 +21,7 @@ export function runCompile(invocation: CommandLine): ExitStatus {
   if (absolutePath(output) === absolutePath(path)) usageError(`-o would overwrite ${path}`);
   const [source, baseUri] = readProgram(path, invocation);
   if (isStored(source)) throw new Refusal(`${path} is compiled already`);
-  const stored = compiled(source, baseUri, invocation).snapshot();
-  try {
-    mkdirSync(dirname(output), { recursive: true });
-    writeFileSync(output, stored);
-  } catch (error) {
-    throw new Refusal(`${output}: ${reasonOf(error)}`);
-  }
+  writeFile(output, compiled(source, baseUri, invocation).snapshot());
   return ExitStatus.Fine;
 }
 

@@ -64,7 +64,7 @@ function isWithin(path: string, directory: string): boolean {
   return true;
 }
 
-function writeFile(path: string, bytes: Uint8Array): void {
+export function writeFile(path: string, bytes: Uint8Array): void {
   try {
     if (!statSync(dirname(path), { throwIfNoEntry: false })) mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, bytes);

@@ -400,8 +400,12 @@ export function restoreStylesheet(bytes: Uint8Array | ArrayBuffer, options?: Res
   const { principal, record, options: stored } = guarded(() => readStylesheet(storedBytes(bytes)));
   const { functions, collations, resolveModule, packages, optimize, limits, onWarning } = options ?? {};
   const dynamicEvaluation = options?.dynamicEvaluation === false ? false : stored.dynamicEvaluation;
+  const resolve: Resolver = (uri, kind) => {
+    const document = kind === "document" ? record.documents.get(uri) : undefined;
+    return document && xmlNodeOf(document);
+  };
   const given = { functions, collations, resolveModule, packages, optimize, limits, dynamicEvaluation };
-  const { environment, evaluation } = compilerSetting({ ...stored, ...given });
+  const { environment, evaluation } = compilerSetting({ ...stored, ...given, resolve });
   const compile = (): Executable =>
     compileExecutable(principal.node, principal.uri, { ...environment, lazy: true }, evaluation, record);
   return stylesheetOf(evaluation.run(compile), { onWarning });

@@ -9,6 +9,7 @@ Deno.test("xylem compile stores a stylesheet, which transform runs without its f
       '<xsl:output method="text"/><xsl:param name="p"/><xsl:template match="/">{$s}{$p}</xsl:template>',
     ),
   });
+  folder.permissions = "-RW";
   assert.deepEqual(folder.run(["compile", "main.xsl", "--string", "s=a", "-o", "part.xsl"]), fine(""));
   assert.equal(folder.run(["transform", "part.xsl", "--string", "p=b"], "<a/>").out.trim(), "ab");
   assert.match(folder.run(["check", "part.xsl"], "<a/>").err, /XYLM0005: The bytes are not a stored rule set/);
@@ -22,6 +23,7 @@ Deno.test("xylem compile stores a phase of Schematron rules, which check takes",
       <pattern id="b"><rule context="a"><assert test="y">No y.</assert></rule></pattern></schema>`,
     "a.xml": "<a/>",
   });
+  folder.permissions = "-RW";
   assert.deepEqual(folder.run(["compile", "rules.sch", "--phase", "p", "-o", "out/rules"]), fine(""));
   assert.deepEqual(folder.run(["check", "out/rules", "a.xml"]), {
     out: "a.xml:1:1: error - No y.\n",

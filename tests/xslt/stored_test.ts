@@ -100,6 +100,18 @@ Deno.test("a static parameter that holds a function cannot be stored", () => {
   assert.throws(() => program.snapshot(), { ...REFUSED, message: /\$p holds a function/ });
 });
 
+Deno.test("a static variable that holds a function keeps the documents that it read", () => {
+  const reading = (read) =>
+    sheet(
+      `<xsl:variable name="f" static="yes" select="let $n := ${read} return function() { string($n) }"/>${
+        main("{$f()}")
+      }`,
+      { resolve: () => "<n>7</n>" },
+    );
+  assert.equal(restoreStylesheet(reading("doc('urn:n')").snapshot()).transform().serialize(), "7");
+  assert.throws(() => reading("unparsed-text('urn:n')").snapshot(), REFUSED);
+});
+
 Deno.test("a module that is read twice keeps what its conditions gave each time", () => {
   let calls = 0;
   const functions = [library("urn:f").define("next() as xs:integer", () => ++calls)];

@@ -10,6 +10,7 @@ import type { Source } from "../../base/source.ts";
 import { nearest } from "../../base/suggest.ts";
 import { collapseWhitespace, isWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
+import { isCatchable } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { SourceElement } from "../../xml/source_element.ts";
 import { elementNames, parseBoolean, ruleOf, XSL } from "./vocabulary.ts";
@@ -95,12 +96,15 @@ export class StyleElement extends SourceElement {
     return typeof content === "function" ? this.content = content(this) : content;
   }
 
-  /** Whether a child may be this element of XSLT. It prepares none of them. */
+  /**
+   * Whether a child may be this element of XSLT, and all the content can be prepared. For looking at a template that no run
+   * may reach: it prepares nothing where there is no such child, and leaves errors for the run.
+   */
   mayHold(kind: string): boolean {
     const { content, node: { table, index } } = this;
-    if (typeof content !== "function") return content.some((child) => isElement(child, kind));
+    if (typeof content !== "function") return content.some((child) => isElement(child, kind)) && isSound(this);
     for (let row = index + 1, end = table.end(index); row < end; row = table.end(row)) {
-      if (table.name(row).local === kind) return true;
+      if (table.name(row).local === kind) return isSound(this);
     }
     return false;
   }
@@ -205,6 +209,16 @@ export class StyleElement extends SourceElement {
 
   protected incomplete(description: string): never {
     return this.fail("XTSE0010", description);
+  }
+}
+
+function isSound(element: StyleElement): boolean {
+  try {
+    return element.fault === undefined &&
+      element.children.every((child) => !(child instanceof StyleElement) || isSound(child));
+  } catch (error) {
+    if (isCatchable(error)) return false;
+    throw error;
   }
 }
 

@@ -7,6 +7,7 @@ import { locate, quote, XylemError } from "../../base/error.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
+import { forgive } from "../../run/errors.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { readSnapshot, writeSnapshot } from "../../tree/snapshot.ts";
@@ -19,6 +20,7 @@ import type { XmlInput } from "../../xml/parse.ts";
 import { declaredType } from "../compile/lowering.ts";
 import { FUNC_FUNCTION } from "../exslt/namespaces.ts";
 import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
+import { isStorable } from "../stored/values.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { MOST_MODULES, parseModuleDocument } from "./module_documents.ts";
 import { checkAttributes, type Preprocessor } from "./preprocessor.ts";
@@ -222,6 +224,7 @@ export class ModuleReader {
       throw locate(error, at);
     }
     this.staticValues.set(element, value);
+    if (!compilation.record.isRestored && !isStorable(value)) this.#recordResources(element);
     const earlier = this.#statics.get(name.key);
     if (earlier !== undefined && earlier.level !== level) {
       if (earlier.level.precedence === STILL_OPEN) return;
@@ -243,6 +246,20 @@ export class ModuleReader {
     });
   }
 
+  /** A static variable that holds a function is computed again on restoring, and needs what it may have read. */
+  #recordResources(element: StyleElement): void {
+    const { compilation: { record }, evaluation } = this.preprocessor;
+    for (const [kind, uri, resource] of evaluation.resources()) {
+      if (kind === "entity" || (kind === "document" && record.documents.has(uri))) continue;
+      try {
+        if (kind === "document") record.documents.set(uri, parseModuleDocument(resource as XmlInput, uri, evaluation));
+        else record.unstorable ??= element;
+      } catch (error) {
+        forgive(error);
+      }
+    }
+  }
+
   #staticValue(element: StyleElement, variable: GlobalVariable): Value {
     const { preprocessor } = this;
     const { name, at, declared = ANY_SEQUENCE } = variable;
@@ -259,7 +276,7 @@ export class ModuleReader {
     }
     const supplied = isParameter ? preprocessor.evaluation.host.variable?.(variable) : undefined;
     if (supplied !== undefined) {
-      preprocessor.compilation.record.supplied.push({ element, value: supplied.value });
+      if (!isStorable(supplied.value)) preprocessor.compilation.record.unstorable ??= element;
       return supplied.value;
     }
     if (isParameter && select === undefined && (element.flag("required") || !matches(undefined, declared))) {

@@ -44,8 +44,8 @@ export class CompilationRecord {
   readonly documents: Map<string, TreeNode> = new Map();
   /** The static errors that the compiler recovered from. They are found again, and not stored. */
   readonly warnings: XylemError[] = [];
-  /** The static parameters that the host gave a value. */
-  readonly supplied: { readonly element: StyleElement; readonly value: Value }[] = [];
+  /** A static variable whose value can be neither stored nor computed again from the record. */
+  unstorable: StyleElement | undefined;
   readonly #packages = new Map<string, FoundModule & { readonly name: string; readonly versions: string }>();
   /** By the identity of their node. */
   readonly #statics = new Map<string, StaticValues>();
@@ -86,10 +86,11 @@ export class CompilationRecord {
 
   /** The archive must have the principal module already. */
   store(archive: ArchiveWriter): StoredRecord {
-    for (const { element, value } of this.supplied) {
-      if (isStorable(value)) continue;
-      const description = `The value of $${element.token("name")} holds a function or the like, which cannot be stored`;
-      fail("XYLM0005", description, { namespace: NS.xylem, at: element.at });
+    if (this.unstorable !== undefined) {
+      const description = `The value of $${
+        this.unstorable.token("name")
+      } holds a function or the like, which cannot be stored`;
+      fail("XYLM0005", description, { namespace: NS.xylem, at: this.unstorable.at });
     }
     const documents = [...this.documents].map(([uri, node]) => ({ uri, node: archive.add(node) }));
     const packages = [...this.#packages.values()].map(({ name, versions, uri, node }) => (
