@@ -14,8 +14,11 @@ export const NAME_CHARACTER = `${NAME_START}\\-.0-9\\xB7\\u0300-\\u036F\\u203F\\
 const NCNAME_FAULT = new RegExp(`^[^${NAME_START}]|[^${NAME_CHARACTER}]`, "u");
 const NMTOKEN_FAULT = new RegExp(`[^:${NAME_CHARACTER}]`, "u");
 
+/** A short name in ASCII, as most are, is told without compiling or running the large classes. */
+const PLAIN_NCNAME = /^[A-Za-z_][\w.-]{0,99}$/;
+
 export function isNCName(text: string): boolean {
-  return text !== "" && !NCNAME_FAULT.test(text);
+  return PLAIN_NCNAME.test(text) || (text !== "" && !NCNAME_FAULT.test(text));
 }
 
 export function isName(text: string): boolean {

@@ -9,7 +9,7 @@ import { replaceMatches, SHORT_ENOUGH } from "./text_builder.ts";
 export const MOST_SPLIT_AT_ONCE = 2 ** 21;
 const TOKEN_SIZE = 40;
 
-function isSpace(unit: number): boolean {
+export function isSpace(unit: number): boolean {
   return unit <= 0x20 && (unit === 0x20 || unit === 0x0a || unit === 0x09 || unit === 0x0d);
 }
 

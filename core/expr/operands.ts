@@ -166,27 +166,19 @@ type Fields = Record<string, Expr | Expr[] | undefined>;
 /** Called with an operand, how it is used, and the variables that the expression binds in it. */
 export type Visitor<Result> = (operand: Expr, usage: Usage, bound: readonly Variable[]) => Result;
 
-function visitOne<Result>(
-  expr: Expr,
-  { usage, binds }: Operand,
-  held: Expr,
-  index: number,
-  visit: Visitor<Result>,
-): Result {
-  return visit(
-    held,
-    typeof usage === "number" ? usage : usage(expr, index),
-    binds === undefined ? NONE : binds(expr, index),
-  );
-}
+// These two run for every node in every pass, mostly before the engine has optimized anything, and so make no calls
+// that they can avoid.
 
 export function forEachOperand(expr: Expr, visit: Visitor<void>): void {
   const row = ROWS.get(expr.kind)!;
   for (let column = 0; column < row.length; column++) {
-    const held = (expr as unknown as Fields)[row[column].field];
-    if (Array.isArray(held)) {
-      for (let i = 0; i < held.length; i++) visitOne(expr, row[column], held[i], i, visit);
-    } else if (held !== undefined) visitOne(expr, row[column], held, 0, visit);
+    const { field, usage, binds } = row[column];
+    const held = (expr as unknown as Fields)[field];
+    if (held === undefined) continue;
+    const isList = Array.isArray(held);
+    for (let i = 0, count = isList ? held.length : 1; i < count; i++) {
+      visit(isList ? held[i] : held, typeof usage === "number" ? usage : usage(expr, i), binds?.(expr, i) ?? NONE);
+    }
   }
 }
 
@@ -195,17 +187,18 @@ export function mapOperands<E extends Expr>(expr: E, replace: Visitor<Expr>): E 
   const row = ROWS.get(expr.kind)!;
   let copy: Fields | undefined;
   for (let column = 0; column < row.length; column++) {
-    const { field } = row[column];
+    const { field, usage, binds } = row[column];
     const held = (expr as unknown as Fields)[field];
+    if (held === undefined) continue;
+    const isList = Array.isArray(held);
     let replaced = held;
-    if (Array.isArray(held)) {
-      for (let i = 0; i < held.length; i++) {
-        const operand = visitOne(expr, row[column], held[i], i, replace);
-        if (operand === held[i]) continue;
-        if (replaced === held) replaced = held.slice();
-        (replaced as Expr[])[i] = operand;
-      }
-    } else if (held !== undefined) replaced = visitOne(expr, row[column], held, 0, replace);
+    for (let i = 0, count = isList ? held.length : 1; i < count; i++) {
+      const given = isList ? held[i] : held;
+      const operand = replace(given, typeof usage === "number" ? usage : usage(expr, i), binds?.(expr, i) ?? NONE);
+      if (operand === given) continue;
+      if (!isList) replaced = operand;
+      else ((replaced === held ? replaced = held.slice() : replaced) as Expr[])[i] = operand;
+    }
     if (replaced !== held) (copy ??= forgetProperties({ ...expr }) as unknown as Fields)[field] = replaced;
   }
   return copy === undefined ? expr : copy as unknown as E;

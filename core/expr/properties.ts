@@ -119,7 +119,9 @@ function analyze(expr: Expr): Properties {
     if (inner.variables.length === 0) return;
     const free = without(inner.variables, bound);
     if (variables.length === 0) variables = free;
-    else for (const variable of free) (merged ??= new Set(variables)).add(variable);
+    else if (merged === undefined && variables.length + free.length <= FEW_VARIABLES) {
+      variables = union(variables, free);
+    } else for (const variable of free) (merged ??= new Set(variables)).add(variable);
   });
   if (expr.kind === "function") bits &= ~MAY_WAIT;
   const type = inferType(expr, staticType);
@@ -132,8 +134,20 @@ function analyze(expr: Expr): Properties {
   return { type, depends: bits, variables, size, holds: held, isSimplified: false };
 }
 
+/** Up to so many, a search costs less than a set. */
+const FEW_VARIABLES = 32;
+
+function union(these: readonly Variable[], those: readonly Variable[]): readonly Variable[] {
+  let all: Variable[] | undefined;
+  for (let i = 0; i < those.length; i++) if (!these.includes(those[i])) (all ??= these.slice()).push(those[i]);
+  return all ?? these;
+}
+
 function without(variables: readonly Variable[], bound: readonly Variable[]): readonly Variable[] {
   if (bound.length === 0) return variables;
+  if (bound.length === 1) {
+    return variables.includes(bound[0]) ? variables.filter((each) => each !== bound[0]) : variables;
+  }
   const excluded = new Set(bound);
   return variables.filter((variable) => !excluded.has(variable));
 }

@@ -3,6 +3,7 @@
  * @module
  */
 import { NAME_CHARACTER, NAME_START } from "../base/names.ts";
+import { isSpace } from "../base/whitespace.ts";
 
 export const TAB = 0x09;
 export const LINE_FEED = 0x0a;
@@ -44,10 +45,6 @@ export function codeAt(text: string, offset: number): number {
 
 export function isDigit(code: number): boolean {
   return code >= 0x30 && code <= 0x39;
-}
-
-export function isSpace(code: number): boolean {
-  return code === SPACE || code === LINE_FEED || code === TAB || code === CARRIAGE_RETURN;
 }
 
 /** Where the NCName at `start` ends: `start` itself if there is none. */

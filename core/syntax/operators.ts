@@ -4,13 +4,14 @@
  */
 import { quote } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
+import { isSpace } from "../base/whitespace.ts";
 import { standardCall } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import type { StaticContext } from "../expr/static_context.ts";
 import type { ArithmeticOperator } from "../values/atomic/arithmetic.ts";
 import type { ComparisonOperator } from "../values/compare/compare.ts";
 import { parseArrowTarget } from "./calls.ts";
-import { isSpace, spaceEnd } from "./characters.ts";
+import { spaceEnd } from "./characters.ts";
 import { parseUpTo } from "./expressions.ts";
 import { balanced, balancedDepth } from "./lowering.ts";
 import type { Parser } from "./parser.ts";

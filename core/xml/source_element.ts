@@ -35,8 +35,9 @@ export abstract class SourceElement {
 
   /** The place of the start tag. */
   get at(): Span {
+    if (this.#at !== undefined) return this.#at;
     const text = `<${this.name}>`;
-    return this.#at ??= { source: this.sourceAt(text, this.node.index), start: 0, end: text.length };
+    return this.#at = { source: this.sourceAt(text, this.node.index), start: 0, end: text.length };
   }
 
   has(key: string): boolean {
@@ -66,7 +67,7 @@ export abstract class SourceElement {
   /** The value of an attribute that must be there, with its place. */
   source(key: string): Source {
     const { name, row } = this.attributes.get(key) ?? this.#lacks(key);
-    return this.sourceAt(this.get(key)!, row, `${name}="`.length);
+    return this.sourceAt(this.get(key)!, row, name.toString().length + '="'.length);
   }
 
   /** Throws an error that shows the start tag. */

@@ -7,7 +7,7 @@ import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf, Kind, Variable } from "../../expr/expr.ts";
 import { FOCUS, LOOP, mapOperands } from "../../expr/operands.ts";
 import { picksByPosition } from "../../expr/position_bounds.ts";
-import { isPositional, propertiesOf } from "../../expr/properties.ts";
+import { holds, HOLDS_INVARIANT, isPositional, propertiesOf } from "../../expr/properties.ts";
 import { joinedLoop } from "./joins.ts";
 import { asLookup, callOnLookup, sampledSideways, sidewaysComparison } from "./lookups.ts";
 import type { Optimizer } from "./rewrite.ts";
@@ -52,8 +52,8 @@ export function useIndexes(body: Expr, { fired }: Optimizer, isFunction: boolean
     });
 
   const visit = (given: Expr, around: Surroundings): Expr => {
-    if (propertiesOf(given).size === 1) return given;
     const isRepeated = around.loops > 0 || isFunction;
+    if (propertiesOf(given).size === 1 || !(isRepeated || holds(given, HOLDS_INVARIANT))) return given;
     if (isRepeated && splitAtDocument(given) !== undefined) {
       fired?.add("once for each document");
       const whole = visitOperands(given, around, true);

@@ -100,6 +100,8 @@ function isShortInKernel({ axis, test, predicates }: ExprOf<"step">): boolean {
  * items, which a sideways step can then give without going through them all.
  */
 export function asLookup(expr: Expr, place: PlaceInLoops, isSampled: boolean = false): Expr | undefined {
+  const last = expr.kind === "path" ? expr.body : expr;
+  if (!isSampled && last.kind === "step" && last.predicates.length === 0) return undefined;
   const selection = asSelection(expr);
   if (selection === undefined || depends(expr, HAS_EFFECTS)) return undefined;
   const { origin, step, predicates } = selection;

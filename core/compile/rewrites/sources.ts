@@ -44,7 +44,7 @@ export interface PlaceInLoops {
 }
 
 /** The kinds that start from their first operand. */
-const CONTINUATIONS: readonly Kind[] = ["path", "map", "filter", "step", "check", "atomize", "convert"];
+const CONTINUATIONS: ReadonlySet<Kind> = new Set(["path", "map", "filter", "step", "check", "atomize", "convert"]);
 /** The functions that go through all of their first argument. */
 const AGGREGATES: ReadonlySet<string | undefined> = new Set(
   ["count", "sum", "avg", "min", "max", "distinct-values", "string-join", "reverse", "sort"],
@@ -84,7 +84,8 @@ function splitAt(expr: Expr, isSource: (part: Expr) => boolean): Split | undefin
     if (left === undefined || right === undefined || !isSameSmallSource(left.source, right.source)) return undefined;
     return { source: left.source, from: (at) => rebuild(expr, { left: left.from(at), right: right.from(at) }) };
   }
-  if (!CONTINUATIONS.includes(expr.kind) && !isAggregate(expr)) return undefined;
+  if (expr.kind === "call" ? !isAggregate(expr) : !CONTINUATIONS.has(expr.kind)) return undefined;
+  if (expr.kind === "step" && expr.origin.kind === "contextItem" && !isSource(expr.origin)) return undefined;
   let first: Expr | undefined;
   let isClosed = !depends(expr, HAS_EFFECTS | CREATES_NODES | CALLS_OUT);
   forEachOperand(expr, (operand, usage) => {
@@ -130,12 +131,13 @@ export function splitAtDocument(expr: Expr): Split | undefined {
   if (expr.kind === "check" || expr.kind === "atomize" || expr.kind === "convert") {
     if (isAtMostOne(expr.operand) || isAtMostOne(expr)) return undefined;
   }
-  const split = splitAt(
-    expr,
-    (part) => part.kind === "global" ? staticType(part).item.kind !== "atomic" : isRoot(part),
-  );
+  const split = splitAt(expr, standsForDocument);
   if (split === undefined || split.source === expr) return undefined;
   return split.source.kind === "global" ? withoutSource(expr) : split;
+}
+
+function standsForDocument(part: Expr): boolean {
+  return part.kind === "global" ? staticType(part).item.kind !== "atomic" : isRoot(part);
 }
 
 /** A sequence from above the context item, or from a function's variable, remembered. */

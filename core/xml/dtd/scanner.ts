@@ -3,6 +3,7 @@
  * @module
  */
 import { isNCName, NAME_CHARACTER, splitQName } from "../../base/names.ts";
+import { isSpace } from "../../base/whitespace.ts";
 import { describeCharacter, malformed, shorten } from "../malformed.ts";
 import type { Entities, Entity } from "./entities.ts";
 
@@ -15,8 +16,8 @@ interface Frame {
   readonly isExternal: boolean;
 }
 
+const ASCII_NAME = /[\w.:-]+/y;
 const NAME_END = new RegExp(`[^:${NAME_CHARACTER}]|$`, "gu");
-const SPACE_END = /[^ \t\n\r]|$/g;
 
 /** The tokens of a DTD, with parameter entities expanded between them. No token spans two entities. */
 export class Scanner {
@@ -76,11 +77,24 @@ export class Scanner {
     return malformed(`Expected ${what} in the DTD but found ${describeCharacter(text.slice(position, position + 2))}`);
   }
 
-  /** The text up to the next match of a global pattern that also matches at the end. */
-  #takeUntil(pattern: RegExp): string {
+  /** The name characters that come next, if any. */
+  #takeName(): string {
     const { text, position } = this.frame;
-    pattern.lastIndex = position;
-    return text.slice(position, this.frame.position = pattern.exec(text)!.index);
+    ASCII_NAME.lastIndex = position;
+    let end = ASCII_NAME.test(text) ? ASCII_NAME.lastIndex : position;
+    if (text.charCodeAt(end) >= 0x80) {
+      NAME_END.lastIndex = end;
+      end = NAME_END.exec(text)!.index;
+    }
+    return text.slice(position, this.frame.position = end);
+  }
+
+  /** Returns whether there was any white space. */
+  #takeSpace(): boolean {
+    const { frame } = this;
+    const { text, position } = frame;
+    while (frame.position < text.length && isSpace(text.charCodeAt(frame.position))) frame.position++;
+    return frame.position > position;
   }
 
   /** The text up to a delimiter, which is passed too. */
@@ -94,10 +108,10 @@ export class Scanner {
 
   /** Skips white space and the ends of entities, and returns whether there was any. */
   skipPlainSpace(): boolean {
-    let skipped = this.#takeUntil(SPACE_END) !== "";
+    let skipped = this.#takeSpace();
     while (this.isAtEnd && this.frames.length > this.floor) {
       this.leave();
-      this.#takeUntil(SPACE_END);
+      this.#takeSpace();
       skipped = true;
     }
     return skipped;
@@ -134,7 +148,7 @@ export class Scanner {
   }
 
   nameToken(): string {
-    return this.#takeUntil(NAME_END) || this.expected("a name");
+    return this.#takeName() || this.expected("a name");
   }
 
   ncName(): string {
@@ -150,7 +164,7 @@ export class Scanner {
   }
 
   #name(isAllowed: (name: string) => boolean, what: string): string {
-    const name = this.#takeUntil(NAME_END) || this.expected(what);
+    const name = this.#takeName() || this.expected(what);
     if (isAllowed(name)) return name;
     this.frame.position -= name.length;
     return malformed(`Expected ${what} in the DTD but found ${shorten(name)}`);

@@ -21,9 +21,11 @@ import { constantOf, parseValueTemplate } from "./value_templates.ts";
 export type Lowering = (element: StyleElement, scope: Scope) => Expr;
 export type Lowerings = Readonly<Record<string, Lowering>>;
 
-/** Most expressions call none of the functions that read the scope, and need not be walked. */
+/** Most expressions call no extension and none of the functions that read the scope, and need not be walked. */
 export function adapted(expr: Expr, { text }: Source, { xpath1 }: StaticContext, scope: Scope): Expr {
-  return /current|regex-group/.test(text) || xpath1 ? withCurrent(expr, scope) : expr;
+  return /current|regex-group/.test(text) || (xpath1 && /(?:[^:]:|\})[^\s:(]+\s*\(/.test(text))
+    ? withCurrent(expr, scope)
+    : expr;
 }
 
 export function expression(element: StyleElement, attribute: string, scope: Scope): Expr {

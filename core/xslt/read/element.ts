@@ -48,7 +48,7 @@ export const DECLARED_DEFAULT = "#default";
 const RESERVED: readonly string[] = [XSL, NS.fn, NS.math, NS.map, NS.array, NS.xml, NS.xs, NS.xsi, NS.err, NS.xmlns];
 
 export function isReserved(uri: string): boolean {
-  return RESERVED.includes(uri);
+  return uri !== "" && RESERVED.includes(uri);
 }
 
 /** Reads an EQName. `refuse` is told whether the text has the right form, and so only its prefix is at fault. */
@@ -61,6 +61,7 @@ export function parseName(
   const text = trimWhitespace(written);
   const expanded = text.startsWith("Q{") ? /^Q\{([^{}]*)\}(.*)$/s.exec(text) : null;
   if (expanded !== null && isNCName(expanded[2])) return new QName(collapseWhitespace(expanded[1]), expanded[2]);
+  if (isNCName(text)) return new QName(unprefixed, text);
   const [prefix, local] = splitQName(text) ?? refuse(`${quote(text)} is not a name`, false);
   if (prefix === "") return new QName(unprefixed, local);
   return new QName(
@@ -119,8 +120,9 @@ export class StyleElement extends SourceElement {
       const kind = table.kind(row);
       if (kind === RowKind.Element) children.push(new StyleElement(new TreeNode(table, row), this));
       if (kind !== RowKind.Text) continue;
-      const [last, text] = [children.at(-1), table.stringValue(row)];
+      const text = table.stringValue(row);
       if (stripsFirst && isWhitespace(text)) continue;
+      const last = children.at(-1);
       if (last === undefined || last instanceof StyleElement) children.push(this.sourceAt(text, row));
       else children[children.length - 1] = { ...last, text: last.text + text };
     }

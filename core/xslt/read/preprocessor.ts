@@ -48,6 +48,8 @@ import {
 const XML_BASE = `Q{${NS.xml}}base`;
 const XML_SPACE = `Q{${NS.xml}}space`;
 const RESULT_ELEMENT_ATTRIBUTES = ["inherit-namespaces", "use-attribute-sets", "type", "validation"];
+/** The commonest attributes, whose values are checked only when they are used. */
+const FREE_TEXT_ATTRIBUTES: ReadonlySet<string> = new Set(["name", "select", "test", "match"]);
 /** White space before these is stripped, whatever `xml:space` says. */
 const AFTER_NO_SPACE = ["param", "sort", "context-item", "on-completion"];
 export const DECIMAL_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)$/;
@@ -288,7 +290,8 @@ export function checkAttributes(element: StyleElement): void {
   const { kind, isForwardsCompatible } = element;
   const rule = kind === "" ? undefined : ruleOf(kind);
   if ((kind !== "" && rule === undefined) || element.isXslt11Document) return;
-  for (const [key, { name: { uri, local } }] of element.attributes) {
+  for (const { name: { key, uri, local } } of element.attributes.values()) {
+    if (FREE_TEXT_ATTRIBUTES.has(key) && rule?.attributes.has(key)) continue;
     if (uri !== XSL && (uri !== "" || kind === "")) continue;
     const isKnown = isStrayInXslt1(element, key)
       ? false
@@ -302,9 +305,8 @@ export function checkAttributes(element: StyleElement): void {
       element.attributes.delete(key);
     }
   }
-  for (const [local, isRequired] of rule?.attributes ?? []) {
-    if (isRequired && !element.has(local)) element.fail("XTSE0010", `${element.name} needs the attribute ${local}`);
-  }
+  const missing = rule?.required.find((local) => !element.has(local));
+  if (missing !== undefined) element.fail("XTSE0010", `${element.name} needs the attribute ${missing}`);
 }
 
 /** Later versions gave a meaning to these, but a lenient stylesheet that has them where that fails never meant it. */

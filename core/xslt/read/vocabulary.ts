@@ -7,8 +7,8 @@ export const XSL = "http://www.w3.org/1999/XSL/Transform";
 
 export interface ElementRule {
   readonly isDeclaration: boolean;
-  /** Whether each is required. */
-  readonly attributes: ReadonlyMap<string, boolean>;
+  readonly attributes: ReadonlySet<string>;
+  readonly required: readonly string[];
   /** The children that it may have, unless it holds a sequence constructor. */
   readonly children: readonly string[] | undefined;
 }
@@ -166,7 +166,8 @@ export function ruleOf(local: string): ElementRule | undefined {
   const [attributes, children] = row.split("/");
   const rule = {
     isDeclaration: Object.hasOwn(DECLARATIONS, local),
-    attributes: new Map(tokensOf(attributes).map((word) => [word.replace("!", ""), word.endsWith("!")])),
+    attributes: new Set(tokensOf(attributes.replaceAll("!", ""))),
+    required: attributes.match(/[^ ]+(?=!)/g) ?? [],
     children: children === undefined ? undefined : tokensOf(children),
   };
   rules.set(local, rule);
