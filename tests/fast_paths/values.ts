@@ -243,3 +243,11 @@ Deno.test("results of analyze-string that share a table are trees of their own",
     return ($all ! (string(), count(..), count(following::*), count(preceding::*), string(*:match)), $all[1] << $all[2])`;
   assert.deepEqual(run(source), ["a1", "0", "0", "0", "1", "b22", "0", "0", "0", "22", "true"]);
 });
+
+Deno.test("the names of many nodes are those of each", () => {
+  const xml = "<p:a xmlns:p='u' xmlns='v' p:x='1'>t<b/><?i?><!--c--></p:a>";
+  const nodes = "parse-xml($xml) ! (descendant-or-self::node(), //@*, */namespace::p)";
+  const names = (name) => evaluate(`${nodes} ! ${name}()`, undefined, { variables: { xml } }).strings();
+  assert.deepEqual(names("name"), ["", "p:a", "", "b", "i", "", "p:x", "p"]);
+  assert.deepEqual(names("local-name"), ["", "a", "", "b", "i", "", "x", "p"]);
+});

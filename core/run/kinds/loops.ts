@@ -6,10 +6,20 @@ import { checkItems, spend } from "../../base/budget.ts";
 import { andThen, fillResumably, later, laterWith } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { depends, ON_SIZE, staticType } from "../../expr/properties.ts";
-import { appendTo, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { depends, givesNodes, ON_SIZE, staticType } from "../../expr/properties.ts";
+import { asCallOf, standardName } from "../../expr/recognize.ts";
+import { appendTo, type Item, type Items, itemsOf, type NodeItem, type Value } from "../../values/items.ts";
 import { ZERO } from "../../values/types/sequence_type.ts";
-import { FOCUS_POSITION, FOCUS_SIZE, type Forms, type Frame, type Kinds, mapped, unlessStopped } from "../code.ts";
+import {
+  type Codes,
+  FOCUS_POSITION,
+  FOCUS_SIZE,
+  type Forms,
+  type Frame,
+  type Kinds,
+  mapped,
+  unlessStopped,
+} from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 
 /** One turn of a loop, which returns `true` to stop it. */
@@ -156,9 +166,29 @@ function appendValue(value: Value, items: Item[]): void {
   appendTo(items, value);
 }
 
+const mapForms: Forms<ExprOf<"map">> = repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler));
+
+/** `nodes ! name()` and `nodes ! local-name()` need no focus, and the length of their result is known. */
+function compileNames({ base, body }: ExprOf<"map">, compiler: Compiler): Codes["value"] | undefined {
+  const call = asCallOf("name", body) ?? asCallOf("local-name", body);
+  if (call?.args[0].kind !== "contextItem" || !givesNodes(base)) return undefined;
+  const [code, isLocal] = [compiler.value(base), standardName(body) !== "name"];
+  return (frame) => {
+    const nodes = itemsOf(code(frame)) as Items<NodeItem>;
+    checkItems(nodes.length);
+    spend(nodes.length);
+    const names = new Array<string>(nodes.length);
+    for (let i = 0; i < names.length; i++) {
+      const { name } = nodes.at(i)!;
+      names[i] = (isLocal ? name?.local : name?.toString()) ?? "";
+    }
+    return names;
+  };
+}
+
 export const loopKinds: Kinds<"for" | "map" | "quantified"> = {
   for: repeating<ExprOf<"for">>(variableLoop),
-  map: repeating((expr, compiler) => focusLoop(expr.base, expr.body, compiler)),
+  map: { ...mapForms, value: (expr, compiler) => compileNames(expr, compiler) ?? mapForms.value!(expr, compiler) },
   quantified: {
     boolean(expr, compiler) {
       const loop = variableLoop(expr, compiler);
