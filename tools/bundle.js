@@ -107,6 +107,7 @@ const PARSER = { "chunks/documents": "./core/api/documents.ts" };
 
 export async function bundleForPackage(outdir) {
   await bundle(outdir, { ...entryPoints(), ...PARSER });
+  await compileCommonFunctionsEagerly(join(outdir, "mod.js"));
 }
 
 /** workerd compiles WebAssembly only from a module of its own, unless its compatibility date is recent. */
@@ -201,9 +202,10 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const dist = join(ROOT, "dist");
   installTools();
   rmSync(dist, { recursive: true, force: true });
+  // One after the other, since each has V8 count the calls of the whole process.
+  await bundleForUrls(dist);
+  await bundleForPackage(join(dist, "package"));
   await Promise.all([
-    bundleForUrls(dist),
-    bundleForPackage(join(dist, "package")),
     bundleForWorkerd(join(dist, "workerd")),
     bundlePolyfill(join(dist, "polyfill.js")),
     declare(dist),
