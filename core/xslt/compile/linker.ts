@@ -1,6 +1,6 @@
 /**
  * When code is lowered, bound and type-checked. Any component may refer to any other, so binding waits until all have
- * been lowered. In a lazy compilation, each piece of code goes through all three when a run first reaches it.
+ * been declared. In a lazy compilation, each piece of code goes through all three when a run first reaches it.
  * @module
  */
 import { deferIf } from "../../base/defer.ts";
@@ -38,12 +38,10 @@ export class Linker {
   /** Code that can run once it has been linked. `focus` is the type of its context item. */
   body(lower: () => Expr, variables: readonly Variable[] = [], focus: ItemType = ANY_ITEM): Body {
     const { isLazy, context } = this.settings;
-    const lowered = isLazy ? undefined : lower();
-    const check = (): Expr => typeCheck(this.#bind(lowered ?? lower(), this.globals, variables), focus, !isLazy);
-    if (isLazy) return new Body(check, variables, context.optimize);
-    let checked: Expr;
-    this.#unchecked.push(() => checked = check());
-    return new Body(() => checked, variables, context.optimize);
+    const check = (): Expr => typeCheck(this.#bind(lower(), this.globals, variables), focus, !isLazy);
+    const checked = deferIf(true, check);
+    if (!isLazy) this.#unchecked.push(checked);
+    return new Body(checked, variables, context.optimize);
   }
 
   /** Gives a function its body or a variable its value, once it has been linked. */
@@ -71,7 +69,11 @@ export class Linker {
       })
     );
     for (const declaration of declarations) checkDeclaration(declaration);
-    for (const linker of linkers) for (const check of linker.#unchecked.splice(0)) check();
+    // Each body is lowered only now, so that its unchecked tree is garbage while young. That may add further bodies.
+    for (const linker of linkers) {
+      for (const check of linker.#unchecked) check();
+      linker.#unchecked.length = 0;
+    }
   }
 
   #bindDeclaration(declaration: UserFunction | GlobalVariable, expr: Expr): Expr {
