@@ -15,6 +15,9 @@ export interface Attribute {
   readonly row: number;
 }
 
+/** The elements of one name share the text that stands for their start tag. */
+const startTags = new WeakMap<QName, string>();
+
 /** The attributes, places and errors of an element. Each language extends it with what is its own. */
 export abstract class SourceElement {
   readonly name: QName;
@@ -36,7 +39,8 @@ export abstract class SourceElement {
   /** The place of the start tag. */
   get at(): Span {
     if (this.#at !== undefined) return this.#at;
-    const text = `<${this.name}>`;
+    let text = startTags.get(this.name);
+    if (text === undefined) startTags.set(this.name, text = `<${this.name}>`);
     return this.#at = { source: this.sourceAt(text, this.node.index), start: 0, end: text.length };
   }
 
@@ -67,7 +71,11 @@ export abstract class SourceElement {
   /** The value of an attribute that must be there, with its place. */
   source(key: string): Source {
     const { name, row } = this.attributes.get(key) ?? this.#lacks(key);
-    return this.sourceAt(this.get(key)!, row, name.toString().length + '="'.length);
+    return this.sourceAt(
+      this.get(key)!,
+      row,
+      (name.prefix === "" ? 0 : name.prefix.length + 1) + name.local.length + '="'.length,
+    );
   }
 
   /** Throws an error that shows the start tag. */

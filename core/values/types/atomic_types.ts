@@ -44,9 +44,13 @@ export class AtomicType {
   /** Whether every value of this type is also one of `other`. */
   derivesFrom(other: AtomicType): boolean {
     if (this === other) return true;
-    if (this.members !== undefined) return this.members.every((member) => member.derivesFrom(other));
-    if (other.members !== undefined) return other.members.some((member) => this.derivesFrom(member));
+    if (this.members !== undefined || other.members !== undefined) return this.#derivesThroughUnion(other);
     return this.base !== undefined && this.base.derivesFrom(other);
+  }
+
+  #derivesThroughUnion(other: AtomicType): boolean {
+    return this.members?.every((member) => member.derivesFrom(other)) ??
+      other.members!.some((member) => this.derivesFrom(member));
   }
 
   toString(): string {

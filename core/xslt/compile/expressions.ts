@@ -12,7 +12,7 @@ import type { Resumable } from "../../base/task.ts";
 import { converted } from "../../compile/check/coerce.ts";
 import { contextItem, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
-import { ONCE, PASSED } from "../../expr/operands.ts";
+import { ONCE, PASSED, type Usage } from "../../expr/operands.ts";
 import { HAS_EFFECTS, MAY_WAIT, ON_EVALUATION } from "../../expr/properties.ts";
 import type { Forms, Frame, ResumableCodes, RunnableInstruction } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
@@ -53,9 +53,15 @@ export function fromItem<Hidden>(value: Value): Hidden {
   return value as Hidden;
 }
 
+const usedOnce = (): Usage => ONCE;
+const givesAnything = (): SequenceType => ANY_SEQUENCE;
+const NO_FORMS = {};
+
 /** By default an instruction depends only on its operands, evaluates each once, and may give anything. */
 export function instruction(row: Partial<RunnableInstruction> & { readonly name: string }): RunnableInstruction {
-  return { depends: 0, usage: () => ONCE, type: () => ANY_SEQUENCE, forms: {}, ...row };
+  const { name, depends = 0, usage = usedOnce, type = givesAnything, forms = NO_FORMS, binds, staysInTree, check } =
+    row;
+  return { name, depends, usage, type, forms, binds, staysInTree, check };
 }
 
 export function apply(

@@ -25,9 +25,8 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
         () => lowerInstruction(child, i < children.length - 1 || isConditional ? before : scope),
       );
     }
-    for (const attribute of ["static", "visibility"]) {
-      if (child.has(attribute)) child.fail("XTSE0090", `A local variable has no attribute ${attribute}`);
-    }
+    const global = child.has("static") ? "static" : child.has("visibility") ? "visibility" : undefined;
+    if (global !== undefined) child.fail("XTSE0090", `A local variable has no attribute ${global}`);
     return deferringErrors(child, () => variableValue(child, before, "XTTE0570"));
   });
   // A variable's scope is what follows it, so the expression is put together from the end.
@@ -42,7 +41,11 @@ export function sequenceConstructor(parent: StyleElement, scope: Scope, all: rea
 }
 
 export function withoutFallbacks(children: readonly Child[]): readonly Child[] {
-  return children.filter((child) => !isElement(child, "fallback"));
+  return children.some(isFallback) ? children.filter((child) => !isFallback(child)) : children;
+}
+
+function isFallback(child: Child): boolean {
+  return isElement(child, "fallback");
 }
 
 /** The string that a text node of the stylesheet stands for. */

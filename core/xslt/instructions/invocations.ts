@@ -73,6 +73,7 @@ function parametersOver(outer: Expr, given: readonly Argument[]): Expr {
 
 /** The invocation that the templates get, and then the values of the parameters that are not tunnel parameters. */
 function handedOn(given: readonly Argument[], scope: Scope, at: Span): Expr[] {
+  if (given.length === 0) return [invocationOf(scope, at)];
   const tunnelled = given.filter(({ isTunnel }) => isTunnel);
   const within = tunnelled.length === 0
     ? scope

@@ -37,7 +37,7 @@ export interface Settings {
 /** Text stays a `Source`, since it may be a value template. */
 export type Child = StyleElement | Source;
 
-const NO_CHILDREN: readonly Child[] = [];
+export const NO_CHILDREN: readonly Child[] = [];
 
 /** The key of the mode that has no name. */
 export const UNNAMED = "#unnamed";

@@ -7,6 +7,7 @@ import { RowKind } from "../../../wasm/layout.ts";
 import { locate, quote } from "../../base/error.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { settle } from "../../base/retry.ts";
+import type { Source } from "../../base/source.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
@@ -27,8 +28,8 @@ import { parseVersion } from "../packages/versions.ts";
 import {
   type Child,
   DECLARED_DEFAULT,
-  isElement,
   isReserved,
+  NO_CHILDREN,
   type Settings,
   StyleElement,
   suggestion,
@@ -122,26 +123,32 @@ export class Preprocessor {
   }
 
   readonly #prepareChildren = (element: StyleElement): readonly Child[] => {
+    const rule = element.kind === "" ? undefined : ruleOf(element.kind);
+    const isUnknown = element.kind !== "" && rule === undefined;
+    const allowed = rule?.children;
+    const preserves = element.settings.preserveSpace && (allowed === undefined || allowed.length === 0);
+    const written = element.readChildren();
     const kept: Child[] = [];
-    const isUnknown = element.kind !== "" && ruleOf(element.kind) === undefined;
-    for (const child of element.readChildren()) {
-      const last = kept.at(-1);
+    /** The text since the last element that was kept. */
+    let text: Source | undefined;
+    for (let i = 0; i <= written.length; i++) {
+      const child = i < written.length ? written[i] : undefined;
       if (child instanceof StyleElement) {
         if ((isUnknown && child.kind !== "fallback") || !this.open(child, element.settings)) continue;
         this.#finishChild(child);
-        kept.push(child);
-      } else if (last === undefined || last instanceof StyleElement) kept.push(child);
-      else kept[kept.length - 1] = { ...last, text: last.text + child.text };
+      } else if (child !== undefined) {
+        text = text === undefined ? child : { ...text, text: text.text + child.text };
+        continue;
+      }
+      const keepsSpace = element.kind === "text" || (preserves && !AFTER_NO_SPACE.includes(child?.kind ?? ""));
+      if (text !== undefined && (keepsSpace || !isWhitespace(text.text))) kept.push(text);
+      if (child !== undefined) kept.push(child);
+      text = undefined;
     }
-    const allowed = element.kind === "" ? undefined : ruleOf(element.kind)?.children;
-    const preserves = element.settings.preserveSpace && (allowed === undefined || allowed.length === 0);
-    const children = element.kind === "text"
-      ? kept
-      : kept.filter((child, i) =>
-        child instanceof StyleElement || !isWhitespace(child.text) ||
-        (preserves && !AFTER_NO_SPACE.some((kind) => isElement(kept[i + 1], kind)))
-      );
-    return allowed === undefined ? children : allowedChildren(element, children, allowed);
+    // A copy has no room to spare, and a large stylesheet keeps tens of thousands of these lists.
+    return kept.length === 0
+      ? NO_CHILDREN
+      : (allowed === undefined ? kept : allowedChildren(element, kept, allowed)).slice();
   };
 
   #finishChild(child: StyleElement): void {

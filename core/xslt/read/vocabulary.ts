@@ -159,8 +159,10 @@ const rules = new Map<string, ElementRule>();
 
 /** The rule for the element of XSLT that has this local name, if there is one. */
 export function ruleOf(local: string): ElementRule | undefined {
-  const known = rules.get(local);
-  if (known !== undefined) return known;
+  return rules.get(local) ?? readRule(local);
+}
+
+function readRule(local: string): ElementRule | undefined {
   const row = [INSTRUCTIONS, DECLARATIONS, OTHERS].find((table) => Object.hasOwn(table, local))?.[local];
   if (row === undefined) return undefined;
   const [attributes, children] = row.split("/");

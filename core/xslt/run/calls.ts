@@ -47,12 +47,23 @@ export function calling(
   name: string,
   tailOf: Template | undefined,
   depends: number,
-  write: (expr: InstructionExpr, compiler: Compiler, tailOf: Template | undefined) => ResumableCodes["write"],
+  write: CallWriter,
 ): RunnableInstruction {
-  const forms: Forms<InstructionExpr> = {
-    ...writing((expr, compiler) => write(expr, compiler, undefined)),
-    // Templates are run so often that each closure gives errors their place itself.
-    write: (expr, compiler) => write(expr, compiler, tailOf),
-  };
-  return instruction({ name, depends: UNKNOWN_CALL | depends, forms });
+  return instruction({ name, depends: UNKNOWN_CALL | depends, forms: new CallForms(write, tailOf) });
+}
+
+type CallWriter = (expr: InstructionExpr, compiler: Compiler, tailOf: Template | undefined) => ResumableCodes["write"];
+
+/** A class, because a large stylesheet has thousands of calls that never run, and closures for each would add up. */
+class CallForms implements Forms<InstructionExpr> {
+  constructor(private readonly writer: CallWriter, private readonly tailOf: Template | undefined) {}
+
+  /** Templates are run so often that each closure gives errors their place itself. */
+  write(expr: InstructionExpr, compiler: Compiler): ResumableCodes["write"] {
+    return this.writer(expr, compiler, this.tailOf);
+  }
+
+  value(expr: InstructionExpr, compiler: Compiler): ResumableCodes["value"] | undefined {
+    return writing((expr, compiler) => this.writer(expr, compiler, undefined)).value!(expr, compiler);
+  }
 }
