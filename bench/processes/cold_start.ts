@@ -113,7 +113,7 @@ async function docBook(site: Site, empty: Program): Promise<void> {
       }, ${stylesheet}.transform(source, { resolve: read, onMessage() {} }).bytes());`,
       check,
     );
-  const [nothing, imported, peer, ...ours] = await timeInTurns(9, [
+  const [nothing, imported, peer, ...ours] = await timeInTurns(7, [
     empty,
     denoProgram(site, "importing XSLT", `${imports} console.log("");`, prints("")),
     { name: "xsltproc's whole run", command: xsltproc, folder: site.scratch, check },
@@ -147,7 +147,7 @@ async function invoiceRules(site: Site, empty: Program): Promise<void> {
       return name === "site" ? performance.now() - start : NaN;
     });
     console.log(Math.min(...times));`;
-  const [nothing, imported, peer, ...ours] = await timeInTurns(11, [
+  const [nothing, imported, peer, ...ours] = await timeInTurns(9, [
     empty,
     denoProgram(site, "importing the rules' entry point", `${imports} console.log("");`, prints("")),
     {
