@@ -360,3 +360,19 @@ Deno.test("what the ISO skeleton allows is accepted, unless the rules are compil
     "own",
   ]);
 });
+
+Deno.test("a test about a child of an element holds in small and large documents that have both names", () => {
+  const rules = compileSchematron(`<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2">
+    <pattern><rule context="/r">
+      <report id="child" test="a/b"/><report id="attribute" test="a/@b"/><report id="below" test="a//b"/>
+    </rule></pattern></schema>`);
+  for (const filler of ["", "<f/>".repeat(11_000)]) {
+    const found = (xml) => rules.check(`<r>${xml}${filler}</r>`).failures.map(({ id }) => id).join();
+    assert.deepEqual(["<a/><b/>", "<a><b/></a>", "<a b=''/>", "<a><c><b/></c></a>"].map(found), [
+      "",
+      "child,below",
+      "attribute",
+      "below",
+    ]);
+  }
+});

@@ -32,7 +32,7 @@ export interface Rule {
 
 /** One branch of a rule's context. */
 export interface Context extends Pick<Branch, "kinds" | "test"> {
-  /** Local names. In a document that lacks any one of them, nothing matches. */
+  /** Local names, and pairs of them. In a document that lacks any one of them, nothing matches. */
   readonly needs: readonly string[];
   /** Gives the candidates that match. Without it, all that have the kind and pass the test do. */
   readonly filter: Lazy<Value> | undefined;
@@ -42,7 +42,7 @@ export interface Context extends Pick<Branch, "kinds" | "test"> {
 export interface Assertion {
   readonly element: RuleElement;
   readonly test: Lazy<boolean>;
-  /** Local names. In a document that lacks any one of them, it is sure to hold. */
+  /** Local names, and pairs of them. In a document that lacks any one of them, it is sure to hold. */
   readonly needs: readonly string[];
   /** The verdict of its test that is a failure. */
   readonly failsOn: boolean;

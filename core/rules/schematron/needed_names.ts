@@ -3,11 +3,16 @@
  * `b`. Knowing that from the names alone spares compiling the test as well as running it.
  * @module
  */
+import { NO_ROW, RowKind } from "../../../wasm/layout.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { comparisonWith, integerLiteral, standardName } from "../../expr/recognize.ts";
+import type { NodeTable } from "../../tree/table.ts";
 import type { ComparisonOperator } from "../../values/compare/compare.ts";
 
-/** Local names, of which a tree must have every one. Leaving one out is always safe. */
+/**
+ * Local names, of which a tree must have every one. `a/b` stands for a child or attribute `b` of an `a`. Leaving one out
+ * is always safe.
+ */
 type Names = readonly string[];
 
 const NONE: Names = [];
@@ -57,7 +62,7 @@ function namesOnPath(expr: Expr): Names | undefined {
     }
     case "path": {
       const [before, after] = [namesOnPath(expr.base), namesOnPath(expr.body)];
-      return before && after && after.concat(before);
+      return before && after && after.concat(before, parentAndChild(expr.base, expr.body));
     }
     case "combine": {
       const [left, right] = [namesOnPath(expr.left), namesOnPath(expr.right)];
@@ -66,6 +71,33 @@ function namesOnPath(expr: Expr): Names | undefined {
     default:
       return undefined;
   }
+}
+
+/** `a/b`, where a path goes from a step that selects `a` straight down to `b`. */
+function parentAndChild(base: Expr, body: Expr): Names {
+  const parent = base.kind === "path" ? base.body : base;
+  if (parent.kind !== "step" || body.kind !== "step" || body.origin.kind !== "contextItem") return NONE;
+  const [above, below] = [parent.test.local, body.test.local];
+  const goesDown = body.axis === "child" || body.axis === "attribute";
+  return goesDown && above !== undefined && below !== undefined ? [`${above}/${below}`] : NONE;
+}
+
+/** In a larger table, finding which names are under which would cost more than the tests that it spares. */
+const MOST_ROWS_FOR_PAIRS = 10_000;
+
+/** Tells whether a table may have what one of the names stands for. */
+export function namesIn(table: NodeTable): (name: string) => boolean {
+  const names = new Set(table.names().map(({ local }) => local));
+  const { rows, tagCount } = table;
+  if (rows > MOST_ROWS_FOR_PAIRS) return (name) => names.has(name) || name.includes("/");
+  const seen = new Set<number>();
+  for (let row = 0; row < rows; row++) {
+    const parent = table.parent(row);
+    if (parent === NO_ROW || table.kind(row) === RowKind.Text) continue;
+    if (seen.size === seen.add(table.tag(parent) * tagCount + table.tag(row)).size) continue;
+    names.add(`${table.name(parent).local}/${table.name(row).local}`);
+  }
+  return (name) => names.has(name);
 }
 
 function common(a: Names, b: Names): Names {

@@ -13,6 +13,7 @@ import { ruleError } from "../evaluation.ts";
 import type { Explanation, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
 import { RuleSet } from "./dispatch.ts";
 import type { RuleElement } from "./element.ts";
+import { namesIn } from "./needed_names.ts";
 import { CANDIDATES, DOCUMENT_SLOT, type Lazy, NODE } from "./scope.ts";
 
 /** The content of a message: an `svrl:text`, or plain text. */
@@ -65,14 +66,13 @@ export function validator(schema: SchematronSchema): (top: TreeNode, evaluation:
 
 class Validation {
   readonly visit: DocumentFindings;
-  readonly #hasName: (local: string) => boolean;
+  readonly #hasName: (name: string) => boolean;
   /** The first error in the message that is being made. */
   #error: XylemError | undefined;
 
   constructor(readonly top: TreeNode, readonly ruleSet: RuleSet, readonly frame: Frame) {
     this.visit = { patterns: ruleSet.patterns, uri: top.root().documentUri(), fired: [], findings: [] };
-    const names = new Set(top.table.names().map(({ local }) => local));
-    this.#hasName = (local) => names.has(local);
+    this.#hasName = namesIn(top.table);
   }
 
   run(): void {
