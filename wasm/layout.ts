@@ -84,6 +84,39 @@ export const STORED_ANY_TYPE = 16;
 export const FLAGS_MASK = 48;
 export const NAME_SHIFT = 6;
 
+// For markup, each name has two bytes of these flags: how an element of that name is written, then how an attribute is.
+
+/** The kernel leaves it to the serializer. */
+export const MARKUP_SPECIAL = 1;
+/** An element that has an end tag even if it is empty, that never has one, or that is empty as `<br />`. */
+export const MARKUP_ALWAYS_ENDED = 2;
+export const MARKUP_NEVER_ENDED = 4;
+export const MARKUP_SPACED = 8;
+/** An element within which no line is broken, and one around which none is. */
+export const MARKUP_VERBATIM = 16;
+export const MARKUP_INLINE = 32;
+/** An attribute that is special unless its value is all visible ASCII. */
+export const MARKUP_URI = 2;
+
+/** Flags for all the markup: characters outside ASCII are special; attributes are escaped as in HTML; lines are broken. */
+export const ONLY_ASCII = 1;
+export const HTML_ATTRIBUTES = 2;
+export const INDENTS = 4;
+/** White space is text like any other, which no break replaces. */
+export const KEEPS_SPACE = 8;
+/** Every line starts at the margin. */
+export const AT_MARGIN = 16;
+
+/** What was written last, as it bears on a line break. */
+export enum After {
+  Inline,
+  StartTag,
+  Block,
+}
+
+/** Past this depth lines are indented no further, or the output would grow with the square of the depth. */
+export const DEEPEST_INDENTATION = 64;
+
 /** Why the kernel stopped. The XML parser's reasons start at `FirstParseError`. */
 export enum Status {
   OutOfMemory = 1,

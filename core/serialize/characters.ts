@@ -37,9 +37,13 @@ export class Characters {
     this.#map = map === undefined || map instanceof Map ? map : new Map(Object.entries(map));
   }
 
-  /** Whether every character that is not special stays as it is. */
+  /** Whether every character that is not special, and that the encoding has, stays as it is. */
   get onlyEscapes(): boolean {
-    return this.normalize === unchanged && this.#lacks === undefined && !this.#map?.size;
+    return this.normalize === unchanged && !this.#map?.size;
+  }
+
+  get lacksAny(): boolean {
+    return this.#lacks !== undefined;
   }
 
   /** Matches what `special` does, and every character that the encoding lacks. */

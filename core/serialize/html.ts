@@ -2,6 +2,7 @@
  * The HTML output method, as its differences from the XHTML method.
  * @module
  */
+import { HTML_ATTRIBUTES, MARKUP_SPECIAL } from "../../wasm/layout.ts";
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { isWhitespace } from "../base/whitespace.ts";
@@ -82,6 +83,22 @@ export class HtmlWriter extends XhtmlWriter {
   override processingInstruction(target: string, data: string): void {
     if (data.includes(">")) fail("SERE0015", `A processing instruction in HTML cannot hold ">": ${quote(data)}`);
     this.writeMarkup(`<?${target}${data === "" ? "" : " "}${data}>`);
+  }
+
+  protected override hasOrdinaryContent(): boolean {
+    return this.#rawDepth === 0 && super.hasOrdinaryContent();
+  }
+
+  protected override get markupFlags(): number {
+    return HTML_ATTRIBUTES;
+  }
+
+  protected override elementStyle(name: QName): number {
+    return RAW_TEXT.test(this.htmlName(name)) ? MARKUP_SPECIAL : super.elementStyle(name);
+  }
+
+  protected override attributeStyle(name: QName): number {
+    return BOOLEAN_ATTRIBUTE.test(name.key.toLowerCase()) ? MARKUP_SPECIAL : super.attributeStyle(name);
   }
 
   protected override settle(): boolean {

@@ -28,6 +28,25 @@ export const RAW_TEXT = /^(script|style)$/;
 export const BOOLEAN_ATTRIBUTE =
   /^(allowfullscreen|async|autofocus|autoplay|checked|compact|controls|declare|default|defer|disabled|formnovalidate|hidden|inert|ismap|itemscope|loop|multiple|muted|nohref|nomodule|noresize|noshade|novalidate|nowrap|open|playsinline|readonly|required|reversed|scoped|seamless|selected|typemustmatch)$/;
 
-/** Takes `element@attribute` (Serialization 3.1, appendix D). */
-export const URI_ATTRIBUTE =
-  /^(form@action|object@(archive|classid|codebase|data|usemap)|applet@(archive|codebase)|body@background|(blockquote|del|ins|q)@cite|(button|div|input|object|select|span|table|textarea)@datasrc|script@for|(button|input)@formaction|(a|area|base|link)@href|command@icon|(frame|iframe|img)@longdesc|html@manifest|a@name|video@poster|head@profile|(audio|embed|frame|iframe|img|input|script|source|track|video)@src|(img|input)@usemap)$/;
+/** The attributes that hold URIs, each with the elements on which it does (Serialization 3.1, appendix D). */
+export const URI_ATTRIBUTES: ReadonlyMap<string, RegExp> = /* @__PURE__ */ new Map([
+  ["action", /^form$/],
+  ["archive", /^(applet|object)$/],
+  ["background", /^body$/],
+  ["cite", /^(blockquote|del|ins|q)$/],
+  ["classid", /^object$/],
+  ["codebase", /^(applet|object)$/],
+  ["data", /^object$/],
+  ["datasrc", /^(button|div|input|object|select|span|table|textarea)$/],
+  ["for", /^script$/],
+  ["formaction", /^(button|input)$/],
+  ["href", /^(a|area|base|link)$/],
+  ["icon", /^command$/],
+  ["longdesc", /^(frame|iframe|img)$/],
+  ["manifest", /^html$/],
+  ["name", /^a$/],
+  ["poster", /^video$/],
+  ["profile", /^head$/],
+  ["src", /^(audio|embed|frame|iframe|img|input|script|source|track|video)$/],
+  ["usemap", /^(img|input|object)$/],
+]);

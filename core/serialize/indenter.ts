@@ -2,6 +2,7 @@
  * Indentation for the XML and HTML output methods: where white space may be added without changing the content.
  * @module
  */
+import { After, AT_MARGIN, INDENTS, KEEPS_SPACE } from "../../wasm/layout.ts";
 import { isWhitespace } from "../base/whitespace.ts";
 import { type Emit, lineBreak, TextOutput } from "./output.ts";
 
@@ -33,21 +34,30 @@ interface Break {
 export class Indenter extends TextOutput {
   #content: Content = { parent: undefined, depth: 0, isInline: false, isVerbatim: false, hasMarkup: false };
   #breaks: Break[] = [];
+  /** The contents that have begun in this chunk, each after its parent. */
+  #begun: Content[] = [];
   #whitespace = "";
   #mayBreak = false;
 
   /** With `keepsSpace`, white space is text like any other, and no break replaces it. `isFlush` lines are not moved in. */
-  constructor(emit: Emit, private readonly keepsSpace: boolean, private readonly isFlush: boolean) {
+  constructor(emit: Emit, readonly keepsSpace: boolean, private readonly isFlush: boolean) {
     super(emit);
   }
 
   /** Call before a start tag. */
   startElement(layout: IndentStyle): void {
+    this.startMarkup(layout === "inline");
+    this.enter(layout);
+  }
+
+  /** For an element whose start tag has been written. */
+  enter(layout: IndentStyle): void {
     const parent = this.#content;
     const isInline = layout === "inline";
-    this.startMarkup(isInline);
+    parent.hasMarkup = true;
     const isVerbatim = layout !== "block" || parent.isVerbatim;
     this.#content = { parent, depth: parent.depth + 1, isInline, isVerbatim, hasMarkup: false };
+    this.#begun.push(this.#content);
   }
 
   /** Call before a comment, a processing instruction or a declaration. */
@@ -63,6 +73,27 @@ export class Indenter extends TextOutput {
     this.#offerBreak(hasMarkup, depth - 1);
     this.#content = parent!;
     this.#mayBreak = !isInline;
+  }
+
+  /** Whether the content that is being written may still get breaks. */
+  get isIndenting(): boolean {
+    return !this.#content.isVerbatim;
+  }
+
+  /** How the kernel is to indent that content. */
+  get markupFlags(): number {
+    return this.isIndenting ? INDENTS | (this.keepsSpace ? KEEPS_SPACE : 0) | (this.isFlush ? AT_MARGIN : 0) : 0;
+  }
+
+  /** What was written last, for the kernel, or `undefined` while white space is held. */
+  get after(): After | undefined {
+    return this.#whitespace !== "" ? undefined : this.#mayBreak ? After.Block : After.Inline;
+  }
+
+  /** Goes on from where the kernel stopped. */
+  resume(after: After): void {
+    this.#content.hasMarkup = after !== After.StartTag;
+    this.#mayBreak = after !== After.Inline;
   }
 
   /** Leaves the rest of the current element as it is. */
@@ -97,9 +128,9 @@ export class Indenter extends TextOutput {
   override flush(): void {
     let settled = "";
     let from = 0;
+    for (const content of this.#begun) content.isVerbatim ||= content.parent!.isVerbatim;
+    this.#begun = [];
     for (const { offset, content, depth, original } of this.#breaks) {
-      // A parent's break comes before its child's, so this reaches all the descendants of mixed content.
-      content.isVerbatim ||= content.parent?.isVerbatim === true;
       settled += this.buffer.slice(from, offset) +
         (content.isVerbatim ? original : lineBreak(this.isFlush ? 0 : depth));
       from = offset;

@@ -2,6 +2,7 @@
  * The buffer that gathers a serializer's text into chunks.
  * @module
  */
+import { DEEPEST_INDENTATION } from "../../wasm/layout.ts";
 import { spend } from "../base/budget.ts";
 
 export type Emit = (chunk: string) => void;
@@ -34,9 +35,6 @@ export class TextOutput {
     this.#emit(chunk);
   }
 }
-
-/** Past this depth lines are indented no further, or the output would grow with the square of the depth. */
-const DEEPEST_INDENTATION = 64;
 
 export function lineBreak(depth: number): string {
   return `\n${"  ".repeat(Math.min(depth, DEEPEST_INDENTATION))}`;

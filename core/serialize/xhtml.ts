@@ -2,6 +2,7 @@
  * The XHTML output method, which the HTML method extends.
  * @module
  */
+import { MARKUP_SPECIAL, MARKUP_URI } from "../../wasm/layout.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { NO_NAMESPACES } from "../values/receiver.ts";
 import {
@@ -9,7 +10,7 @@ import {
   EMPTY_IN_HTML_4,
   FORMATTED,
   UNPREFIXED_NAMESPACES,
-  URI_ATTRIBUTE,
+  URI_ATTRIBUTES,
   VOID_IN_HTML_5,
 } from "./html_vocabulary.ts";
 import type { IndentStyle } from "./indenter.ts";
@@ -36,6 +37,8 @@ export class XhtmlWriter extends XmlWriter {
   #meta: HeldMeta | undefined;
   /** The depth within an element that is left out. */
   #skipped = 0;
+  /** Once an element has lost its prefix, the default namespace of the output may not be that of the tree. */
+  #hasDroppedPrefix = false;
 
   constructor(parameters: SerializationParameters, emit: Emit, isXml: boolean = true) {
     super(parameters, emit, isXml);
@@ -82,6 +85,26 @@ export class XhtmlWriter extends XmlWriter {
     if (this.settle()) super.unescapedText(text);
   }
 
+  protected override hasOrdinaryContent(): boolean {
+    return this.#meta === undefined && this.#skipped === 0 && !this.#hasDroppedPrefix &&
+      this.htmlName(this.open.at(-1)) !== "head" && super.hasOrdinaryContent();
+  }
+
+  protected override elementStyle(name: QName): number {
+    const isSpecial = name.local.toLowerCase() === "head" || (name.prefix !== "" && this.#losesPrefix(name.uri));
+    return isSpecial ? MARKUP_SPECIAL : super.elementStyle(name);
+  }
+
+  protected override attributeStyle(name: QName): number {
+    if (this.#losesPrefix(name.uri)) return MARKUP_SPECIAL;
+    return URI_ATTRIBUTES.has(name.key.toLowerCase()) ? MARKUP_URI : super.attributeStyle(name);
+  }
+
+  protected override adopt(name: QName): void {
+    if (this.normalizesPrefixes) this.#defaultNamespaces.push(this.#defaultNamespaces.at(-1)!);
+    super.adopt(name);
+  }
+
   protected override writeMarkup(markup: string): void {
     if (this.settle()) super.writeMarkup(markup);
   }
@@ -112,6 +135,7 @@ export class XhtmlWriter extends XmlWriter {
   #start(given: QName, declarations: Namespaces): void {
     if (!this.normalizesPrefixes) return super.startElement(given, declarations);
     const name = given.prefix !== "" && this.#losesPrefix(given.uri) ? new QName(given.uri, given.local) : given;
+    this.#hasDroppedPrefix ||= name !== given;
     const inherited = this.#defaultNamespaces.at(-1) ?? "";
     const defaultNamespace = name.prefix === "" ? name.uri : declarations.get("") ?? inherited;
     let kept = NO_NAMESPACES;
@@ -155,7 +179,7 @@ export class XhtmlWriter extends XmlWriter {
 
   protected override attributeValue(name: QName, value: string): string {
     const isUri = name.uri === "" && (this.parameters["escape-uri-attributes"] ?? true) &&
-      URI_ATTRIBUTE.test(`${this.htmlName(this.open.at(-1))}@${name.local.toLowerCase()}`);
+      URI_ATTRIBUTES.get(name.local.toLowerCase())?.test(this.htmlName(this.open.at(-1)));
     return isUri ? `="${this.escapeUri(percentEncode(value))}"` : super.attributeValue(name, value);
   }
 

@@ -2,19 +2,42 @@
  * The XML output method, which the XHTML and HTML methods extend.
  * @module
  */
+import {
+  After,
+  MARKUP_ALWAYS_ENDED,
+  MARKUP_INLINE,
+  MARKUP_NEVER_ENDED,
+  MARKUP_SPACED,
+  MARKUP_SPECIAL,
+  MARKUP_VERBATIM,
+  ONLY_ASCII,
+} from "../../wasm/layout.ts";
+import { spend } from "../base/budget.ts";
 import { fail, quote } from "../base/error.ts";
 import { type Namespaces, NS, type QName } from "../base/qname.ts";
+import { hasText, type Markup, MOST_STYLED_NAMES, writeMarkup } from "../tree/markup.ts";
 import type { NodeTable } from "../tree/table.ts";
 import { CdataSections } from "./cdata.ts";
 import { characterReference, Characters, type Expand, SPECIAL_IN_ATTRIBUTE, SPECIAL_IN_TEXT } from "./characters.ts";
 import { Indenter, type IndentStyle } from "./indenter.ts";
 import { type Emit, TextOutput } from "./output.ts";
 import { type SerializationParameters, XSLT_1_WRITER } from "./parameters.ts";
-import { sendMarkup } from "./plain_markup.ts";
-import type { DocumentWriter } from "./text.ts";
+import { type MarkupWriter, sendMarkup } from "./plain_markup.ts";
+
+/** By what follows the attributes of an empty element, where that is not its end tag. */
+const EMPTY_ELEMENT_STYLES: Readonly<Record<string, number>> = {
+  "/>": 0,
+  " />": MARKUP_SPACED,
+  ">": MARKUP_NEVER_ENDED,
+};
+const LAYOUT_STYLES: Readonly<Record<IndentStyle, number>> = {
+  block: 0,
+  verbatim: MARKUP_VERBATIM,
+  inline: MARKUP_VERBATIM | MARKUP_INLINE,
+};
 
 /** The XML output method (Serialization 3.1, section 5). The protected methods are where XHTML and HTML differ. */
-export class XmlWriter implements DocumentWriter {
+export class XmlWriter implements MarkupWriter {
   protected readonly output: TextOutput;
   protected readonly characters: Characters;
   /** The elements that have started and not ended, outermost first. */
@@ -33,8 +56,9 @@ export class XmlWriter implements DocumentWriter {
   readonly #bindings = new Map<string, string>();
   /** What each declaration in scope replaced, with the depth of its element. */
   readonly #replaced: { readonly depth: number; readonly prefix: string; readonly uri: string }[] = [];
-  /** Whether a node with nothing to escape is written just as it is. */
+  /** Whether all names are written alike. If not, the kernel is told how each is, for the table that it wrote last. */
   readonly #isPlain: boolean;
+  #styled: { readonly table: NodeTable; readonly styles: Uint8Array } | undefined;
   /** What the output holds if the result is empty, where that is then left out, as libxslt does. */
   readonly #emptyOutput: string | undefined;
   #hasElement = false;
@@ -57,7 +81,7 @@ export class XmlWriter implements DocumentWriter {
       this.#cdataElements = new Set(cdataElements);
       this.#cdata = new CdataSections(this.characters, escape);
     }
-    this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && this.characters.onlyEscapes;
+    this.#isPlain = new.target === XmlWriter && !indent && cdataElements.length === 0 && !this.characters.lacksAny;
     this.output = this.#indenter ?? new TextOutput(emit);
     this.#mustBeDocument = isXml && !isXslt1 &&
       (standalone !== "omit" || Boolean(parameters["doctype-system"]));
@@ -116,8 +140,76 @@ export class XmlWriter implements DocumentWriter {
   }
 
   copyRows(table: NodeTable, start: number, end: number): boolean {
-    if (this.#isPlain) sendMarkup(table, start, end, this);
-    return this.#isPlain;
+    return sendMarkup(table, start, end, this);
+  }
+
+  takesRowsOf(table: NodeTable): boolean {
+    return this.characters.onlyEscapes && (this.#isPlain || table.nameCount <= MOST_STYLED_NAMES);
+  }
+
+  writeRows(table: NodeTable, start: number, end: number, isFirst: boolean): Markup | undefined {
+    if (!this.hasOrdinaryContent()) return undefined;
+    const indenter = this.#indenter;
+    if (isFirst && indenter?.isIndenting && hasText(table, start, end, indenter.keepsSpace)) indenter.preserveSpace();
+    const after = indenter === undefined ? After.Inline : indenter.after;
+    if (after === undefined) return undefined;
+    const flags = this.markupFlags | (indenter?.markupFlags ?? 0) | (this.characters.lacksAny ? ONLY_ASCII : 0);
+    const markup = writeMarkup(table, start, end, {
+      styles: this.#stylesOf(table),
+      flags,
+      depth: this.open.length,
+      after,
+    });
+    if (markup === undefined) return undefined;
+    this.#endText();
+    this.output.write(markup.text);
+    for (const row of markup.open) {
+      const name = table.name(row);
+      indenter?.enter(this.layoutOf(name));
+      if (row === markup.verbatim) indenter!.preserveSpace();
+      this.adopt(name);
+    }
+    indenter?.resume(markup.after);
+    return markup;
+  }
+
+  #stylesOf(table: NodeTable): Uint8Array | undefined {
+    if (this.#isPlain) return undefined;
+    if (this.#styled?.table === table && this.#styled.styles.length === 2 * table.nameCount) return this.#styled.styles;
+    const styles = new Uint8Array(2 * table.nameCount);
+    spend(styles.length);
+    table.names().forEach((name, number) => {
+      const isWritable = !this.characters.lacksAny || /^[!-~]*$/.test(name.toString());
+      styles[2 * number] = isWritable ? this.elementStyle(name) : MARKUP_SPECIAL;
+      styles[2 * number + 1] = isWritable ? this.attributeStyle(name) : MARKUP_SPECIAL;
+    });
+    this.#styled = { table, styles };
+    return styles;
+  }
+
+  /** Whether the children of the open element are written as their styles say. */
+  protected hasOrdinaryContent(): boolean {
+    return this.#cdata === undefined || !this.takesCdata(this.open.at(-1)!);
+  }
+
+  protected get markupFlags(): number {
+    return 0;
+  }
+
+  /** How the kernel is to write an element in such content. */
+  protected elementStyle(name: QName): number {
+    if (this.#cdata !== undefined && this.takesCdata(name)) return MARKUP_SPECIAL;
+    const ending = EMPTY_ELEMENT_STYLES[this.endOfEmptyElement(name)] ?? MARKUP_ALWAYS_ENDED;
+    return ending | (this.#indenter === undefined ? 0 : LAYOUT_STYLES[this.layoutOf(name)]);
+  }
+
+  protected attributeStyle({ uri, local }: QName): number {
+    return this.#indenter !== undefined && uri === NS.xml && local === "space" ? MARKUP_SPECIAL : 0;
+  }
+
+  /** Takes over an element whose start tag the kernel wrote. */
+  protected adopt(name: QName): void {
+    this.open.push(name);
   }
 
   unescapedText(text: string): void {

@@ -20,7 +20,7 @@ import { checkBytes, currentBudget, spend } from "../base/budget.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import type { TypeAnnotation } from "../values/items.ts";
 import type { Receiver } from "../values/receiver.ts";
-import { bytes, encode, kernel, words } from "./kernel/kernel.ts";
+import { bytes, decode, encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable, sectionCapacity, sectionField, sectionLength, sectionStart } from "./table.ts";
 
@@ -130,14 +130,28 @@ export class TreeBuilder implements Receiver {
   }
 
   attribute(name: QName, value: string): void {
-    const flags = this.#takeFlags() | (isXmlId(name) ? IS_ID : 0);
-    this.#addRow(RowKind.Attribute | flags, this.nameNumber(name));
+    this.#startAttribute(name);
     this.#append(Section.Values, value);
   }
 
-  text(text: string): void {
+  /** Like {@link attribute} for the string value of a row. */
+  attributeOf(name: QName, source: NodeTable, row: number): void {
+    this.#startAttribute(name);
+    this.#appendValueOf(Section.Values, source, row);
+  }
+
+  #startAttribute(name: QName): void {
+    const flags = this.#takeFlags() | (isXmlId(name) ? IS_ID : 0);
+    this.#addRow(RowKind.Attribute | flags, this.nameNumber(name));
+  }
+
+  #startText(): void {
     if (!this.inText) this.#addRow(RowKind.Text, 0);
     this.inText = true;
+  }
+
+  text(text: string): void {
+    this.#startText();
     this.#append(Section.Text, text);
   }
 
@@ -148,25 +162,39 @@ export class TreeBuilder implements Receiver {
     (this.table.unescaped ??= []).push(start, sectionLength(this.table.block.address, Section.Text));
   }
 
-  /** Like {@link text} for the string value of a row, which is copied as the bytes that it is. */
+  /** Like {@link text} for the string value of a row. */
   textOf(source: NodeTable, row: number): void {
+    this.#startText();
+    this.#appendValueOf(Section.Text, source, row);
+  }
+
+  /** Like {@link text} for all the text in a range of rows. */
+  textOfRows(source: NodeTable, start: number, end: number): void {
+    this.#startText();
+    this.#appendRange(Section.Text, source, true, source.textOffset(start), source.textOffset(end));
+  }
+
+  #appendValueOf(pool: Section, source: NodeTable, row: number): void {
     const { tags, ends, textOffsets, valueOffsets } = source.block.resident;
     const inText = (words[tags + row] & KIND_MASK) <= RowKind.Text;
     const offsets = inText ? textOffsets : valueOffsets;
-    const start = words[offsets + row];
-    const size = words[offsets + words[ends + row]] - start;
+    this.#appendRange(pool, source, inText, words[offsets + row], words[offsets + words[ends + row]]);
+  }
+
+  /** Copies a range of the source's pool of text, or else of values, as the bytes that it is. */
+  #appendRange(pool: Section, source: NodeTable, inText: boolean, start: number, end: number): void {
+    const size = end - start;
     spend(size >> 4);
     checkBytes(this.size += size);
-    if (!this.inText) this.#addRow(RowKind.Text, 0);
-    this.inText = true;
-    const target = this.#reserve(Section.Text, size);
+    const target = this.#reserve(pool, size);
     // Making room may have pushed the source out of the kernel's memory.
-    if (!source.block.isResident) return this.#append(Section.Text, source.stringValue(row));
-    const origin = (inText ? source.block.text : source.block.values) + start;
+    const isResident = source.block.isResident;
+    const origin = (inText ? source.block.resident.text : source.block.resident.values) + start;
+    if (!isResident) return this.#append(pool, decode(origin, origin + size));
     const memory = bytes;
     if (size > FEW_BYTES) memory.copyWithin(target, origin, origin + size);
     else for (let i = 0; i < size; i++) memory[target + i] = memory[origin + i];
-    this.use(Section.Text, size);
+    this.use(pool, size);
   }
 
   /** Makes the next text a node of its own, as a DOM allows. */

@@ -159,7 +159,11 @@ export class NodeTable {
   }
 
   get tagCount(): number {
-    return sectionLength(this.block.address, Section.Names) / NAME_RECORD_SIZE << NAME_SHIFT;
+    return this.nameCount << NAME_SHIFT;
+  }
+
+  get nameCount(): number {
+    return sectionLength(this.block.address, Section.Names) / NAME_RECORD_SIZE;
   }
 
   /** The first row from `start` on whose tag does not have the value `skipped` in `byTag`, or else `end`. */
@@ -251,7 +255,7 @@ export class NodeTable {
 
   /** Whether any of its rows may be a namespace declaration, other than one that only undeclares. */
   get declaresNamespaces(): boolean {
-    const count = this.tagCount >> NAME_SHIFT;
+    const count = this.nameCount;
     while (this.#namesInNoNamespace < count && this.#name(this.#namesInNoNamespace).uri === "") {
       this.#namesInNoNamespace++;
     }
@@ -260,8 +264,7 @@ export class NodeTable {
 
   /** The names that its rows may have. */
   names(): QName[] {
-    const length = sectionLength(this.block.address, Section.Names) / NAME_RECORD_SIZE;
-    return Array.from({ length }, (_, number) => this.#name(number));
+    return Array.from({ length: this.nameCount }, (_, number) => this.#name(number));
   }
 
   #name(number: number): QName {

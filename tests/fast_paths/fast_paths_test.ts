@@ -4,6 +4,7 @@
  * @module
  */
 import "./indexes.ts";
+import "./markup.ts";
 import "./paths.ts";
 import "./schematron.ts";
 import "./sequences.ts";

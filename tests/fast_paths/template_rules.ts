@@ -60,6 +60,8 @@ const APPLY_TO_ALL = '<xsl:apply-templates select="@*|node()"/>';
 const IDENTITIES = [
   ['<xsl:mode on-no-match="shallow-copy"/>', true],
   [identity(APPLY_TO_ALL), true],
+  [identity('<xsl:apply-templates select="(attribute::node(), child::node())"/>'), true],
+  [identity('<xsl:apply-templates select="text() | @* | * | comment() | processing-instruction()"/>'), true],
   [identity('<xsl:apply-templates select="@*"/><xsl:apply-templates/>'), true],
   [identity('<xsl:copy-of select="@*"/><xsl:apply-templates/>'), false],
 ];
@@ -111,6 +113,42 @@ Deno.test("an identity transform with exceptions changes exactly the nodes that 
       seed === 1 ? [randomTree(random, 1300)] : trees(random),
       (tree) => [parentNode("o", tree.children[0].children.flatMap(apply))],
       base.includes("xsl:mode") ? {} : version(random),
+    );
+  }));
+
+Deno.test("a copying template leaves out the kinds of node that it does not select", () =>
+  forSeeds(12, (random) => {
+    const tests = ["@*", "*", "text()", "comment()"].filter((test) => test === "*" || random.below(3) > 0);
+    const selected = (node) => [
+      ...tests.includes("@*") ? node.attributes : [],
+      ...node.children.filter((child) => tests.some((test) => test !== "@*" && passes(child, test))),
+    ];
+    const copy = (node) => node.kind === "element" ? parentNode(node.name, selected(node).map(copy)) : node;
+    return checkTransform(
+      identity(`<xsl:apply-templates select="${tests.join("|")}"/>`) + rootRule('<xsl:apply-templates select="r/*"/>'),
+      trees(random),
+      (tree) => [parentNode("o", along(tree.children[0], "child", "*").map(copy))],
+    );
+  }));
+
+Deno.test("the built-in rules pass on or skip the text of exactly the nodes that no rule matches", () =>
+  forSeeds(24, (random, seed) => {
+    const onNoMatch = random.pick(["text-only-copy", "text-only-copy", "shallow-skip", "deep-skip"]);
+    const allText = { source: "text()", priority: -0.5, matches: (node) => node.kind === "text", body: "" };
+    const rules = times(random.below(3), () => ({ ...randomPattern(random), body: random.pick(["", "!"]) }));
+    if (random.below(2) === 0) rules.splice(random.below(rules.length + 1), 0, allText);
+    const best = ranked(rules);
+    function apply(node) {
+      const rule = best.find(({ matches }) => matches(node));
+      if (rule !== undefined || onNoMatch === "deep-skip") return rule?.body ?? "";
+      if (node.kind === "text") return onNoMatch === "text-only-copy" ? node.value : "";
+      return [...onNoMatch === "shallow-skip" ? node.attributes : [], ...node.children].map(apply).join("");
+    }
+    return checkTransform(
+      `<xsl:mode on-no-match="${onNoMatch}"/>` + rootRule('<l><xsl:apply-templates select="r/node()"/></l>') +
+        rules.map(({ source, body }) => `<xsl:template match="${escaped(source)}">${body}</xsl:template>`).join("\n"),
+      seed === 1 ? [randomTree(random, 1300)] : trees(random),
+      (tree) => [parentNode("o", [line(tree.children[0].children.map(apply).join(""))])],
     );
   }));
 

@@ -3,7 +3,7 @@
 export { countCodeUnits } from "./bytes";
 export { extractTree } from "./extract";
 export { allocate, release } from "./heap";
-export { markupOpen, markupRow, writeMarkup } from "./markup";
+export { hasText, markupAfter, markupOpen, markupRow, markupVerbatim, writeMarkup } from "./markup";
 export { layOut, trim, want } from "./table";
 export { checksum, hadTypedElements, isSound } from "./verify";
 export { sumNodes } from "./path/atomize";

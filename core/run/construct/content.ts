@@ -58,6 +58,9 @@ interface Open {
   uninherited?: readonly string[];
 }
 
+/** A string, or a node with a row, whose string value a tree takes without decoding it. */
+type AttributeValue = string | TreeNode;
+
 /** What an attribute takes, beside its name and value, while its start tag is open. */
 const ATTRIBUTE_SIZE = 200;
 
@@ -80,7 +83,7 @@ export class Content implements RowReceiver {
   #name: QName | undefined;
   #declared: Namespaces = NO_NAMESPACES;
   #attributeNames: QName[] = NO_ATTRIBUTES;
-  #attributeValues: string[] = NO_ATTRIBUTES;
+  #attributeValues: AttributeValue[] = NO_ATTRIBUTES;
   /** How many of those belong to that tag: the arrays are reused. */
   #attributeCount = 0;
   /** Their keys, once they are too many to compare in turn. */
@@ -191,7 +194,7 @@ export class Content implements RowReceiver {
     const { table, index } = node;
     const kind = node.rank === 0 && !carriesUnescaped(table) ? table.kind(index) : undefined;
     if (kind === RowKind.Text) this.textOf(node);
-    else if (kind === RowKind.Attribute) this.attribute(table.name(index), table.stringValue(index));
+    else if (kind === RowKind.Attribute) this.attribute(table.name(index), node);
     else this.#startCopy(node)?.send(this, Infinity);
   }
 
@@ -287,7 +290,7 @@ export class Content implements RowReceiver {
     this.sink.endElement();
   }
 
-  attribute(name: QName, value: string): void {
+  attribute(name: QName, value: AttributeValue): void {
     if (!this.#isTagOpen(name)) return;
     if (this.#hasAttribute(name)) return this.#replaceAttribute(name, value);
     if (this.#attributeCount === 0) this.#attributeBytes = 0;
@@ -295,14 +298,15 @@ export class Content implements RowReceiver {
       this.#attributeNames = [name];
       this.#attributeValues = [value];
     }
-    spend(1 + (value.length >> 4));
-    checkBytes(this.#attributeBytes += ATTRIBUTE_SIZE + name.local.length + name.uri.length + value.length);
+    const length = typeof value === "string" ? value.length : 0;
+    spend(1 + (length >> 4));
+    checkBytes(this.#attributeBytes += ATTRIBUTE_SIZE + name.local.length + name.uri.length + length);
     this.#attributeKeys?.add(name.key);
     this.#attributeNames[this.#attributeCount] = name;
     this.#attributeValues[this.#attributeCount++] = value;
   }
 
-  #replaceAttribute(name: QName, value: string): void {
+  #replaceAttribute(name: QName, value: AttributeValue): void {
     if (!this.#top!.context.xslt) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
     const index = this.#attributeNames.findIndex((each) => each.equals(name));
     spend(index >> 2);
@@ -343,13 +347,21 @@ export class Content implements RowReceiver {
   /** Like {@link text} for the string value of a node, which a tree takes without decoding it. */
   textOf(node: TreeNode): void {
     const sink = this.#sink;
-    if (!(sink instanceof TreeBuilder) || node instanceof TextDocument || node.rank !== 0) {
-      return this.text(node.stringValue);
-    }
+    if (!(sink instanceof TreeBuilder) || !hasValueInPool(node)) return this.text(node.stringValue);
     const { table, index } = node;
-    if (table.kind(index) === RowKind.Namespace || table.hasEmptyValue(index)) return this.text(node.stringValue);
+    if (table.hasEmptyValue(index)) return this.separate();
     this.#startChild();
     sink.textOf(table, index);
+  }
+
+  /** Like {@link text} for all the text in a range of rows, which has some. */
+  textOfRows(table: NodeTable, start: number, end: number): void {
+    const sink = this.#sink;
+    if (!(sink instanceof TreeBuilder)) {
+      return this.text(table.textBetween(table.textOffset(start), table.textOffset(end)));
+    }
+    this.#startChild();
+    sink.textOfRows(table, start, end);
   }
 
   unescapedText(text: string): void {
@@ -426,7 +438,12 @@ export class Content implements RowReceiver {
     this.#name = this.#attributeKeys = undefined;
     this.#attributeCount = 0;
     if (element.context.preserveTypes && sink instanceof TreeBuilder) sink.annotate(sink.openRow, ANY_TYPE_ANNOTATION);
-    for (let i = 0; i < count; i++) sink.attribute(this.#attributeNames[i], this.#attributeValues[i]);
+    for (let i = 0; i < count; i++) {
+      const name = this.#attributeNames[i], value = this.#attributeValues[i];
+      if (typeof value === "string") sink.attribute(name, value);
+      else if (sink instanceof TreeBuilder) sink.attributeOf(name, value.table, value.index);
+      else sink.attribute(name, value.stringValue);
+    }
   }
 
   /** Whether all that the open tag declares or needs is in scope already, as it nearly always is. */
@@ -477,6 +494,11 @@ export class Content implements RowReceiver {
 function mayAddNothing(item: Item): boolean {
   if (!(item instanceof TreeNode)) return !isAtomic(item) || atomicToString(item) === "";
   return item.kind === "text" ? item.stringValue === "" : item.kind === "document" && item.children().length === 0;
+}
+
+/** Whether the string value of a node is a range of one of its table's pools. */
+export function hasValueInPool(node: TreeNode): boolean {
+  return !(node instanceof TextDocument) && node.rank === 0 && node.table.kind(node.index) !== RowKind.Namespace;
 }
 
 function keysOf(names: readonly QName[]): Set<string> {

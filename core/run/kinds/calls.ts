@@ -11,10 +11,11 @@ import { firstOf } from "../../values/items.ts";
 import { invoke, invokeWriting } from "../calls/invoke.ts";
 import { invokeMemoized } from "../calls/memo.ts";
 import { compileNativeCall } from "../calls/native_call.ts";
-import { routineOf, writesThrough } from "../calls/routine.ts";
+import { type Routine, routineOf, writesThrough } from "../calls/routine.ts";
 import { shortcutFor } from "../calls/shortcuts.ts";
 import type { Frame, Kinds, ResumableCodes } from "../code.ts";
-import type { Compiler } from "../compiler.ts";
+import { type Compiler, formFor } from "../compiler.ts";
+import { Operand } from "../operand.ts";
 
 type CallExpr = ExprOf<"call">;
 
@@ -28,9 +29,9 @@ export const callKinds: Kinds<"call"> = {
     boolean: (expr, compiler) => shortcutFor(expr)?.boolean?.(expr, compiler),
     write(expr, compiler) {
       if (!writesThrough(expr)) return undefined;
-      const prepare = compileFrame(expr, expr.definition as UserFunction, compiler);
-      if (compiler.isTailCall(expr)) return (frame) => void (frame.next = prepare(frame));
-      return (frame, content) => invokeWriting(prepare(frame), content);
+      const site = new CallSite(expr, expr.definition as UserFunction, compiler);
+      if (compiler.isTailCall(expr)) return (frame) => void (frame.next = site.frameFor(frame));
+      return (frame, content) => invokeWriting(site.frameFor(frame), content);
     },
   },
 };
@@ -40,23 +41,30 @@ function compileCall(expr: CallExpr, compiler: Compiler): ResumableCodes["value"
   if (definition.kind === "native") {
     return shortcutFor(expr)?.value?.(expr, compiler) ?? compileNativeCall(expr, definition, compiler);
   }
-  const prepare = compileFrame(expr, definition, compiler);
-  if (compiler.isTailCall(expr)) return (frame) => void (frame.next = prepare(frame));
+  const site = new CallSite(expr, definition, compiler);
+  if (compiler.isTailCall(expr)) return (frame) => void (frame.next = site.frameFor(frame));
   const run = definition.memo ? invokeMemoized : invoke;
-  if (!isAtMostOne(expr)) return (frame) => run(prepare(frame));
+  if (!isAtMostOne(expr)) return (frame) => run(site.frameFor(frame));
   return (frame) => {
-    const value = run(prepare(frame));
+    const value = run(site.frameFor(frame));
     return value === SUSPENDED ? laterWith(firstOf) : firstOf(value);
   };
 }
 
-/** Makes the frame of a call, with the arguments in it. */
-function compileFrame({ args }: CallExpr, definition: UserFunction, compiler: Compiler): (frame: Frame) => Frame {
-  const routine = routineOf(definition, compiler.routine.backEnd);
-  const codes = args.map((arg, i) => compiler.valueAs(arg, definition.variables[i].type));
-  return (frame) => {
-    const callee = routine.newFrame(frame.evaluation);
-    for (let i = 0; i < codes.length; i++) callee.slots[i] = codes[i](frame);
+/** Makes the frame of a call, with the arguments in it. It is no closure, so that the engine compiles it in line. */
+class CallSite {
+  private readonly routine: Routine;
+  private readonly args: readonly Operand[];
+
+  constructor({ args }: CallExpr, definition: UserFunction, compiler: Compiler) {
+    this.routine = routineOf(definition, compiler.routine.backEnd);
+    this.args = args.map((arg, i) => Operand.of(arg, compiler, formFor(definition.variables[i].type)));
+  }
+
+  frameFor(frame: Frame): Frame {
+    const { args } = this;
+    const callee = this.routine.newFrame(frame.evaluation);
+    for (let i = 0; i < args.length; i++) callee.slots[i] = args[i].read(frame);
     return callee;
-  };
+  }
 }

@@ -25,11 +25,11 @@ import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { comparingByIndex } from "../indexes/repeated_comparison.ts";
+import { Operand } from "../operand.ts";
 import { compileText } from "./conversions.ts";
-import { compileUnboxed } from "./operators.ts";
+import { compileUnboxed, DoubleOperand } from "./operators.ts";
 
 type Comparison = ExprOf<"valueComparison" | "generalComparison">;
-type Operand = (frame: Frame) => Atomic | undefined;
 type Relation = (frame: Frame, a: Atomic, b: Atomic) => boolean;
 
 export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "nodeComparison"> = {
@@ -44,11 +44,11 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
         return compareSingles(expr, compiler, false);
       }
       if (context.xpath1) return compareAsXPath1(expr, compiler);
-      const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
+      const [left, right] = [Operand.of(expr.left, compiler), Operand.of(expr.right, compiler)];
       const [relation, search] = [relationOf(expr), comparingByIndex(expr)];
       const choices = literalStrings(expr);
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         if (a === undefined || b === undefined) return false;
         if (choices !== undefined && isText(a as Atomic)) return choices.includes(payloadOf<string>(a as Atomic));
         if (!isItems(a) && !isItems(b)) return relation(frame, a as Atomic, b as Atomic);
@@ -92,10 +92,12 @@ function compareSingles<Empty>(
     (leftType === xs.double || rightType === xs.double) &&
     [leftType, rightType].every((type) => isItemSubtype(type, xs.numeric))
   ) {
-    const [left, right] = [compileUnboxed(expr.left, compiler), compileUnboxed(expr.right, compiler)];
+    const [left, right] = [expr.left, expr.right].map((side) =>
+      new DoubleOperand(side, compileUnboxed(side, compiler), compiler)
+    );
     const holds = NUMERIC_RELATIONS[operator];
     return (frame) => {
-      const a = left(frame), b = right(frame);
+      const a = left.read(frame), b = right.read(frame);
       return a === undefined || b === undefined ? ifEmpty : (holds >> orderOf(a as number, b as number) & 1) === 1;
     };
   }
@@ -116,11 +118,11 @@ function compareSingles<Empty>(
       };
     }
   }
-  const [left, right] = [compiler.item(expr.left), compiler.item(expr.right)] as Operand[];
+  const [left, right] = [expr.left, expr.right].map((side) => Operand.of<Atomic | undefined>(side, compiler, "item"));
   const holds = NUMERIC_RELATIONS[operator];
   const relation = relationOf(expr);
   return (frame) => {
-    const a = left(frame), b = right(frame);
+    const a = left.read(frame), b = right.read(frame);
     if (typeof a === "number" && typeof b === "number") return (holds >> orderOf(a, b) & 1) === 1;
     return a === undefined || b === undefined ? ifEmpty : relation(frame, a, b);
   };
@@ -145,13 +147,13 @@ function orderOf(a: number, b: number): number {
 function compareAsXPath1(expr: ExprOf<"generalComparison">, compiler: Compiler): Codes["boolean"] {
   const { operator, context: { collation, namespaces, dialect1 }, at } = expr;
   const number = dialect1 ? xpath1NumberOf : numberOf;
-  const [left, right] = [compiler.value(expr.left), compiler.value(expr.right)];
+  const [left, right] = [Operand.of(expr.left, compiler), Operand.of(expr.right, compiler)];
   const holds = NUMERIC_RELATIONS[operator];
   const isEquality = operator === "eq" || operator === "ne";
   const search = comparingByIndex(expr);
   const comparesText = isEquality && collation === CODEPOINT_COLLATION;
   return (frame) => {
-    const a = left(frame), b = right(frame);
+    const a = left.read(frame), b = right.read(frame);
     const x = plainOperand(a), y = plainOperand(b);
     if (typeof x === "string" && typeof y === "string" && comparesText) return isSameText(x, y) === (operator === "eq");
     if (x === undefined ? y !== null : y === undefined && x !== null) return false;

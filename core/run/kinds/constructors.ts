@@ -11,7 +11,7 @@ import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
 import { isEmptyLiteral } from "../../expr/recognize.ts";
-import type { TreeBuilder } from "../../tree/builder.ts";
+import { isXmlId, type TreeBuilder } from "../../tree/builder.ts";
 import type { CopyingBuilder } from "../../tree/copying_builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
@@ -22,8 +22,10 @@ import { xs } from "../../values/types/atomic_types.ts";
 import { ONE } from "../../values/types/sequence_type.ts";
 import type { Codes, Forms, Frame, Kinds, ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { Content } from "../construct/content.ts";
+import { Content, hasValueInPool } from "../construct/content.ts";
 import { leafSender, nodeName } from "../construct/node_rules.ts";
+import { attempt } from "../errors.ts";
+import { Operand } from "../operand.ts";
 
 type Parent = ExprOf<"element" | "document">;
 
@@ -59,8 +61,8 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
   leaf: {
     item: compileLeaf,
     write(expr, compiler) {
-      const text = expr.nodeKind === "text" ? writeText(expr, compiler) : undefined;
-      if (text !== undefined) return text;
+      const ofString = expr.nodeKind === "text" ? writeText(expr, compiler) : writeAttribute(expr, compiler);
+      if (ofString !== undefined) return ofString;
       const send = compileLeafEvent(expr, compiler);
       return (frame, content) =>
         content.isInsideNode ? void send(frame, content) : content.value(buildLeaf(frame, expr, send));
@@ -85,9 +87,9 @@ function finishDocument(content: Content): TreeNode {
 
 /** {@link joinAtomics} of an expression. A node gives its string with no atomic value between. */
 function compileJoined(expr: Expr, compiler: Compiler): (frame: Frame) => string {
-  const code = compiler.value(expr.kind === "atomize" ? expr.operand : expr);
+  const operand = Operand.of(expr.kind === "atomize" ? expr.operand : expr, compiler);
   return (frame) => {
-    const value = code(frame);
+    const value = operand.read(frame);
     return typeof value === "string" ? value : joinAtomized(value, expr.at);
   };
 }
@@ -101,15 +103,46 @@ function joinAtomized(value: Value, at: Span): string {
   }
 }
 
-/** Writes a text node whose content is one string, as `xsl:value-of` and literal text are. */
-function writeText(expr: ExprOf<"leaf">, compiler: Compiler): ResumableCodes["write"] | undefined {
-  const { content: text, at } = expr;
+/** If content is one string, the expression whose value {@link joinAtomized} makes that string of. */
+function sourceOfString(text: Expr): Expr | undefined {
   const { item, occurs } = staticType(text);
   if (item !== xs.string || occurs !== ONE) return undefined;
   const part = text.kind === "template" && text.parts.length === 1 ? text.parts[0] : text;
-  const code = compiler.value(part.kind === "atomize" ? part.operand : part);
+  return part.kind === "atomize" ? part.operand : part;
+}
+
+/** Writes an attribute whose name is constant and whose value is one string, as in a literal element. */
+function writeAttribute(expr: ExprOf<"leaf">, compiler: Compiler): ResumableCodes["write"] | undefined {
+  const { nodeKind, name: given, context, at } = expr;
+  if (nodeKind !== "attribute" || given?.kind !== "literal") return undefined;
+  const name = attempt(() => nodeName(nodeKind, given.value, context), undefined);
+  const part = sourceOfString(expr.content);
+  if (name === undefined || part === undefined || isXmlId(name)) return undefined;
+  const operand = Operand.of(part, compiler);
   return (frame, content) => {
-    const value = code(frame);
+    const value = operand.read(frame);
+    try {
+      if (!content.isInsideNode) {
+        const builder = frame.evaluation.takeBuilder();
+        builder.attribute(name, joinAtomized(value, part.at));
+        content.item(finishTree(builder, frame, expr));
+      } else if (typeof value === "string" || (value instanceof TreeNode && hasValueInPool(value))) {
+        content.attribute(name, value);
+      } else content.attribute(name, joinAtomized(value, part.at));
+    } catch (error) {
+      throw locate(error, at);
+    }
+  };
+}
+
+/** Writes a text node whose content is one string, as `xsl:value-of` and literal text are. */
+function writeText(expr: ExprOf<"leaf">, compiler: Compiler): ResumableCodes["write"] | undefined {
+  const { at } = expr;
+  const part = sourceOfString(expr.content);
+  if (part === undefined) return undefined;
+  const operand = Operand.of(part, compiler);
+  return (frame, content) => {
+    const value = operand.read(frame);
     try {
       if (!content.isInsideNode) {
         const builder = frame.evaluation.takeBuilder();
@@ -186,7 +219,7 @@ function compileName(
 ): (frame: Frame) => QName {
   const code = compiler.value(name);
   let constant: QName | undefined;
-  if (name.kind === "literal") return (frame) => constant ??= nodeName(kind, code(frame), context);
+  if (name.kind === "literal") return () => constant ??= nodeName(kind, name.value, context);
   return (frame) => nodeName(kind, code(frame), context);
 }
 

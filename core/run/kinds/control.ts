@@ -7,7 +7,7 @@ import type { XylemError } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { andThen, catching, laterWith } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
-import type { ExprOf } from "../../expr/expr.ts";
+import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { isEmptyLiteral } from "../../expr/recognize.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
 import { itemsOf, type Value } from "../../values/items.ts";
@@ -25,7 +25,23 @@ const NOT_YET: Value = [];
 export const controlKinds: Kinds<"if" | "let" | "try"> = {
   if: inEveryForm((expr, compiler, operand, form) => {
     const condition = compiler.boolean(expr.condition);
-    const [then, otherwise] = [operand(compiler, expr.then), operand(compiler, expr.otherwise)];
+    const then = operand(compiler, expr.then);
+    if (expr.otherwise.kind === "if" && !compiler.mayWait(expr)) {
+      // The branches of a long choice are tried in one loop, not by a closure inside another.
+      const [conditions, branches] = [[condition], [then]];
+      let rest: Expr = expr.otherwise;
+      for (; rest.kind === "if"; rest = rest.otherwise) {
+        conditions.push(compiler.boolean(rest.condition));
+        branches.push(operand(compiler, rest.then));
+      }
+      branches.push(operand(compiler, rest));
+      return (frame, argument) => {
+        let i = 0;
+        while (i < conditions.length && !conditions[i](frame)) i++;
+        return branches[i](frame, argument);
+      };
+    }
+    const otherwise = operand(compiler, expr.otherwise);
     if (isEmptyLiteral(expr.otherwise) && (form === "write" || form === "item")) {
       return (frame, argument) => condition(frame) ? then(frame, argument) : undefined;
     }

@@ -10,14 +10,15 @@ import { itemToNumber1, NUMBER_1 } from "../../functions/numbers/xpath1.ts";
 import { arithmetic, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
 import { type Atomic, double, isNumeric, Typed } from "../../values/atomic/atomic.ts";
 import { numberOf, toDouble } from "../../values/atomic/numbers.ts";
-import type { Item } from "../../values/items.ts";
+import type { Item, Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
+import { Operand, plainSlotOf } from "../operand.ts";
 
-type Operand = (frame: Frame) => Atomic | undefined;
+type AtomicOperand = Operand<Atomic | undefined>;
 type General = (frame: Frame, a: Atomic | undefined, b: Atomic | undefined) => Item | undefined;
 
 /** A closure whose bare numbers are doubles, not integers. It gives any other value as it is. */
@@ -36,9 +37,9 @@ export const operatorKinds: Kinds<"arithmetic" | "unary" | "logical"> = {
   unary: {
     item(expr, compiler) {
       const operate = expr.operator === "-" ? negate : unaryPlus;
-      const code = operand(expr, expr.operand, compiler);
+      const given = operand(expr, expr.operand, compiler);
       return located(expr.at, (frame) => {
-        const atomic = code(frame);
+        const atomic = given.read(frame);
         return atomic === undefined ? undefined : operate(atomic);
       });
     },
@@ -51,10 +52,10 @@ export const operatorKinds: Kinds<"arithmetic" | "unary" | "logical"> = {
   },
 };
 
-function operand({ context }: ExprOf<"arithmetic" | "unary">, expr: Expr, compiler: Compiler): Operand {
-  if (!context.xpath1) return compiler.item(expr) as Operand;
+function operand({ context }: ExprOf<"arithmetic" | "unary">, expr: Expr, compiler: Compiler): AtomicOperand {
+  if (!context.xpath1) return Operand.of(expr, compiler, "item");
   const unboxed = asXPath1Operand(expr, compiler);
-  return (frame) => boxed(unboxed(frame));
+  return Operand.computed((frame) => boxed(unboxed(frame)));
 }
 
 function boxed(value: ReturnType<Unboxed>): Atomic | undefined {
@@ -91,7 +92,7 @@ export function compileUnboxed(expr: Expr, compiler: Compiler): Unboxed {
     const item = compiler.item(expr.args[0]);
     return (frame) => itemToNumber1(item(frame));
   }
-  const code = compiler.item(expr) as Operand;
+  const code = compiler.item(expr) as (frame: Frame) => Atomic | undefined;
   return (frame) => {
     const atomic = code(frame);
     return typeof atomic === "number" || atomic === undefined ? atomic : toDouble(atomic);
@@ -107,12 +108,34 @@ export function asXPath1Operand(expr: Expr, compiler: Compiler): Unboxed {
     const constant = xpath1Operand(expr.value.at(0) as Atomic | undefined);
     return () => constant;
   }
-  const code = compiler.item(expr) as Operand;
+  const code = compiler.item(expr) as (frame: Frame) => Atomic | undefined;
   return (frame) => {
     const atomic = code(frame);
     if (typeof atomic === "number") return atomic;
     return atomic instanceof Typed && atomic.type === xs.double ? atomic.value as number : xpath1Operand(atomic);
   };
+}
+
+/** Like {@link Operand} for an unboxed closure, which is not called for a variable that holds a number, or a constant. */
+export class DoubleOperand {
+  private readonly slot: number;
+  private readonly constant: number | undefined;
+
+  constructor(expr: Expr, private readonly code: Unboxed, compiler: Compiler) {
+    let source = expr.kind === "call" && expr.definition === NUMBER_1.definition ? expr.args[0] : expr;
+    if (source.kind === "atomize") source = source.operand;
+    this.slot = plainSlotOf(source, compiler) ?? -1;
+    this.constant = source.kind === "literal" && source.value.length === 1 ? asDouble(source.value.at(0)) : undefined;
+  }
+
+  read(frame: Frame): ReturnType<Unboxed> {
+    return (this.slot < 0 ? this.constant : asDouble(frame.slots[this.slot])) ?? this.code(frame);
+  }
+}
+
+function asDouble(value: Value): number | undefined {
+  if (typeof value === "number") return value;
+  return value instanceof Typed && value.type === xs.double ? value.value as number : undefined;
 }
 
 function xpath1Operand(atomic: Atomic | undefined): ReturnType<Unboxed> {
@@ -124,8 +147,10 @@ function xpath1Operand(atomic: Atomic | undefined): ReturnType<Unboxed> {
 // Each operator has a closure of its own, so that the engine can compile the common case in line.
 
 function onDoubles(expr: ExprOf<"arithmetic">, compiler: Compiler): Unboxed {
-  const operand = expr.context.xpath1 ? asXPath1Operand : compileUnboxed;
-  const [left, right] = [operand(expr.left, compiler), operand(expr.right, compiler)];
+  const compile = expr.context.xpath1 ? asXPath1Operand : compileUnboxed;
+  const [left, right] = [expr.left, expr.right].map((side) =>
+    new DoubleOperand(side, compile(side, compiler), compiler)
+  );
   const general = generalArithmetic(expr);
   const other = (frame: Frame, a: ReturnType<Unboxed>, b: ReturnType<Unboxed>): ReturnType<Unboxed> => {
     const result = general(frame, boxed(a), boxed(b)) as Atomic | undefined;
@@ -134,33 +159,33 @@ function onDoubles(expr: ExprOf<"arithmetic">, compiler: Compiler): Unboxed {
   switch (expr.operator) {
     case "+":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" ? a + b : other(frame, a, b);
       };
     case "-":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" ? a - b : other(frame, a, b);
       };
     case "*":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" ? a * b : other(frame, a, b);
       };
     case "div":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" ? a / b : other(frame, a, b);
       };
     default:
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" ? a % b : other(frame, a, b);
       };
   }
 }
 
-function onIntegers(expr: ExprOf<"arithmetic">, left: Operand, right: Operand): Codes["item"] {
+function onIntegers(expr: ExprOf<"arithmetic">, left: AtomicOperand, right: AtomicOperand): Codes["item"] {
   const { isSafeInteger } = Number;
   const general = generalArithmetic(expr);
   const addend = expr.operator === "+"
@@ -170,24 +195,24 @@ function onIntegers(expr: ExprOf<"arithmetic">, left: Operand, right: Operand): 
     : NaN;
   if (isSafeInteger(addend)) {
     return (frame) => {
-      const a = left(frame);
-      return typeof a === "number" && isSafeInteger(a + addend!) ? a + addend! : general(frame, a, right(frame));
+      const a = left.read(frame);
+      return typeof a === "number" && isSafeInteger(a + addend!) ? a + addend! : general(frame, a, right.read(frame));
     };
   }
   switch (expr.operator) {
     case "+":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" && isSafeInteger(a + b) ? a + b : general(frame, a, b);
       };
     case "-":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         return typeof a === "number" && typeof b === "number" && isSafeInteger(a - b) ? a - b : general(frame, a, b);
       };
     case "*":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         // Adding zero turns -0 into 0.
         return typeof a === "number" && typeof b === "number" && isSafeInteger(a * b)
           ? a * b + 0
@@ -195,12 +220,12 @@ function onIntegers(expr: ExprOf<"arithmetic">, left: Operand, right: Operand): 
       };
     case "mod":
       return (frame) => {
-        const a = left(frame), b = right(frame);
+        const a = left.read(frame), b = right.read(frame);
         if (typeof a !== "number" || typeof b !== "number" || a < 0 || b <= 0) return general(frame, a, b);
         // On doubles, `%` is a call into the C library. Below 2^52 a quotient never rounds up to the next integer.
         return a < 2 ** 52 ? a - Math.floor(a / b) * b : a % b;
       };
     default:
-      return (frame) => general(frame, left(frame), right(frame));
+      return (frame) => general(frame, left.read(frame), right.read(frame));
   }
 }

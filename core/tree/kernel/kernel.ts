@@ -23,11 +23,16 @@ interface Kernel {
     table: number,
     start: number,
     end: number,
-    parent: number,
-    outer: number,
+    styles: number,
+    flags: number,
+    depth: number,
+    after: number,
     to: number,
     size: number,
   ): number;
+  hasText(table: number, start: number, end: number, countsSpace: boolean): boolean;
+  markupAfter(): number;
+  markupVerbatim(): number;
   markupRow(): number;
   markupOpen(): number;
   reserveNodes(count: number): number;

@@ -88,6 +88,7 @@ export function computed<Args extends unknown[]>(
     const once = compute as (frame: Frame, ...args: unknown[]) => Resumable<Value>;
     const call: typeof once = depends & MAY_WAIT ? (...args) => retry(() => once(...args)) : once;
     const [a, b, c] = codes;
+    if (codes.length === 0) return located(at, call);
     if (codes.length === 1) return located(at, (frame) => call(frame, a(frame)));
     if (codes.length === 2) return located(at, (frame) => call(frame, a(frame), b(frame)));
     if (codes.length === 3) return located(at, (frame) => call(frame, a(frame), b(frame), c(frame)));

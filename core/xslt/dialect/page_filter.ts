@@ -6,8 +6,10 @@
 import { checkItems } from "../../base/budget.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import type { SerializationParameters } from "../../serialize/parameters.ts";
-import type { DocumentWriter } from "../../serialize/text.ts";
+import { type MarkupWriter, sendMarkup } from "../../serialize/plain_markup.ts";
 import { statesContentType } from "../../serialize/xhtml.ts";
+import type { Markup } from "../../tree/markup.ts";
+import type { NodeTable } from "../../tree/table.ts";
 import { NO_NAMESPACES, sendUnescaped } from "../../values/receiver.ts";
 
 /** A start tag, held until its attributes are complete. They are found by `QName.key`. */
@@ -22,7 +24,7 @@ const XML_LANG = new QName(NS.xml, "lang", "xml");
 /** Their `name` identifies a fragment, which in XML takes an `id`. */
 const NAMED_FRAGMENT = /^(a|p|div|img|map|applet|form|frame|iframe)$/;
 
-export class PageFilter implements DocumentWriter {
+export class PageFilter implements MarkupWriter {
   readonly #isXhtml: boolean;
   readonly #contentType: string | undefined;
   #tag: Tag | undefined;
@@ -31,7 +33,7 @@ export class PageFilter implements DocumentWriter {
   #head: { readonly name: QName; readonly depth: number; readonly events: (() => void)[] } | undefined;
   #hasHadHead = false;
 
-  constructor(private readonly writer: DocumentWriter, parameters: SerializationParameters) {
+  constructor(private readonly writer: MarkupWriter, parameters: SerializationParameters) {
     const { method, encoding = "UTF-8", "include-content-type": includes = true } = parameters;
     this.#isXhtml = method !== "html";
     this.#contentType = includes ? `text/html; charset=${encoding}` : undefined;
@@ -67,6 +69,21 @@ export class PageFilter implements DocumentWriter {
   text(text: string): void {
     this.#sendTag();
     this.#send(() => this.writer.text(text));
+  }
+
+  copyRows(table: NodeTable, start: number, end: number): boolean {
+    return sendMarkup(table, start, end, this);
+  }
+
+  takesRowsOf(table: NodeTable): boolean {
+    return this.writer.takesRowsOf(table);
+  }
+
+  writeRows(table: NodeTable, start: number, end: number, isFirst: boolean): Markup | undefined {
+    this.#sendTag();
+    const markup = this.#head === undefined ? this.writer.writeRows(table, start, end, isFirst) : undefined;
+    this.#depth += markup?.open.length ?? 0;
+    return markup;
   }
 
   unescapedText(text: string): void {

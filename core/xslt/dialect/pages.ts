@@ -3,6 +3,7 @@
  * does, so that a browser lays a page out as before.
  * @module
  */
+import { MARKUP_SPECIAL } from "../../../wasm/layout.ts";
 import { NS, type QName } from "../../base/qname.ts";
 import { HtmlWriter } from "../../serialize/html.ts";
 import { EMPTY_IN_HTML_4, VOID_IN_HTML_5 } from "../../serialize/html_vocabulary.ts";
@@ -74,6 +75,11 @@ class Html1Writer extends HtmlWriter {
 
 /** XML that an HTML parser reads rightly. */
 class Xhtml1Writer extends XhtmlWriter {
+  /** The filter may have to add another attribute for these. */
+  protected override attributeStyle(name: QName): number {
+    return name.local === "name" || name.local === "lang" ? MARKUP_SPECIAL : super.attributeStyle(name);
+  }
+
   protected override htmlName(name: QName | undefined): string {
     return pageName(name);
   }

@@ -16,6 +16,7 @@ import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
+import { Operand } from "../../run/operand.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
@@ -89,12 +90,12 @@ function compileSupplied(
   keys: readonly string[],
   values: readonly Expr[],
   compiler: Compiler,
-): (frame: Frame) => Supplied | undefined {
-  const codes = values.map((value) => compiler.value(value));
-  if (codes.length === 0) return () => undefined;
+): ((frame: Frame) => Supplied) | undefined {
+  const operands = values.map((value) => Operand.of(value, compiler));
+  if (operands.length === 0) return undefined;
   return (frame) => {
-    const values = new Array<Value>(codes.length);
-    for (let i = 0; i < codes.length; i++) values[i] = codes[i](frame);
+    const values = new Array<Value>(operands.length);
+    for (let i = 0; i < operands.length; i++) values[i] = operands[i].read(frame);
     return { keys, values };
   };
 }
@@ -113,13 +114,13 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
     scope.tailOf,
     0,
     ({ operands: [items, invocation, ...values] }, compiler, tailOf) => {
-      const [select, invocationOf] = [compiler.value(items), compiler.item(invocation)];
+      const [select, invocationOf] = [compiler.value(items), Operand.of(invocation, compiler, "item")];
       const supply = compileSupplied(keysOf(given), values, compiler);
       return (frame, content) => {
         try {
           const selected = itemsOf(select(frame));
-          const outer = fromItem<Invocation | undefined>(invocationOf(frame));
-          const supplied = supply(frame);
+          const outer = fromItem<Invocation | undefined>(invocationOf.read(frame));
+          const supplied = supply?.(frame);
           if (selected.length === 0) return;
           const chosen = mode ?? outer?.mode ?? compilation.declared.mode(UNNAMED);
           const application = new Application(chosen, selected, frame.evaluation, outer, supplied);
@@ -136,8 +137,8 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
 /** An instruction that runs a known template under its own focus. The arguments go straight into the new frame. */
 function templateCall(name: string, template: Template, given: readonly Argument[], scope: Scope, at: Span): Expr {
   const row = calling(name, scope.tailOf, ON_FOCUS, ({ operands }, compiler, tailOf) => {
-    const [rule, invocation] = [compiler.item(operands[0]), compiler.item(operands[1])];
-    const codes = operands.slice(2).map((value) => compiler.value(value));
+    const [rule, invocation] = operands.slice(0, 2).map((part) => Operand.of(part, compiler, "item"));
+    const values = operands.slice(2).map((value) => Operand.of(value, compiler));
     const targets = template.slotsFor(keysOf(given));
     const { focus } = compiler;
     const isTailCall = template.canFollow(tailOf);
@@ -146,15 +147,15 @@ function templateCall(name: string, template: Template, given: readonly Argument
         const { slots } = frame;
         const callee = template.frame(
           frame.evaluation,
-          fromItem(invocation(frame)),
-          fromItem(rule(frame)),
+          fromItem(invocation.read(frame)),
+          fromItem(rule.read(frame)),
           undefined,
           focus === undefined ? undefined : slots[focus] as Item | undefined,
           focus === undefined ? 1 : slots[focus + FOCUS_POSITION] as number ?? 1,
           focus === undefined ? 1 : slots[focus + FOCUS_SIZE] as number ?? 1,
         );
-        for (let i = 0; i < codes.length; i++) {
-          const value = codes[i](frame);
+        for (let i = 0; i < values.length; i++) {
+          const value = values[i].read(frame);
           if (targets[i] >= 0) callee.slots[targets[i]] = value;
         }
         if (isTailCall) return void (frame.next = callee);
@@ -193,7 +194,7 @@ function applying(successors: Successors): Lowering {
       return located(at, (frame, content: Content) => {
         const { evaluation } = frame;
         const current = fromItem<TemplateRule | undefined>(ruleOf(frame));
-        const [invocation, supplied] = [fromItem<Invocation | undefined>(invocationOf(frame)), supply(frame)];
+        const [invocation, supplied] = [fromItem<Invocation | undefined>(invocationOf(frame)), supply?.(frame)];
         const focus = compiler.focus === undefined ? undefined : focusAt(frame, compiler.focus);
         if (current === undefined || focus === undefined) {
           fail("XTDE0560", `${element.name} needs a current template rule, but there is none`);

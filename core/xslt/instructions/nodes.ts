@@ -105,6 +105,9 @@ function resolveName(element: StyleElement, written: string, given: string | und
   return new QName(uri, local, uri === NS.xml ? "xml" : isUsable ? prefix : "");
 }
 
+const MOST_KNOWN_NAMES = 256;
+const LONGEST_KNOWN_NAME = 256;
+
 function computedName(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
   const name = attributeTemplate(element, "name", scope)!;
@@ -114,7 +117,16 @@ function computedName(element: StyleElement, scope: Scope): Expr {
   const isConstant = text !== undefined && (namespace === undefined || uri !== undefined);
   const constant = isConstant ? attempt(() => resolve(text, uri), undefined) : undefined;
   if (constant !== undefined) return literal(constant, at);
-  const row = computed("name", one(xs.QName), (_, text: string, uri?: string) => resolve(text, uri));
+  // One object for each name spares parsing it, and lets a builder remember its number.
+  const known = new Map<string, Item>();
+  const row = computed("name", one(xs.QName), (_, text: string, uri?: string) => {
+    const key = uri === undefined ? text : `${text}\0${uri}`;
+    let name = known.get(key);
+    if (name !== undefined) return name;
+    name = resolve(text, uri);
+    if (known.size < MOST_KNOWN_NAMES && key.length < LONGEST_KNOWN_NAME) known.set(key, name);
+    return name;
+  });
   return apply(row, [name, namespace ?? emptySequence(at)], at);
 }
 

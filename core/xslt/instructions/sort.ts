@@ -7,14 +7,13 @@ import { fail, quote, XylemError } from "../../base/error.ts";
 import { contextItem } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation } from "../../expr/static_context.ts";
-import type { Frame } from "../../run/code.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomizing, OPTIONAL_ATOMIC } from "../../syntax/lowering.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import { type Atomic, double, isUntyped, Typed } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
-import { type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
+import { CODEPOINT_COLLATION, type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
 import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
 import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -23,6 +22,7 @@ import { apply, array, asItem, computed, forEach, sharing, treatAs } from "../co
 import { allowing, checkedTemplate, LANGUAGE } from "../compile/lowering.ts";
 import { refocused, type Scope, temporary } from "../compile/scope.ts";
 import { selectOrContent } from "../compile/sequence_constructor.ts";
+import { constantOf } from "../compile/value_templates.ts";
 import { sortKey } from "../dialect/conversions.ts";
 import type { StyleElement } from "../read/element.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
@@ -46,20 +46,25 @@ export function orderingOf(element: StyleElement, scope: Scope): Expr {
     const caseFirst = caseOrder === undefined ? "" : `;caseFirst=${caseOrder.replace("-first", "")}`;
     return standardCollation(`${UCA_URI}?lang=${lang || "en"}${caseFirst}`)!;
   };
-  const read = (_: Frame, order?: string, dataType?: string, uri?: string, lang?: string, caseOrder?: string): Value =>
+  const describe = (order?: string, dataType?: string, uri?: string, lang?: string, caseOrder?: string): Value =>
     asItem({
       isDescending: order === "descending",
       dataType: dataType ?? (context.dialect1 ? "text" : undefined),
       collation: collationFor(uri, lang, caseOrder),
     });
-  return apply(computed("ordering", one(ANY_ITEM), read), [
+  const attributes = [
     checkedTemplate(element, "order", scope, allowing(/^(a|de)scending$/)),
     checkedTemplate(element, "data-type", scope, allowing(/^(text|number|\S+[:}]\S+)$/)),
     checkedTemplate(element, "collation", scope, (uri) => uri),
     checkedTemplate(element, "lang", scope, allowing(LANGUAGE)),
     checkedTemplate(element, "case-order", scope, allowing(/^(upper|lower)-first$/)),
     checkedTemplate(element, "stable", scope, parseBoolean),
-  ], at);
+  ];
+  if (attributes.every(({ kind }) => kind === "literal")) {
+    let known: Value;
+    return apply(computed("ordering", one(ANY_ITEM), () => known ??= describe(...attributes.map(constantOf))), [], at);
+  }
+  return apply(computed("ordering", one(ANY_ITEM), (_, ...values: string[]) => describe(...values)), attributes, at);
 }
 
 /** The keys of the context item, as an array. `code` is the error for a key with both `select` and content. */
@@ -100,8 +105,11 @@ function comparatorFor(column: readonly (Atomic | undefined)[], rules: Compariso
   const { compare } = rules.collation;
   if (column.every((key) => key instanceof Typed && key.type === xs.double)) {
     // NaN comes before every number.
-    const numbers = Float64Array.from(column as Typed<number>[], ({ value }) => value);
+    const numbers = (column as Typed<number>[]).map(({ value }) => value);
     return (a, b) => numbers[a] - numbers[b] || Number(numbers[a] === numbers[a]) - Number(numbers[b] === numbers[b]);
+  }
+  if (rules.collation === CODEPOINT_COLLATION && column.every(sortsByCodeUnits)) {
+    return (a, b) => column[a]! < column[b]! ? -1 : column[a] === column[b] ? 0 : 1;
   }
   return (a, b) => {
     const left = column[a];
@@ -117,10 +125,17 @@ function comparatorFor(column: readonly (Atomic | undefined)[], rules: Compariso
   };
 }
 
+/** Only a surrogate is out of place among UTF-16 code units. Comparing long strings must be charged for. */
+function sortsByCodeUnits(key: Atomic | undefined): boolean {
+  return typeof key === "string" && key.length <= 256 && !/[\ud800-\udfff]/.test(key);
+}
+
 /** The positions from 0 up to `count`, in a stable order. */
 export function inOrder(count: number, compare: Comparator): number[] {
   spend(count * Math.ceil(Math.log2(count + 1)));
-  return Array.from({ length: count }, (_, position) => position).sort(compare);
+  const positions: number[] = [];
+  for (let position = 0; position < count; position++) positions.push(position);
+  return count > 1 ? positions.sort(compare) : positions;
 }
 
 const SORT = computed(
@@ -128,6 +143,7 @@ const SORT = computed(
   ([items]) => items,
   ({ evaluation }, given: Value, keys: Value, ...orderings: Ordering[]) => {
     const items = itemsOf(given);
+    if (items.length <= 1) return items;
     const compare = comparing(arrayOf(itemsOf(keys)) as ArrayItem[], orderings, evaluation, "XTDE1030");
     return inOrder(items.length, compare).map((position) => items.at(position)!);
   },

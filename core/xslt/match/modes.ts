@@ -27,7 +27,7 @@ import type { Supplied, Template } from "../run/template.ts";
 import { RulesByAttribute } from "./by_attribute.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { Alternative } from "./patterns.ts";
-import { UnchangedNodes } from "./unchanged.ts";
+import { WholeSubtrees } from "./whole_subtrees.ts";
 
 export interface TemplateRule {
   readonly template: Template;
@@ -74,8 +74,9 @@ export class Mode {
   visibility: string | undefined;
   /** The keys of the accumulators that apply to the source, if it is the initial mode. */
   accumulators: readonly string[] = [];
-  #unchanged: UnchangedNodes | null | undefined;
-  /** Both are made on first use, and have the rules from the best to the worst. */
+  /** Made on first use, like the next two. It is `null` where each node must be looked at. */
+  #subtrees: WholeSubtrees | null | undefined;
+  /** Both have the rules from the best to the worst. */
   #dispatch: Dispatch<TemplateRule> | undefined;
   #rulesForOtherItems: readonly TemplateRule[] | undefined;
   /** By a list of the dispatch. */
@@ -88,8 +89,9 @@ export class Mode {
     return this.#rules ??= [...this.ruleSources, ...this.shared].flatMap((source) => source());
   }
 
-  get unchanged(): UnchangedNodes | null {
-    return this.#unchanged === undefined ? this.#unchanged = UnchangedNodes.of(this) ?? null : this.#unchanged;
+  get subtrees(): WholeSubtrees | null {
+    if (this.#subtrees !== undefined) return this.#subtrees;
+    return this.#subtrees = this.#takesFirstMatch && !this.warnsOnNoMatch ? new WholeSubtrees(this) : null;
   }
 
   get #takesFirstMatch(): boolean {
@@ -184,6 +186,7 @@ export class Application implements Calls {
 
   next(content: Content): Resumable<Frame | undefined> {
     const { mode, evaluation } = this;
+    const { subtrees } = mode;
     do {
       const items = this.#items;
       if (this.#done === items.length) {
@@ -192,8 +195,8 @@ export class Application implements Calls {
         ({ items: this.#items, done: this.#done, copied: this.#copied } = this.#stack.pop()!);
         continue;
       }
-      if (mode.unchanged !== null && items instanceof NodeVector) {
-        const count = mode.unchanged.copy(items, this.#done, content);
+      if (subtrees !== null && items instanceof NodeVector) {
+        const count = subtrees.take(items, this.#done, content);
         this.#done += count;
         if (count > 0) continue;
       }
@@ -203,9 +206,10 @@ export class Application implements Calls {
       if (rule === SUSPENDED) return laterWith(this.#choose.bind(this));
       this.chosen = undefined;
       this.#done++;
+      if (rule?.template.isEmpty) continue;
       // An identity template is the built-in rule `shallow-copy`, but that it passes on no parameters.
       const copies = rule !== undefined && this.parameters === undefined &&
-        mode.unchanged?.isShallowCopy(rule.template);
+        subtrees?.isShallowCopy(rule.template);
       if (rule !== undefined && !copies) {
         this.template = rule.template;
         return rule.template.frame(evaluation, this.#invocation, rule, this.parameters, item, this.#done, items.length);
@@ -231,8 +235,8 @@ export class Application implements Calls {
     const node = item instanceof TreeNode ? item : undefined;
     const kind = node?.kind;
     const isParent = kind === "element" || kind === "document";
-    if (kind === "text" && onNoMatch.endsWith("copy") && content.isInsideNode && !this.mode.warnsOnNoMatch) {
-      return void (onNoMatch === "text-only-copy" ? content.textOf(node!) : content.item(node!));
+    if (kind === "text" && onNoMatch === "text-only-copy" && content.isInsideNode && !this.mode.warnsOnNoMatch) {
+      return void content.textOf(node!);
     }
     if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
     if (this.mode.warnsOnNoMatch) evaluation.warn("XTDE0555", `No template rule matches ${describe(item)}`);

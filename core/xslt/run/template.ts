@@ -127,6 +127,7 @@ interface TemplateCode {
 export class Template {
   readonly type: SequenceType | undefined;
   visibility: string | undefined;
+  #isEmpty: boolean | undefined;
   #parts: TemplateParts | undefined;
   #code: TemplateCode | undefined;
   #loadCode!: () => TemplateCode;
@@ -137,6 +138,13 @@ export class Template {
   constructor(readonly element: StyleElement) {
     this.type = element.kind === "template" ? declaredType(element) : undefined;
     this.visibility = element.token("visibility");
+  }
+
+  /** Whether running it would do nothing at all. */
+  get isEmpty(): boolean {
+    const { element } = this;
+    return this.#isEmpty ??= element.kind === "template" && this.type === undefined &&
+      element.token("visibility") !== "abstract" && element.children.length === 0;
   }
 
   get parameters(): readonly TemplateParameter[] {
