@@ -13,8 +13,8 @@
  * ```
  * @module
  */
-export type { Checkable, Failure, Report } from "./report.ts";
-export type { RulesOptions } from "./rule_files.ts";
+export type { Checkable, Failure, Report } from "../api/checking/report.ts";
+export type { RulesOptions } from "../api/checking/rule_files.ts";
 export {
   compileSchematron,
   compileSchematronAsync,
@@ -24,4 +24,4 @@ export {
   type SchematronOptions,
 } from "./schematron/mod.ts";
 export type { SchematronFailure, SchematronReport } from "./schematron/report.ts";
-export { type Assertions, compileAssertions, compileAssertionsAsync } from "./xsd/mod.ts";
+export { type Assertions, compileAssertions, compileAssertionsAsync } from "./assertions.ts";

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const LAYERS = ["base", "values", "tree", "xml", "serialize", "expr", "syntax", "functions", "compile", "run", "api"];
-const FRONT_ENDS = ["xslt", "rules", "browser", "compat", "cli"];
+const FRONT_ENDS = ["schema", "xslt", "rules", "browser", "compat", "cli"];
 const ORDER = [...LAYERS, ...FRONT_ENDS];
 
 const sources = readdirSync(join(ROOT, "core"), { recursive: true })

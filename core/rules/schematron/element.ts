@@ -8,7 +8,7 @@ import { NS } from "../../base/qname.ts";
 import type { Source } from "../../base/source.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { childElements, hasChildElement, RuleFileElement, type RuleFiles } from "../rule_files.ts";
+import { childElements, hasChildElement, RuleFileElement, type RuleFiles } from "../../api/checking/rule_files.ts";
 
 export const SCHEMATRON = "http://purl.oclc.org/dsdl/schematron";
 

@@ -11,9 +11,9 @@ import { checkLimits, type CompileOptions, type EvaluateOptions, type Resolver }
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { DomNode } from "../../tree/dom/dom.ts";
 import { CompilationRecord } from "../../xslt/stored/record.ts";
-import { evaluations, focusOn } from "../evaluation.ts";
-import { type Checkable, nodeToCheck } from "../report.ts";
-import { RuleFiles, type RulesOptions } from "../rule_files.ts";
+import { evaluations, focusOn } from "../../api/checking/evaluation.ts";
+import { type Checkable, nodeToCheck } from "../../api/checking/report.ts";
+import { RuleFiles, type RulesOptions } from "../../api/checking/rule_files.ts";
 import { QueryBinding } from "./binding.ts";
 import { compileSchema } from "./compile.ts";
 import type { SchematronSchema } from "./components.ts";

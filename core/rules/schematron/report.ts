@@ -5,7 +5,7 @@
 import { guarded } from "../../api/hosting/guarded.ts";
 import type { XmlNode } from "../../api/node.ts";
 import { collapseWhitespace } from "../../base/whitespace.ts";
-import { type Failure, Places, type Report, withError } from "../report.ts";
+import { type Failure, Places, type Report, withError } from "../../api/checking/report.ts";
 import type { SchematronSchema } from "./components.ts";
 import { writeSvrl } from "./svrl.ts";
 import type { DocumentFindings, Finding, Message } from "./validation.ts";

@@ -8,7 +8,7 @@ import { Content } from "../../run/construct/content.ts";
 import { createSerializer } from "../../serialize/mod.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
-import type { Failure } from "../report.ts";
+import type { Failure } from "../../api/checking/report.ts";
 import type { RulePattern, SchematronSchema } from "./components.ts";
 import type { RuleElement } from "./element.ts";
 import type { Part } from "./outline.ts";

@@ -9,7 +9,7 @@ import { isCatchable } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
-import { ruleError } from "../evaluation.ts";
+import { ruleError } from "../../api/checking/evaluation.ts";
 import type { Explanation, Rule, RulePattern, SchematronSchema, Wording } from "./components.ts";
 import { RuleSet } from "./dispatch.ts";
 import type { RuleElement } from "./element.ts";

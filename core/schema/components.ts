@@ -3,10 +3,10 @@
  * their occurrence bounds, although checking assertions needs only to find each node's declaration in them.
  * @module
  */
-import type { Atomic } from "../../values/atomic/atomic.ts";
-import type { AtomicType } from "../../values/types/atomic_types.ts";
-import type { Namespaces, QName } from "../../base/qname.ts";
-import type { Test } from "./test.ts";
+import type { Atomic } from "../values/atomic/atomic.ts";
+import type { AtomicType } from "../values/types/atomic_types.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
+import type { Test } from "./typed/test.ts";
 
 /** The global components, each by `QName.key`. */
 export interface SchemaComponents {

@@ -2,18 +2,18 @@
  * The compiled assertions of an XML Schema as users see them.
  * @module
  */
-import { type AsyncOptions, compileWaiting } from "../../api/hosting/asynchronous.ts";
-import { contextOf } from "../../api/environment.ts";
-import { guarded } from "../../api/hosting/guarded.ts";
-import { countedAsInput } from "../../api/hosting/host.ts";
-import { checkLimits, type EvaluateOptions } from "../../api/options.ts";
-import type { DomNode } from "../../tree/dom/dom.ts";
-import { evaluations } from "../evaluation.ts";
-import { type Checkable, nodeToCheck, type Report } from "../report.ts";
-import { RuleFiles, type RulesOptions } from "../rule_files.ts";
-import { Assessment } from "./assessment.ts";
-import { Definitions } from "./documents.ts";
-import { SchemaReader } from "./reader.ts";
+import { type AsyncOptions, compileWaiting } from "../api/hosting/asynchronous.ts";
+import { contextOf } from "../api/environment.ts";
+import { guarded } from "../api/hosting/guarded.ts";
+import { countedAsInput } from "../api/hosting/host.ts";
+import { checkLimits, type EvaluateOptions } from "../api/options.ts";
+import type { DomNode } from "../tree/dom/dom.ts";
+import { evaluations } from "../api/checking/evaluation.ts";
+import { type Checkable, nodeToCheck, type Report } from "../api/checking/report.ts";
+import { RuleFiles, type RulesOptions } from "../api/checking/rule_files.ts";
+import { Assessment } from "../schema/validate/assessment.ts";
+import { Definitions } from "../schema/read/documents.ts";
+import { SchemaReader } from "../schema/read/reader.ts";
 
 type CheckOptions = Pick<EvaluateOptions, "limits" | "now" | "timezone" | "trace">;
 

@@ -10,8 +10,8 @@ import { castText } from "../../values/atomic/cast.ts";
 import { quote, XylemError } from "../../base/error.ts";
 import type { Namespaces } from "../../base/qname.ts";
 import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
-import { withError } from "../report.ts";
-import type { Facet, SchemaAssertion, SimpleType, SimpleValue, WhiteSpace } from "./components.ts";
+import { withError } from "../../api/checking/report.ts";
+import type { Facet, SchemaAssertion, SimpleType, SimpleValue, WhiteSpace } from "../components.ts";
 
 /** A failure that has yet to be given its node. */
 export interface Fault {

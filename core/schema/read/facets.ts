@@ -13,9 +13,9 @@ import { quote, XylemError } from "../../base/error.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { isFloatingPoint, toDecimal, toDouble } from "../../values/atomic/numbers.ts";
 import { QName } from "../../base/qname.ts";
-import { invalidRules, requiredAttribute } from "../rule_files.ts";
-import type { Facet, SimpleType, SimpleValue } from "./components.ts";
-import { readSimpleValue } from "./simple_values.ts";
+import { invalidRules, requiredAttribute } from "../../api/checking/rule_files.ts";
+import type { Facet, SimpleType, SimpleValue } from "../components.ts";
+import { readSimpleValue } from "../simple/simple_values.ts";
 
 /** From the elements of one facet in a restriction of `base` to its test. */
 type FacetReader = (elements: readonly TreeNode[], base: SimpleType) => Facet["admits"];

@@ -12,7 +12,7 @@ import type {
   SchemaComponents,
   TypeDefinition,
   Wildcard,
-} from "./components.ts";
+} from "../components.ts";
 
 /** The leaves of a content model. */
 interface Terms {

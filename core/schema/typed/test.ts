@@ -29,7 +29,7 @@ import type { Atomic } from "../../values/atomic/atomic.ts";
 import { atomizeValue } from "../../values/atomize.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, zeroOrMore } from "../../values/types/sequence_type.ts";
-import { focusOn, lazyRoutine, ruleError } from "../evaluation.ts";
+import { focusOn, lazyRoutine, ruleError } from "../../api/checking/evaluation.ts";
 
 const ATOMS = zeroOrMore(xs.anyAtomicType);
 

@@ -2,8 +2,8 @@
  * Reading `xs:simpleType` (XSD 1.1 part 1, section 3.16.2).
  * @module
  */
-import { ANY_SIMPLE_TYPE } from "./built_in.ts";
-import type { SimpleType } from "./components.ts";
+import { ANY_SIMPLE_TYPE } from "../built_in.ts";
+import type { SimpleType } from "../components.ts";
 import type { SchemaElement } from "./documents.ts";
 import { readFacets } from "./facets.ts";
 import type { SchemaReader } from "./reader.ts";

@@ -14,9 +14,9 @@ import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
 import { EMPTY, type Validated } from "../../values/items.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
-import { type Failure, Places } from "../report.ts";
-import { hasChildElement } from "../rule_files.ts";
-import { ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
+import { type Failure, Places } from "../../api/checking/report.ts";
+import { hasChildElement } from "../../api/checking/rule_files.ts";
+import { ANY_TYPE, builtInSimpleType, builtInType } from "../built_in.ts";
 import {
   type ElementDeclaration,
   isDerivedFrom,
@@ -26,12 +26,12 @@ import {
   type SimpleValue,
   type TypeDefinition,
   type ValueConstraint,
-} from "./components.ts";
-import { valueKey } from "./facets.ts";
+} from "../components.ts";
+import { valueKey } from "../read/facets.ts";
 import { declarationOfAttribute, declarationOfChild } from "./governing.ts";
 import { NamespaceScope } from "./namespace_scope.ts";
-import { assertionFault, type Fault, readSimpleValue } from "./simple_values.ts";
-import { TypedCopy } from "./typed_copy.ts";
+import { assertionFault, type Fault, readSimpleValue } from "../simple/simple_values.ts";
+import { TypedCopy } from "../typed/typed_copy.ts";
 
 interface Attribute {
   readonly name: QName;

@@ -3,7 +3,7 @@
  * @module
  */
 import { NS, type QName } from "../../base/qname.ts";
-import { ANY_SIMPLE_TYPE, ANY_TYPE } from "./built_in.ts";
+import { ANY_SIMPLE_TYPE, ANY_TYPE } from "../built_in.ts";
 import type {
   AttributeUse,
   ComplexType,
@@ -13,7 +13,7 @@ import type {
   SimpleType,
   TypeDefinition,
   Wildcard,
-} from "./components.ts";
+} from "../components.ts";
 import type { SchemaElement } from "./documents.ts";
 import type { SchemaReader } from "./reader.ts";
 import { restrict } from "./simple_types.ts";

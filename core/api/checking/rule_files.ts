@@ -2,22 +2,22 @@
  * Reading the files that rules are written in.
  * @module
  */
-import { RowKind } from "../../wasm/layout.ts";
-import { readerOptions } from "../api/documents.ts";
-import { awaitHost } from "../api/hosting/host_calls.ts";
-import { askResolver } from "../api/hosting/text_resource.ts";
-import { misuse } from "../api/misuse.ts";
-import { treeNodeOf, XmlNode, xmlNodeOf } from "../api/node.ts";
-import type { CompileOptions, Resolver } from "../api/options.ts";
-import { reword, XylemError } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
-import { settle } from "../base/retry.ts";
-import { resolveAgainst } from "../base/uri.ts";
-import { trimWhitespace } from "../base/whitespace.ts";
-import type { TextResource } from "../expr/dynamic_context.ts";
-import { TreeNode } from "../tree/node.ts";
-import { parseDocument } from "../xml/parse.ts";
-import { SourceElement } from "../xml/source_element.ts";
+import { RowKind } from "../../../wasm/layout.ts";
+import { readerOptions } from "../documents.ts";
+import { awaitHost } from "../hosting/host_calls.ts";
+import { askResolver } from "../hosting/text_resource.ts";
+import { misuse } from "../misuse.ts";
+import { treeNodeOf, XmlNode, xmlNodeOf } from "../node.ts";
+import type { CompileOptions, Resolver } from "../options.ts";
+import { reword, XylemError } from "../../base/error.ts";
+import { NS } from "../../base/qname.ts";
+import { settle } from "../../base/retry.ts";
+import { resolveAgainst } from "../../base/uri.ts";
+import { trimWhitespace } from "../../base/whitespace.ts";
+import type { TextResource } from "../../expr/dynamic_context.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { parseDocument } from "../../xml/parse.ts";
+import { SourceElement } from "../../xml/source_element.ts";
 
 /** How rules are read. */
 export interface RulesOptions extends Pick<CompileOptions, "functions" | "limits" | "optimize"> {

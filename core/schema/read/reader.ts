@@ -7,7 +7,7 @@ import { NS, QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
 import type { Environment } from "../../compile/link.ts";
 import { xs } from "../../values/types/atomic_types.ts";
-import { ANY_SIMPLE_TYPE, ANY_TYPE, builtInSimpleType, builtInType } from "./built_in.ts";
+import { ANY_SIMPLE_TYPE, ANY_TYPE, builtInSimpleType, builtInType } from "../built_in.ts";
 import { readComplexType } from "./complex_types.ts";
 import type {
   AttributeDeclaration,
@@ -18,10 +18,10 @@ import type {
   TypeDefinition,
   ValueConstraint,
   Wildcard,
-} from "./components.ts";
+} from "../components.ts";
 import type { Definitions, SchemaElement } from "./documents.ts";
 import { readSimpleType } from "./simple_types.ts";
-import { Test } from "./test.ts";
+import { Test } from "../typed/test.ts";
 
 /** The namespaces in which Xerces and Saxon read a `message` attribute on an assertion. */
 const MESSAGE_NAMESPACES = ["http://xerces.apache.org", "http://saxon.sf.net/"];

@@ -2,8 +2,8 @@
  * The type definitions that every schema has.
  * @module
  */
-import { type AtomicType, atomicTypeNamed, LIST_TYPES, xs } from "../../values/types/atomic_types.ts";
-import { NS, QName } from "../../base/qname.ts";
+import { type AtomicType, atomicTypeNamed, LIST_TYPES, xs } from "../values/types/atomic_types.ts";
+import { NS, QName } from "../base/qname.ts";
 import type { ComplexType, Facet, SimpleType, TypeDefinition, Wildcard } from "./components.ts";
 
 export const ANYTHING: Wildcard = { kind: "wildcard", processContents: "lax", admits: () => true };

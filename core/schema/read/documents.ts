@@ -16,8 +16,8 @@ import {
   requiredAttribute,
   RuleFileElement,
   type RuleFiles,
-} from "../rule_files.ts";
-import { builtInType } from "./built_in.ts";
+} from "../../api/checking/rule_files.ts";
+import { builtInType } from "../built_in.ts";
 
 const VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning";
 const XSD_VERSION = 1.1;

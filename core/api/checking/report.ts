@@ -2,18 +2,18 @@
  * What a check takes and what it gives.
  * @module
  */
-import { parseXml } from "../api/documents.ts";
-import { fromDom, nodeToOutput } from "../api/dom.ts";
-import { guarded } from "../api/hosting/guarded.ts";
-import { itemsOfSequence } from "../api/held_items.ts";
-import { misuse } from "../api/misuse.ts";
-import { treeNodeOf, XmlNode } from "../api/node.ts";
-import { Sequence } from "../api/sequence.ts";
-import type { XylemError } from "../base/error.ts";
-import { pathStep, pathTo } from "../functions/nodes/nodes.ts";
-import type { DomNode } from "../tree/dom/dom.ts";
-import { TreeNode } from "../tree/node.ts";
-import type { Item } from "../values/items.ts";
+import { parseXml } from "../documents.ts";
+import { fromDom, nodeToOutput } from "../dom.ts";
+import { guarded } from "../hosting/guarded.ts";
+import { itemsOfSequence } from "../held_items.ts";
+import { misuse } from "../misuse.ts";
+import { treeNodeOf, XmlNode } from "../node.ts";
+import { Sequence } from "../sequence.ts";
+import type { XylemError } from "../../base/error.ts";
+import { pathStep, pathTo } from "../../functions/nodes/nodes.ts";
+import type { DomNode } from "../../tree/dom/dom.ts";
+import { TreeNode } from "../../tree/node.ts";
+import type { Item } from "../../values/items.ts";
 
 /** A document or an element, a result that is one of those, or XML that is yet to be parsed. */
 export type Checkable = XmlNode | Sequence | string | Uint8Array;

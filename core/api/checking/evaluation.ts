@@ -2,19 +2,19 @@
  * Running the expressions of rules. All those of one check share one evaluation, and so its clock and its limits.
  * @module
  */
-import { OptionsHost } from "../api/hosting/host.ts";
-import type { EvaluateOptions } from "../api/options.ts";
-import { spend, stepsOfError } from "../base/budget.ts";
-import { XylemError } from "../base/error.ts";
-import { ExpressionCache } from "../compile/cache.ts";
-import type { Environment } from "../compile/link.ts";
-import type { Focus } from "../expr/dynamic_context.ts";
-import type { Expr, Variable } from "../expr/expr.ts";
-import { prepare, routineWithFocus } from "../run/back_end.ts";
-import type { Routine } from "../run/calls/routine.ts";
-import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
-import { Evaluation } from "../run/evaluation.ts";
-import type { Item } from "../values/items.ts";
+import { OptionsHost } from "../hosting/host.ts";
+import type { EvaluateOptions } from "../options.ts";
+import { spend, stepsOfError } from "../../base/budget.ts";
+import { XylemError } from "../../base/error.ts";
+import { ExpressionCache } from "../../compile/cache.ts";
+import type { Environment } from "../../compile/link.ts";
+import type { Focus } from "../../expr/dynamic_context.ts";
+import type { Expr, Variable } from "../../expr/expr.ts";
+import { prepare, routineWithFocus } from "../../run/back_end.ts";
+import type { Routine } from "../../run/calls/routine.ts";
+import { DynamicCompiler } from "../../run/dynamic/dynamic_compiler.ts";
+import { Evaluation } from "../../run/evaluation.ts";
+import type { Item } from "../../values/items.ts";
 
 /** What begins the evaluation of each check. */
 export function evaluations(environment: Environment): (options: EvaluateOptions) => Evaluation {
