@@ -7,7 +7,22 @@
 import type { Namespaces, QName } from "../../base/qname.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { ANY_TYPE_ANNOTATION, type Validated } from "../../values/items.ts";
+import { ANY_TYPE_ANNOTATION, EMPTY, type Validated } from "../../values/items.ts";
+import type { ElementDeclaration, SimpleType, SimpleValue, TypeDefinition } from "../components.ts";
+
+/** What validation has found of an attribute. */
+export interface AttributeTyping {
+  readonly type: SimpleType;
+  readonly value: SimpleValue;
+}
+
+/** What validation has found of an element. `value` is absent unless it has simple content and is not nil. */
+export interface ElementTyping {
+  readonly type: TypeDefinition;
+  readonly declaration: ElementDeclaration | undefined;
+  readonly isNil: boolean;
+  readonly value: SimpleValue | undefined;
+}
 
 export class TypedCopy {
   readonly #builder = new TreeBuilder();
@@ -29,10 +44,11 @@ export class TypedCopy {
     return builder.openRow;
   }
 
-  attribute(name: QName, value: string, validated: Validated | undefined): void {
+  /** One that was not assessed, or is invalid, has no typing. */
+  attribute(name: QName, text: string, typing: AttributeTyping | undefined): void {
     const builder = this.#builder;
-    builder.attribute(name, value);
-    if (validated !== undefined) builder.annotate(builder.lastRow, validated);
+    builder.attribute(name, typing?.value.normalized ?? text);
+    if (typing !== undefined) builder.annotate(builder.lastRow, annotationOf({ ...typing, isNil: false })!);
   }
 
   text(text: string): void {
@@ -40,7 +56,8 @@ export class TypedCopy {
   }
 
   /** An element of mixed content, or one that is invalid, stays `xs:anyType`. */
-  endElement(element: number, validated: Validated | undefined): void {
+  endElement(element: number, typing: ElementTyping | undefined): void {
+    const validated = typing && annotationOf(typing);
     if (validated !== undefined) this.#builder.annotate(element, validated);
     this.#builder.endElement();
     if (--this.#depth === 0) this.#builder.finish(this.baseUri);
@@ -58,4 +75,14 @@ export class TypedCopy {
   dispose(): void {
     this.#builder.table.dispose();
   }
+}
+
+function annotationOf({ type, isNil: nilled, value }: Omit<ElementTyping, "declaration">): Validated | undefined {
+  const content = type.kind === "simple" ? type : type.content;
+  if (content.kind === "simple") {
+    return { annotation: content.builtIn, nilled, isSimple: true, atoms: value?.atoms ?? EMPTY };
+  }
+  if (content.kind === "mixed" && !nilled) return undefined;
+  const atoms = nilled || content.kind === "empty" ? EMPTY : undefined;
+  return { annotation: "anyType", nilled, isSimple: false, atoms };
 }

@@ -12,7 +12,7 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import { buildTree } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
-import { EMPTY, type Validated } from "../../values/items.ts";
+import { EMPTY } from "../../values/items.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { type Failure, Places } from "../../api/checking/report.ts";
 import { hasChildElement } from "../../api/checking/rule_files.ts";
@@ -31,7 +31,7 @@ import { valueKey } from "../read/facets.ts";
 import { declarationOfAttribute, declarationOfChild } from "./governing.ts";
 import { NamespaceScope } from "./namespace_scope.ts";
 import { assertionFault, type Fault, readSimpleValue } from "../simple/simple_values.ts";
-import { TypedCopy } from "../typed/typed_copy.ts";
+import { type ElementTyping, TypedCopy } from "../typed/typed_copy.ts";
 
 interface Attribute {
   readonly name: QName;
@@ -48,7 +48,7 @@ interface OpenElement {
   readonly copied: number | undefined;
   /** What becomes of its text: it is copied, or only if it is more than white space, or its value stands for it. */
   text: "kept" | "ignorable" | "replaced";
-  validated: Validated | undefined;
+  validated: ElementTyping | undefined;
   /** The inheritable attributes of it and its ancestors, by `QName.key`. */
   inheritable: ReadonlyMap<string, Attribute> | undefined;
 }
@@ -60,9 +60,6 @@ interface Asserted {
   readonly assertions: readonly SchemaAssertion[];
   readonly value: readonly Atomic[];
 }
-
-const ELEMENT_ONLY: Validated = { annotation: "anyType", nilled: false, isSimple: false, atoms: undefined };
-const NO_CONTENT: Validated = { ...ELEMENT_ONLY, atoms: EMPTY };
 
 export class Assessment {
   readonly #faults: { readonly node: TreeNode; readonly fault: Fault }[] = [];
@@ -202,7 +199,7 @@ export class Assessment {
   #assessAttributes(element: OpenElement): void {
     const { node: { table, index }, end, type, copied } = element;
     const add = (name: QName, text: string, value?: SimpleValue, declared?: SimpleType): void => {
-      if (copied !== undefined) this.#copy.attribute(name, value?.normalized ?? text, value && typed(value, declared!));
+      if (copied !== undefined) this.#copy.attribute(name, text, value && { type: declared!, value });
     };
     const bequeath = (name: QName, text: string): void =>
       void (element.inheritable = new Map(element.inheritable).set(name.key, { name, text }));
@@ -239,13 +236,13 @@ export class Assessment {
     const content = type.kind === "simple" ? type : type.content;
     const constraint = declaration?.valueConstraint;
     if (this.#isNilled(node, declaration)) {
-      element.validated = { ...NO_CONTENT, nilled: true, ...content.kind === "simple" && simpleTyping(content) };
+      element.validated = { type, declaration, isNil: true, value: undefined };
       return undefined;
     }
     if (content.kind !== "simple") {
       if (content.kind !== "mixed") {
         element.text = "ignorable";
-        element.validated = content.kind === "empty" ? NO_CONTENT : ELEMENT_ONLY;
+        element.validated = { type, declaration, isNil: false, value: undefined };
       } else if (constraint !== undefined && copied !== undefined && isEmpty(node)) this.#copy.text(constraint.text);
       return undefined;
     }
@@ -259,7 +256,7 @@ export class Assessment {
       : this.#read(node, text, content, constraint);
     if (value !== undefined && copied !== undefined) {
       element.text = "replaced";
-      element.validated = typed(value, content);
+      element.validated = { type, declaration, isNil: false, value };
       this.#copy.text(value.normalized);
     }
     return value;
@@ -296,14 +293,6 @@ export class Assessment {
   #report(node: TreeNode, fault: Fault): void {
     this.#faults.push({ node, fault });
   }
-}
-
-function simpleTyping({ builtIn }: SimpleType): Pick<Validated, "annotation" | "isSimple"> {
-  return { annotation: builtIn, isSimple: true };
-}
-
-function typed({ atoms }: SimpleValue, { builtIn }: SimpleType): Validated {
-  return { annotation: builtIn, nilled: false, isSimple: true, atoms };
 }
 
 function isEmpty(element: TreeNode): boolean {
