@@ -47,6 +47,7 @@ export type {
   ResourceRequest,
 } from "./core/api/options.ts";
 export { records, type RecordsOptions } from "./core/api/records.ts";
+export type { ToObjectOptions, XmlObject } from "./core/api/results/plain_object.ts";
 export { type ItemKind, Sequence } from "./core/api/sequence.ts";
 export { AtomicValue, type Input, type Output } from "./core/api/values.ts";
 export type { CacheStats } from "./core/compile/cache.ts";

@@ -20,7 +20,7 @@ import { Content } from "../run/construct/content.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { type Dependencies, Query } from "../run/query.ts";
 import { applyUpdates } from "../run/update/apply.ts";
-import { checkParameters } from "../serialize/parameters.ts";
+import { checkParameters, type SerializationParameters } from "../serialize/parameters.ts";
 import { itemsOf, type Value } from "../values/items.ts";
 import { ArgumentPurpose } from "../values/types/conversion.ts";
 import { formatType } from "../values/types/sequence_type.ts";
@@ -37,6 +37,7 @@ import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 import type { EvaluateOptions } from "./options.ts";
+import { isNothing, namespaceHint } from "./results/namespace_hint.ts";
 import { joinedStringsOf, type Sequence, sequenceOf } from "./sequence.ts";
 import { convertInput, type Input, type Output, toOutput, withErrorValue } from "./values.ts";
 
@@ -111,7 +112,8 @@ export class Expression extends Projectable {
         this.#start(evaluation, context),
         (frame) =>
           andThen(frame.routine.code("value")(frame), (value) =>
-            andThen(this.#query.serialization(evaluation), (declared) => sequenceOf(itemsOf(value), declared))),
+            andThen(this.#query.serialization(evaluation), (declared) =>
+              this.#resultOf(value, declared, evaluation))),
       );
     return await runAsync(step, run, options?.signal);
   }
@@ -224,7 +226,14 @@ export class Expression extends Projectable {
   }
 
   #sequenceOf(value: Resumable<Value>, evaluation: Evaluation): Sequence {
-    return sequenceOf(itemsOf(completed(value)), completed(this.#query.serialization(evaluation)));
+    return this.#resultOf(completed(value), completed(this.#query.serialization(evaluation)), evaluation);
+  }
+
+  #resultOf(value: Value, declared: SerializationParameters | undefined, evaluation: Evaluation): Sequence {
+    const items = itemsOf(value);
+    // Only a result that may have a hint keeps its evaluation, and with that its documents.
+    const hint = isNothing(items) ? () => namespaceHint(this.#query, evaluation) : undefined;
+    return sequenceOf(items, declared, undefined, hint);
   }
 
   #run<Result>(evaluation: Evaluation, context: Input, work: (frame: Frame) => Resumable<Result>): Result {

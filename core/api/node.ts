@@ -8,6 +8,8 @@ import { serialize } from "../serialize/mod.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { arrayOf } from "../values/items.ts";
 import type { NodeKind } from "../values/types/sequence_type.ts";
+import { misuse } from "./misuse.ts";
+import { plainObject, type ToObjectOptions, type XmlObject } from "./results/plain_object.ts";
 
 /** The node behind an {@link XmlNode}. */
 export let treeNodeOf: (node: XmlNode) => TreeNode;
@@ -49,6 +51,16 @@ export class XmlNode {
 
   get stringValue(): string {
     return this.#node.stringValue;
+  }
+
+  /** As in the DOM: the string value, but `null` for a document. */
+  get textContent(): string | null {
+    return this.kind === "document" ? null : this.stringValue;
+  }
+
+  /** As in the DOM: the root element of a document, or `null` if it has none. Other nodes give `undefined`. */
+  get documentElement(): XmlNode | null | undefined {
+    return this.kind === "document" ? this.children.find(({ kind }) => kind === "element") ?? null : undefined;
   }
 
   get parent(): XmlNode | undefined {
@@ -96,15 +108,34 @@ export class XmlNode {
     return other instanceof XmlNode && this.#node.isSame(other.#node);
   }
 
-  /** The node as XML. */
+  /**
+   * The node as plain data, in which every value is a string.
+   *
+   * ```ts
+   * import assert from "node:assert/strict";
+   * import { parseXml } from "@xylem/xpath";
+   *
+   * const data = parseXml("<a id='k'><b>1</b><b>2</b><c/></a>").toObject();
+   * assert.deepEqual(data, { a: { "@id": "k", b: ["1", "2"], c: "" } });
+   * ```
+   */
+  toObject(options?: ToObjectOptions): XmlObject {
+    const arrays = options?.arrays ?? [];
+    if (!Array.isArray(arrays)) misuse("The option arrays", "an array of names", arrays);
+    return this.kind === "namespace" ? {} : plainObject(this.#node, arrays);
+  }
+
+  /** The node as XML. A control character, which only XML 1.1 can hold, is written as a reference. */
   toString(): string {
     const { kind } = this;
-    const parameters = kind === "attribute" || kind === "namespace" ? { method: "adaptive" as const } : {};
+    const method = kind === "attribute" || kind === "namespace" ? "adaptive" : "xml";
+    const parameters = { method, version: "1.1", "omit-xml-declaration": true } as const;
     return within(new Budget(this.#node.table.limits), () => serialize([this.#node], parameters));
   }
 
+  /** The value of an attribute, a text node or a namespace node, and the XML of any other node. */
   toJSON(): string {
-    return this.toString();
+    return ["attribute", "text", "namespace"].includes(this.kind) ? this.stringValue : this.toString();
   }
 
   /**

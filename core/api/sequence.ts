@@ -20,11 +20,13 @@ import { nodeToOutput } from "./dom.ts";
 import { guarded } from "./hosting/guarded.ts";
 import { HeldItems, itemsOfSequence } from "./held_items.ts";
 import { misuse } from "./misuse.ts";
-import type { XmlNode } from "./node.ts";
+import { type XmlNode, xmlNodeOf } from "./node.ts";
 import { type Output, toOutput, toOutputs } from "./values.ts";
 
+type FindHint = () => string | undefined;
+
 /** `declared` are the serialization parameters of the query that the items come from. */
-export let sequenceOf: (items: Items, declared?: SerializationParameters, send?: Sender) => Sequence;
+export let sequenceOf: (items: Items, declared?: SerializationParameters, send?: Sender, hint?: FindHint) => Sequence;
 
 /** What an item is. For a node, it is the node's kind. */
 export type ItemKind = NodeKind | "atomic" | "map" | "array" | "function";
@@ -36,22 +38,34 @@ const SHOWN = 20;
 export class Sequence extends HeldItems implements Iterable<Output> {
   readonly #declared: SerializationParameters | undefined;
   readonly #send: Sender | undefined;
+  readonly #findHint: FindHint | undefined;
   /** Those of its evaluation. Reading a small result can be much work, so each method runs under them afresh. */
   #limits: Limits = currentBudget().limits;
 
-  private constructor(items: Items, declared: SerializationParameters | undefined, send: Sender | undefined) {
+  private constructor(
+    items: Items,
+    declared: SerializationParameters | undefined,
+    send: Sender | undefined,
+    hint?: FindHint,
+  ) {
     super(items);
     checkItems(items.length);
     this.#declared = declared;
     this.#send = send;
+    this.#findHint = hint;
   }
 
   static {
-    sequenceOf = (items, declared, send) => new Sequence(items, declared, send);
+    sequenceOf = (items, declared, send, hint) => new Sequence(items, declared, send, hint);
   }
 
   get length(): number {
     return this.#items.length;
+  }
+
+  /** Why the result is empty, 0 or false, where a namespace is the reason. It is computed when it is read. */
+  get hint(): string | undefined {
+    return this.#findHint && guarded(this.#findHint);
   }
 
   *[Symbol.iterator](): IterableIterator<Output> {
@@ -65,8 +79,20 @@ export class Sequence extends HeldItems implements Iterable<Output> {
 
   /** The first item as a JavaScript value, or `undefined` if there is none. */
   first(): Output | undefined {
-    const item = this.#items.at(0);
-    return item === undefined ? undefined : this.#read(() => toOutput(item));
+    return this.at(0);
+  }
+
+  /** One item as a JavaScript value, as for an array: the first is at 0, and the last at -1. */
+  at(index: number): Output | undefined {
+    const whole = Math.trunc(index) || 0;
+    const offset = whole < 0 ? this.length + whole : whole;
+    return offset >= 0 && offset < this.length ? this.#read(() => toOutput(this.#items.at(offset)!)) : undefined;
+  }
+
+  /** An array of what `callback` makes of each JavaScript value, as for an array. */
+  map<Result>(callback: (value: Output, index: number, values: Output[]) => Result): Result[] {
+    if (typeof callback !== "function") misuse("The argument of map()", "a function", callback);
+    return this.toArray().map(callback);
   }
 
   /** Each item as a sequence of its own, which keeps its exact type and has none of the query's `output:` options. */
@@ -157,9 +183,10 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     return this.string();
   }
 
-  /** The same as {@link toArray}. */
+  /** Like {@link toArray}, but a node of a DOM, which JSON cannot hold, is an `XmlNode`. */
   toJSON(): Output[] {
-    return this.toArray();
+    const items = arrayOf(this.#items);
+    return this.toArray().map((value, i) => items[i] instanceof TreeNode ? xmlNodeOf(items[i]) : value);
   }
 
   [Symbol.for("nodejs.util.inspect.custom")](
@@ -168,7 +195,8 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     inspect: (value: unknown, options: object) => string,
   ): string {
     const shown = this.#read(() => toOutputs(this.#items.slice(0, SHOWN)));
-    return `Sequence(${this.length}) ${inspect(shown, options)}${this.length > SHOWN ? " …" : ""}`;
+    const { length, hint } = this;
+    return `Sequence(${length}) ${inspect(shown, options)}${length > SHOWN ? " …" : hint ? `\n${hint}` : ""}`;
   }
 
   get #items(): Items {

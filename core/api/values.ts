@@ -159,7 +159,15 @@ export function withErrorValue(error: unknown, limits: Limits): unknown {
 function mapToOutput(map: MapItem): Output {
   const entries = map.entries().map(({ key, value }): [Output, Output] => [itemToOutput(key), memberToOutput(value)]);
   // `fromEntries` defines properties, so `__proto__` is a key like any other.
-  return entries.every(([key]) => typeof key === "string") ? Object.fromEntries(entries) : new Map(entries);
+  if (entries.every(([key]) => typeof key === "string")) return Object.fromEntries(entries);
+  // A subclass, or a property that can be enumerated, would not compare as equal to a plain `Map`.
+  return Object.defineProperty(new Map(entries), "toJSON", { value: mapToJson });
+}
+
+/** `JSON.stringify` would write a `Map` as `{}`. Keys such as 1 and "1" need pairs, or one would be lost. */
+function mapToJson(this: Map<Output, Output>): object {
+  const object = Object.fromEntries(this);
+  return Object.keys(object).length === this.size ? object : [...this];
 }
 
 /** Each call runs under the limits of the evaluation that handed the function out, afresh. */

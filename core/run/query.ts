@@ -18,7 +18,7 @@ import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import type { Item } from "../values/items.ts";
 import { checkValue } from "../values/types/conversion.ts";
-import { one } from "../values/types/sequence_type.ts";
+import { type NodeTest, one } from "../values/types/sequence_type.ts";
 import { parseDocument } from "../xml/parse.ts";
 import { prepare, routineWithFocus } from "./back_end.ts";
 import type { Routine } from "./calls/routine.ts";
@@ -123,6 +123,11 @@ export class Query {
     };
   }
 
+  /** The tests of its steps that name an element or an attribute in full. */
+  nameTests(): NodeTest[] {
+    return reach(this.checked).tests.filter(({ uri, local }) => uri !== undefined && local !== undefined);
+  }
+
   explain(): string {
     const fired = new Set<string>();
     const { optimize } = this.linked.module.context;
@@ -158,15 +163,17 @@ function declaredParameters(output: readonly OutputDeclaration[]): Serialization
   }, {});
 }
 
-/** The declarations and functions that an expression uses, and with `deep`, those that they use in turn. */
+/** The declarations, functions and node tests that an expression uses, and with `deep`, those that they use in turn. */
 function reach(
   root: Expr,
   deep: boolean = true,
-): { declarations: Set<UserFunction | GlobalVariable>; functions: Set<string> } {
+): { declarations: Set<UserFunction | GlobalVariable>; functions: Set<string>; tests: NodeTest[] } {
+  const tests: NodeTest[] = [];
   const declarations = new Set<UserFunction | GlobalVariable>();
   const functions = new Set<string>();
   const visit = (expr: Expr): void => {
     if (expr.kind === "global") declarations.add(expr.declaration);
+    if (expr.kind === "step") tests.push(expr.test);
     if (expr.kind === "call") {
       functions.add(`${expr.definition.name.display}#${expr.args.length}`);
       if (expr.definition.kind === "user") declarations.add(expr.definition);
@@ -178,5 +185,5 @@ function reach(
     const expr = "external" in declaration ? declaration.value : declaration.body;
     if (expr !== undefined) visit(expr);
   }
-  return { declarations, functions };
+  return { declarations, functions, tests };
 }

@@ -17,8 +17,8 @@ import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.t
 import { type Sequence, sequenceOf } from "../api/sequence.ts";
 import { convertInput, fromInput, type Input, withErrorValue } from "../api/values.ts";
 import { checkItems, currentBudget } from "../base/budget.ts";
-import { locate, type XylemError } from "../base/error.ts";
-import { QName } from "../base/qname.ts";
+import { fail, locate, type XylemError } from "../base/error.ts";
+import { NS, QName } from "../base/qname.ts";
 import { retry } from "../base/retry.ts";
 import { andThen, completed } from "../base/suspension.ts";
 import type { Resumable } from "../base/task.ts";
@@ -186,6 +186,20 @@ function documentOf({ items, parameters, send }: FinalResult): ResultDocument {
   });
 }
 
+/** What other engines call a stylesheet's parameters. */
+const FOREIGN_NAMES = ["params", "parameters", "stylesheetParams", "stylesheetParameters", "staticParams"];
+
+/** Such an option would be ignored, and each parameter would keep its default unnoticed. */
+function refuseForeignNames(options: object, proper: "variables" | "staticParameters"): void {
+  const name = FOREIGN_NAMES.find((each) => (options as Record<string, unknown>)[each] !== undefined);
+  if (name === undefined) return;
+  const hint = "Write transform(source, { variables: { name: value } }).";
+  fail("XYLM0001", `There is no option ${name}`, {
+    namespace: NS.xylem,
+    hint: proper === "variables" ? hint : `${hint} A static parameter goes in staticParameters, when compiling.`,
+  });
+}
+
 function parametersOf(given: Readonly<Record<string, Input>> | undefined): ParameterValues | undefined {
   return given &&
     new ParameterValues(
@@ -287,6 +301,7 @@ export class Stylesheet {
   }
 
   #begin(options: TransformOptions, keeps: boolean): Transformation {
+    refuseForeignNames(options, "variables");
     const host = new ParameterHost(options, this.#executable.environment.limits);
     const outputUri = options.baseOutputUri?.toString() ?? "";
     const transformation = new Transformation(
@@ -316,6 +331,7 @@ export class Stylesheet {
   #entry(source: Input, options: TransformOptions): EntryPoint {
     const given = itemsOf(countedAsInput(fromInput(source)));
     const { initialSelection } = options;
+    const isXml = source instanceof Uint8Array || (typeof source === "string" && /^\s*</.test(source));
     const hasSource = source !== undefined && source !== null;
     return {
       item: given.length === 1 ? given.at(0) : undefined,
@@ -324,6 +340,7 @@ export class Stylesheet {
         : hasSource
         ? given
         : undefined,
+      isUnparsed: isXml && initialSelection === undefined,
       template: this.#key(options.initialTemplate),
       mode: this.#key(options.initialMode),
       parameters: parametersOf(options.templateParameters),
@@ -418,6 +435,7 @@ function compilerInput(
   if (typeof xsl !== "string" && !(xsl instanceof Uint8Array) && !(xsl instanceof XmlNode)) {
     misuse("A stylesheet", "a string, a Uint8Array or an XmlNode", xsl);
   }
+  refuseForeignNames(options, "staticParameters");
   const { environment, evaluation } = compilerSetting(options);
   const input = xsl instanceof XmlNode ? treeNodeOf(xsl) : xsl;
   const uri = environment.context.baseUri ?? (input instanceof TreeNode ? input.baseUri() : undefined);

@@ -6,7 +6,7 @@
 import { checkBytes, checkItems, filling, LimitError, spend, stepsOfError } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
 import { isAbsoluteUri, isValidUri, resolveUri } from "../../base/uri.ts";
-import type { Call, Resources, TextResource } from "../../expr/dynamic_context.ts";
+import type { Call, DynamicContext, Resources, TextResource } from "../../expr/dynamic_context.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { stringValue } from "../../values/atomize.ts";
 import type { Items } from "../../values/items.ts";
@@ -64,6 +64,10 @@ export const resourceFunctions: readonly Builtin[] = [
 /** What one evaluation has read: documents by URI, and texts by encoding and URI. */
 function createCache(): { documents: Map<string, TreeNode>; texts: Map<string, string> } {
   return { documents: new Map(), texts: new Map() };
+}
+
+export function documentsRead(context: DynamicContext): TreeNode[] {
+  return [...context.state(createCache).documents.values()];
 }
 
 /** Whether an error is about the resource. A limit, or the interruption by a wait, is not. */

@@ -4,6 +4,7 @@
  */
 import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
+import { NS } from "../../base/qname.ts";
 import { retry } from "../../base/retry.ts";
 import { laterWith, pause } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
@@ -161,6 +162,8 @@ export class Mode {
 /** Templates being applied to items. The built-in rules descend without recursion. */
 export class Application implements Calls {
   template!: Template;
+  /** Whether the items are XML that was not parsed, which a built-in rule would only echo. */
+  declare isUnparsed: boolean | undefined;
   readonly #invocation: Invocation;
   #items: Items;
   #done = 0;
@@ -239,6 +242,12 @@ export class Application implements Calls {
       return void content.textOf(node!);
     }
     if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
+    if (this.isUnparsed) {
+      fail("XYLM0001", "The source is XML that has not been parsed, and no template rule matches it", {
+        namespace: NS.xylem,
+        hint: "Write transform(parseXml(xml)).",
+      });
+    }
     if (this.mode.warnsOnNoMatch) evaluation.warn("XTDE0555", `No template rule matches ${describe(item)}`);
     if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
     if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {

@@ -38,6 +38,8 @@ export interface EntryPoint {
   readonly item: Item | undefined;
   /** What templates are applied to. */
   readonly selection?: Items;
+  /** Whether the selection is the text or the bytes of XML, which the caller may have meant to parse. */
+  readonly isUnparsed?: boolean;
   readonly template?: string;
   readonly mode?: string;
   readonly parameters?: ParameterValues;
@@ -99,7 +101,7 @@ export class Transformation extends Evaluation {
   }
 
   /** The templates that make the principal result. */
-  start({ item, selection, template, mode, parameters, tunnel }: EntryPoint): Calls {
+  start({ item, selection, isUnparsed, template, mode, parameters, tunnel }: EntryPoint): Calls {
     this.initialize(item);
     const invocation = Object.assign(new Invocation(), {
       tunnel,
@@ -124,7 +126,9 @@ export class Transformation extends Evaluation {
     if (selection === undefined) fail("XTDE0044", "There is an initial mode, but no source to apply it to");
     const items = arrayOf(selection).flatMap((each) => this.#sourceOf(each) ?? []);
     for (const each of items) if (each instanceof TreeNode) restrictAccumulators(each, initial.accumulators, this);
-    return new Application(initial, items, this, invocation, given);
+    const application = new Application(initial, items, this, invocation, given);
+    application.isUnparsed = isUnparsed;
+    return application;
   }
 
   #initialTemplate(key: string | undefined): Template {
