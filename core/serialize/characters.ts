@@ -90,5 +90,7 @@ export function characterReference(character: string, allowsControls: boolean = 
   const isAllowed = code < 0x20
     ? code === 0x9 || code === 0xa || code === 0xd || allowsControls && code > 0
     : code < 0xd800 || code > 0xdfff && code !== 0xfffe && code !== 0xffff;
-  return isAllowed ? `&#x${hex};` : fail("SERE0006", `XML cannot hold the character U+${hex.padStart(4, "0")}`);
+  return isAllowed ? `&#x${hex};` : fail("SERE0006", `XML cannot hold the character U+${hex.padStart(4, "0")}`, {
+    hint: code > 0 && code < 0x20 ? 'XML 1.1 can: set the serialization parameter version to "1.1".' : undefined,
+  });
 }

@@ -2,8 +2,10 @@
  * Output encodings: which characters each can hold, and their bytes.
  * @module
  */
+import { spend } from "../base/budget.ts";
 import { fail, quote } from "../base/error.ts";
 import { LruCache } from "../base/lru.ts";
+import { PlatformDecoder } from "../xml/platform_decoder.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
 export interface OutputEncoding {
@@ -14,15 +16,39 @@ export interface OutputEncoding {
 
 const UTF_8: OutputEncoding = { encode: (text) => new TextEncoder().encode(text) };
 
-let singleByteEncodings: LruCache<string, OutputEncoding> | undefined;
+/** The first and the last lead byte, where 0 is for none, and the first and the last byte that follows. */
+type Block = readonly [firstLead: number, lastLead: number, first: number, last: number];
+
+const UPPER_HALF: Block = [0, 0, 0x80, 0xff];
+const EUC: Block = [0xa1, 0xfe, 0xa1, 0xfe];
+const EXTENDED_EUC: Block = [0x81, 0xfe, 0x40, 0xfe];
+
+/**
+ * The codes of the multi-byte encodings, whose characters the platform's decoder supplies. Where a character has two
+ * codes, the earlier block wins, as in the Encoding Standard's encoders.
+ */
+const BLOCKS: Readonly<Record<string, readonly Block[]>> = {
+  "shift_jis": [[0, 0, 0xa1, 0xdf], [0x81, 0xec, 0x40, 0xfc], [0xfa, 0xfc, 0x40, 0xfc]],
+  "euc-jp": [[0xa1, 0xf4, 0xa1, 0xfe], [0x8e, 0x8e, 0xa1, 0xdf]],
+  "euc-kr": [EXTENDED_EUC],
+  "gbk": [[0, 0, 0x80, 0x80], EXTENDED_EUC],
+  "gb18030": [EXTENDED_EUC],
+  "big5": [[0xa4, 0xf9, 0x40, 0xfe], [0xa1, 0xa3, 0x40, 0xfe]],
+};
+
+/** `TextDecoder` reads these as the Windows encodings that extend them, and other readers do not. */
+const UNEXTENDED = /euc-?kr|2312/;
+const LINE_FEED = 0x0a;
+
+let legacyEncodings: LruCache<string, OutputEncoding> | undefined;
 
 export function encodingOf({ encoding }: SerializationParameters): OutputEncoding {
   if (encoding === undefined || /^utf-?8$/i.test(encoding)) return UTF_8;
   const label = encoding.toLowerCase();
   if (/^utf-16([bl]e)?$/.test(label)) return { encode: (text) => encodeUtf16(text, label.endsWith("le")) };
-  singleByteEncodings ??= new LruCache(8);
-  let known = singleByteEncodings.get(label);
-  if (known === undefined) singleByteEncodings.set(label, known = singleByteEncoding(upperHalf(label)));
+  legacyEncodings ??= new LruCache(8);
+  let known = legacyEncodings.get(label);
+  if (known === undefined) legacyEncodings.set(label, known = legacyEncoding(codesOf(label)));
   return known;
 }
 
@@ -37,38 +63,56 @@ function encodeUtf16(text: string, littleEndian: boolean): Uint8Array {
   return new Uint8Array(view.buffer);
 }
 
-/** The characters of the bytes from 128 up, with U+FFFD for a byte that has none. */
-function upperHalf(label: string): string {
+/** The code, of one byte or two, of each character beyond ASCII. */
+function codesOf(label: string): Map<string, number> {
+  const codes = new Map<string, number>();
   // TextDecoder reads ASCII and some ISO encodings as the Windows ones that extend them.
-  if (/^((us-)?ascii|iso646-us|ansi_x3\.4-1968)$/.test(label)) return "";
-  const bytes = Uint8Array.from({ length: 128 }, (_, i) => 128 + i);
-  try {
-    const decoder = new TextDecoder(label);
-    if (/^(windows-|iso-8859-|koi8-|ibm866|macintosh|x-mac-)/.test(decoder.encoding)) {
-      const characters = decoder.decode(bytes);
-      const isExtended = decoder.encoding.startsWith("windows-") && !/125\d|874/.test(label);
-      return isExtended ? String.fromCharCode(...bytes.subarray(0, 32)) + characters.slice(32) : characters;
+  if (/^((us-)?ascii|iso646-us|ansi_x3\.4-1968)$/.test(label)) return codes;
+  const decoder = decoderOf(label);
+  const isIso = decoder.encoding.startsWith("windows-") && !/125\d|874/.test(label);
+  for (const block of UNEXTENDED.test(label) ? [EUC] : BLOCKS[decoder.encoding] ?? [UPPER_HALF]) {
+    const [firstLead, lastLead, first, last] = block;
+    spend(16 * (lastLead + 1 - firstLead));
+    for (let lead = firstLead; lead <= lastLead; lead++) {
+      // A line feed after each code keeps a bad one from taking in the next.
+      const bytes: number[] = [];
+      for (let byte = first; byte <= last; byte++) bytes.push(...lead ? [lead] : [], byte, LINE_FEED);
+      decoder.decode(Uint8Array.from(bytes)).split("\n").forEach((decoded, i) => {
+        const character = isIso && first + i < 0xa0 ? String.fromCharCode(first + i) : decoded;
+        // Readers do not agree on the codes for private use.
+        const isOne = character.length === 1 && !(lead ? /[\ufffd\p{Co}]/u : /\ufffd/).test(character);
+        if (isOne && !codes.has(character)) codes.set(character, lead << 8 | first + i);
+      });
     }
+  }
+  return codes;
+}
+
+function decoderOf(label: string): PlatformDecoder {
+  try {
+    const decoder = new PlatformDecoder(label, false);
+    if (!/^(utf|iso-2022|replacement|x-user)/.test(decoder.encoding)) return decoder;
   } catch {
-    // An unknown label is refused like a multi-byte encoding.
+    // An unknown label is refused like an encoding with shift states.
   }
   return fail("SESU0007", `Cannot write the encoding ${quote(label)}`, {
-    hint: "Use UTF-8, UTF-16 or a single-byte encoding such as ISO-8859-1.",
+    hint: "Use UTF-8, UTF-16, or an encoding without shift states, such as ISO-8859-1 or Shift_JIS.",
   });
 }
 
-function singleByteEncoding(upper: string): OutputEncoding {
-  const byteOf = new Map([...upper].map((character, i) => [character, 128 + i]));
-  byteOf.delete("\ufffd");
+function legacyEncoding(codes: ReadonlyMap<string, number>): OutputEncoding {
   return {
-    lacks: `[^\\0-\\x7f${[...byteOf.keys()].map(patternOf).join("")}]`,
+    lacks: `[^\\0-\\x7f${[...codes.keys()].sort().join("")}]`,
     encode(text: string): Uint8Array {
-      const bytes = new Uint8Array(text.length);
+      const bytes = new Uint8Array(2 * text.length);
+      let length = 0;
       for (let i = 0; i < text.length; i++) {
-        const code = text.charCodeAt(i);
-        bytes[i] = code < 128 ? code : byteOf.get(text[i]) ?? unencodable(String.fromCodePoint(text.codePointAt(i)!));
+        const unit = text.charCodeAt(i);
+        const code = unit < 128 ? unit : codes.get(text[i]) ?? unencodable(String.fromCodePoint(text.codePointAt(i)!));
+        if (code > 0xff) bytes[length++] = code >> 8;
+        bytes[length++] = code;
       }
-      return bytes;
+      return bytes.slice(0, length);
     },
   };
 }

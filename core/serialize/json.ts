@@ -69,11 +69,12 @@ export class JsonSerializer extends ItemSerializer {
     this.#hasItem = true;
   }
 
-  /** A node becomes a string. No parameter is passed down to the method that writes it. */
+  /** A node becomes a string. Of the parameters only XML 1.1, for its control characters, is passed down. */
   #startNode(): Receiver {
     this.#output.write('"');
-    const method = this.#parameters["json-node-output-method"];
-    return this.#nodeWriter = documentWriter({ method }, (chunk) => this.#output.write(this.#expand(chunk)));
+    const { "json-node-output-method": method, version } = this.#parameters;
+    const parameters = version === "1.1" ? { method, version, "omit-xml-declaration": true } : { method };
+    return this.#nodeWriter = documentWriter(parameters, (chunk) => this.#output.write(this.#expand(chunk)));
   }
 
   #visit(value: Value, depth: number): Group | undefined {
@@ -93,7 +94,9 @@ export class JsonSerializer extends ItemSerializer {
     const text = atomicToString(atomic);
     if (typeof atomic === "boolean") return text;
     if (!isNumeric(atomic)) return `"${this.#expand(text)}"`;
-    return text === "NaN" || text.endsWith("INF") ? fail("SERE0020", `JSON cannot hold the number ${text}`) : text;
+    if (text === "NaN" || text.endsWith("INF")) fail("SERE0020", `JSON cannot hold the number ${text}`);
+    // XPath has an exponent from a million on. Integers and decimals have none, and keep all their digits.
+    return text.includes("E") ? String(Number(text)) : text;
   }
 
   #object(map: MapItem, depth: number): Group {

@@ -204,8 +204,10 @@ export class XhtmlWriter extends XmlWriter {
   }
 }
 
+/** Whether an attribute makes a `meta` element declare the encoding, which HTML allows a page to do only once. */
 export function statesContentType([name, value]: [QName, string]): boolean {
-  return name.key.toLowerCase() === "http-equiv" && value.trim().toLowerCase() === "content-type";
+  const key = name.key.toLowerCase();
+  return key === "charset" || (key === "http-equiv" && value.trim().toLowerCase() === "content-type");
 }
 
 /** `fn:escape-html-uri`, after NFC. A lone surrogate is left for the escaper to refuse. */

@@ -5,6 +5,7 @@
 import { fail, quote } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
 import { describeByte, malformed } from "./malformed.ts";
+import { PlatformDecoder } from "./platform_decoder.ts";
 
 /** Text, bytes whose encoding is to be found, or bytes with the encoding that a protocol gave them, and the URI they came from. */
 export type XmlInput = string | Uint8Array | {
@@ -106,14 +107,14 @@ export class ChunkDecoder {
   /** Once set, why the text ended early. */
   fault: string | undefined;
   readonly #name: string;
-  readonly #decoder: TextDecoder;
+  readonly #decoder: PlatformDecoder;
   /** It stays one slice behind, because a decoder that has failed cannot say where. */
-  readonly #follower: TextDecoder;
+  readonly #follower: PlatformDecoder;
 
   constructor(name: string) {
     this.#name = name;
-    this.#decoder = new TextDecoder(name, { fatal: true, ignoreBOM: true });
-    this.#follower = new TextDecoder(name, { fatal: true, ignoreBOM: true });
+    this.#decoder = new PlatformDecoder(name, true);
+    this.#follower = new PlatformDecoder(name, true);
   }
 
   decode(bytes: Uint8Array, isLast: boolean): string {
@@ -122,15 +123,18 @@ export class ChunkDecoder {
     do {
       text += this.#decodeSlice(bytes.subarray(start, start += SLICE), isLast && start >= bytes.length);
     } while (start < bytes.length && this.fault === undefined);
-    return text;
+    const misread = this.#decoder.findMisread(text);
+    if (misread < 0) return text;
+    this.fault = `The text has a character that this runtime's decoder of ${this.#name} lacks`;
+    return text.slice(0, misread);
   }
 
   #decodeSlice(bytes: Uint8Array, isLast: boolean): string {
     let text: string;
     try {
-      text = this.#decoder.decode(bytes, { stream: true });
-      if (isLast) this.#decoder.decode();
-      else this.#follower.decode(bytes, { stream: true });
+      text = this.#decoder.decode(bytes);
+      if (isLast) this.#decoder.end();
+      else this.#follower.decode(bytes);
     } catch {
       return this.#decodeToFault(bytes);
     }
@@ -147,7 +151,7 @@ export class ChunkDecoder {
     let characterStart = 0;
     try {
       for (let i = 0; i < bytes.length; i++) {
-        const piece = this.#follower.decode(bytes.subarray(i, i + 1), { stream: true });
+        const piece = this.#follower.decode(bytes.subarray(i, i + 1));
         if (piece !== "") characterStart = i + 1;
         text += piece;
       }

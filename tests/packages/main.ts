@@ -44,7 +44,9 @@ function makeRepository(folder: string): void {
 function install(project: string, source: string): void {
   mkdirSync(project);
   writeFileSync(join(project, "package.json"), `{ "private": true, "type": "module" }`);
-  for (const name of ["job.js", "recursion.js"]) cpSync(join(ROOT, "tests/packages", name), join(project, name));
+  for (const name of ["job.js", "recursion.js", "encodings.js"]) {
+    cpSync(join(ROOT, "tests/packages", name), join(project, name));
+  }
   run(project, ["npm", "install", source]);
 }
 
@@ -57,6 +59,8 @@ function checkUnderNode(project: string): void {
 
   const node = (program: string): string => run(project, ["node", "--input-type=module"], program);
   assert.deepEqual(JSON.parse(node(`${START} console.log(JSON.stringify(await start()))`)), EXPECTED);
+  const encodings = `import { encodingFaults } from "./encodings.js"; import * as xylem from "@xylem/xpath";`;
+  assert.equal(node(`${encodings} console.log(await encodingFaults(xylem))`), "[]\n");
   const required = `require("@xylem/xpath/fontoxpath").evaluateXPathToString("6 * 7")`;
   assert.equal(run(project, ["node", "--print", required]), "42\n");
   const polyfill = `import "@xylem/xpath/polyfill"; console.log(typeof XSLTProcessor)`;

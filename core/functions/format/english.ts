@@ -1,5 +1,5 @@
 /**
- * The words of the one language in which numbers and dates are formatted.
+ * The words of the default language, which is the only one in which numbers are spelled.
  * @module
  */
 

@@ -9,10 +9,11 @@ import { cachePictures, resolveEQName } from "./arguments.ts";
 import { type Component, type Marker, parseDatePicture } from "./date_picture.ts";
 import { type DigitPattern, formatDigits, formatFraction, withoutTrailingZeros } from "./digits.ts";
 import { DAY_NAMES, MONTH_NAMES } from "./english.ts";
+import { type DateLanguage, findDateLanguage } from "./languages.ts";
 import { DECIMAL, formatInteger } from "./numbering.ts";
 import { offsetAt, timezoneName } from "./places.ts";
 
-/** Formatting dates and times (F&O 3.1, section 9.8), in English and the Gregorian calendar. */
+/** Formatting dates and times (F&O 3.1, section 9.8), in the Gregorian calendar. */
 export const formatDateFunctions: readonly Builtin[] = [
   ...defineFormat("dateTime", ""),
   ...defineFormat("date", "HhPmsf"),
@@ -31,6 +32,9 @@ interface Subject {
   readonly value: DateTime;
   readonly calendar: string;
   readonly place: string | undefined;
+  /** Absent for English. */
+  readonly language: DateLanguage | undefined;
+  readonly hasDay: boolean;
 }
 
 const parsePicture = cachePictures(parseDatePicture);
@@ -47,11 +51,21 @@ function defineFormat(type: string, lacking: string): Builtin[] {
   ): string | undefined {
     if (value === undefined) return undefined;
     const calendar = findCalendar(calendarName, call.staticContext.namespaces);
-    const subject = { value: adjustToPlace(value, place), calendar: calendar ?? "AD", place };
+    const parts = parsePicture(picture);
+    const markers = !language || /^en([-_]|$)/i.test(language) ? [] : parts.filter((part) => typeof part !== "string");
+    const hasWords = markers.some(isWord);
+    const subject = {
+      value: adjustToPlace(value, place),
+      calendar: calendar ?? "AD",
+      place,
+      // Intl spells no numbers, and a date is not written in two languages.
+      language: hasWords && !markers.some(isSpelledNumber) ? findDateLanguage(language!) : undefined,
+      hasDay: markers.some(({ component }) => component === "D"),
+    };
     // A fallback to another calendar or language must show in the result.
     let result = calendar === undefined ? "[Calendar: AD]" : "";
-    if (language && !/^en(-|$)/i.test(language)) result += "[Language: en]";
-    for (const part of parsePicture(picture)) {
+    if (hasWords && subject.language === undefined) result += "[Language: en]";
+    for (const part of parts) {
       if (typeof part !== "string" && lacking.includes(part.component)) {
         fail("FOFD1350", `The picture ${quote(picture)} asks for [${part.component}], which an xs:${type} lacks`);
       }
@@ -65,6 +79,16 @@ function defineFormat(type: string, lacking: string): Builtin[] {
   const head = `fn:format-${type}($value as xs:${type}?, $picture as xs:string`;
   return ["", ", $language as xs:string?, $calendar as xs:string?, $place as xs:string?"]
     .map((rest) => defineContextual(`${head}${rest}) as xs:string?`, format));
+}
+
+function isSpelledNumber({ token }: Marker): boolean {
+  return /^w/i.test(token);
+}
+
+/** Whether what a marker shows depends on the language. */
+function isWord(marker: Marker): boolean {
+  if (marker.numbering === undefined) return "MFPE".includes(marker.component);
+  return marker.modifier === "o" || isSpelledNumber(marker);
 }
 
 /** The designator of the calendar; `undefined` if the name is valid but the calendar is not supported. */
@@ -90,7 +114,10 @@ function adjustToPlace(value: DateTime, place: string | undefined): DateTime {
 function formatMarker(marker: Marker, subject: Subject): string {
   const { component, numbering, minWidth, maxWidth } = marker;
   if (component === "Z" || component === "z") return formatTimezone(marker, subject);
+  const { language } = subject;
   if (numbering === undefined) {
+    const foreign = language && foreignName(marker, subject, language);
+    if (foreign !== undefined) return pad(inCase(foreign, marker.token, language!.locale), minWidth);
     const name = nameOf(component, subject);
     // English abbreviates to three letters, where the width allows that.
     const length = name.length > maxWidth ? Math.min(Math.max(minWidth, 3), maxWidth) : name.length;
@@ -101,13 +128,33 @@ function formatMarker(marker: Marker, subject: Subject): string {
     return formatFraction(withoutTrailingZeros(fraction.slice(0, maxWidth)), numbering as DigitPattern);
   }
   const number = dateComponent(component, subject.value);
-  const text = formatInteger(component === "Y" ? number % 10 ** maxWidth : number, numbering, marker.modifier === "o");
+  // Where a language's ordinals are not known, the specification has the cardinal written.
+  const isOrdinal = marker.modifier === "o" && language === undefined;
+  const text = formatInteger(component === "Y" ? number % 10 ** maxWidth : number, numbering, isOrdinal);
   return pad(text, minWidth);
 }
 
-function inCase(name: string, token: string): string {
-  return token === "N" ? name.toUpperCase() : token === "n" ? name.toLowerCase() : name.charAt(0).toUpperCase() +
-    name.slice(1).toLowerCase();
+function inCase(name: string, token: string, locale?: string): string {
+  const capitals = token === "N" ? name.length : token === "n" ? 0 : 1;
+  const [start, rest] = [name.slice(0, capitals), name.slice(capitals)];
+  return locale === undefined
+    ? start.toUpperCase() + rest.toLowerCase()
+    : start.toLocaleUpperCase(locale) + rest.toLocaleLowerCase(locale);
+}
+
+/** A name that is too long gives way to the language's abbreviation, which is cut if it is still too long. */
+function foreignName(marker: Marker, { value, calendar, hasDay }: Subject, language: DateLanguage): string | undefined {
+  const { component, minWidth, maxWidth } = marker;
+  const nameIn = (style: "long" | "short"): string | undefined => {
+    if (component === "M") return language.month(value.month, style, hasDay);
+    if (component === "F") return language.weekday(dayOfWeek(value), style);
+    if (component === "P") return language.halfOfDay(value.hour < 12);
+    return component === "E" && calendar !== "ISO" ? language.era(value.year > 0) : undefined;
+  };
+  const full = nameIn("long");
+  if (full === undefined || codePointLength(full) <= maxWidth) return full;
+  const short = nameIn("short")!.replace(/\.$/, "");
+  return [...codePointLength(short) < minWidth ? full : short].slice(0, maxWidth).join("");
 }
 
 function pad(text: string, width: number): string {

@@ -26,6 +26,7 @@ const NAMED_FRAGMENT = /^(a|p|div|img|map|applet|form|frame|iframe)$/;
 
 export class PageFilter implements MarkupWriter {
   readonly #isXhtml: boolean;
+  readonly #encoding: string;
   readonly #contentType: string | undefined;
   #tag: Tag | undefined;
   #depth = 0;
@@ -36,6 +37,7 @@ export class PageFilter implements MarkupWriter {
   constructor(private readonly writer: MarkupWriter, parameters: SerializationParameters) {
     const { method, encoding = "UTF-8", "include-content-type": includes = true } = parameters;
     this.#isXhtml = method !== "html";
+    this.#encoding = encoding;
     this.#contentType = includes ? `text/html; charset=${encoding}` : undefined;
   }
 
@@ -119,7 +121,9 @@ export class PageFilter implements MarkupWriter {
     if (
       local === "meta" && this.#head?.depth === this.#depth - 1 && [...tag.attributes.values()].some(statesContentType)
     ) {
-      if (!this.#isXhtml) tag.attributes.set(CONTENT.key, [CONTENT, this.#contentType!]);
+      const charset = [...tag.attributes.values()].find(([name]) => name.key.toLowerCase() === "charset");
+      if (charset !== undefined) charset[1] = this.#encoding;
+      else if (!this.#isXhtml) tag.attributes.set(CONTENT.key, [CONTENT, this.#contentType!]);
       this.#releaseHead(false);
     }
     this.#send(() => {
