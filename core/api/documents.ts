@@ -2,12 +2,13 @@
  * The public functions that read documents: from text, bytes, streams and snapshots.
  * @module
  */
+import type { XylemError } from "../base/error.ts";
 import type { TextResource } from "../expr/dynamic_context.ts";
 import { setKernelBudget } from "../tree/kernel/memory.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { readSnapshot, writeSnapshot } from "../tree/snapshot.ts";
 import { decodeTextFile } from "../xml/encoding.ts";
-import { type DocumentLimits, parseDocument, type ParseOptions as ReaderOptions } from "../xml/parse.ts";
+import type { DocumentLimits, ParseOptions as ReaderOptions } from "../xml/parse.ts";
 import { XmlReader } from "../xml/reader.ts";
 import { PathNode, Sieve } from "../xml/sieve.ts";
 import { withInclusions } from "../xml/xinclude.ts";
@@ -26,6 +27,8 @@ import { selectForPointer } from "./xpointer_engine.ts";
 export interface ParseOptions {
   /** The document's URI, against which relative URIs in it are resolved. */
   readonly baseUri?: string | URL;
+  /** The encoding of bytes, as the charset of an HTTP header gives it. Only a byte-order mark overrides it. */
+  readonly encoding?: string | null;
   readonly limits?: DocumentLimits;
   /** Supplies external entities and DTDs, with the kind `"entity"`, and inclusions. Without it none is read. */
   readonly resolve?: Resolver;
@@ -35,8 +38,12 @@ export interface ParseOptions {
   readonly stripIgnorableWhitespace?: boolean;
   /** Keep the line and column of each node. */
   readonly locations?: boolean;
-  /** Refuse the slips that are forgiven by default, such as blank lines before the XML declaration. */
+  /** Throw for the mistakes that are accepted by default, such as blank lines before the XML declaration. */
   readonly strict?: boolean;
+  /** Accept a bare `&`, the named entities of HTML 4, and forbidden characters, each of which becomes U+FFFD. */
+  readonly recover?: boolean;
+  /** Gets each fault that `recover` accepts, with its line and column. */
+  readonly onWarning?: (warning: XylemError) => void;
   /** Keep only the parts of the document that these can see. Any other expression may then give a wrong answer. */
   readonly keepFor?: readonly Expression[];
 }
@@ -59,7 +66,7 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
   if (typeof text !== "string" && !(text instanceof Uint8Array)) {
     misuse("The XML to parse", "a string or a Uint8Array", input);
   }
-  return finishDocument(parseDocument(text, options ? readerOptions(options) : undefined), options);
+  return finishDocument(readerFor(options).end(text), options);
 }
 
 /**
@@ -74,7 +81,7 @@ export function parseXml(input: string | Uint8Array, options?: ParseOptions): Xm
  * ```
  */
 export async function parseXmlStream(input: XmlStream, options?: ParseOptions): Promise<XmlNode> {
-  const reader = new XmlReader(readerOptions(options ?? {}));
+  const reader = readerFor(options);
   try {
     for await (const chunk of chunksOf(input)) reader.write(chunk);
     return finishDocument(reader.end(), options);
@@ -105,7 +112,7 @@ export function rootNamespaces(
     found = Object.fromEntries(namespaces);
     return new PathNode();
   });
-  const reader = new XmlReader({ ...readerOptions(options ?? {}), sieve });
+  const reader = readerFor(options, sieve);
   try {
     reader.write(start);
   } finally {
@@ -176,11 +183,18 @@ async function* checkedChunks(chunks: AsyncIterable<unknown>): AsyncIterable<Uin
   }
 }
 
+/** The reader of the document itself. What that includes or refers to has an encoding of its own. */
+export function readerFor(options: ParseOptions | undefined, sieve?: Sieve): XmlReader {
+  if (!options && !sieve) return new XmlReader();
+  const encoding = options?.encoding || undefined;
+  if (encoding !== undefined && typeof encoding !== "string") misuse("The option encoding", "a string", encoding);
+  const reading = readerOptions(options ?? {});
+  return new XmlReader(sieve ? { ...reading, sieve } : reading, { encoding });
+}
+
 /** `ask` calls the host, and is for a caller that can wait. */
-export function readerOptions(
-  { baseUri, limits, resolve, locations, strict, keepFor, xinclude, stripIgnorableWhitespace }: ParseOptions,
-  ask: typeof callHost = callHost,
-): ReaderOptions {
+export function readerOptions(options: ParseOptions, ask: typeof callHost = callHost): ReaderOptions {
+  const { baseUri, limits, resolve, locations, strict, recover, onWarning, keepFor, xinclude } = options;
   const uri = baseUri?.toString();
   const resolveEntity = resolve && ((entity: string, publicId?: string): TextResource | undefined => {
     const [answer, request] = askResolver(ask, resolve, [entity, "entity", publicId], "FODC0006");
@@ -193,7 +207,9 @@ export function readerOptions(
     limits: checkLimits(limits),
     locations,
     strict,
-    stripIgnorableWhitespace,
+    recover,
+    onWarning: onWarning && ((warning) => callHost("onWarning", () => void onWarning(warning))),
+    stripIgnorableWhitespace: options.stripIgnorableWhitespace,
     resolveEntity,
     sieve,
   };

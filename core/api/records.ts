@@ -6,9 +6,9 @@ import { Verdict } from "../../wasm/parse_status.ts";
 import { fail, quote } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
 import { NS } from "../base/qname.ts";
-import { XmlReader } from "../xml/reader.ts";
+import type { XmlReader } from "../xml/reader.ts";
 import { PathNode, type Plan, Sieve } from "../xml/sieve.ts";
-import { chunksOf, type ParseOptions, readerOptions, type XmlStream } from "./documents.ts";
+import { chunksOf, type ParseOptions, readerFor, type XmlStream } from "./documents.ts";
 import { misuse } from "./misuse.ts";
 import { type XmlNode, xmlNodeOf } from "./node.ts";
 
@@ -52,7 +52,7 @@ export function records(input: XmlStream, path: string, options?: RecordsOptions
     if ((options as ParseOptions | undefined)?.[name]) misuse(`The option ${name}`, "left out for records", true);
   }
   const sieve = new Sieve(planFor(parseSteps(path), options?.namespaces), true);
-  return read(chunksOf(input), new XmlReader({ ...readerOptions(options ?? {}), sieve }));
+  return read(chunksOf(input), readerFor(options, sieve));
 }
 
 async function* read(chunks: AsyncIterable<Uint8Array | string>, reader: XmlReader): AsyncIterableIterator<XmlNode> {

@@ -4,6 +4,10 @@
  */
 import type { Span } from "../base/source.ts";
 
+// deno-lint-ignore no-control-regex
+export const FORBIDDEN_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}]/u;
+export const RECOVER_HINT = "To read the document as it is, use the option recover.";
+
 /**
  * A fault in a document, on its way to the reader, which makes a `XylemError` of it. Being a class of its own, it is
  * never confused with what the caller's `resolveEntity` throws.

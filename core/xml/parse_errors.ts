@@ -6,7 +6,7 @@ import { ParseError, ReaderField } from "../../wasm/parse_status.ts";
 import { quote } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
 import { bytes, decode, type KernelFailure } from "../tree/kernel/kernel.ts";
-import { describeCharacter, Malformed, shorten } from "./malformed.ts";
+import { describeCharacter, Malformed, RECOVER_HINT, shorten } from "./malformed.ts";
 import { parser, symbolText } from "./reader_kernel.ts";
 
 /** How many bytes are decoded on each side of a fault: more than an excerpt can show. */
@@ -90,9 +90,9 @@ function explain(reason: ParseError, rest: string, name: string): [description: 
       if (/^<!doctype\s+html/i.test(rest)) return ["The input is HTML, not XML", HTML_HINT];
       return [`The markup ${quote(/^<!\S{0,7}/.exec(rest)![0])} is not allowed here`];
     case ParseError.BadReference:
-      return ['This "&" does not begin a reference such as "&name;" or "&#38;"', AMPERSAND_HINT];
+      return ['This "&" does not begin a reference such as "&name;" or "&#38;"', `${AMPERSAND_HINT}\n${RECOVER_HINT}`];
     case ParseError.BadCharacterReference:
-      return [`The reference ${shorten(rest.split(";", 1)[0])}; is not to a character that XML allows`];
+      return [`The reference ${shorten(rest.split(";", 1)[0])}; is not to a character that XML allows`, RECOVER_HINT];
     case ParseError.ReservedTarget:
       return ['The target "xml" is reserved for the XML declaration, in lower case and at the very start'];
     case ParseError.TextOutsideRoot:

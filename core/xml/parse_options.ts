@@ -3,6 +3,7 @@
  * @module
  */
 import { LimitError } from "../base/budget.ts";
+import type { XylemError } from "../base/error.ts";
 import type { XmlInput } from "./encoding.ts";
 import type { Sieve } from "./sieve.ts";
 
@@ -39,6 +40,9 @@ export interface ReaderOptions {
   readonly documentUri?: string;
   /** Refuses white space before the XML declaration, and a declared encoding that the byte-order mark contradicts. */
   readonly strict?: boolean;
+  /** Goes on after a bare `&`, an entity that is not declared, and a character that XML forbids. */
+  readonly recover?: boolean;
+  readonly onWarning?: (warning: XylemError) => void;
   /** Records the line and column of each node. */
   readonly locations?: boolean;
   readonly limits?: DocumentLimits;

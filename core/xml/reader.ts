@@ -6,6 +6,7 @@
 import { ParseError, Pause, ReaderField } from "../../wasm/parse_status.ts";
 import { spend } from "../base/budget.ts";
 import { fail, locate, XylemError } from "../base/error.ts";
+import type { Span } from "../base/source.ts";
 import { bytes, callbacks, decode, KernelFailure } from "../tree/kernel/kernel.ts";
 import { makeRoom } from "../tree/kernel/memory.ts";
 import { TreeNode } from "../tree/node.ts";
@@ -72,11 +73,13 @@ export class XmlReader implements InputListener, EntityListener {
   #isStandalone = false;
   #expander: Expander | undefined;
   #records: TreeNode[] = [];
+  /** They wait until the kernel has returned, since the caller's code may put another reader to work. */
+  #warnings: XylemError[] | undefined;
 
   constructor(options: ReaderOptions = {}, kind: InputKind = {}) {
     this.#options = options;
     this.#isFragment = kind.isFragment ?? false;
-    this.#input = new ReaderInput(this, kind.encoding);
+    this.#input = new ReaderInput(this, kind.encoding, options);
   }
 
   /** Reads a chunk, which the caller is then free to change. */
@@ -128,6 +131,7 @@ export class XmlReader implements InputListener, EntityListener {
       this.#isClosed = true;
       const explained = this.#explain(error);
       if (explained !== error && this.#options.sieve?.takesRecords) this.#sift();
+      this.#deliverWarnings();
       throw explained;
     } finally {
       this.#isBusy = false;
@@ -145,6 +149,7 @@ export class XmlReader implements InputListener, EntityListener {
       Math.min(size, WINDOW),
       this.#isFragment,
       options.locations ?? false,
+      options.recover ?? false,
       Math.min(limitOf(options, "depth"), LARGEST_COUNT),
       Math.min(limitOf(options, "attributes"), LARGEST_COUNT),
     );
@@ -169,6 +174,7 @@ export class XmlReader implements InputListener, EntityListener {
   accepted(length: number, isLast: boolean): void {
     this.#added += length;
     if (isLast || this.#unread <= SHORT_CONSTRUCT || this.#added >= this.#unread) this.#drain(isLast);
+    this.#deliverWarnings();
   }
 
   /** @internal */
@@ -184,6 +190,28 @@ export class XmlReader implements InputListener, EntityListener {
     const expander = this.#expanderNow();
     if (expander.entities.open.length === 0) this.#place = at;
     return expander.inAttribute(name);
+  }
+
+  /** @internal */
+  recovered(reason: number, at: number): void {
+    if (!this.#expander?.entities.open.length) this.#place = at;
+    const outcome = reason === ParseError.BadReference ? "text" : "U+FFFD";
+    this.warn(`${explainFailure(new KernelFailure(reason, at, 0)).description}, and is read as ${outcome}`);
+  }
+
+  /** @internal */
+  warn(description: string, at?: Span): void {
+    if (this.#options.onWarning === undefined) return;
+    parser.exchangePlaces();
+    at ??= spanInInput(this.#place, this.#uri);
+    parser.exchangePlaces();
+    (this.#warnings ??= []).push(new XylemError("FODC0006", description, { at }));
+  }
+
+  #deliverWarnings(): void {
+    if (this.#warnings === undefined) return;
+    for (const warning of this.#warnings.splice(0)) this.#options.onWarning!(warning);
+    this.resume();
   }
 
   /** @internal */
@@ -230,6 +258,7 @@ export class XmlReader implements InputListener, EntityListener {
     while (bytes[end - 2] !== QUESTION_MARK || bytes[end - 1] !== GREATER_THAN) end++;
     const declaration = parseXmlDeclaration(decode(at, end), this.#isFragment);
     this.#version = declaration.version;
+    if (declaration.version === "1.1") parser.beginXml11();
     this.#isStandalone = declaration.isStandalone;
     if (this.#options.strict) {
       parser.locateInput(at);

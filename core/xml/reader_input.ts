@@ -12,13 +12,19 @@ import {
   type InputEncoding,
   isUtf8,
 } from "./encoding.ts";
+import { placeOf, type Source, type Span } from "../base/source.ts";
 import { bytes, decode, encode } from "../tree/kernel/kernel.ts";
-import { describeForbidden, Malformed } from "./malformed.ts";
+import { describeForbidden, FORBIDDEN_CHARACTER, Malformed, RECOVER_HINT } from "./malformed.ts";
+import type { ReaderOptions } from "./parse_options.ts";
 import { parser } from "./reader_kernel.ts";
+import { declaresXml11, LINE_ENDS_1_1 } from "./xml_declaration.ts";
 
 export const WINDOW: number = 2 ** 15;
 const LONGEST_SEQUENCE = 4;
 const NO_BYTES = new Uint8Array(0);
+const [DOT, ONE, GREATER_THAN] = [0x2e, 0x31, 0x3e];
+/** XML 1.1 allows these only as references. */
+const RESTRICTED_IN_1_1 = /[\x7f-\x9f\p{Cs}]/u;
 
 export interface InputListener {
   /** The input is so many bytes longer than was known. */
@@ -27,6 +33,8 @@ export interface InputListener {
   accepted(length: number, isLast: boolean): void;
   /** What would follow the buffer's end is not XML. */
   refused(fault: Malformed): never;
+  /** What follows the buffer's end stands in for something that is not XML. */
+  warn(description: string, at: Span): void;
 }
 
 export class ReaderInput {
@@ -42,8 +50,15 @@ export class ReaderInput {
   #splitBytes = NO_BYTES;
   #splitText = "";
   #isAtStart = true;
+  /** The start of a text, until that has shown its version. */
+  #textHead: string | undefined = "";
+  #isXml11 = false;
+  readonly #options: ReaderOptions;
+  /** With `recover`, where the next text begins. */
+  #place: Omit<Source, "text"> | undefined;
 
-  constructor(listener: InputListener, stated: string | undefined) {
+  constructor(listener: InputListener, stated: string | undefined, options: ReaderOptions) {
+    this.#options = options;
     this.#listener = listener;
     this.#stated = stated;
   }
@@ -73,7 +88,10 @@ export class ReaderInput {
     const head = this.#head.length === 0 ? chunk : concatenate([...this.#head.splice(0), chunk], this.#headLength);
     const { name, skip } = this.encoding = detectEncoding(head, this.#stated);
     this.#isAtStart = false;
-    if (!isUtf8(name)) this.#decoder = new ChunkDecoder(name);
+    // The kernel takes UTF-8 as it is. What may have to be changed first goes by way of text.
+    if (!isUtf8(name) || this.#options.recover || bytesDeclareXml11(head.subarray(skip, WINDOW))) {
+      this.#decoder = new ChunkDecoder(name);
+    }
     this.add(skip === 0 ? head : head.subarray(skip), isLast);
   }
 
@@ -93,21 +111,57 @@ export class ReaderInput {
   #addText(chunk: string, isLast: boolean): void {
     let start = this.#isAtStart && chunk.charCodeAt(0) === 0xfeff ? 1 : 0;
     this.#isAtStart &&= chunk === "";
+    if (this.#textHead !== undefined) {
+      const head = this.#textHead + chunk.slice(0, WINDOW);
+      this.#isXml11 = declaresXml11(head);
+      this.#textHead = head.length < WINDOW && !head.includes(">") ? head : undefined;
+    }
+    const { recover, strict } = this.#options;
     do {
       let window = this.#splitText + chunk.slice(start, start += WINDOW);
       const isEnd = isLast && start >= chunk.length;
-      const endsInHighSurrogate = (window.charCodeAt(window.length - 1) & 0xfc00) === 0xd800;
-      this.#splitText = endsInHighSurrogate && !isEnd ? window.slice(-1) : "";
+      const last = window.charCodeAt(window.length - 1);
+      const mayGoOn = (last & 0xfc00) === 0xd800 || (last === 0x0d && (this.#isXml11 || recover));
+      this.#splitText = mayGoOn && !isEnd ? window.slice(-1) : "";
       if (this.#splitText !== "") window = window.slice(0, -1);
+      if (this.#isXml11) window = window.replace(LINE_ENDS_1_1, "\n");
+      if (recover) {
+        this.#addRepaired(window, isEnd);
+        continue;
+      }
       // The encoder would turn a lone surrogate into U+FFFD.
-      const bad = window.isWellFormed() ? -1 : window.search(/\p{Cs}/u);
-      const address = parser.reserveInput(3 * window.length);
-      const good = bad < 0 ? window : window.slice(0, bad);
-      const length = encode(good, address);
-      if (this.encoding === undefined) this.#listener.countInput(length - good.length);
-      this.#accept(address, length, isEnd && bad < 0, false);
+      const bad = this.#isXml11 && strict
+        ? window.search(RESTRICTED_IN_1_1)
+        : window.isWellFormed()
+        ? -1
+        : window.search(/\p{Cs}/u);
+      this.#addWindow(bad < 0 ? window : window.slice(0, bad), isEnd && bad < 0);
       if (bad >= 0) this.#listener.refused(new Malformed(describeForbidden(window[bad])));
     } while (start < chunk.length);
+  }
+
+  /** Puts U+FFFD for each forbidden character, so that the tree can still be written as XML. */
+  #addRepaired(window: string, isLast: boolean): void {
+    const uri = this.#options.documentUri ?? this.#options.baseUri;
+    for (let text = window;;) {
+      const bad = text.search(FORBIDDEN_CHARACTER);
+      const end = bad < 0 ? text.length : bad + 1;
+      const source = { ...this.#place, text, uri };
+      const { line, column } = placeOf({ source, start: end, end });
+      this.#place = { line, column };
+      if (bad < 0) return this.#addWindow(text, isLast);
+      this.#addWindow(text.slice(0, bad), false);
+      this.#listener.warn(`${describeForbidden(text[bad])}, and is read as U+FFFD`, { source, start: bad, end });
+      this.#addWindow("\ufffd", false);
+      text = text.slice(end);
+    }
+  }
+
+  #addWindow(text: string, isLast: boolean): void {
+    const address = parser.reserveInput(3 * text.length);
+    const length = encode(text, address);
+    if (this.encoding === undefined) this.#listener.countInput(length - text.length);
+    this.#accept(address, length, isLast, false);
   }
 
   #accept(address: number, length: number, isLast: boolean, maySplit: boolean): void {
@@ -121,9 +175,17 @@ export class ReaderInput {
   }
 }
 
+/** Only bytes that have ".1" in their first markup are made a string. */
+function bytesDeclareXml11(head: Uint8Array): boolean {
+  for (let i = 1; i < head.length && head[i] !== GREATER_THAN; i++) {
+    if (head[i] === ONE && head[i - 1] === DOT) return declaresXml11(String.fromCharCode(...head.subarray(0, i + 2)));
+  }
+  return false;
+}
+
 function explainBytes(start: number, end: number): Malformed {
   const text = decode(start, Math.min(end, start + LONGEST_SEQUENCE));
-  if (text[0] !== "\ufffd") return new Malformed(describeForbidden(text));
+  if (text[0] !== "\ufffd") return new Malformed(describeForbidden(text), RECOVER_HINT);
   return new Malformed(describeBadByte(bytes[start], "UTF-8"), ENCODING_HINT);
 }
 

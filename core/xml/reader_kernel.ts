@@ -16,9 +16,11 @@ interface ParserKernel {
     window: number,
     isFragment: boolean,
     hasLocations: boolean,
+    recovers: boolean,
     depthLimit: number,
     attributeLimit: number,
   ): void;
+  beginXml11(): void;
   reserveInput(bytes: number): number;
   acceptInput(length: number): number;
   sealInput(isLast: boolean): void;
@@ -29,6 +31,7 @@ interface ParserKernel {
   sift(): void;
   takeRecord(): number;
   locateInput(address: number): void;
+  exchangePlaces(): void;
   readerField(field: ReaderField): number;
   intern(start: number, length: number): number;
   declareAttribute(element: number, name: number, type: number, value: number): void;

@@ -19,6 +19,14 @@ const DECLARATION = new RegExp(
     .replaceAll(" ", "[ \t\n]"),
 );
 
+/** The line ends of XML 1.1 (its section 2.11). */
+export const LINE_ENDS_1_1 = /\r[\n\x85]?|[\x85\u2028]/g;
+
+/** Whether a document that begins so is in XML 1.1. Its line ends must be known before the kernel reads any of it. */
+export function declaresXml11(head: string): boolean {
+  return /^\s*<\?xml\s+version\s*=\s*["']1\.1["']/.test(head);
+}
+
 /** Reads the declaration of a document, or with `isEntity` the text declaration of an external entity. */
 export function parseXmlDeclaration(text: string, isEntity: boolean): XmlDeclaration {
   const match = DECLARATION.exec(text);

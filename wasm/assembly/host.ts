@@ -12,5 +12,8 @@ export declare function parseNumeral(start: usize, length: i32): f64;
 /** The symbol for the text that a reference at `at`, in an attribute value, to the entity of this name stands for. */
 export declare function expandInAttribute(name: usize, at: usize): usize;
 
+/** The reader goes on after a fault at `at`. `reason` is a `ParseError`. */
+export declare function recovered(reason: i32, at: usize): void;
+
 /** The state, in the reader's sieve, of the row that has this tag and a parent in that state. */
 export declare function judge(parentState: u32, tag: u32, table: usize, row: i32): u32;

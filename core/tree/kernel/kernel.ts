@@ -72,6 +72,7 @@ const encoder = new TextEncoder();
 /** What the kernel's parser asks of the reader that is driving it. */
 interface ReaderCallbacks {
   expandInAttribute(name: number, at: number): number;
+  recovered(reason: number, at: number): void;
   judge(parentState: number, tag: number, table: number, row: number): number;
 }
 
@@ -79,6 +80,7 @@ export const callbacks: { reader?: ReaderCallbacks } = { reader: undefined };
 
 const host = {
   expandInAttribute: (name: number, at: number): number => callbacks.reader!.expandInAttribute(name, at),
+  recovered: (reason: number, at: number): void => callbacks.reader!.recovered(reason, at),
   judge: (parentState: number, tag: number, table: number, row: number): number =>
     callbacks.reader!.judge(parentState, tag, table, row),
   fail(status: number, offset: number, detail: number): never {

@@ -6,7 +6,6 @@ import { IS_ID, IS_IDREFS } from "../../../wasm/layout.ts";
 import { IS_TOKENIZED } from "../../../wasm/parse_status.ts";
 import { resolveUri } from "../../base/uri.ts";
 import { describeCharacter, malformed } from "../malformed.ts";
-import { characterOf } from "./entities.ts";
 import type { Scanner } from "./scanner.ts";
 
 export interface AttributeListEntry {
@@ -105,7 +104,9 @@ function readDefault(scanner: Scanner): string | undefined {
   const literal = scanner.literal();
   // An ignored default is still checked, but the entities that it names need not be known.
   return entities.attributeValue(
-    entities.takesDeclarations ? literal : literal.replace(/&[^\s&;]*;/g, (match) => characterOf(match) ? match : ""),
+    entities.takesDeclarations
+      ? literal
+      : literal.replace(/&[^\s&;]*;/g, (match) => entities.characterOf(match) ? match : ""),
   );
 }
 
@@ -133,7 +134,7 @@ export function readEntity(scanner: Scanner): void {
 function replacementText(scanner: Scanner, literal: string): string {
   const { entities } = scanner;
   return literal.replace(/[&%][^\s&%;]*;?/g, (reference) => {
-    const character = characterOf(reference);
+    const character = entities.characterOf(reference);
     if (reference[0] === "&") return character ?? reference;
     scanner.checkReferenceInDeclaration();
     const entity = entities.find(reference);

@@ -7,11 +7,12 @@ import { quote } from "../../base/error.ts";
 import { isNCName, isXmlCharacter } from "../../base/names.ts";
 import { placeOf } from "../../base/source.ts";
 import { ChunkDecoder, detectEncoding, ENCODING_HINT, type InputEncoding, type XmlInput } from "../encoding.ts";
-import { describeForbidden, malformed, shorten } from "../malformed.ts";
+import { describeForbidden, FORBIDDEN_CHARACTER, malformed, RECOVER_HINT, shorten } from "../malformed.ts";
 import { AMPERSAND_HINT } from "../parse_errors.ts";
 import type { ReaderOptions } from "../parse_options.ts";
 import { parser } from "../reader_kernel.ts";
-import { checkDeclaredEncoding, parseXmlDeclaration } from "../xml_declaration.ts";
+import { checkDeclaredEncoding, LINE_ENDS_1_1, parseXmlDeclaration } from "../xml_declaration.ts";
+import { htmlCharacter } from "./html_entities.ts";
 
 export interface Entity {
   /** `&name;` or `%name;`, or the words for the external subset. */
@@ -36,26 +37,17 @@ export interface EntityListener {
   countInput(length: number): void;
   /** The caller's code has run, and may have put another reader to work. */
   resume(): void;
+  /** The reference that is being read is wrong, and the reader goes on. */
+  warn(description: string): void;
 }
 
 /** Entities are expanded by recursion, so their nesting has a fixed bound. */
 const DEEPEST_NESTING = 100;
 const PREDEFINED = new Map([["&lt;", "<"], ["&gt;", ">"], ["&amp;", "&"], ["&apos;", "'"], ["&quot;", '"']]);
-// deno-lint-ignore no-control-regex
-export const FORBIDDEN_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}]/u;
 const RESOLVE_HINT = 'External entities and DTDs are read only through the option "resolve".';
 
-/** Checks what should be a reference, and returns its character if it is a character reference. */
-export function characterOf(reference: string): string | undefined {
-  const number = /^&#(\d+|x[\da-fA-F]+);$/.exec(reference)?.[1];
-  if (number !== undefined) {
-    const code = Number(`0${number}`);
-    if (!isXmlCharacter(code)) malformed(`The reference ${shorten(reference)} is not to a character that XML allows`);
-    return String.fromCodePoint(code);
-  }
-  if (reference.endsWith(";") && isNCName(reference.slice(1, -1))) return undefined;
-  return malformed(`${quote(reference)} is not a reference`, reference[0] === "&" ? AMPERSAND_HINT : undefined);
-}
+/** The public or system identifier of a DTD that declares HTML's entities. */
+const HTML_DTD = /^-\/\/.*\b(?:X?HTML|RSS 0\.91)|^https?:\/\/www\.w3\.org\/.*html/;
 
 export class Entities {
   /** By label, which keeps general and parameter entities apart. */
@@ -101,14 +93,39 @@ export class Entities {
       malformed(`A standalone document must declare the entity ${shorten(label)} in its internal subset`);
     }
     if (entity !== undefined) return entity;
+    const character = htmlCharacter(label);
+    const { publicId = "", uri = "" } = this.unread ?? {};
+    if (character !== undefined && !mustBeInside && (HTML_DTD.test(publicId) || HTML_DTD.test(uri))) {
+      return this.declared.set(label, { label, text: character }).get(label);
+    }
+    if (this.options.recover && label[0] === "&") {
+      this.#listener.warn(
+        `The entity ${shorten(label)} is not declared, and is read as ${character ? "in HTML" : "text"}`,
+      );
+      return { label, text: character ?? `&#38;${label.slice(1)}` };
+    }
     if (mustBeInside || !this.hasOutsideParts) {
-      const hint = 'XML predefines only &lt; &gt; &amp; &apos; and &quot;. Write others by number, as in "&#160;".';
+      const hint = 'XML predefines only &lt; &gt; &amp; &apos; and &quot;. Write others by number, as in "&#160;".' +
+        (character === undefined ? "" : `\n${RECOVER_HINT}`);
       malformed(`The entity ${shorten(label)} is not declared`, hint);
     }
     if (this.unread !== undefined && label[0] === "&") {
-      const uri = JSON.stringify(this.unread.uri);
-      malformed(`The entity ${shorten(label)} may be declared in ${uri}, which could not be read`, RESOLVE_HINT);
+      const place = JSON.stringify(uri);
+      malformed(`The entity ${shorten(label)} may be declared in ${place}, which could not be read`, RESOLVE_HINT);
     }
+  }
+
+  /** Checks what should be a reference, and returns its character if it is a character reference. */
+  characterOf(reference: string): string | undefined {
+    const number = /^&#(\d+|x[\da-fA-F]+);$/.exec(reference)?.[1];
+    if (number !== undefined) {
+      const code = Number(`0${number}`);
+      const isAllowed = isXmlCharacter(code) || (this.#version === "1.1" && code > 0 && code < 0x20);
+      if (!isAllowed) malformed(`The reference ${shorten(reference)} is not to a character that XML allows`);
+      return String.fromCodePoint(code);
+    }
+    if (reference.endsWith(";") && isNCName(reference.slice(1, -1))) return undefined;
+    return malformed(`${quote(reference)} is not a reference`, reference[0] === "&" ? AMPERSAND_HINT : undefined);
   }
 
   /** Begins to expand an entity and returns its text. The caller takes it off {@link open} when it is done. */
@@ -156,7 +173,7 @@ export class Entities {
       text = decoder.decode(bytes.subarray(encoding.skip), true);
       fault = decoder.fault;
     }
-    text = text.replace(/\r\n?/g, "\n");
+    text = text.replace(this.#version === "1.1" ? LINE_ENDS_1_1 : /\r\n?/g, "\n");
     const bad = text.search(FORBIDDEN_CHARACTER);
     if (bad >= 0) malformed(`${describeForbidden(text[bad])}, on line ${lineAt(text, bad)}`);
     if (fault !== undefined) malformed(`${fault}, on line ${lineAt(text, text.length)}`, ENCODING_HINT);
@@ -177,7 +194,7 @@ export class Entities {
     return text.replace(/[\t\n\r<]|&[^\s&;]*;?/g, (match) => {
       if (match === "<") malformed('An attribute value cannot hold a "<"');
       if (match[0] !== "&") return " ";
-      return PREDEFINED.get(match) ?? characterOf(match) ?? this.inAttribute(this.find(match));
+      return PREDEFINED.get(match) ?? this.characterOf(match) ?? this.inAttribute(this.find(match));
     });
   }
 

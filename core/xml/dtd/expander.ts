@@ -68,7 +68,8 @@ export class Expander {
     let entity = this.#found.get(name);
     if (entity !== undefined) return entity;
     entity = this.entities.find(`&${symbolText(name)};`);
-    if (entity !== undefined) this.#found.set(name, entity);
+    // One that stands in for an undeclared entity is to be reported each time.
+    if (entity !== undefined && this.entities.declared.has(entity.label)) this.#found.set(name, entity);
     return entity;
   }
 

@@ -13,7 +13,7 @@ import { reader, refuse, resumeReader } from "./state";
 import { bytesOf, growBuckets, Symbol } from "./symbols";
 
 export { declareAttribute } from "./attributes";
-export { acceptInput, locateInput, reserveInput } from "./input";
+export { acceptInput, exchangePlaces, locateInput, reserveInput } from "./input";
 export { beginSieve, sift, takeRecord } from "./sieve";
 export { chargeExpansion, openReader, resumeReader } from "./state";
 export { intern, seedSymbols } from "./symbols";
@@ -24,11 +24,13 @@ export function beginDocument(
   window: u32,
   isFragment: bool,
   hasLocations: bool,
+  recovers: bool,
   depthLimit: u32,
   attributeLimit: u32,
 ): void {
   reader.isFragment = isFragment;
   reader.hasLocations = hasLocations;
+  reader.recovers = recovers;
   reader.depthLimit = depthLimit;
   reader.attributeLimit = attributeLimit;
   reader.line = reader.column = 1;
@@ -39,6 +41,11 @@ export function beginDocument(
   pushScope(reader.empty, false, 0);
   reader.forecast = changetype<usize>(reader.empty) + offsetof<Symbol>("firstChild");
   beginTable(size, window);
+}
+
+/** Allows references to control characters, and the undeclaring of prefixes. The host normalizes the line ends. */
+export function beginXml11(): void {
+  reader.isXml11 = true;
 }
 
 /** Call before reading what has been accepted. `isLast` says that no more will come. */

@@ -27,6 +27,9 @@ const GAP: u32 = 32;
 /** Drops what has been read, and returns the address at which to write up to `bytes` more for `acceptInput`. */
 export function reserveInput(bytes: u32): usize {
   locateInput(reader.unread);
+  // No warning is about what has been read, so they go on from here.
+  reader.warnedLine = reader.line;
+  reader.warnedColumn = reader.column;
   const old = reader.input;
   const kept = <u32>(reader.inputEnd - reader.unread);
   const needed = kept + bytes + 2 * GAP;
@@ -39,6 +42,7 @@ export function reserveInput(bytes: u32): usize {
   if (input != reader.unread) memory.copy(input, reader.unread, kept);
   if (old != input && old != 0) release(old);
   reader.unread = reader.located = input;
+  reader.warnedAt = input;
   reader.inputEnd = input + kept;
   return reader.inputEnd + GAP;
 }
@@ -166,6 +170,19 @@ export function locateInput(to: usize): void {
     from = lastBreak + 1;
   }
   reader.column += countCodePoints(from, <i32>(to - from));
+}
+
+/** Makes `locateInput` move the place of warnings instead, until this is called again. */
+export function exchangePlaces(): void {
+  const located = reader.located;
+  const line = reader.line;
+  const column = reader.column;
+  reader.located = reader.warnedAt;
+  reader.line = reader.warnedLine;
+  reader.column = reader.warnedColumn;
+  reader.warnedAt = located;
+  reader.warnedLine = line;
+  reader.warnedColumn = column;
 }
 
 function countLineFeeds(at: usize, end: usize): i32 {

@@ -81,7 +81,8 @@ export function asNcName(symbol: Symbol): Symbol {
 @inline
 export function namespaceOf(name: Symbol, at: usize): Symbol {
   const prefix = changetype<Symbol>(name.prefix);
-  if (!prefix.value) refuse(ParseError.UnboundPrefix, at, prefix);
+  const isUndeclared = reader.isXml11 && prefix.value == reader.empty && prefix != reader.empty;
+  if (!prefix.value || isUndeclared) refuse(ParseError.UnboundPrefix, at, prefix);
   return changetype<Symbol>(prefix.value);
 }
 
@@ -109,7 +110,10 @@ export function bind(prefix: Symbol, namespace: Symbol, at: usize): bool {
   ) {
     refuse(ParseError.ReservedNamespace, at, namespace);
   }
-  if (namespace == reader.empty && prefix != reader.empty) refuse(ParseError.EmptyNamespace, at, prefix);
+  if (namespace == reader.empty && prefix != reader.empty) {
+    if (!reader.isXml11) refuse(ParseError.EmptyNamespace, at, prefix);
+    if (!prefix.value) return false;
+  }
   if (prefix.value == namespace) return false;
   pushScope(prefix, true, changetype<usize>(prefix.value));
   prefix.value = namespace;

@@ -1,6 +1,7 @@
 // Character references and entity references (section 4.1).
 
 import { ParseError } from "../../parse_status";
+import { recovered } from "../host";
 import {
   AMPERSAND,
   APOSTROPHE,
@@ -12,6 +13,7 @@ import {
   QUOTE,
   SEMICOLON,
   skipNcName,
+  SPACE,
   within,
 } from "./characters";
 import { reader, refuse } from "./state";
@@ -28,6 +30,9 @@ const APOS: u64 = 0x3b736f7061;
 const QUOT: u64 = 0x3b746f7571;
 const LOWER_CASE = 0x20;
 const LETTER_X = 0x78;
+const REPLACEMENT_CHARACTER = 0xfffd;
+/** What `readNumber` leaves in `referenced` if there is no digit. */
+const NO_NUMBER = -1;
 
 /** Reads the reference at `start` and returns its end, or 0 if the rest of it has yet to come. */
 export function readReference(start: usize): usize {
@@ -35,12 +40,24 @@ export function readReference(start: usize): usize {
   const isNumeric = byteAt(name) == HASH;
   const end = isNumeric ? readNumber(name + 1) : skipNcName(name);
   if (end == reader.end && !reader.isComplete) return 0;
-  if (end == name || byteAt(end) != SEMICOLON) refuse(ParseError.BadReference, start);
+  if (end == name || byteAt(end) != SEMICOLON || (isNumeric && referenced == NO_NUMBER)) {
+    recover(ParseError.BadReference, start, AMPERSAND);
+    return name;
+  }
   if (!isNumeric) {
     referenced = predefined(name, <u32>(end + 1 - name));
     if (referenced == 0) reader.entity = intern(name, <u32>(end - name));
-  } else if (!isCharacter(referenced)) refuse(ParseError.BadCharacterReference, start);
+  } else if (!isCharacter(referenced) && !(reader.isXml11 && within(referenced, 1, SPACE))) {
+    recover(ParseError.BadCharacterReference, start, REPLACEMENT_CHARACTER);
+  }
   return end + 1;
+}
+
+/** Takes a wrong reference to stand for a character, if the reader recovers. */
+function recover(reason: ParseError, at: usize, character: i32): void {
+  if (!reader.recovers) refuse(reason, at);
+  recovered(reason, at);
+  referenced = character;
 }
 
 function predefined(name: usize, length: u32): i32 {
@@ -55,12 +72,12 @@ function predefined(name: usize, length: u32): i32 {
 function readNumber(at: usize): usize {
   const radix = byteAt(at) == LETTER_X ? 16 : 10;
   if (radix == 16) at++;
-  for (referenced = 0; ; at++) {
+  for (referenced = NO_NUMBER; ; at++) {
     const byte = byteAt(at);
     let digit = byte - 0x30;
     if (radix == 16 && within(byte | LOWER_CASE, 0x61, 0x66)) digit = (byte | LOWER_CASE) - 0x61 + 10;
     else if (!within(digit, 0, 9)) break;
-    referenced = min(referenced * radix + digit, 0x110000);
+    referenced = min(max(referenced, 0) * radix + digit, 0x110000);
   }
   return at;
 }

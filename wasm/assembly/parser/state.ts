@@ -65,6 +65,10 @@ export class Reader {
   located: usize;
   line: i32;
   column: i32;
+  /** The same for warnings. One in a start tag comes before the rows of that tag are located. */
+  warnedAt: usize;
+  warnedLine: i32;
+  warnedColumn: i32;
 
   parent: i32;
   depth: i32;
@@ -118,6 +122,9 @@ export class Reader {
 
   isFragment: bool;
   hasLocations: bool;
+  /** A reference that is wrong is reported, and is no error. */
+  recovers: bool;
+  isXml11: bool;
   depthLimit: u32;
   attributeLimit: u32;
   /** How many more bytes entities and default values may add. */
