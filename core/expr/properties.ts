@@ -83,6 +83,11 @@ export function givesNodes(expr: Expr): boolean {
   return staticType(expr).item.kind === "node";
 }
 
+/** Whether it gives only nodes, or only strings. */
+export function isTextual(expr: Expr): boolean {
+  return givesNodes(expr) || isItemSubtype(staticType(expr).item, xs.string);
+}
+
 /** Whether a predicate's verdict may depend on the position of the item. */
 export function isPositional(predicate: Expr): boolean {
   return depends(predicate, ON_POSITION | ON_SIZE) || mayBeNumber(predicate);

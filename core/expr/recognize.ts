@@ -4,7 +4,9 @@
  */
 import { NS } from "../base/qname.ts";
 import type { ComparisonOperator } from "../values/compare/compare.ts";
+import type { Item } from "../values/items.ts";
 import type { ComparisonKind, Expr, ExprOf } from "./expr.ts";
+import type { XPath1Rules } from "./static_context.ts";
 
 /** The local name of the built-in `fn:` function that the expression calls, if it is such a call. */
 export function standardName(expr: Expr): string | undefined {
@@ -18,9 +20,21 @@ export function asCallOf(local: string, expr: Expr): ExprOf<"call"> | undefined 
   return standardName(expr) === local ? expr as ExprOf<"call"> : undefined;
 }
 
+/** The call, if it is one that the dialect "1.0" made of `string()`, `number()` or `sum()`. */
+export function asXPath1CallOf(name: keyof XPath1Rules["functions"], expr: Expr): ExprOf<"call"> | undefined {
+  return expr.kind === "call" && expr.definition === expr.context.dialect1?.functions[name].definition
+    ? expr
+    : undefined;
+}
+
+/** The value of an expression that is a literal of one item. */
+export function literalItem(expr: Expr | undefined): Item | undefined {
+  return expr?.kind === "literal" && expr.value.length === 1 ? expr.value.at(0) : undefined;
+}
+
 /** The value of an expression that is one small integer. */
 export function integerLiteral(expr: Expr): number | undefined {
-  const item = expr.kind === "literal" && expr.value.length === 1 ? expr.value.at(0) : undefined;
+  const item = literalItem(expr);
   return typeof item === "number" ? item : undefined;
 }
 

@@ -5,7 +5,9 @@
 import { type Namespaces, NS, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { isAbsoluteUri, resolveUri } from "../base/uri.ts";
 import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/compare/collation.ts";
-import type { FunctionSource } from "./declarations.ts";
+import type { SequenceType } from "../values/types/sequence_type.ts";
+import type { FunctionSource, NativeFunction } from "./declarations.ts";
+import type { Expr, ExprOf } from "./expr.ts";
 
 /** The properties of a decimal format, by the specification's names. One that is absent has its default. */
 export type DecimalFormat = {
@@ -41,7 +43,7 @@ export interface StaticContext {
   /** XPath 1.0 compatibility mode. */
   readonly xpath1: boolean;
   /** In a stylesheet of the dialect "1.0", with `xpath1`: where that mode and XPath 1.0 differ, the latter holds. */
-  readonly dialect1?: boolean;
+  readonly dialect1?: XPath1Rules;
   /** Whether rewrites apply. */
   readonly optimize: boolean;
   /** The two halves of the copy-namespaces mode, and the construction mode. */
@@ -50,6 +52,19 @@ export interface StaticContext {
   readonly preserveTypes: boolean;
   /** Whether content follows XSLT, which has its own error codes, and lets an attribute replace an earlier one. */
   readonly xslt?: boolean;
+}
+
+/** What the dialect "1.0" of XSLT hands to the compiler, so that a program without stylesheets does not carry it. */
+export interface XPath1Rules {
+  /** The functions that it puts in the place of `string()`, `number()` and `sum()`. */
+  readonly functions: Readonly<Record<"string" | "number" | "sum", { readonly definition: NativeFunction }>>;
+  /** What stands for a call of a standard function, whose arguments are not yet converted. */
+  call(expr: ExprOf<"call">): Expr;
+  /** An argument as the type of its parameter wants it, or `undefined` if the compatibility mode is to convert it. */
+  argument(expr: Expr, type: SequenceType): Expr | undefined;
+  /** Likewise for the operands of an operator. */
+  arithmetic(expr: ExprOf<"arithmetic" | "unary">): Expr | undefined;
+  comparison(expr: ExprOf<"generalComparison">): Expr;
 }
 
 /** The context of an XPath expression for which nothing is set. It has no functions. */

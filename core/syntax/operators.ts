@@ -117,23 +117,18 @@ function cast(precedence: number): Operator {
 
 const TREAT_PURPOSE = { code: "XPDY0050", subject: 'The operand of "treat as"' };
 
+const GENERAL_COMPARISONS = Object.entries(
+  { "=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge" } as const,
+);
+
 /** In XPath 1.0 comparisons chain, as in `a = b = c`. */
-const XPATH_1_OPERATORS: ReadonlyMap<string, Operator> = new Map([
-  ["=", comparison("generalComparison", "eq", COMPARISON, true)],
-  ["!=", comparison("generalComparison", "ne", COMPARISON, true)],
-  ["<", comparison("generalComparison", "lt", RELATION, true)],
-  ["<=", comparison("generalComparison", "le", RELATION, true)],
-  [">", comparison("generalComparison", "gt", RELATION, true)],
-  [">=", comparison("generalComparison", "ge", RELATION, true)],
-]);
+const XPATH_1_OPERATORS: ReadonlyMap<string, Operator> = new Map(GENERAL_COMPARISONS.map(([symbol, operator]) => [
+  symbol,
+  comparison("generalComparison", operator, operator === "eq" || operator === "ne" ? COMPARISON : RELATION, true),
+]));
 
 const SYMBOL_OPERATORS: ReadonlyMap<string, Operator> = new Map([
-  ["=", comparison("generalComparison", "eq")],
-  ["!=", comparison("generalComparison", "ne")],
-  ["<", comparison("generalComparison", "lt")],
-  ["<=", comparison("generalComparison", "le")],
-  [">", comparison("generalComparison", "gt")],
-  [">=", comparison("generalComparison", "ge")],
+  ...GENERAL_COMPARISONS.map(([symbol, operator]) => [symbol, comparison("generalComparison", operator)] as const),
   ["<<", nodeComparison("<<")],
   [">>", nodeComparison(">>")],
   ["||", associative(CONCATENATION, "||")],

@@ -30,7 +30,7 @@ export class Parser extends Lexer {
   lateDeclarations: Map<number, Namespaces> | undefined = undefined;
 
   constructor(source: Source, public context: StaticContext, readonly limits: Required<SyntaxLimits>) {
-    super(source, context.language === "xquery", context.dialect1);
+    super(source, context.language === "xquery", context.dialect1 !== undefined);
   }
 
   is(token: Token): boolean {

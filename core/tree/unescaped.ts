@@ -3,6 +3,7 @@
  * table only notes where it lies, and most readers of the table never look.
  * @module
  */
+import { partitionPoint } from "../base/binary_search.ts";
 import { type Receiver, sendUnescaped } from "../values/receiver.ts";
 import type { NodeTable } from "./table.ts";
 
@@ -13,25 +14,14 @@ export function carriesUnescaped(table: NodeTable): boolean {
 
 /** The index in `borders` of the start of the first range that ends after an offset. */
 function rangeAfter(borders: readonly number[], offset: number): number {
-  let low = 0;
-  for (let high = borders.length >> 1; low < high;) {
-    const middle = (low + high) >> 1;
-    if (borders[2 * middle + 1] <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return 2 * low;
+  return 2 * partitionPoint(borders.length >> 1, (range) => borders[2 * range + 1] <= offset);
 }
 
 /** The first row from `start` on that holds unescaped text, or else `end`. */
 export function firstUnescapedRow(table: NodeTable, start: number, end: number): number {
   const borders = table.unescaped!;
   const offset = borders[rangeAfter(borders, table.textOffset(start))] ?? Infinity;
-  while (start < end) {
-    const middle = (start + end) >> 1;
-    if (table.textOffset(middle + 1) <= offset) start = middle + 1;
-    else end = middle;
-  }
-  return start;
+  return start + partitionPoint(end - start, (i) => table.textOffset(start + i + 1) <= offset);
 }
 
 /** Sends a text node, with its unescaped parts as such. */

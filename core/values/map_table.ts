@@ -2,7 +2,7 @@
  * The storage of maps: entries in one flat array, and for a large map, a table that its versions share.
  * @module
  */
-import { bisect } from "../base/bisect.ts";
+import { partitionPoint } from "../base/binary_search.ts";
 import { checkItems, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
 import { type Atomic, Typed } from "./atomic/atomic.ts";
@@ -84,7 +84,7 @@ export class MapTable {
       if (!history.get(written)?.push(this.#indexed)) history.set(written, [this.#indexed]);
     }
     const places = history.get(offset) ?? [];
-    const next = bisect(places.length, (i) => places[i] < logged);
+    const next = partitionPoint(places.length, (i) => places[i] < logged);
     return next < places.length ? log[places[next] + cell] : this.cells[offset + cell];
   }
 

@@ -8,6 +8,7 @@ import type { QName } from "../base/qname.ts";
 import type { Source, Span } from "../base/source.ts";
 import { splitOnWhitespace, trimWhitespace } from "../base/whitespace.ts";
 import type { TreeNode } from "../tree/node.ts";
+import type { NodeTable } from "../tree/table.ts";
 
 export interface Attribute {
   readonly name: QName;
@@ -17,6 +18,13 @@ export interface Attribute {
 
 /** The elements of one name share the text that stands for their start tag. */
 const startTags = new WeakMap<QName, string>();
+
+/** A text that stands `offset` characters after the start of a row's node. */
+export function sourceAt(table: NodeTable, row: number, text: string, offset: number = 0): Source {
+  const uri = table.documentUri ?? table.baseUri;
+  const position = table.position(row);
+  return position === undefined ? { text, uri } : { text, uri, line: position.line, column: position.column + offset };
+}
 
 /** The attributes, places and errors of an element. Each language extends it with what is its own. */
 export abstract class SourceElement {
@@ -88,12 +96,7 @@ export abstract class SourceElement {
 
   /** A text that stands `offset` characters after the start of a row's node. */
   protected sourceAt(text: string, row: number, offset: number = 0): Source {
-    const { table } = this.node;
-    const uri = table.documentUri ?? table.baseUri;
-    const position = table.position(row);
-    return position === undefined
-      ? { text, uri }
-      : { text, uri, line: position.line, column: position.column + offset };
+    return sourceAt(this.node.table, row, text, offset);
   }
 
   #lacks(key: string): never {

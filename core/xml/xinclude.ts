@@ -17,7 +17,7 @@ import { decodeTextFile, type XmlInput } from "./encoding.ts";
 import { describeForbidden, FORBIDDEN_CHARACTER } from "./malformed.ts";
 import { parseDocument } from "./parse.ts";
 import { EXPANSION_PER_BYTE, limitOf, type ReaderOptions } from "./parse_options.ts";
-import { SourceElement } from "./source_element.ts";
+import { sourceAt } from "./source_element.ts";
 import { nodesAtPointer } from "./xpointer.ts";
 
 /** What inclusion needs from the layers above. */
@@ -109,7 +109,7 @@ class Inclusions {
         ? decodeTextFile(resource, encoding)
         : decodeTextFile(resource.bytes, resource.encoding ?? encoding);
       const bad = FORBIDDEN_CHARACTER.exec(text);
-      if (bad !== null) fail("FODC0006", `${describeForbidden(bad[0])}, in ${uri}`);
+      if (bad !== null) refuse(`${describeForbidden(bad[0])}, in ${uri}`);
       this.#credit(text.length);
       this.#texts.set(key, text);
     }
@@ -127,11 +127,9 @@ class Inclusions {
   }
 }
 
-/** An element of XInclude. Its document is in error if it is. */
-class IncludeElement extends SourceElement {
-  incomplete(description: string): never {
-    return this.fail("FODC0006", description);
-  }
+/** A document with a faulty element of XInclude is in error. */
+function refuse(description: string): never {
+  return fail("FODC0006", description);
 }
 
 class Includer extends DocumentCopier {
@@ -143,7 +141,7 @@ class Includer extends DocumentCopier {
     const copy = super.copy();
     const top = [...copy.children()].filter(({ kind }) => kind === "element" || kind === "text");
     if (top.length !== 1 || top[0].kind === "text") {
-      fail("FODC0006", `After XInclude, ${copy.baseUri() ?? "the document"} does not have one root element`);
+      refuse(`After XInclude, ${copy.baseUri() ?? "the document"} does not have one root element`);
     }
     return copy;
   }
@@ -151,38 +149,42 @@ class Includer extends DocumentCopier {
   protected override replaces(table: NodeTable, row: number): boolean {
     const isInclude = isXInclude(table, row, "include");
     if (!isInclude && !isXInclude(table, row, "fallback")) return false;
-    const element = new IncludeElement(new TreeNode(table, row));
-    if (!isInclude) element.incomplete(`${element.name} must be a child of an include element`);
+    const element = new TreeNode(table, row);
     const { open } = this.inclusions;
-    if (open.some((each) => each.isSame(element.node))) element.incomplete("The inclusion includes itself");
-    if (open.push(element.node) > DEEPEST_INCLUSION) {
-      throw new LimitError("Inclusions are nested too deeply", "inclusion nesting", DEEPEST_INCLUSION);
-    }
     try {
+      if (!isInclude) refuse(`${element.name} must be a child of an include element`);
+      if (open.some((each) => each.isSame(element))) refuse("The inclusion includes itself");
+      if (open.push(element) > DEEPEST_INCLUSION) {
+        throw new LimitError("Inclusions are nested too deeply", "inclusion nesting", DEEPEST_INCLUSION);
+      }
       this.#include(element);
     } catch (error) {
-      throw locate(error, element.at);
+      const text = `<${element.name}>`;
+      throw locate(error, { source: sourceAt(table, row, text), start: 0, end: text.length });
     }
     open.pop();
     return true;
   }
 
-  #include(element: IncludeElement): void {
-    const [href = "", parse = "xml"] = [element.get("href"), element.get("parse")];
-    if (parse !== "xml" && parse !== "text") element.incomplete(`parse must be "xml" or "text", not ${quote(parse)}`);
-    if (href.includes("#")) element.incomplete("An href has no fragment; use the attribute xpointer");
-    if (parse === "text" ? element.has("xpointer") : href === "" && !element.has("xpointer")) {
-      element.incomplete(parse === "text" ? "Text cannot have an xpointer" : `${element.name} needs href or xpointer`);
+  #include(element: TreeNode): void {
+    const [href = "", parse = "xml", pointer, encoding] = ["href", "parse", "xpointer", "encoding"]
+      .map((name) => element.attribute("", name));
+    if (parse !== "xml" && parse !== "text") refuse(`parse must be "xml" or "text", not ${quote(parse)}`);
+    if (href.includes("#")) refuse("An href has no fragment; use the attribute xpointer");
+    if (parse === "text" ? pointer !== undefined : href === "" && pointer === undefined) {
+      refuse(parse === "text" ? "Text cannot have an xpointer" : `${element.name} needs href or xpointer`);
     }
-    const children = [...element.node.children()].filter(({ name }) => NAMESPACES.includes(name?.uri ?? ""));
+    const children = [...element.children()].filter(({ name }) => NAMESPACES.includes(name?.uri ?? ""));
     if (children.length > 1 || children.some(({ name }) => name!.local !== "fallback")) {
-      element.incomplete(`Of XInclude's elements, ${element.name} may hold only one fallback`);
+      refuse(`Of XInclude's elements, ${element.name} may hold only one fallback`);
     }
-    const uri = href === "" ? element.node.root().baseUri() ?? "" : resolveAgainst(href, element.node.baseUri());
-    const found = parse === "text" ? this.inclusions.text(uri, element.get("encoding")) : this.#nodes(element, uri);
+    const uri = href === "" ? element.root().baseUri() ?? "" : resolveAgainst(href, element.baseUri());
+    const found = parse === "text"
+      ? this.inclusions.text(uri, encoding)
+      : this.#nodes(href === "" ? element.root() : this.inclusions.document(uri), pointer);
     if (typeof found === "string" && children.length === 0) {
       const hint = found.endsWith("not found") ? "Supply it through `resolve`." : undefined;
-      element.fail("FODC0002", `Cannot include ${JSON.stringify(uri)}: ${found}`, hint);
+      fail("FODC0002", `Cannot include ${JSON.stringify(uri)}: ${found}`, { hint });
     }
     if (typeof found === "string" || !("text" in found)) {
       for (const node of typeof found === "string" ? children[0].children() : found) this.#copyNode(node, element);
@@ -194,19 +196,17 @@ class Includer extends DocumentCopier {
   }
 
   /** The nodes to include, or else why there are none. */
-  #nodes(element: IncludeElement, uri: string): Items<TreeNode> | string {
-    const document = element.get("href") ? this.inclusions.document(uri) : element.node.root();
+  #nodes(document: TreeNode | string, pointer: string | undefined): Items<TreeNode> | string {
     if (typeof document === "string") return document;
-    const pointer = element.get("xpointer");
     const nodes = pointer === undefined ? [document] : nodesAtPointer(pointer, document, this.inclusions.host.select);
     this.others.add(document.table);
     return nodes.length > 0 ? nodes : `the xpointer ${quote(pointer!)} selects nothing`;
   }
 
   /** Copies a node from elsewhere into the place of `include`. */
-  #copyNode(node: TreeNode, include: IncludeElement): void {
+  #copyNode(node: TreeNode, include: TreeNode): void {
     const { table, index, kind } = node;
-    if (kind === "attribute" || kind === "namespace") include.incomplete(`The xpointer selects an ${kind} node`);
+    if (kind === "attribute" || kind === "namespace") refuse(`The xpointer selects an ${kind} node`);
     if (kind === "document") return [...node.children()].forEach((child) => this.#copyNode(child, include));
     if (kind === "text" && this.defaults.length === 1 && isWhitespace(node.stringValue)) return;
     this.inclusions.charge(sizeOf(node));
@@ -216,7 +216,7 @@ class Includer extends DocumentCopier {
     if ((declarations.get("") ?? "") === this.defaults.at(-1)) declarations.delete("");
     else if (!declarations.has("")) declarations.set("", "");
     const base = node.baseUri();
-    const reference = base && relativeReference(base, include.node.parent()!.baseUri() ?? "");
+    const reference = base && relativeReference(base, include.parent()!.baseUri() ?? "");
     const isWritten = reference && (reference.includes("/") || node.attribute(NS.xml, "base") !== undefined);
     this.startElement(node.name!, declarations, isWritten ? undefined : base);
     let row = index + 1;

@@ -8,6 +8,7 @@ import { BUILT_IN_FUNCTIONS } from "../../core/functions/mod.ts";
 import { prepare } from "../../core/run/back_end.ts";
 import { parseExpression } from "../../core/syntax/mod.ts";
 import { compileStylesheet } from "../../core/xslt/mod.ts";
+import { XPATH_1 } from "../../core/xslt/dialect/xpath1.ts";
 import { parseXml } from "../../mod.ts";
 
 const TEXTS = ["1", " 2.0", "+1", "INF", "", "x"];
@@ -59,7 +60,7 @@ Deno.test("comparisons follow XPath 1.0 in predicates and in tests, for operands
 });
 
 Deno.test("the kernel takes the predicates of XPath 1.0", () => {
-  const context = { ...BARE_CONTEXT, functions: BUILT_IN_FUNCTIONS, xpath1: true, dialect1: true };
+  const context = { ...BARE_CONTEXT, functions: BUILT_IN_FUNCTIONS, xpath1: true, dialect1: XPATH_1 };
   const kindsIn = (
     expr,
     kinds = [],

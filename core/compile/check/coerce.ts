@@ -6,7 +6,7 @@ import { fail } from "../../base/error.ts";
 import { literal, standardCall } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { convertibleTypes } from "../../expr/inference.ts";
-import { givesNodes, staticType } from "../../expr/properties.ts";
+import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -14,10 +14,13 @@ import { needsConversion, type Purpose } from "../../values/types/conversion.ts"
 import { ANY_ITEM, formatType, MANY, type SequenceType, ZERO, ZERO_OR_MORE } from "../../values/types/sequence_type.ts";
 import { isItemSubtype, isSubtype, overlaps } from "../../values/types/subtyping.ts";
 import { bind, NO_GLOBALS } from "./bind.ts";
-import { firstItem, numberOperand, stringOperand } from "./xpath1.ts";
 
 export function atomized(expr: Expr): Expr {
   return staticType(expr).item.kind === "atomic" ? expr : { kind: "atomize", at: expr.at, operand: expr };
+}
+
+export function firstItem(expr: Expr): Expr {
+  return isAtMostOne(expr) ? expr : { kind: "filter", at: expr.at, base: expr, predicate: literal(1, expr.at) };
 }
 
 /**
@@ -63,9 +66,9 @@ export function converted(expr: Expr, type: SequenceType, purpose: Purpose, cert
 export function compatible(expr: Expr, type: SequenceType, context: StaticContext): Expr {
   if (type.occurs & MANY || isSubtype(staticType(expr), type)) return expr;
   const { at } = expr;
-  const first = context.dialect1 && type.item === xs.string ? stringOperand(expr) : firstItem(expr);
-  if (context.dialect1 && (type.item === xs.double || type.item === xs.numeric)) return numberOperand(first);
-  if (context.dialect1 && isSubtype(staticType(first), type)) return first;
+  const own = context.dialect1?.argument(expr, type);
+  if (own !== undefined) return own;
+  const first = firstItem(expr);
   // `xs:numeric` counts as `xs:double`, or `round("1.5")` would not give what it does in XPath 1.0.
   if (type.item !== xs.string && type.item !== xs.double && type.item !== xs.numeric) return first;
   const standard = { ...context, functions: BUILT_IN_FUNCTIONS, xpath1: false };

@@ -29,7 +29,6 @@ import {
 } from "../../values/types/sequence_type.ts";
 import { isSubtype } from "../../values/types/subtyping.ts";
 import { atomized, checked, compatible, converted } from "./coerce.ts";
-import { xpath1Arithmetic, xpath1Call, xpath1Comparison } from "./xpath1.ts";
 
 /** Where an expression stands. */
 interface Setting {
@@ -226,13 +225,13 @@ function finish(expr: Expr, { certain, depth }: Setting): Expr {
     case "nodeComparison":
       return mapOperands(expr, (operand) => checked(operand, optional(ANY_NODE), operandOf(expr.operator), certain));
     case "generalComparison":
-      return expr.context.xpath1 && expr.context.dialect1 ? xpath1Comparison(expr) : expr;
+      return (expr.context.xpath1 && expr.context.dialect1?.comparison(expr)) || expr;
     case "valueComparison":
       return mapOperands(expr, (operand) => oneValue(operand, xs.string, operandOf(expr.operator), certain));
     case "unary":
     case "arithmetic": {
       if (expr.context.xpath1) {
-        return (expr.context.dialect1 && xpath1Arithmetic(expr)) || mapOperands(expr, atomized);
+        return expr.context.dialect1?.arithmetic(expr) ?? mapOperands(expr, atomized);
       }
       const result = mapOperands(expr, (operand) => oneValue(operand, xs.double, operandOf(expr.operator), certain));
       if (certain && result.kind === "arithmetic") checkOperator(result);
@@ -251,7 +250,7 @@ function finish(expr: Expr, { certain, depth }: Setting): Expr {
     }
     case "call": {
       if (expr.definition.kind === "user") checkDeclaration(expr.definition, depth);
-      const call = expr.context.xpath1 && expr.context.dialect1 ? xpath1Call(expr) : expr;
+      const call = (expr.context.xpath1 && expr.context.dialect1?.call(expr)) || expr;
       return call.kind === "call" && call.definition === expr.definition ? checkCall(call, certain) : call;
     }
     case "dynamicCall":

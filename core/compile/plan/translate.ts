@@ -12,12 +12,12 @@ import {
   HAS_EFFECTS,
   isAtMostOne,
   isPositional,
+  isTextual,
   mayBeNumber,
   ON_FOCUS,
   staticType,
 } from "../../expr/properties.ts";
-import { standardName } from "../../expr/recognize.ts";
-import { NUMBER_1 } from "../../functions/numbers/xpath1.ts";
+import { asXPath1CallOf, literalItem, standardName } from "../../expr/recognize.ts";
 import { type Axis, isSideways } from "../../tree/axes.ts";
 import { isKernelStep } from "../../tree/node.ts";
 import type { ParameterKind, Path, Predicates, Step, Term } from "../../tree/paths/program.ts";
@@ -242,7 +242,7 @@ export class Translator {
       b && { op: Op.Compare, operands: [a, b], detail };
     const nodes = general ? this.#nodes(left) : undefined;
     if (nodes !== undefined) {
-      const truth = right.kind === "literal" && right.value.length === 1 ? right.value.at(0) : undefined;
+      const truth = literalItem(right);
       if (typeof truth === "boolean") return compare({ ...nodes, op: Op.Boolean }, { op: Op.Values, values: [+truth] });
       const other = this.#nodes(right) ?? this.#string(right) ?? this.#number(right) ??
         this.#values(right, "strings or numbers");
@@ -336,13 +336,14 @@ export class Translator {
         const [first, second] = expr.args;
         if (name === "count") return this.#withPath(Op.Count, first);
         if (name === "number") return this.#onOneNode(Op.Number, first);
-        if (expr.definition === NUMBER_1.definition) {
+        if (asXPath1CallOf("number", expr)) {
           const number = this.#withPath(Op.Number, first);
           return number && { ...number, detail: AS_IN_XPATH_1 };
         }
         if (name === "string-length") return withOperands(Op.StringLength, this.#string(first));
-        const fromZero = second?.kind === "literal" && second.value.length === 1 && second.value.at(0) === 0;
-        if (name === "sum" && fromZero && first.kind === "atomize") return this.#withPath(Op.Sum, first.operand);
+        if (name === "sum" && literalItem(second) === 0 && first.kind === "atomize") {
+          return this.#withPath(Op.Sum, first.operand);
+        }
       }
     }
     return undefined;
@@ -423,10 +424,6 @@ function isUnchangedByCompatibility(
 function isListOfNodes(expr: Expr): boolean {
   const isUntyped = givesNodes(expr) || staticType(expr).item === xs.untypedAtomic;
   return isUntyped && !isAtMostOne(expr) && !depends(expr, ON_FOCUS);
-}
-
-function isTextual(expr: Expr): boolean {
-  return givesNodes(expr) || isItemSubtype(staticType(expr).item, xs.string);
 }
 
 function withOperands(op: Op, ...operands: (Term | undefined)[]): Term | undefined {

@@ -18,15 +18,20 @@ import {
   ON_SIZE,
   staticType,
 } from "../../expr/properties.ts";
-import { asRelativeStep, comparisonWith, integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
-import { SUM_1 } from "../../functions/numbers/xpath1.ts";
+import {
+  asRelativeStep,
+  asXPath1CallOf,
+  comparisonWith,
+  integerLiteral,
+  isEmptyLiteral,
+  standardName,
+} from "../../expr/recognize.ts";
 import { isSiblingAxis, isSideways, type Sideways } from "../../tree/axes.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import { xs } from "../../values/types/atomic_types.ts";
-import { ANY_NODE } from "../../values/types/sequence_type.ts";
+import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import { overlaps } from "../../values/types/subtyping.ts";
 import { atomized } from "../check/coerce.ts";
-import { numberOperand } from "../check/xpath1.ts";
 import { Translator } from "../plan/translate.ts";
 import { conjuncts, hasVariables, keyComparison, type Search, searchAmong, searchFor } from "./criteria.ts";
 import { goesUp, type PlaceInLoops, splitAtSource } from "./sources.ts";
@@ -214,7 +219,7 @@ export function sidewaysComparison(expr: ExprOf<"generalComparison">, place: Pla
 export function callOnLookup(call: ExprOf<"call">, place: PlaceInLoops): Expr | undefined {
   const [first, ...others] = call.args;
   const callOn = (arg: Expr): Expr => rebuild(call, { args: [arg, ...others] });
-  const isSumOfXPath1 = call.definition === SUM_1.definition;
+  const isSumOfXPath1 = asXPath1CallOf("sum", call) !== undefined;
   switch (isSumOfXPath1 ? "sum" : standardName(call)) {
     case "count": {
       // The kernel counts on from the sibling before.
@@ -228,7 +233,7 @@ export function callOnLookup(call: ExprOf<"call">, place: PlaceInLoops): Expr | 
       const { lookup, rest, from } = sum;
       const { at } = rest;
       const summands: Expr = isSumOfXPath1
-        ? { kind: "map", at, base: rest, body: numberOperand(contextItem(at)) }
+        ? { kind: "map", at, base: rest, body: call.context.dialect1!.argument(contextItem(at), one(xs.double))! }
         : rest;
       return rebuild(lookup, {
         gives: "sum",

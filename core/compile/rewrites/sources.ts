@@ -20,9 +20,8 @@ import {
   staticType,
   uses,
 } from "../../expr/properties.ts";
-import { standardName } from "../../expr/recognize.ts";
+import { asXPath1CallOf, standardName } from "../../expr/recognize.ts";
 import { substitute } from "../../expr/substitute.ts";
-import { SUM_1 } from "../../functions/numbers/xpath1.ts";
 import { isUpward } from "../../tree/axes.ts";
 import { hasVariables } from "./criteria.ts";
 
@@ -54,7 +53,7 @@ const AGGREGATES: ReadonlySet<string | undefined> = new Set(
 const HANDING_ON: readonly Kind[] = ["instruction", "if", "lookup"];
 
 function isAggregate(expr: Expr): boolean {
-  return AGGREGATES.has(standardName(expr)) || (expr.kind === "call" && expr.definition === SUM_1.definition);
+  return AGGREGATES.has(standardName(expr)) || asXPath1CallOf("sum", expr) !== undefined;
 }
 
 export function goesUp(expr: Expr): boolean {

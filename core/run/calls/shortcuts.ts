@@ -6,13 +6,12 @@ import { ONLY_COUNT, UNLIMITED } from "../../../wasm/opcodes.ts";
 import { checkBytes, checkItems, spend } from "../../base/budget.ts";
 import { locate } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
-import type { Span } from "../../base/source.ts";
 import { andThen, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
+import type { NativeFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
-import { integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
-import { itemToString1, STRING_1 } from "../../functions/numbers/xpath1.ts";
+import { asXPath1CallOf, integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
 import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
 import { nodesFound, type TreeNode } from "../../tree/node.ts";
 import { sizeOfUnion } from "../../tree/order.ts";
@@ -41,22 +40,20 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<stri
   ["count", { item: ({ args }, compiler) => compileCount(args[0], compiler) }],
   ["sum", { item: compileSum }],
   ["subsequence", { value: compileSubsequence }],
-  ["string", { item: ({ args, at }, compiler) => compileString(args[0], at, compiler) }],
+  ["string", { item: (call, compiler) => compileString(call, compiler, stringValue) }],
   ["concat", { item: compileConcat }],
   ["distinct-values", { value: compileDistinctValues }],
 ]);
 
 const STRING_1_FORMS: Forms<CallExpr> = {
-  item({ args, at }, compiler) {
-    const code = compiler.item(args[0]);
-    return located(at, (frame) => itemToString1(code(frame)));
-  },
+  item: (call, compiler) =>
+    compileString(call, compiler, (call.definition as NativeFunction).body as (item: Item) => string),
 };
 
 const MERGE_FORMS: Forms<CallExpr> = { item: compileMerge };
 
 export function shortcutFor(call: CallExpr): Forms<CallExpr> | undefined {
-  if (call.definition === STRING_1.definition) return STRING_1_FORMS;
+  if (asXPath1CallOf("string", call)) return STRING_1_FORMS;
   if (call.definition.name.uri === NS.map && call.definition.name.local === "merge") return MERGE_FORMS;
   return SHORTCUTS.get(standardName(call));
 }
@@ -65,13 +62,13 @@ function negated(code: Codes["boolean"]): Codes["boolean"] {
   return (frame) => !code(frame);
 }
 
-function compileString(arg: Expr, at: Span, compiler: Compiler): Codes["item"] {
-  const code = compiler.item(arg);
+function compileString({ args, at }: CallExpr, compiler: Compiler, toString: (item: Item) => string): Codes["item"] {
+  const code = compiler.item(args[0]);
   return (frame) => {
     const item = code(frame);
     if (typeof item === "string") return item;
     try {
-      return item === undefined ? "" : stringValue(item);
+      return item === undefined ? "" : toString(item);
     } catch (error) {
       throw locate(error, at);
     }

@@ -163,7 +163,7 @@ function compareAsXPath1(expr: ExprOf<"generalComparison">, compiler: Compiler):
     }
     try {
       return search?.(frame, a, b) ??
-        compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces, dialect1);
+        compatibleCompare(operator, a, b, frame.evaluation.rules(collation), namespaces, dialect1 !== undefined);
     } catch (error) {
       throw locate(error, at);
     }

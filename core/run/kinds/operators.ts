@@ -3,10 +3,10 @@
  * @module
  */
 import { locate } from "../../base/error.ts";
+import type { NativeFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
-import { integerLiteral } from "../../expr/recognize.ts";
-import { itemToNumber1, NUMBER_1 } from "../../functions/numbers/xpath1.ts";
+import { asXPath1CallOf, integerLiteral, literalItem } from "../../expr/recognize.ts";
 import { arithmetic, negate, unaryPlus } from "../../values/atomic/arithmetic.ts";
 import { type Atomic, double, isNumeric, Typed } from "../../values/atomic/atomic.ts";
 import { numberOf, toDouble } from "../../values/atomic/numbers.ts";
@@ -84,13 +84,16 @@ function isOnDoubles({ operator, left, right, context }: ExprOf<"arithmetic">): 
 /** A numeric expression of one item at most, as a double. Arithmetic inside it makes no item on the way. */
 export function compileUnboxed(expr: Expr, compiler: Compiler): Unboxed {
   if (expr.kind === "arithmetic" && isOnDoubles(expr) && !compiler.mayWait(expr)) return onDoubles(expr, compiler);
-  if (expr.kind === "literal" && expr.value.length === 1) {
-    const constant = toDouble(expr.value.at(0) as Atomic);
+  const written = literalItem(expr);
+  if (written !== undefined) {
+    const constant = toDouble(written as Atomic);
     return () => constant;
   }
-  if (expr.kind === "call" && expr.definition === NUMBER_1.definition && !compiler.mayWait(expr)) {
-    const item = compiler.item(expr.args[0]);
-    return (frame) => itemToNumber1(item(frame));
+  const call = asXPath1CallOf("number", expr);
+  if (call !== undefined && !compiler.mayWait(expr)) {
+    const item = compiler.item(call.args[0]);
+    const toNumber = (call.definition as NativeFunction).body as (item: Item | undefined) => number;
+    return (frame) => toNumber(item(frame));
   }
   const code = compiler.item(expr) as (frame: Frame) => Atomic | undefined;
   return (frame) => {
@@ -122,10 +125,10 @@ export class DoubleOperand {
   private readonly constant: number | undefined;
 
   constructor(expr: Expr, private readonly code: Unboxed, compiler: Compiler) {
-    let source = expr.kind === "call" && expr.definition === NUMBER_1.definition ? expr.args[0] : expr;
+    let source = asXPath1CallOf("number", expr)?.args[0] ?? expr;
     if (source.kind === "atomize") source = source.operand;
     this.slot = plainSlotOf(source, compiler) ?? -1;
-    this.constant = source.kind === "literal" && source.value.length === 1 ? asDouble(source.value.at(0)) : undefined;
+    this.constant = asDouble(literalItem(source));
   }
 
   read(frame: Frame): ReturnType<Unboxed> {

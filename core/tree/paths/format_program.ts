@@ -25,6 +25,31 @@ const RELATIONS: Readonly<Record<number, string>> = {
   [LESS | GREATER | UNORDERED]: "!=",
 };
 
+/** The other operations are shown as calls, except those that only pass on their operand. */
+const FUNCTIONS: Readonly<Record<number, string>> = {
+  [Op.Not]: "not",
+  [Op.Contains]: "contains",
+  [Op.StartsWith]: "starts-with",
+  [Op.EndsWith]: "ends-with",
+  [Op.NotBlank]: "not-blank",
+  [Op.OfNode]: "of-node",
+  [Op.String]: "string",
+  [Op.LocalName]: "local-name",
+  [Op.Name]: "name",
+  [Op.NormalizeSpace]: "normalize-space",
+  [Op.UpperCase]: "upper-case",
+  [Op.LowerCase]: "lower-case",
+  [Op.Position]: "position",
+  [Op.Last]: "last",
+  [Op.Count]: "count",
+  [Op.Sum]: "sum",
+  [Op.Double]: "double",
+  [Op.RequiredDouble]: "required-double",
+  [Op.Boolean]: "boolean",
+  [Op.Number]: "number",
+  [Op.StringLength]: "string-length",
+};
+
 export function formatStep(axis: Axis, test: NodeTest): string {
   const byName = test.nodeKind === (axis === "attribute" ? axis : "element") && test.annotation === undefined;
   return `${axis}::${byName ? formatNameTest(test) : formatItemType(test)}`;
@@ -57,6 +82,5 @@ function formatTerm({ op, path, operands = [], detail = 0, values, parameter = 0
     return operands.map((each) => each.op in SYMBOLS ? `(${formatTerm(each)})` : formatTerm(each)).join(` ${symbol} `);
   }
   const inside = path === undefined ? operands.map(formatTerm).join(", ") : formatPath(path);
-  if (op === Op.Nodes || op === Op.Exists || op === Op.OrEmpty || op === Op.NonZero) return inside;
-  return `${Op[op].replace(/\B[A-Z]/g, "-$&").toLowerCase()}(${inside})`;
+  return op in FUNCTIONS ? `${FUNCTIONS[op]}(${inside})` : inside;
 }

@@ -2,7 +2,7 @@
  * A lookup table keyed by atomic values, under XPath's equality and a collation.
  * @module
  */
-import { bisect } from "../../base/bisect.ts";
+import { partitionPoint } from "../../base/binary_search.ts";
 import { spend } from "../../base/budget.ts";
 import { type Atomic, payloadOf, Typed } from "../atomic/atomic.ts";
 import { DateTime } from "../atomic/date_time.ts";
@@ -138,8 +138,8 @@ class SortedStrings<Held> {
   /** The place of the first entry that is not before the text. */
   #locate(text: string): [run: number, index: number] {
     const runs = this.#runs;
-    const run = bisect(runs.length - 1, (i) => this.#compare(runs[i].at(-1)!, text) < 0);
-    return [run, bisect(runs[run].length, (i) => this.#compare(runs[run][i], text) < 0)];
+    const run = partitionPoint(runs.length - 1, (i) => this.#compare(runs[i].at(-1)!, text) < 0);
+    return [run, partitionPoint(runs[run].length, (i) => this.#compare(runs[run][i], text) < 0)];
   }
 
   #compare(entry: Entry<Held>, text: string): number {

@@ -3,7 +3,7 @@
  * which gives each a rank, and the rows are then put in order by counting.
  * @module
  */
-import { bisect } from "../../base/bisect.ts";
+import { partitionPoint } from "../../base/binary_search.ts";
 import { spend } from "../../base/budget.ts";
 import { Typed } from "../atomic/atomic.ts";
 import { DateTime } from "../atomic/date_time.ts";
@@ -102,7 +102,7 @@ function rankNumbers(keys: readonly Value[], rules: ComparisonRules): Int32Array
   for (let i = 0; i < keys.length; i++) {
     const number = numbers[i];
     if (keys[i] === undefined) continue;
-    ranks[i] = Number.isNaN(number) ? 1 : OUTER_RANKS + bisect(sorted.length, (j) => sorted[j] < number);
+    ranks[i] = Number.isNaN(number) ? 1 : OUTER_RANKS + partitionPoint(sorted.length, (j) => sorted[j] < number);
   }
   return ranks;
 }

@@ -3,11 +3,11 @@
  * conversion with what the operand's type leaves of it, which for nodes and strings is nothing.
  * @module
  */
-import { nodesOrStringOperand, numberOperand, stringOperand } from "../../compile/check/xpath1.ts";
 import type { Expr } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { apply, first, instruction, type InstructionExpr } from "../compile/expressions.ts";
 import type { StyleElement } from "../read/element.ts";
+import { nodesOrStringOperand, numberOperand, stringOperand } from "./xpath1.ts";
 
 function conversion(name: string, convert: (operand: Expr) => Expr): (operand: Expr) => Expr {
   const row = instruction({ name, check: ({ operands }: InstructionExpr) => convert(operands[0]) });

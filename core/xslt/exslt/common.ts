@@ -6,13 +6,13 @@ import { checkItems } from "../../base/budget.ts";
 import type { QName } from "../../base/qname.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import { type Builtin, define, defineContextual } from "../../functions/define.ts";
-import { itemToNumber1, itemToString1 } from "../../functions/numbers/xpath1.ts";
 import { TextDocument } from "../../run/construct/text_document.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { isAtomic, isNumeric } from "../../values/atomic/atomic.ts";
 import { type Item, type Items, mapItems } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { itemToNumber1, itemToString1 } from "../dialect/xpath1_functions.ts";
 import { newText } from "../run/copies.ts";
 
 /**

@@ -6,10 +6,10 @@ import { checkBytes, checkMemory, spend } from "../../base/budget.ts";
 import { QName } from "../../base/qname.ts";
 import { replaceMatches, TextBuilder } from "../../base/text_builder.ts";
 import { type Builtin, define, defineContextual } from "../../functions/define.ts";
-import { itemToString1 } from "../../functions/numbers/xpath1.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
 import { type Items, mapItems } from "../../values/items.ts";
+import { itemToString1 } from "../dialect/xpath1_functions.ts";
 import { newText } from "../run/copies.ts";
 import { textElements } from "./common.ts";
 

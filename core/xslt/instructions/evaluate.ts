@@ -66,7 +66,7 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
   }
   const given = argumentsOf(element, scope, "XTTE0590");
   const as = declaredType(element);
-  const own = { ...element.context, functions: compilation.targetFunctions, xpath1: false, dialect1: false };
+  const own = { ...element.context, functions: compilation.targetFunctions, xpath1: false, dialect1: undefined };
   const run = (
     { evaluation }: Frame,
     xpath: Atomic,

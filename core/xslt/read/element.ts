@@ -139,17 +139,17 @@ export class StyleElement extends SourceElement {
 
   get isForwardsCompatible(): boolean {
     const { version, context } = this.settings;
-    return version > 3 || (version > 1 && context.dialect1 === true);
+    return version > 3 || (version > 1 && context.dialect1 !== undefined);
   }
 
   /** Whether it is the `xsl:document` of the XSLT 1.1 draft, which writes a file as `exsl:document` does. */
   get isXslt11Document(): boolean {
-    return this.kind === "document" && this.context.dialect1 === true && this.has("href");
+    return this.kind === "document" && this.context.dialect1 !== undefined && this.has("href");
   }
 
   /** Raises an error that XSLT 1.0 lets a processor recover from. In that dialect it is a warning. */
   recover(code: string, description: string): undefined {
-    return this.#report(this.context.dialect1 === true, code, description);
+    return this.#report(this.context.dialect1 !== undefined, code, description);
   }
 
   /** Raises an error that libxslt overlooks. With the option `lenient` it is a warning. */

@@ -24,6 +24,7 @@ import { firstOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import type { Compilation } from "../compile/compilation.ts";
 import { parseValueTemplate } from "../compile/value_templates.ts";
+import { XPATH_1 } from "../dialect/xpath1.ts";
 import { parseVersion } from "../packages/versions.ts";
 import {
   type Child,
@@ -259,7 +260,7 @@ function applyStandardAttributes(element: StyleElement, compilation: Compilation
   const version = dialect === "1.0" && lenient === true ? Math.min(stated, 1.1) : stated;
   compilation.dialect ??= version < 2 ? "1.0" : "3.0";
   element.settings = { ...settings, isLenient: compilation.isLenient };
-  const dialect1 = version < 2 && compilation.dialect === "1.0";
+  const dialect1 = version < 2 && compilation.dialect === "1.0" ? XPATH_1 : undefined;
   const functions = dialect1 ? compilation.dialectFunctions : compilation.context.functions;
   const collations = token("default-collation");
   const collation = collations === undefined

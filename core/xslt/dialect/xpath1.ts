@@ -3,21 +3,33 @@
  * decide them, what remains is an ordinary expression, which the optimizer and the kernel know.
  * @module
  */
-import { literal, rebuild } from "../../expr/build.ts";
+import { atomized, firstItem } from "../../compile/check/coerce.ts";
+import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { mapOperands } from "../../expr/operands.ts";
-import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
+import { isAtMostOne, isTextual, staticType } from "../../expr/properties.ts";
 import { integerLiteral, standardName } from "../../expr/recognize.ts";
-import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
+import { BARE_CONTEXT, type StaticContext, type XPath1Rules } from "../../expr/static_context.ts";
 import type { Builtin } from "../../functions/define.ts";
-import { NODES_OR_STRING_1, NUMBER_1, STRING_1, SUM_1 } from "../../functions/numbers/xpath1.ts";
+import { NODES_OR_STRING_1, NUMBER_1, STRING_1, SUM_1 } from "./xpath1_functions.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
-import { one } from "../../values/types/sequence_type.ts";
-import { isItemSubtype, isSubtype, overlaps } from "../../values/types/subtyping.ts";
-import { builtInCall } from "../rewrites/rewrite.ts";
+import { one, type SequenceType } from "../../values/types/sequence_type.ts";
+import { isSubtype, overlaps } from "../../values/types/subtyping.ts";
+import { builtInCall } from "../../compile/rewrites/rewrite.ts";
 
 /** The families of XPath 1.0's own types. Dates and the like keep the rules of the compatibility mode. */
 const FAMILIES = ["string", "untypedAtomic", "anyURI", "boolean", "integer", "decimal", "float", "double", undefined];
+
+export const XPATH_1: XPath1Rules = {
+  functions: { string: STRING_1, number: NUMBER_1, sum: SUM_1 },
+  call: xpath1Call,
+  argument: xpath1Argument,
+  arithmetic: xpath1Arithmetic,
+  comparison: xpath1Comparison,
+};
+
+/** By this context the optimizer and the evaluator recognize the calls that are made here. */
+const CONTEXT_OF_CALLS: StaticContext = { ...BARE_CONTEXT, dialect1: XPATH_1 };
 
 function isOfLaterType(expr: Expr): boolean {
   const { item } = staticType(expr);
@@ -33,11 +45,7 @@ function mayBeDouble(expr: Expr): boolean {
 }
 
 function calling({ definition }: Builtin, arg: Expr): Expr {
-  return { kind: "call", at: arg.at, definition, args: [arg], context: BARE_CONTEXT };
-}
-
-export function firstItem(expr: Expr): Expr {
-  return isAtMostOne(expr) ? expr : { kind: "filter", at: expr.at, base: expr, predicate: literal(1, expr.at) };
+  return { kind: "call", at: arg.at, definition, args: [arg], context: CONTEXT_OF_CALLS };
 }
 
 /** The first item, or its string if it may be a double: only those are written otherwise than in XPath 3.1. */
@@ -57,8 +65,14 @@ export function numberOperand(expr: Expr): Expr {
   return { kind: "convert", at: expr.at, operand: expr, target: xs.double, purpose };
 }
 
+function xpath1Argument(expr: Expr, type: SequenceType): Expr | undefined {
+  const first = type.item === xs.string ? stringOperand(expr) : firstItem(expr);
+  if (type.item === xs.double || type.item === xs.numeric) return numberOperand(first);
+  return isSubtype(staticType(first), type) ? first : undefined;
+}
+
 /** The call that stands for one of a standard function, whose arguments are not yet converted. */
-export function xpath1Call(call: ExprOf<"call">): Expr {
+function xpath1Call(call: ExprOf<"call">): Expr {
   const [first, second] = call.args;
   switch (standardName(call)) {
     case "string":
@@ -85,14 +99,14 @@ function keepsIntegers(expr: ExprOf<"arithmetic" | "unary">): boolean {
     (operator === "+" || operator === "-" || operator === "idiv" || (operator === "mod" && isNonZero(right)));
 }
 
-export function xpath1Arithmetic(expr: ExprOf<"arithmetic" | "unary">): Expr | undefined {
+function xpath1Arithmetic(expr: ExprOf<"arithmetic" | "unary">): Expr | undefined {
   if ((expr.kind === "unary" ? [expr.operand] : [expr.left, expr.right]).some(isOfLaterType)) return undefined;
   const plain = rebuild(expr, { context: ordinary(expr.context) });
   return keepsIntegers(expr) ? plain : mapOperands(plain, numberOperand);
 }
 
 /** XPath 1.0, section 3.4. Nodes that are compared as numbers, and operands of unknown type, are left to run time. */
-export function xpath1Comparison(expr: ExprOf<"generalComparison">): Expr {
+function xpath1Comparison(expr: ExprOf<"generalComparison">): Expr {
   const { operator, context, at } = expr;
   const operands = [expr.left, expr.right];
   const plain = (convert: (operand: Expr) => Expr): Expr =>
@@ -104,7 +118,7 @@ export function xpath1Comparison(expr: ExprOf<"generalComparison">): Expr {
     return isEquality ? plain(truth) : expr;
   }
   if (operands.every((operand) => isOne(operand, xs.integer))) return plain((operand) => operand);
-  if (isEquality && operands.every(isTextual)) return plain((operand) => atomizedText(operand));
+  if (isEquality && operands.every(isTextual)) return plain(atomized);
   if (isEquality && !operands.some(isNumber)) return expr;
   // No node and NaN both make a comparison false, except with `!=`.
   const isScalar = (operand: Expr): boolean =>
@@ -112,19 +126,11 @@ export function xpath1Comparison(expr: ExprOf<"generalComparison">): Expr {
   return operands.every(isScalar) ? plain(numberOperand) : expr;
 }
 
-function isTextual(expr: Expr): boolean {
-  return givesNodes(expr) || isItemSubtype(staticType(expr).item, xs.string);
-}
-
-function atomizedText(expr: Expr): Expr {
-  return givesNodes(expr) ? { kind: "atomize", at: expr.at, operand: expr } : expr;
-}
-
 const ordinaryContexts = new WeakMap<StaticContext, StaticContext>();
 
 /** The context without the compatibility mode. */
 function ordinary(context: StaticContext): StaticContext {
   let plain = ordinaryContexts.get(context);
-  if (plain === undefined) ordinaryContexts.set(context, plain = { ...context, xpath1: false, dialect1: false });
+  if (plain === undefined) ordinaryContexts.set(context, plain = { ...context, xpath1: false, dialect1: undefined });
   return plain;
 }

@@ -9,7 +9,7 @@ import { isFloatingPoint } from "../../values/atomic/numbers.ts";
 import { parseXPath1Number, xpath1NumberOf, xpath1StringOf } from "../../values/atomic/xpath1_numbers.ts";
 import { stringValue } from "../../values/atomize.ts";
 import type { Item, Items } from "../../values/items.ts";
-import { type Builtin, define } from "../define.ts";
+import { type Builtin, define } from "../../functions/define.ts";
 
 export const STRING_1: Builtin = define("xylem:string-1.0($arg as item()?) as xs:string", itemToString1);
 
