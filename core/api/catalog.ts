@@ -5,7 +5,7 @@
 import { fail } from "../base/error.ts";
 import { isAbsoluteUri, resolveAgainst } from "../base/uri.ts";
 import { collapseWhitespace } from "../base/whitespace.ts";
-import { ANY_NODE } from "../values/types/sequence_type.ts";
+import { ANY_ELEMENT, ANY_NODE } from "../values/types/sequence_type.ts";
 import type { XmlInput } from "../xml/encoding.ts";
 import { parseDocument } from "../xml/parse.ts";
 import { isPromise } from "./hosting/host_calls.ts";
@@ -144,7 +144,7 @@ function normalized(uri: string): string {
 
 function entriesOf(source: XmlInput | XmlNode, uri: string | undefined): Entry[] {
   const top = source instanceof XmlNode ? treeNodeOf(source) : parseDocument(source, { baseUri: uri });
-  const elements = top.select("descendant-or-self", { kind: "node", nodeKind: "element" });
+  const elements = top.select("descendant-or-self", ANY_ELEMENT);
   if (elements.at(0)?.name?.key !== `Q{${CATALOG_NAMESPACE}}catalog`) {
     fail("FODC0006", `${uri ?? "The document"} is not an XML catalog`, {
       hint: `Its root must be <catalog xmlns="${CATALOG_NAMESPACE}">.`,

@@ -3,7 +3,6 @@
  * @module
  */
 import { fail, locate } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
 import { andThen, completed } from "../base/suspension.ts";
 import type { Resumable } from "../base/task.ts";
 import type { ExpressionCache } from "../compile/cache.ts";
@@ -188,7 +187,6 @@ export class Expression extends Projectable {
       const primitives = evaluation.collectUpdates(() => {
         if (frame.routine.code("item")(frame) === undefined) return;
         fail("XYLM0001", "The query gives a value, and updates nothing", {
-          namespace: NS.xylem,
           hint: "Use evaluate().",
         });
       });
@@ -242,7 +240,7 @@ export class Expression extends Projectable {
 
   #start(evaluation: Evaluation, context: Input): Resumable<Frame> {
     if (!this.updating) return this.#startUpdating(evaluation, context);
-    return fail("XYLM0001", "An updating query has no value", { namespace: NS.xylem, hint: "Run it with update()." });
+    return fail("XYLM0001", "An updating query has no value", { hint: "Run it with update()." });
   }
 
   #startUpdating(evaluation: Evaluation, context: Input): Resumable<Frame> {

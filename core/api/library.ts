@@ -2,8 +2,8 @@
  * Function libraries as users see them.
  * @module
  */
-import { fail, quote } from "../base/error.ts";
-import { splitQName } from "../base/names.ts";
+import { parseEQName } from "../base/eqname.ts";
+import { fail } from "../base/error.ts";
 import { QName } from "../base/qname.ts";
 import { andThen, completed } from "../base/suspension.ts";
 import type { Resumable } from "../base/task.ts";
@@ -26,6 +26,7 @@ import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { parseSignature } from "../syntax/mod.ts";
 import type { Item, Items, Value } from "../values/items.ts";
+import { typeError } from "../values/types/conversion.ts";
 import { formatType, MANY } from "../values/types/sequence_type.ts";
 import { awaitHost } from "./hosting/host_calls.ts";
 import { misuse } from "./misuse.ts";
@@ -146,7 +147,7 @@ export class HostLibrary extends FunctionLibrary {
 
 function hostFunction(head: FunctionHead, body: HostFunction, pure: boolean): NativeFunction {
   const subject = `${head.name.display}()`;
-  const purpose = { code: "XPTY0004", subject: `The result of ${subject}` };
+  const purpose = typeError(`The result of ${subject}`);
   const call = (...args: (Item | Items | undefined)[]): Resumable<Value> => {
     const outputs = args.map((arg, i) =>
       parameterAt(head, i).type.occurs & MANY
@@ -193,12 +194,8 @@ export function builtInFunctions(): FunctionLibrary {
 
 export function functionName(written: string, { namespaces, functionNamespace }: StaticContext): QName {
   if (typeof written === "string" && written.startsWith("Q{")) return QName.fromKey(written);
-  const [prefix, local] = splitQName(String(written)) ??
+  return parseEQName(String(written), namespaces, functionNamespace, "XPST0081") ??
     misuse("The name of a function", "a QName or Q{uri}local", written);
-  const uri = prefix === ""
-    ? functionNamespace
-    : namespaces.get(prefix) ?? fail("XPST0081", `The prefix of ${quote(written)} is not declared`);
-  return new QName(uri, local, prefix);
 }
 
 function describeFunction({ name, parameters, result, variadic }: FunctionDefinition): FunctionDescription {

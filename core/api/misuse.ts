@@ -3,11 +3,10 @@
  * @module
  */
 import { fail } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
 
 /** Throws for an argument or option of the API that is not what it must be. */
 export function misuse(subject: string, expected: string, given: unknown, hint?: string): never {
-  return fail("XYLM0001", `${subject} must be ${expected}, but is ${describeJs(given)}`, { namespace: NS.xylem, hint });
+  return fail("XYLM0001", `${subject} must be ${expected}, but is ${describeJs(given)}`, { hint });
 }
 
 export function describeJs(value: unknown): string {

@@ -2,8 +2,8 @@
  * Values between JavaScript and the data model, both ways.
  * @module
  */
-import { checkItems, checkMemory, currentBudget, LimitError, type Limits, spend } from "../base/budget.ts";
-import { fail, XylemError } from "../base/error.ts";
+import { checkItems, checkMemory, currentBudget, isOrdinaryError, type Limits, spend } from "../base/budget.ts";
+import { fail } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
 import { QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { andThen, completed } from "../base/suspension.ts";
@@ -31,7 +31,7 @@ import {
 import { MapBuilder, MapItem } from "../values/map.ts";
 import { RaisedError } from "../values/raised_error.ts";
 import { type AtomicType, xs } from "../values/types/atomic_types.ts";
-import { convertValue, NativeFunctionItem, type Purpose } from "../values/types/conversion.ts";
+import { convertValue, NativeFunctionItem, type Purpose, typeError } from "../values/types/conversion.ts";
 import { ANY_SEQUENCE, type ItemType, MANY, type SequenceType } from "../values/types/sequence_type.ts";
 import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
 import { guarded } from "./hosting/guarded.ts";
@@ -201,7 +201,7 @@ export function convertInput(input: unknown, type: SequenceType, purpose: Purpos
   try {
     value = isSequenceOfArrays ? fromMembers(input, type.item) : fromInput(input, type.item);
   } catch (error) {
-    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+    if (!isOrdinaryError(error)) throw error;
     fail(error.code, `${purpose.subject}: ${error.description}`, { namespace: error.namespace });
   }
   return type === ANY_SEQUENCE ? value : convertValue(value, type, purpose);
@@ -302,7 +302,7 @@ function fromFunction(input: (...args: Output[]) => unknown, expected: ItemType 
   const declared = expected?.kind === "function" ? expected.signature : undefined;
   const signature = declared ?? { parameters: new Array(input.length).fill(ANY_SEQUENCE), result: ANY_SEQUENCE };
   const subject = input.name === "" ? "A host function" : `The host function ${input.name}`;
-  const purpose = { code: "XPTY0004", subject: "A host function's result" };
+  const purpose = typeError("A host function's result");
   return new NativeFunctionItem(undefined, signature, (args) => {
     const outputs = args.map(valueToOutput);
     const result = awaitHost(subject, () => input(...outputs));

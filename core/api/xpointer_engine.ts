@@ -4,13 +4,11 @@
  * @module
  */
 import { fail, quote } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
 import type { InclusionHost } from "../xml/xinclude.ts";
 
 /** It fails only in a bundle that has left the evaluator out. */
 export let selectForPointer: InclusionHost["select"] = (xpath) =>
   fail("XYLM0001", `The xpointer ${quote(xpath)} needs XPath, which this bundle has left out`, {
-    namespace: NS.xylem,
     hint: "Use evaluate() or compile() somewhere in the program, or point with an ID or element().",
   });
 

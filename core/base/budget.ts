@@ -207,9 +207,16 @@ export function spend(steps: number): void {
   if ((current.countdown -= steps) < 0) current.checkpoint();
 }
 
-/** What it cost to raise an error that is being caught: its stack trace, and finding its line and column. */
-export function stepsOfError({ message, line = 0, column = 0 }: XylemError): number {
-  return 500 + 8 * line + ((column + message.length) >> 3);
+/** Whether what was thrown is an error that may be caught. A limit, or the interruption by a wait, may not. */
+export function isOrdinaryError(error: unknown): error is XylemError {
+  return error instanceof XylemError && !(error instanceof LimitError);
+}
+
+/** Drops an ordinary error, and charges what it cost to raise: its stack trace, and finding its line and column. */
+export function forgive(error: unknown): undefined {
+  if (!isOrdinaryError(error)) throw error;
+  const { message, line = 0, column = 0 } = error;
+  spend(500 + 8 * line + ((column + message.length) >> 3));
 }
 
 /** Call before holding a sequence, array or map of this length. */

@@ -7,7 +7,7 @@ import { placeOf, type Span } from "./source.ts";
 
 /** What an error may carry beside its code and description. */
 export interface ErrorDetails {
-  /** The namespace of the code, if not that of the standard errors. */
+  /** The namespace of the code, if it is neither a standard one nor one of Xylem's, which begin with `XYLM`. */
   readonly namespace?: string;
   readonly at?: Span;
   /** The likely mend, as a sentence. */
@@ -43,7 +43,7 @@ export class XylemError extends Error {
       details.cause === undefined ? undefined : { cause: details.cause },
     );
     this.code = code;
-    this.namespace = details.namespace ?? NS.err;
+    this.namespace = details.namespace ?? (/^XYLM/.test(code) ? NS.xylem : NS.err);
     this.description = description;
     if (details.suggestion !== undefined) this.suggestion = details.suggestion;
     if (details.at !== undefined) locate(this, details.at);

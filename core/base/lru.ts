@@ -39,3 +39,14 @@ export class LruCache<Key, Held> {
     this.#weights?.delete(key);
   }
 }
+
+/** What a map or a cache has for a key. If it has nothing, `create` makes the value, which it then keeps. */
+export function getOrCreate<Key, Held>(
+  map: { get(key: Key): Held | undefined; set(key: Key, value: Held): unknown },
+  key: Key,
+  create: (key: Key) => NoInfer<Held>,
+): Held {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, value = create(key));
+  return value;
+}

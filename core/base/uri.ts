@@ -38,9 +38,14 @@ export function resolveUri(reference: string, base: string): string | undefined 
   return scheme + (authority ?? baseAuthority) + removeDotSegments(merged) + (query ?? "") + fragment;
 }
 
+/** Like {@link resolveUri}, but a reference stays as it is if there is no base, or it cannot be resolved. */
+export function resolveIfPossible(reference: string, base: string | undefined): string {
+  return (base && resolveUri(reference, base)) || reference;
+}
+
 /** Like {@link resolveUri}, but the base may be relative or absent, and a reference that cannot be resolved stays. */
 export function resolveAgainst(reference: string, base: string = ""): string {
-  if (isAbsoluteUri(base)) return resolveUri(reference, base) ?? reference;
+  if (isAbsoluteUri(base)) return resolveIfPossible(reference, base);
   if (isAbsoluteUri(reference) || reference.startsWith("/")) return reference;
   const kept: string[] = [];
   for (const segment of [...base.split("/").slice(0, -1), ...reference.split("/")]) {

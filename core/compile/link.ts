@@ -3,6 +3,7 @@
  * every module is parsed before any is bound.
  * @module
  */
+import { resolveIfPossible } from "../base/uri.ts";
 import type {
   ContextItemDeclaration,
   FunctionSource,
@@ -21,7 +22,6 @@ import { LimitError, type Limits } from "../base/budget.ts";
 import { fail, quote } from "../base/error.ts";
 import { ANY_ITEM } from "../values/types/sequence_type.ts";
 import type { Source } from "../base/source.ts";
-import { resolveUri } from "../base/uri.ts";
 import { bind } from "./check/bind.ts";
 import { refuseCycles } from "./check/cycles.ts";
 import { checkDeclaration, typeCheck } from "./check/type_check.ts";
@@ -196,8 +196,7 @@ class Linker {
     const { context, resolveModule } = this.environment;
     const isLoaded = this.#units.some(({ module }) => module.namespace === namespace);
     if (isLoaded && hints.length === 0) return true;
-    const { baseUri } = importer;
-    const absolute = hints.map((hint) => (baseUri === undefined ? undefined : resolveUri(hint, baseUri)) ?? hint);
+    const absolute = hints.map((hint) => resolveIfPossible(hint, importer.baseUri));
     const sources = resolveModule?.(namespace, absolute) ?? [];
     const { collation, collations, optimize } = context;
     for (const source of sources) {

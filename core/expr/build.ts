@@ -4,7 +4,7 @@
  */
 import type { Item } from "../values/items.ts";
 import { NS, QName } from "../base/qname.ts";
-import { ANY_ITEM, ANY_SEQUENCE, type SequenceType } from "../values/types/sequence_type.ts";
+import { ANY_ITEM, ANY_SEQUENCE, type ItemType, type SequenceType } from "../values/types/sequence_type.ts";
 import type { Span } from "../base/source.ts";
 import type { Expr, Variable } from "./expr.ts";
 import type { StaticContext } from "./static_context.ts";
@@ -24,8 +24,8 @@ export function emptySequence(at: Span): Expr {
   return { kind: "literal", at, value: [] };
 }
 
-export function contextItem(at: Span): Expr {
-  return { kind: "contextItem", at, itemType: ANY_ITEM };
+export function contextItem(at: Span, itemType: ItemType = ANY_ITEM): Expr {
+  return { kind: "contextItem", at, itemType };
 }
 
 export function reference(variable: Variable, at: Span): Expr {

@@ -6,33 +6,22 @@
 import type { SequenceType } from "../values/types/sequence_type.ts";
 import { forgetProperties } from "./build.ts";
 import type { Expr, ExprOf, Kind, Variable } from "./expr.ts";
+import {
+  ATOMIZED,
+  BRANCH,
+  CONDITIONAL,
+  FOCUS,
+  ONCE,
+  PASSED,
+  REPEATED,
+  RETURNED,
+  SEALED,
+  TAIL,
+  TESTED,
+  type Usage,
+} from "./usage.ts";
 
-/** How an expression uses an operand, as bits. */
-export type Usage = number;
-/** Evaluated once, whenever the expression is. */
-export const ONCE: Usage = 0;
-/** It may be evaluated many times. */
-export const LOOP: Usage = 1;
-/** It is evaluated under a focus that the expression sets, or takes away. */
-export const FOCUS: Usage = 2;
-/** It may not be evaluated at all. */
-export const CONDITIONAL: Usage = 4;
-/** Its value is the expression's value, with nothing left to do. */
-export const TAIL: Usage = 8;
-/** Only its atomized value is used. */
-export const ATOMIZED: Usage = 16;
-/** Only its effective boolean value is used. */
-export const TESTED: Usage = 32;
-/** Its items become items of the result as they are. */
-export const PASSED: Usage = 64;
-/** Nothing may be moved into or out of it: it runs later, or its errors are caught. */
-export const SEALED: Usage = 128;
-/** It may be an updating expression, and then the expression is one. */
-export const MAY_UPDATE: Usage = 256;
-
-const REPEATED = LOOP | CONDITIONAL;
-const RETURNED = PASSED | MAY_UPDATE;
-const BRANCH = CONDITIONAL | TAIL | RETURNED;
+export * from "./usage.ts";
 
 /** The meaning of an `instruction` expression, which is its own row of the table. */
 export interface Instruction {

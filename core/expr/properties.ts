@@ -9,48 +9,40 @@ import { isItemSubtype, overlaps } from "../values/types/subtyping.ts";
 import type { Expr, Variable } from "./expr.ts";
 import { inferType } from "./inference.ts";
 import { FOCUS, forEachOperand, LOOP } from "./operands.ts";
+import {
+  CALLS_OUT,
+  CREATES_NODES,
+  HAS_EFFECTS,
+  HOLDS_FIXED,
+  HOLDS_INNER_ROOT,
+  HOLDS_INVARIANT,
+  HOLDS_LET,
+  HOLDS_ROOT,
+  MAY_WAIT,
+  ON_EVALUATION,
+  ON_FOCUS,
+  ON_ITEM,
+  ON_POSITION,
+  ON_SIZE,
+  READS_IDENTITY,
+  UNKNOWN_CALL,
+} from "./property_bits.ts";
+
+export * from "./property_bits.ts";
 
 export interface Properties {
   readonly type: SequenceType;
-  /** The bits below. */
+  /** The bits of `property_bits.ts` that say what it depends on or does. */
   readonly depends: number;
   /** The local variables that it uses and does not bind. */
   readonly variables: readonly Variable[];
   /** The number of expressions in it. */
   readonly size: number;
-  /** The `HOLDS_` bits below, by which a pass skips what it has no business in. */
+  /** The `HOLDS_` bits, by which a pass skips what it has no business in. */
   readonly holds: number;
   /** Set by the optimizer once no local rule applies anywhere in it. */
   isSimplified: boolean;
 }
-
-export const HOLDS_LET = 1;
-const HOLDS_ROOT = 2;
-/** A `/` under a focus that the expression sets. */
-export const HOLDS_INNER_ROOT = 4;
-/** Some computation that needs no focus, or a step upwards or sideways, which leads many nodes to the same ones. */
-const HOLDS_FIXED = 8;
-/** A loop with a part that may not depend on it. */
-export const HOLDS_INVARIANT = 16;
-
-export const ON_ITEM = 1;
-export const ON_POSITION = 2;
-export const ON_SIZE = 4;
-export const ON_FOCUS = ON_ITEM | ON_POSITION | ON_SIZE;
-/** It needs an evaluation: a global variable, the clock, a resource. Within one it always gives the same. */
-export const ON_EVALUATION = 8;
-/** Each evaluation gives nodes with new identities. */
-export const CREATES_NODES = 16;
-/** It must be evaluated just as often as the source says. */
-export const HAS_EFFECTS = 32;
-/** It calls a function that is not built in, which may take any time. */
-export const CALLS_OUT = 64;
-/** An atomic value that it gives may differ between one new node and the next. */
-const READS_IDENTITY = 128;
-/** It may be suspended: to wait for the host, or because it makes a call, for which the stack may have no room. */
-export const MAY_WAIT = 256;
-/** What is assumed of a function whose body is not known. */
-export const UNKNOWN_CALL = ON_EVALUATION | CREATES_NODES | HAS_EFFECTS | CALLS_OUT | MAY_WAIT;
 
 const NO_VARIABLES: readonly Variable[] = [];
 

@@ -3,7 +3,7 @@
  * @module
  */
 import { type Namespaces, NS, STANDARD_NAMESPACES } from "../base/qname.ts";
-import { isAbsoluteUri, resolveUri } from "../base/uri.ts";
+import { resolveIfPossible } from "../base/uri.ts";
 import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../values/compare/collation.ts";
 import type { SequenceType } from "../values/types/sequence_type.ts";
 import type { FunctionSource, NativeFunction } from "./declarations.ts";
@@ -25,6 +25,20 @@ export type DecimalFormat = {
       | "digit"
       | "pattern-separator"
   ]?: string;
+};
+
+export const DEFAULT_SYMBOLS: Required<DecimalFormat> = {
+  "decimal-separator": ".",
+  "grouping-separator": ",",
+  "exponent-separator": "e",
+  "infinity": "Infinity",
+  "minus-sign": "-",
+  "NaN": "NaN",
+  "percent": "%",
+  "per-mille": "‰",
+  "zero-digit": "0",
+  "digit": "#",
+  "pattern-separator": ";",
 };
 
 /** What an expression takes from the place where it is written. It is immutable: a declaration makes a copy. */
@@ -87,7 +101,6 @@ export const BARE_CONTEXT: StaticContext = {
 /** The collation that a URI names, which may be relative to the base URI. */
 export function findCollation(context: StaticContext, uri: string): Collation | undefined {
   if (uri === context.collation.uri) return context.collation;
-  const { baseUri, collations } = context;
-  const absolute = baseUri === undefined || isAbsoluteUri(uri) ? uri : resolveUri(uri, baseUri) ?? uri;
-  return collations.get(absolute) ?? standardCollation(absolute);
+  const absolute = resolveIfPossible(uri, context.baseUri);
+  return context.collations.get(absolute) ?? standardCollation(absolute);
 }

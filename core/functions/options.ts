@@ -4,7 +4,7 @@
  */
 import { type Atomic, payloadOf } from "../values/atomic/atomic.ts";
 import { xs } from "../values/types/atomic_types.ts";
-import { convertValue } from "../values/types/conversion.ts";
+import { convertValue, typeError } from "../values/types/conversion.ts";
 import { fail, quote } from "../base/error.ts";
 import { firstOf, type Item, type Value } from "../values/items.ts";
 import type { MapItem } from "../values/map.ts";
@@ -23,7 +23,7 @@ export class OptionsMap {
 
   value(name: string, type: SequenceType): Value {
     if (!this.has(name)) return undefined;
-    return convertValue(this.map!.get(name), type, { code: "XPTY0004", subject: `The option ${quote(name)}` });
+    return convertValue(this.map!.get(name), type, typeError(`The option ${quote(name)}`));
   }
 
   /** An option that is one item of `type`. The caller names the class that stands for it. */

@@ -1,4 +1,4 @@
-import { LimitError, spend, stepsOfError } from "../base/budget.ts";
+import { forgive, isOrdinaryError } from "../base/budget.ts";
 import { locate, XylemError } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
 import { locateLater } from "../base/suspension.ts";
@@ -37,7 +37,7 @@ export function putWithinReach<Thrown>(error: Thrown): Thrown {
 
 /** Whether a query's `catch` may see what was thrown. */
 export function isCatchable(error: unknown): error is XylemError {
-  return error instanceof XylemError && !(error instanceof LimitError) && !outOfReach.has(error);
+  return isOrdinaryError(error) && !outOfReach.has(error);
 }
 
 /** The result of work that is done ahead of need, or `undefined` if it fails: the plain way then finds out if it must. */
@@ -50,10 +50,4 @@ export function attempt<Argument, Result>(
   } catch (error) {
     return forgive(error);
   }
-}
-
-/** Drops the error of work that was done ahead of need. A limit is not dropped. */
-export function forgive(error: unknown): undefined {
-  if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
-  spend(stepsOfError(error));
 }

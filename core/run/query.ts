@@ -3,7 +3,7 @@ import { retry, settle } from "../base/retry.ts";
 import type { Source } from "../base/source.ts";
 import { andThen } from "../base/suspension.ts";
 import type { Resumable } from "../base/task.ts";
-import { resolveUri } from "../base/uri.ts";
+import { resolveIfPossible } from "../base/uri.ts";
 import type { ExpressionCache } from "../compile/cache.ts";
 import { converted } from "../compile/check/coerce.ts";
 import { type Environment, link, type LinkedModule } from "../compile/link.ts";
@@ -17,8 +17,8 @@ import { parametersFromElement, parametersFromText, type SerializationParameters
 import { parseSequenceType } from "../syntax/mod.ts";
 import { TreeNode } from "../tree/node.ts";
 import type { Item } from "../values/items.ts";
-import { checkValue } from "../values/types/conversion.ts";
-import { type NodeTest, one } from "../values/types/sequence_type.ts";
+import { checkValue, typeError } from "../values/types/conversion.ts";
+import { ANY_ELEMENT, type NodeTest, one } from "../values/types/sequence_type.ts";
 import { parseDocument } from "../xml/parse.ts";
 import { prepare, routineWithFocus } from "./back_end.ts";
 import type { Routine } from "./calls/routine.ts";
@@ -36,7 +36,7 @@ export interface Dependencies {
   readonly functions: string[];
 }
 
-const CONTEXT_ITEM = { code: "XPTY0004", subject: "The context item" };
+const CONTEXT_ITEM = typeError("The context item");
 const PARAMETER_DOCUMENT = "parameter-document";
 
 /** A main module, or an XPath expression, compiled. */
@@ -59,7 +59,7 @@ export class Query {
       });
     }
     const { context, output } = module;
-    const purpose = { code: "XPTY0004", subject: "The result" };
+    const purpose = typeError("The result");
     this.checked = as === undefined ? body : converted(body, parseSequenceType(String(as), context), purpose, true);
     this.runtime = new DynamicCompiler(environment, cache);
     this.#routine = routineWithFocus(() => prepare(this.checked, context.optimize));
@@ -105,11 +105,11 @@ export class Query {
     const { output, context: { baseUri } } = this.linked.module;
     const declaration = output.find(({ name }) => name === PARAMETER_DOCUMENT);
     if (declaration === undefined) return this.#output;
-    const uri = (baseUri && resolveUri(declaration.value, baseUri)) || declaration.value;
+    const uri = resolveIfPossible(declaration.value, baseUri);
     const found = evaluation.resolve(uri, "document") ??
       fail("XQST0119", `The parameter document ${quote(uri)} was not found`, { at: declaration.at });
     const document = found instanceof TreeNode ? found : parseDocument(found);
-    const element = document.select("descendant-or-self", { kind: "node", nodeKind: "element" }).at(0) ?? document;
+    const element = document.select("descendant-or-self", ANY_ELEMENT).at(0) ?? document;
     return { ...parametersFromElement(element), ...this.#output };
   }
 

@@ -2,9 +2,10 @@
  * Serialization parameters, and the four forms in which they arrive: text, an element, a map and a JavaScript object.
  * @module
  */
+import { parseEQName } from "../base/eqname.ts";
 import { fail, quote } from "../base/error.ts";
-import { isNCName, isNmtoken, splitQName } from "../base/names.ts";
-import { type Namespaces, NS, QName } from "../base/qname.ts";
+import { isNmtoken } from "../base/names.ts";
+import { type Namespaces, NS, type QName } from "../base/qname.ts";
 import { isWhitespace, splitOnWhitespace, trimWhitespace } from "../base/whitespace.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { type Atomic, isAtomic, isUntyped, payloadOf, typeOf } from "../values/atomic/atomic.ts";
@@ -84,7 +85,7 @@ const NAMES: Domain = {
   expected: "a list of element names",
   type: xs.QName,
   parse(text: string, namespaces: Namespaces): Setting {
-    const keys = splitOnWhitespace(text).map((name) => expandName(name, namespaces));
+    const keys = splitOnWhitespace(text).map((name) => parseEQName(name, namespaces, namespaces.get("") ?? "")?.key);
     return keys.every((key) => key !== undefined) ? keys : undefined;
   },
 };
@@ -129,7 +130,7 @@ const DOMAINS: Record<Exclude<Name, "use-character-maps">, Domain> = {
   "item-separator": strings("a string"),
   "json-node-output-method": methods("xml", "xhtml", "html", "text"),
   "media-type": strings("a string"),
-  "normalization-form": tokens("the name of a normalization form", (token) => isNmtoken(token)),
+  "normalization-form": tokens("the name of a normalization form", isNmtoken),
   "omit-xml-declaration": BOOLEAN,
   standalone: {
     expected: "yes, no or omit",
@@ -138,23 +139,12 @@ const DOMAINS: Record<Exclude<Name, "use-character-maps">, Domain> = {
   },
   "suppress-indentation": NAMES,
   "undeclare-prefixes": BOOLEAN,
-  version: tokens("a version number", (token) => isNmtoken(token)),
+  version: tokens("a version number", isNmtoken),
 };
 
-function hasDomain(name: string): name is keyof typeof DOMAINS {
+/** Whether the name is that of a parameter that can be given as text. */
+export function hasDomain(name: string): name is keyof typeof DOMAINS {
   return Object.hasOwn(DOMAINS, name);
-}
-
-/** The key of an EQName. A name without a prefix is in the default element namespace. */
-function expandName(name: string, namespaces: Namespaces): string | undefined {
-  if (/^Q\{[^{}]*\}[^{}]*$/.test(name)) {
-    const expanded = QName.fromKey(name);
-    return isNCName(expanded.local) ? expanded.key : undefined;
-  }
-  const parts = splitQName(name);
-  if (parts === undefined) return undefined;
-  const uri = namespaces.get(parts[0]) ?? (parts[0] === "" ? "" : undefined);
-  return uri === undefined ? undefined : new QName(uri, parts[1]).key;
 }
 
 function parseSetting(name: keyof typeof DOMAINS, text: string, namespaces: Namespaces, code: string): Setting {

@@ -2,11 +2,11 @@
  * Function calls, partial application, arrows and named function references.
  * @module
  */
+import { COMMA, RIGHT_PARENTHESIS } from "../base/characters.ts";
 import { letIn, newVariable, reference } from "../expr/build.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
 import type { QName } from "../base/qname.ts";
 import type { Span } from "../base/source.ts";
-import { COMMA, RIGHT_PARENTHESIS } from "./characters.ts";
 import { parseExprSingle } from "./expressions.ts";
 import { type Clause, nest } from "./lowering.ts";
 import type { Parser } from "./parser.ts";

@@ -2,11 +2,11 @@
  * The expressions that choose a branch: `if`, `switch`, `typeswitch` and `try`.
  * @module
  */
+import { LEFT_PARENTHESIS } from "../base/characters.ts";
 import { letIn, newVariable, reference, standardCall } from "../expr/build.ts";
 import { ERROR_VARIABLES, type Expr, type Variable } from "../expr/expr.ts";
 import { NS, QName } from "../base/qname.ts";
 import type { NodeTest, SequenceType } from "../values/types/sequence_type.ts";
-import { LEFT_PARENTHESIS } from "./characters.ts";
 import { parseBracketed, parseEnclosedExpr, parseExprSingle } from "./expressions.ts";
 import {
   atomicKey,

@@ -2,13 +2,13 @@
  * Computed node constructors, and the constructors of maps, arrays and strings.
  * @module
  */
+import { LEFT_BRACE } from "../base/characters.ts";
 import { literal } from "../expr/build.ts";
 import type { Expr, ExprOf } from "../expr/expr.ts";
 import { Typed } from "../values/atomic/atomic.ts";
 import { xs } from "../values/types/atomic_types.ts";
 import type { QName } from "../base/qname.ts";
 import type { Span } from "../base/source.ts";
-import { LEFT_BRACE } from "./characters.ts";
 import { parseBracketed, parseEnclosedExpr, parseExprSingle, parseUpTo } from "./expressions.ts";
 import type { Parser } from "./parser.ts";
 

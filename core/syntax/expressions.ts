@@ -2,9 +2,9 @@
  * The top of the expression grammar: sequences, enclosed expressions and the forms that a keyword begins.
  * @module
  */
+import { DOLLAR, LEFT_BRACE, LEFT_PARENTHESIS } from "../base/characters.ts";
 import { emptySequence } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
-import { DOLLAR, LEFT_BRACE, LEFT_PARENTHESIS } from "./characters.ts";
 import { parseIf, parseSwitch, parseTry, parseTypeswitch } from "./conditionals.ts";
 import { parseFlwor, parseQuantified, startsWindow } from "./xquery/flwor.ts";
 import type { Token } from "./lexer.ts";

@@ -1,7 +1,3 @@
-import { fail, quote } from "../base/error.ts";
-import { isXmlCharacter } from "../base/names.ts";
-import type { Source, Span } from "../base/source.ts";
-import { collapseWhitespace } from "../base/whitespace.ts";
 import {
   APOSTROPHE,
   ASTERISK,
@@ -17,13 +13,16 @@ import {
   LEFT_BRACE,
   LEFT_PARENTHESIS,
   LESS_THAN,
-  nameEnd,
   PLUS,
   QUOTE,
   RIGHT_PARENTHESIS,
   SLASH,
-  spaceEnd,
-} from "./characters.ts";
+} from "../base/characters.ts";
+import { fail, quote } from "../base/error.ts";
+import { isXmlCharacter } from "../base/names.ts";
+import type { Source, Span } from "../base/source.ts";
+import { collapseWhitespace } from "../base/whitespace.ts";
+import { nameEnd, spaceEnd } from "./characters.ts";
 
 // deno-fmt-ignore
 const SINGLE_SYMBOLS = [

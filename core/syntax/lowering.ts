@@ -4,6 +4,7 @@
  */
 import type { Expr } from "../expr/expr.ts";
 import { xs } from "../values/types/atomic_types.ts";
+import { typeError } from "../values/types/conversion.ts";
 import { optional, type SequenceType } from "../values/types/sequence_type.ts";
 import type { Span } from "../base/source.ts";
 
@@ -28,7 +29,7 @@ export function atomizing(operand: Expr): Expr {
 
 /** The operand atomized, which must leave at most one value. */
 export function atomicKey(operand: Expr, subject: string): Expr {
-  const purpose = { code: "XPTY0004", subject };
+  const purpose = typeError(subject);
   return { kind: "check", at: operand.at, operand: atomizing(operand), type: OPTIONAL_ATOMIC, purpose };
 }
 

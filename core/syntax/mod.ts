@@ -4,7 +4,9 @@
  * variables and functions are left for binding.
  * @module
  */
+import { NOT_XML_CHARACTER } from "../base/characters.ts";
 import { fail, quote } from "../base/error.ts";
+import { getOrCreate } from "../base/lru.ts";
 import { type Namespaces, NS } from "../base/qname.ts";
 import type { Source } from "../base/source.ts";
 import type { FunctionHead, Module } from "../expr/declarations.ts";
@@ -94,7 +96,7 @@ function normalizeLineEnds(source: Source): Source {
 
 /** The text of a query can become that of a node, where only XML's characters are allowed. */
 function checkCharacters(parser: Parser): void {
-  const offset = parser.text.search(/[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u);
+  const offset = parser.text.search(NOT_XML_CHARACTER);
   if (offset < 0) return;
   parser.syntaxError(`${quote(parser.text[offset])} is not an XML character`, parser.span(offset, offset + 1));
 }
@@ -103,10 +105,8 @@ const XQUERY_NAMESPACES = new WeakMap<Namespaces, Namespaces>();
 
 function withLocalPrefix(context: StaticContext): StaticContext {
   if (context.namespaces.has("local")) return context;
-  let namespaces = XQUERY_NAMESPACES.get(context.namespaces);
-  if (namespaces === undefined) {
-    namespaces = new Map(context.namespaces).set("local", NS.local);
-    XQUERY_NAMESPACES.set(context.namespaces, namespaces);
-  }
-  return { ...context, namespaces };
+  return {
+    ...context,
+    namespaces: getOrCreate(XQUERY_NAMESPACES, context.namespaces, (given) => new Map(given).set("local", NS.local)),
+  };
 }

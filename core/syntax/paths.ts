@@ -2,6 +2,7 @@
  * Paths, steps and the postfix forms: predicates, dynamic calls and lookups.
  * @module
  */
+import { COLON, HASH, LEFT_PARENTHESIS } from "../base/characters.ts";
 import { contextItem } from "../expr/build.ts";
 import type { Expr } from "../expr/expr.ts";
 import { AXES, type Axis } from "../tree/axes.ts";
@@ -9,7 +10,6 @@ import { quote } from "../base/error.ts";
 import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
 import type { Span } from "../base/source.ts";
 import { parseDynamicCall, parseNamedCall, parseNamedReference } from "./calls.ts";
-import { COLON, HASH, LEFT_PARENTHESIS } from "./characters.ts";
 import { parseKeywordConstructor } from "./constructors.ts";
 import { parseBracketed } from "./expressions.ts";
 import { parseInlineFunction } from "./functions.ts";

@@ -2,6 +2,7 @@
  * Sequence types, kind tests and the targets of casts.
  * @module
  */
+import { LEFT_PARENTHESIS } from "../base/characters.ts";
 import { type AtomicType, atomicTypeNamed, LIST_TYPES, xs } from "../values/types/atomic_types.ts";
 import { quote } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
@@ -23,7 +24,6 @@ import {
 } from "../values/types/sequence_type.ts";
 import type { Span } from "../base/source.ts";
 import { collapseWhitespace } from "../base/whitespace.ts";
-import { LEFT_PARENTHESIS } from "./characters.ts";
 import { parseAnnotations } from "./functions.ts";
 import { NESTED, type Parser } from "./parser.ts";
 

@@ -4,7 +4,6 @@
  * @module
  */
 import { fail } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
 import { bytes, decode, kernel } from "./kernel/kernel.ts";
 import { makeRoom } from "./kernel/memory.ts";
 
@@ -114,7 +113,7 @@ function load(stored: Uint8Array): number {
 }
 
 function refuse(description: string, hint?: string): never {
-  return fail("XYLM0005", description, { namespace: NS.xylem, hint });
+  return fail("XYLM0005", description, { hint });
 }
 
 export function corrupt({ noun }: StoredFormat, reason: string): never {

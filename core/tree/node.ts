@@ -9,7 +9,7 @@ import { checkItems, spend } from "../base/budget.ts";
 import { LruCache } from "../base/lru.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
-import { resolveUri } from "../base/uri.ts";
+import { resolveIfPossible } from "../base/uri.ts";
 import { type Atomic, untyped } from "../values/atomic/atomic.ts";
 import {
   ANY_TYPE_ANNOTATION,
@@ -192,7 +192,7 @@ export class TreeNode extends NodeItem {
       if (table.baseUris?.has(row)) break;
     }
     return references.reduceRight<string | undefined>(
-      (base, reference) => base === undefined ? reference : resolveUri(reference, base) ?? reference,
+      (base, reference) => resolveIfPossible(reference, base),
       row === NO_ROW ? table.baseUri : table.baseUris!.get(row),
     );
   }

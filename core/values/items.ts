@@ -119,6 +119,11 @@ export function firstOf(value: Value): Item | undefined {
   return Array.isArray(value) ? value[0] : value instanceof VirtualItems ? value.at(0) : value as Item;
 }
 
+/** The item of a value that has exactly one. */
+export function soleItem(value: Value): Item | undefined {
+  return lengthOf(value) === 1 ? firstOf(value) : undefined;
+}
+
 export function lengthOf(value: Value): number {
   return value === undefined ? 0 : isItems(value) ? value.length : 1;
 }

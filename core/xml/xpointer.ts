@@ -9,6 +9,7 @@ import { trimWhitespace } from "../base/whitespace.ts";
 import { TreeNode } from "../tree/node.ts";
 import type { NodeTable } from "../tree/table.ts";
 import { EMPTY, type Items } from "../values/items.ts";
+import { ANY_ELEMENT } from "../values/types/sequence_type.ts";
 import type { InclusionHost } from "./xinclude.ts";
 
 /** The nodes of the first part of a pointer that has any. */
@@ -49,9 +50,7 @@ function elementAt(data: string, document: TreeNode): Items<TreeNode> {
   const [id, ...positions] = data.split("/");
   let node = id === "" ? document : document.table.derived(elementsById).get(id);
   for (const position of positions) {
-    node = /^[1-9]\d*$/.test(position)
-      ? node?.select("child", { kind: "node", nodeKind: "element" }).at(Number(position) - 1)
-      : undefined;
+    node = /^[1-9]\d*$/.test(position) ? node?.select("child", ANY_ELEMENT).at(Number(position) - 1) : undefined;
   }
   return node === undefined ? EMPTY : [node];
 }

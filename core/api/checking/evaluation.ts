@@ -2,9 +2,9 @@
  * Running the expressions of rules. All those of one check share one evaluation, and so its clock and its limits.
  * @module
  */
+import { forgive } from "../../base/budget.ts";
 import { OptionsHost } from "../hosting/host.ts";
 import type { EvaluateOptions } from "../options.ts";
-import { spend, stepsOfError } from "../../base/budget.ts";
 import { XylemError } from "../../base/error.ts";
 import { ExpressionCache } from "../../compile/cache.ts";
 import type { Environment } from "../../compile/link.ts";
@@ -38,6 +38,6 @@ export function focusOn(item: Item): Focus {
 export function ruleError(thrown: unknown): XylemError {
   if (!(thrown instanceof XylemError) || thrown.code === "XPDY0130") throw thrown;
 
-  spend(stepsOfError(thrown));
+  forgive(thrown);
   return thrown;
 }

@@ -10,7 +10,6 @@ import { misuse } from "../misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "../node.ts";
 import type { CompileOptions, Resolver } from "../options.ts";
 import { reword, XylemError } from "../../base/error.ts";
-import { NS } from "../../base/qname.ts";
 import { settle } from "../../base/retry.ts";
 import { resolveAgainst } from "../../base/uri.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
@@ -132,7 +131,7 @@ export abstract class RuleFileElement extends SourceElement {
 
 /** Throws for rules that are wrong in something other than an expression. */
 export function invalidRules(element: TreeNode, description: string, hint?: string): never {
-  const error = new XylemError("XYLM0006", description, { namespace: NS.xylem, hint });
+  const error = new XylemError("XYLM0006", description, { hint });
   const { line, column } = xmlNodeOf(element);
   const uri = element.table.baseUri;
   if (line !== undefined) {

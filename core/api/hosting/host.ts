@@ -12,6 +12,7 @@ import type { Host } from "../../run/evaluation.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
 import { parseTimezone } from "../../values/atomic/date_time_lexical.ts";
 import { firstOf, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
+import { typeError } from "../../values/types/conversion.ts";
 import { describe } from "../../values/types/matching.ts";
 import { ANY_ARRAY, ANY_SEQUENCE, type ItemType } from "../../values/types/sequence_type.ts";
 import { fromDom } from "../dom.ts";
@@ -71,7 +72,7 @@ export class OptionsHost implements Host {
     if (!variables) return undefined;
     const key = Object.hasOwn(variables, name.key) ? name.key : `Q{}${name.key}`;
     if (!Object.hasOwn(variables, key)) return undefined;
-    const purpose = { code: "XPTY0004", subject: `The value of $${name.display}` };
+    const purpose = typeError(`The value of $${name.display}`);
     return { value: countedAsInput(convertInput(variables[key], declared, purpose)) };
   }
 

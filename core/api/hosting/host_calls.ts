@@ -4,7 +4,6 @@
  */
 import { currentBudget, spend } from "../../base/budget.ts";
 import { fail, XylemError } from "../../base/error.ts";
-import { NS } from "../../base/qname.ts";
 import { andThen, withOutcome } from "../../base/suspension.ts";
 import { type Outcome, type Resumable, SUSPENDED } from "../../base/task.ts";
 import { describeJs } from "../misuse.ts";
@@ -79,13 +78,13 @@ function answerOf(outcome: Outcome, subject: string, code: string | undefined, h
   if (!isPromise(outcome.value)) return outcome.value;
   // Nobody will await it, and its failure must not end the process.
   outcome.value.then(undefined, () => {});
-  return fail("XYLM0004", `${subject} returned a promise`, { namespace: NS.xylem, hint: hintForPromise });
+  return fail("XYLM0004", `${subject} returned a promise`, { hint: hintForPromise });
 }
 
 function hostFailure(thrown: unknown, subject: string, code: string | undefined): never {
   if (thrown instanceof XylemError) throw thrown;
   const description = `${subject} threw: ${thrown instanceof Error ? thrown.message : describeJs(thrown)}`;
-  return fail(code ?? "XYLM0003", description, { cause: thrown, namespace: code === undefined ? NS.xylem : NS.err });
+  return fail(code ?? "XYLM0003", description, { cause: thrown });
 }
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {

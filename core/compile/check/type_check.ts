@@ -3,7 +3,7 @@
  * @module
  */
 import { fail } from "../../base/error.ts";
-import { OMITTED, rebuild } from "../../expr/build.ts";
+import { contextItem, OMITTED, rebuild } from "../../expr/build.ts";
 import { type GlobalVariable, parameterAt, setCode, type UserFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { atomizedType } from "../../expr/inference.ts";
@@ -11,7 +11,7 @@ import { ATOMIZED, CONDITIONAL, FOCUS, mapOperands, PASSED, SEALED, TAIL } from 
 import { depends, MAY_WAIT, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
 import { arithmeticType } from "../../values/atomic/arithmetic.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
-import { ArgumentPurpose, type Purpose } from "../../values/types/conversion.ts";
+import { ArgumentPurpose, type Purpose, typeError } from "../../values/types/conversion.ts";
 import {
   ANY_FUNCTION,
   ANY_ITEM,
@@ -47,7 +47,6 @@ const OPTIONAL_ATOMIC = optional(xs.anyAtomicType);
 const STEP_ORIGIN: Purpose = { code: "XPTY0020", subject: "The context item of a step" };
 const PATH_BASE: Purpose = { code: "XPTY0019", subject: 'The left side of "/"' };
 
-const typeError = (subject: string): Purpose => ({ code: "XPTY0004", subject });
 const operandOf = (operator: string): Purpose => typeError(`An operand of "${operator}"`);
 
 /** Without `certain`, no type error is reported before the expression runs. */
@@ -125,7 +124,7 @@ function visit(expr: Expr, setting: Setting): Expr {
     case "variable":
       return expr;
     case "contextItem":
-      return { kind: "contextItem", at: expr.at, itemType: setting.focus };
+      return contextItem(expr.at, setting.focus);
     case "global":
       checkDeclaration(expr.declaration, setting.depth);
       return expr;

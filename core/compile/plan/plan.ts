@@ -130,7 +130,7 @@ function pathOf(base: Expr, body: Expr): Expr {
 }
 
 function focusOn(base: Expr): Expr {
-  return rebuild(contextItem(base.at), { itemType: staticType(base).item });
+  return contextItem(base.at, staticType(base).item);
 }
 
 /** The `.` that the first branch of a union starts from, with its check. */

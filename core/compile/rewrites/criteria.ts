@@ -3,7 +3,7 @@
  * a probe, which does not depend on it.
  * @module
  */
-import { contextItem, rebuild } from "../../expr/build.ts";
+import { contextItem } from "../../expr/build.ts";
 import type { Criterion, Expr, ExprOf } from "../../expr/expr.ts";
 import {
   CREATES_NODES,
@@ -70,7 +70,7 @@ export function keyComparison(
 }
 
 function identityOf(node: Expr): Expr {
-  const item = rebuild(contextItem(node.at), { itemType: ANY_NODE });
+  const item = contextItem(node.at, ANY_NODE);
   return { kind: "map", at: node.at, base: node, body: builtInCall("generate-id", [item], node.at) };
 }
 

@@ -64,7 +64,7 @@ function filterBy(base: Expr, predicates: readonly Expr[]): Expr {
 }
 
 function stepFrom(base: Expr, step: ExprOf<"step">, changes: Partial<ExprOf<"step">>): Expr {
-  const origin = rebuild(contextItem(step.at), { itemType: staticType(base).item });
+  const origin = contextItem(step.at, staticType(base).item);
   return { kind: "path", at: step.at, base, body: rebuild(step, { origin, ...changes }) };
 }
 
@@ -174,7 +174,7 @@ interface Continued {
 function asContinued(expr: Expr, place: PlaceInLoops, isDownward: boolean): Continued | undefined {
   const lookup = asWholeLookup(expr, place);
   if (lookup?.axis !== undefined) {
-    return { lookup, rest: rebuild(contextItem(expr.at), { itemType: staticType(lookup).item }), from: (it) => it };
+    return { lookup, rest: contextItem(expr.at, staticType(lookup).item), from: (it) => it };
   }
   if (expr.kind === "atomize") {
     const inner = asContinued(expr.operand, place, isDownward);
@@ -250,7 +250,7 @@ export function callOnLookup(call: ExprOf<"call">, place: PlaceInLoops): Expr | 
       const [probe, collation] = others;
       if (call.context.collation !== CODEPOINT_COLLATION || !isEmptyLiteral(collation)) return undefined;
       const split = depends(probe, HAS_EFFECTS) ? undefined : splitAtSource(first, place);
-      const key = rebuild(contextItem(call.at), { itemType: staticType(first).item });
+      const key = contextItem(call.at, staticType(first).item);
       return split &&
         indexedFrom(split.source, searchFor([[{ key, probe, operator: "eq", rules: "value" }]]), (source) => ({
           base: split.from(source),

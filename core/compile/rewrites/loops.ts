@@ -2,7 +2,7 @@
  * Rewrites of loops, which test conditions as early as possible and turn them into predicates.
  * @module
  */
-import { emptySequence, letIn, newVariable, rebuild, reference } from "../../expr/build.ts";
+import { contextItem, emptySequence, letIn, newVariable, rebuild, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { FOCUS, LOOP, SEALED } from "../../expr/operands.ts";
 import {
@@ -101,7 +101,7 @@ function filtering(base: Expr, variable: Variable, condition: Expr, use: (filter
   const test = substitute(
     unfocused,
     variable,
-    ({ at }) => ({ kind: "contextItem", at, itemType: staticType(base).item }),
+    ({ at }) => contextItem(at, staticType(base).item),
   );
   const result = use({
     kind: "filter",

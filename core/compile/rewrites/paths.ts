@@ -15,12 +15,10 @@ import {
   isPositional,
   staticType,
 } from "../../expr/properties.ts";
-import { asCallOf, asRelativeStep, comparisonWith, standardName } from "../../expr/recognize.ts";
+import { asCallOf, asRelativeStep, comparisonWith, literalItem, standardName } from "../../expr/recognize.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
-import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
+import { ANY_ELEMENT, ANY_NODE } from "../../values/types/sequence_type.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
-
-const ANY_ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
 
 /** For `A//`, the path `A/descendant-or-self::node()` and its last step. */
 function asDoubleSlash(expr: Expr): [ExprOf<"path">, ExprOf<"step">] | undefined {
@@ -115,7 +113,7 @@ const nameIntoTest = rewrite("name into node test", ["step"], (step) => {
   const isNamed = test.nodeKind === "element" || test.nodeKind === "attribute";
   if (predicates.length === 0 || !isNamed || test.local !== undefined) return undefined;
   const { subject, operator, other } = comparisonWith(readsOwnName, predicates[0]) ?? {};
-  const name = other?.kind === "literal" && other.value.length === 1 ? other.value.at(0) : undefined;
+  const name = literalItem(other);
   if (operator !== "eq" || typeof name !== "string") return undefined;
   if ((predicates[0] as ExprOf<"valueComparison">).context.collation !== CODEPOINT_COLLATION) return undefined;
   const isLocal = standardName(subject!) === "local-name";

@@ -11,6 +11,7 @@ import { partialSort } from "../../functions/sequences/sorting.ts";
 import { double, Typed } from "../../values/atomic/atomic.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { IntegerRange } from "../../values/range.ts";
+import { typeError } from "../../values/types/conversion.ts";
 import { one } from "../../values/types/sequence_type.ts";
 import { isSubtype } from "../../values/types/subtyping.ts";
 import { builtInCall, type Rewrite, rewrite } from "./rewrite.ts";
@@ -65,7 +66,7 @@ const positionRange = rewrite("range predicate", ["filter"], ({ base, predicate,
     at,
     operand: other,
     target: xs.double,
-    purpose: { code: "XPTY0004", subject: "A position" },
+    purpose: typeError("A position"),
   };
   if (operator === "ge") return builtInCall("subsequence", [base, bound], at);
   const start = operator === "le" ? 1 : operator === "lt" ? 0 : undefined;

@@ -4,12 +4,12 @@
  */
 import { NO_ROW } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
+import { parseEQName } from "../../base/eqname.ts";
 import { fail } from "../../base/error.ts";
-import { LruCache } from "../../base/lru.ts";
-import { isNCName, splitQName } from "../../base/names.ts";
+import { getOrCreate, LruCache } from "../../base/lru.ts";
 import { type Namespaces, QName, STANDARD_NAMESPACES } from "../../base/qname.ts";
 import type { Resumable } from "../../base/task.ts";
-import { resolveUri } from "../../base/uri.ts";
+import { resolveIfPossible } from "../../base/uri.ts";
 import { acceptsArity } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
 import type { Target } from "../../expr/runtime.ts";
@@ -21,9 +21,16 @@ import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic
 import { firstOf, type Item, type Value } from "../../values/items.ts";
 import type { MapItem } from "../../values/map.ts";
 import { xs } from "../../values/types/atomic_types.ts";
-import { convertValue } from "../../values/types/conversion.ts";
+import { convertValue, typeError } from "../../values/types/conversion.ts";
 import { describe } from "../../values/types/matching.ts";
-import { ANY_ITEM, ANY_MAP, ANY_NODE, optional, type SequenceType } from "../../values/types/sequence_type.ts";
+import {
+  ANY_ELEMENT,
+  ANY_ITEM,
+  ANY_MAP,
+  ANY_NODE,
+  optional,
+  type SequenceType,
+} from "../../values/types/sequence_type.ts";
 import { type Builtin, defineContextual } from "../define.ts";
 
 export const dynamicFunctions: readonly Builtin[] = [
@@ -59,7 +66,7 @@ export function isFunctionAvailable({ functions }: StaticContext, name: QName, a
 /** The namespaces in scope on a node, or on the element that it belongs to, over those that are always bound. */
 export function namespacesOf(node: TreeNode): Namespaces {
   const element = node.kind === "document"
-    ? node.select("child", { kind: "node", nodeKind: "element" }).at(0)
+    ? node.select("child", ANY_ELEMENT).at(0)
     : node.kind === "element"
     ? node
     : node.parent();
@@ -68,10 +75,11 @@ export function namespacesOf(node: TreeNode): Namespaces {
   const { table } = element;
   let row = element.index;
   for (; declarationsOf(table, row).size === 0 && table.parent(row) !== NO_ROW; row = table.parent(row)) spend(1);
-  const scopes = table.derived(recentScopes);
-  let scope = scopes.get(row);
-  if (scope === undefined) scopes.set(row, scope = new Map([...STANDARD_NAMESPACES, ...element.namespaces()]));
-  return scope;
+  return getOrCreate(
+    table.derived(recentScopes),
+    row,
+    () => new Map([...STANDARD_NAMESPACES, ...element.namespaces()]),
+  );
 }
 
 function recentScopes(): LruCache<number, Namespaces> {
@@ -101,7 +109,7 @@ function readOptions(map: MapItem | undefined): EvaluateOptions {
     const type = OPTIONS.get(name) ?? fail("XPTY0004", `xylem:evaluate() has no option ${describe(key)}`, {
       hint: `Its options are ${[...OPTIONS.keys()].join(", ")}.`,
     });
-    options[name] = firstOf(convertValue(value, type, { code: "XPTY0004", subject: `The option ${name}` }));
+    options[name] = firstOf(convertValue(value, type, typeError(`The option ${name}`)));
   }
   return options;
 }
@@ -112,8 +120,7 @@ function evaluate(call: Call, text: string, map?: MapItem): Resumable<Value> {
   let context = call.staticContext;
   if (node !== undefined) context = { ...context, namespaces: namespacesOf(node) };
   if (base !== undefined) {
-    const uri = payloadOf<string>(base);
-    context = { ...context, baseUri: (context.baseUri && resolveUri(uri, context.baseUri)) || uri };
+    context = { ...context, baseUri: resolveIfPossible(payloadOf<string>(base), context.baseUri) };
   }
   const target: Target = {
     text,
@@ -133,10 +140,6 @@ function nameFrom(atomic: Atomic, namespaces: Namespaces, unprefixed: string, su
   const payload = payloadOf(atomic);
   if (payload instanceof QName) return payload;
   const text = typeof payload === "string" ? payload : "";
-  if (text.startsWith("Q{") && isNCName(QName.fromKey(text).local)) return QName.fromKey(text);
-  const [prefix, local] = splitQName(text) ?? fail("XPTY0004", `${subject} cannot be ${describe(atomic)}`);
-  const uri = prefix === ""
-    ? unprefixed
-    : namespaces.get(prefix) ?? fail("FONS0004", `The prefix of ${text} is not declared`);
-  return new QName(uri, local, prefix);
+  return parseEQName(text, namespaces, unprefixed, "FONS0004") ??
+    fail("XPTY0004", `${subject} cannot be ${describe(atomic)}`);
 }

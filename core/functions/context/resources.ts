@@ -3,9 +3,10 @@
  * `resolve`, and what has been read once stays the same for the rest of the evaluation.
  * @module
  */
-import { checkBytes, checkItems, filling, LimitError, spend, stepsOfError } from "../../base/budget.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
-import { isAbsoluteUri, isValidUri, resolveUri } from "../../base/uri.ts";
+import { checkBytes, checkItems, filling, forgive, isOrdinaryError, spend } from "../../base/budget.ts";
+import { hex, NOT_XML_CHARACTER } from "../../base/characters.ts";
+import { fail, quote } from "../../base/error.ts";
+import { isValidUri, resolveIfPossible } from "../../base/uri.ts";
 import type { Call, DynamicContext, Resources, TextResource } from "../../expr/dynamic_context.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { stringValue } from "../../values/atomize.ts";
@@ -15,8 +16,6 @@ import { parseDocument } from "../../xml/parse.ts";
 import { type Builtin, defineContextual, defineReading } from "../define.ts";
 import { parseOptions } from "../nodes/parsing.ts";
 
-// deno-lint-ignore no-control-regex
-const NOT_XML_CHARACTER = /[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
 const ENCODING_NAME = /^[A-Za-z][\w.-]*$/;
 const DECLARED_ENCODING = /^<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)/;
 /** How many bytes are searched for an XML declaration. */
@@ -70,18 +69,12 @@ export function documentsRead(context: DynamicContext): TreeNode[] {
   return [...context.state(createCache).documents.values()];
 }
 
-/** Whether an error is about the resource. A limit, or the interruption by a wait, is not. */
-function isResourceError(error: unknown): error is XylemError {
-  return error instanceof XylemError && !(error instanceof LimitError);
-}
-
 function succeeds(read: () => unknown): boolean {
   try {
     read();
     return true;
   } catch (error) {
-    if (!isResourceError(error)) throw error;
-    spend(stepsOfError(error));
+    forgive(error);
     return false;
   }
 }
@@ -89,8 +82,7 @@ function succeeds(read: () => unknown): boolean {
 /** Resolves against the static base URI. Without one, the host gets the reference as it was written. */
 export function absoluteUri(call: Call, reference: string, code: string): string {
   if (!isValidUri(reference)) fail(code, `${quote(reference)} is not a valid URI`);
-  const { baseUri } = call.staticContext;
-  return baseUri === undefined || isAbsoluteUri(reference) ? reference : resolveUri(reference, baseUri) ?? reference;
+  return resolveIfPossible(reference, call.staticContext.baseUri);
 }
 
 function request<Kind extends keyof Resources>(call: Call, uri: string, kind: Kind, code: string): Resources[Kind] {
@@ -126,7 +118,7 @@ function parseResource(call: Call, uri: string, resource: TextResource): TreeNod
   try {
     return parseDocument(resource, { ...parseOptions(call), baseUri: uri, documentUri: uri });
   } catch (error) {
-    if (!isResourceError(error)) throw error;
+    if (!isOrdinaryError(error)) throw error;
     const place = error.line === undefined ? "" : ` (line ${error.line}, column ${error.column})`;
     return fail("FODC0002", `Cannot parse ${JSON.stringify(uri)}${place}: ${error.description}`, { cause: error });
   }
@@ -153,7 +145,7 @@ function unparsedText(call: Call, href: string, encoding: string | undefined): s
   const text = readText(call, href, encoding);
   const offset = text.search(NOT_XML_CHARACTER);
   if (offset < 0) return text;
-  const code = text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0");
+  const code = hex(text.charCodeAt(offset), 4);
   return fail(
     "FOUT1190",
     `The text ${JSON.stringify(href)} has U+${code}, which XML does not allow, at offset ${offset}`,
@@ -185,7 +177,7 @@ function decode(resource: TextResource, requested: string | undefined): string {
   try {
     return decodeTextFile(bytes, known);
   } catch (error) {
-    if (known !== undefined || !isResourceError(error)) throw error;
+    if (known !== undefined || !isOrdinaryError(error)) throw error;
     return fail("FOUT1200", `Cannot tell the encoding of a text: ${error.description}`, {
       hint: 'Name it in the second argument of unparsed-text(), or have "resolve" give { bytes, encoding }.',
       cause: error,

@@ -3,10 +3,10 @@
  * @module
  */
 import { checkMemory, spend } from "../../base/budget.ts";
+import { parseEQName } from "../../base/eqname.ts";
 import { LruCache } from "../../base/lru.ts";
-import { isNCName, splitQName } from "../../base/names.ts";
-import { type Namespaces, QName } from "../../base/qname.ts";
-import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
+import { trimWhitespace } from "../../base/whitespace.ts";
 
 const CACHED_PICTURES = 64;
 const MAX_CACHED_LENGTH = 1024;
@@ -33,11 +33,5 @@ export function cachePictures<Parsed>(parse: (picture: string) => Parsed): (pict
 /** Reads an EQName; one without a prefix is in no namespace. It is `undefined` if malformed or its prefix is unbound. */
 export function resolveEQName(text: string, namespaces: Namespaces): QName | undefined {
   spend(text.length >> 4);
-  const name = trimWhitespace(text);
-  const braced = /^Q\{([^{}]*)\}(.*)$/.exec(name);
-  if (braced !== null) return isNCName(braced[2]) ? new QName(collapseWhitespace(braced[1]), braced[2]) : undefined;
-  const parts = splitQName(name);
-  if (parts === undefined) return undefined;
-  const uri = parts[0] === "" ? "" : namespaces.get(parts[0]);
-  return uri === undefined ? undefined : new QName(uri, parts[1]);
+  return parseEQName(trimWhitespace(text), namespaces, "");
 }

@@ -3,6 +3,7 @@
  * @module
  */
 import { checkBytes, spend } from "../../base/budget.ts";
+import { zeroOf } from "../../base/characters.ts";
 
 export const ASCII_ZERO = 0x30;
 
@@ -24,15 +25,6 @@ export interface DigitPattern extends Grouping {
   readonly signs: number;
 }
 
-const DIGIT = /\p{Nd}/u;
-
-/** Unicode keeps each family together and in order, though one family may follow another at once. */
-function zeroOf(digit: number): number {
-  let first = digit;
-  while (DIGIT.test(String.fromCodePoint(first - 1))) first--;
-  return digit - (digit - first) % 10;
-}
-
 /** Separators are regular if they are all alike and stand at every multiple of one interval that the pattern has. */
 export function groupingOf(separators: ReadonlyMap<number, string>, signs: number): Grouping {
   let interval = Infinity;
@@ -49,9 +41,9 @@ export function groupingOf(separators: ReadonlyMap<number, string>, signs: numbe
 
 /** Reads a decimal digit pattern (F&O 3.1, section 4.6.1). A token without a digit is not one. */
 export function parseDigitPattern(token: string, refuse: (reason: string) => never): DigitPattern | undefined {
-  const digit = DIGIT.exec(token);
+  const digit = /\p{Nd}/u.exec(token);
   if (digit === null) return undefined;
-  const zero = zeroOf(digit[0].codePointAt(0)!);
+  const zero = zeroOf(digit[0]);
   const separators = new Map<number, string>();
   let mandatory = 0;
   let signs = 0;

@@ -1,18 +1,12 @@
 import { spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
-import type { DecimalFormat, StaticContext } from "../../expr/static_context.ts";
+import { type DecimalFormat, DEFAULT_SYMBOLS, type StaticContext } from "../../expr/static_context.ts";
 import { type Atomic, atomicOf, double, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { type Builtin, defineContextual } from "../define.ts";
 import { cachePictures, resolveEQName } from "./arguments.ts";
 import { formatDigits, formatFraction, withoutTrailingZeros } from "./digits.ts";
-import {
-  DEFAULT_SYMBOLS,
-  type NumberPicture,
-  parseNumberPicture,
-  type SubPicture,
-  type Symbols,
-} from "./number_picture.ts";
+import { type NumberPicture, parseNumberPicture, type SubPicture, type Symbols } from "./number_picture.ts";
 
 /** Formatting numbers (F&O 3.1, section 4.7). */
 export const formatNumberFunctions: readonly Builtin[] = [

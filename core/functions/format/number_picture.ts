@@ -2,25 +2,11 @@
  * The picture string of `fn:format-number` (F&O 3.1, sections 4.7.3 and 4.7.4).
  * @module
  */
-import type { DecimalFormat } from "../../expr/static_context.ts";
+import { type DecimalFormat, DEFAULT_SYMBOLS } from "../../expr/static_context.ts";
 import { fail, quote } from "../../base/error.ts";
 import { type DigitPattern, groupingOf } from "./digits.ts";
 
 export type Symbols = Required<DecimalFormat>;
-
-export const DEFAULT_SYMBOLS: Symbols = {
-  "decimal-separator": ".",
-  "grouping-separator": ",",
-  "exponent-separator": "e",
-  "infinity": "Infinity",
-  "minus-sign": "-",
-  "NaN": "NaN",
-  "percent": "%",
-  "per-mille": "‰",
-  "zero-digit": "0",
-  "digit": "#",
-  "pattern-separator": ";",
-};
 
 export interface SubPicture {
   readonly prefix: string;

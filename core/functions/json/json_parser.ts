@@ -3,6 +3,22 @@
  * @module
  */
 import { LimitError, spend } from "../../base/budget.ts";
+import {
+  BACKSLASH,
+  CARRIAGE_RETURN,
+  COLON,
+  COMMA,
+  DELETE,
+  LEFT_BRACE,
+  LEFT_BRACKET,
+  LINE_FEED,
+  NINE_DIGIT,
+  QUOTE,
+  RIGHT_BRACE,
+  RIGHT_BRACKET,
+  SPACE,
+  TAB,
+} from "../../base/characters.ts";
 import { fail, quote } from "../../base/error.ts";
 
 export type JsonContainer = "map" | "array";
@@ -27,20 +43,6 @@ const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 /** As deep as elements may nest by default. */
 const DEEPEST = 2 ** 17;
 
-const TAB = 0x09;
-const LINE_FEED = 0x0a;
-const CARRIAGE_RETURN = 0x0d;
-const SPACE = 0x20;
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const NINE = 0x39;
-const COLON = 0x3a;
-const OPEN_ARRAY = 0x5b;
-const BACKSLASH = 0x5c;
-const CLOSE_ARRAY = 0x5d;
-const OPEN_MAP = 0x7b;
-const CLOSE_MAP = 0x7d;
-const DELETE = 0x7f;
 const END_OF_TEXT = -1;
 
 class JsonParser {
@@ -55,14 +57,14 @@ class JsonParser {
     const open: number[] = [];
     do {
       spend(1);
-      const key = open.length > 0 && open[open.length - 1] === CLOSE_MAP ? this.#key() : undefined;
+      const key = open.length > 0 && open[open.length - 1] === RIGHT_BRACE ? this.#key() : undefined;
       const next = this.#peek();
-      if (next === OPEN_MAP || next === OPEN_ARRAY) {
-        const closer = next === OPEN_MAP ? CLOSE_MAP : CLOSE_ARRAY;
+      if (next === LEFT_BRACE || next === LEFT_BRACKET) {
+        const closer = next === LEFT_BRACE ? RIGHT_BRACE : RIGHT_BRACKET;
         this.#offset++;
         spend(3);
         if (open.push(closer) > DEEPEST) throw new LimitError("JSON is nested too deeply", "depth", DEEPEST);
-        this.handler.start(next === OPEN_MAP ? "map" : "array", key);
+        this.handler.start(next === LEFT_BRACE ? "map" : "array", key);
         if (this.#peek() !== closer) continue;
       } else this.#scalar(next, key);
       while (open.length > 0 && !this.#accept(COMMA)) {
@@ -85,7 +87,7 @@ class JsonParser {
     if (first === QUOTE) return this.handler.scalar("string", this.#string(), key);
     const { text } = this;
     const start = this.#offset;
-    if (first > NINE) {
+    if (first > NINE_DIGIT) {
       const word = text[start] === "t" ? "true" : text[start] === "f" ? "false" : "null";
       if (!text.startsWith(word, start)) this.#expected("a value");
       this.#offset += word.length;

@@ -6,6 +6,7 @@ import { appendTo, type Items } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
 import { isNCName } from "../../base/names.ts";
 import { splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
+import { ANY_ELEMENT } from "../../values/types/sequence_type.ts";
 import { type Builtin, define } from "../define.ts";
 
 /** Functions on node identifiers (F&O 3.1, section 14.5). */
@@ -64,7 +65,7 @@ function indexesByDocument(): Map<number, IdIndex> {
 function buildIndex(document: TreeNode): IdIndex {
   const elements = new Map<string, TreeNode>();
   const references = new Map<string, TreeNode[]>();
-  for (const element of document.select("descendant", { kind: "node", nodeKind: "element" })) {
+  for (const element of document.select("descendant", ANY_ELEMENT)) {
     for (const attribute of element.attributes()) {
       if (attribute.isId) {
         const id = trimWhitespace(attribute.stringValue);

@@ -2,6 +2,7 @@
  * From the syntax tree to the instructions of the backtracking matcher.
  * @module
  */
+import { LINE_FEED } from "../../base/characters.ts";
 import { type CharacterTest, characterTest } from "./character_sets.ts";
 import type { Anchor, CharacterSet, ParsedRegex, RegexTerm, Repeat } from "./tree.ts";
 
@@ -23,8 +24,6 @@ export interface RegexProgram {
   /** Two for each group; then two for each loop: its count of turns, and where the current turn began. */
   readonly registerCount: number;
 }
-
-const LINE_FEED = 0xA;
 
 export function anchorHolds(anchor: Anchor, text: string, position: number): boolean {
   if (anchor === "start") return position === 0;

@@ -2,6 +2,7 @@
  * Strings as XPath counts them: in code points, where JavaScript counts UTF-16 units.
  * @module
  */
+import { partitionPoint } from "../../base/binary_search.ts";
 import { checkItems, spend } from "../../base/budget.ts";
 
 const HIGH_SURROGATE = /[\uD800-\uDBFF]/;
@@ -69,11 +70,5 @@ function findPairs(text: string): readonly number[] {
 }
 
 function countBelow(sorted: readonly number[], bound: number): number {
-  let low = 0;
-  for (let high = sorted.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < bound) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return sorted.length === 0 ? 0 : partitionPoint(sorted.length, (i) => sorted[i] < bound);
 }

@@ -5,6 +5,7 @@
  * those each new string gets a key between the keys of its neighbours among the strings seen so far.
  * @module
  */
+import { partitionPoint } from "../../base/binary_search.ts";
 import type { DynamicContext } from "../../expr/dynamic_context.ts";
 import { checkItems, spend } from "../../base/budget.ts";
 import type { Collation } from "../../values/compare/collation.ts";
@@ -37,14 +38,8 @@ export function collationKey(text: string, collation: Collation, context: Dynami
 }
 
 function rankOf(text: string, collation: Collation, seen: Ranked[]): Rank {
-  let low = 0;
-  for (let high = seen.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    const order = collation.compare(text, seen[middle].text);
-    if (order === 0) return seen[middle].rank;
-    if (order > 0) low = middle + 1;
-    else high = middle;
-  }
+  const low = partitionPoint(seen.length, (i) => collation.compare(text, seen[i].text) > 0);
+  if (low < seen.length && collation.compare(text, seen[low].text) === 0) return seen[low].rank;
   checkItems(seen.length + 1);
   spend((seen.length - low) >> 8);
   const rank = rankBetween(seen[low - 1]?.rank ?? [], seen[low]?.rank ?? []);

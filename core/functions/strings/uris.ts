@@ -3,6 +3,7 @@
  * @module
  */
 import { checkBytes, spend } from "../../base/budget.ts";
+import { hex } from "../../base/characters.ts";
 import { fail, quote } from "../../base/error.ts";
 import { replaceMatches } from "../../base/text_builder.ts";
 import { isAbsoluteUri, isValidUri, resolveUri } from "../../base/uri.ts";
@@ -56,5 +57,5 @@ function encodeForUri(text: string = ""): string {
 /** Half a surrogate pair, which only the host can supply, has no UTF-8. */
 function percentEscape(run: string): string {
   return encodeURIComponent(run.toWellFormed())
-    .replace(/[!'()*]/g, (spared) => `%${spared.charCodeAt(0).toString(16).toUpperCase()}`);
+    .replace(/[!'()*]/g, (spared) => `%${hex(spared.charCodeAt(0), 2)}`);
 }

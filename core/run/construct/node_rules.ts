@@ -2,13 +2,14 @@
  * What the name and the value of a constructed node may be (XQuery 3.1, section 3.9.3).
  * @module
  */
+import { parseEQName } from "../../base/eqname.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { isXmlId } from "../../tree/builder.ts";
 import { type Atomic, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { fail, quote } from "../../base/error.ts";
-import { firstOf, lengthOf, type Value } from "../../values/items.ts";
+import { lengthOf, soleItem, type Value } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
-import { isNCName, splitQName } from "../../base/names.ts";
+import { isNCName } from "../../base/names.ts";
 import { NS, QName } from "../../base/qname.ts";
 import type { Receiver } from "../../values/receiver.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
@@ -17,7 +18,7 @@ import { collapseWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 /** The name that an atomized value gives a node. A target or a prefix is the local part of a name in no namespace. */
 export function nodeName(kind: NodeKind, value: Value, context: StaticContext): QName {
   if (kind === "namespace" && lengthOf(value) === 0) return new QName("", "");
-  const atomic = lengthOf(value) === 1 ? firstOf(value) as Atomic : undefined;
+  const atomic = soleItem(value) as Atomic | undefined;
   const family = atomic === undefined ? undefined : typeOf(atomic).family;
   const isQualified = kind === "element" || kind === "attribute";
   if (family === "QName" && isQualified) return checkedName(kind, payloadOf<QName>(atomic!));
@@ -39,15 +40,8 @@ export function nodeName(kind: NodeKind, value: Value, context: StaticContext): 
 }
 
 function parseName(kind: NodeKind, text: string, { namespaces }: StaticContext): QName {
-  const expanded = /^Q\{([^{}]*)\}(.*)$/s.exec(text);
-  if (expanded !== null && isNCName(expanded[2])) return new QName(collapseWhitespace(expanded[1]), expanded[2]);
-  const [prefix, local] = splitQName(text) ?? fail("XQDY0074", `${quote(text)} is not a name`);
-  if (prefix === "") return new QName(kind === "element" ? namespaces.get("") ?? "" : "", local);
-  return new QName(
-    namespaces.get(prefix) || fail("XQDY0074", `The prefix of ${quote(text)} is not declared`),
-    local,
-    prefix,
-  );
+  return parseEQName(text, namespaces, (kind === "element" && namespaces.get("")) || "", "XQDY0074") ??
+    fail("XQDY0074", `${quote(text)} is not a name`);
 }
 
 function checkedName(kind: NodeKind, name: QName): QName {

@@ -19,7 +19,7 @@ import type { LoadedModule, ModuleRequest, Runtime, Target } from "../../expr/ru
 import { publicFunctions } from "../../functions/library.ts";
 import { parseExpression, type SyntaxLimits } from "../../syntax/mod.ts";
 import type { FunctionItem, Value } from "../../values/items.ts";
-import { convertValue } from "../../values/types/conversion.ts";
+import { convertValue, typeError } from "../../values/types/conversion.ts";
 import { prepare, routineWithFocus } from "../back_end.ts";
 import { invoke } from "../calls/invoke.ts";
 import type { Routine } from "../calls/routine.ts";
@@ -63,7 +63,7 @@ export class DynamicCompiler implements Runtime {
     const value = catching(run, (error) => {
       throw calledFrom(error, call.at);
     });
-    const purpose = { code: "XPTY0004", subject: "The result of the evaluated expression" };
+    const purpose = typeError("The result of the evaluated expression");
     return as === undefined ? value : andThen(value, (result) => convertValue(result, as, purpose));
   }
 

@@ -2,8 +2,8 @@
  * Loading library modules at run time, for `fn:load-xquery-module`.
  * @module
  */
-import { LimitError, spend } from "../../base/budget.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
+import { isOrdinaryError, spend } from "../../base/budget.ts";
+import { fail, quote } from "../../base/error.ts";
 import { settle } from "../../base/retry.ts";
 import type { Source } from "../../base/source.ts";
 import { type Environment, type LinkedLibrary, linkLibrary } from "../../compile/link.ts";
@@ -87,7 +87,7 @@ function linkRequest({ namespace, hints }: ModuleRequest, call: Call, environmen
   try {
     library = linkLibrary({ namespace, hints, at: call.at }, call.staticContext, { ...environment, resolveModule });
   } catch (error) {
-    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+    if (!isOrdinaryError(error)) throw error;
     const place = error.line === undefined ? "" : ` (line ${error.line}, column ${error.column})`;
     return fail("FOQM0003", `Cannot load ${quote(namespace)}${place}: ${error.code}: ${error.description}`, {
       cause: error,

@@ -7,7 +7,7 @@ import { partitionPoint } from "../../base/binary_search.ts";
 import { spend } from "../../base/budget.ts";
 import { isReverseAxis, isSiblingAxis, type Sideways } from "../../tree/axes.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
-import { EMPTY, firstOf, type Item, type Items, lengthOf, type Value, VirtualItems } from "../../values/items.ts";
+import { EMPTY, type Item, type Items, soleItem, type Value, VirtualItems } from "../../values/items.ts";
 
 /** Some positions, from 0, in a list: those from `from` up to `to`, less the `holes`, which ascend. */
 export interface Window {
@@ -18,7 +18,7 @@ export interface Window {
 
 /** The node below which the axis of `origin` lies, if the origin is one node for which it is such a window. */
 export function scopeOfAxis(axis: Sideways, origin: Value): TreeNode | undefined {
-  const node = lengthOf(origin) === 1 ? firstOf(origin) : undefined;
+  const node = soleItem(origin);
   if (!(node instanceof TreeNode) || node.rank !== 0) return undefined;
   if (!isSiblingAxis(axis)) return node.root();
   return node.kind === "attribute" ? undefined : node.parent();

@@ -2,7 +2,7 @@
  * `if`, `let` and `try`.
  * @module
  */
-import { spend, stepsOfError } from "../../base/budget.ts";
+import { forgive } from "../../base/budget.ts";
 import type { XylemError } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { andThen, catching, laterWith } from "../../base/suspension.ts";
@@ -111,7 +111,7 @@ function compileTry(
       if (!isCatchable(error)) throw error;
       const index = codes.findIndex((tests) => tests.some((test) => catches(test, error)));
       if (index < 0) throw error;
-      spend(stepsOfError(error));
+      forgive(error);
       if (updates !== undefined) updates.length = pending;
       errorValues(error).forEach((value, i) => frame.slots[slots[i]] = value);
       return recoveries[index](frame);

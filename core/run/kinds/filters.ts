@@ -2,7 +2,7 @@
  * Predicates that the kernel does not run.
  * @module
  */
-import { checkItems, spend } from "../../base/budget.ts";
+import { checkItems, forgive, spend } from "../../base/budget.ts";
 import { andThen, catching, gather, laterWith } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { Expr, Kind } from "../../expr/expr.ts";
@@ -20,7 +20,7 @@ import { type Atomic, isAtomic, isNumeric, isUntyped, payloadOf } from "../../va
 import { Decimal } from "../../values/atomic/decimal.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
 import { atomize, effectiveBooleanValue } from "../../values/atomize.ts";
-import { appendTo, EMPTY, firstOf, type Item, type Items, itemsOf, lengthOf, type Value } from "../../values/items.ts";
+import { appendTo, EMPTY, type Item, type Items, itemsOf, soleItem, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
@@ -34,7 +34,7 @@ import {
   type Visit,
 } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { forgive, located } from "../errors.ts";
+import { located } from "../errors.ts";
 import { focusLoop } from "./loops.ts";
 
 /** The kinds whose items are there already, so that a filter can go straight to a position. */
@@ -224,7 +224,7 @@ function compilePredicate(predicate: Expr, inner: Compiler): ResumableCodes["boo
 /** The position that a value asks for, if it is one number. */
 function positionOf(value: Value): number | undefined {
   if (typeof value === "number") return value;
-  const item = lengthOf(value) === 1 ? firstOf(value) : undefined;
+  const item = soleItem(value);
   if (!isAtomic(item) || !isNumeric(item)) return undefined;
   const payload = payloadOf(item as Atomic);
   return payload instanceof Decimal ? (payload.isInteger() ? payload.toNumber() : NaN) : Number(payload);

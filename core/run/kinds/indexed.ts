@@ -3,7 +3,7 @@
  * join linear.
  * @module
  */
-import { spend } from "../../base/budget.ts";
+import { forgive, spend } from "../../base/budget.ts";
 import { andThen, gather, laterWith, onFailure } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
@@ -30,7 +30,6 @@ import {
   visitItems,
 } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
-import { forgive } from "../errors.ts";
 import { scopeOfAxis, sizeOfWindow, type Window, WindowItems, windowOfAxis } from "../indexes/axis_window.ts";
 import { isSmallSubtree, type Memory, memoryBySource } from "../indexes/memory.ts";
 import { type Matches, positionsOf, Searchable } from "../indexes/searchable.ts";

@@ -21,11 +21,11 @@ import {
   appendTo,
   arrayOf,
   EMPTY,
-  firstOf,
   type Item,
   type Items,
   itemsOf,
   lengthOf,
+  soleItem,
   type Value,
 } from "../../values/items.ts";
 import { ANY_NODE } from "../../values/types/sequence_type.ts";
@@ -165,7 +165,7 @@ function compileProgram<Result, Argument>(
   };
 
   return (frame, start, argument) => {
-    const origin = start instanceof TreeNode ? start : lengthOf(start) === 1 ? firstOf(start) as TreeNode : undefined;
+    const origin = start instanceof TreeNode ? start : soleItem(start) as TreeNode | undefined;
     if (origin === undefined) return fromSeveral(frame, itemsOf(start) as Items<TreeNode>, argument!);
     const lists = parameters?.(frame);
     const count = lists === null || origin.rank !== 0

@@ -10,7 +10,7 @@ import type { ExprOf, Variable } from "../../expr/expr.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { firstOf, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { subsequence } from "../../values/shared_items.ts";
-import { checkValue } from "../../values/types/conversion.ts";
+import { checkValue, typeError } from "../../values/types/conversion.ts";
 import { MANY } from "../../values/types/sequence_type.ts";
 import { type Columns, Grouper, type NextRow, Sorter } from "../arrangers.ts";
 import { type Frame, type Kinds, type ResumableCodes, visitItems } from "../code.ts";
@@ -108,7 +108,7 @@ function windowLoop(expr: ExprOf<"window">, compiler: Compiler): Loop {
   const base = compiler.value(expr.base);
   const [start, end] = [inner.resumable("boolean", expr.start), expr.end && inner.resumable("boolean", expr.end)];
   const slot = inner.slotOf(variable);
-  const purpose = { code: "XPTY0004", subject: "The window" };
+  const purpose = typeError("The window");
   const open = (frame: Frame): Cursor => {
     const items = itemsOf(base(frame));
     let from = 0;

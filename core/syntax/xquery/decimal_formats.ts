@@ -1,24 +1,16 @@
-import type { DecimalFormat } from "../../expr/static_context.ts";
+import { zeroOf } from "../../base/characters.ts";
+import { type DecimalFormat, DEFAULT_SYMBOLS } from "../../expr/static_context.ts";
 import { quote } from "../../base/error.ts";
 import type { Span } from "../../base/source.ts";
 import type { Parser } from "../parser.ts";
 
 type Property = keyof DecimalFormat;
 
-/** The properties whose characters have a meaning in a picture, and so must differ, with their defaults. */
-const PICTURE_CHARACTERS: DecimalFormat = {
-  "decimal-separator": ".",
-  "grouping-separator": ",",
-  "exponent-separator": "e",
-  "percent": "%",
-  "per-mille": "‰",
-  "zero-digit": "0",
-  "digit": "#",
-  "pattern-separator": ";",
-};
+/** The properties that have no meaning in a picture. The characters of all others must differ. */
+const NOT_IN_PICTURES = ["minus-sign", "infinity", "NaN"];
 
 export function isProperty(word: string): word is Property {
-  return Object.hasOwn(PICTURE_CHARACTERS, word) || word === "minus-sign" || word === "infinity" || word === "NaN";
+  return Object.hasOwn(DEFAULT_SYMBOLS, word);
 }
 
 /** The properties of the decimal format declaration at `at`. */
@@ -39,10 +31,10 @@ export function parseDecimalFormat(parser: Parser, at: Span): DecimalFormat {
 
 /** What is wrong, if a character has two meanings in a picture. */
 export function clashIn(format: DecimalFormat): string | undefined {
-  const { "zero-digit": zero, ...signs } = { ...PICTURE_CHARACTERS, ...format };
-  const taken = new Set(Array.from({ length: 10 }, (_, digit) => String.fromCodePoint(zero!.codePointAt(0)! + digit)));
+  const { "zero-digit": zero, ...signs } = { ...DEFAULT_SYMBOLS, ...format };
+  const taken = new Set(Array.from({ length: 10 }, (_, digit) => String.fromCodePoint(zero.codePointAt(0)! + digit)));
   for (const [property, character] of Object.entries(signs)) {
-    if (!Object.hasOwn(PICTURE_CHARACTERS, property)) continue;
+    if (NOT_IN_PICTURES.includes(property)) continue;
     if (taken.has(character)) return `The ${property} ${quote(character)} has another meaning too`;
     taken.add(character);
   }
@@ -50,12 +42,6 @@ export function clashIn(format: DecimalFormat): string | undefined {
 
 export function isValid(property: Property, value: string): boolean {
   if (property === "infinity" || property === "NaN") return true;
-  return /^.$/su.test(value) && (property !== "zero-digit" || isZeroDigit(value.codePointAt(0)!));
-}
-
-/** Unicode gives digits in runs of ten from zero, and some runs adjoin. */
-function isZeroDigit(codePoint: number): boolean {
-  let digits = 0;
-  while (/\p{Nd}/u.test(String.fromCodePoint(codePoint - digits))) digits++;
-  return digits % 10 === 1;
+  return /^.$/su.test(value) &&
+    (property !== "zero-digit" || (/\p{Nd}/u.test(value) && zeroOf(value) === value.codePointAt(0)));
 }

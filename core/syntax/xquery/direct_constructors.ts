@@ -3,22 +3,14 @@
  * scanned only inside braces.
  * @module
  */
+import { AMPERSAND, codeAt, LEFT_BRACE, LESS_THAN, RIGHT_BRACE } from "../../base/characters.ts";
 import { literal } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { quote } from "../../base/error.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { collapseWhitespace, isWhitespace } from "../../base/whitespace.ts";
-import {
-  AMPERSAND,
-  codeAt,
-  LEFT_BRACE,
-  LESS_THAN,
-  nameEnd,
-  qualifiedNameEnd,
-  RIGHT_BRACE,
-  spaceEnd,
-} from "../characters.ts";
+import { nameEnd, qualifiedNameEnd, spaceEnd } from "../characters.ts";
 import { leaf, nameLiteral } from "../constructors.ts";
 import { parseUpTo } from "../expressions.ts";
 import { NESTED, type Parser } from "../parser.ts";

@@ -12,6 +12,7 @@ import type {
 import type { Expr } from "../../expr/expr.ts";
 import { quote } from "../../base/error.ts";
 import { NS, type QName } from "../../base/qname.ts";
+import { hasDomain } from "../../serialize/parameters.ts";
 import { ANY_ITEM, ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import type { Span } from "../../base/source.ts";
 import { parseFunctionName } from "../calls.ts";
@@ -29,14 +30,6 @@ import { parseItemType, parseTypeDeclaration } from "../types.ts";
 
 const VERSIONS: readonly string[] = ["1.0", "3.0", "3.1"];
 const DECLARATIONS: readonly string[] = ["variable", "function", "updating", "context", "option"];
-
-// deno-fmt-ignore
-const OUTPUT_PARAMETERS: readonly string[] = [
-  "allow-duplicate-names", "byte-order-mark", "cdata-section-elements", "doctype-public", "doctype-system", "encoding",
-  "escape-uri-attributes", "html-version", "include-content-type", "indent", "item-separator", "json-node-output-method",
-  "media-type", "method", "normalization-form", "omit-xml-declaration", "parameter-document", "standalone",
-  "suppress-indentation", "undeclare-prefixes", "version",
-];
 
 /** What a module has declared so far. The maps are by `QName.key`. */
 interface Prolog {
@@ -192,7 +185,9 @@ function parseOption(parser: Parser, { namespace, output }: Prolog): void {
   const value = parser.string();
   if (uri !== NS.output) return;
   if (namespace !== undefined) parser.object("XQST0108", "A library module cannot have an output declaration", at);
-  if (!OUTPUT_PARAMETERS.includes(name)) parser.object("XQST0109", `${name} is not an output option`, at);
+  if (!hasDomain(name) && name !== "parameter-document") {
+    parser.object("XQST0109", `${name} is not an output option`, at);
+  }
   if (output.has(name)) parser.object("XQST0110", `The output option ${name} is declared twice`, at);
   output.set(name, { at, name, value, namespaces: parser.context.namespaces });
 }

@@ -7,7 +7,7 @@ import { type DecimalFormat, findCollation, type StaticContext } from "../../exp
 import { quote } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
-import { isAbsoluteUri, isValidUri, resolveUri } from "../../base/uri.ts";
+import { isValidUri, resolveIfPossible } from "../../base/uri.ts";
 import { parseDecimalFormat } from "./decimal_formats.ts";
 import type { Parser } from "../parser.ts";
 
@@ -93,9 +93,7 @@ export class Setters {
         parser.preserveBoundarySpace = parser.choose("preserve", "strip") === "preserve";
         return this.#once("the boundary-space policy", "XQST0068", at);
       case "base-uri": {
-        const uri = parser.uriLiteral();
-        const { baseUri } = parser.context;
-        this.#set({ baseUri: baseUri === undefined || isAbsoluteUri(uri) ? uri : resolveUri(uri, baseUri) ?? uri });
+        this.#set({ baseUri: resolveIfPossible(parser.uriLiteral(), parser.context.baseUri) });
         return this.#once("the base URI", "XQST0032", at);
       }
       case "construction":

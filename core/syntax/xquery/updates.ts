@@ -2,11 +2,11 @@
  * The expressions of XQuery Update 3.0.
  * @module
  */
+import { DOLLAR } from "../../base/characters.ts";
 import { newVariable, reference } from "../../expr/build.ts";
 import type { Expr, UpdateOperation, Variable } from "../../expr/expr.ts";
 import type { Span } from "../../base/source.ts";
 import { parseDynamicCall } from "../calls.ts";
-import { DOLLAR } from "../characters.ts";
 import { parseEnclosedExpr, parseExprSingle } from "../expressions.ts";
 import type { Parser } from "../parser.ts";
 import { parseNamedPrimary } from "../paths.ts";

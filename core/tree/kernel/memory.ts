@@ -13,7 +13,6 @@ import {
   SECTION_RECORD_SIZE,
 } from "../../../wasm/layout.ts";
 import { fail } from "../../base/error.ts";
-import { NS } from "../../base/qname.ts";
 import { bytes, kernel, words } from "./kernel.ts";
 
 export const DEFAULT_MEMORY_BUDGET: number = 32 * 2 ** 20;
@@ -177,7 +176,7 @@ export class Block {
 
   #bringBack(): number {
     const stored = this.#stored ??
-      fail("XYLM0002", "The document was disposed, so its nodes can no longer be used", { namespace: NS.xylem });
+      fail("XYLM0002", "The document was disposed, so its nodes can no longer be used");
     makeRoom(stored.length, 0);
     const address = kernel.allocate(stored.length);
     bytes.set(stored, address);

@@ -6,12 +6,12 @@
 import { type Atomic, atomicOf, type Payload, payloadOf, type Typed, typeOf } from "./atomic.ts";
 import { type AtomicType, type Family, xs } from "../types/atomic_types.ts";
 import { parseBase64, parseHex } from "./binary.ts";
-import { LimitError, spend, stepsOfError } from "../../base/budget.ts";
+import { forgive, spend } from "../../base/budget.ts";
 import { DateTime } from "./date_time.ts";
 import { type CalendarFamily, parseDateTime } from "./date_time_lexical.ts";
 import { Decimal } from "./decimal.ts";
 import { Duration, parseDuration } from "./duration.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
+import { fail, quote } from "../../base/error.ts";
 import { restrictInteger, restrictString } from "./facets.ts";
 import { parseInteger, truncateDouble } from "./integers.ts";
 import { atomicToString, parseDouble, parseFloat32 } from "./lexical.ts";
@@ -41,8 +41,7 @@ export function isCastable(atomic: Atomic, target: AtomicType, namespaces?: Name
     return isPermitted(typeOf(atomic), target) && convert(atomic, target, namespaces) !== undefined;
   } catch (error) {
     // The rarer failures, such as overflow, have codes of their own and are raised where they are found.
-    if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
-    spend(stepsOfError(error));
+    forgive(error);
     return false;
   }
 }

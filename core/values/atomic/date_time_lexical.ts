@@ -2,6 +2,7 @@
  * The lexical forms of the eight calendar types (XSD 1.1 part 2, sections 3.3.7 to 3.3.14).
  * @module
  */
+import { codeAt, digitsEnd, isDigit, ZERO_DIGIT } from "../../base/characters.ts";
 import type { Family } from "../types/atomic_types.ts";
 import { DateTime, daysInMonth } from "./date_time.ts";
 import { Decimal } from "./decimal.ts";
@@ -34,7 +35,7 @@ export function parseDateTime(text: string, family: CalendarFamily): DateTime | 
     let end = at + 2;
     if (symbol === "Y") {
       const start = text[0] === "-" ? 1 : 0;
-      end = endOfDigits(text, start);
+      end = digitsEnd(text, start);
       if (end - start < 4 || (end - start > 4 && text[start] === "0")) return undefined;
       year = Number(text.slice(0, end)) + 0;
     } else if (symbol === "M") month = twoDigits(text, at);
@@ -42,7 +43,7 @@ export function parseDateTime(text: string, family: CalendarFamily): DateTime | 
     else if (symbol === "h") hour = twoDigits(text, at);
     else if (symbol === "m") minute = twoDigits(text, at);
     else if (symbol === "s") {
-      if (text[end] === "." && isDigit(text, end + 1)) end = endOfDigits(text, end + 1);
+      if (text[end] === "." && isDigit(codeAt(text, end + 1))) end = digitsEnd(text, end + 1);
       if (!(twoDigits(text, at) < 60)) return undefined;
       second = Decimal.parse(text.slice(at, end))!;
     } else if (text[at] === symbol) end = at + 1;
@@ -103,16 +104,8 @@ function pad(value: number, width: number = 2): string {
   return String(value).padStart(width, "0");
 }
 
-function isDigit(text: string, at: number): boolean {
-  return at < text.length && text.charCodeAt(at) >= 0x30 && text.charCodeAt(at) <= 0x39;
-}
-
-function endOfDigits(text: string, at: number): number {
-  while (isDigit(text, at)) at++;
-  return at;
-}
-
 function twoDigits(text: string, at: number): number {
-  if (!isDigit(text, at) || !isDigit(text, at + 1)) return NaN;
-  return (text.charCodeAt(at) - 0x30) * 10 + text.charCodeAt(at + 1) - 0x30;
+  const tens = codeAt(text, at);
+  const units = codeAt(text, at + 1);
+  return isDigit(tens) && isDigit(units) ? (tens - ZERO_DIGIT) * 10 + units - ZERO_DIGIT : NaN;
 }

@@ -44,6 +44,11 @@ export interface Purpose {
   readonly subject: string;
 }
 
+/** The purpose of a value whose wrong type is the ordinary type error. */
+export function typeError(subject: string): Purpose {
+  return { code: "XPTY0004", subject };
+}
+
 /** The purpose of checking an argument. Its words are put together only if the check fails. */
 export class ArgumentPurpose implements Purpose {
   readonly code = "XPTY0004";
@@ -137,7 +142,7 @@ function coerceFunction(item: FunctionItem, signature: Signature, purpose: Purpo
   if (isSubtype(item.signature.result, result)) {
     return new NativeFunctionItem(item.name, signature, (args) => item.call(args), item);
   }
-  const resultPurpose = { code: "XPTY0004", subject: `The result of ${item.name?.display ?? "the function"}` };
+  const resultPurpose = typeError(`The result of ${item.name?.display ?? "the function"}`);
   return new NativeFunctionItem(
     item.name,
     signature,

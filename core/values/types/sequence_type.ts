@@ -3,6 +3,9 @@
  * @module
  */
 import { type AtomicType, xs } from "./atomic_types.ts";
+import { MANY, type Occurs, ONE, OPTIONAL, ZERO, ZERO_OR_MORE } from "./occurs.ts";
+
+export * from "./occurs.ts";
 
 export type NodeKind =
   | "document"
@@ -40,15 +43,6 @@ export type ItemType =
   | { readonly kind: "map"; readonly key: AtomicType; readonly value: SequenceType }
   | { readonly kind: "array"; readonly member: SequenceType };
 
-/** A cardinality: the set of lengths that a sequence may have, as bits. No bits means that it never has a value. */
-export type Occurs = number;
-export const ZERO: Occurs = 1;
-export const ONE: Occurs = 2;
-export const MANY: Occurs = 4;
-export const OPTIONAL: Occurs = ZERO | ONE;
-export const ONE_OR_MORE: Occurs = ONE | MANY;
-export const ZERO_OR_MORE: Occurs = ZERO | ONE | MANY;
-
 export interface SequenceType {
   readonly item: ItemType;
   readonly occurs: Occurs;
@@ -60,6 +54,8 @@ export const zeroOrMore = (item: ItemType): SequenceType => ({ item, occurs: ZER
 
 export const ANY_ITEM: ItemType = { kind: "item" };
 export const ANY_NODE: NodeTest = { kind: "node" };
+
+export const ANY_ELEMENT: NodeTest = { kind: "node", nodeKind: "element" };
 export const ANY_SEQUENCE: SequenceType = zeroOrMore(ANY_ITEM);
 export const EMPTY_SEQUENCE: SequenceType = { item: xs.error, occurs: ZERO };
 export const ANY_FUNCTION: ItemType = { kind: "function" };

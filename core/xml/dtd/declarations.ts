@@ -4,7 +4,7 @@
  */
 import { IS_ID, IS_IDREFS } from "../../../wasm/layout.ts";
 import { IS_TOKENIZED } from "../../../wasm/parse_status.ts";
-import { resolveUri } from "../../base/uri.ts";
+import { resolveIfPossible } from "../../base/uri.ts";
 import { describeCharacter, malformed } from "../malformed.ts";
 import type { Scanner } from "./scanner.ts";
 
@@ -158,7 +158,7 @@ export function readExternalId(scanner: Scanner, baseUri: string | undefined): {
   const publicId = readPublicId(scanner);
   if (publicId !== undefined) scanner.space();
   const systemId = scanner.literal();
-  return { uri: (baseUri === undefined ? undefined : resolveUri(systemId, baseUri)) ?? systemId, publicId };
+  return { uri: resolveIfPossible(systemId, baseUri), publicId };
 }
 
 /** Reads `SYSTEM` and a space, or `PUBLIC` and its identifier. */

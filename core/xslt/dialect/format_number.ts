@@ -5,6 +5,7 @@
  */
 import { recover, spend } from "../../base/budget.ts";
 import { quote } from "../../base/error.ts";
+import { DEFAULT_SYMBOLS } from "../../expr/static_context.ts";
 import { type Builtin, defineContextual } from "../../functions/define.ts";
 import {
   type DigitPattern,
@@ -13,7 +14,7 @@ import {
   withoutTrailingZeros,
 } from "../../functions/format/digits.ts";
 import { findFormat, picturesByFormat } from "../../functions/format/format_number.ts";
-import { DEFAULT_SYMBOLS, type Symbols } from "../../functions/format/number_picture.ts";
+import type { Symbols } from "../../functions/format/number_picture.ts";
 import { double } from "../../values/atomic/atomic.ts";
 import { xpath1StringOf } from "../../values/atomic/xpath1_numbers.ts";
 

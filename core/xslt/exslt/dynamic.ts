@@ -3,7 +3,7 @@
  * there, the expression sees the variables and the focus of its caller.
  * @module
  */
-import { checkItems, filling, spend, stepsOfError } from "../../base/budget.ts";
+import { checkItems, filling, forgive } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
 import { andThen, catching, gather, laterWith } from "../../base/suspension.ts";
@@ -103,7 +103,7 @@ export function dynamicModuleFunctions(): Builtin[] {
 function ifValid<Result>(text: string, call: Call, work: () => Resumable<Result>, empty: Result): Resumable<Result> {
   return isWhitespace(text) ? empty : catching(work, (error) => {
     if (!isCatchable(error) || !error.code.startsWith("XPST")) throw error;
-    spend(stepsOfError(error));
+    forgive(error);
     const description = `${quote(text)} is not a valid expression: ${error.description}`;
     (call.dynamicContext as Evaluation).warn(error.code, description, call.at);
     return empty;

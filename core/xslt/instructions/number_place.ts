@@ -4,7 +4,7 @@
  */
 import { NO_ROW, NOT_CHILD } from "../../../wasm/layout.ts";
 import { partitionPoint } from "../../base/binary_search.ts";
-import { spend } from "../../base/budget.ts";
+import { forgive, spend } from "../../base/budget.ts";
 import { retry, settle } from "../../base/retry.ts";
 import { andThen, catching, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
@@ -14,7 +14,7 @@ import { CONDITIONAL, FOCUS, LOOP, ONCE, SEALED, TESTED } from "../../expr/opera
 import { ON_EVALUATION, propertiesOf } from "../../expr/properties.ts";
 import { FOCUS_POSITION, FOCUS_SIZE, type ResumableCodes, type RunnableInstruction } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
-import { forgive, located } from "../../run/errors.ts";
+import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
 import { arrayOf, isItems, type Items, itemsOf, type Value } from "../../values/items.ts";

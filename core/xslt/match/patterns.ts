@@ -3,7 +3,7 @@
  * turned round by `pattern_paths.ts`.
  * @module
  */
-import { spend, stepsOfError } from "../../base/budget.ts";
+import { forgive } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import type { Source } from "../../base/source.ts";
@@ -215,7 +215,7 @@ const UNFAILING = instruction({
 
 function noMatch(error: unknown): false {
   if (!isCatchable(error) || error.code === "XTDE0640") throw error;
-  spend(stepsOfError(error));
+  forgive(error);
   return false;
 }
 

@@ -3,11 +3,11 @@
  * and those that are sure to be needed are fetched before it begins.
  * @module
  */
+import { forgive } from "../../base/budget.ts";
 import { retry } from "../../base/retry.ts";
 import { andThen, catching, repeat } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
-import { forgive } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { XmlInput } from "../../xml/encoding.ts";

@@ -2,12 +2,11 @@
  * Reading the modules of a stylesheet, in the order of their declarations, with the static variables among them.
  * @module
  */
-import { LimitError } from "../../base/budget.ts";
+import { forgive, LimitError } from "../../base/budget.ts";
 import { locate, quote, XylemError } from "../../base/error.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
-import { forgive } from "../../run/errors.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { readSnapshot, writeSnapshot } from "../../tree/snapshot.ts";
