@@ -15,9 +15,13 @@ import { dirname, join, relative, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { compileCommonFunctionsEagerly } from "./eager_functions.js";
+import { NpmPackages } from "./npm_packages.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const PUBLIC_NAMES = new Set(readFileSync(join(ROOT, "mod.ts"), "utf8").match(/\w+/g));
+
+/** parse5 goes into the bundles, so that they load by URL in a browser, and the package installs nothing else. */
+const dependencies = new NpmPackages();
 
 /** From the name of a bundle to its source. */
 function entryPoints() {
@@ -51,7 +55,7 @@ async function bundle(outdir, entries, plugins = [], options = {}) {
     absWorkingDir: ROOT,
     entryPoints: entries,
     outdir,
-    plugins: [...plugins, publicNames],
+    plugins: [...plugins, dependencies.plugin, publicNames],
     bundle: true,
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
@@ -191,7 +195,7 @@ function write(file, text) {
 
 /** npm does not install them for `npm pack` in a fresh clone, nor for a global install from a git URL. */
 function installTools() {
-  if (["esbuild", "typescript"].every((name) => existsSync(join(ROOT, "node_modules", name)))) return;
+  if (["esbuild", "parse5", "typescript"].every((name) => existsSync(join(ROOT, "node_modules", name)))) return;
   const flags =
     "--include=dev --no-save --no-package-lock --ignore-scripts --no-dry-run --no-global --location=project";
   // Scripts read the standard output of `npm pack`.
@@ -210,6 +214,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     bundlePolyfill(join(dist, "polyfill.js")),
     declare(dist),
   ]);
+  write(join(dist, "THIRD_PARTY_LICENSES.txt"), dependencies.licences());
   write(join(dist, "cli.js"), '#!/usr/bin/env node\nimport "./package/cli.js";\n');
   chmodSync(join(dist, "cli.js"), 0o755);
 }

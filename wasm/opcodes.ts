@@ -58,7 +58,11 @@ export const TEST_KIND = 20;
 export const TEST_WANTED_LOCAL = 24;
 export const TEST_WANTED_URI = 28;
 export const TEST_NEXT = 32;
+/** Not 0 if the wanted local name is to be ignored in an HTML table. */
+export const TEST_LOCAL_XML_ONLY = 36;
 export const ANY_STRING = -1;
+/** As `TEST_LOCAL`: the wanted name has capitals, which HTML ignores. `TEST_URI` is then the table's string for XHTML. */
+export const ANY_CASE = -2;
 
 /** The first field of an expression record. The comments list the fields that follow. */
 export enum Op {

@@ -38,6 +38,11 @@ export function interned(text: string): string {
   return text;
 }
 
+/** HTML ignores the case of these letters alone. */
+export function asciiLowerCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
 /** An expanded name, with the prefix that it was written with. No namespace and no prefix are both `""`. */
 export class QName {
   #key: string | undefined;

@@ -3,7 +3,7 @@
  * @module
  */
 import { misuse } from "../api/misuse.ts";
-import { type DomProperties, DomType } from "../tree/dom/dom.ts";
+import { documentOf } from "../tree/dom/html_dom.ts";
 import { TreeNode } from "../tree/node.ts";
 import { fail } from "../base/error.ts";
 import { NS } from "../base/qname.ts";
@@ -42,7 +42,7 @@ export class ConstructedNodes {
   #makeTree({ table, index: root }: TreeNode, made: Map<number, Node>): void {
     if (made.has(root)) return;
     const { nodesFactory, documentWriter: writer = STANDARD_WRITER } = this.options;
-    const document = documentOf(this.context);
+    const document = factoryOf(this.context);
     const factory = nodesFactory ?? document ??
       misuse("Without a context node, the option nodesFactory", "given to a query that makes nodes", undefined);
     const newDocument = (): Node =>
@@ -62,9 +62,8 @@ export class ConstructedNodes {
   }
 }
 
-function documentOf(context: unknown): Document | undefined {
-  const node = Object(context) as DomProperties;
-  const document = (node.nodeType === DomType.Document ? node : node.ownerDocument) as Partial<Document> | undefined;
+function factoryOf(context: unknown): Document | undefined {
+  const document = documentOf(Object(context)) as Partial<Document> | undefined;
   return document?.createElementNS === undefined ? undefined : document as Document;
 }
 

@@ -209,11 +209,13 @@ export class Evaluation implements DynamicContext {
   }
 
   /** A builder that nobody is using. Trees share its table if it is given back; after an error it must not be. */
-  takeBuilder(): CopyingBuilder {
-    return this.#idleBuilders?.pop() ?? new CopyingBuilder();
+  takeBuilder(original?: TreeNode): CopyingBuilder {
+    // A copy of HTML is HTML, which no other tree in its table may become.
+    return original?.table.isHtml ? new CopyingBuilder(true) : this.#idleBuilders?.pop() ?? new CopyingBuilder();
   }
 
   giveBack(builder: CopyingBuilder): void {
+    if (builder.table.isHtml) return;
     builder.table.isShared = true;
     if (builder.table.block.size < SHARED_TABLE_SIZE) (this.#idleBuilders ??= []).push(builder);
   }

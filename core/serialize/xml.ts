@@ -104,6 +104,8 @@ export class XmlWriter implements MarkupWriter {
   }
 
   attribute(name: QName, value: string): void {
+    // HTML's attribute of this name would repeat or contradict the declaration.
+    if (name.local === "xmlns" && name.uri === "") return;
     if (this.#indenter !== undefined && name.uri === NS.xml && name.local === "space" && value.trim() === "preserve") {
       this.#indenter.preserveSpace();
     }

@@ -63,9 +63,10 @@ export class TreeBuilder implements Receiver {
   /** By local name, the names that the table has, each with its number. */
   readonly #names = new Map<string, Map<string, number>>();
 
-  constructor() {
+  constructor(isHtml: boolean = false) {
     for (let section = Section.Text; section <= Section.ValueOffsets; section++) kernel.want(section, FIRST_CAPACITY);
     this.table = new NodeTable(kernel.layOut(0));
+    this.table.isHtml = isHtml;
     this.rowCapacity = FIRST_CAPACITY / 4;
   }
 

@@ -51,6 +51,12 @@ export class TreeNode extends NodeItem {
     return name.uri !== "" && this.kind === "namespace" ? new QName("", name.local) : name;
   }
 
+  override hasName(test: NodeTest): boolean {
+    return this.table.isHtml && this.kind !== "namespace"
+      ? this.table.passesInHtml(this.index, test)
+      : super.hasName(test);
+  }
+
   get stringValue(): string {
     const { table, index } = this;
     return table.kind(index) === RowKind.Namespace ? table.name(index).uri : table.stringValue(index);
@@ -143,9 +149,8 @@ export class TreeNode extends NodeItem {
     const { table, index } = this;
     for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
       const name = table.name(row);
-      if (name.local === local && name.uri === uri && table.kind(row) === RowKind.Attribute) {
-        return table.stringValue(row);
-      }
+      const isNamed = table.isHtml ? table.passesInHtml(row, { uri, local }) : name.local === local && name.uri === uri;
+      if (isNamed && table.kind(row) === RowKind.Attribute) return table.stringValue(row);
     }
     return undefined;
   }
@@ -333,7 +338,9 @@ const stepPrograms = new LruCache<string, PathProgram>(256);
 
 function stepProgram(axis: Exclude<Axis, "namespace">, test: NodeTest, reach: number | undefined): PathProgram {
   const isPlain = test === ANY_NODE && reach === undefined;
-  const key = isPlain ? axis : `${axis} ${reach} ${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
+  const key = isPlain
+    ? axis
+    : `${axis} ${reach} ${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"} ${test.isLocalXmlOnly}`;
   let program = stepPrograms.get(key);
   if (program === undefined) {
     // The kernel stops after `reach` nodes only in a step that has a positional predicate, so add one that is always true.

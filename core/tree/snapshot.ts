@@ -22,6 +22,7 @@ const SNAPSHOT: StoredFormat = {
 interface Details {
   /** The node that was given. */
   readonly row: number;
+  readonly html?: true;
   readonly documentUri?: string;
   readonly baseUri?: string;
   readonly baseUris?: [row: number, uri: string | null][];
@@ -83,6 +84,7 @@ function detailsOf({ table, index }: TreeNode, top: number): Details {
   const entities = [...unparsedEntities(table)];
   return {
     row: index - top,
+    html: table.isHtml || undefined,
     documentUri: top === 0 ? table.documentUri : undefined,
     baseUri: table.baseUris?.has(top) ? table.baseUris.get(top) : table.baseUri,
     baseUris: baseUris.length === 0 ? undefined : baseUris.map(([row, uri]) => [row - top, uri ?? null]),
@@ -106,11 +108,12 @@ function parseDetails(json: string): Details {
   return corrupt(SNAPSHOT, "its details cannot be read");
 }
 
-function nodeOf(table: NodeTable, { row, documentUri, baseUri, baseUris, entities = [] }: Details): TreeNode {
+function nodeOf(table: NodeTable, { row, html, documentUri, baseUri, baseUris, entities = [] }: Details): TreeNode {
   if (row >= table.rows) {
     table.dispose();
     corrupt(SNAPSHOT, "its node is not in its tree");
   }
+  table.isHtml = html === true;
   table.documentUri = documentUri;
   table.baseUri = baseUri;
   table.baseUris = baseUris && new Map(baseUris.map(([each, uri]) => [each, uri ?? undefined]));

@@ -27,8 +27,9 @@ import {
 } from "../../wasm/layout.ts";
 import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
-import { interned, type Namespaces, QName } from "../base/qname.ts";
+import { asciiLowerCase, interned, type Namespaces, NS, QName } from "../base/qname.ts";
 import type { TypeAnnotation } from "../values/items.ts";
+import type { NameTest } from "../values/types/sequence_type.ts";
 import { AnnotationList } from "./annotations.ts";
 import type { DomNode } from "./dom/dom.ts";
 import { decode, kernel, words } from "./kernel/kernel.ts";
@@ -99,6 +100,8 @@ export class NodeTable {
   domNodes: readonly (DomNode | undefined)[] | undefined;
   /** The start and end, in the pool of text, of each range that was written with `disable-output-escaping`. */
   unescaped: number[] | undefined;
+  /** Whether it holds an HTML document, or a copy of a part of one. See {@link passesInHtml}. */
+  isHtml = false;
   /** Whether it holds the trees of several results, so that no one of them may free it. */
   isShared = false;
   /** The limits that it was made under, which also bound its use after that evaluation. */
@@ -247,6 +250,23 @@ export class NodeTable {
   /** Equal names of one table are one object. A row without a name has one of empty strings. */
   name(row: number): QName {
     return this.nameOfTag(this.tag(row));
+  }
+
+  /**
+   * Whether a row of an HTML table passes a name test. As in a browser's `document.evaluate`, a name without a prefix
+   * selects of the elements only those in the XHTML namespace, and for them and their attributes its case does not count.
+   */
+  passesInHtml(row: number, test: NameTest): boolean {
+    const { uri, local } = this.name(row);
+    const wanted = test.isLocalXmlOnly ? undefined : test.local;
+    if (wanted === undefined || test.uri !== "") return (wanted ?? local) === local && (test.uri ?? uri) === uri;
+    const isElement = this.kind(row) === RowKind.Element;
+    if (local.length !== wanted.length || uri !== (isElement ? NS.xhtml : "")) return false;
+    if (local === wanted) return true;
+    // A letter and its capital differ only in this bit, so most other names end here.
+    if (((local.charCodeAt(0) ^ wanted.charCodeAt(0)) & ~0x20) !== 0 || local !== asciiLowerCase(wanted)) return false;
+    const element = this.kind(row) === RowKind.Attribute ? this.parent(row) : row;
+    return element !== NO_ROW && this.name(element).uri === NS.xhtml;
   }
 
   nameOfTag(tag: number): QName {

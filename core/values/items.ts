@@ -8,7 +8,7 @@ import type { Resumable } from "../base/task.ts";
 import type { ArrayItem } from "./array.ts";
 import type { Atomic } from "./atomic/atomic.ts";
 import type { MapItem } from "./map.ts";
-import type { NodeKind, Signature } from "./types/sequence_type.ts";
+import type { NodeKind, NodeTest, Signature } from "./types/sequence_type.ts";
 
 export type Item = Atomic | NodeItem | FunctionItem;
 
@@ -52,6 +52,12 @@ export abstract class NodeItem {
   /** The local name of the node's type annotation in the `xs` namespace. */
   abstract readonly annotation: string;
   abstract children(): Items<NodeItem>;
+
+  /** Whether it passes the part of a test that is about names. */
+  hasName({ uri, local }: NodeTest): boolean {
+    const { name } = this;
+    return (local === undefined || name?.local === local) && (uri === undefined || name?.uri === uri);
+  }
 
   /** Where this is present, it overrides {@link typedValue}. Only the assertions of a schema meet such nodes. */
   get validated(): Validated | undefined {

@@ -8,7 +8,7 @@ const SHEET = `<p xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xsl:version="
 </p>`;
 
 // The main job, as every platform must do it. It is given the entry points by name, and returns what it found.
-export async function job({ mod, fontoxpath, rules, xslt }) {
+export async function job({ mod, fontoxpath, html, rules, xslt }) {
   const { compile, evaluate, library, parseXml, restore, snapshot, XylemError } = mod;
   const shop = parseXml("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
   const functions = [library("urn:shop").define("double($n as xs:double) as xs:double", (n) => 2 * n)];
@@ -29,6 +29,9 @@ export async function job({ mod, fontoxpath, rules, xslt }) {
       test
     ),
     styled: xslt.compileStylesheet(SHEET).transform(shop).serialize(),
+    // The byte 0x80 is the euro sign in windows-1252.
+    page: evaluate("//li", html.parseHtml(Uint8Array.from("<li>4\x80<li>&hearts;", (c) => c.charCodeAt(0)))).strings(),
+    embedded: evaluate("parse-html('<P>a')//p", null, { functions: [html.htmlLibrary] }).strings(),
     recursion: await recursionFaults({ mod, xslt }),
     malformed: failure(() => parseXml("<a>")),
     // This is only an instance of the class if the two entry points share one core.
@@ -43,6 +46,8 @@ export const EXPECTED = {
   restored: 2,
   broken: ["@min le @max"],
   styled: "<p>Fern, Moss</p>",
+  page: ["4€", "♥"],
+  embedded: ["a"],
   recursion: [],
   malformed: "FODC0006",
   shared: "XPST0003",

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const LAYERS = ["base", "values", "tree", "xml", "serialize", "expr", "syntax", "functions", "compile", "run", "api"];
-const FRONT_ENDS = ["schema", "xslt", "rules", "browser", "compat", "cli"];
+const FRONT_ENDS = ["html", "schema", "xslt", "rules", "browser", "compat", "cli"];
 const ORDER = [...LAYERS, ...FRONT_ENDS];
 
 const sources = readdirSync(join(ROOT, "core"), { recursive: true })
@@ -40,9 +40,12 @@ Deno.test("a folder imports only from itself and the folders before it", () => {
   assert.ok(imports > sources.length);
 });
 
-Deno.test("the library imports by relative path, and only the command line uses node: modules", () => {
+Deno.test("the library imports by relative path, but for parse5 in one file and the command line's node: modules", () => {
+  const parse5 = `npm:parse5@${JSON.parse(read("package.json")).devDependencies.parse5}`;
+  assert.equal(JSON.parse(read("deno.json")).imports.parse5, parse5, "Deno and the bundler have the same version");
   for (const file of [...sources, "mod.ts"]) {
     for (const specifier of importsOf(file)) {
+      if (file === "core/html/parse5.ts" && specifier === parse5) continue;
       assert.ok(
         specifier.startsWith(".") || (folderOf(file) === "cli" && specifier.startsWith("node:")),
         `${file} imports ${specifier}`,

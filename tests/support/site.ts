@@ -1,8 +1,15 @@
 /**
- * A folder served over loopback, and a Deno with an empty cache that imports from it.
+ * A folder served over loopback, and a Deno that imports from it. Its cache has nothing but the packages from npm.
  * @module
  */
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** Sharing them with this process spares the test a download of parse5. */
+const NPM_CACHE = fileURLToPath(import.meta.resolve("parse5")).replace(
+  /(?<=[\\/]npm)[\\/][^\\/]+[\\/]parse5[\\/].*/,
+  "",
+);
 
 export interface Site {
   readonly origin: string;
@@ -25,6 +32,8 @@ export async function withSite<Result>(root: string, use: (site: Site) => Promis
   });
   const host = `127.0.0.1:${server.addr.port}`;
   const scratch = await Deno.makeTempDir();
+  await Deno.mkdir(join(scratch, "cache"));
+  await Deno.symlink(NPM_CACHE, join(scratch, "cache/npm"), { type: "junction" });
   const deno: Site["deno"] = async (command, program) => {
     await Deno.writeTextFile(join(scratch, "main.ts"), program);
     const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {

@@ -119,7 +119,10 @@ const nameIntoTest = rewrite("name into node test", ["step"], (step) => {
   const isLocal = standardName(subject!) === "local-name";
   const local = isLocal ? name : name.slice(name.indexOf(":") + 1);
   return isNCName(local)
-    ? rebuild(step, { test: { ...test, local }, predicates: predicates.slice(isLocal ? 1 : 0) })
+    ? rebuild(step, {
+      test: { ...test, local, isLocalXmlOnly: local !== name },
+      predicates: predicates.slice(isLocal ? 1 : 0),
+    })
     : undefined;
 });
 

@@ -69,7 +69,7 @@ function buildIndex(document: TreeNode): IdIndex {
     for (const attribute of element.attributes()) {
       if (attribute.isId) {
         const id = trimWhitespace(attribute.stringValue);
-        if (isNCName(id) && !elements.has(id)) elements.set(id, element);
+        if ((isNCName(id) || document.table.isHtml) && !elements.has(id)) elements.set(id, element);
       } else if (attribute.isIdrefs) {
         for (const id of splitOnWhitespace(attribute.stringValue).filter(isNCName)) {
           if (!references.has(id)) references.set(id, []);

@@ -87,6 +87,8 @@ const MOST_ROWS_FOR_PAIRS = 10_000;
 
 /** Tells whether a table may have what one of the names stands for. */
 export function namesIn(table: NodeTable): (name: string) => boolean {
+  // In HTML a name may be written in another case than the table has.
+  if (table.isHtml) return () => true;
   const names = new Set(table.names().map(({ local }) => local));
   const { rows, tagCount } = table;
   if (rows > MOST_ROWS_FOR_PAIRS) return (name) => names.has(name) || name.includes("/");

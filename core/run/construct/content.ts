@@ -291,7 +291,8 @@ export class Content implements RowReceiver {
   }
 
   attribute(name: QName, value: AttributeValue): void {
-    if (!this.#isTagOpen(name)) return;
+    // In HTML, `xmlns` is an attribute that declares nothing. Elsewhere no attribute may have that name.
+    if (!this.#isTagOpen(name) || (name.local === "xmlns" && name.uri === "")) return;
     if (this.#hasAttribute(name)) return this.#replaceAttribute(name, value);
     if (this.#attributeCount === 0) this.#attributeBytes = 0;
     if (this.#attributeNames === NO_ATTRIBUTES) {

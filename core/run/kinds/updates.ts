@@ -57,7 +57,7 @@ export const updateKinds: Kinds<"update" | "modify"> = {
 };
 
 function copy(node: TreeNode, { context }: ExprOf<"modify">, evaluation: Evaluation, changes?: Changes): TreeNode {
-  const builder = evaluation.takeBuilder();
+  const builder = evaluation.takeBuilder(node);
   const result = copyNode(node, builder, context, changes);
   evaluation.giveBack(builder);
   return result;

@@ -23,7 +23,7 @@ const NO_CHANGE: Change = {};
 export function applyUpdates(primitives: readonly Primitive[]): TreeNode[] {
   const changes = new Changes(primitives);
   const make = (node: TreeNode, uri: string | undefined, isStored: boolean): TreeNode => {
-    const builder = new CopyingBuilder();
+    const builder = new CopyingBuilder(node.table.isHtml);
     const needsDocument = isStored && node.kind !== "document";
     if (needsDocument) builder.startDocument();
     new Copier(node, builder, changes).copy();

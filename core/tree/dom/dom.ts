@@ -11,6 +11,7 @@ export interface DomNode {
 /** The properties of the DOM standard. Each kind of node has some of them. */
 export interface DomProperties extends DomNode {
   readonly nodeName: string;
+  readonly name?: string;
   readonly localName?: string | null;
   readonly prefix?: string | null;
   readonly namespaceURI?: string | null;
@@ -18,7 +19,11 @@ export interface DomProperties extends DomNode {
   readonly data?: string;
   readonly value?: string;
   readonly documentURI?: string;
+  readonly contentType?: string;
+  readonly createElement?: (name: string) => DomProperties;
+  readonly evaluate?: unknown;
   readonly attributes?: ArrayLike<DomNode>;
+  readonly childNodes?: ArrayLike<DomNode>;
   readonly ownerDocument?: DomNode | null;
   readonly ownerElement?: DomNode | null;
   readonly parentNode?: DomNode | null;
@@ -37,6 +42,7 @@ export enum DomType {
   ProcessingInstruction = 7,
   Comment = 8,
   Document = 9,
+  Doctype = 10,
   Fragment = 11,
 }
 
@@ -59,10 +65,11 @@ export const STANDARD_READER: DomReader = {
   guessesIds: false,
   isStandard: true,
   parent: (node: DomProperties) => node.nodeType === DomType.Attribute ? node.ownerElement : node.parentNode,
-  children(node: DomProperties): DomNode[] {
+  children(node: DomProperties): ArrayLike<DomNode> {
     const children: DomNode[] = [];
     for (let child = node.firstChild; child; child = (child as DomProperties).nextSibling) children.push(child);
-    return children;
+    // In linkedom, a document type has no siblings.
+    return children[0]?.nodeType === DomType.Doctype ? node.childNodes ?? children : children;
   },
   attributes: (element: DomProperties) => element.attributes ?? [],
   data: (node: DomProperties) => (node.nodeType === DomType.Attribute ? node.value : node.data) ?? "",

@@ -3,10 +3,11 @@
  * @module
  */
 import { IS_ID, IS_IDREFS } from "../../../wasm/layout.ts";
-import { NS, QName } from "../../base/qname.ts";
+import { asciiLowerCase, NS, QName } from "../../base/qname.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { TreeBuilder } from "../builder.ts";
 import { type DomNode, type DomProperties, type DomReader, DomType } from "./dom.ts";
+import { documentOf, isHtmlDocument, parsedName } from "./html_dom.ts";
 import { TreeNode } from "../node.ts";
 
 const ID_FLAGS = new Map([["id", IS_ID], ["idref", IS_IDREFS]]);
@@ -14,6 +15,7 @@ const ID_FLAGS = new Map([["id", IS_ID], ["idref", IS_IDREFS]]);
 /** A document or element whose children are being copied. */
 interface Open {
   readonly isDocument: boolean;
+  readonly name: QName | undefined;
   readonly children: ArrayLike<DomNode>;
   next: number;
   /** The prefixes that it declares, each with the namespace that it had outside. */
@@ -22,7 +24,9 @@ interface Open {
 
 /** A DOM tree as it was at one moment. */
 export class DomCopy {
-  readonly #builder = new TreeBuilder();
+  readonly #builder: TreeBuilder;
+  /** Whether it is HTML in a DOM that is no full model of a browser's, which shows in that it has no XPath. */
+  readonly #isLooseHtml: boolean;
   /** By row. A namespace declaration has no node. */
   readonly #nodes: (DomNode | undefined)[] = [];
   /** Text nodes that have joined the one before them, with its row. */
@@ -35,6 +39,10 @@ export class DomCopy {
 
   /** Copies the subtree of the last of `lineage`, and those before it, its ancestors, without their other children. */
   constructor(readonly reader: DomReader, lineage: readonly DomNode[]) {
+    const document = documentOf(lineage[0] as DomProperties);
+    const isHtml = isHtmlDocument(document);
+    this.#builder = new TreeBuilder(isHtml);
+    this.#isLooseHtml = isHtml && !document!.evaluate;
     const open = this.#open;
     const visit = (node: DomNode): void => this.#visit(node as DomProperties, lineage[open.length + 1]);
     visit(lineage[0]);
@@ -70,8 +78,10 @@ export class DomCopy {
       case DomType.Text:
       case DomType.Cdata:
         return this.#text(node);
-      case DomType.Element:
-        return this.#enter(node, only, this.#startElement(node));
+      case DomType.Element: {
+        const name = this.#isLooseHtml ? parsedName(nameOf(node), this.#open.at(-1)?.name) : nameOf(node);
+        return this.#enter(node, only, this.#startElement(node, name), name);
+      }
       case DomType.Document:
       case DomType.Fragment:
         builder.startDocument();
@@ -113,9 +123,11 @@ export class DomCopy {
     this.#builder.text(text);
   }
 
-  #enter(node: DomNode, only: DomNode | undefined, shadowed: Open["shadowed"]): void {
-    const children = only === undefined ? this.reader.children(node) : [only];
-    this.#open.push({ isDocument: node.nodeType === DomType.Document, children, next: 0, shadowed });
+  #enter(node: DomNode, only: DomNode | undefined, shadowed: Open["shadowed"], name?: QName): void {
+    // In a browser, the content of a template is not among its children.
+    const isTemplate = this.#isLooseHtml && name?.local === "template";
+    const children = only !== undefined ? [only] : isTemplate ? [] : this.reader.children(node);
+    this.#open.push({ isDocument: node.nodeType === DomType.Document, name, children, next: 0, shadowed });
   }
 
   #close(): void {
@@ -126,16 +138,16 @@ export class DomCopy {
   }
 
   /** A DOM that a program built need not declare the namespaces that it uses, and may even contradict them. */
-  #startElement(element: DomProperties): Open["shadowed"] {
+  #startElement(element: DomProperties, name: QName): Open["shadowed"] {
     const builder = this.#builder;
     const scope = this.#scope;
-    const name = nameOf(element);
+    const { isHtml } = builder.table;
     builder.startElement(name, NO_NAMESPACES);
     this.#add(element);
     let shadowed: Map<string, string> | undefined;
-    const declare = (prefix: string, uri: string): void => {
+    const declare = (prefix: string, uri: string, evenIfInScope = false): void => {
       const outer = scope.get(prefix) ?? "";
-      if (outer === uri) return;
+      if (outer === uri && !evenIfInScope) return;
       (shadowed ??= new Map()).set(prefix, outer);
       scope.set(prefix, uri);
       builder.namespace(prefix, uri);
@@ -146,14 +158,23 @@ export class DomCopy {
     const attributes: [DomNode, QName][] = [];
     for (let i = 0; i < all.length; i++) {
       const attribute = all[i] as DomProperties;
-      const { nodeName } = attribute;
-      if (nodeName !== "xmlns" && !nodeName.startsWith("xmlns:")) attributes.push([attribute, nameOf(attribute)]);
-      else {
+      // happy-dom's attributes have an empty `nodeName`.
+      const nodeName = attribute.nodeName || attribute.name!;
+      if (isHtml && name.uri === NS.xhtml && !attribute.namespaceURI) {
+        const own = new QName("", asciiLowerCase(nodeName));
+        // Of those that differ only in case, which linkedom keeps, the first counts.
+        if (own.local === nodeName && !this.#isLooseHtml || !attributes.some(([, other]) => other.equals(own))) {
+          attributes.push([attribute, own]);
+        }
+      } else if (nodeName !== "xmlns" && !nodeName.startsWith("xmlns:")) {
+        attributes.push([attribute, nameOf(attribute)]);
+      } else {
         const prefix = nodeName.slice("xmlns:".length);
         declare(prefix, prefix === name.prefix ? name.uri : this.reader.data(attribute));
       }
     }
-    declare(name.prefix, name.uri);
+    // The kernel leaves an element with a declaration to the serializer, which knows not to write HTML's `xmlns`.
+    declare(name.prefix, name.uri, isHtml && !shadowed && attributes.some(([, { key }]) => key === "xmlns"));
     for (const attribute of attributes) {
       const { uri, local, prefix } = attribute[1];
       if (uri === "" || (prefix !== "" && scope.get(prefix) === uri)) continue;
@@ -163,7 +184,9 @@ export class DomCopy {
       attribute[1] = new QName(uri, local, free);
     }
     for (const [attribute, attributeName] of attributes) {
-      if (this.reader.guessesIds) builder.flags = ID_FLAGS.get(attributeName.key) ?? 0;
+      if (this.reader.guessesIds || (isHtml && attributeName.key === "id")) {
+        builder.flags = ID_FLAGS.get(attributeName.key) ?? 0;
+      }
       builder.attribute(attributeName, this.reader.data(attribute));
       this.#add(attribute);
     }

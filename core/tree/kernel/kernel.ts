@@ -36,7 +36,7 @@ interface Kernel {
   markupRow(): number;
   markupOpen(): number;
   reserveNodes(count: number): number;
-  link(program: number, table: number, isRepeat: boolean): void;
+  link(program: number, table: number, isRepeat: boolean, isHtml: boolean): void;
   newNameIndex(table: number): number;
   releaseNameIndex(index: number): void;
   run(

@@ -52,6 +52,7 @@ interface Test {
   readonly kinds: number;
   readonly local: string | undefined;
   readonly uri: string | undefined;
+  readonly isLocalXmlOnly: boolean | undefined;
   readonly other: Test | undefined;
 }
 
@@ -119,10 +120,10 @@ function localStep(step: Step, next: LocalStep | undefined): LocalStep | undefin
   const move = MOVES[step.move];
   const takesNearest = isFirstOnly(step);
   if (move === undefined || (!takesNearest && (step.filter !== undefined || step.positional?.length))) return undefined;
-  const { nodeKind, local, uri } = step.test;
+  const { nodeKind, local, uri, isLocalXmlOnly } = step.test;
   const onAxis = step.move === "attribute" ? ATTRIBUTES : move >= Move.Down ? CHILDREN : ALL_KINDS;
   const kinds = nodeKind === undefined ? onAxis : onAxis & 1 << ROW_KINDS[nodeKind];
-  const test = { kinds, local: local && interned(local), uri: uri && interned(uri), other: undefined };
+  const test = { kinds, local: local && interned(local), uri: uri && interned(uri), isLocalXmlOnly, other: undefined };
   return { move, test, kinds, takesNearest, next };
 }
 
@@ -166,7 +167,7 @@ function walk(step: LocalStep, table: NodeTable, origin: number, found: number[]
   let visited = 1;
   for (let misses = 0; row < end && row !== NO_ROW; visited++) {
     const tag = cells[tags + row];
-    if (kinds >> (tag & KIND_MASK) & 1 && passes(step.test, table, tag)) {
+    if (kinds >> (tag & KIND_MASK) & 1 && passes(step.test, table, row, tag)) {
       result = next !== undefined
         ? walk(next, table, row, found)
         : found === undefined
@@ -183,11 +184,15 @@ function walk(step: LocalStep, table: NodeTable, origin: number, found: number[]
   return result;
 }
 
-function passes(first: Test, table: NodeTable, tag: number): boolean {
+function passes(first: Test, table: NodeTable, row: number, tag: number): boolean {
   for (let test: Test | undefined = first; test !== undefined; test = test.other) {
     if (!(test.kinds >> (tag & KIND_MASK) & 1)) continue;
     const { local, uri } = test;
     if (local === undefined && uri === undefined) return true;
+    if (table.isHtml) {
+      if (table.passesInHtml(row, test)) return true;
+      continue;
+    }
     const name = table.nameOfTag(tag);
     if ((local === undefined || name.local === local) && (uri === undefined || name.uri === uri)) return true;
   }

@@ -192,12 +192,12 @@ export class ProgramWriter {
     return this.record(AXES.indexOf(step.move), test, next, filter, predicates, reach, 0, 0, 0, 0, 0, 0, 0, 0);
   }
 
-  #test({ nodeKind, local, uri }: NodeTest): number {
+  #test({ nodeKind, local, uri, isLocalXmlOnly }: NodeTest): number {
     const first = (this.program + PROGRAM_FIRST_TEST) >> 2;
     const [mask, kind] = nodeKind === undefined ? [0, 0] : [KIND_MASK, ROW_KINDS[nodeKind]];
     const localString = local === undefined ? 0 : this.#string(local);
     const uriString = uri === undefined ? 0 : this.#string(uri);
-    const test = this.record(0, 0, 0, 0, mask, kind, localString, uriString, 0);
+    const test = this.record(0, 0, 0, 0, mask, kind, localString, uriString, 0, isLocalXmlOnly ? 1 : 0);
     words[(this.program + test + TEST_NEXT) >> 2] = words[first];
     return words[first] = test;
   }

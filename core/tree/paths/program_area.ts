@@ -52,7 +52,7 @@ export class ProgramArea {
     const names = sectionLength(address, Section.Names);
     if (program.linkedTable === table.id && program.linkedNames === names) return;
     spend(names >> 6);
-    kernel.link(program.address, address, this.#lastTable === table.id && this.#lastNames === names);
+    kernel.link(program.address, address, this.#lastTable === table.id && this.#lastNames === names, table.isHtml);
     program.linkedTable = this.#lastTable = table.id;
     program.linkedNames = this.#lastNames = names;
     program.evaluation = 0;

@@ -92,8 +92,7 @@ export function every<Member>(members: readonly Member[], test: (member: Member)
 
 export function nodeMatches(node: NodeItem, test: NodeTest): boolean {
   if (test.nodeKind !== undefined && node.kind !== test.nodeKind) return false;
-  if (test.local !== undefined && node.name?.local !== test.local) return false;
-  if (test.uri !== undefined && node.name?.uri !== test.uri) return false;
+  if ((test.local ?? test.uri) !== undefined && !node.hasName(test)) return false;
   if (test.annotation !== undefined && !annotationDerives(node.annotation, test.annotation)) return false;
   if (test.element === undefined) return true;
   const content = [...node.children()].filter(({ kind }) => kind === "element" || kind === "text");

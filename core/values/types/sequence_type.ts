@@ -22,6 +22,8 @@ export interface NodeTest {
   readonly nodeKind?: NodeKind;
   readonly uri?: string;
   readonly local?: string;
+  /** Set where `local` only narrows a search for a name with a colon. In HTML that is all one local name, so it is ignored. */
+  readonly isLocalXmlOnly?: boolean;
   /** The `T` of `element(N, T)` and `attribute(N, T)`: a local name in the `xs` namespace. */
   readonly annotation?: string;
   /** Whether `T` has no `?`. Without a schema no element is nilled, so only subtyping asks. */
@@ -29,6 +31,8 @@ export interface NodeTest {
   /** The `E` of `document-node(E)`. */
   readonly element?: NodeTest;
 }
+
+export type NameTest = Pick<NodeTest, "uri" | "local" | "isLocalXmlOnly">;
 
 export interface Signature {
   readonly parameters: readonly SequenceType[];

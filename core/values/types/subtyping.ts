@@ -2,6 +2,7 @@
  * How types relate to each other (XPath 3.1, section 2.5.6).
  * @module
  */
+import { NS } from "../../base/qname.ts";
 import { type AtomicType, atomicTypeNamed, xs } from "./atomic_types.ts";
 import {
   ANY_ARRAY,
@@ -88,7 +89,9 @@ export function overlaps(a: ItemType, b: ItemType): boolean {
   }
   if (a.kind === "node" && b.kind === "node") {
     const agree = (x?: string, y?: string): boolean => x === undefined || y === undefined || x === y;
-    return agree(a.nodeKind, b.nodeKind) && agree(a.uri, b.uri) && agree(a.local, b.local);
+    // In HTML, a name in no namespace matches one of XHTML, and in either case.
+    return agree(a.nodeKind, b.nodeKind) && agree(a.uri?.replace(NS.xhtml, ""), b.uri?.replace(NS.xhtml, "")) &&
+      agree(a.local?.toLowerCase(), b.local?.toLowerCase());
   }
   return isFunctionType(a) && isFunctionType(b) &&
     (a.kind === b.kind || a.kind === "function" || b.kind === "function");

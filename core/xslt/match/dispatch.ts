@@ -2,7 +2,8 @@
  * Finding the rules that may match a node by its kind and name, for template rules and Schematron's alike.
  * @module
  */
-import type { QName } from "../../base/qname.ts";
+import { spend } from "../../base/budget.ts";
+import { asciiLowerCase, NS, type QName } from "../../base/qname.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
 import type { NodeTable } from "../../tree/table.ts";
@@ -40,12 +41,26 @@ export class Dispatch<Rule> {
     return this.#byTag.of(table)[table.tag(row)] ??= this.#find(new TreeNode(table, row));
   }
 
-  #find({ kind, name }: TreeNode): readonly Rule[] {
+  #find({ kind, name, table }: TreeNode): readonly Rule[] {
+    if (table.isHtml && (kind === "element" || kind === "attribute")) return this.#findInHtml(kind, name!);
     const named = name && this.#byLocalName.get(name.local);
     const key = `${kind} ${named ? name.local : ""} ${name && this.#uris.has(name.uri) ? `{${name.uri}}` : ""}`;
     let rules = this.#byKindAndName.get(key);
     if (rules === undefined) this.#byKindAndName.set(key, rules = this.#select(kind, name, named));
     return rules;
+  }
+
+  /** As `NodeTable.passesInHtml`, but that a tag does not say whose attribute it is, so each is taken for HTML's. */
+  #findInHtml(kind: NodeKind, name: QName): Rule[] {
+    spend(this.rules.length);
+    return this.rules.filter((rule) => {
+      const { kinds, test } = this.filterOf(rule);
+      const { uri = name.uri, local = name.local } = test;
+      const isNamed = test.uri === "" && test.local !== undefined
+        ? name.uri === (kind === "element" ? NS.xhtml : "") && [local, asciiLowerCase(local)].includes(name.local)
+        : uri === name.uri && local === name.local;
+      return isNamed && kinds.includes(kind);
+    });
   }
 
   #select(kind: NodeKind, name: QName | undefined, named: readonly number[] | undefined): Rule[] {

@@ -127,7 +127,7 @@ export function copyOf(
   const { kind } = node;
   const entities = kind === "document" ? unparsedEntities(node.table) : undefined;
   // Unparsed entities belong to a table, so a document that has some gets its own.
-  const builder = entities?.size ? new CopyingBuilder() : evaluation.takeBuilder();
+  const builder = entities?.size ? new CopyingBuilder() : evaluation.takeBuilder(node);
   if (kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
   else if (kind === "text") builder.text(node.stringValue);
   else if (keepsNamespaces || (kind !== "element" && kind !== "document")) sendKeepingIds(node, builder);
@@ -171,7 +171,7 @@ export function snapshotOf(node: TreeNode, evaluation: Evaluation): TreeNode {
   const ancestors: TreeNode[] = [];
   for (let above = node.parent(); above !== undefined; above = above.parent()) ancestors.push(above);
   if (ancestors.length === 0) return copyOf(node, evaluation);
-  const builder = new TreeBuilder();
+  const builder = new TreeBuilder(node.table.isHtml);
   const content = new Content(builder);
   for (const ancestor of ancestors.toReversed()) {
     startCopy(ancestor, content, BARE_CONTEXT);

@@ -116,7 +116,7 @@ export class SpaceStripper {
   #copy(root: TreeNode): TreeNode {
     const { table } = root;
     const isStripped = this.#decider();
-    const builder = new TreeBuilder();
+    const builder = new TreeBuilder(table.isHtml);
     let isChanged = false;
     sendKeepingIds(root, builder, (walk) => ({
       text(text: string): void {

@@ -8,14 +8,17 @@ import {
   NAME_URI,
   NO_ROW,
   NOT_CHILD,
+  RowKind,
   Section,
 } from "../../layout";
 import {
+  ANY_CASE,
   ANY_STRING,
   PROGRAM_FIRST_TEST,
   TEST_KIND,
   TEST_KIND_MASK,
   TEST_LOCAL,
+  TEST_LOCAL_XML_ONLY,
   TEST_MASK,
   TEST_NEXT,
   TEST_URI,
@@ -25,6 +28,7 @@ import {
 } from "../../opcodes";
 import { equalBytes, firstLanes, hashBytes } from "../bytes";
 import { lengthOf, startOf } from "../table";
+import { findXhtml, hasCapitals, matchesInAnyCase } from "./html_names";
 import { Entry, entryFor, positionOf } from "./name_index";
 import { cell, charge, current, endOf, follow, nameRecordOf, parentOf, rowCount } from "./state";
 import { copyToHeap, pushFrom, put, reserve, setTop, stack } from "./vectors";
@@ -42,25 +46,34 @@ const END_OF_CHAIN = -1;
 const FIRST_NAMES = memory.data(BUCKETS * 2);
 const NEXT_NAMES = memory.data(MOST_HASHED_NAMES * 2);
 let searches = 0;
+/** In an HTML table, the offset of its string for the XHTML namespace. In any other, 0. */
+let xhtml = 0;
 
 /**
  * Looks up the names of a program's tests in a table. They hold until the table gains a name. With `isRepeat`, the
  * table and its names are those of the call before.
  */
-export function link(program: usize, table: usize, isRepeat: bool): void {
+export function link(program: usize, table: usize, isRepeat: bool, isHtml: bool): void {
   current.open(program, table, 0, 0, 0);
-  if (!isRepeat) searches = 0;
+  if (!isRepeat) {
+    searches = 0;
+    xhtml = isHtml ? findXhtml(table) : 0;
+  }
   for (let test = follow(program + PROGRAM_FIRST_TEST); test != 0; test = follow(test + TEST_NEXT))
     linkTest(test, table);
 }
 
 function linkTest(test: usize, table: usize): void {
-  const local = follow(test + TEST_WANTED_LOCAL);
+  const local = xhtml != 0 && load<i32>(test, TEST_LOCAL_XML_ONLY) != 0 ? 0 : follow(test + TEST_WANTED_LOCAL);
   const uri = follow(test + TEST_WANTED_URI);
   const kindMask = load<i32>(test, TEST_KIND_MASK);
   const kind = load<i32>(test, TEST_KIND);
   setTest(test, kindMask, kind, ANY_STRING, ANY_STRING);
   if (local == 0 && uri == 0) return;
+  const isHtmlName =
+    xhtml != 0 && local != 0 && uri != 0 && load<i32>(uri) == 0 && kind != RowKind.ProcessingInstruction;
+  if (isHtmlName && hasCapitals(local)) return setTest(test, kindMask, kind, ANY_CASE, xhtml);
+  const wantsXhtml = isHtmlName && kind == RowKind.Element;
   setTest(test, kindMask, NOTHING, ANY_STRING, ANY_STRING);
   const strings = startOf(table, Section.Strings);
   const names = startOf(table, Section.Names);
@@ -71,7 +84,8 @@ function linkTest(test: usize, table: usize): void {
     const record = names + <usize>(name * NAME_RECORD_SIZE);
     const itsLocal = load<i32>(record, NAME_LOCAL);
     const itsUri = load<i32>(record, NAME_URI);
-    if (!isWanted(local, strings + <usize>itsLocal) || !isWanted(uri, strings + <usize>itsUri)) continue;
+    if (!isWanted(local, strings + <usize>itsLocal)) continue;
+    if (wantsXhtml ? itsUri != xhtml : !isWanted(uri, strings + <usize>itsUri)) continue;
     if (!isNeverPassed(test)) {
       // A second name passes, so tags cannot tell. The table's strings are distinct, so their offsets can.
       setTest(test, kindMask, kind, local == 0 ? ANY_STRING : itsLocal, uri == 0 ? ANY_STRING : itsUri);
@@ -139,6 +153,7 @@ function stringsPass(test: usize, row: i32): bool {
   const record = nameRecordOf(row);
   const local = load<i32>(test, TEST_LOCAL);
   const uri = load<i32>(test, TEST_URI);
+  if (local == ANY_CASE) return matchesInAnyCase(row, follow(test + TEST_WANTED_LOCAL), uri);
   return (
     (local == ANY_STRING || local == load<i32>(record, NAME_LOCAL)) &&
     (uri == ANY_STRING || uri == load<i32>(record, NAME_URI))
