@@ -34,7 +34,7 @@ export enum Section {
   Columns,
   /**
    * Optional: the number of the row's type annotation, whose meaning the `NodeTable` holds. It is 0 for an untyped row,
-   * and the column may end before the rows do. Snapshots do not hold it.
+   * and the column may end before the rows do. Its low bits are a `ValueClass`. Snapshots do not hold it as it is.
    */
   Annotations,
 }
@@ -83,6 +83,22 @@ export const IS_IDREFS = 32;
 export const STORED_ANY_TYPE = 16;
 export const FLAGS_MASK = 48;
 export const NAME_SHIFT = 6;
+
+/** What the kernel knows of a row's type: how to read the one value that its text spells. */
+export enum ValueClass {
+  Untyped,
+  String,
+  Integer,
+  Decimal,
+  Double,
+  Boolean,
+  Date,
+  DateTime,
+  /** The typed value is the empty sequence. */
+  Empty,
+  Other,
+}
+export const VALUE_CLASS_BITS = 4;
 
 // For markup, each name has two bytes of these flags: how an element of that name is written, then how an attribute is.
 

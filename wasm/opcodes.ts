@@ -133,6 +133,14 @@ export enum Op {
 
 /** After the path of `Nodes` or `Number`: a node's number is that of XPath 1.0, which is NaN for any other text. */
 export const AS_IN_XPATH_1 = 1;
+/** After the path of `Nodes`, which is then compared with a list, or of `String`: a node's value is of its type. */
+export const BY_TYPE = 2;
+/** The same in a value comparison, where an untyped node is a string, and is not cast. */
+export const BY_TYPE_UNCAST = 3;
+
+/** What `scaleOfSum` gives in place of a decimal's scale. */
+export const SUM_OF_INTEGERS = -1;
+export const SUM_OF_DOUBLES = -2;
 
 /** A relation is the set of orderings that satisfy it. */
 export const LESS = 1;
@@ -142,6 +150,10 @@ export const UNORDERED = 8;
 
 /** A value list holds doubles, or offsets of strings. A long list of strings has a hash table of those offsets. */
 export const LIST_IS_NUMBERS = 0;
+/** For typed nodes, the same field is the `ValueClass` that the numbers stand for. A date is its milliseconds. */
+export const LIST_CLASS = 0;
+/** In a list of numbers: the implicit timezone, in minutes. */
+export const LIST_TIMEZONE = 8;
 export const LIST_COUNT = 4;
 /** The number of buckets, a power of two, or 0. They follow the entries; the kernel fills them on first use. */
 export const LIST_BUCKETS = 8;

@@ -3,7 +3,8 @@
  * @module
  */
 import { fail } from "../base/error.ts";
-import { link, type LinkedModule } from "../compile/link.ts";
+import { link, type LinkedModule, typedEnvironment } from "../compile/link.ts";
+import type { FunctionSource } from "../expr/declarations.ts";
 import { publicFunctions } from "../functions/library.ts";
 import { type AsyncOptions, compileWaiting } from "./hosting/asynchronous.ts";
 import { environmentOf } from "./environment.ts";
@@ -28,15 +29,25 @@ export async function compileModuleAsync(
 function compiling(source: string, options: CompileOptions | undefined): () => FunctionLibrary {
   if (typeof source !== "string") misuse("A module", "a string", source);
   const environment = environmentOf({ ...options, language: "xquery" });
-  return () => libraryFrom(link({ text: source, uri: environment.context.baseUri }, environment));
+  const text = { text: source, uri: environment.context.baseUri };
+  return () => {
+    const linked = link(text, environment);
+    let typed: FunctionSource | undefined;
+    const relinked = (): FunctionSource =>
+      typed ??= publicFunctions(link(text, typedEnvironment(environment, linked)).functions);
+    return libraryFrom(linked, environment.context.typed ? undefined : relinked);
+  };
 }
 
-function libraryFrom({ module, functions }: LinkedModule): FunctionLibrary {
+function libraryFrom({ module, functions }: LinkedModule, withTypes?: () => FunctionSource): FunctionLibrary {
   if (module.namespace === undefined) {
     fail("XPST0003", "A library module must begin with a module declaration", {
       at: module.body!.at,
       hint: "Use compile() for a query.",
     });
   }
-  return libraryOf(publicFunctions(functions), { ...module.context, functionNamespace: module.namespace });
+  return libraryOf(Object.assign(publicFunctions(functions), { withTypes }), {
+    ...module.context,
+    functionNamespace: module.namespace,
+  });
 }

@@ -10,7 +10,14 @@ import type { Source } from "../base/source.ts";
 import { type ContextKey, keyOfNamespaces } from "../compile/cache.ts";
 import type { Environment } from "../compile/link.ts";
 import type { FunctionSource, GlobalVariable } from "../expr/declarations.ts";
-import { BARE_CONTEXT, type DecimalFormat, findCollation, type StaticContext } from "../expr/static_context.ts";
+import type { InScopeSchemas } from "../expr/schemas.ts";
+import {
+  BARE_CONTEXT,
+  type DecimalFormat,
+  findCollation,
+  type StaticContext,
+  withTypes,
+} from "../expr/static_context.ts";
 import { namespacesOf } from "../functions/context/dynamic.ts";
 import { FunctionChain, FunctionView } from "../functions/library.ts";
 import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
@@ -31,6 +38,13 @@ const WITHOUT_EVALUATE = new FunctionView(
     name.uri === NS.xylem && name.local === "evaluate" ? "It is turned off by `dynamicEvaluation: false`." : undefined,
 );
 
+/** `core/schema` supplies this when it loads, as it must have for a caller to hold a schema. */
+let schemasOf: ((options: CompileOptions) => InScopeSchemas) | undefined;
+
+export function setSchemaSupport(support: (options: CompileOptions) => InScopeSchemas): void {
+  schemasOf = support;
+}
+
 /** `untyped` names more variables to declare. */
 export function environmentOf(options: CompileOptions | undefined, untyped: readonly string[] = []): Environment {
   if (!options) return PLAIN;
@@ -42,7 +56,7 @@ export function environmentOf(options: CompileOptions | undefined, untyped: read
     variables.set(name.key, {
       name,
       at,
-      declared: type === undefined ? undefined : parseSequenceType(String(type), context),
+      declared: type === undefined ? undefined : parseSequenceType(String(type), withAllSchemas(context)),
       external: true,
       isPrivate: false,
     });
@@ -83,7 +97,7 @@ function moduleSource(found: ModuleSource, hint: string | undefined): Source {
 export function contextOf(options: CompileOptions): StaticContext {
   const { language = "xpath", defaultCollation, collations, decimalFormats } = options;
   if (language !== "xpath" && language !== "xquery") misuse("The option language", '"xpath" or "xquery"', language);
-  const context: StaticContext = {
+  let context: StaticContext = {
     ...BARE_CONTEXT,
     language,
     namespaces: namespacesFor(options),
@@ -96,12 +110,20 @@ export function contextOf(options: CompileOptions): StaticContext {
     xpath1: options.xpath1 === true,
     optimize: options.optimize !== false,
   };
+  if (options.schemas !== undefined || options.loadSchema !== undefined) {
+    context = withTypes({ ...context, schemas: schemasOf?.(options) });
+    if (language === "xpath") context = withAllSchemas(context);
+  }
   if (defaultCollation === undefined) return context;
   return {
     ...context,
     collation: findCollation(context, String(defaultCollation)) ??
       fail("XQST0038", `Unknown collation ${quote(String(defaultCollation))}`),
   };
+}
+
+function withAllSchemas(context: StaticContext): StaticContext {
+  return context.schemas?.importAll(context) ?? context;
 }
 
 function checkFormat(format: DecimalFormat): DecimalFormat {
@@ -174,6 +196,10 @@ export function keyOf(options: CompileOptions | undefined, untyped: readonly str
   if (variableTypes !== undefined) addEntries(key, 1, variableTypes);
   if (collations !== undefined) addEntries(key, 2, collations);
   if (functions !== undefined) key.push(3, ...Array.isArray(functions) ? functions : [undefined]);
+  const { schemas, loadSchema } = options;
+  if (schemas || loadSchema) {
+    key.push(4, loadSchema, loadSchema && options.resolve, options.onWarning, ...[schemas].flat());
+  }
   return key;
 }
 

@@ -20,6 +20,7 @@ import { Evaluation } from "../run/evaluation.ts";
 import { type Dependencies, Query } from "../run/query.ts";
 import { applyUpdates } from "../run/update/apply.ts";
 import { checkParameters, type SerializationParameters } from "../serialize/parameters.ts";
+import { anyValidated } from "../tree/annotations.ts";
 import { itemsOf, type Value } from "../values/items.ts";
 import { ArgumentPurpose } from "../values/types/conversion.ts";
 import { formatType } from "../values/types/sequence_type.ts";
@@ -31,6 +32,7 @@ import { guarded } from "./hosting/guarded.ts";
 import { copyOfOptions, countedAsInput, focusOf, OptionsHost } from "./hosting/host.ts";
 import { callHost } from "./hosting/host_calls.ts";
 import { pacedBytes, pacedEvents, pacedItems, type StreamedResult } from "./hosting/pacing.ts";
+import { holdsTypedNode } from "./hosting/typed_input.ts";
 import { Projectable } from "./keep_for.ts";
 import { functionName } from "./library.ts";
 import { misuse } from "./misuse.ts";
@@ -97,7 +99,7 @@ export class Expression extends Projectable {
   /** The whole result. Any error is thrown by this call. */
   evaluate(context?: Input, options?: EvaluateOptions): Sequence {
     return this.#run(
-      this.#begin(options),
+      this.#begin(context, options),
       context,
       (frame) => this.#sequenceOf(frame.routine.directValue(frame), frame.evaluation),
     );
@@ -105,7 +107,7 @@ export class Expression extends Projectable {
 
   /** Like {@link evaluate}, where `resolve`, `trace` or a host function returns promises. */
   async evaluateAsync(context?: Input, options?: EvaluateOptions): Promise<Sequence> {
-    const [evaluation, step] = this.#beginLasting(options);
+    const [evaluation, step] = this.#beginLasting(context, options);
     const run = (): Resumable<Sequence> =>
       andThen(
         this.#start(evaluation, context),
@@ -119,7 +121,7 @@ export class Expression extends Projectable {
 
   /** The first item, or `undefined`. It stops as soon as it has that. */
   first(context?: Input, options?: EvaluateOptions): Output | undefined {
-    return this.#run(this.#begin(options), context, (frame) => {
+    return this.#run(this.#begin(context, options), context, (frame) => {
       const item = completed(frame.routine.code("item")(frame));
       return item === undefined ? undefined : toOutput(item);
     });
@@ -127,13 +129,13 @@ export class Expression extends Projectable {
 
   /** The effective boolean value. */
   test(context?: Input, options?: EvaluateOptions): boolean {
-    return this.#run(this.#begin(options), context, (frame) => frame.routine.code("boolean")(frame));
+    return this.#run(this.#begin(context, options), context, (frame) => frame.routine.code("boolean")(frame));
   }
 
   /** The string values of the items, joined by spaces. */
   string(context?: Input, options?: EvaluateOptions): string {
     return this.#run(
-      this.#begin(options),
+      this.#begin(context, options),
       context,
       (frame) => joinedStringsOf(itemsOf(completed(frame.routine.directValue(frame)))),
     );
@@ -151,7 +153,7 @@ export class Expression extends Projectable {
     const sink = new EventSink((event) =>
       callHost("The receiver", () => void (typeof receiver === "function" ? receiver(event) : deliver(event, receiver)))
     );
-    this.#run(this.#begin(options), context, (frame) => frame.routine.code("write")(frame, new Content(sink)));
+    this.#run(this.#begin(context, options), context, (frame) => frame.routine.code("write")(frame, new Content(sink)));
   }
 
   /** The result as events, computed as they are asked for, without building a tree. */
@@ -162,7 +164,7 @@ export class Expression extends Projectable {
 
   /** The serialized result, for a `Response`. It is computed as it is read, and can wait; a failure errors the stream. */
   stream(context?: Input, options?: EvaluateOptions): ReadableStream<Uint8Array> {
-    const [evaluation, step] = this.#beginLasting(options);
+    const [evaluation, step] = this.#beginLasting(context, options);
     const given = { ...checkParameters(options?.serialization ?? {}) };
     const start = (): Resumable<StreamedResult> =>
       andThen(
@@ -181,7 +183,7 @@ export class Expression extends Projectable {
    * `documentUri`, and then each document that `fn:put` stores. The originals stay as they were.
    */
   update(context?: Input, options?: EvaluateOptions): XmlNode[] {
-    const evaluation = this.#begin(options);
+    const evaluation = this.#begin(context, options);
     return this.#step(evaluation, () => {
       const frame = completed(this.#startUpdating(evaluation, context));
       const primitives = evaluation.collectUpdates(() => {
@@ -190,36 +192,42 @@ export class Expression extends Projectable {
           hint: "Use evaluate().",
         });
       });
-      return applyUpdates(completed(primitives)).map(xmlNodeOf);
+      return applyUpdates(completed(primitives), this.#query.linked.module.context).map(xmlNodeOf);
     });
   }
 
   /** Calls a function that the query declares or imports. `name` is `prefix:local` or `Q{uri}local`. */
   call(name: string, args: readonly Input[] = [], options?: EvaluateOptions): Sequence {
     if (!Array.isArray(args)) misuse("The arguments of call()", "an array", args);
-    const { context } = this.#query.linked.module;
+    const begun = this.#begin(args, options);
+    const { context } = this.#queryOf(begun).linked.module;
     const at = { source: { text: `${name}(…)` }, start: 0, end: String(name).length };
-    return this.#run(this.#begin(options), undefined, ({ evaluation }) => {
+    return this.#run(begun, undefined, ({ evaluation }) => {
       const definition = findFunction({ name: functionName(name, context), context, at }, args.length);
       const literals = args.map((arg, i): Expr => {
         const value = convertInput(arg, parameterAt(definition, i).type, new ArgumentPurpose(i, definition.name));
         return { kind: "literal", at, value: itemsOf(countedAsInput(value)) };
       });
-      const call = prepare(typeCheck(callOf(definition, literals, context, at)), false);
+      const call = prepare(typeCheck(callOf(definition, literals, context, at), context), false);
       return this.#sequenceOf(evaluation.evaluateOnce(call), evaluation);
     });
   }
 
-  #begin(options: EvaluateOptions | undefined): Evaluation {
-    const { runtime } = this.#query;
+  #begin(input: Input, options: EvaluateOptions | undefined): Evaluation {
+    const hasTypes = anyValidated && holdsTypedNode([input, Object.values(options?.variables ?? {})]);
+    const { runtime } = hasTypes ? guarded(() => this.#query.typed) : this.#query;
     return new Evaluation(new OptionsHost(options ?? NO_OPTIONS, runtime.environment.limits), runtime);
   }
 
+  #queryOf({ runtime }: Evaluation): Query {
+    return runtime.isTyped ? this.#query.typed : this.#query;
+  }
+
   /** For a run that outlasts its call, and so takes its inputs now. */
-  #beginLasting(options: EvaluateOptions | undefined): [Evaluation, RunStep] {
-    const evaluation = this.#begin(copyOfOptions(options));
+  #beginLasting(context: Input, options: EvaluateOptions | undefined): [Evaluation, RunStep] {
+    const evaluation = this.#begin(context, copyOfOptions(options));
     const step: RunStep = (work) => this.#step(evaluation, work);
-    step(() => (evaluation.host as OptionsHost).takeVariables(this.#query.globals));
+    step(() => (evaluation.host as OptionsHost).takeVariables(this.#queryOf(evaluation).globals));
     return [evaluation, step];
   }
 
@@ -244,7 +252,7 @@ export class Expression extends Projectable {
   }
 
   #startUpdating(evaluation: Evaluation, context: Input): Resumable<Frame> {
-    return this.#query.start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
+    return this.#queryOf(evaluation).start(evaluation, focusOf(context, this.#query.linked.contextItems[0]?.type));
   }
 
   #step<Result>(evaluation: Evaluation, work: () => Result): Result {
@@ -256,7 +264,7 @@ export class Expression extends Projectable {
   }
 
   #paced(context: Input, options: EvaluateOptions | undefined): [RunStep, Frame] {
-    const [evaluation, step] = this.#beginLasting(options);
+    const [evaluation, step] = this.#beginLasting(context, options);
     return [step, this.#run(evaluation, context, (frame) => frame)];
   }
 }

@@ -24,11 +24,11 @@ import { BUILT_IN_FUNCTIONS } from "../functions/mod.ts";
 import { prepare } from "../run/back_end.ts";
 import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { Evaluation } from "../run/evaluation.ts";
-import { parseSignature } from "../syntax/mod.ts";
 import type { Item, Items, Value } from "../values/items.ts";
 import { typeError } from "../values/types/conversion.ts";
 import { formatType, MANY } from "../values/types/sequence_type.ts";
 import { awaitHost } from "./hosting/host_calls.ts";
+import { parseHostSignature } from "./hosting/signatures.ts";
 import { misuse } from "./misuse.ts";
 import { sharedCache } from "./shared_cache.ts";
 import { convertHostResult, type Input, type Output, toOutput, toOutputs } from "./values.ts";
@@ -92,7 +92,7 @@ export class FunctionLibrary {
     const context = this.#context;
     const at = { source: { text: `${name}#${arity}` }, start: 0, end: name.length };
     const evaluation = new Evaluation({}, new DynamicCompiler({ context }, sharedCache));
-    const reference = prepare(typeCheck(functionReference(definition, arity, context, at)), false);
+    const reference = prepare(typeCheck(functionReference(definition, arity, context, at), context), false);
     return evaluation.run(() => toOutput(completed(evaluation.evaluateOnce(reference)) as Item)) as (
       ...args: Input[]
     ) => Output;
@@ -109,15 +109,21 @@ export class FunctionLibrary {
 // deno-lint-ignore no-explicit-any
 export type HostFunction = (...args: any[]) => unknown;
 
+interface HostDefinition extends NativeFunction {
+  /** For one whose signature names what a schema defines: the function as a caller with those schemas sees it. */
+  readonly withTypes?: (context: StaticContext) => NativeFunction;
+}
+
 /** A library of functions written in JavaScript. */
 export class HostLibrary extends FunctionLibrary {
-  readonly #context: StaticContext;
-
   /** Use {@link library}. */
-  constructor(namespace: string, definitions: readonly FunctionDefinition[] = []) {
-    const context = { ...BARE_CONTEXT, functions: BUILT_IN_FUNCTIONS };
-    super(new FunctionTable(definitions), { ...context, functionNamespace: namespace });
-    this.#context = context;
+  constructor(namespace: string, definitions: readonly HostDefinition[] = []) {
+    const withTypes = (context: StaticContext): FunctionSource =>
+      new FunctionTable(definitions.map((each) => each.withTypes?.(context) ?? each));
+    super(Object.assign(new FunctionTable(definitions), { withTypes }), {
+      ...BARE_CONTEXT,
+      functionNamespace: namespace,
+    });
     this.namespace = namespace;
   }
 
@@ -125,23 +131,24 @@ export class HostLibrary extends FunctionLibrary {
 
   /**
    * A copy of the library with one more function. A single or optional argument arrives as a JavaScript value, a `*`
-   * or `+` as an array. Unless it is `pure`, it is never called early, nor moved out of a loop.
+   * or `+` as an array. Unless it is `pure`, it is never called early, nor moved out of a loop. What a schema defines
+   * is named as `Q{uri}local`, and found in the `schemas` of each expression that calls the function.
    */
   define(signature: string, body: HostFunction, options?: { readonly pure?: boolean }): HostLibrary {
     if (typeof signature !== "string") misuse("A signature", "a string", signature);
     if (typeof body !== "function") misuse("The body of a function", "a function", body);
-    const head = parseSignature(signature, this.#context);
-    const isPlain = head.name.prefix === "" && !signature.trimStart().startsWith("Q{");
-    const definition = hostFunction(
-      { ...head, name: isPlain ? new QName(this.namespace, head.name.local) : head.name },
-      body,
-      options?.pure ?? false,
-    );
+    const defineFor = (context?: StaticContext): NativeFunction => {
+      const head = parseHostSignature(signature, context);
+      const isPlain = head.name.prefix === "" && !signature.trimStart().startsWith("Q{");
+      const name = isPlain ? new QName(this.namespace, head.name.local) : head.name;
+      return hostFunction({ ...head, name }, body, options?.pure ?? false);
+    };
+    const definition = { ...defineFor(), withTypes: signature.includes("Q{", 1) ? defineFor : undefined };
     const table = sourceOfLibrary(this) as FunctionTable;
     if (table.rivalOf(definition) !== undefined) {
       fail("XQST0034", `The library already has ${definition.name.local}() with that many arguments`);
     }
-    return new HostLibrary(this.namespace, [...table.list(), definition]);
+    return new HostLibrary(this.namespace, [...table.list() as HostDefinition[], definition]);
   }
 }
 

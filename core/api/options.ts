@@ -3,6 +3,7 @@
  * @module
  */
 import { DEFAULT_LIMITS, type Limits } from "../base/budget.ts";
+import type { XylemError } from "../base/error.ts";
 import type { DecimalFormat } from "../expr/static_context.ts";
 import type { SerializationParameters } from "../serialize/mod.ts";
 import { DEFAULT_SYNTAX_LIMITS, type SyntaxLimits } from "../syntax/limits.ts";
@@ -19,6 +20,11 @@ import type { Input } from "./values.ts";
 export type ModuleSource = string | { readonly source: string; readonly baseUri?: string };
 
 type Modules = ModuleSource | readonly ModuleSource[] | undefined;
+
+/** What `compileSchema`, from the entry point `./schema`, gives. */
+export interface CompiledSchema {
+  validate(document: XmlNode): XmlNode;
+}
 
 /** The static context of an expression. Names in a namespace are written `Q{uri}local`. */
 export interface CompileOptions {
@@ -42,6 +48,14 @@ export interface CompileOptions {
   readonly collations?: Readonly<Record<string, (a: string, b: string) => number>>;
   /** Supplies imported modules. `hints` are the absolute locations that the import names. */
   readonly resolveModule?: (namespace: string, hints: string[]) => Modules | PromiseLike<Modules>;
+  /** XQuery's imports find these by namespace, and XPath sees them as imported. */
+  readonly schemas?: readonly CompiledSchema[];
+  /** Give `compileSchema`, and an import that `schemas` does not answer is read from its locations through `resolve`. */
+  readonly loadSchema?: (sources: never, options: never) => CompiledSchema;
+  /** Reads the schemas that `loadSchema` compiles. */
+  readonly resolve?: Resolver;
+  /** Gets a warning for each step that can select nothing from a type that a schema defines. */
+  readonly onWarning?: (warning: XylemError) => void;
   /** XPath 1.0 compatibility mode. */
   readonly xpath1?: boolean;
   /** `false` makes `xylem:evaluate` and `xsl:evaluate` unavailable. */

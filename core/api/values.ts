@@ -37,6 +37,7 @@ import { currentImports, fromDom, nodeToOutput, withImports } from "./dom.ts";
 import { guarded } from "./hosting/guarded.ts";
 import { HeldItems, itemsOfSequence } from "./held_items.ts";
 import { awaitHost } from "./hosting/host_calls.ts";
+import { admitted } from "./hosting/typed_input.ts";
 import { describeJs } from "./misuse.ts";
 import { treeNodeOf, XmlNode } from "./node.ts";
 
@@ -172,13 +173,14 @@ function mapToJson(this: Map<Output, Output>): object {
 
 /** Each call runs under the limits of the evaluation that handed the function out, afresh. */
 function functionToOutput(item: FunctionItem): Output {
-  const { limits } = currentBudget();
+  const { limits, refusesTypes } = currentBudget();
   const call = (args: Input[]): Output => {
+    currentBudget().refusesTypes = refusesTypes;
     if (args.length > item.arity) {
       fail("XPTY0004", `The function takes ${item.arity} arguments, but was given ${args.length}`);
     }
     return valueToOutput(
-      completed(item.call(item.signature.parameters.map((type, i) => fromInput(args[i], type.item)))),
+      completed(item.call(item.signature.parameters.map((type, i) => admitted(fromInput(args[i], type.item))))),
     );
   };
   const wrapper = (...args: Input[]): Output => {
@@ -210,7 +212,7 @@ export function convertInput(input: unknown, type: SequenceType, purpose: Purpos
 /** What a host function returned. Where that must be one item of any kind, an array is that item, as in an argument. */
 export function convertHostResult(result: unknown, type: SequenceType, purpose: Purpose): Value {
   const isItem = Array.isArray(result) && type.item.kind === "item" && !(type.occurs & MANY);
-  return convertInput(isItem ? [result] : result, type, purpose);
+  return admitted(convertInput(isItem ? [result] : result, type, purpose));
 }
 
 /** An array is a sequence here, unless `expected` is an array type. */
@@ -231,6 +233,11 @@ const DEEPEST_INPUT = 1000;
 function fromMember(input: unknown, expected: ItemType | undefined, depth: number): Value {
   spend(1);
   const atomicType = expected?.kind === "atomic" && expected !== xs.anyAtomicType ? expected : undefined;
+  if (atomicType?.cast !== undefined && typeof input !== "string") {
+    // JavaScript has no values of a schema's own type, so what it gives is cast, which checks the facets.
+    const value = fromMember(input, atomicType.builtIn, depth);
+    return isAtomic(value) ? cast(value, atomicType) : value;
+  }
   switch (typeof input) {
     case "undefined":
     case "boolean":

@@ -69,6 +69,8 @@ export class Budget {
   depth = 0;
   /** Whether the host's code is running, so that any evaluation that begins is a part of this one. */
   isInHost = false;
+  /** Whether the code that runs takes every node to be untyped, and so must be given no other. */
+  refusesTypes = false;
   /** The variables of the call at each depth. */
   readonly frames: unknown[] = [];
   /** What is being built and is in no variable yet. */

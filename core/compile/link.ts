@@ -15,7 +15,7 @@ import type {
 } from "../expr/declarations.ts";
 import type { Expr } from "../expr/expr.ts";
 import { depends, HAS_EFFECTS } from "../expr/properties.ts";
-import { BARE_CONTEXT, type StaticContext } from "../expr/static_context.ts";
+import { BARE_CONTEXT, type StaticContext, withTypes } from "../expr/static_context.ts";
 import { FunctionChain, FunctionTable, FunctionView } from "../functions/library.ts";
 import { parseModule, type SyntaxLimits } from "../syntax/mod.ts";
 import { LimitError, type Limits } from "../base/budget.ts";
@@ -55,6 +55,8 @@ export interface LinkedModule {
   readonly globals: Globals;
   /** Every module's declaration of the context item; its own, if it has one, is first. */
   readonly contextItems: readonly ContextItemDeclaration[];
+  /** It and the modules that it imports, where it can import any. */
+  readonly units?: readonly Pick<Unit, "source" | "module">[];
 }
 
 /** The library modules of one namespace, bound and type-checked, with all that they import. */
@@ -81,7 +83,7 @@ export function link(source: Source, environment: Environment): LinkedModule {
   if (hasImports) return new Linker(environment).link(source);
   const module = parseModule(source, context, limits);
   const bound = bind(module.body!, variables);
-  const body = typeCheck(bound);
+  const body = typeCheck(bound, context);
   // XPath can update only by calling a function that does.
   const updating = depends(body, HAS_EFFECTS) && isUpdating(bound);
   return {
@@ -91,6 +93,18 @@ export function link(source: Source, environment: Environment): LinkedModule {
     functions: BARE_CONTEXT.functions,
     globals: variables,
     contextItems: [],
+  };
+}
+
+/** What links a module again, for nodes that may have types. The host is not asked again for the modules it imports. */
+export function typedEnvironment(environment: Environment, { units = [] }: LinkedModule): Environment {
+  return {
+    ...environment,
+    context: withTypes(environment.context),
+    resolveModule(namespace, hints) {
+      const known = units.filter(({ module }) => module.namespace === namespace).map(({ source }) => source);
+      return known.length > 0 ? known : environment.resolveModule?.(namespace, hints) ?? [];
+    },
   };
 }
 
@@ -116,15 +130,16 @@ class Linker {
     const body = first.module.body && bind(first.module.body, first.variables);
     const updating = body !== undefined && isUpdating(body);
     this.#checkDeclarations();
-    const contextItems = this.#units.flatMap(({ module: { contextItem }, variables }) =>
+    const contextItems = this.#units.flatMap(({ module: { contextItem, context }, variables }) =>
       contextItem === undefined
         ? []
-        : { ...contextItem, value: contextItem.value && typeCheck(bindSimple(contextItem.value, variables)) }
+        : { ...contextItem, value: contextItem.value && typeCheck(bindSimple(contextItem.value, variables), context) }
     );
     const { module, functions, variables: globals } = first;
     return {
       module,
-      body: body && typeCheck(body, module.contextItem?.type ?? ANY_ITEM),
+      body: body && typeCheck(body, module.context, module.contextItem?.type ?? ANY_ITEM),
+      units: this.#units,
       updating,
       functions,
       globals,
@@ -198,7 +213,7 @@ class Linker {
     if (isLoaded && hints.length === 0) return true;
     const absolute = hints.map((hint) => resolveIfPossible(hint, importer.baseUri));
     const sources = resolveModule?.(namespace, absolute) ?? [];
-    const { collation, collations, optimize } = context;
+    const { collation, collations, optimize, typed = false, schemas } = context;
     for (const source of sources) {
       if (this.#units.some((unit) => unit.source.text === source.text)) continue;
       const { module } = this.#parse(source, {
@@ -208,6 +223,9 @@ class Linker {
         collation,
         collations,
         optimize,
+        typed,
+        preserveTypes: typed,
+        schemas: schemas?.unimported,
       });
       if (module.namespace !== namespace) {
         fail("XQST0059", `What was found for ${quote(namespace)} is not a library module for it`, { at });

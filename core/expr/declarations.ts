@@ -119,6 +119,8 @@ export interface FunctionSource {
   list(): readonly FunctionDefinition[];
   /** Why a function that the source knows of is not on offer, as a sentence. */
   whyHidden?(name: QName): string | undefined;
+  /** The same functions for a caller whose nodes may have types, and which has the schemas of `context`. */
+  withTypes?(context: StaticContext): FunctionSource;
 }
 
 /** A variable of a prolog or stylesheet, or one that the caller supplies. Binding and type checking replace `value`. */

@@ -169,7 +169,10 @@ interface Kinds {
   instanceOf: { operand: Expr; type: SequenceType };
   /** `treat as`, and every check that the type checker could not prove needless. */
   check: { operand: Expr; type: SequenceType; purpose: Purpose };
+  /** Where each node gives one value, which is untyped or a string. */
   atomize: { operand: Expr };
+  /** Atomization where nodes may have types. What reads nodes by their text, in place of `atomize`, leaves it alone. */
+  typedValue: { operand: Expr };
   /** The function conversion rules between atomizing and checking: untyped values, promotion, function coercion. */
   convert: { operand: Expr; target: ItemType; purpose: Purpose };
   /** The conversion of a function's result, where that is a call's. It waits, so the call stays a tail call. */

@@ -131,6 +131,8 @@ export function inferType(expr: Expr, typeOf: TypeOf): SequenceType {
     }
     case "atomize":
       return atomizedType(typeOf(expr.operand));
+    case "typedValue":
+      return zeroOrMore(xs.anyAtomicType);
     case "convert": {
       const { item, occurs } = typeOf(expr.operand);
       return { item: convertedType(item, expr.target), occurs };

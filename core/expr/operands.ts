@@ -33,8 +33,8 @@ export interface Instruction {
   binds?(operand: number): boolean;
   /** Whether any focus that it sets, and any node that it gives, is in the tree of its own context node. */
   readonly staysInTree?: boolean;
-  /** Adds checks and conversions to its operands, once they have their types. */
-  check?(expr: ExprOf<"instruction">): Expr;
+  /** Adds checks and conversions to its operands, once they have their types. `typed` is that of the static context. */
+  check?(expr: ExprOf<"instruction">, typed?: boolean): Expr;
   /** The result type, from the types of the operands. */
   type(operands: readonly SequenceType[]): SequenceType;
 }
@@ -102,6 +102,7 @@ const OPERANDS: { readonly [K in Kind]: { readonly [F in OperandField<ExprOf<K>>
   instanceOf: { operand: ONCE },
   check: { operand: PASSED },
   atomize: { operand: ATOMIZED },
+  typedValue: { operand: ATOMIZED },
   convert: { operand: ONCE },
   result: { operand: TAIL },
   cast: { operand: ATOMIZED },

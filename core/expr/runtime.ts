@@ -47,6 +47,8 @@ export interface LoadedModule {
 
 /** The compiler as built-in functions see it. They come before it in the import order, so it is handed to them. */
 export interface Runtime {
+  /** Whether the code that runs was compiled for nodes that may have types. */
+  readonly isTyped: boolean;
   /** `name#arity` for a function that was found at run time, with the static context and focus of `call`. */
   functionItem(definition: FunctionDefinition, arity: number, call: Call): FunctionItem;
   /** Evaluates a target within the caller's evaluation, and so under its limits. */

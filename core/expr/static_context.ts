@@ -8,6 +8,7 @@ import { CODEPOINT_COLLATION, type Collation, standardCollation } from "../value
 import type { SequenceType } from "../values/types/sequence_type.ts";
 import type { FunctionSource, NativeFunction } from "./declarations.ts";
 import type { Expr, ExprOf } from "./expr.ts";
+import type { InScopeSchemas } from "./schemas.ts";
 
 /** The properties of a decimal format, by the specification's names. One that is absent has its default. */
 export type DecimalFormat = {
@@ -66,6 +67,18 @@ export interface StaticContext {
   readonly preserveTypes: boolean;
   /** Whether content follows XSLT, which has its own error codes, and lets an attribute replace an earlier one. */
   readonly xslt?: boolean;
+  /** Whether nodes may have types. Without it, the compiler takes each node to atomize to one untyped value. */
+  readonly typed?: boolean;
+  /** Present, with `typed`, where the caller gave schemas or a way to load them. */
+  readonly schemas?: InScopeSchemas;
+  /** How a tree is validated once it has been updated, if it is. */
+  readonly revalidation?: "strict" | "lax";
+}
+
+/** The context for nodes that may have types, which constructors then keep unless they are told otherwise. */
+export function withTypes(context: StaticContext): StaticContext {
+  const { functions } = context;
+  return { ...context, typed: true, preserveTypes: true, functions: functions.withTypes?.(context) ?? functions };
 }
 
 /** What the dialect "1.0" of XSLT hands to the compiler, so that a program without stylesheets does not carry it. */

@@ -4,6 +4,7 @@
  */
 import type { QName } from "../base/qname.ts";
 import { acceptsArity, type FunctionDefinition, type FunctionSource } from "../expr/declarations.ts";
+import type { StaticContext } from "../expr/static_context.ts";
 import type { Builtin } from "./define.ts";
 
 /** Functions by name. */
@@ -80,6 +81,10 @@ export class FunctionChain implements FunctionSource {
 
   list(): readonly FunctionDefinition[] {
     return this.sources.flatMap((source) => source.list());
+  }
+
+  withTypes(context: StaticContext): FunctionSource {
+    return new FunctionChain(this.sources.map((source) => source.withTypes?.(context) ?? source));
   }
 
   whyHidden(name: QName): string | undefined {

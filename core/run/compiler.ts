@@ -7,6 +7,7 @@ import { andThen, later, laterWith } from "../base/suspension.ts";
 import { type Execution, type Resumable, SUSPENDED } from "../base/task.ts";
 import type { Expr, Variable } from "../expr/expr.ts";
 import { depends, isAtMostOne, MAY_WAIT, staticType, uses } from "../expr/properties.ts";
+import { Typed } from "../values/atomic/atomic.ts";
 import { effectiveBooleanValue } from "../values/atomize.ts";
 import { EMPTY, firstOf, isItems, type Item, NodeItem, type Value } from "../values/items.ts";
 import { xs } from "../values/types/atomic_types.ts";
@@ -216,7 +217,9 @@ function deriveBoolean(expr: Expr, forms: Forms<Expr>, compiler: Compiler): Resu
     const item = deriveItem(expr, forms, compiler);
     return (frame) => {
       const first = item(frame);
-      return first === SUSPENDED ? laterWith(effectiveBooleanValue) : first !== undefined && first !== false;
+      return first === SUSPENDED ? laterWith(effectiveBooleanValue) : first !== undefined && first !== false &&
+        // A boolean of a schema's own type is boxed.
+        !(first instanceof Typed && first.value === false);
     };
   }
   const each = occurs & MANY ? forms.each?.(expr, compiler) : undefined;

@@ -70,7 +70,9 @@ export class Evaluation implements DynamicContext {
   #globals: Map<GlobalVariable, number | typeof BEING_COMPUTED> | undefined;
   #idleBuilders: CopyingBuilder[] | undefined;
 
-  constructor(readonly host: Host, readonly runtime: Runtime, readonly budget: Budget = new Budget(host.limits)) {}
+  constructor(readonly host: Host, readonly runtime: Runtime, readonly budget: Budget = new Budget(host.limits)) {
+    if (!runtime.isTyped) budget.refusesTypes = true;
+  }
 
   /** Does some of the evaluation's work, under its limits. Everything that runs its closures comes through here. */
   run<Result>(work: () => Result): Result {

@@ -6,7 +6,7 @@ import type { Resumable } from "../base/task.ts";
 import { resolveIfPossible } from "../base/uri.ts";
 import type { ExpressionCache } from "../compile/cache.ts";
 import { converted } from "../compile/check/coerce.ts";
-import { type Environment, link, type LinkedModule } from "../compile/link.ts";
+import { type Environment, link, type LinkedModule, typedEnvironment } from "../compile/link.ts";
 import type { GlobalVariable, OutputDeclaration, UserFunction } from "../expr/declarations.ts";
 import type { Focus } from "../expr/dynamic_context.ts";
 import type { Expr } from "../expr/expr.ts";
@@ -49,8 +49,15 @@ export class Query {
   #globals: readonly GlobalVariable[] | undefined;
   readonly #output: SerializationParameters | undefined;
 
+  #typed: Query | undefined;
+
   /** `as` is the type required of the result. */
-  constructor(source: Source, environment: Environment, as: string | undefined, cache: ExpressionCache) {
+  constructor(
+    readonly source: Source,
+    environment: Environment,
+    readonly as: string | undefined,
+    cache: ExpressionCache,
+  ) {
     const { body, module } = this.linked = link(source, environment);
     if (body === undefined) {
       fail("XPST0003", "A library module cannot be run", {
@@ -60,10 +67,19 @@ export class Query {
     }
     const { context, output } = module;
     const purpose = typeError("The result");
-    this.checked = as === undefined ? body : converted(body, parseSequenceType(String(as), context), purpose, true);
+    this.checked = as === undefined
+      ? body
+      : converted(body, parseSequenceType(String(as), context), purpose, true, context.typed);
     this.runtime = new DynamicCompiler(environment, cache);
     this.#routine = routineWithFocus(() => prepare(this.checked, context.optimize));
     this.#output = output.length === 0 ? undefined : declaredParameters(output);
+  }
+
+  /** The same query for nodes that have types. Unless it is that already, it is compiled again. */
+  get typed(): Query {
+    const { environment, cache, isTyped } = this.runtime;
+    if (isTyped) return this;
+    return this.#typed ??= new Query(this.source, typedEnvironment(environment, this.linked), this.as, cache);
   }
 
   /** The frame in which the body runs. */

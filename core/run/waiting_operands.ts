@@ -83,5 +83,5 @@ function isEvaluatedOnce(target: Expr, parent: Expr, levels: number): boolean {
 
 function isWrapper({ kind }: Expr): boolean {
   return kind === "template" || kind === "atomize" || kind === "convert" || kind === "check" || kind === "kernel" ||
-    kind === "sequence";
+    kind === "sequence" || kind === "typedValue";
 }

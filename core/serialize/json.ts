@@ -3,7 +3,7 @@
  * @module
  */
 import { ArrayItem } from "../values/array.ts";
-import { type Atomic, isAtomic, isNumeric } from "../values/atomic/atomic.ts";
+import { type Atomic, isAtomic, isNumeric, typeOf } from "../values/atomic/atomic.ts";
 import { fail, quote } from "../base/error.ts";
 import { firstOf, type Item, lengthOf, NodeItem, type Value } from "../values/items.ts";
 import { atomicToString } from "../values/atomic/lexical.ts";
@@ -92,7 +92,7 @@ export class JsonSerializer extends ItemSerializer {
 
   #atomic(atomic: Atomic): string {
     const text = atomicToString(atomic);
-    if (typeof atomic === "boolean") return text;
+    if (typeOf(atomic).family === "boolean") return text;
     if (!isNumeric(atomic)) return `"${this.#expand(text)}"`;
     if (text === "NaN" || text.endsWith("INF")) fail("SERE0020", `JSON cannot hold the number ${text}`);
     // XPath has an exponent from a million on. Integers and decimals have none, and keep all their digits.

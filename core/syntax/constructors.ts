@@ -84,9 +84,13 @@ function parseNodeName(parser: Parser, nodeKind: LeafKind | "element"): Expr {
 }
 
 function parseValidate(parser: Parser): Expr {
-  parser.object("XQST0075", "Schema validation is not supported", parser.take());
-  if (!parser.is("{") && parser.choose("lax", "strict", "type") === "type") parser.name("");
-  return parseBracketed(parser, "{", "}");
+  const { schemas } = parser.context;
+  const at = parser.take();
+  if (schemas === undefined) parser.object("XQST0075", "Validation needs the option schemas or loadSchema", at);
+  const word = parser.is("{") ? "strict" : parser.choose("lax", "strict", "type");
+  const mode = word === "type" ? parser.name(parser.elementNamespace) : word;
+  const operand = parseBracketed(parser, "{", "}");
+  return schemas?.validateExpr(operand, mode, at) ?? operand;
 }
 
 function parseMap(parser: Parser): Expr {

@@ -16,7 +16,7 @@ import { parseUpTo } from "./expressions.ts";
 import { balanced, balancedDepth } from "./lowering.ts";
 import type { Parser } from "./parser.ts";
 import { parsePath } from "./paths.ts";
-import { parseCastTarget, parseType } from "./types.ts";
+import { parseCast, parseType } from "./types.ts";
 import { parseTransformWith } from "./xquery/updates.ts";
 
 // Precedences, from the loosest.
@@ -107,12 +107,7 @@ function combination(operator: "intersect" | "except"): Operator {
 }
 
 function cast(precedence: number): Operator {
-  return postfix(precedence, "as", (parser, operand, at) => {
-    const { target, list } = parseCastTarget(parser);
-    const optional = parser.accept("?");
-    const castable = precedence === CASTABLE;
-    return { kind: "cast", at, operand, target, list, optional, castable, context: parser.context };
-  });
+  return postfix(precedence, "as", (parser, operand, at) => parseCast(parser, operand, precedence === CASTABLE, at));
 }
 
 const TREAT_PURPOSE = { code: "XPDY0050", subject: 'The operand of "treat as"' };

@@ -3,7 +3,9 @@
  * @module
  */
 import { LEFT_PARENTHESIS } from "../base/characters.ts";
-import { type AtomicType, atomicTypeNamed, LIST_TYPES, xs } from "../values/types/atomic_types.ts";
+import type { Expr } from "../expr/expr.ts";
+import { schemaTypeNamed } from "../values/types/annotations.ts";
+import { AtomicType, atomicTypeNamed, LIST_TYPES, type SchemaType, xs } from "../values/types/atomic_types.ts";
 import { quote } from "../base/error.ts";
 import { isNCName } from "../base/names.ts";
 import { NS, type QName } from "../base/qname.ts";
@@ -37,12 +39,9 @@ const KIND_TESTS: ReadonlyMap<string, (parser: Parser) => NodeTest> = new Map<st
   ["document-node", parseDocumentTest],
   ["element", (parser) => parseNamedTest(parser, "element")],
   ["attribute", (parser) => parseNamedTest(parser, "attribute")],
-  ["schema-element", parseSchemaTest],
-  ["schema-attribute", parseSchemaTest],
+  ["schema-element", (parser) => parseSchemaTest(parser, "element")],
+  ["schema-attribute", (parser) => parseSchemaTest(parser, "attribute")],
 ]);
-
-/** The built-in schema types that are neither atomic types nor lists. */
-const OTHER_SCHEMA_TYPES: readonly string[] = ["anyType", "anySimpleType", "untyped"];
 
 export function isKindTestName(word: string): boolean {
   return KIND_TESTS.has(word);
@@ -119,25 +118,34 @@ function parseAtomicType(parser: Parser): AtomicType {
 }
 
 function atomicType(parser: Parser, name: QName, code: string, at: Span): AtomicType {
+  const named = typeNamed(parser, name);
+  if (named instanceof AtomicType) return named;
   const type = atomicTypeNamed(name.local);
-  if (type !== undefined && name.uri === NS.xs) return type;
   const isTest = isKindTestName(name.local) || name.local === "item";
   const hint = type !== undefined ? `Did you mean ${type}?` : isTest ? `Did you mean ${name.local}()?` : undefined;
   parser.object(code, `${name.display} is not an atomic type`, at, hint);
   return xs.error;
 }
 
-export function parseCastTarget(parser: Parser): { target: AtomicType; list: boolean } {
-  const at = parser.span();
+function typeNamed({ context }: Parser, name: QName): SchemaType | undefined {
+  return name.uri === NS.xs ? schemaTypeNamed(name.local) : context.schemas?.type(name);
+}
+
+/** What follows `cast as` or `castable as`. */
+export function parseCast(parser: Parser, operand: Expr, castable: boolean, at: Span): Expr {
+  const { context } = parser;
+  const place = parser.span();
   const name = parser.name(parser.elementNamespace);
+  const optional = parser.accept("?");
+  const cast = { kind: "cast", at, operand, target: xs.error, list: false, optional, castable, context } as const;
   if (name.uri === NS.xs) {
     const item = LIST_TYPES.get(name.local);
-    if (item !== undefined) return { target: item, list: true };
+    if (item !== undefined) return { ...cast, target: item, list: true };
     if (name.local === "NOTATION" || name.local === "anyAtomicType" || name.local === "anySimpleType") {
-      parser.object("XPST0080", `Nothing can be cast to the abstract type xs:${name.local}`, at);
+      parser.object("XPST0080", `Nothing can be cast to the abstract type xs:${name.local}`, place);
     }
   }
-  return { target: atomicType(parser, name, "XQST0052", at), list: false };
+  return context.schemas?.castTo(name, cast) ?? { ...cast, target: atomicType(parser, name, "XQST0052", place) };
 }
 
 export function parseKindTest(parser: Parser): NodeTest {
@@ -169,15 +177,16 @@ function parseNamedTest(parser: Parser, nodeKind: "element" | "attribute"): Node
   const test: NodeTest = { kind: "node", nodeKind, uri: name?.uri, local: name?.local };
   if (!parser.accept(",")) return test;
   const at = parser.span();
-  const { uri, local, display } = parser.name(parser.elementNamespace);
-  const builtIn = atomicTypeNamed(local) !== undefined || LIST_TYPES.has(local) || OTHER_SCHEMA_TYPES.includes(local);
-  if (uri !== NS.xs || !builtIn) parser.object("XPST0008", `Unknown schema type ${display}`, at);
-  const refusesNil = nodeKind === "element" && !parser.accept("?");
-  return { ...test, annotation: local, refusesNil };
+  const typeName = parser.name(parser.elementNamespace);
+  const annotation = typeNamed(parser, typeName);
+  if (annotation === undefined) parser.object("XPST0008", `Unknown schema type ${typeName.display}`, at);
+  return { ...test, annotation, refusesNil: nodeKind === "element" && !parser.accept("?") };
 }
 
-function parseSchemaTest(parser: Parser): NodeTest {
+function parseSchemaTest(parser: Parser, nodeKind: "element" | "attribute"): NodeTest {
   const at = parser.span();
-  parser.object("XPST0008", `No schema declares ${parser.name("").display}`, at);
-  return ANY_NODE;
+  const name = parser.name(nodeKind === "element" ? parser.elementNamespace : "");
+  const test = parser.context.schemas?.declarationTest(nodeKind, name);
+  if (test === undefined) parser.object("XPST0008", `No schema declares ${name.display}`, at);
+  return test ?? ANY_NODE;
 }

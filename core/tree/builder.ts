@@ -18,8 +18,8 @@ import {
 } from "../../wasm/layout.ts";
 import { checkBytes, currentBudget, spend } from "../base/budget.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
-import type { TypeAnnotation } from "../values/items.ts";
 import type { Receiver } from "../values/receiver.ts";
+import type { TypeAnnotation } from "../values/types/annotations.ts";
 import { bytes, decode, encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable, sectionCapacity, sectionField, sectionLength, sectionStart } from "./table.ts";

@@ -65,6 +65,7 @@ export function seal<Bytes extends Uint8Array>(stored: Bytes): Bytes {
 /** The body of stored bytes, in a block of the kernel that its receiver must release or take over. */
 export interface OpenedEnvelope {
   readonly address: number;
+  readonly version: number;
   readonly tablesSize: number;
   readonly json: string;
 }
@@ -98,7 +99,7 @@ export function openEnvelope(format: StoredFormat, stored: Uint8Array): OpenedEn
     kernel.release(address);
     corrupt(format, "its checksum does not match");
   }
-  return { address, tablesSize, json: decode(address + tablesSize, address + tablesSize + detailsSize) };
+  return { address, version, tablesSize, json: decode(address + tablesSize, address + tablesSize + detailsSize) };
 }
 
 function sizeOf(tablesSize: number, detailsSize: number): number {

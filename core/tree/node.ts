@@ -11,15 +11,8 @@ import type { MemoryMeter } from "../base/memory_meter.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import { resolveIfPossible } from "../base/uri.ts";
 import { type Atomic, untyped } from "../values/atomic/atomic.ts";
-import {
-  ANY_TYPE_ANNOTATION,
-  EMPTY,
-  type Items,
-  NodeItem,
-  type TypeAnnotation,
-  type Validated,
-  VirtualItems,
-} from "../values/items.ts";
+import { EMPTY, type Items, NodeItem, VirtualItems } from "../values/items.ts";
+import type { TypeAnnotation } from "../values/types/annotations.ts";
 import { nodeMatches } from "../values/types/matching.ts";
 import { ANY_NODE, type NodeKind, type NodeTest } from "../values/types/sequence_type.ts";
 import type { Axis } from "./axes.ts";
@@ -73,17 +66,6 @@ export class TreeNode extends NodeItem {
   get typeAnnotation(): TypeAnnotation | undefined {
     const annotation = this.table.annotation(this.index);
     return annotation === undefined || this.rank !== 0 ? undefined : annotation;
-  }
-
-  override get validated(): Validated | undefined {
-    const annotation = this.typeAnnotation;
-    return annotation === ANY_TYPE_ANNOTATION ? undefined : annotation;
-  }
-
-  get annotation(): string {
-    const annotation = this.typeAnnotation;
-    if (annotation === undefined) return this.kind === "element" ? "untyped" : "untypedAtomic";
-    return annotation === ANY_TYPE_ANNOTATION ? ANY_TYPE_ANNOTATION : annotation.annotation;
   }
 
   get isId(): boolean {

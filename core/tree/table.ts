@@ -28,7 +28,7 @@ import {
 import { checkMemory, currentBudget, type Limits, spend } from "../base/budget.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
 import { asciiLowerCase, interned, type Namespaces, NS, QName } from "../base/qname.ts";
-import type { TypeAnnotation } from "../values/items.ts";
+import type { TypeAnnotation } from "../values/types/annotations.ts";
 import type { NameTest } from "../values/types/sequence_type.ts";
 import { AnnotationList } from "./annotations.ts";
 import type { DomNode } from "./dom/dom.ts";
@@ -201,6 +201,11 @@ export class NodeTable {
   /** Whether any row has been given a type annotation. */
   get isTyped(): boolean {
     return this.#annotations !== undefined;
+  }
+
+  /** Whether any row has a type from validation. */
+  get isValidated(): boolean {
+    return this.#annotations?.isValidated === true;
   }
 
   /** The type annotation of an element or attribute, unless it is untyped. */

@@ -4,12 +4,15 @@
  */
 import { checkItems, filling, spend } from "../base/budget.ts";
 import { fail } from "../base/error.ts";
-import { type Atomic, isAtomic, Typed } from "./atomic/atomic.ts";
+import { splitOnWhitespace } from "../base/whitespace.ts";
+import { type Atomic, isAtomic, payloadOf, Typed } from "./atomic/atomic.ts";
+import { castText } from "./atomic/cast.ts";
 import { Decimal } from "./atomic/decimal.ts";
 import { atomicToString } from "./atomic/lexical.ts";
 import { isArrayItem, isItems, type Item, type Items, itemsOf, NodeItem, type Value } from "./items.ts";
 import { IntegerRange } from "./range.ts";
-import { xs } from "./types/atomic_types.ts";
+import type { TypeAnnotation } from "./types/annotations.ts";
+import { type AtomicType, xs } from "./types/atomic_types.ts";
 import { describe, isSharedOf } from "./types/matching.ts";
 
 /** `fn:data` */
@@ -26,9 +29,9 @@ function atomizeInto(atoms: Atomic[], items: Items, members: number): number {
     const item = items.at(i)!;
     if (isAtomic(item)) atoms.push(item);
     else if (item instanceof NodeItem) {
-      const { validated } = item;
-      if (validated === undefined) atoms.push(item.typedValue);
-      else atomizeInto(atoms, validated.atoms ?? fail("FOTY0012", `There is no typed value of ${describe(item)}`), 0);
+      const value = atomizeValue(item);
+      if (isAtomic(value)) atoms.push(value);
+      else atomizeInto(atoms, itemsOf(value), 0);
     } else if (isArrayItem(item)) {
       checkItems(members += item.size);
       spend(item.size);
@@ -41,7 +44,30 @@ function atomizeInto(atoms: Atomic[], items: Items, members: number): number {
 /** Like {@link atomize}, but one atomic value or node needs no array. */
 export function atomizeValue(value: Value): Atomic | Items<Atomic> | undefined {
   if (typeof value !== "object" || value instanceof Typed) return value;
-  return value instanceof NodeItem && value.validated === undefined ? value.typedValue : atomize(value);
+  if (!(value instanceof NodeItem)) return atomize(value);
+  const { typeAnnotation } = value;
+  return typeAnnotation === undefined ? value.typedValue : annotatedValue(value, typeAnnotation);
+}
+
+/** The typed value of a node that has a type (XDM 3.1, section 3.3.1.2). Its text is known to be valid. */
+function annotatedValue(
+  node: NodeItem,
+  { content, isNilled, valueTypes }: TypeAnnotation,
+): Atomic | Atomic[] | undefined {
+  if (isNilled || content === "empty") return undefined;
+  if (content === "atomic") return readValid(node.stringValue, valueTypes[0], node);
+  if (content === "mixed") return node.typedValue;
+  if (content !== "list") fail("FOTY0012", `There is no typed value of ${describe(node)}, which holds only elements`);
+  return splitOnWhitespace(node.stringValue).map((text, i) =>
+    readValid(text, valueTypes[i] ?? valueTypes.at(-1), node)
+  );
+}
+
+function readValid(text: string, type: AtomicType, node: NodeItem): Atomic {
+  const { family, builtIn } = type;
+  const isName = family === "QName" || family === "NOTATION";
+  const atomic = isName ? castText(text, xs.QName, node.namespaces()) : castText(text, builtIn);
+  return type === builtIn && !isName ? atomic : new Typed(type, payloadOf(atomic));
 }
 
 /** `fn:string` */

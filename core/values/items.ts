@@ -3,11 +3,12 @@
  * @module
  */
 import { checkItems, filling, spend } from "../base/budget.ts";
-import type { QName } from "../base/qname.ts";
+import type { Namespaces, QName } from "../base/qname.ts";
 import type { Resumable } from "../base/task.ts";
 import type { ArrayItem } from "./array.ts";
 import type { Atomic } from "./atomic/atomic.ts";
 import type { MapItem } from "./map.ts";
+import type { TypeAnnotation } from "./types/annotations.ts";
 import type { NodeKind, NodeTest, Signature } from "./types/sequence_type.ts";
 
 export type Item = Atomic | NodeItem | FunctionItem;
@@ -26,42 +27,22 @@ export type Value = Item | Items | undefined;
 
 export const EMPTY: readonly never[] = [];
 
-/** What a schema says of an element or attribute. */
-export interface Validated {
-  /** The local name of the nearest built-in type. */
-  readonly annotation: string;
-  readonly nilled: boolean;
-  /** Whether its type has a simple value, and not children. */
-  readonly isSimple: boolean;
-  /** The typed value. An element that may hold only elements has none. */
-  readonly atoms: Items<Atomic> | undefined;
-}
-
-/** The annotation of an element that is `xs:anyType` without having been validated, as under `construction preserve`. */
-export const ANY_TYPE_ANNOTATION = "anyType";
-
-/** The type of an element or attribute that is not untyped. */
-export type TypeAnnotation = Validated | typeof ANY_TYPE_ANNOTATION;
-
 /** A node, as far as types and atomization need to know it. */
 export abstract class NodeItem {
   abstract readonly kind: NodeKind;
   abstract readonly name: QName | undefined;
   abstract readonly stringValue: string;
+  /** The typed value of a node that has no {@link typeAnnotation}. For any node, use `atomize`. */
   abstract readonly typedValue: Atomic;
-  /** The local name of the node's type annotation in the `xs` namespace. */
-  abstract readonly annotation: string;
+  /** `undefined` for an untyped node. */
+  abstract readonly typeAnnotation: TypeAnnotation | undefined;
   abstract children(): Items<NodeItem>;
+  abstract namespaces(): Namespaces;
 
   /** Whether it passes the part of a test that is about names. */
   hasName({ uri, local }: NodeTest): boolean {
     const { name } = this;
     return (local === undefined || name?.local === local) && (uri === undefined || name?.uri === uri);
-  }
-
-  /** Where this is present, it overrides {@link typedValue}. Only the assertions of a schema meet such nodes. */
-  get validated(): Validated | undefined {
-    return undefined;
   }
 }
 

@@ -79,7 +79,7 @@ Deno.test("cut, corrupt and newer bytes are refused, each in its own words", () 
   }
   assert.throws(() => restore(bytes.with(200, bytes[200] ^ 1)), /corrupt: its checksum/);
   assert.throws(() => restore(Buffer.concat([bytes, bytes])), /corrupt/);
-  assert.throws(() => restore(bytes.with(8, 2)), /version 2, which is newer/);
+  assert.throws(() => restore(bytes.with(8, 3)), /version 3, which is newer/);
   assert.throws(() => restore(new TextEncoder().encode(XML)), /not a snapshot/);
   assertHerbs(restore(bytes));
 });

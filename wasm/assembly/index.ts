@@ -11,5 +11,6 @@ export { newNameIndex, releaseNameIndex } from "./path/name_index";
 export { link } from "./path/node_tests";
 export { workDone } from "./path/state";
 export { run } from "./path/steps";
+export { scaleOfSum, sumTyped } from "./path/typed";
 export { reserveNodes, resultNodes } from "./path/vectors";
 export * from "./parser/index";

@@ -23,6 +23,7 @@ import { sequenceOf } from "../sequence.ts";
 import { convertInput, fromInput, type Input } from "../values.ts";
 import { awaitHost, informHost } from "./host_calls.ts";
 import { HostRequest } from "./text_resource.ts";
+import { admitted } from "./typed_input.ts";
 
 export class OptionsHost implements Host {
   readonly limits: Limits | undefined;
@@ -127,7 +128,7 @@ export function countedAsInput<Given extends Value | TextResource>(input: Given)
   else if (typeof input === "string" || input instanceof Uint8Array) currentBudget().addInput(input.length);
   else if (Array.isArray(input)) input.forEach(countedAsInput);
   else if (typeof input === "object" && "bytes" in input) countedAsInput(input.bytes);
-  return input;
+  return admitted(input);
 }
 
 /** The context is one item, so an array is an XDM array here. */

@@ -15,8 +15,17 @@ import { ANY_ITEM, formatType, MANY, type SequenceType, ZERO, ZERO_OR_MORE } fro
 import { isItemSubtype, isSubtype, overlaps } from "../../values/types/subtyping.ts";
 import { bind, NO_GLOBALS } from "./bind.ts";
 
-export function atomized(expr: Expr): Expr {
-  return staticType(expr).item.kind === "atomic" ? expr : { kind: "atomize", at: expr.at, operand: expr };
+/** `typed` is that of the static context, here and below. */
+export function atomized(expr: Expr, typed: boolean | undefined): Expr {
+  if (staticType(expr).item.kind === "atomic") return expr;
+  return { kind: mayHaveTypes(expr, typed) ? "typedValue" : "atomize", at: expr.at, operand: expr };
+}
+
+/** Whether the value may hold an element or attribute that has a type. */
+export function mayHaveTypes(expr: Expr, typed: boolean | undefined): boolean {
+  if (!typed) return false;
+  const { item } = staticType(expr);
+  return item.kind !== "node" || (item.nodeKind ?? "element") === "element" || item.nodeKind === "attribute";
 }
 
 export function firstItem(expr: Expr): Expr {
@@ -41,17 +50,23 @@ export function checked(expr: Expr, type: SequenceType, purpose: Purpose, certai
 }
 
 /** An expression under the function conversion rules. */
-export function converted(expr: Expr, type: SequenceType, purpose: Purpose, certain: boolean): Expr {
+export function converted(
+  expr: Expr,
+  type: SequenceType,
+  purpose: Purpose,
+  certain: boolean,
+  typed: boolean | undefined,
+): Expr {
   const target = type.item;
   const needsCoercion = target.kind === "function" && needsConversion(target);
   if (!needsCoercion && isSubtype(staticType(expr), type)) return expr;
   let operand = expr;
   if (target.kind === "atomic") {
-    // A node atomizes to one value, so the number of nodes can be checked first, and no sequence of values is made.
-    if (givesNodes(expr) && type.occurs !== ZERO_OR_MORE) {
+    // An untyped node gives one value, so the number of nodes can be checked first, and no sequence of values is made.
+    if (givesNodes(expr) && type.occurs !== ZERO_OR_MORE && !mayHaveTypes(expr, typed)) {
       operand = checked(expr, { item: ANY_ITEM, occurs: type.occurs }, purpose, false);
     }
-    operand = atomized(operand);
+    operand = atomized(operand, typed);
   }
   const { item } = staticType(operand);
   const converts = target.kind === "atomic"
@@ -72,8 +87,11 @@ export function compatible(expr: Expr, type: SequenceType, context: StaticContex
   // `xs:numeric` counts as `xs:double`, or `round("1.5")` would not give what it does in XPath 1.0.
   if (type.item !== xs.string && type.item !== xs.double && type.item !== xs.numeric) return first;
   const standard = { ...context, functions: BUILT_IN_FUNCTIONS, xpath1: false };
-  const call = type.item === xs.string
-    ? standardCall("string", [first], standard, at)
-    : standardCall("number", [{ kind: "filter", at, base: atomized(first), predicate: literal(1, at) }], standard, at);
+  const call = type.item === xs.string ? standardCall("string", [first], standard, at) : standardCall(
+    "number",
+    [{ kind: "filter", at, base: atomized(first, context.typed), predicate: literal(1, at) }],
+    standard,
+    at,
+  );
   return bind(call, NO_GLOBALS);
 }

@@ -9,6 +9,7 @@ import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { atomizedType } from "../../expr/inference.ts";
 import { ATOMIZED, CONDITIONAL, FOCUS, mapOperands, PASSED, SEALED, TAIL } from "../../expr/operands.ts";
 import { depends, MAY_WAIT, ON_FOCUS, propertiesOf, staticType } from "../../expr/properties.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
 import { arithmeticType } from "../../values/atomic/arithmetic.ts";
 import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
 import { ArgumentPurpose, type Purpose, typeError } from "../../values/types/conversion.ts";
@@ -28,7 +29,7 @@ import {
   zeroOrMore,
 } from "../../values/types/sequence_type.ts";
 import { isSubtype } from "../../values/types/subtyping.ts";
-import { atomized, checked, compatible, converted } from "./coerce.ts";
+import { atomized, checked, compatible, converted, mayHaveTypes } from "./coerce.ts";
 
 /** Where an expression stands. */
 interface Setting {
@@ -38,6 +39,8 @@ interface Setting {
   readonly certain: boolean;
   /** How many declarations are being checked around it, each because the one before uses it. */
   readonly depth: number;
+  /** Whether nodes may have types. */
+  readonly typed: boolean | undefined;
 }
 
 const NODE = one(ANY_NODE);
@@ -50,8 +53,15 @@ const PATH_BASE: Purpose = { code: "XPTY0019", subject: 'The left side of "/"' }
 const operandOf = (operator: string): Purpose => typeError(`An operand of "${operator}"`);
 
 /** Without `certain`, no type error is reported before the expression runs. */
-export function typeCheck(expr: Expr, focus: ItemType = ANY_ITEM, certain: boolean = true): Expr {
-  return visit(expr, { focus, certain, depth: 0 });
+export function typeCheck(
+  expr: Expr,
+  { typed, schemas }: Pick<StaticContext, "typed" | "schemas">,
+  focus: ItemType = ANY_ITEM,
+  certain: boolean = true,
+): Expr {
+  const result = visit(expr, { focus, certain, depth: 0, typed });
+  schemas?.checkPaths(result);
+  return result;
 }
 
 /** Declarations are checked when first used, for their inferred types, but only this deep: the rest come in turn. */
@@ -61,12 +71,14 @@ const MOST_NESTED_DECLARATIONS = 20;
 export function checkDeclaration(declaration: UserFunction | GlobalVariable, depth: number = 0): void {
   if (depth >= MOST_NESTED_DECLARATIONS || declaration.isEntered) return;
   declaration.isEntered = true;
-  const { load } = declaration;
-  const setting = { focus: ANY_ITEM, certain: load === undefined, depth: depth + 1 };
+  const { load, context } = declaration;
+  const setting = { focus: ANY_ITEM, certain: load === undefined, depth: depth + 1, typed: context?.typed };
   try {
     if (load !== undefined) setCode(declaration, load());
     if ("kind" in declaration) checkFunction(declaration, setting);
     else checkGlobal(declaration, setting);
+    const code = "kind" in declaration ? declaration.body : declaration.value;
+    if (code !== undefined) context?.schemas?.checkPaths(code);
   } catch (error) {
     if (load === undefined) throw error;
     // A limit may have ended this run, and the next must not find the code half checked.
@@ -83,7 +95,7 @@ function checkFunction(definition: UserFunction, setting: Setting): void {
     visit(definition.body, setting),
     definition.result,
     purpose,
-    setting.certain,
+    setting,
   );
   const { type, depends } = propertiesOf(body);
   definition.inferred = isSubtype(type, definition.result) ? type : definition.result;
@@ -104,7 +116,7 @@ function checkGlobal(declaration: GlobalVariable, setting: Setting): void {
 }
 
 /** Converts a function's result in each branch that gives it, so that the tail calls among them stay tail calls. */
-function convertedResult(expr: Expr, type: SequenceType, purpose: Purpose, certain: boolean): Expr {
+function convertedResult(expr: Expr, type: SequenceType, purpose: Purpose, setting: Setting): Expr {
   if (isSubtype(staticType(expr), type) && type.item.kind !== "function") return expr;
   if (expr.kind === "dynamicCall" || (expr.kind === "call" && expr.definition.kind === "user")) {
     return { kind: "result", at: expr.at, operand: expr, type, purpose };
@@ -113,9 +125,9 @@ function convertedResult(expr: Expr, type: SequenceType, purpose: Purpose, certa
   const branches = mapOperands(expr, (operand, usage) => {
     if (!(usage & TAIL)) return operand;
     hasTail = true;
-    return convertedResult(operand, type, purpose, false);
+    return convertedResult(operand, type, purpose, uncertain(setting));
   });
-  return hasTail ? branches : converted(expr, type, purpose, certain);
+  return hasTail ? branches : converted(expr, type, purpose, setting.certain, setting.typed);
 }
 
 function visit(expr: Expr, setting: Setting): Expr {
@@ -165,7 +177,7 @@ function visit(expr: Expr, setting: Setting): Expr {
       return mapOperands(expr, (operand) => operand === expr.base ? base : visit(operand, uncertain(setting)));
     }
     case "tuples": {
-      const stream = checkTuples(visit(expr.stream, setting), expr);
+      const stream = checkTuples(visit(expr.stream, setting), expr, uncertain(setting));
       return rebuild(expr, { stream, body: visit(expr.body, uncertain(setting)) });
     }
     case "modify": {
@@ -181,8 +193,13 @@ function visit(expr: Expr, setting: Setting): Expr {
   }
 }
 
-const uncertain = ({ focus, depth }: Setting): Setting => ({ focus, certain: false, depth });
-const within = (base: Expr, { depth }: Setting): Setting => ({ focus: staticType(base).item, certain: false, depth });
+const uncertain = (setting: Setting, focus: ItemType = setting.focus): Setting => ({
+  focus,
+  certain: false,
+  depth: setting.depth,
+  typed: setting.typed,
+});
+const within = (base: Expr, setting: Setting): Setting => uncertain(setting, staticType(base).item);
 
 /** In `A/B/C`, `B` is not the last step, so anything but nodes from it is `XPTY0019`, even beside nodes. */
 function pathBase(base: Expr, certain: boolean): Expr {
@@ -195,12 +212,12 @@ function visitOperands(expr: Expr, setting: Setting): Expr {
   const atomizes = expr.kind !== "atomize" && !(expr.kind === "generalComparison" && expr.context.xpath1);
   return mapOperands(expr, (operand, usage) => {
     const inner = usage & FOCUS
-      ? { focus: ANY_ITEM, certain: false, depth: setting.depth }
+      ? uncertain(setting, ANY_ITEM)
       : usage & (CONDITIONAL | SEALED)
       ? uncertain(setting)
       : setting;
     const result = visit(operand, inner);
-    return usage & ATOMIZED && atomizes && !takesOneValue(expr) ? atomized(result) : result;
+    return usage & ATOMIZED && atomizes && !takesOneValue(expr) ? atomized(result, setting.typed) : result;
   });
 }
 
@@ -210,47 +227,48 @@ function takesOneValue({ kind }: Expr): boolean {
 }
 
 /** Adds what an expression requires of its operands, which have been checked themselves. */
-function finish(expr: Expr, { certain, depth }: Setting): Expr {
+function finish(expr: Expr, setting: Setting): Expr {
+  const { certain, depth, typed } = setting;
   switch (expr.kind) {
     case "root":
       return rebuild(expr, { origin: checked(expr.origin, NODE, STEP_ORIGIN, certain) });
     case "range": {
       const type = optional(xs.integer);
       const first = (operand: Expr): Expr => expr.context.xpath1 ? compatible(operand, type, expr.context) : operand;
-      return mapOperands(expr, (operand) => converted(first(operand), type, operandOf("to"), certain));
+      return mapOperands(expr, (operand) => converted(first(operand), type, operandOf("to"), certain, typed));
     }
     case "combine":
       return mapOperands(expr, (operand) => checked(operand, NODES, operandOf(expr.operator), certain));
     case "nodeComparison":
       return mapOperands(expr, (operand) => checked(operand, optional(ANY_NODE), operandOf(expr.operator), certain));
     case "generalComparison":
-      return (expr.context.xpath1 && expr.context.dialect1?.comparison(expr)) || expr;
+      return (expr.context.xpath1 && !typed && expr.context.dialect1?.comparison(expr)) || expr;
     case "valueComparison":
-      return mapOperands(expr, (operand) => oneValue(operand, xs.string, operandOf(expr.operator), certain));
+      return mapOperands(expr, (operand) => oneValue(operand, xs.string, operandOf(expr.operator), setting));
     case "unary":
     case "arithmetic": {
       if (expr.context.xpath1) {
-        return expr.context.dialect1?.arithmetic(expr) ?? mapOperands(expr, atomized);
+        return expr.context.dialect1?.arithmetic(expr) ?? mapOperands(expr, (operand) => atomized(operand, typed));
       }
-      const result = mapOperands(expr, (operand) => oneValue(operand, xs.double, operandOf(expr.operator), certain));
+      const result = mapOperands(expr, (operand) => oneValue(operand, xs.double, operandOf(expr.operator), setting));
       if (certain && result.kind === "arithmetic") checkOperator(result);
       return result;
     }
     case "check":
       return checked(expr.operand, expr.type, expr.purpose, false);
     case "atomize":
-      return atomized(expr.operand);
+      return atomized(expr.operand, typed);
     case "cast": {
       const type = expr.optional ? OPTIONAL_ATOMIC : ATOMIC;
       const purpose = typeError("The operand of a cast");
       return rebuild(expr, {
-        operand: expr.castable ? atomized(expr.operand) : converted(expr.operand, type, purpose, certain),
+        operand: expr.castable ? atomized(expr.operand, typed) : converted(expr.operand, type, purpose, certain, typed),
       });
     }
     case "call": {
       if (expr.definition.kind === "user") checkDeclaration(expr.definition, depth);
       const call = (expr.context.xpath1 && expr.context.dialect1?.call(expr)) || expr;
-      return call.kind === "call" && call.definition === expr.definition ? checkCall(call, certain) : call;
+      return call.kind === "call" && call.definition === expr.definition ? checkCall(call, setting) : call;
     }
     case "dynamicCall":
     case "partial":
@@ -258,23 +276,25 @@ function finish(expr: Expr, { certain, depth }: Setting): Expr {
     case "function":
       if (expr.result === undefined) return expr;
       return rebuild(expr, {
-        body: convertedResult(expr.body, expr.result, typeError("The function's result"), false),
+        body: convertedResult(expr.body, expr.result, typeError("The function's result"), uncertain(setting)),
       });
     case "mapConstructor":
       return rebuild(expr, {
         keys: expr.keys.map((key) => checked(key, ATOMIC, typeError("The key of a map entry"), certain)),
       });
     case "instruction":
-      return expr.instruction.check?.(expr) ?? expr;
+      return expr.instruction.check?.(expr, typed) ?? expr;
     default:
       return expr;
   }
 }
 
 /** An operand that is one atomic value at most. If it is sure to be untyped, it is converted to what the operator would. */
-function oneValue(operand: Expr, untypedAs: AtomicType, purpose: Purpose, certain: boolean): Expr {
-  const isUntyped = atomizedType(staticType(operand)).item === xs.untypedAtomic;
-  return converted(operand, isUntyped ? optional(untypedAs) : OPTIONAL_ATOMIC, purpose, certain);
+function oneValue(operand: Expr, untypedAs: AtomicType, purpose: Purpose, { certain, typed }: Setting): Expr {
+  const { item } = staticType(operand);
+  const isUntyped = item === xs.untypedAtomic ||
+    (atomizedType(one(item)).item === xs.untypedAtomic && !mayHaveTypes(operand, typed));
+  return converted(operand, isUntyped ? optional(untypedAs) : OPTIONAL_ATOMIC, purpose, certain, typed);
 }
 
 function checkOperator({ operator, left, right, at }: ExprOf<"arithmetic">): void {
@@ -285,14 +305,14 @@ function checkOperator({ operator, left, right, at }: ExprOf<"arithmetic">): voi
   fail("XPTY0004", `"${operator}" is not defined for ${a.item} and ${b.item}`, { at, hint });
 }
 
-function checkCall(expr: ExprOf<"call">, certain: boolean): Expr {
+function checkCall(expr: ExprOf<"call">, { certain, typed }: Setting): Expr {
   const { definition, context } = expr;
   const args = expr.args.map((arg, i) => {
     if (arg.kind === "literal" && arg.value === OMITTED) return arg;
     const { type } = parameterAt(definition, i);
     if (definition.kind === "native" && needsNoCoercion(arg, type)) return arg;
     const purpose = new ArgumentPurpose(i, definition.name);
-    return converted(context.xpath1 ? compatible(arg, type, context) : arg, type, purpose, certain);
+    return converted(context.xpath1 ? compatible(arg, type, context) : arg, type, purpose, certain, typed);
   });
   return { kind: "call", at: expr.at, definition, args, context };
 }
@@ -343,11 +363,11 @@ function typeWindowVariables({ variable, first, last }: ExprOf<"window">, item: 
 }
 
 /** Finds the `tuple` that a stream returns, makes its keys single atomic values, and types the variables after it. */
-function checkTuples(stream: Expr, tuples: ExprOf<"tuples">): Expr {
+function checkTuples(stream: Expr, tuples: ExprOf<"tuples">, setting: Setting): Expr {
   const { operation, variables, position } = tuples;
   if (position !== undefined) position.type = one(xs.integer);
   if (stream.kind !== "tuple") {
-    return mapOperands(stream, (operand, usage) => usage & PASSED ? checkTuples(operand, tuples) : operand);
+    return mapOperands(stream, (operand, usage) => usage & PASSED ? checkTuples(operand, tuples, setting) : operand);
   }
   const grouping = operation.kind === "group";
   const keyCount = grouping ? operation.collations.length : operation.kind === "order" ? operation.keys.length : 0;
@@ -356,8 +376,8 @@ function checkTuples(stream: Expr, tuples: ExprOf<"tuples">): Expr {
     i >= keyCount
       ? member
       : grouping
-      ? converted(member, OPTIONAL_ATOMIC, purpose, false)
-      : oneValue(member, xs.string, purpose, false)
+      ? converted(member, OPTIONAL_ATOMIC, purpose, false, setting.typed)
+      : oneValue(member, xs.string, purpose, setting)
   );
   members.forEach((member, i) => {
     const type = staticType(member);

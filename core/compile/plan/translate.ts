@@ -2,7 +2,7 @@
  * Expressions as the kernel's steps and terms. Each method gives `undefined` for what the kernel does not know.
  * @module
  */
-import { AS_IN_XPATH_1, EQUAL, GREATER, LESS, Op, UNORDERED } from "../../../wasm/opcodes.ts";
+import { AS_IN_XPATH_1, BY_TYPE, BY_TYPE_UNCAST, EQUAL, GREATER, LESS, Op, UNORDERED } from "../../../wasm/opcodes.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { atomizedType } from "../../expr/inference.ts";
 import {
@@ -223,7 +223,7 @@ export class Translator {
 
   #comparison(expr: ExprOf<"generalComparison" | "valueComparison">): Term | undefined {
     const { context, operator } = expr;
-    if (context.collation !== CODEPOINT_COLLATION) return undefined;
+    if (context.collation !== CODEPOINT_COLLATION || (context.xpath1 && context.typed)) return undefined;
     const relation = RELATIONS[operator];
     const general = expr.kind === "generalComparison";
     // The kernel would try all of a list for each node, where a closure sorts it once.
@@ -240,6 +240,8 @@ export class Translator {
   #compare(left: Expr, right: Expr, detail: number, general: boolean): Term | undefined {
     const compare = (a: Term, b: Term | undefined): Term | undefined =>
       b && { op: Op.Compare, operands: [a, b], detail };
+    const typed = typedNodes(left, general);
+    if (typed !== undefined) return this.#compareByType(typed, right, detail, general);
     const nodes = general ? this.#nodes(left) : undefined;
     if (nodes !== undefined) {
       const truth = literalItem(right);
@@ -259,6 +261,22 @@ export class Translator {
     const isDouble = isItemSubtype(staticType(left).item, xs.double);
     const kind = !isDouble ? "exact numbers" : general ? "castable numbers" : "numbers";
     return number && compare(number, this.#number(right) ?? this.#values(right, kind));
+  }
+
+  /** Nodes that may have types, against values that do not depend on the focus. */
+  #compareByType(nodes: Expr, right: Expr, relation: number, general: boolean): Term | undefined {
+    const path = this.#withPath(Op.Nodes, nodes)?.path;
+    const values = path &&
+      (right.kind === "literal" && this.#values(right, "typed values") || this.#parameter(right, "typed values"));
+    if (values === undefined) return undefined;
+    const compare = (path: Path): Term => ({
+      op: Op.Compare,
+      operands: [{ op: Op.Nodes, path, detail: general ? BY_TYPE : BY_TYPE_UNCAST }, values],
+      detail: relation,
+    });
+    return general || isAtMostOne(nodes)
+      ? filteringSideways(path!, compare)
+      : { op: Op.OfNode, path, operands: [compare([])] };
   }
 
   /** What the type checker left of XPath 1.0: nodes against a number, or either against a value of unknown type. */
@@ -307,6 +325,11 @@ export class Translator {
   }
 
   #string(expr: Expr): Term | undefined {
+    const converted = expr.kind === "check" && expr.type.occurs === OPTIONAL ? expr.operand : undefined;
+    if (converted?.kind === "convert" && converted.target === xs.string && converted.operand.kind === "typedValue") {
+      const string = this.#withPath(Op.String, converted.operand.operand);
+      return string && { ...string, detail: BY_TYPE };
+    }
     if (expr.kind === "convert") {
       return expr.target === xs.string && isAtMostOne(expr) ? this.#onOneNode(Op.String, expr.operand) : undefined;
     }
@@ -388,6 +411,7 @@ const PARAMETER_TYPES: Readonly<Record<ParameterKind, readonly AtomicType[]>> = 
   "strings or numbers": [xs.string, xs.untypedAtomic, ...NUMBER_TYPES],
   "exact numbers": NUMBER_TYPES,
   "castable numbers": [xs.untypedAtomic, ...NUMBER_TYPES],
+  "typed values": [],
   "truth": [xs.boolean],
 };
 
@@ -400,6 +424,14 @@ function isNotEmpty(string: Term): Term {
   return string.op === Op.NormalizeSpace
     ? { op: Op.NotBlank, operands: string.operands }
     : { op: Op.NonZero, operands: [{ op: Op.StringLength, operands: [string] }] };
+}
+
+/** The nodes, if an operand of a comparison is their typed values. A value comparison checks that there is one at most. */
+function typedNodes(operand: Expr, general: boolean): Expr | undefined {
+  const isCheck = !general && operand.kind === "check" && operand.type.item === xs.anyAtomicType &&
+    operand.type.occurs === OPTIONAL;
+  const values = isCheck ? operand.operand : operand;
+  return values.kind === "typedValue" ? values.operand : undefined;
 }
 
 function isCheckForOne(expr: Expr): expr is ExprOf<"check"> {

@@ -22,6 +22,7 @@ const foldConstants = rewrite("constant folding", [
   "instanceOf",
   "check",
   "atomize",
+  "typedValue",
   "convert",
   "cast",
   "call",
@@ -76,10 +77,10 @@ const dropEmptyLoop = rewrite(
 );
 
 /** `1 treat as xs:integer` → `1`: after inlining, a type may be known that was not. */
-const dropNeedlessCheck = rewrite("needless check", ["check", "atomize", "convert"], (expr) => {
+const dropNeedlessCheck = rewrite("needless check", ["check", "atomize", "typedValue", "convert"], (expr) => {
   const type = staticType(expr.operand);
   if (expr.kind === "check") return isSubtype(type, expr.type) ? expr.operand : undefined;
-  if (expr.kind === "atomize") return type.item.kind === "atomic" ? expr.operand : undefined;
+  if (expr.kind !== "convert") return type.item.kind === "atomic" ? expr.operand : undefined;
   const { target } = expr;
   if (target.kind !== "atomic") return undefined;
   const converts = !isItemSubtype(type.item, target) &&

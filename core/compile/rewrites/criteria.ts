@@ -66,7 +66,8 @@ export function keyComparison(
   if (operator === "ne" || expr.context.collation !== CODEPOINT_COLLATION || depends(expr, HAS_EFFECTS)) {
     return undefined;
   }
-  return { key: atomized(key), probe: atomized(probe), operator, rules: comparisonKindOf(expr) };
+  const { typed } = expr.context;
+  return { key: atomized(key, typed), probe: atomized(probe, typed), operator, rules: comparisonKindOf(expr) };
 }
 
 function identityOf(node: Expr): Expr {

@@ -237,7 +237,7 @@ export function callOnLookup(call: ExprOf<"call">, place: PlaceInLoops): Expr | 
         : rest;
       return rebuild(lookup, {
         gives: "sum",
-        keys: [...lookup.keys, atomized(summands)],
+        keys: [...lookup.keys, atomized(summands, false)],
         plain: callOn(from(lookup.plain)),
       });
     }

@@ -43,7 +43,16 @@ export interface PlaceInLoops {
 }
 
 /** The kinds that start from their first operand. */
-const CONTINUATIONS: ReadonlySet<Kind> = new Set(["path", "map", "filter", "step", "check", "atomize", "convert"]);
+const CONTINUATIONS: ReadonlySet<Kind> = new Set([
+  "path",
+  "map",
+  "filter",
+  "step",
+  "check",
+  "atomize",
+  "typedValue",
+  "convert",
+]);
 /** The functions that go through all of their first argument. */
 const AGGREGATES: ReadonlySet<string | undefined> = new Set(
   ["count", "sum", "avg", "min", "max", "distinct-values", "string-join", "reverse", "sort"],
@@ -127,7 +136,7 @@ export function remembered(expr: Expr, split: Split | undefined): Expr {
 
 /** A path or an aggregate that depends only on a root, or on the nodes of a global variable. */
 export function splitAtDocument(expr: Expr): Split | undefined {
-  if (expr.kind === "check" || expr.kind === "atomize" || expr.kind === "convert") {
+  if (expr.kind === "check" || expr.kind === "atomize" || expr.kind === "typedValue" || expr.kind === "convert") {
     if (isAtMostOne(expr.operand) || isAtMostOne(expr)) return undefined;
   }
   const split = splitAt(expr, standsForDocument);

@@ -58,14 +58,20 @@ function jsonToItem(text: string, options: OptionsMap): Item | undefined {
 }
 
 function jsonToXml(call: Call, text: string, options: OptionsMap): TreeNode {
-  if (options.boolean("validate")) fail("FOJS0004", 'The option "validate" needs a schema-aware processor');
-  const duplicates = options.choice("duplicates", ["retain", "use-first", "reject"], "FOJS0005") ?? "retain";
+  const schemas = !options.boolean("validate") ? undefined : call.staticContext.schemas ??
+    fail("FOJS0004", 'The option "validate" needs a schema-aware processor');
+  const duplicates = options.choice("duplicates", ["retain", "use-first", "reject"], "FOJS0005") ??
+    (schemas ? "reject" : "retain");
+  if (schemas && duplicates === "retain") {
+    fail("FOJS0005", "Duplicates cannot be retained in a result that is validated");
+  }
   const decode = stringDecoder(options);
-  return buildTree((receiver) => {
+  const document = buildTree((receiver) => {
     receiver.startDocument();
     parseJson(text, decode, new XmlWriter(receiver, duplicates, options.boolean("escape") ?? false));
     receiver.endDocument();
   }, call.staticContext.baseUri);
+  return schemas?.validateJson(document) ?? document;
 }
 
 /** Reads the options that the JSON parsing functions share. */

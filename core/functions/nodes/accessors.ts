@@ -9,7 +9,7 @@ export const accessorFunctions: readonly Builtin[] = [
   // Only validation against a schema makes an element nilled.
   define(
     "fn:nilled($arg as node()? := .) as xs:boolean?",
-    (node?: TreeNode) => node?.kind === "element" ? node.validated?.nilled ?? false : undefined,
+    (node?: TreeNode) => node?.kind === "element" ? node.typeAnnotation?.isNilled ?? false : undefined,
   ),
   define("fn:string($arg as item()? := .) as xs:string", (item?: Item) => item === undefined ? "" : stringValue(item)),
   define("fn:data($arg as item()* := .) as xs:anyAtomicType*", (items: Items) => atomize(items)),

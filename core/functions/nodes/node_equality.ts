@@ -9,6 +9,7 @@ import type { NodeTable } from "../../tree/table.ts";
 import { atomize } from "../../values/atomize.ts";
 import { CODEPOINT_COLLATION, type Collation } from "../../values/compare/collation.ts";
 import { deepEqual } from "../../values/compare/deep_equal.ts";
+import { hasSimpleContent } from "../../values/types/annotations.ts";
 
 /** `fn:deep-equal` of two nodes, at any depth. */
 export function deepEqualNodes(first: TreeNode, second: TreeNode, collation: Collation): boolean {
@@ -26,7 +27,8 @@ export function deepEqualNodes(first: TreeNode, second: TreeNode, collation: Col
     const kind = left.kind(a);
     if (kind !== right.kind(b) || !left.name(a).equals(right.name(b))) return false;
     if (kind === RowKind.Element && !sameAttributes(left, a, right, b, collation)) return false;
-    if ((kind === RowKind.Element || kind === RowKind.Document) && !isSimple(left, a) && !isSimple(right, b)) {
+    if (kind === RowKind.Element && varietyOf(left, a) !== varietyOf(right, b)) return false;
+    if ((kind === RowKind.Element || kind === RowKind.Document) && !isSimple(left, a)) {
       ends.push(left.end(a++), right.end(b++));
     } else if (sameContent(left, a, right, b, collation)) {
       a = left.end(a);
@@ -78,7 +80,11 @@ function indexByName(table: NodeTable, rows: readonly number[]): Map<string, num
 
 /** Whether a schema gave the node a simple value. */
 function isSimple(table: NodeTable, row: number): boolean {
-  return table.isTyped && new TreeNode(table, row).validated?.isSimple === true;
+  return hasSimpleContent(table.annotation(row));
+}
+
+function varietyOf(table: NodeTable, element: number): string {
+  return isSimple(table, element) ? "simple" : table.annotation(element)?.content ?? "mixed";
 }
 
 /** Nodes that have simple values are compared by those. */
@@ -87,7 +93,6 @@ function sameContent(left: NodeTable, a: number, right: NodeTable, b: number, co
     const [x, y] = [left.stringValue(a), right.stringValue(b)];
     return x === y || (collation !== CODEPOINT_COLLATION && collation.compare(x, y) === 0);
   }
-  if (left.kind(a) === RowKind.Element && isSimple(left, a) !== isSimple(right, b)) return false;
   const [x, y] = [atomize(new TreeNode(left, a)), atomize(new TreeNode(right, b))];
   return deepEqual(x, y, { collation, timezone: 0 }, () => false);
 }

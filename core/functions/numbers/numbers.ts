@@ -54,7 +54,7 @@ export const numberFunctions: readonly Builtin[] = [
 function abs(numeric?: Atomic): Atomic | undefined {
   if (numeric === undefined) return undefined;
   if (typeof numeric === "number") return Math.abs(numeric);
-  const type = typeOf(numeric);
+  const type = typeOf(numeric).builtIn;
   const value = payloadOf<Integer | Decimal>(numeric);
   if (value instanceof Decimal) return new Typed(xs.decimal, value.abs());
   return atomicOf(
@@ -67,7 +67,7 @@ function rounding(mode: Rounding): (numeric?: Atomic, precision?: Integer) => At
   return (numeric, precision = 0) => {
     if (numeric === undefined || (typeof numeric === "number" && precision >= 0)) return numeric;
     const digits = typeof precision === "number" ? precision : Math.sign(Number(precision)) * Number.MAX_SAFE_INTEGER;
-    const type = typeOf(numeric);
+    const type = typeOf(numeric).builtIn;
     const value = payloadOf<Integer | Decimal>(numeric);
     if (value instanceof Decimal) return new Typed(xs.decimal, value.round(digits, mode));
     if (type.family === "integer") {

@@ -46,7 +46,15 @@ const ORDERED_TYPES = [
 ];
 
 const EXTREME: FunctionTraits = {
-  infer: ([{ item, occurs }]) => ({ item: item === xs.untypedAtomic ? xs.double : item, occurs: atMostOne(occurs) }),
+  infer: ([{ item, occurs }]) => ({
+    // The members of a union may be promoted to a type that is none of them.
+    item: item === xs.untypedAtomic
+      ? xs.double
+      : (item as AtomicType).builtIn === xs.anyAtomicType
+      ? xs.anyAtomicType
+      : item,
+    occurs: atMostOne(occurs),
+  }),
 };
 
 /** Aggregate functions (F&O 3.1, section 14.4). */
@@ -70,10 +78,14 @@ export const aggregateFunctions: readonly Builtin[] = [
   ),
   define(
     "fn:sum($arg as xs:anyAtomicType*, $zero as xs:anyAtomicType? := 0) as xs:anyAtomicType?",
-    (values: Items<Atomic>, zero?: Atomic) => values.length === 0 ? zero : total(values),
+    sumOf,
     { infer: inferSum },
   ),
 ];
+
+export function sumOf(values: Items<Atomic>, zero?: Atomic): Atomic | undefined {
+  return values.length === 0 ? zero : total(values);
+}
 
 /** The sum of one or more values, added from left to right. */
 function total(values: Items<Atomic>): Atomic {
@@ -84,7 +96,7 @@ function total(values: Items<Atomic>): Atomic {
   spend(length);
   const add = arithmetic("+");
   let sum = promoteUntyped(values.at(0)!);
-  const kind = isNumeric(sum) ? xs.numeric : typeOf(sum);
+  const kind = isNumeric(sum) ? xs.numeric : typeOf(sum).builtIn;
   if (!SUM_TYPES.includes(kind)) {
     fail("FORG0006", `Cannot add up ${describe(sum)}: it is neither a number nor an ordered duration`);
   }
@@ -96,7 +108,7 @@ function total(values: Items<Atomic>): Atomic {
       return double(totalDoubles(sum.value as number, values, i));
     } else {
       const addend = promoteUntyped(value);
-      if (kind === xs.numeric ? !isNumeric(addend) : typeOf(addend) !== kind) cannotAdd(addend, sum);
+      if (kind === xs.numeric ? !isNumeric(addend) : typeOf(addend).builtIn !== kind) cannotAdd(addend, sum);
       sum = add(sum, addend, ANY_TIMEZONE);
     }
   }

@@ -153,7 +153,7 @@ export class RuleScope {
 
   #compile<M extends "boolean" | "value">(bound: Expr, mode: M): Codes[M] {
     const outer = this.#compiler ??= this.#compileVariables();
-    const [compiler, body] = this.#prepare(typeCheck(bound, ANY_NODE), outer);
+    const [compiler, body] = this.#prepare(typeCheck(bound, {}, ANY_NODE), outer);
     return compiler[mode](body) as Codes[M];
   }
 
@@ -163,7 +163,7 @@ export class RuleScope {
     return this.#variables.reduce(
       (outer, variable, i) => {
         const code = failingLater(() => {
-          const checked = typeCheck(this.#values[i], ANY_NODE);
+          const checked = typeCheck(this.#values[i], {}, ANY_NODE);
           const [compiler, body] = this.#prepare(checked, outer);
           const varies = depends(body, ON_FOCUS | CREATES_NODES | HAS_EFFECTS) ||
             propertiesOf(body).variables.some((used) => varying.includes(used));

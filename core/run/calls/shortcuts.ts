@@ -12,15 +12,15 @@ import type { NativeFunction } from "../../expr/declarations.ts";
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { asXPath1CallOf, integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
+import { sumOf } from "../../functions/sequences/aggregates.ts";
 import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
 import { nodesFound, type TreeNode } from "../../tree/node.ts";
 import { sizeOfUnion } from "../../tree/order.ts";
 import { resultSum } from "../../tree/paths/run_program.ts";
-import { type Atomic, double, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
-import { castText } from "../../values/atomic/cast.ts";
+import { type Atomic, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { stringValue } from "../../values/atomize.ts";
-import { arrayOf, EMPTY, type Item, type Items, itemsOf, lengthOf } from "../../values/items.ts";
+import { atomize, stringValue } from "../../values/atomize.ts";
+import { EMPTY, type Item, type Items, itemsOf, lengthOf } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { type Codes, type Forms, type Frame, mapped, type ResumableCodes } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
@@ -115,21 +115,17 @@ function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Resumabl
 function compileSum({ args: [arg, zero], at }: CallExpr, compiler: Compiler): ResumableCodes["item"] | undefined {
   if (compiler.mayWait(arg)) return undefined;
   const isUntyped = arg.kind === "atomize" && staticType(arg).item === xs.untypedAtomic;
-  if (!isUntyped || arg.operand.kind !== "kernel" || integerLiteral(zero) !== 0) return undefined;
-  return located(at, compileKernel(arg.operand, compiler, SUM));
+  if (!(isUntyped || arg.kind === "typedValue") || arg.operand.kind !== "kernel" || integerLiteral(zero) !== 0) {
+    return undefined;
+  }
+  const fromNodes = (nodes: Items<TreeNode>): Atomic => nodes.length === 0 ? 0 : sumOf(atomize(nodes), 0)!;
+  const sum: Reading<Item> = {
+    wanted: UNLIMITED,
+    fromKernel: (table, count) => count === 0 ? 0 : resultSum(count, !isUntyped) ?? fromNodes(nodesFound(table, count)),
+    fromNodes,
+  };
+  return located(at, compileKernel(arg.operand, compiler, sum));
 }
-
-const SUM: Reading<Item> = {
-  wanted: UNLIMITED,
-  fromKernel(table, count) {
-    const sum = count === 0 ? undefined : resultSum(count);
-    return sum === undefined ? SUM.fromNodes(nodesFound(table, count), undefined) : double(sum);
-  },
-  fromNodes(nodes) {
-    const values = arrayOf(nodes).map((node) => (castText(node.stringValue, xs.double) as Typed<number>).value);
-    return values.length === 0 ? 0 : double(values.reduce((a, b) => a + b));
-  },
-};
 
 /** The kinds that compute their items one by one, and so can stop. */
 const LOOPS: readonly Kind[] = ["for", "map", "filter", "tuples", "window", "let"];

@@ -20,8 +20,9 @@ import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
-import { ANY_TYPE_ANNOTATION, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
+import { isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES, sendUnescaped } from "../../values/receiver.ts";
+import { ANY_TYPE_ANNOTATION, isNamespaceSensitive, type TypeAnnotation } from "../../values/types/annotations.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { StartTag } from "./start_tag.ts";
@@ -88,6 +89,8 @@ export class Content implements RowReceiver {
   #attributeCount = 0;
   /** Their keys, once they are too many to compare in turn. */
   #attributeKeys: Set<string> | undefined;
+  /** The types of those that are copies and keep them. */
+  #attributeTypes: Map<AttributeValue, TypeAnnotation> | undefined;
   #attributeBytes = 0;
   #afterAtomic = false;
 
@@ -180,7 +183,7 @@ export class Content implements RowReceiver {
   item(item: Item): void {
     if (!this.isInsideNode) this.sink.item!(item);
     else if (item instanceof TextDocument) this.text(item.stringValue);
-    else if (item instanceof TreeNode) this.#copy(item);
+    else if (item instanceof TreeNode) this.copy(item, this.#top!.context.preserveTypes);
     else if (isAtomic(item)) {
       this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
       this.#afterAtomic = true;
@@ -190,12 +193,39 @@ export class Content implements RowReceiver {
     } else fail(this.#code("XQTY0105", "XTDE0450"), `A node cannot hold ${describe(item)}`);
   }
 
-  #copy(node: TreeNode): void {
+  /** Adds a copy of a node to the open document or element. */
+  copy(node: TreeNode, keepsTypes: boolean): void {
     const { table, index } = node;
     const kind = node.rank === 0 && !carriesUnescaped(table) ? table.kind(index) : undefined;
     if (kind === RowKind.Text) this.textOf(node);
     else if (kind === RowKind.Attribute) this.attribute(table.name(index), node);
     else this.#startCopy(node)?.send(this, Infinity);
+    if (keepsTypes && table.isTyped && node.rank === 0) this.#keepTypes(node);
+  }
+
+  /** Gives the copy that has just been added the types of its original. Only a tree can hold them. */
+  #keepTypes(original: TreeNode): void {
+    const { table, index, kind } = original;
+    const sink = this.#sink;
+    const losesNamespaces = kind === "attribute" || !this.#top!.context.preserveNamespaces;
+    const isNamed = (source: NodeTable, row: number): boolean =>
+      source.kind(row) === RowKind.Element || source.kind(row) === RowKind.Attribute;
+    // Namespaces and text may have taken more or fewer rows, so the elements and attributes are paired from the end.
+    let copy = sink instanceof TreeBuilder ? sink.lastRow : 0;
+    for (let row = table.end(index) - 1; row >= index; row--) {
+      if (!isNamed(table, row)) continue;
+      const annotation = table.annotation(row);
+      if (losesNamespaces && isNamespaceSensitive(annotation)) {
+        fail(this.#code("XQTY0086", "XTTE0950"), `${table.name(row)} cannot keep its type without its namespaces`);
+      }
+      if (!(sink instanceof TreeBuilder)) continue;
+      if (kind === "attribute") {
+        return annotation && void (this.#attributeTypes ??= new Map()).set(original, annotation);
+      }
+      while (!isNamed(sink.table, copy)) copy--;
+      if (annotation !== undefined) sink.annotate(copy, annotation);
+      copy--;
+    }
   }
 
   /** Adds to the count of the `members` visited, which may be very many where arrays share them. */
@@ -442,9 +472,12 @@ export class Content implements RowReceiver {
     for (let i = 0; i < count; i++) {
       const name = this.#attributeNames[i], value = this.#attributeValues[i];
       if (typeof value === "string") sink.attribute(name, value);
-      else if (sink instanceof TreeBuilder) sink.attributeOf(name, value.table, value.index);
-      else sink.attribute(name, value.stringValue);
+      else if (sink instanceof TreeBuilder) {
+        sink.attributeOf(name, value.table, value.index);
+        if (this.#attributeTypes?.has(value)) sink.annotate(sink.lastRow, this.#attributeTypes.get(value)!);
+      } else sink.attribute(name, value.stringValue);
     }
+    this.#attributeTypes = undefined;
   }
 
   /** Whether all that the open tag declares or needs is in scope already, as it nearly always is. */

@@ -49,7 +49,7 @@ export class TextDocument extends TreeNode {
     return untyped(this.text);
   }
 
-  override get validated(): undefined {
+  override get typeAnnotation(): undefined {
     return undefined;
   }
 

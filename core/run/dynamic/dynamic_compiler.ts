@@ -33,13 +33,17 @@ const STEPS_PER_CHARACTER = 8;
 export class DynamicCompiler implements Runtime {
   constructor(readonly environment: Environment, readonly cache: ExpressionCache) {}
 
+  get isTyped(): boolean {
+    return this.environment.context.typed === true;
+  }
+
   functionItem(
     definition: FunctionDefinition,
     arity: number,
     { staticContext, dynamicContext, focus, at }: Call,
   ): FunctionItem {
     spend(200 + 20 * arity);
-    const reference = prepare(typeCheck(functionReference(definition, arity, staticContext, at)), false);
+    const reference = prepare(typeCheck(functionReference(definition, arity, staticContext, at), staticContext), false);
     return completed((dynamicContext as Evaluation).evaluateOnce(reference, focus)) as FunctionItem;
   }
 
@@ -82,7 +86,7 @@ function compileTarget(
   const parsed = parseExpression({ text }, context, limits);
   const bound = bind(adapt?.(parsed) ?? parsed, globals, variables);
   requireSimple(bound);
-  const body = typeCheck(bound);
+  const body = typeCheck(bound, context);
   return routineWithFocus(() => prepare(body, context.optimize), variables);
 }
 
@@ -102,6 +106,8 @@ function keyOf({ context, parameters, globals, adapt }: Target, limits: SyntaxLi
     decimalFormats,
     xpath1,
     context.dialect1,
+    context.typed,
+    context.schemas,
     optimize,
     keyOfNamespaces(context.namespaces),
   ];

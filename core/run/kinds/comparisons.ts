@@ -176,7 +176,7 @@ function plainOperand(value: Value): string | number | undefined | null {
   if (value instanceof Typed) {
     return value.type === xs.double || value.type === xs.untypedAtomic ? value.value as string | number : null;
   }
-  if (value instanceof TreeNode) return value.stringValue;
+  if (value instanceof TreeNode) return value.typeAnnotation === undefined ? value.stringValue : null;
   return !isItems(value) || value.length > 1 ? null : plainOperand(value.at(0));
 }
 

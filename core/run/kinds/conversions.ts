@@ -27,11 +27,13 @@ import {
 } from "../../values/types/sequence_type.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
 import { convertResult } from "../calls/invoke.ts";
-import { type Codes, type Frame, type Kinds, type Visit, visitItems } from "../code.ts";
+import { type Codes, type Frame, type Kinds, type ResumableCodes, type Visit, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 
-export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" | "instanceOf" | "cast"> = {
+type Conversion = "atomize" | "typedValue" | "convert" | "check" | "result" | "instanceOf" | "cast";
+
+export const conversionKinds: Kinds<Conversion> = {
   atomize: {
     value(expr, compiler) {
       const code = compiler.value(expr.operand);
@@ -65,13 +67,14 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
         }
       };
     },
-    each({ operand, at }, compiler) {
-      const each = compiler.each(operand);
-      return located(
-        at,
-        (frame, visit) => each(frame, (item) => isAtomic(item) ? visit(item) : visitItems(atomize(item), visit)),
-      );
+    each: atomizeEach,
+  },
+  typedValue: {
+    value({ operand, at }, compiler) {
+      const code = compiler.value(operand);
+      return located(at, (frame) => atomizeValue(code(frame)));
     },
+    each: (expr, compiler) => isAtMostOne(expr.operand) ? undefined : atomizeEach(expr, compiler),
   },
   convert: {
     value({ operand, target, purpose, at }, compiler) {
@@ -131,6 +134,14 @@ export const conversionKinds: Kinds<"atomize" | "convert" | "check" | "result" |
   cast: { value: (expr, compiler) => expr.castable ? compileCastable(expr, compiler) : compileCast(expr, compiler) },
 };
 
+function atomizeEach({ operand, at }: ExprOf<"atomize" | "typedValue">, compiler: Compiler): ResumableCodes["each"] {
+  const each = compiler.each(operand);
+  return located(
+    at,
+    (frame, visit) => each(frame, (item) => isAtomic(item) ? visit(item) : visitItems(atomize(item), visit)),
+  );
+}
+
 /** For the untyped value of one node at most: its text, with no atomic value made for it. */
 export function compileText(expr: Expr, compiler: Compiler): ((frame: Frame) => string | undefined) | undefined {
   if (expr.kind !== "atomize" || !givesNodes(expr.operand) || staticType(expr).item !== xs.untypedAtomic) {
@@ -152,7 +163,7 @@ function compileCheck(expr: ExprOf<"check">, compiler: Compiler): Codes["value"]
   const { type, purpose, at } = expr;
   const conversion = expr.operand.kind === "convert" ? expr.operand : undefined;
   const converted = conversion?.operand ?? expr.operand;
-  const atomizes = converted.kind === "atomize";
+  const atomizes = converted.kind === "atomize" || converted.kind === "typedValue";
   const code = compiler.value(atomizes ? converted.operand : converted);
   const itemsFit = isItemSubtype(staticType(expr.operand).item, type.item);
   const required: SequenceType = itemsFit ? { item: ANY_ITEM, occurs: type.occurs } : type;

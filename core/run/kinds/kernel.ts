@@ -230,7 +230,9 @@ function compileParameters(
   compiler: Compiler,
 ): (frame: Frame) => ValueList[] | null {
   // Nodes are atomized on their way into the kernel, without an object for each.
-  const codes = parameters.map((each) => compiler.value(each.kind === "atomize" ? each.operand : each));
+  const codes = parameters.map((each, i) =>
+    compiler.value(each.kind === "atomize" && program.parameters[i] !== "typed values" ? each.operand : each)
+  );
   const longLists = (): WeakSet<Items> => new WeakSet();
   const compute = (frame: Frame): ValueList[] | undefined => {
     const lists: ValueList[] = [];
@@ -238,7 +240,7 @@ function compileParameters(
       const value = codes[i](frame);
       const isLong = lengthOf(value) > LONG_LIST;
       if (isLong && !isNew(value as Items, frame.evaluation.state(longLists))) return undefined;
-      const list = toValueList(value, program.parameters[i]);
+      const list = toValueList(value, program.parameters[i], frame.evaluation);
       if (list === undefined || (isLong && typeof list[0] === "number")) return undefined;
       lists.push(list);
     }

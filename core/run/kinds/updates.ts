@@ -11,7 +11,7 @@ import type { Item } from "../../values/items.ts";
 import { type Frame, inEveryForm, type Kinds } from "../code.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { copyNode } from "../update/apply.ts";
+import { copyNode, revalidated } from "../update/apply.ts";
 import { Changes } from "../update/changes.ts";
 import { addPrimitives } from "../update/primitives.ts";
 
@@ -40,7 +40,7 @@ export const updateKinds: Kinds<"update" | "modify"> = {
       const changes = new Changes(primitives);
       roots.forEach((root, i) => {
         if (changes.roots.some((each) => each.isSame(root))) {
-          slots[copies[i].slot] = copy(root, expr, evaluation, changes);
+          slots[copies[i].slot] = revalidated(copy(root, expr, evaluation, changes), expr.context);
         }
       });
     };

@@ -12,15 +12,15 @@ import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { declarationsOf, scopeOf } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { ANY_TYPE_ANNOTATION } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { ANY_TYPE_ANNOTATION } from "../../values/types/annotations.ts";
 import { Content } from "../construct/content.ts";
 import { type Change, Changes } from "./changes.ts";
 
 const NO_CHANGE: Change = {};
 
 /** The new version of each tree that changes, then each document that is stored. */
-export function applyUpdates(primitives: readonly Primitive[]): TreeNode[] {
+export function applyUpdates(primitives: readonly Primitive[], context?: StaticContext): TreeNode[] {
   const changes = new Changes(primitives);
   const make = (node: TreeNode, uri: string | undefined, isStored: boolean): TreeNode => {
     const builder = new CopyingBuilder(node.table.isHtml);
@@ -32,17 +32,23 @@ export function applyUpdates(primitives: readonly Primitive[]): TreeNode[] {
     return builder.finish(isStored ? uri : outerBaseUri(node));
   };
   return [
-    ...changes.roots.map((root) => make(root, root.documentUri(), false)),
+    ...changes.roots.map((root) => revalidated(make(root, root.documentUri(), false), context)),
     ...Array.from(changes.stored, ([uri, node]) => make(node, uri, true)),
   ];
 }
 
+/** A changed tree, validated again if the query asks for that. */
+export function revalidated(root: TreeNode, context: StaticContext | undefined): TreeNode {
+  return context?.revalidation === undefined ? root : context.schemas!.revalidate(root, context.revalidation);
+}
+
 /** A copy with no parent. With `changes`, it is the node as they leave it. */
 export function copyNode(node: TreeNode, builder: CopyingBuilder, context: StaticContext, changes?: Changes): TreeNode {
+  const isExact = context.preserveNamespaces && (context.preserveTypes || !node.table.isValidated);
   if (node.kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
-  else if (changes !== undefined || context.preserveNamespaces) new Copier(node, builder, changes).copy();
+  else if (changes !== undefined || isExact) new Copier(node, builder, changes).copy();
   else if (node.kind === "element") Content.within(builder, context, NO_NAMESPACES).item(node);
-  else if (node.kind !== "document") new Copier(node, builder).copy();
+  else if (node.kind !== "document") new Copier(node, builder, undefined, context.preserveTypes).copy();
   else {
     builder.startDocument();
     Content.within(builder, context, NO_NAMESPACES).item(node);
@@ -66,6 +72,13 @@ interface Open {
   readonly scope: Namespaces;
   /** The prefixes that it has gained, and that its old children do not inherit. */
   readonly withheld: readonly string[];
+  /** What is inserted into an untyped element becomes untyped. */
+  readonly isUntyped: boolean;
+}
+
+interface Inserted {
+  readonly nodes: Insertion;
+  readonly context: StaticContext;
 }
 
 class Copier {
@@ -75,7 +88,12 @@ class Copier {
   /** No row from the one being copied up to this has a change. */
   #unchangedEnd = 0;
 
-  constructor(readonly top: TreeNode, readonly builder: CopyingBuilder, changes?: Changes) {
+  constructor(
+    readonly top: TreeNode,
+    readonly builder: CopyingBuilder,
+    readonly changes?: Changes,
+    readonly keepsTypes: boolean = true,
+  ) {
     this.#table = top.table;
     this.#changes = changes?.within(top.table);
   }
@@ -134,11 +152,18 @@ class Copier {
     if (kind === RowKind.Attribute) {
       builder.flags = change.rename === undefined ? table.idFlags(row) : 0;
       builder.attribute(name, value);
+      if (this.keepsTypes && !this.changes?.losesType(table, row)) this.#keepType(table, row);
     } else if (kind === RowKind.Comment) builder.comment(value);
     else if (kind === RowKind.ProcessingInstruction) builder.processingInstruction(name.local, value);
     else if (kind === RowKind.Namespace) builder.namespace(name.local, name.uri);
     else if (value !== "" || this.#open.length === 0) builder.text(value);
     return row + 1;
+  }
+
+  /** Gives the attribute that has just been added the type of this one. */
+  #keepType(table: NodeTable, row: number): void {
+    const annotation = table.annotation(row);
+    if (annotation !== undefined) this.builder.annotate(this.builder.lastRow, annotation);
   }
 
   #start(row: number, change: Change): number {
@@ -148,11 +173,14 @@ class Copier {
     while (firstChild < end && table.kind(firstChild) & NOT_CHILD) firstChild++;
     if (table.kind(row) === RowKind.Document) {
       builder.startDocument();
-      this.#open.push({ end, change, scope: NO_NAMESPACES, withheld: [] });
+      this.#open.push({ end, change, scope: NO_NAMESPACES, withheld: [], isUntyped: false });
     } else {
       const name = change.rename?.[0].name ?? table.name(row);
       builder.startElement(name, this.#openElement(row, change));
-      if (table.annotation(row) !== undefined) builder.annotate(builder.openRow, ANY_TYPE_ANNOTATION);
+      const annotation = table.annotation(row);
+      if (annotation !== undefined) {
+        builder.annotate(builder.openRow, this.changes?.losesType(table, row) ? ANY_TYPE_ANNOTATION : annotation);
+      }
       this.#copyAttributes(row, firstChild, change);
     }
     const text = change["replace value"]?.[0].value;
@@ -178,13 +206,16 @@ class Copier {
     }
     if (declared.size > 0) spend(outer.size);
     const scope = declared.size === 0 ? outer : new Map([...outer, ...declared]);
-    this.#open.push({ end: this.#table.end(row), change, scope, withheld });
+    this.#open.push({ end: this.#table.end(row), change, scope, withheld, isUntyped: !this.#table.annotation(row) });
     return declared;
   }
 
   #copyAttributes(element: number, firstChild: number, change: Change): void {
-    const add = ({ nodes }: { readonly nodes: Insertion }): void => {
-      for (const node of nodes as TreeNode[]) this.builder.attribute(node.name!, node.stringValue);
+    const add = ({ nodes, context }: Inserted): void => {
+      for (const node of nodes as TreeNode[]) {
+        this.builder.attribute(node.name!, node.stringValue);
+        if (context.preserveTypes && !this.#open.at(-1)!.isUntyped) this.#keepType(node.table, node.index);
+      }
     };
     for (let row = element + 1; row < firstChild; row++) {
       if (this.#table.kind(row) !== RowKind.Attribute) continue;
@@ -206,13 +237,14 @@ class Copier {
     if (this.#open.length > 0) this.#insert(change["insert after"]);
   }
 
-  #insert(primitives: readonly { readonly nodes: Insertion; readonly context: StaticContext }[] | undefined): void {
+  #insert(primitives: readonly Inserted[] | undefined): void {
     if (primitives === undefined) return;
     for (const { nodes, context } of primitives) {
-      const content = Content.within(this.builder, context, this.#open.at(-1)!.scope);
+      const { scope, isUntyped } = this.#open.at(-1)!;
+      const content = Content.within(this.builder, context, scope);
       for (const node of nodes) {
         if (typeof node === "string") content.text(node);
-        else content.item(node);
+        else content.copy(node, context.preserveTypes && !isUntyped);
       }
     }
   }

@@ -33,6 +33,7 @@ export class Changes {
   /** What `fn:put` stores, by URI. */
   readonly stored: Map<string, TreeNode> = new Map();
   readonly #tables = new Map<NodeTable, Map<number, Change>>();
+  readonly #untyped = new Map<NodeTable, Set<number>>();
 
   constructor(primitives: readonly Primitive[]) {
     spend(primitives.length);
@@ -56,12 +57,28 @@ export class Changes {
     return this.#tables.get(table);
   }
 
+  /** Whether a change to the node, or inside it, takes its type away (`upd:removeType`). */
+  losesType(table: NodeTable, row: number): boolean {
+    return this.#untyped.get(table)?.has(row) === true;
+  }
+
+  #removeType({ operation, target: { table, index, kind } }: Primitive): void {
+    const changesParent = /before|after|delete|node/.test(operation);
+    if (!changesParent && (kind === "comment" || kind === "processing-instruction")) return;
+    const rows = this.#untyped.get(table) ?? new Set();
+    this.#untyped.set(table, rows);
+    for (let row = changesParent ? table.parent(index) : index; row >= 0 && !rows.has(row); row = table.parent(row)) {
+      rows.add(row);
+    }
+  }
+
   #add(primitive: Primitive): void {
     const { operation, target, at } = primitive;
     if (operation === "put") {
       if (this.stored.has(primitive.uri)) fail("XUDY0031", `${quote(primitive.uri)} is stored twice`, { at });
       return void this.stored.set(primitive.uri, target);
     }
+    if (target.table.isValidated) this.#removeType(primitive);
     const earlier: Primitive[] = this.#changeOf(target)[operation] ??= [];
     const conflict = CONFLICTS[operation];
     if (earlier.push(primitive) > 1 && conflict !== undefined) {

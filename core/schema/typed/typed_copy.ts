@@ -1,14 +1,15 @@
 /**
- * The trees that assertions see (XSD 1.1 part 1, section 3.13.4.1): typed, with defaults filled in, and without
- * comments or processing instructions. Each outermost element that has assertions is copied once. An element inside
- * it is made a root for the time of its own assertions, by cutting its link to its parent.
+ * The tree that validation builds: typed, with defaults filled in. It is the result of `validate`, and what
+ * assertions see (XSD 1.1 part 1, section 3.13.4.1). An element is made a root for the time of its own assertions, by
+ * cutting its link to its parent.
  * @module
  */
 import type { Namespaces, QName } from "../../base/qname.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
-import { ANY_TYPE_ANNOTATION, EMPTY, type Validated } from "../../values/items.ts";
+import { ANY_TYPE_ANNOTATION } from "../../values/types/annotations.ts";
 import type { ElementDeclaration, SimpleType, SimpleValue, TypeDefinition } from "../components.ts";
+import { annotationOf } from "./types.ts";
 
 /** What validation has found of an attribute. */
 export interface AttributeTyping {
@@ -24,15 +25,32 @@ export interface ElementTyping {
   readonly value: SimpleValue | undefined;
 }
 
+/** The text of an element with simple content must be sent normalized, since the kernel compares it as it is. */
 export class TypedCopy {
   readonly #builder = new TreeBuilder();
   #depth = 0;
+  #root: TreeNode | undefined;
 
   constructor(readonly baseUri: string | undefined) {}
 
-  /** Whether an element has started and not ended. */
+  /** Whether a document or an element has started and not ended. */
   get isOpen(): boolean {
     return this.#depth > 0;
+  }
+
+  /** The document, element or lone attribute that was finished last. */
+  get root(): TreeNode {
+    return this.#root!;
+  }
+
+  startDocument(): void {
+    this.#depth++;
+    this.#builder.startDocument();
+  }
+
+  endDocument(): void {
+    this.#builder.endDocument();
+    this.#leave();
   }
 
   /** Returns the element's row. It is `xs:anyType` until it ends. */
@@ -48,19 +66,31 @@ export class TypedCopy {
   attribute(name: QName, text: string, typing: AttributeTyping | undefined): void {
     const builder = this.#builder;
     builder.attribute(name, typing?.value.normalized ?? text);
-    if (typing !== undefined) builder.annotate(builder.lastRow, annotationOf({ ...typing, isNil: false })!);
+    if (typing !== undefined) builder.annotate(builder.lastRow, annotationOf(typing.type, false, typing.value));
+    if (!this.isOpen) this.#root = builder.finish(this.baseUri);
   }
 
   text(text: string): void {
     if (text !== "") this.#builder.text(text);
   }
 
-  /** An element of mixed content, or one that is invalid, stays `xs:anyType`. */
+  comment(text: string): void {
+    this.#builder.comment(text);
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#builder.processingInstruction(target, data);
+  }
+
+  /** An element that was not assessed, or is invalid, has no typing, and stays `xs:anyType`. */
   endElement(element: number, typing: ElementTyping | undefined): void {
-    const validated = typing && annotationOf(typing);
-    if (validated !== undefined) this.#builder.annotate(element, validated);
+    if (typing !== undefined) this.#builder.annotate(element, annotationOf(typing.type, typing.isNil, typing.value));
     this.#builder.endElement();
-    if (--this.#depth === 0) this.#builder.finish(this.baseUri);
+    this.#leave();
+  }
+
+  #leave(): void {
+    if (--this.#depth === 0) this.#root = this.#builder.finish(this.baseUri);
   }
 
   /** Uses an element as a tree of its own. Its own type is yet to be confirmed, so meanwhile it is `xs:anyType`. */
@@ -75,14 +105,4 @@ export class TypedCopy {
   dispose(): void {
     this.#builder.table.dispose();
   }
-}
-
-function annotationOf({ type, isNil: nilled, value }: Omit<ElementTyping, "declaration">): Validated | undefined {
-  const content = type.kind === "simple" ? type : type.content;
-  if (content.kind === "simple") {
-    return { annotation: content.builtIn, nilled, isSimple: true, atoms: value?.atoms ?? EMPTY };
-  }
-  if (content.kind === "mixed" && !nilled) return undefined;
-  const atoms = nilled || content.kind === "empty" ? EMPTY : undefined;
-  return { annotation: "anyType", nilled, isSimple: false, atoms };
 }

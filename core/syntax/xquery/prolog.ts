@@ -153,6 +153,11 @@ function parseFunction(parser: Parser, prolog: Prolog, { visibility, category, m
 function addFunction(parser: Parser, prolog: Prolog, declared: UserFunction): void {
   const { name, at } = declared;
   const overloads = prolog.overloads.get(name.key) ?? [];
+  if (
+    declared.parameters.length === 1 && parser.context.schemas?.type(name) && parser.context.functions.bind(name, 1)
+  ) {
+    parser.object("XQST0034", `The function ${name.display}#1 is the constructor of an imported type`, at);
+  }
   for (const other of overloads) {
     const arity = Math.max(leastArity(declared), leastArity(other));
     if (arity <= Math.min(declared.parameters.length, other.parameters.length)) {

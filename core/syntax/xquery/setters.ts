@@ -36,6 +36,8 @@ export class Setters {
   #collation: { readonly uri: string; readonly at: Span } | undefined;
   /** Where revalidation is asked for. It is refused last, as a repeated declaration is the graver fault. */
   #revalidation: Span | undefined;
+  /** They wait for the base URI, which may be declared after them. */
+  readonly #schemaImports: ModuleImport[] = [];
 
   constructor(parser: Parser) {
     this.#parser = parser;
@@ -60,8 +62,13 @@ export class Setters {
       else this.#parseImport();
       parser.expect(";");
     }
-    if (this.#revalidation !== undefined) {
-      parser.object("XUST0026", 'The only revalidation mode that is supported is "skip"', this.#revalidation);
+    if (this.#revalidation !== undefined && parser.context.schemas === undefined) {
+      parser.object("XUST0026", "Revalidation needs the option schemas or loadSchema", this.#revalidation);
+    }
+    for (const { namespace, hints, at } of this.#schemaImports) {
+      if (parser.objection === undefined) {
+        parser.context = parser.context.schemas!.import(parser.context, namespace, hints, at);
+      }
     }
     // The collation may be relative to a base URI that is declared after it.
     if (this.#collation === undefined) return;
@@ -109,9 +116,13 @@ export class Setters {
         return this.#once("the copy-namespaces mode", "XQST0055", at);
       case "decimal-format":
         return this.#parseDecimalFormat(parser.name("").key, at);
-      case "revalidation":
+      case "revalidation": {
         this.#once("the revalidation mode", "XUST0003", at);
-        if (parser.choose("strict", "lax", "skip") !== "skip") this.#revalidation = at;
+        const revalidation = parser.choose("strict", "lax", "skip");
+        if (revalidation === "skip") return;
+        this.#revalidation = at;
+        this.#set({ revalidation });
+      }
     }
   }
 
@@ -189,14 +200,17 @@ export class Setters {
 
   #parseSchemaImport(at: Span): void {
     const parser = this.#parser;
-    if (parser.acceptWord("default")) {
-      parser.expectWord("element");
-      parser.expectWord("namespace");
-      parser.uriLiteral();
-    } else if (!parser.acceptWord("namespace")) parser.uriLiteral();
-    else if (this.#parseBinding()[1] === "") parser.object("XQST0057", "A schema with no namespace has no prefix", at);
-    this.#parseHints();
-    parser.object("XQST0009", "Schema import is not supported", at);
+    const isDefault = parser.acceptWord("default");
+    if (isDefault) ["element", "namespace"].forEach((word) => parser.expectWord(word));
+    const hasPrefix = !isDefault && parser.acceptWord("namespace");
+    const namespace = hasPrefix ? this.#parseBinding(true)[1] : parser.uriLiteral();
+    if (hasPrefix && namespace === "") parser.object("XQST0057", "A schema with no namespace has no prefix", at);
+    this.#schemaImports.push({ at, namespace, hints: this.#parseHints() });
+    if (!parser.context.schemas) parser.object("XQST0009", "Schema import needs the option schemas or loadSchema", at);
+    this.#once(`an import of the schema for ${quote(namespace)}`, "XQST0058", at);
+    if (!isDefault) return;
+    this.#once("the default element namespace", "XQST0066", at);
+    this.#bind("", namespace, at);
   }
 
   #parseHints(): string[] {

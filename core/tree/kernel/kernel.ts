@@ -50,6 +50,8 @@ interface Kernel {
   ): number;
   resultNodes(): number;
   sumNodes(from: number, to: number): number;
+  sumTyped(count: number): number;
+  scaleOfSum(): number;
   workDone(): number;
 }
 

@@ -2,7 +2,7 @@
  * Path programs: what the planner asks of the kernel, and its encoding as integers (see `wasm/opcodes.ts`).
  * @module
  */
-import { KIND_MASK } from "../../../wasm/layout.ts";
+import { KIND_MASK, type ValueClass } from "../../../wasm/layout.ts";
 import {
   LIST_ENTRIES,
   Move,
@@ -32,8 +32,10 @@ export type Step =
 
 export type Path = readonly Step[];
 
-/** Strings or doubles for the kernel to compare with. */
-export type ValueList = readonly string[] | readonly number[];
+/** Strings or doubles for the kernel to compare with. For typed nodes, the doubles stand for values of some class. */
+export type ValueList =
+  & (readonly string[] | readonly number[])
+  & { readonly valueClass?: ValueClass; readonly timezone?: number };
 
 /** An expression in a predicate. `Op` says which fields each has. */
 export interface Term {
@@ -49,7 +51,8 @@ export interface Term {
 
 /**
  * What a parameter must be at run time for the program to apply. Untyped values are castable numbers, and a truth is
- * a boolean, which the kernel takes as 1 or 0. "Strings or numbers" are for a general comparison with nodes.
+ * a boolean, which the kernel takes as 1 or 0. "Strings or numbers" are for a general comparison with nodes, and
+ * "typed values" for any comparison with nodes that may have types.
  */
 export type ParameterKind =
   | "strings"
@@ -57,6 +60,7 @@ export type ParameterKind =
   | "strings or numbers"
   | "exact numbers"
   | "castable numbers"
+  | "typed values"
   | "truth";
 
 /** A path for the kernel, and where it lies in the kernel's memory while it is loaded. */
@@ -159,7 +163,7 @@ export class ProgramWriter {
   list(values: ValueList): number {
     if (typeof values[0] === "number") {
       this.next = (this.next + 7) & ~7;
-      const list = this.record(1, values.length, 0, 0);
+      const list = this.record(values.valueClass ?? 1, values.length, values.timezone ?? 0, 0);
       for (let i = 0; i < values.length; i++, this.next += 8) doubles[this.next >> 3] = values[i] as number;
       return list;
     }

@@ -3,7 +3,11 @@
  * @module
  */
 import { Status } from "../../../wasm/layout.ts";
+import { SUM_OF_DOUBLES, SUM_OF_INTEGERS } from "../../../wasm/opcodes.ts";
 import { currentBudget, spend } from "../../base/budget.ts";
+import { type Atomic, double, Typed } from "../../values/atomic/atomic.ts";
+import { Decimal } from "../../values/atomic/decimal.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import { kernel, KernelFailure, words } from "../kernel/kernel.ts";
 import type { PathProgram, ValueList } from "./program.ts";
 import { ProgramArea } from "./program_area.ts";
@@ -66,10 +70,13 @@ export function resultRows(count: number): number[] {
   return rows;
 }
 
-/** The sum of the last result's values as doubles, or `undefined` if one of them is not a number. */
-export function resultSum(count: number): number | undefined {
+/** The sum of the last result's values, as doubles or else `byType`, unless the kernel declines. */
+export function resultSum(count: number, byType: boolean): Atomic | undefined {
   try {
-    return kernel.sumNodes(0, count);
+    if (!byType) return double(kernel.sumNodes(0, count));
+    const [sum, scale] = [kernel.sumTyped(count), kernel.scaleOfSum()];
+    if (scale === SUM_OF_DOUBLES) return double(sum);
+    return scale === SUM_OF_INTEGERS ? sum + 0 : new Typed(xs.decimal, Decimal.of(sum + 0, scale));
   } catch (error) {
     recover(error);
     return undefined;

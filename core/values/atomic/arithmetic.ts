@@ -110,12 +110,12 @@ export function negate(atomic: Atomic): Atomic {
   return floating(-toDouble(operand), operand.type);
 }
 
-/** The operand as a number. As after any arithmetic, a type derived from `xs:integer` is forgotten. */
+/** The operand as a number. As after any arithmetic, a derived type is forgotten. */
 export function unaryPlus(atomic: Atomic): Atomic {
   const operand = asOperand(atomic);
   const rank = rankOf(operand);
   if (Number.isNaN(rank)) fail("XPTY0004", `A sign applies to a number, not to ${describe(operand)}`);
-  return rank === INTEGER ? payloadOf<Integer>(operand) : operand;
+  return rank === INTEGER ? payloadOf<Integer>(operand) : new Typed(NUMERIC_TYPES[rank], payloadOf(operand));
 }
 
 /** By rank. */
@@ -125,8 +125,8 @@ const resultTypes = new Map<string, AtomicType | undefined>();
 
 /** A type that covers every result for operands of these static types, or `undefined` if no such pair is valid. */
 export function arithmeticType(operator: ArithmeticOperator, a: AtomicType, b: AtomicType): AtomicType | undefined {
-  const key = a.name + operator + b.name;
-  if (!resultTypes.has(key)) resultTypes.set(key, findResultType(operator, a, b));
+  const key = a.builtIn.name + operator + b.builtIn.name;
+  if (!resultTypes.has(key)) resultTypes.set(key, findResultType(operator, a.builtIn, b.builtIn));
   return resultTypes.get(key);
 }
 

@@ -97,7 +97,7 @@ function durationOf(amount: Decimal, type: AtomicType): Duration {
 }
 
 function scale(duration: Atomic, operator: "*" | "div", factor: number): Duration {
-  const type = typeOf(duration);
+  const type = typeOf(duration).builtIn;
   if (Number.isNaN(factor)) fail("FOCA0005", "A duration cannot be multiplied or divided by NaN");
   if (operator === "*" ? !Number.isFinite(factor) : factor === 0) {
     fail("FODT0002", `A duration ${operator} ${doubleToString(factor)} overflows`);

@@ -31,7 +31,7 @@ export function cast(atomic: Atomic, target: AtomicType, namespaces?: Namespaces
 
 /** Casts the text of a string or an untyped value. */
 export function castText(text: string, target: AtomicType, namespaces?: Namespaces): Atomic {
-  if (target.family === undefined) return cast(text, target, namespaces);
+  if (target.family === undefined || target.cast !== undefined) return cast(text, target, namespaces);
   return box(target, parse(text, target, namespaces)) ?? invalid(text, target);
 }
 
@@ -68,10 +68,12 @@ function isPermitted(source: AtomicType, target: AtomicType): boolean {
   if (from === "dateTime" || from === "date") {
     return to === "time" ? from === "dateTime" : to.startsWith("date") || to.startsWith("g");
   }
+  if (from === "QName" || from === "NOTATION") return to === "QName" || to === "NOTATION";
   return from.endsWith("Binary") && to.endsWith("Binary");
 }
 
 function convert(atomic: Atomic, target: AtomicType, namespaces: Namespaces | undefined): Atomic | undefined {
+  if (target.cast !== undefined) return target.cast(atomic, namespaces);
   const source = typeOf(atomic);
   if (target.family === undefined) {
     if (source.derivesFrom(target)) return atomic;
@@ -131,8 +133,8 @@ function parseQName(text: string, namespaces: Namespaces | undefined): QName | u
 
 /** A cast that the table permits, and that is neither from text nor to it. */
 function reinterpret(atomic: Atomic, target: AtomicType): Payload | undefined {
-  if (isNumberOrBoolean(target.family!)) return castNumber(typeof atomic === "boolean" ? +atomic : atomic, target);
   const payload = payloadOf(atomic);
+  if (isNumberOrBoolean(target.family!)) return castNumber(typeof payload === "boolean" ? +payload : atomic, target);
   if (payload instanceof DateTime) return payload.as(target.family!);
   return payload instanceof Duration ? payload.as(target) : payload;
 }

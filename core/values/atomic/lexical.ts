@@ -22,7 +22,7 @@ export function atomicToString(atomic: Atomic): string {
   if (type.family === "float") return floatToString(value as number);
   if (type.family === "integer") return integerToString(value as Integer);
   if (value instanceof DateTime) return dateTimeToString(value, type.family as CalendarFamily);
-  if (value instanceof Duration) return durationToString(value, type);
+  if (value instanceof Duration) return durationToString(value, type.builtIn);
   if (value instanceof Uint8Array) return type.family === "hexBinary" ? hexToString(value) : base64ToString(value);
   return value.toString();
 }

@@ -3,7 +3,6 @@
  * @module
  */
 import { type Atomic, type Integer, isNumeric, payloadOf } from "./atomic.ts";
-import { xs } from "../types/atomic_types.ts";
 import { Decimal } from "./decimal.ts";
 import { nearestFloat, parseDouble } from "./lexical.ts";
 
@@ -24,7 +23,7 @@ export function toDecimal(exact: Atomic): Decimal {
 }
 
 export function isFloatingPoint(atomic: Atomic): boolean {
-  return typeof atomic === "object" && (atomic.type === xs.double || atomic.type === xs.float);
+  return rankOf(atomic) >= FLOAT;
 }
 
 export function isNaNValue(atomic: Atomic): boolean {
@@ -35,8 +34,9 @@ export function isNaNValue(atomic: Atomic): boolean {
 export function numberOf(atomic: Atomic | undefined): number {
   if (atomic === undefined) return NaN;
   if (typeof atomic !== "object") return typeof atomic === "string" ? parseDouble(atomic) ?? NaN : Number(atomic);
-  if (typeof atomic.value === "string") return atomic.type === xs.anyURI ? NaN : parseDouble(atomic.value) ?? NaN;
-  return isNumeric(atomic) ? toDouble(atomic) : NaN;
+  const { type, value } = atomic;
+  if (typeof value === "string") return type.family === "anyURI" ? NaN : parseDouble(value) ?? NaN;
+  return isNumeric(atomic) ? toDouble(atomic) : typeof value === "boolean" ? +value : NaN;
 }
 
 /** The numeric families, each of which is promoted to those after it. */

@@ -130,14 +130,14 @@ export function compatibleCompare(
 }
 
 function isOneBoolean(value: Value): boolean {
-  return lengthOf(value) === 1 && typeof firstOf(value) === "boolean";
+  return lengthOf(value) === 1 && isAtomic(firstOf(value)) && typeof payloadOf(firstOf(value) as Atomic) === "boolean";
 }
 
 /** Casts `atomic`, if it is untyped, for a general comparison with `other`. */
 function adapt(atomic: Atomic, other: Atomic, namespaces: Namespaces | undefined): Atomic {
   if (!isUntyped(atomic)) return atomic;
   if (isNumeric(other)) return castText(atomic.value, xs.double);
-  const type = typeOf(other);
+  const type = typeOf(other).builtIn;
   if (type.family === "string" || type === xs.untypedAtomic) return atomic.value;
   return castText(atomic.value, type === xs.dateTimeStamp ? xs.dateTime : type, namespaces);
 }
@@ -169,7 +169,7 @@ function order(a: Atomic, b: Atomic, rules: ComparisonRules): number | undefined
   if (rank === DECIMAL) return toDecimal(a).compare(toDecimal(b));
   if (rank === INTEGER) return compareNumbers(x as Integer, y as Integer);
   if (!Number.isNaN(rank)) return compareNumbers(toFloat(a), toFloat(b));
-  if (!areOrdered(typeOf(a), typeOf(b))) return undefined;
+  if (!areOrdered(typeOf(a).builtIn, typeOf(b).builtIn)) return undefined;
   if (x instanceof DateTime) return x.compare(y as DateTime, rules.timezone);
   if (x instanceof Duration) return compareDurations(x, y as Duration);
   return x instanceof Uint8Array ? compareBytes(x, y as Uint8Array) : Number(x) - Number(y);

@@ -1,7 +1,9 @@
 /**
- * The built-in atomic types, and how they derive from one another.
+ * Atomic types, how they derive from one another, and those that are built in.
  * @module
  */
+import type { Namespaces } from "../../base/qname.ts";
+import type { Atomic } from "../atomic/atomic.ts";
 
 /** Types that share a representation and operators: the primitive types, with integers apart from decimals. */
 export type Family =
@@ -27,23 +29,52 @@ export type Family =
   | "QName"
   | "NOTATION";
 
-/** A built-in atomic type or union of them. There is one object for each, so `===` compares them. */
-export class AtomicType {
-  readonly kind = "atomic";
-
+/**
+ * A type that an element or attribute may have. There is one object for each built-in type, so `===` compares those.
+ * A schema's own types are compared by name, since one schema may be compiled twice, or restored from a snapshot.
+ */
+export class SchemaType {
   constructor(
-    /** The local name in the `xs` namespace. */
+    /** The local name of a built-in type, or else `Q{uri}local`. For an anonymous type, `#` and where it is defined. */
     readonly name: string,
-    readonly base: AtomicType | undefined,
-    /** Absent for `xs:anyAtomicType` and unions, which no value has as its own type. */
-    readonly family: Family | undefined,
-    /** Present for a union. */
+    readonly base: SchemaType | undefined,
+    /** Present for a union of atomic types that has no facets. */
     readonly members?: readonly AtomicType[],
   ) {}
 
+  get isBuiltIn(): boolean {
+    return !/[{#]/.test(this.name);
+  }
+
+  /** An anonymous type is shown as its base. */
+  toString(): string {
+    return this.isBuiltIn ? `xs:${this.name}` : this.name[0] === "#" ? `${this.base}` : this.name;
+  }
+}
+
+/** An atomic type or a union of them. */
+export class AtomicType extends SchemaType {
+  readonly kind = "atomic";
+  declare readonly base: AtomicType | undefined;
+  /** The nearest built-in type, which decides how its values are read, written and operated on. */
+  readonly builtIn: AtomicType;
+  /** A schema's own type brings the cast to it, since only the schema knows its facets. */
+  declare cast?: (atomic: Atomic, namespaces: Namespaces | undefined) => Atomic;
+
+  constructor(
+    name: string,
+    base: AtomicType | undefined,
+    /** Absent for `xs:anyAtomicType` and unions, which no value has as its own type. */
+    readonly family: Family | undefined,
+    members?: readonly AtomicType[],
+  ) {
+    super(name, base, members);
+    this.builtIn = this.isBuiltIn ? this : base!.builtIn;
+  }
+
   /** Whether every value of this type is also one of `other`. */
   derivesFrom(other: AtomicType): boolean {
-    if (this === other) return true;
+    if (this.name === other.name) return true;
     if (this.members !== undefined || other.members !== undefined) return this.#derivesThroughUnion(other);
     return this.base !== undefined && this.base.derivesFrom(other);
   }
@@ -51,10 +82,6 @@ export class AtomicType {
   #derivesThroughUnion(other: AtomicType): boolean {
     return this.members?.every((member) => member.derivesFrom(other)) ??
       other.members!.some((member) => this.derivesFrom(member));
-  }
-
-  toString(): string {
-    return `xs:${this.name}`;
   }
 }
 

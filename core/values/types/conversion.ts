@@ -113,7 +113,7 @@ export function convertItem(item: Item, target: ItemType, purpose: Purpose): Ite
 function convertAtomic(atomic: Atomic, target: AtomicType, purpose: Purpose): Atomic {
   const { family } = typeOf(atomic);
   if (family === "untypedAtomic") {
-    if (target.family === "QName" || target.family === "NOTATION") {
+    if (needsNamespaces(target)) {
       fail("XPTY0117", `The untyped value ${describe(atomic)} cannot become ${target}, which needs namespaces`);
     }
     try {
@@ -129,6 +129,10 @@ function convertAtomic(atomic: Atomic, target: AtomicType, purpose: Purpose): At
   const exact = family === "integer" || family === "decimal";
   if (target === xs.double) return exact || family === "float" ? double(toDouble(atomic)) : atomic;
   return target === xs.float && exact ? cast(atomic, target) : atomic;
+}
+
+function needsNamespaces({ family, members }: AtomicType): boolean {
+  return family === "QName" || family === "NOTATION" || members?.some(needsNamespaces) === true;
 }
 
 /** Function coercion (section 3.1.5.3): the same function under another signature. */

@@ -19,6 +19,7 @@ import {
 } from "../items.ts";
 import { IntegerRange } from "../range.ts";
 import { SharedItems } from "../shared_items.ts";
+import { typeDerives, UNTYPED } from "./annotations.ts";
 import { xs } from "./atomic_types.ts";
 import {
   ANY_ARRAY,
@@ -33,7 +34,7 @@ import {
   type Signature,
   ZERO,
 } from "./sequence_type.ts";
-import { annotationDerives, isItemSubtype, isSignatureSubtype, isSubtype } from "./subtyping.ts";
+import { isItemSubtype, isSignatureSubtype, isSubtype } from "./subtyping.ts";
 
 export function occursOf(length: number): Occurs {
   return length === 0 ? ZERO : length === 1 ? ONE : MANY;
@@ -93,7 +94,11 @@ export function every<Member>(members: readonly Member[], test: (member: Member)
 export function nodeMatches(node: NodeItem, test: NodeTest): boolean {
   if (test.nodeKind !== undefined && node.kind !== test.nodeKind) return false;
   if ((test.local ?? test.uri) !== undefined && !node.hasName(test)) return false;
-  if (test.annotation !== undefined && !annotationDerives(node.annotation, test.annotation)) return false;
+  if (test.declared !== undefined) return test.declared.substitutes.some((each) => nodeMatches(node, each));
+  if (test.annotation !== undefined) {
+    const { type = node.kind === "element" ? UNTYPED : xs.untypedAtomic, isNilled } = node.typeAnnotation ?? {};
+    return typeDerives(type, test.annotation) && !(isNilled && test.refusesNil);
+  }
   if (test.element === undefined) return true;
   const content = [...node.children()].filter(({ kind }) => kind === "element" || kind === "text");
   return content.length === 1 && nodeMatches(content[0], test.element);

@@ -2,7 +2,7 @@
  * Sequence types as data: item types, node tests and cardinalities.
  * @module
  */
-import { type AtomicType, xs } from "./atomic_types.ts";
+import { type AtomicType, type SchemaType, xs } from "./atomic_types.ts";
 import { MANY, type Occurs, ONE, OPTIONAL, ZERO, ZERO_OR_MORE } from "./occurs.ts";
 
 export * from "./occurs.ts";
@@ -24,10 +24,12 @@ export interface NodeTest {
   readonly local?: string;
   /** Set where `local` only narrows a search for a name with a colon. In HTML that is all one local name, so it is ignored. */
   readonly isLocalXmlOnly?: boolean;
-  /** The `T` of `element(N, T)` and `attribute(N, T)`: a local name in the `xs` namespace. */
-  readonly annotation?: string;
-  /** Whether `T` has no `?`. Without a schema no element is nilled, so only subtyping asks. */
+  /** The `T` of `element(N, T)` and `attribute(N, T)`. */
+  readonly annotation?: SchemaType;
+  /** Whether `T` has no `?`. */
   readonly refusesNil?: boolean;
+  /** For `schema-element(N)` and `schema-attribute(N)`: `N`, and a test for each declaration that may stand for it. */
+  readonly declared?: { readonly name: string; readonly substitutes: readonly NodeTest[] };
   /** The `E` of `document-node(E)`. */
   readonly element?: NodeTest;
 }
@@ -104,6 +106,7 @@ function formatNodeTest(test: NodeTest): string {
   const { nodeKind = "node", annotation, element } = test;
   if (nodeKind === "document") return `document-node(${element === undefined ? "" : formatNodeTest(element)})`;
   if (nodeKind === "namespace") return "namespace-node()";
+  if (test.declared !== undefined) return `schema-${nodeKind}(${test.declared.name})`;
   const name = formatNameTest(test);
-  return `${nodeKind}(${annotation !== undefined ? `${name}, xs:${annotation}` : name === "*" ? "" : name})`;
+  return `${nodeKind}(${annotation !== undefined ? `${name}, ${annotation}` : name === "*" ? "" : name})`;
 }

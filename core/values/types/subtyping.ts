@@ -3,7 +3,8 @@
  * @module
  */
 import { NS } from "../../base/qname.ts";
-import { type AtomicType, atomicTypeNamed, xs } from "./atomic_types.ts";
+import { ANY_SCHEMA_TYPE, typeDerives } from "./annotations.ts";
+import { type AtomicType, xs } from "./atomic_types.ts";
 import {
   ANY_ARRAY,
   ANY_FUNCTION,
@@ -50,20 +51,15 @@ export function isSignatureSubtype(sub: Signature, type: Signature): boolean {
     type.parameters.every((parameter, i) => isSubtype(parameter, sub.parameters[i]));
 }
 
-/** Whether the type annotation `sub` is `annotation` or derives from it. Both are local names in `xs`. */
-export function annotationDerives(sub: string, annotation: string): boolean {
-  if (sub === annotation || annotation === "anyType") return true;
-  const atomic = atomicTypeNamed(sub);
-  if (annotation === "anySimpleType") return atomic !== undefined;
-  const target = atomicTypeNamed(annotation);
-  return atomic !== undefined && target !== undefined && atomic.derivesFrom(target);
-}
-
 function isNodeSubtype(sub: NodeTest, test: NodeTest): boolean {
+  if (test.declared !== undefined) {
+    const { substitutes } = test.declared;
+    return sub.declared?.substitutes.every((each) => substitutes.some((other) => isNodeSubtype(each, other))) === true;
+  }
   return (test.nodeKind === undefined || test.nodeKind === sub.nodeKind) &&
     (test.uri === undefined || test.uri === sub.uri) &&
     (test.local === undefined || test.local === sub.local) &&
-    (test.annotation === undefined || annotationDerives(sub.annotation ?? "anyType", test.annotation)) &&
+    (test.annotation === undefined || typeDerives(sub.annotation ?? ANY_SCHEMA_TYPE, test.annotation)) &&
     (!test.refusesNil || sub.refusesNil === true) &&
     (test.element === undefined || (sub.element !== undefined && isNodeSubtype(sub.element, test.element)));
 }

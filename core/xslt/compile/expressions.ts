@@ -117,7 +117,8 @@ export function raise(code: string, description: string, at: Span, hint?: string
 /** An expression under the function conversion rules. The type checker replaces it with the steps that it needs. */
 export function coerce(operand: Expr, type: SequenceType | undefined, purpose: Purpose): Expr {
   if (type === undefined) return operand;
-  const check = ({ operands }: InstructionExpr): Expr => converted(operands[0], type, purpose, false);
+  const check = ({ operands }: InstructionExpr, typed?: boolean): Expr =>
+    converted(operands[0], type, purpose, false, typed);
   return apply(instruction({ name: "as", usage: () => PASSED, check }), [operand], operand.at);
 }
 

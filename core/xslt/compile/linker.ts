@@ -38,7 +38,7 @@ export class Linker {
   /** Code that can run once it has been linked. `focus` is the type of its context item. */
   body(lower: () => Expr, variables: readonly Variable[] = [], focus: ItemType = ANY_ITEM): Body {
     const { isLazy, context } = this.settings;
-    const check = (): Expr => typeCheck(this.#bind(lower(), this.globals, variables), focus, !isLazy);
+    const check = (): Expr => typeCheck(this.#bind(lower(), this.globals, variables), context, focus, !isLazy);
     const checked = deferIf(true, check);
     if (!isLazy) this.#unchecked.push(checked);
     return new Body(checked, variables, context.optimize);

@@ -41,13 +41,13 @@ function joinSimpleContent(value: Value, separator: string): string {
 const SIMPLE_CONTENT = {
   ...computed("simple content", STRING, (_, value: Value, separator: string) => joinSimpleContent(value, separator), 0),
   /** Where the rule for text nodes cannot apply, this is XQuery's way to make a string. */
-  check(expr: InstructionExpr): Expr {
+  check(expr: InstructionExpr, typed?: boolean): Expr {
     const { operands: [content, separator], at } = expr;
     const { item } = staticType(content);
     const isPlain = item.kind === "atomic" || (item.kind === "node" && (item.nodeKind ?? "text") !== "text");
     const isAlike = separator.kind === "literal" &&
-      (separator.value.at(0) === " " ? isPlain || isAtMostOne(content) : isAtMostOne(atomized(content)));
-    return isAlike ? { kind: "template", at, parts: [atomized(content)] } : expr;
+      (separator.value.at(0) === " " ? isPlain || isAtMostOne(content) : isAtMostOne(atomized(content, typed)));
+    return isAlike ? { kind: "template", at, parts: [atomized(content, typed)] } : expr;
   },
 };
 

@@ -118,7 +118,7 @@ function xpath1Comparison(expr: ExprOf<"generalComparison">): Expr {
     return isEquality ? plain(truth) : expr;
   }
   if (operands.every((operand) => isOne(operand, xs.integer))) return plain((operand) => operand);
-  if (isEquality && operands.every(isTextual)) return plain(atomized);
+  if (isEquality && operands.every(isTextual)) return plain((operand) => atomized(operand, false));
   if (isEquality && !operands.some(isNumber)) return expr;
   // No node and NaN both make a comparison false, except with `!=`.
   const isScalar = (operand: Expr): boolean =>

@@ -88,7 +88,7 @@ export class Preprocessor {
   /** Evaluates a static expression, which sees only the static variables that are declared before it. */
   evaluate(expr: Expr): Value {
     return settle(() =>
-      this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.compilation.staticVariables)), false))
+      this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.compilation.staticVariables), {}), false))
     );
   }
 

@@ -84,7 +84,8 @@ export function sumNodes(from: i32, to: i32): f64 {
 }
 
 /** Up to this many digits are an exact double, and so is every power of ten that they can be divided by. */
-const EXACT_DIGITS = 15;
+export const EXACT_DIGITS = 15;
+export const MAX_SAFE_INTEGER: f64 = 9007199254740991;
 const THREE_BYTES = 0xffffff;
 const FIVE_BYTES: i64 = 0xffffffffff;
 const TRUE = 0x65757274;
@@ -92,9 +93,9 @@ const FALSE: i64 = 0x65736c6166;
 const INF = 0x464e49;
 const NAN = 0x4e614e;
 const PLUS = 0x2b;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const ZERO = 0x30;
+export const MINUS = 0x2d;
+export const POINT = 0x2e;
+export const ZERO = 0x30;
 const SPACE = 0x20;
 const LOWER_CASE_E = 0x65;
 export const LOWER_CASE_BIT = 0x20;
@@ -144,12 +145,12 @@ function skipSign(start: usize, end: usize): usize {
 
 
 @inline
-function byteAt(address: usize): i32 {
+export function byteAt(address: usize): i32 {
   return <i32>load<u8>(address);
 }
 
 
 @inline
-function isDigit(address: usize): bool {
+export function isDigit(address: usize): bool {
   return <u32>(byteAt(address) - ZERO) < 10;
 }

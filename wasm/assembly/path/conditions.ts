@@ -1,7 +1,9 @@
 // The conditions of predicates: effective boolean values, comparisons and string tests.
 
+import { ValueClass } from "../../layout";
 import {
   AS_IN_XPATH_1,
+  BY_TYPE,
   EQUAL,
   GREATER,
   LESS,
@@ -17,9 +19,10 @@ import {
 import { compareBytes, equalBytes, firstLanes, hashBytes } from "../bytes";
 import { doubleOf, lengthOfText, startOfText, storedText, stringValueOf, Text, xpath1NumberOf } from "./atomize";
 import { numberOf, onlyNode, operand, stringOf } from "./operands";
-import { charge, current, follow } from "./state";
+import { charge, current, decline, follow } from "./state";
 import { leadsAnywhere, select, selectNearest } from "./steps";
 import { isBlank } from "./strings";
+import { comparableOf, valueClassOf } from "./typed";
 import { at, setTop, stack } from "./vectors";
 
 /** Whether a condition holds with `row` as the context item. */
@@ -98,9 +101,20 @@ export function nodeRelates(node: i32, comparison: usize, row: i32, position: i3
   const relation = load<i32>(comparison, 12);
   const op = load<i32>(right);
   const isNumeric = op == Op.Values ? load<i32>(operand(right, 1), LIST_IS_NUMBERS) != 0 : op >= Op.Position;
-  if (!isNumeric) return stringRelates(stringValueOf(node), right, relation, row);
-  const isXPath1 = load<i32>(operand(comparison, 1), 8) == AS_IN_XPATH_1;
-  return numberRelates(isXPath1 ? xpath1NumberOf(node) : doubleOf(node), right, relation, row, position, size);
+  const reading = load<i32>(operand(comparison, 1), 8);
+  const valueClass = reading >= BY_TYPE ? valueClassOf(node) : ValueClass.Untyped;
+  if (valueClass == ValueClass.Empty) return false;
+  if (!isNumeric) {
+    if (valueClass > ValueClass.String) decline();
+    return stringRelates(stringValueOf(node), right, relation, row);
+  }
+  const value =
+    reading >= BY_TYPE
+      ? comparableOf(node, valueClass, operand(right, 1), reading == BY_TYPE)
+      : reading == AS_IN_XPATH_1
+        ? xpath1NumberOf(node)
+        : doubleOf(node);
+  return numberRelates(value, right, relation, row, position, size);
 }
 
 function numberRelates(value: f64, right: usize, relation: i32, row: i32, position: i32, size: i32): bool {

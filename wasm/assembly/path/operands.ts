@@ -1,13 +1,14 @@
 // The expressions of a predicate that give one string or one number.
 
-import { NO_ROW } from "../../layout";
-import { AS_IN_XPATH_1, LIST_COUNT, LIST_ENTRIES, Op, UNLIMITED } from "../../opcodes";
+import { NO_ROW, ValueClass } from "../../layout";
+import { AS_IN_XPATH_1, BY_TYPE, LIST_COUNT, LIST_ENTRIES, Op, UNLIMITED } from "../../opcodes";
 import { countCodePoints } from "../bytes";
 import {
   booleanOf,
   doubleOf,
   lengthOfText,
   localNameOf,
+  MAX_SAFE_INTEGER,
   parseDouble,
   startOfText,
   storedText,
@@ -20,9 +21,8 @@ import {
 import { current, decline, follow } from "./state";
 import { countFrom, select } from "./steps";
 import { changeCase, nameOf, normalizeSpace } from "./strings";
+import { valueClassOf } from "./typed";
 import { at, setTop, stack } from "./vectors";
-
-const MAX_SAFE_INTEGER: f64 = 9007199254740991;
 
 /** The record that an expression's field number `index` refers to. */
 @inline
@@ -67,6 +67,7 @@ export function stringOf(expression: usize, row: i32): Text {
   }
   const node = onlyNode(expression, row);
   if (current.isAbsent) return textAt(0, 0);
+  if (load<i32>(expression, 8) == BY_TYPE && valueClassOf(node) > ValueClass.String) decline();
   return op == Op.String ? stringValueOf(node) : op == Op.Name ? nameOf(node) : localNameOf(node);
 }
 
