@@ -24,6 +24,8 @@ const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check", "transform", 
 const WITH_STYLESHEET: readonly Command[] = ["transform", "compile"];
 const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
 
+const INPUT_FORMATS: readonly string[] = ["xml", "json", "jsonl"];
+
 export const OPTIONS = {
   "ns": {
     short: "n",
@@ -37,17 +39,19 @@ export const OPTIONS = {
   "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
   "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
   "input": {
-    value: "xml|json",
-    help: "the format of the input, if it is not to be detected",
+    value: "FORMAT",
+    help: `${INPUT_FORMATS.join(", ")}; by default it is detected`,
     commands: [...COMPILING, "transform"],
   },
+  "encoding": { value: "NAME", help: "the encoding of the input, whatever it declares", commands: ALL },
   "records": {
     short: "r",
     value: "PATH",
     help: "run on each element at PATH, in constant memory",
     commands: EVALUATING,
   },
-  "strict": { help: "refuse the slips in XML that are forgiven by default", commands: ALL },
+  "strict": { help: "reject the mistakes in XML that are accepted by default", commands: ALL },
+  "recover": { help: "accept a bare &, HTML's entities and control characters", commands: ALL },
   "load-dtd": { help: "read external DTDs and entities from local files", commands: ALL },
   "strip-ignorable": { help: "drop white space where the DTD allows only elements", commands: ALL },
   "xinclude": { help: "process XInclude in the documents", commands: ALL },
@@ -68,9 +72,10 @@ export const OPTIONS = {
   "output": {
     short: "o",
     value: "FILE|DIR/",
-    help: "write the results of a stylesheet, or what is compiled, there",
-    commands: WITH_STYLESHEET,
+    help: "write the result there, if all goes well",
+    commands: [...EVALUATING, ...WITH_STYLESHEET],
   },
+  "in-place": { help: "write each updated or indented document back to its file", commands: EVALUATING },
   "output-dir": { value: "DIR", help: "write a stylesheet's result documents there", commands: ["transform"] },
   "maxdepth": { value: "N", help: "let templates nest so deep", commands: ["transform"] },
   "novalid": { help: "say nothing of a DTD that is not read", commands: ["transform"] },
@@ -167,8 +172,11 @@ export function parseArguments(args: readonly string[]): CommandLine {
     usageError(`--${name} does not apply to ${command === "evaluate" ? "an expression" : `xylem ${command}`}`);
   }
   const format = options.get("input")?.at(-1) ?? "xml";
-  if (format !== "xml" && format !== "json") usageError(`--input is xml or json, not "${format}"`);
-  if (format === "json" && options.has("records")) usageError("--records reads only XML");
+  if (!INPUT_FORMATS.includes(format)) usageError(`--input is one of ${INPUT_FORMATS.join(", ")}, not "${format}"`);
+  for (const name of ["output", "records", "json", "text"] as const) {
+    if (options.has(name) && options.has("in-place")) usageError(`--${name} and --in-place cannot be used together`);
+  }
+  if (format !== "xml" && options.has("records")) usageError("--records reads only XML");
   for (const name of ["xinclude", "strip-ignorable"] as const) {
     if (options.has(name) && options.has("records")) usageError(`--${name} and --records cannot be used together`);
   }

@@ -14,7 +14,7 @@ import {
 import { type CommandLine, usageError } from "./arguments.ts";
 import { isStored, readNamed, uriOf } from "./files.ts";
 import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
-import { evaluateOptionsFor, variablesOf } from "./program.ts";
+import { adviseOnNumerals, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver } from "./resources.ts";
 import { advise, ExitStatus, paint, pathFor, print, report } from "./terminal.ts";
 
@@ -61,6 +61,7 @@ function compileRules(rules: Uint8Array, baseUri: string, invocation: CommandLin
       ? restoreSchematron(rules)
       : compileSchematron(rules, { baseUri, resolve, phase });
     const variables = variablesOf(invocation);
+    adviseOnNumerals(invocation);
     return (document) => schematron.check(document, { ...options, variables });
   }
   const misplaced = SCHEMATRON_OPTIONS.find((name) => invocation.has(name));

@@ -6,6 +6,7 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { decodeText, evaluate, type Input, type ParseOptions, parseXml } from "../../mod.ts";
 import { pathOf, readLocal, uriOf } from "./files.ts";
+import { JSON_LINES_NAME, parseLine } from "./json_input.ts";
 import { Refusal } from "./terminal.ts";
 
 /** `stable` asks for what always holds here. */
@@ -43,6 +44,10 @@ function filesIn(directory: string, names: RegExp, recurses: boolean): string[] 
 /** A file is XML, unless its name says that it is JSON or text. */
 export function collectionItem(uri: string, options: ParseOptions): Input {
   const bytes = readLocal(uri)!;
+  if (JSON_LINES_NAME.test(uri)) {
+    const lines = decodeText(bytes).split("\n").map((line, i) => parseLine(line, i + 1));
+    return evaluate("$lines", undefined, { variables: { lines } });
+  }
   if (/\.json(\.gz)?$/i.test(uri)) return evaluate("parse-json(.)", decodeText(bytes));
   return /\.txt(\.gz)?$/i.test(uri) ? decodeText(bytes) : parseXml(bytes, { ...options, baseUri: uri });
 }

@@ -1,14 +1,28 @@
 /**
- * Where the results of a transformation are written.
+ * Where the results of a transformation are written, and how a file is replaced.
  * @module
  */
-import { lstatSync, mkdirSync, realpathSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  closeSync,
+  fsyncSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { CommandLine } from "./arguments.ts";
 import { reasonOf, uriOf } from "./files.ts";
 import { printStream } from "./items.ts";
-import { pathFor, Refusal } from "./terminal.ts";
+import { isAllowed, pathFor, Refusal, systemCode } from "./terminal.ts";
 
 export class Destination {
   /** The file of the principal result, which otherwise goes to standard output. */
@@ -64,11 +78,50 @@ function isWithin(path: string, directory: string): boolean {
   return true;
 }
 
+/** A reader sees the old file or the new one, and after a failure the old one is as it was. */
 export function writeFile(path: string, bytes: Uint8Array): void {
   try {
     if (!statSync(dirname(path), { throwIfNoEntry: false })) mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, bytes);
+    const entry = lstatSync(path, { throwIfNoEntry: false });
+    const old = entry?.isSymbolicLink() ? statSync(path, { throwIfNoEntry: false }) : entry;
+    // A device, a pipe, and a link that leads nowhere yet cannot be renamed over.
+    const canReplace = entry === undefined || (old?.isFile() && !/^\/(dev|proc)\/(?!shm\/)/.test(path));
+    const target = canReplace && entry?.isSymbolicLink() ? realpathSync(path) : path;
+    if (canReplace && isAllowed({ name: "write", path: dirname(target) })) replaceFile(target, bytes, old);
+    else writeFileSync(path, bytes);
   } catch (error) {
     throw new Refusal(`${path}: ${reasonOf(error)}`);
   }
+}
+
+/** Writes a file beside the old one, with its mode and its owner, and renames it. */
+function replaceFile(path: string, bytes: Uint8Array, old: Stats | undefined): void {
+  // Renaming would replace even a file that may not be written.
+  if (old !== undefined) closeSync(openSync(path, "r+"));
+  const temporary = join(dirname(path), `.xylem-${Math.random().toString(36).slice(2)}`);
+  const descriptor = openSync(temporary, "wx", old === undefined ? 0o666 : 0o600);
+  try {
+    try {
+      writeFileSync(descriptor, bytes);
+      if (old !== undefined) fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+    if (old !== undefined) copyOwnership(old, temporary);
+    renameSync(temporary, path);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+function copyOwnership({ uid, gid, mode }: Stats, path: string): void {
+  const made = statSync(path);
+  try {
+    if (made.uid !== uid || made.gid !== gid) chownSync(path, uid, gid);
+  } catch (error) {
+    // Only the superuser may give a file away.
+    if (systemCode(error) !== "EPERM") throw error;
+  }
+  chmodSync(path, mode & 0o7777);
 }

@@ -33,6 +33,7 @@ Examples:
   xylem -H 'count(//error)' logs/*.xml.gz
   xylem --records /feed/entry '*:title/text()' huge.xml.gz
   xylem '?dependencies => map:keys()' package.json
+  xylem -qd --in-place 'replace value of node /project/version with "2.0"' pom.xml
   xylem check rules.sch invoices/*.xml
   xylem transform --xinclude --stringparam lang de -o site/ chunk.xsl book.xml
 

@@ -7,7 +7,6 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import {
-  decodeText,
   evaluate,
   type Expression,
   type ParseOptions,
@@ -15,12 +14,13 @@ import {
   rootNamespaces,
   type Sequence,
   type XmlNode,
-  XylemError,
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
 import { isGzip, reasonOf, uriOf } from "./files.ts";
+import { JSON_LINES_NAME, type JsonLines, readJson, readJsonLines } from "./json_input.ts";
 import { readingOptions } from "./resources.ts";
 import {
+  advise,
   clearProgress,
   ClosedOutput,
   ExitStatus,
@@ -44,6 +44,8 @@ const CHUNK_SIZE = 2 ** 16;
 /** Enough to tell gzip, and JSON from XML. */
 const HEAD_SIZE = 8;
 const LARGE_INPUT = 2 ** 24;
+/** A document that is written again is held as a string, several times over. */
+const LARGEST_SOURCE = 2 ** 27;
 const PROGRESS_INTERVAL = 250;
 
 export function nameOf(file: string): string {
@@ -73,41 +75,77 @@ export function parseOptionsFor(file: string, invocation: CommandLine): ParseOpt
   return {
     ...readingOptions(invocation),
     baseUri: file === STANDARD_INPUT ? undefined : uriOf(file),
+    encoding: invocation.value("encoding"),
     locations: invocation.command === "check" || invocation.has("xinclude"),
   };
 }
 
+/** JSON Lines become an array. */
+export async function readInputDocument(file: string, invocation: CommandLine): Promise<InputDocument> {
+  const input = await readInput(file, invocation);
+  if (!(Symbol.asyncIterator in input)) return input;
+  const lines: Sequence[] = [];
+  for await (const line of input) lines.push(line);
+  return evaluate(".", lines);
+}
+
 /** Of a large XML document, only what can be seen by the expressions that `keepFor` gives is kept. */
-export async function readInputDocument(
+export async function readInput(
   file: string,
   invocation: CommandLine,
   keepFor?: (namespaces: Prefixes) => Expression[],
-): Promise<InputDocument> {
+): Promise<InputDocument | JsonLines> {
+  const named = invocation.value("input") ?? (JSON_LINES_NAME.test(file) ? "jsonl" : undefined);
+  // Each line is answered as it comes, so nothing is read ahead.
+  if (named === "jsonl") return await readJsonLines(...await peek(contentOf(file), 1), invocation.value("encoding"));
   const [head, chunks] = await peek(contentOf(file), keepFor === undefined ? HEAD_SIZE : LARGE_INPUT);
   if (head.length === 0) throw new Refusal("The input is empty");
-  if ((invocation.value("input") ?? formatOf(file, head)) === "xml") {
-    const options = parseOptionsFor(file, invocation);
-    const namespaces = head.length < LARGE_INPUT ? undefined : rootNamespaces(head.subarray(0, CHUNK_SIZE), options);
-    return await parseXmlStream(chunks, { ...options, keepFor: namespaces && keepFor?.(namespaces) });
+  const format = named ?? formatOf(file, head);
+  if (format === "json") return await readJson(chunks, invocation.value("encoding"));
+  return await readXml(head, chunks, parseOptionsFor(file, invocation), invocation, keepFor);
+}
+
+const sources = new WeakMap<XmlNode, Uint8Array>();
+
+/** The bytes that an input was parsed from, if its expression may write it again. */
+export function sourceBytesOf(document: XmlNode): Uint8Array | undefined {
+  return sources.get(document);
+}
+
+async function readXml(
+  head: Uint8Array,
+  chunks: Chunks,
+  options: ParseOptions,
+  invocation: CommandLine,
+  keepFor: ((namespaces: Prefixes) => Expression[]) | undefined,
+): Promise<XmlNode> {
+  const isLarge = head.length >= LARGE_INPUT;
+  const start = head.subarray(0, CHUNK_SIZE);
+  const namespaces = isLarge ? rootNamespaces(start, { ...options, onWarning: undefined }) : undefined;
+  const expressions = namespaces && keepFor?.(namespaces);
+  // A small input has been read whole already.
+  let source = keepFor && !isLarge ? head : undefined;
+  if (expressions !== undefined && mayRewrite(expressions[0], invocation)) {
+    [source, chunks] = await peek(chunks, LARGEST_SOURCE);
+    if (source.length >= LARGEST_SOURCE) {
+      advise(`The input is over ${LARGEST_SOURCE >> 20} MiB, so its DOCTYPE and the way it is written are not kept.`);
+      source = undefined;
+    }
   }
-  const all: Uint8Array[] = [];
-  for await (const chunk of chunks) all.push(chunk);
-  return parseJson(decodeText(Buffer.concat(all)));
+  const document = await parseXmlStream(chunks, { ...options, keepFor: expressions });
+  if (source !== undefined) sources.set(document, source);
+  return document;
+}
+
+function mayRewrite({ updating, type }: Expression, invocation: CommandLine): boolean {
+  return updating || invocation.has("in-place") ||
+    (invocation.has("indent") && /^(document-node|item\(\)$)/.test(type));
 }
 
 function formatOf(file: string, head: Uint8Array): "xml" | "json" {
   // The class holds the bytes of the byte-order marks, and the zeros of UTF-16.
   const opensJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*[[{]/.test(String.fromCharCode(...head.subarray(0, 1024)));
   return opensJson || /\.json(\.gz)?$/i.test(file) ? "json" : "xml";
-}
-
-function parseJson(text: string): Sequence {
-  try {
-    return evaluate("parse-json(.)", text);
-  } catch (error) {
-    // The place would be in the expression above, which the user did not write.
-    throw error instanceof XylemError ? new XylemError(error.code, error.description) : error;
-  }
 }
 
 /** The bytes of an input, decompressed. */

@@ -34,6 +34,17 @@ const BATCH = 1024;
 /** How the items of some kind are printed: as their string values, by an output method, or converted for JSON first. */
 type Style = "string" | "xml" | "adaptive" | "json" | "json string" | "json value";
 
+interface LineFormat {
+  readonly before: string;
+  readonly after: string;
+  readonly asText: boolean;
+  readonly indent: boolean;
+  readonly fromJson: boolean;
+}
+
+/** The control characters of XML 1.1 are written as references. */
+const WITH_CONTROLS = { version: "1.1", "omit-xml-declaration": true };
+
 let jsonQuery: Expression | undefined;
 
 function styleOf(kind: ItemKind, asText: boolean, asJson: boolean): Style {
@@ -43,13 +54,17 @@ function styleOf(kind: ItemKind, asText: boolean, asJson: boolean): Style {
   return asJson ? "json" : "xml";
 }
 
-/** Prints each item on a line of its own, after `label` if there is one. */
-export function printItems(result: Sequence, invocation: CommandLine, label?: string): void {
+/**
+ * Prints each item on a line of its own, after `label` if there is one. Numbers that are `fromJson` are written as JSON
+ * has them, without the exponent that XPath gives a double from a million on.
+ */
+export function printItems(result: Sequence, invocation: CommandLine, label?: string, fromJson: boolean = false): void {
   const line = {
     before: label === undefined ? "" : `${paint("magenta", label)}:`,
     after: invocation.has("null") ? "\0" : "\n",
     asText: invocation.has("text"),
     indent: invocation.has("indent"),
+    fromJson,
   };
   const asJson = invocation.has("json");
   for (let offset = 0; offset < result.length; offset += BATCH) {
@@ -65,9 +80,14 @@ export function printItems(result: Sequence, invocation: CommandLine, label?: st
 function printAlike(
   items: Sequence,
   style: Style,
-  { before, after, asText, indent }: { before: string; after: string; asText: boolean; indent: boolean },
+  { before, after, asText, indent, fromJson }: LineFormat,
 ): void {
-  if (style === "string") return stringsOf(items, (text) => print(before + text + after));
+  if (style === "string") {
+    return stringsOf(items, (text, i) => {
+      const number = fromJson && text.includes("E") && items.at(i);
+      print(before + (typeof number === "number" ? number : text) + after);
+    });
+  }
   if (style === "json string") {
     return stringsOf(items, (text) => print(before + paint("green", jsonString(text)) + after));
   }
@@ -82,17 +102,17 @@ function printAlike(
   };
   print(before);
   const write = hasColour(STDOUT) ? (chunk: string) => void (whole += chunk) : print;
-  values.serializeEach(write, end, { method: isJson ? "json" : style, indent });
+  values.serializeEach(write, end, { ...WITH_CONTROLS, method: isJson ? "json" : style, indent });
 }
 
 /** Many long strings may together pass the limit on memory, though each is within it. */
-function stringsOf(items: Sequence, take: (text: string) => void): void {
+function stringsOf(items: Sequence, take: (text: string, index: number) => void): void {
   let strings: string[];
   try {
     strings = items.strings();
   } catch (error) {
     if (items.length === 1) throw error;
-    for (const item of items.items()) take(item.string());
+    for (let i = 0; i < items.length; i++) take(items.slice(i, i + 1).string(), i);
     return;
   }
   strings.forEach(take);

@@ -54,6 +54,21 @@ export function variablesOf(invocation: CommandLine, types: VariableTypes = {}):
   ]);
 }
 
+/** The variables that {@link adviseOnNumerals} has spoken of. */
+const advisedOn = new Set<string>();
+
+/** Says where a number is not written as it was given, which matters if it is a version such as 1.10. */
+export function adviseOnNumerals(invocation: CommandLine, types: VariableTypes = {}): void {
+  for (const [name, text] of invocation.pairs("var")) {
+    const written = NUMERAL.test(text) && !isTyped(types, name) ? evaluate(text).string() : text;
+    if (written === text || advisedOn.has(name)) continue;
+    advisedOn.add(name);
+    advise(
+      `--var ${name}=${text} is the number ${written}. To keep it as it is written, use --string ${name}=${text}.`,
+    );
+  }
+}
+
 function untypedValue(text: string): Sequence {
   return evaluate("xs:untypedAtomic(.)", text);
 }
@@ -128,6 +143,7 @@ export class CompiledCommand {
   }
 
   optionsFor(expression: Expression): EvaluateOptions {
+    if (this.#evaluateOptions === undefined) adviseOnNumerals(this.#invocation, expression.prolog.variableTypes);
     return this.#evaluateOptions ??= {
       ...evaluateOptionsFor(this.#invocation),
       now: new Date(),
@@ -152,13 +168,18 @@ export class CompiledCommand {
     }
   }
 
-  /** Says so, and returns true, if the expression found nothing only because of a default namespace. */
+  /**
+   * Says so, and returns true, if the expression found nothing only because of a default namespace. There is no
+   * `result` for an update that changed nothing.
+   */
   adviseOnNamespace(
     context: InputDocument | undefined,
-    result: Sequence,
+    result: Sequence | undefined,
     mend: (uri: string, isRoots: boolean) => string,
   ): boolean {
-    if (!(context instanceof XmlNode) || !isNothing(result) || "" in this.#namespaces) return false;
+    if (!(context instanceof XmlNode) || (result !== undefined && !isNothing(result)) || "" in this.#namespaces) {
+      return false;
+    }
     const uri = evaluate(DEFAULT_NAMESPACES, context).strings().find((each) => this.#findsWith(each, context));
     if (uri === undefined) return false;
     const shown = uri.replace(/\p{Cc}/gu, encodeURIComponent);
@@ -174,6 +195,7 @@ export class CompiledCommand {
     try {
       const expression = this.expressionFor(document, defaultNamespace);
       const options = { ...this.optionsFor(expression), limits: ADVICE_LIMITS, trace: undefined };
+      if (expression.updating) return expression.update(document, options).length > 0;
       return !isNothing(expression.evaluate(document, options));
     } catch (error) {
       if (error instanceof XylemError) return false;

@@ -2,13 +2,27 @@
  * `xylem EXPRESSION`, `xylem query` and `xylem explain`.
  * @module
  */
-import { evaluate, type Expression, records, type Sequence, XmlNode, XylemError } from "../../mod.ts";
+import { Buffer } from "node:buffer";
+import { existsSync } from "node:fs";
+import { type Expression, records, Sequence, XmlNode, XylemError } from "../../mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
+import { writeFile } from "./destination.ts";
+import { editedDocument, Editor } from "./edit/editor.ts";
+import { hintForFileName } from "./hints.ts";
 import { queryText, readNamed, uriOf } from "./files.ts";
-import { contentOf, forEachInput, type InputDocument, nameOf, parseOptionsFor, readInputDocument } from "./inputs.ts";
+import {
+  contentOf,
+  forEachInput,
+  type InputDocument,
+  nameOf,
+  parseOptionsFor,
+  readInput,
+  readInputDocument,
+  STANDARD_INPUT,
+} from "./inputs.ts";
 import { printItems, printStream } from "./items.ts";
-import { ANY_SIZE, CompiledCommand } from "./program.ts";
-import { advise, ExitStatus, onTerminal, print, STDIN } from "./terminal.ts";
+import { CompiledCommand } from "./program.ts";
+import { advise, captureOutput, ExitStatus, flush, onTerminal, print, Refusal, STDIN } from "./terminal.ts";
 
 /** Of an input's records, only so many are searched for a default namespace to give advice on. */
 const RECORDS_ADVISED_ON = 100;
@@ -25,22 +39,27 @@ class Run {
     const { program, invocation } = this;
     const path = invocation.value("records");
     if (path !== undefined) return await this.#answerRecords(file, path);
-    const document = await readInputDocument(file, invocation, (namespaces) => program.expressionsFor(namespaces));
-    await this.answer(document, file);
-    if (document instanceof XmlNode) document.dispose();
+    const input = await readInput(file, invocation, (namespaces) => program.expressionsFor(namespaces));
+    if (input instanceof XmlNode || input instanceof Sequence) await this.answer(input, file);
+    else for await (const line of input) await this.answer(line, file);
+    if (input instanceof XmlNode) input.dispose();
     return ExitStatus.Fine;
   }
 
   async answer(context?: InputDocument, file?: string, mayAdvise: boolean = true): Promise<void> {
     const { program, invocation } = this;
     const expression = program.expressionFor(context);
-    if (declaresOutput(expression) && !expression.updating && !invocation.has("json") && !invocation.has("text")) {
+    const label = file !== undefined && invocation.has("with-filename") ? nameOf(file) : undefined;
+    if (expression.updating) return await this.#update(expression, context, file, label, mayAdvise);
+    if (declaresOutput(expression) && !(["json", "text", "in-place"] as const).some((name) => invocation.has(name))) {
       const serialization = invocation.has("indent") ? { indent: true } : {};
       this.hasFound = true;
       return await printStream(expression.stream(context, { ...program.optionsFor(expression), serialization }));
     }
-    const result = expression.updating ? this.#updated(expression, context) : program.evaluate(context, expression);
-    printItems(result, invocation, file !== undefined && invocation.has("with-filename") ? nameOf(file) : undefined);
+    const result = program.evaluate(context, expression);
+    const edited = editedDocument(result, context, invocation);
+    if (edited !== undefined) await new Editor(invocation, context, file).writeInput(edited, label);
+    else printItems(result, invocation, label, context instanceof Sequence);
     this.hasFound ||= result.length > 1 || (result.first() ?? false) !== false;
     this.#hasAdvised ||= mayAdvise && program.adviseOnNamespace(context, result, optionsForDefault);
   }
@@ -62,19 +81,49 @@ class Run {
     return ExitStatus.Fine;
   }
 
-  /** Like `sed`, an update prints its input even if it changes nothing. */
-  #updated(expression: Expression, context: InputDocument | undefined): Sequence {
-    const changed = expression.update(context, this.program.optionsFor(expression));
-    const variables = { documents: changed.length > 0 ? changed : context };
-    return evaluate("$documents", undefined, { variables, limits: ANY_SIZE });
+  async #update(
+    expression: Expression,
+    context: InputDocument | undefined,
+    file: string | undefined,
+    label: string | undefined,
+    mayAdvise: boolean,
+  ): Promise<void> {
+    const { program, invocation } = this;
+    let changed: XmlNode[] = [];
+    try {
+      changed = expression.update(context, program.optionsFor(expression));
+      await new Editor(invocation, context, file).writeUpdated(changed, expression, label);
+      this.hasFound ||= changed.length > 0 || context !== undefined;
+    } finally {
+      // For most updates a target that is missing is an error, which needs the advice too.
+      this.#hasAdvised ||= mayAdvise && changed.length === 0 &&
+        program.adviseOnNamespace(context, undefined, optionsForDefault);
+    }
   }
 }
 
+/** The file of `-o` is written only once every input has been answered. */
 export async function query(invocation: CommandLine): Promise<ExitStatus> {
+  const output = invocation.value("output") ?? "-";
+  if (output === "-") return await answerAll(invocation);
+  const chunks = captureOutput();
+  const status = await answerAll(invocation);
+  flush();
+  if (status !== ExitStatus.Error) writeFile(output, Buffer.concat(chunks));
+  return status;
+}
+
+async function answerAll(invocation: CommandLine): Promise<ExitStatus> {
+  const { command, operands } = invocation;
+  const hint = command === "evaluate" && operands.length > 0 ? hintForFileName(operands) : undefined;
+  if (hint !== undefined && existsSync(operands[0])) throw new Refusal(hint);
   const program = invocation.command === "query"
     ? programInFile(invocation.subject("The query's file"), invocation)
     : new CompiledCommand(invocation.subject("The expression"), invocation);
   const files = invocation.operands.slice(1);
+  if (invocation.has("in-place") && (files.length === 0 || files.includes(STANDARD_INPUT))) {
+    usageError("--in-place needs the names of the files to change");
+  }
   // A mistake in the expression is reported once, and before any input is waited for.
   const alone = program.alone();
   if (files.length === 0 && alone instanceof XylemError && onTerminal(STDIN)) throw alone;
@@ -83,6 +132,7 @@ export async function query(invocation: CommandLine): Promise<ExitStatus> {
   if (files.length > 0 || invocation.has("records") || alone instanceof XylemError || needsInput(alone)) {
     status = await forEachInput(files, (file) => run.answerFile(file));
   } else await run.answer();
+  if (hint !== undefined && !run.hasFound) advise(`There is no file ${operands[0]}, and as a path it matched nothing.`);
   return status === ExitStatus.Fine && invocation.has("exit-status") && !run.hasFound ? ExitStatus.Failed : status;
 }
 

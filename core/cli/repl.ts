@@ -6,7 +6,7 @@ import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { createInterface } from "node:readline";
-import type { Sequence } from "../../mod.ts";
+import { compile, Sequence, XylemError } from "../../mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { completer } from "./completion.ts";
 import { type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
@@ -34,10 +34,17 @@ const HELP = `Type an expression, or:
   :let NAME := EXPR      keep a result as $NAME
   :ns PREFIX=URI         bind a prefix; =URI sets the default namespace
   :explain EXPR          show how an expression would run
-  :quit                  leave, as Ctrl-D does
+  :quit                  leave, as exit and Ctrl-D do
+An unfinished expression goes on in the next line. Ctrl-C drops what has been typed.
 Tab completes the names of elements, attributes, functions and variables.
 `;
 const COMMANDS = [":help", ...HELP.match(/(?<=^ {2}):\w+/gm)!];
+
+/** Alone on a line these are commands. An element of such a name is ./help. */
+const WORDS: ReadonlyMap<string, string> = new Map([["help", ":help"], ["exit", ":quit"], ["quit", ":quit"]]);
+const ENDS_TOO_SOON = /found the end of the text$|is never closed$/;
+const PROMPT = "xylem> ";
+const CONTINUED_PROMPT = "   ... ";
 
 class Session {
   document: InputDocument | undefined;
@@ -54,6 +61,18 @@ class Session {
     } catch (error) {
       (error as Error).message = `${file}: ${(error as Error).message}`;
       throw error;
+    }
+  }
+
+  /** Whether the text is the start of an expression: its only fault is that it ends too soon. */
+  isUnfinished(text: string): boolean {
+    const source = text.replace(/^:(?:explain|let[^=]*=)/, "");
+    if (source.startsWith(":")) return false;
+    try {
+      compile(source, { language: this.invocation.has("xquery") ? "xquery" : "xpath" });
+      return false;
+    } catch (error) {
+      return error instanceof XylemError && error.code === "XPST0003" && ENDS_TOO_SOON.test(error.description);
     }
   }
 
@@ -91,7 +110,7 @@ class Session {
 
   #show(program: CompiledCommand): void {
     const result = program.evaluate(this.document);
-    printItems(result, this.invocation);
+    printItems(result, this.invocation, undefined, this.document instanceof Sequence);
     if (result.length === 0 && onTerminal(STDOUT)) print(`${paint("dim", "()")}\n`);
     program.adviseOnNamespace(this.document, result, (uri) => `Type :ns =${uri}`);
   }
@@ -109,37 +128,56 @@ export async function repl(invocation: CommandLine): Promise<ExitStatus> {
     input: process.stdin,
     output: terminal ? process.stdout : undefined,
     terminal,
-    prompt: "xylem> ",
+
     history: readHistory(history),
     historySize: HISTORY_SIZE,
     completer: completer(session, COMMANDS),
   });
   let isOpen = true;
   lines.on("close", () => isOpen = false);
+  /** The lines so far of an expression that is unfinished. */
+  let pending = "";
   const prompt = (): void => {
     flush();
     if (!terminal || !isOpen) return;
     process.stdin.setRawMode(true);
+    lines.setPrompt(pending === "" ? PROMPT : CONTINUED_PROMPT);
     lines.prompt();
   };
+  lines.on("SIGINT", () => {
+    const wasEmpty = pending === "" && lines.line === "";
+    pending = "";
+    lines.write(null, { ctrl: true, name: "e" });
+    lines.write(null, { ctrl: true, name: "u" });
+    print(wasEmpty ? paint("dim", "\nTo leave, type exit or press Ctrl-D.\n") : "\n");
+    prompt();
+  });
   let status: ExitStatus = ExitStatus.Fine;
   if (terminal) print(paint("dim", "Type an expression, or :help.\n"));
-  prompt();
-  for await (const typed of lines) {
-    const line = typed.trim();
-    if (line === ":quit") break;
+  /** Returns whether to go on. */
+  const run = async (text: string): Promise<boolean> => {
+    if (text === ":quit") return false;
     // Out of raw mode, Ctrl-C can end an evaluation that would not end by itself.
     if (terminal && isOpen) process.stdin.setRawMode(false);
     try {
-      if (line !== "") remember(history, line);
-      if (line !== "") await session.run(line);
+      remember(history, text.replaceAll("\n", " "));
+      await session.run(text);
     } catch (error) {
-      if (error instanceof ClosedOutput) break;
+      if (error instanceof ClosedOutput) return false;
       report(error);
       if (!terminal) status = ExitStatus.Error;
     }
+    return true;
+  };
+  prompt();
+  for await (const line of lines) {
+    const text = (pending + line).trim();
+    // A blank line ends an expression, finished or not.
+    pending = line.trim() !== "" && session.isUnfinished(text) ? `${pending}${line}\n` : "";
+    if (pending === "" && text !== "" && !await run(WORDS.get(text) ?? text)) break;
     prompt();
   }
+  if (pending !== "") await run(pending.trim());
   lines.close();
   return status;
 }

@@ -16,7 +16,7 @@ import {
 import type { CommandLine } from "./arguments.ts";
 import { collectionItem, filesOfCollection } from "./collections.ts";
 import { pathOf, readLocal, readNamed, uriOf } from "./files.ts";
-import { advise, isAllowed, pathFor, Refusal } from "./terminal.ts";
+import { advise, isAllowed, pathFor, Refusal, warn } from "./terminal.ts";
 
 const SYSTEM_CATALOG = "/etc/xml/catalog";
 
@@ -49,7 +49,9 @@ export function dataResolver(invocation: CommandLine): Resolver {
         ? reportUnread(uri, "Add --load-dtd to read it.", invocation)
         : undefined;
     }
-    if (kind !== "document" || !invocation.has("xinclude")) return resolve(uri, kind, request);
+    if (kind !== "document" || !(invocation.has("xinclude") || invocation.has("recover"))) {
+      return resolve(uri, kind, request);
+    }
     let baseUri = uri;
     const bytes = resolve(uri, kind, { redirect: (to) => void (baseUri = String(to)) }) as Uint8Array | undefined;
     return bytes && parseXml(bytes, { ...readingOptions(invocation), baseUri });
@@ -62,6 +64,8 @@ export function readingOptions(invocation: CommandLine): ParseOptions {
   let parts: Resolver | undefined;
   return {
     strict: invocation.has("strict"),
+    recover: invocation.has("recover"),
+    onWarning: warn,
     xinclude: invocation.has("xinclude"),
     stripIgnorableWhitespace: invocation.has("strip-ignorable"),
     resolve: (uri, kind, request) =>

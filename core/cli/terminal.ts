@@ -9,6 +9,7 @@ import process from "node:process";
 import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
 import { XylemError } from "../../mod.ts";
+import { withFlags } from "./hints.ts";
 
 export const ExitStatus = { Fine: 0, Failed: 1, Error: 2 } as const;
 export type ExitStatus = typeof ExitStatus[keyof typeof ExitStatus];
@@ -25,15 +26,12 @@ export const STDERR = 2;
 const BUFFER_LENGTH = 2 ** 16;
 const ERASE_LINE = "\r\x1b[K";
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, magenta: 35, cyan: 36 };
-const RESOLVE_HINT = /^[A-Z][a-z].*[`"]resolve[`"].*$/m;
-const FILE_HINT = "Put the file there, or map the URI to another with --catalog.";
-const ENTITY_HINT =
-  "A document's DTD and entities are read with --load-dtd, from local files, which --catalog can map.";
-
 const encoder = new TextEncoder();
 const isTerminal = [STDIN, STDOUT, STDERR].map((descriptor) => isatty(descriptor));
 let buffered = "";
 let showsProgress = false;
+/** The output so far, where it is bound for a file. */
+let captured: Uint8Array[] | undefined;
 
 export function onTerminal(descriptor: number): boolean {
   return isTerminal[descriptor];
@@ -91,7 +89,14 @@ export function flush(): void {
   if (text !== "") writeOutput(text);
 }
 
+/** From here on, what is printed is added to the array that this returns. */
+export function captureOutput(): Uint8Array[] {
+  isTerminal[STDOUT] = false;
+  return captured = [];
+}
+
 function writeOutput(output: string | Uint8Array): void {
+  if (captured !== undefined) return void captured.push(typeof output === "string" ? encoder.encode(output) : output);
   if (isTerminal[STDOUT]) clearProgress();
   write(STDOUT, output);
 }
@@ -123,6 +128,11 @@ export function advise(message: string): void {
   tell(`${paint("yellow", "xylem:", STDERR)} ${message}`);
 }
 
+/** Reports a problem that the library has recovered from. */
+export function warn({ message }: XylemError): void {
+  advise(withPaths(message));
+}
+
 /** Reports an error, with the name of the input that it arose from. Only a bug gets a stack trace. */
 export function report(error: unknown, input?: string): void {
   const isExpected = error instanceof XylemError || error instanceof Refusal;
@@ -143,8 +153,7 @@ export function pathFor(uri: string): string {
  * typed has the working directory as its URI, which is no place to look for it.
  */
 export function withPaths(message: string): string {
-  const advised = message.replace(RESOLVE_HINT, (hint) => hint.includes("DTD") ? ENTITY_HINT : FILE_HINT);
-  return advised.replace(/(?<=: )(FODC0002: )?resolve threw: /, "").replace(
+  return withFlags(message).replace(/(?<=: )(FODC0002: )?resolve threw: /, "").replace(
     /\n {2}in (file:\S*?)(:\d+:\d+)$/m,
     (_, uri, place) => uri.endsWith("/") ? "" : `\n  in ${pathFor(uri)}${place}`,
   );

@@ -10,13 +10,15 @@ import { Destination } from "./destination.ts";
 import { isStored, resolveModule, workingUri } from "./files.ts";
 import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { packagesAt } from "./packages.ts";
-import { ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
+import { adviseOnNumerals, ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver, readProgram } from "./resources.ts";
-import { advise, ExitStatus, tell, withPaths } from "./terminal.ts";
+import { ExitStatus, tell, warn, withPaths } from "./terminal.ts";
 
 /** Whether a document names a stylesheet, and is not one itself. */
 const NAMES_STYLESHEET = `processing-instruction(xml-stylesheet)[matches(., 'type\\s*=\\s*.[^"'']*(xsl|xml)')]
   and not(*/(self::Q{http://www.w3.org/1999/XSL/Transform}* | @Q{http://www.w3.org/1999/XSL/Transform}version))`;
+
+const DEPTH_HINT = "\nIf the recursion is meant to go so deep, raise the limit with --maxdepth.";
 
 export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const path = invocation.subject("The stylesheet's file");
@@ -32,7 +34,12 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const run = async (source?: InputDocument, name: string = path): Promise<ExitStatus> => {
     const variables = parametersOf(invocation, stylesheet, source);
     const mapEntityUri = stylesheet.dialect === "1.0" ? (uri: string) => asPath(uri, name) : undefined;
-    await destination.writePrincipal(stylesheet.stream(source, { ...options, variables, mapEntityUri }));
+    try {
+      await destination.writePrincipal(stylesheet.stream(source, { ...options, variables, mapEntityUri }));
+    } catch (error) {
+      if (error instanceof XylemError && error.description.includes('the limit "depth"')) error.message += DEPTH_HINT;
+      throw error;
+    }
     return ExitStatus.Fine;
   };
   if (own !== undefined && files.length === 0 && evaluate(NAMES_STYLESHEET, own).boolean()) return await run(own);
@@ -89,13 +96,10 @@ function asPath(uri: string, source: string): string {
   return isAbsolute(source) ? pathname : posix.relative(new URL(".", workingUri()).pathname, pathname);
 }
 
-function warn({ message }: XylemError): void {
-  advise(withPaths(message));
-}
-
 /** Before there is a stylesheet, these are the static parameters, which cannot depend on the source. */
 function parametersOf(invocation: CommandLine, stylesheet?: Stylesheet, source?: InputDocument): Record<string, Input> {
   const types = stylesheet?.parameterTypes ?? {};
+  if (stylesheet !== undefined) adviseOnNumerals(invocation, types);
   // The prefix of a name is the stylesheet's, so only its local part can be compared.
   const keyOf = (name: string): string =>
     (/^[^{]+:/.test(name) && Object.keys(types).find((key) => key.endsWith(`}${name.split(":")[1]}`))) || name;
