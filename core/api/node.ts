@@ -15,9 +15,6 @@ import { plainObject, type ToObjectOptions, type XmlObject } from "./results/pla
 export let treeNodeOf: (node: XmlNode) => TreeNode;
 export let xmlNodeOf: (node: TreeNode) => XmlNode;
 
-/** How much of a node's XML a console shows. */
-const SHOWN = 200;
-
 /** A node of a parsed or constructed tree. It is immutable. Two objects may be the same node: ask `isSameNode`. */
 export class XmlNode {
   readonly #node: TreeNode;
@@ -151,6 +148,8 @@ export class XmlNode {
   }
 
   [Symbol.for("nodejs.util.inspect.custom")](): string {
+    // How much of a node's XML a console shows.
+    const SHOWN = 200;
     if (this.#node.table.block.isFreed) return "XmlNode (disposed)";
     const xml = this.toString();
     return `XmlNode ${this.kind} ${xml.length > SHOWN ? `${xml.slice(0, SHOWN)}…` : xml}`;

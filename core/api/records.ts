@@ -27,9 +27,6 @@ interface Step {
   readonly local?: string;
 }
 
-/** How much is read before its records are given. Those that wait outlive collections, for which V8 enlarges its heap. */
-const BATCH = 2 ** 12;
-
 const STEP = /\s*(\|)?\s*(\/{0,2})\s*(?:Q\{([^{}]*)\}|([^\s/|:[(]+):)?([^\s/|:[(]+)\s*/y;
 
 /**
@@ -56,6 +53,8 @@ export function records(input: XmlStream, path: string, options?: RecordsOptions
 }
 
 async function* read(chunks: AsyncIterable<Uint8Array | string>, reader: XmlReader): AsyncIterableIterator<XmlNode> {
+  // How much is read before its records are given. Those that wait outlive collections, for which V8 enlarges its heap.
+  const BATCH = 2 ** 12;
   const give = function* (work: () => void): Generator<XmlNode> {
     try {
       work();

@@ -31,9 +31,6 @@ export let sequenceOf: (items: Items, declared?: SerializationParameters, send?:
 /** What an item is. For a node, it is the node's kind. */
 export type ItemKind = NodeKind | "atomic" | "map" | "array" | "function";
 
-/** How many items a console shows. */
-const SHOWN = 20;
-
 /** The result of an evaluation. Given back as a variable or a context, it keeps its exact types. */
 export class Sequence extends HeldItems implements Iterable<Output> {
   readonly #declared: SerializationParameters | undefined;
@@ -194,6 +191,8 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     options: object,
     inspect: (value: unknown, options: object) => string,
   ): string {
+    // How many items a console shows.
+    const SHOWN = 20;
     const shown = this.#read(() => toOutputs(this.#items.slice(0, SHOWN)));
     const { length, hint } = this;
     return `Sequence(${length}) ${inspect(shown, options)}${length > SHOWN ? " …" : hint ? `\n${hint}` : ""}`;

@@ -16,8 +16,6 @@ const WORD = 8;
 const SMALL_OBJECT = 64;
 const ARRAY = 48;
 const STRING = 24;
-/** From this length a concatenation refers to its parts, where a shorter one copies them. */
-const SHORTEST_ROPE = 13;
 /** A shorter array is cheaper to measure again than to remember. */
 const WORTH_REMEMBERING = 16;
 const DEEPEST_RECURSION = 32;
@@ -47,6 +45,8 @@ export class MemoryMeter {
   }
 
   add(value: unknown): void {
+    // From this length a concatenation refers to its parts, where a shorter one copies them.
+    const SHORTEST_ROPE = 13;
     if (typeof value === "string") {
       this.#bytes += value.length < SHORTEST_ROPE ? STRING : 2 * STRING;
       this.#characters += value.length;

@@ -27,11 +27,10 @@ export interface Place {
   readonly excerpt: string;
 }
 
-/** How much of a long line is shown on each side of the start of the span. */
-const MARGIN = 60;
-
 /** Counts lines, and columns in code points, up to the span. */
 export function placeOf({ source, start, end }: Span): Place {
+  // How much of a long line is shown on each side of the start of the span.
+  const MARGIN = 60;
   const { text } = source;
   let line = source.line ?? 1;
   let lineStart = 0;

@@ -33,9 +33,6 @@ export interface Continuation {
  */
 export type Execution = "direct" | "resumable" | "paced";
 
-/** What the calls since the last suspension may take of the stack, in the units of `Budget.stackRoom`. */
-const TASK_STACK_ROOM = 600;
-
 export class Task {
   /** What the levels that are now returning {@link SUSPENDED} have left, innermost first. */
   readonly unwound: Continuation[] = [];
@@ -62,6 +59,8 @@ export class Task {
 
   /** Goes on until the work ends, waits or pauses. Each continuation starts from the bottom of the stack. */
   advance(): Resumable<unknown> {
+    // What the calls since the last suspension may take of the stack, in the units of `Budget.stackRoom`.
+    const TASK_STACK_ROOM = 600;
     this.signal?.throwIfAborted();
     const budget = currentBudget();
     const { task, depth, stackRoom } = budget;

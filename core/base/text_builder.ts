@@ -4,7 +4,6 @@
  */
 import { checkBytes, spend } from "./budget.ts";
 
-const PIECES_PER_CHUNK = 1024;
 /** A text up to this long can be handed to the engine, whatever that makes of it. */
 export const SHORT_ENOUGH = 2 ** 16;
 
@@ -17,6 +16,7 @@ export class TextBuilder {
   #extra = 0;
 
   add(piece: string): void {
+    const PIECES_PER_CHUNK = 1024;
     spend(1 + (piece.length >> 4));
     checkBytes(this.#done.length + this.#extra + this.#chunk.length + piece.length);
     this.#chunk += piece;

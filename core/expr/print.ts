@@ -79,9 +79,8 @@ function label(expr: Expr, nameOf: (variable: Variable) => string): string {
   }
 }
 
-const ITEMS_SHOWN = 5;
-
 function formatItems(items: Items): string {
+  const ITEMS_SHOWN = 5;
   const format = (item: Item): string =>
     typeof item === "string" ? quote(item) : isAtomic(item) ? atomicToString(item) : describe(item);
   const shown = [...items.slice(0, ITEMS_SHOWN)].map(format).join(", ");

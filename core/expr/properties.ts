@@ -101,6 +101,8 @@ export function isInDocumentOrder(expr: Expr): boolean {
 }
 
 function analyze(expr: Expr): Properties {
+  // Up to so many, a search costs less than a set.
+  const FEW_VARIABLES = 32;
   let bits = ownDependencies(expr);
   let variables = expr.kind === "variable" ? [expr.variable] : NO_VARIABLES;
   let merged: Set<Variable> | undefined;
@@ -130,9 +132,6 @@ function analyze(expr: Expr): Properties {
   if (merged !== undefined) variables = [...merged];
   return { type, depends: bits, variables, size, holds: held, isSimplified: false };
 }
-
-/** Up to so many, a search costs less than a set. */
-const FEW_VARIABLES = 32;
 
 function union(these: readonly Variable[], those: readonly Variable[]): readonly Variable[] {
   let all: Variable[] | undefined;

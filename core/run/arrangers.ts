@@ -86,6 +86,8 @@ export class Grouper {
   }
 
   add(tuple: readonly Value[]): void {
+    // Memory is measured after so many steps, so what takes much of it must take some of them.
+    const STEPS_PER_GROUP = 2;
     const { columns, rules } = this;
     const last = rules.length - 1;
     let branch = this.#root;
@@ -113,9 +115,6 @@ export class Grouper {
     return () => taken < this.columns[0].length ? taken++ : undefined;
   }
 }
-
-/** Memory is measured after so many steps, so what takes much of it must take some of them. */
-const STEPS_PER_GROUP = 2;
 
 class Branch {
   #byKey: AtomicIndex<Branch | number> | undefined;

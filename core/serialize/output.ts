@@ -7,12 +7,6 @@ import { spend } from "../base/budget.ts";
 
 export type Emit = (chunk: string) => void;
 
-/**
- * In UTF-16 units. The small strings of an unfinished chunk outlive each collection of the young heap, and V8 grows
- * that heap, by up to 64 MB, according to how much outlives them.
- */
-const CHUNK_LENGTH = 1024;
-
 /** Gathers small writes into chunks. A chunk ends where a write does, so never inside a surrogate pair. */
 export class TextOutput {
   /** What has not been emitted yet. */
@@ -24,6 +18,9 @@ export class TextOutput {
   }
 
   write(text: string): void {
+    // In UTF-16 units. The small strings of an unfinished chunk outlive each collection of the young heap, and V8 grows
+    // that heap, by up to 64 MB, according to how much outlives them.
+    const CHUNK_LENGTH = 1024;
     if ((this.buffer += text).length >= CHUNK_LENGTH) this.flush();
   }
 

@@ -13,9 +13,6 @@ import { parseUpTo } from "./expressions.ts";
 import { parseInlineFunction } from "./functions.ts";
 import type { Parser } from "./parser.ts";
 
-/** A number of this many digits is always a safe integer. */
-const SAFE_DIGITS = 15;
-
 export function parsePrimary(parser: Parser): Expr {
   switch (parser.token) {
     case "$":
@@ -55,6 +52,8 @@ export function parseLiteral(parser: Parser): Expr | undefined {
 }
 
 function integerOf(digits: string): Integer {
+  // A number of this many digits is always a safe integer.
+  const SAFE_DIGITS = 15;
   return digits.length <= SAFE_DIGITS ? Number(digits) : integer(BigInt(digits));
 }
 

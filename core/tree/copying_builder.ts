@@ -10,8 +10,6 @@ import { type RowReceiver, sendEvents } from "./send.ts";
 import { columnOf, type NodeTable, sectionCapacity, sectionLength, sectionStart } from "./table.ts";
 
 const POOLS = [[Section.Text, Section.TextOffsets], [Section.Values, Section.ValueOffsets]] as const;
-/** A table that is being filled from another grows this many times over, if the other has that much left. */
-const GROWTH = 8;
 
 /** Takes subtrees by copying their rows, from another table or from the finished trees of its own. */
 export class CopyingBuilder extends TreeBuilder implements RowReceiver {
@@ -115,6 +113,8 @@ export class CopyingBuilder extends TreeBuilder implements RowReceiver {
 
 /** `left` is all that the source could still give. */
 function capacityFor(used: number, needed: number, left: number): number {
+  // A table that is being filled from another grows this many times over, if the other has that much left.
+  const GROWTH = 8;
   return Math.ceil(Math.max(1.25 * (used + needed), Math.min(GROWTH * (used + needed), 1.1 * (used + left))));
 }
 

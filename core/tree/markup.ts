@@ -6,7 +6,6 @@ import type { After } from "../../wasm/layout.ts";
 import { bytes, decode, kernel } from "./kernel/kernel.ts";
 import type { NodeTable } from "./table.ts";
 
-const BUFFER_SIZE = 2 ** 16;
 /** A table with more names cannot have styles. */
 export const MOST_STYLED_NAMES = 2048;
 
@@ -36,6 +35,7 @@ export interface Markup {
 
 /** Writes siblings from `start` towards `end`, or returns `undefined` if what comes next is not for the kernel. */
 export function writeMarkup(table: NodeTable, start: number, end: number, options: MarkupOptions): Markup | undefined {
+  const BUFFER_SIZE = 2 ** 16;
   const { styles, flags, depth, after } = options;
   buffer ||= kernel.allocate(BUFFER_SIZE + 2 * MOST_STYLED_NAMES);
   if (styles !== undefined && styles !== lastStyles) bytes.set(lastStyles = styles, buffer + BUFFER_SIZE);

@@ -19,9 +19,6 @@ export interface RowReceiver extends Receiver {
   copyRows?(table: NodeTable, start: number, end: number, keepsFlags: boolean): boolean;
 }
 
-/** Fewer rows are quicker to send as events. */
-const FEW_ROWS = 4;
-
 /** Sends the siblings that lie from one row up to another, to a receiver that has their parent's namespaces in scope. */
 export function sendEvents(table: NodeTable, start: number, end: number, receiver: Receiver): void {
   for (let row = start; row < end; row = table.end(row)) {
@@ -84,6 +81,8 @@ export class TreeWalk {
 
   /** Offers the next children of an element, as many as end by `stop`. Returns whether they were taken. */
   #sendSiblings(table: NodeTable, stop: number, receiver: RowReceiver): boolean {
+    // Fewer rows are quicker to send as events.
+    const FEW_ROWS = 4;
     const start = this.#row;
     const parent = this.#open.at(-1);
     if (parent === undefined || table.kind(start) & NOT_CHILD || table.kind(parent) !== RowKind.Element) return false;

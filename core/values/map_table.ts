@@ -227,10 +227,9 @@ export class MapVersion {
   }
 }
 
-const SHORT_STRING = 64;
-
 /** Whether a value is so small that the log may keep it after every map has let go of it. */
 function isLight(value: Value): boolean {
+  const SHORT_STRING = 64;
   const held = value instanceof Typed ? value.value : value;
   return typeof held === "string" ? held.length < SHORT_STRING : typeof held !== "object" && typeof held !== "bigint";
 }

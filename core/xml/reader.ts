@@ -31,8 +31,6 @@ export interface InputKind {
   readonly isFragment?: boolean;
 }
 
-/** An unfinished construct up to this long is tried again with every chunk; a longer one when it has doubled. */
-const SHORT_CONSTRUCT = 256;
 /** About how many bytes of table a byte of XML makes. */
 const TABLE_PER_BYTE = 2;
 const LARGEST_COUNT = 2 ** 31 - 1;
@@ -172,6 +170,8 @@ export class XmlReader implements InputListener, EntityListener {
 
   /** @internal */
   accepted(length: number, isLast: boolean): void {
+    // An unfinished construct up to this long is tried again with every chunk; a longer one when it has doubled.
+    const SHORT_CONSTRUCT = 256;
     this.#added += length;
     if (isLast || this.#unread <= SHORT_CONSTRUCT || this.#added >= this.#unread) this.#drain(isLast);
     this.#deliverWarnings();

@@ -45,9 +45,6 @@ export class PathNode {
 /** Gives the document's place, once the namespaces of the root element are known. */
 export type Plan = (rootNamespaces: Namespaces) => PathNode;
 
-/** Wildcards after `//` can make exponentially many states. Past this many, all that lies further in is kept. */
-const MOST_STATES = 2 ** 14;
-
 /** The automaton for one document. A state is a number, with its {@link Verdict} in the low bits. */
 export class Sieve {
   static readonly START: number = Verdict.Search;
@@ -81,6 +78,8 @@ export class Sieve {
   }
 
   #stateOf(places: PathNode[]): number {
+    // Wildcards after `//` can make exponentially many states. Past this many, all that lies further in is kept.
+    const MOST_STATES = 2 ** 14;
     const verdict = places.reduce((most, place) => Math.max(most, place.verdict), Verdict.Drop);
     if (verdict !== Verdict.Search && verdict !== Verdict.Keep) return verdict;
     const key = places.map((place) => this.#numberOf(place)).sort().join();

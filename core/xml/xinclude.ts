@@ -31,8 +31,6 @@ export interface InclusionHost {
 const NAMESPACES = ["http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude"];
 const XML_BASE = new QName(NS.xml, "base", "xml");
 const DEEPEST_INCLUSION = 100;
-/** What a node is charged beside its text. */
-const NODE_SIZE = 4;
 
 export function withInclusions(document: TreeNode, options: ReaderOptions, host: InclusionHost): TreeNode {
   return new Inclusions(options, host).expand(document, options.baseUri ?? "");
@@ -44,6 +42,8 @@ function isXInclude(table: NodeTable, row: number, local: string): boolean {
 }
 
 function sizeOf({ table, index, stringValue }: TreeNode): number {
+  // What a node is charged beside its text.
+  const NODE_SIZE = 4;
   let size = stringValue.length;
   for (let row = index, end = table.end(index); row < end; row++) {
     size += NODE_SIZE + (table.kind(row) > RowKind.Text ? table.stringValue(row).length : 0);

@@ -41,15 +41,14 @@ export interface StreamedResult {
   write(content: Content): Resumable<void>;
 }
 
-/** Enough to make the cost of passing a chunk through a stream negligible. */
-const CHUNK_BYTES = 32768;
-
 /** `start` runs during this call. Nothing more is computed until the stream is read, and then one chunk for each read. */
 export function pacedBytes(
   step: RunStep,
   start: () => Resumable<StreamedResult>,
   signal: AbortSignal | undefined,
 ): ReadableStream<Uint8Array> {
+  // Enough to make the cost of passing a chunk through a stream negligible.
+  const CHUNK_BYTES = 32768;
   const buffer = new ByteBuffer();
   const open = (parameters: SerializationParameters): Serializer => {
     const encode = encodeChunk(parameters);

@@ -14,9 +14,6 @@ import { Typed } from "../../values/atomic/atomic.ts";
 import { type Items, itemsOf } from "../../values/items.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
 
-/** Of a sequence of documents, only so many are searched. */
-const MOST_DOCUMENTS = 16;
-
 /** What a path that matches nothing gives, alone or inside `count`, `sum`, `string`, `number` or `exists`. */
 export function isNothing(items: Items): boolean {
   const item = items.length < 2 && items.at(0);
@@ -25,6 +22,8 @@ export function isNothing(items: Items): boolean {
 
 /** Describes the first name of the query that its documents have only in another namespace. */
 export function namespaceHint(query: Query, evaluation: Evaluation): string | undefined {
+  // Of a sequence of documents, only so many are searched.
+  const MOST_DOCUMENTS = 16;
   const roots = [evaluation.focus?.item, ...evaluation.globalValues, documentsRead(evaluation)]
     .flatMap((value) => [...itemsOf(value).slice(0, MOST_DOCUMENTS)])
     .flatMap((item) => item instanceof TreeNode && !item.table.block.isFreed ? item.root() : []);

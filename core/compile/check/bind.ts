@@ -22,8 +22,6 @@ import { withFreshVariables } from "../../expr/substitute.ts";
 import { BUILT_IN_FUNCTIONS } from "../../functions/mod.ts";
 
 export const NO_GLOBALS: Globals = new Map();
-/** What each parameter of a function item takes, once it is compiled. */
-const PARAMETER_SIZE = 2000;
 
 /**
  * `locals` are in scope throughout, as a function's parameters are. `onUnknown` gives what stands for a reference to a
@@ -186,6 +184,8 @@ export function functionReference(
   context: StaticContext,
   at: Span,
 ): Expr {
+  // What each parameter of a function item takes, once it is compiled.
+  const PARAMETER_SIZE = 2000;
   checkMemory(arity * PARAMETER_SIZE);
   const parameters = Array.from({ length: arity }, (_, i) => newVariable(undefined, parameterAt(definition, i).type));
   const body = callOf(definition, parameters.map((parameter) => reference(parameter, at)), context, at);

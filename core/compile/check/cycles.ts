@@ -8,10 +8,9 @@ import type { Expr } from "../../expr/expr.ts";
 import { CONDITIONAL, forEachOperand, SEALED } from "../../expr/operands.ts";
 import { fail } from "../../base/error.ts";
 
-/** A longer cycle is left to run time too, which keeps the search within the stack. */
-const LONGEST_CYCLE = 20;
-
 export function refuseCycles(variables: readonly GlobalVariable[]): void {
+  // A longer cycle is left to run time too, which keeps the search within the stack.
+  const LONGEST_CYCLE = 20;
   const seen = new Set<GlobalVariable | UserFunction>();
   const open = new Set<GlobalVariable | UserFunction>();
   const enter = (declaration: GlobalVariable | UserFunction, body: Expr | undefined): void => {

@@ -18,11 +18,10 @@ const removeUnused = rewrite(
   ({ variable, value, body }) => uses(body, variable) || depends(value, HAS_EFFECTS) ? undefined : body,
 );
 
-/** The most expressions that a body may have for a variable to be moved into it, which bounds the depth of the tree. */
-const LARGEST_HOST = 400;
-
 /** `let $x := E return f($x)` → `f(E)`, for a constant, or a value that is needed in one place, once. */
 const inlineVariable = rewrite("inline variable", ["let"], ({ variable, value, body }) => {
+  // The most expressions that a body may have for a variable to be moved into it, which bounds the depth of the tree.
+  const LARGEST_HOST = 400;
   if (propertiesOf(body).size + propertiesOf(value).size > LARGEST_HOST) return undefined;
   if (value.kind !== "literal" && value.kind !== "variable") {
     const { count, usage } = usesOf(variable, body);
@@ -35,10 +34,9 @@ const inlineVariable = rewrite("inline variable", ["let"], ({ variable, value, b
   );
 });
 
-const LARGEST_INLINED = 60;
-
 /** `local:twice(E)` → `let $n := E return $n * 2`, for a small function that is not recursive. */
 const inlineFunction = rewrite("inline function", ["call"], ({ definition, args, at }) => {
+  const LARGEST_INLINED = 60;
   if (definition.kind !== "user" || inlinedSize(definition, LARGEST_INLINED) > LARGEST_INLINED) return undefined;
   const renamed = new Map<Variable, Variable>(
     definition.variables.map((each, i) => [each, { ...each, type: staticType(args[i]) }]),

@@ -26,11 +26,10 @@ import { usesOf } from "./usage.ts";
 
 type Loop = ExprOf<"for" | "quantified">;
 
-/** The most expressions that a condition may have once its variables are written out. */
-const LARGEST_CONDITION = 64;
-
 /** What must hold for the body to give anything, in terms of the variables that are bound outside it. */
 function necessaryConditions(body: Expr): Expr[] {
+  // The most expressions that a condition may have once its variables are written out.
+  const LARGEST_CONDITION = 64;
   if (body.kind === "if") {
     if (!isEmptyLiteral(body.otherwise) || depends(body.condition, HAS_EFFECTS)) return [];
     return [...conjuncts(body.condition), ...necessaryConditions(body.then)];

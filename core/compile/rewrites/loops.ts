@@ -45,10 +45,9 @@ function isEquality(expr: Expr): boolean {
   return (expr.kind === "generalComparison" || expr.kind === "valueComparison") && expr.operator === "eq";
 }
 
-const LARGEST_REPEATED = 32;
-
 /** Whether it is small and cheap enough to be written out twice. */
 function isRepeatable(expr: Expr): boolean {
+  const LARGEST_REPEATED = 32;
   return propertiesOf(expr).size <= LARGEST_REPEATED && !depends(expr, CREATES_NODES | CALLS_OUT | HAS_EFFECTS);
 }
 

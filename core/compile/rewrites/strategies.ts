@@ -15,10 +15,9 @@ export function chooseStrategies(given: Expr): Expr {
   return expr.kind === "let" ? rebuild(expr, { strategy: strategyOf(expr) }) : expr;
 }
 
-/** Lazy variables that need one another are computed by recursion, so a long chain of them is computed in order. */
-const LARGEST_LAZY_SCOPE = 1000;
-
 function strategyOf({ variable, value, body }: ExprOf<"let">): LetStrategy {
+  // Lazy variables that need one another are computed by recursion, so a long chain of them is computed in order.
+  const LARGEST_LAZY_SCOPE = 1000;
   if (depends(value, HAS_EFFECTS) || propertiesOf(body).size > LARGEST_LAZY_SCOPE) return "at once";
   const { most, usage, always } = usesOf(variable, body);
   // A `try` must not catch the errors of the value, and a function may outlive the frame.

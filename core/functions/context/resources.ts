@@ -18,8 +18,6 @@ import { parseOptions } from "../nodes/parsing.ts";
 
 const ENCODING_NAME = /^[A-Za-z][\w.-]*$/;
 const DECLARED_ENCODING = /^<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)/;
-/** How many bytes are searched for an XML declaration. */
-const DECLARATION_LENGTH = 128;
 
 export const resourceFunctions: readonly Builtin[] = [
   defineReading(
@@ -186,6 +184,8 @@ function decode(resource: TextResource, requested: string | undefined): string {
 }
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
+  // How many bytes are searched for an XML declaration.
+  const DECLARATION_LENGTH = 128;
   const name = DECLARED_ENCODING.exec(String.fromCharCode(...bytes.subarray(0, DECLARATION_LENGTH)))?.[1];
   // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
   return name?.toLowerCase().startsWith("utf-16") ? undefined : name;

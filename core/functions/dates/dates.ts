@@ -17,9 +17,6 @@ const DATED: readonly CalendarType[] = ["dateTime", "date"];
 const TIMED: readonly CalendarType[] = ["dateTime", "time"];
 const ALL: readonly CalendarType[] = ["dateTime", "date", "time"];
 
-/** The farthest that a timezone may be from UTC, in minutes. */
-const MAX_TIMEZONE = 14 * 60;
-
 /** Functions on dates and times (F&O 3.1, sections 9.3, 9.5 and 9.6). */
 export const dateFunctions: readonly Builtin[] = [
   define(
@@ -72,6 +69,8 @@ export function timezoneToDuration(minutes: number): Duration {
 }
 
 function durationToTimezone(duration: Duration): number {
+  // The farthest that a timezone may be from UTC, in minutes.
+  const MAX_TIMEZONE = 14 * 60;
   const minutes = duration.seconds.toNumber() / 60;
   if (duration.seconds.isInteger() && Number.isInteger(minutes) && Math.abs(minutes) <= MAX_TIMEZONE) return minutes;
   return fail("FODT0003", `${atomicToString(new Typed(xs.dayTimeDuration, duration))} is not a valid timezone`, {

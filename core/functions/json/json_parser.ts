@@ -40,9 +40,6 @@ export function parseJson(text: string, decode: (content: string) => string, han
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 
-/** As deep as elements may nest by default. */
-const DEEPEST = 2 ** 17;
-
 const END_OF_TEXT = -1;
 
 class JsonParser {
@@ -53,6 +50,8 @@ class JsonParser {
   }
 
   parse(): void {
+    // As deep as elements may nest by default.
+    const DEEPEST = 2 ** 17;
     // What will close each open container.
     const open: number[] = [];
     do {

@@ -6,12 +6,11 @@
 import { spend } from "../../base/budget.ts";
 import { stringOfCodePoints } from "../strings/code_points.ts";
 
-/** No character from here on has case. */
-const END_OF_CASED = 0x20000;
-
 let variants: Map<number, readonly number[]> | undefined;
 
 function findVariants(): Map<number, readonly number[]> {
+  // No character from here on has case.
+  const END_OF_CASED = 0x20000;
   const all = stringOfCodePoints(new Uint32Array(END_OF_CASED).map((_, index) => index));
   const cased = all.match(/\p{Changes_When_Casemapped}/gu)!;
   const byLower = new Map<string, number[]>();

@@ -13,11 +13,6 @@ import type { CharacterSet, CodePointRange, Members, ParsedRegex, RegexTerm } fr
 /** The flags `s`, `m`, `i`, `x` and `q` as bits. `schema` selects the grammar of XML Schema alone. */
 export const Flag = { dotAll: 1, multiline: 2, ignoreCase: 4, extended: 8, literal: 16, schema: 32 } as const;
 
-/** Every pass over the tree recurses, so its depth is bounded. */
-const MAX_NESTING = 250;
-/** No string is this long, so a greater count means the same. */
-const MAX_COUNT = 2 ** 30;
-
 const CATEGORY = /^(L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|Z[slp]?|S[mcko]?|C[cfon]?)$/;
 const QUANTITY = /\{(\d+)(,?)(\d*)\}/y;
 const PROPERTY = /\{([^}]*)\}/y;
@@ -123,6 +118,8 @@ class PatternParser {
   }
 
   #quantifier(): [min: number, max: number] | undefined {
+    // No string is this long, so a greater count means the same.
+    const MAX_COUNT = 2 ** 30;
     if (this.#take("?")) return [0, 1];
     if (this.#take("*")) return [0, Infinity];
     if (this.#take("+")) return [1, Infinity];
@@ -243,6 +240,8 @@ class PatternParser {
   }
 
   #nested<Parsed>(parse: () => Parsed): Parsed {
+    // Every pass over the tree recurses, so its depth is bounded.
+    const MAX_NESTING = 250;
     if (++this.#depth > MAX_NESTING) {
       fail("XPDY0130", `The regular expression ${quote(this.pattern)} nests more than ${MAX_NESTING} deep`);
     }

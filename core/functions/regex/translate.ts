@@ -85,8 +85,6 @@ export function capturesAlike(term: RegexTerm, inLoop = false, skippable = false
 /** The Unicode categories but that of digits, which is small. */
 const LARGE_SET = /\\p\{(?!Nd)/i;
 const MOST_LARGE_SETS = 5;
-/** RegExp writes out the turns that a loop must take, if they are this few. */
-const MOST_UNROLLED = 3;
 
 /** RegExp takes exponential time to compile a run of large sets: seconds for `\w{3}\w{3}\w{3}`. */
 export function compilesQuickly(term: RegexTerm): boolean {
@@ -94,6 +92,8 @@ export function compilesQuickly(term: RegexTerm): boolean {
 }
 
 function largeSetsIn(term: RegexTerm): number {
+  // RegExp writes out the turns that a loop must take, if they are this few.
+  const MOST_UNROLLED = 3;
   switch (term.kind) {
     case "set":
       return term.escapes.some((escape) => LARGE_SET.test(escape))

@@ -69,6 +69,8 @@ export function matchesEmpty(term: RegexTerm): boolean {
 
 /** The one short text that the term matches, if that is all it does. */
 export function literalOf(term: RegexTerm): string | undefined {
+  // A search for a text can take the product of the two lengths.
+  const LONGEST_LITERAL = 8;
   const parts = term.kind === "sequence" ? term.terms : [term];
   let text = "";
   for (const part of parts) {
@@ -78,6 +80,3 @@ export function literalOf(term: RegexTerm): string | undefined {
   }
   return text.length <= LONGEST_LITERAL && text.isWellFormed() ? text : undefined;
 }
-
-/** A search for a text can take the product of the two lengths. */
-const LONGEST_LITERAL = 8;

@@ -8,8 +8,6 @@ import { checkItems, spend } from "../../base/budget.ts";
 const HIGH_SURROGATE = /[\uD800-\uDBFF]/;
 const NO_PAIRS: readonly number[] = [];
 const SHORT_TEXT = 64;
-/** Few enough to pass as the arguments of one call. */
-const CHUNK = 4096;
 
 /** A query that walks along one long string asks about it at every step, so the latest answer is kept. */
 let latestText = "";
@@ -31,6 +29,8 @@ export function codePointsOf(text: string): number[] {
 }
 
 export function stringOfCodePoints(codePoints: readonly number[] | Uint32Array): string {
+  // Few enough to pass as the arguments of one call.
+  const CHUNK = 4096;
   let text = "";
   for (let start = 0; start < codePoints.length; start += CHUNK) {
     text += Reflect.apply(String.fromCodePoint, undefined, codePoints.slice(start, start + CHUNK));

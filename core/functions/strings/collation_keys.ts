@@ -14,8 +14,6 @@ import type { Collation } from "../../values/compare/collation.ts";
 type Rank = readonly number[];
 
 const BASE = 2 ** 32;
-/** Strings often arrive in order. Halving the free room for each would soon use it up. */
-const STRIDE = 2 ** 12;
 
 interface Ranked {
   readonly text: string;
@@ -49,6 +47,8 @@ function rankOf(text: string, collation: Collation, seen: Ranked[]): Rank {
 
 /** An empty rank stands for no bound. */
 function rankBetween(below: Rank, above: Rank): Rank {
+  // Strings often arrive in order. Halving the free room for each would soon use it up.
+  const STRIDE = 2 ** 12;
   const rank: number[] = [];
   for (let place = 0;; place++) {
     const low = below[place] ?? 0;

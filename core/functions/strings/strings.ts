@@ -167,9 +167,8 @@ function concat(...atomics: (Atomic | undefined)[]): string {
   return read(result);
 }
 
-const FEW_PARTS = 3;
-
 function stringJoin(atomics: Items<Atomic>, separator: string): string {
+  const FEW_PARTS = 3;
   checkItems(atomics.length);
   spend(atomics.length);
   // The engine's `join` is slow to start, but a long chain of `+` takes more memory.

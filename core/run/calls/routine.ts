@@ -54,6 +54,8 @@ export class Routine {
 
   /** How many closures may be on the stack between its call and a call that it makes. */
   get height(): number {
+    // What lies on the stack between the closure of a call and that of the body.
+    const CLOSURES_PER_CALL = 4;
     return this.#height ||= CLOSURES_PER_CALL + heightOf(this.body);
   }
 
@@ -95,9 +97,6 @@ function compileBoolean(frame: Frame): Resumable<boolean> {
 function compileWrite(frame: Frame, content: Content): Resumable<void> {
   return (frame.routine.directWrite = frame.routine.code("write"))(frame, content);
 }
-
-/** What lies on the stack between the closure of a call and that of the body. */
-const CLOSURES_PER_CALL = 4;
 
 /** How deeply the closures around a call may nest. */
 function heightOf(expr: Expr): number {

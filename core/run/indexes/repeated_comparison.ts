@@ -14,13 +14,12 @@ import { IntegerRange } from "../../values/range.ts";
 import type { Frame } from "../code.ts";
 import { ValueIndex } from "./value_index.ts";
 
-/** With fewer items than this, trying each is as quick as an index. */
-const WORTH_AN_INDEX = 8;
-
 /** Gives `undefined` where the pairs must be tried. */
 export function comparingByIndex(
   expr: ExprOf<"generalComparison">,
 ): ((frame: Frame, left: Value, right: Value) => boolean | undefined) | undefined {
+  // With fewer items than this, trying each is as quick as an index.
+  const WORTH_AN_INDEX = 8;
   if (expr.context.collation !== CODEPOINT_COLLATION) return undefined;
   const newLatest = (): { keys?: Value; index?: ValueIndex } => ({ keys: undefined, index: undefined });
   return ({ evaluation }, left, right) => {

@@ -96,9 +96,6 @@ export function compileFilters(predicates: readonly Expr[], compiler: Compiler):
   return (frame, items) => run(items, frame, 0);
 }
 
-/** `following::a[P][1]` looks at this many nodes, then at this many times as many, until it has enough. */
-const WIDENING = 8;
-
 /** Gives at least so many of the nearest nodes on an axis, or else all, in the order of the axis. */
 type Nearest = (count: number) => Items;
 
@@ -107,6 +104,8 @@ export function compileNearestFilter(
   predicates: readonly Expr[],
   compiler: Compiler,
 ): ((frame: Frame, nearest: Nearest) => Resumable<Items>) | undefined {
+  // `following::a[P][1]` looks at this many nodes, then at this many times as many, until it has enough.
+  const WIDENING = 8;
   const counted = predicates.findIndex(isPositional);
   const wanted = counted > 0 ? lastPositionOf(predicates[counted]) : Infinity;
   if (wanted === Infinity) return undefined;

@@ -37,10 +37,9 @@ export function compareBytes(a: Uint8Array, b: Uint8Array): number {
   return a.length - b.length;
 }
 
-/** Few enough to be the arguments of one call. */
-const CHUNK = 4096;
-
 function latin1(bytes: Uint8Array): string {
+  // Few enough to be the arguments of one call.
+  const CHUNK = 4096;
   spend(bytes.length >> 4);
   let text = "";
   for (let i = 0; i < bytes.length; i += CHUNK) text += String.fromCharCode(...bytes.subarray(i, i + CHUNK));

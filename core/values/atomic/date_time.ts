@@ -12,10 +12,6 @@ const LAST_YEAR = 9_999_999_999;
 /** The year of a type that has none. It is a leap year, so that `--02-29` exists. */
 const REFERENCE_YEAR = 1972;
 const MINUTES_PER_DAY = 1440;
-/** The calendar repeats every 400 years. */
-const DAYS_PER_ERA = 146_097;
-/** From 0000-03-01, where an era begins, to 1970-01-01. */
-const DAYS_TO_EPOCH = 719_468;
 
 /**
  * A value of any of the eight calendar types. The fields that its type lacks hold the reference values by which F&O 3.1
@@ -110,6 +106,8 @@ export function daysInMonth(year: number, month: number): number {
 
 /** Days since 1970-01-01. */
 export function daysFromCivil(year: number, month: number, day: number): number {
+  // From 0000-03-01, where an era begins, to 1970-01-01.
+  const DAYS_TO_EPOCH = 719_468;
   // Counted from March, a year ends with its leap day, and every five months have 153 days.
   const years = month > 2 ? year : year - 1;
   const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
@@ -117,6 +115,8 @@ export function daysFromCivil(year: number, month: number, day: number): number 
 }
 
 function fromLocalMinutes(minutes: number, second: Decimal, timezone: number | undefined): DateTime {
+  // The calendar repeats every 400 years.
+  const DAYS_PER_ERA = 146_097;
   const days = Math.floor(minutes / MINUTES_PER_DAY);
   const time = minutes - days * MINUTES_PER_DAY;
   // No year begins two days before years of the average length would have it, so this is the year or the next.

@@ -21,9 +21,6 @@ const LAYOUTS = {
 
 export type CalendarFamily = Family & keyof typeof LAYOUTS;
 
-/** No timezone is further than this many minutes from UTC. */
-const WIDEST_TIMEZONE = 14 * 60;
-
 /** Reads a value that has no white space around it. */
 export function parseDateTime(text: string, family: CalendarFamily): DateTime | undefined {
   const layout = LAYOUTS[family];
@@ -62,6 +59,8 @@ export function parseDateTime(text: string, family: CalendarFamily): DateTime | 
 
 /** Reads `Z` or `±hh:mm` as minutes east of UTC. */
 export function parseTimezone(text: string): number | undefined {
+  // No timezone is further than this many minutes from UTC.
+  const WIDEST_TIMEZONE = 14 * 60;
   if (text === "Z") return 0;
   if (text.length !== 6 || (text[0] !== "+" && text[0] !== "-") || text[3] !== ":") return undefined;
   const minutes = twoDigits(text, 4);

@@ -113,9 +113,6 @@ export class AtomicIndex<Held> {
   }
 }
 
-/** A run is split in two at this length, so an insertion moves few entries. */
-const LONGEST_RUN = 1024;
-
 /** Entries with string keys, kept in the order of a collation as a list of runs. */
 class SortedStrings<Held> {
   readonly #runs: Entry<Held>[][] = [[]];
@@ -129,6 +126,8 @@ class SortedStrings<Held> {
   }
 
   add(entry: Entry<Held>): void {
+    // A run is split in two at this length, so an insertion moves few entries.
+    const LONGEST_RUN = 1024;
     const [run, index] = this.#locate(payloadOf<string>(entry.key));
     const entries = this.#runs[run];
     entries.splice(index, 0, entry);

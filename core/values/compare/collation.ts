@@ -58,11 +58,12 @@ export function customCollation(uri: string, order: (a: string, b: string) => nu
   return { uri, compare, find: (text, part, from) => findCollationUnits(text, part, from, compare) };
 }
 
-/** The engine's search can take the product of the two lengths and cannot be stopped, so it gets no more than this. */
-const LONGEST_PROBE = 32;
-
 /** Charges only for the text that is passed, so that taking a string apart from the front costs its length once. */
 export function indexOf(text: string, part: string): number {
+  // The engine's search can take the product of the two lengths and cannot be stopped, so it gets no more than this.
+  const LONGEST_PROBE = 32;
+  // Up to this length, V8 finds a part by trying each place where its first character is.
+  const SHORT_PART = 6;
   const probe = part.length <= LONGEST_PROBE ? part : part.slice(0, LONGEST_PROBE);
   let start = part.length <= SHORT_PART && part[0] === " " ? indexOfSpaced(text, part) : text.indexOf(probe);
   while (start >= 0 && part.length > LONGEST_PROBE && text.slice(start, start + part.length) !== part) {
@@ -72,9 +73,6 @@ export function indexOf(text: string, part: string): number {
   spend((start < 0 ? text.length : start + part.length) >> 4);
   return start;
 }
-
-/** Up to this length, V8 finds a part by trying each place where its first character is. */
-const SHORT_PART = 6;
 
 /** A word is often looked for in a list as `" word "`, and a space is the worst character to begin with. */
 function indexOfSpaced(text: string, part: string): number {

@@ -22,8 +22,6 @@ export interface SortColumn {
   readonly emptyGreatest?: boolean;
 }
 
-/** Fewer rows are sorted sooner by comparing them. */
-const FEWEST_ROWS = 24;
 /** At either end of the ranks: the empty sequence, and next to it NaN (XQuery 3.1, section 3.12.8). */
 const OUTER_RANKS = 2;
 /** No two decimals of up to 15 digits have the same nearest double. */
@@ -35,6 +33,8 @@ const SURROGATE = /[\ud800-\udfff]/;
  * or all instants, so that no comparison could fail.
  */
 export function sortByRanks(count: number, columns: readonly SortColumn[]): Int32Array | undefined {
+  // Fewer rows are sorted sooner by comparing them.
+  const FEWEST_ROWS = 24;
   if (count < FEWEST_ROWS) return undefined;
   const last = count + 2 * OUTER_RANKS - 1;
   let order = new Int32Array(count);

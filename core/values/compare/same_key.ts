@@ -17,9 +17,6 @@ export type KeyIdentity = string | number | boolean;
 /** Begins the identity of a key that is no string, boolean or double. A string that begins with it gets a second. */
 const TAG = "\0";
 
-/** The most entries that the engine allows in a `Map`. */
-const MOST_ENTRIES = 2 ** 24;
-
 export function identityOf(key: Atomic): KeyIdentity {
   const value = typeof key === "object" ? key.value : key;
   if (typeof value === "string") {
@@ -50,6 +47,8 @@ function contentOf(key: Typed): string {
 
 /** Call before a `Map` grows to this size. */
 export function checkEntries(size: number): void {
+  // The most entries that the engine allows in a `Map`.
+  const MOST_ENTRIES = 2 ** 24;
   checkItems(size);
   if (size > MOST_ENTRIES) throw new LimitError("There are too many keys", "items", MOST_ENTRIES);
 }
