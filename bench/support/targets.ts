@@ -3,6 +3,7 @@ export const TARGET_PEERS = {
   parse: "libxml2-wasm",
   path: "libxml2-wasm",
   request: "libxml2-wasm",
+  html: "parse5",
   xpath31: "SaxonJS",
   xmark: "fontoxpath",
   compile: "fontoxpath",

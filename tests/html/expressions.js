@@ -81,3 +81,11 @@ export const ANSWERS = {
   "count(//*)": ["17"],
   "namespace-uri(//body)": [PREFIXES.h],
 };
+
+/** Stands for a long list of strings: how many there are, and a hash of them all. */
+export function digest(strings) {
+  const text = strings.join("\0");
+  let hash = 0;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash, 31) + text.charCodeAt(i) | 0;
+  return `${strings.length} items, ${hash}: ${text.slice(0, 40).toWellFormed()}`;
+}

@@ -9,7 +9,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
-import { checkExample, withServer } from "../support/edge_requests.ts";
+import { checkExample, checkScraper, withServer } from "../support/edge_requests.ts";
 import { withSite } from "../support/site.ts";
 import { reportOfPage } from "./chromium.ts";
 import { LIBRARIES, startJob } from "./entry_points.ts";
@@ -208,6 +208,7 @@ Deno.test("the package", async ({ step }) => {
       "the Worker example works with the kernel embedded",
       () => inWorkerd(packed, "examples/worker.ts", false, checkWorker),
     );
+    await step("the scrape example works in workerd", () => inWorkerd(packed, "examples/scrape.ts", true, checkScraper));
     await step("it works in Chromium, on the browser's DOM too", async () => {
       const dom = { seen: ["1", "2", "3", ""], reused: true, itself: true, built: true };
       assert.deepEqual(await inChromium(packed), [EXPECTED, dom]);

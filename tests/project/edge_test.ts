@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { serveSite } from "../../docs/examples/feed.ts";
 import { module } from "../support/stylesheets.ts";
-import { check, checkExample, post, REQUESTS, withServer } from "../support/edge_requests.ts";
+import { check, checkExample, checkScraper, post, REQUESTS, withServer } from "../support/edge_requests.ts";
 
 function serve(file, flags, use) {
   const path = fileURLToPath(new URL(file, import.meta.url));
@@ -18,6 +18,9 @@ Deno.test("the deno serve example streams answers, and refuses bad input with a 
     await assert.rejects(late.text(), "an error after the first byte must not look like the end");
     await check(origin, REQUESTS[0](1));
   }));
+
+Deno.test("the scrape example answers with the title, headings and links of a posted page", () =>
+  serve("../../docs/examples/scrape.ts", [], checkScraper));
 
 Deno.test("the check example answers with the failures of a posted document", () =>
   serve("../../docs/examples/check.ts", ["-R"], async (origin) => {

@@ -64,6 +64,26 @@ export async function check(origin: string, [body, q, expected]: ReturnType<type
   assert.equal(response.status, typeof expected === "string" ? 200 : 400);
 }
 
+/** What `scrape.ts` promises. */
+export async function checkScraper(origin: string): Promise<void> {
+  const send = (page: string, type: string = "text/html"): Promise<Response> => {
+    const body = Uint8Array.from(page, (character) => character.charCodeAt(0));
+    return fetch(`${origin}/?url=https://example.com/a/`, { method: "POST", body, headers: { "content-type": type } });
+  };
+  const found = await send("<title>\xc1</title><h1>A &amp;\n B</h1><a href=../b>C</a><a>D", "text/html; charset=koi8-r");
+  assert.deepEqual(await found.json(), {
+    title: "\u0430",
+    headings: ["A & B"],
+    links: [{ text: "C", href: "https://example.com/b" }],
+  });
+  assert.deepEqual(await (await send("")).json(), { title: "", headings: [], links: [] });
+  for (const [page, limit] of [["<div>".repeat(600), /^XPDY0130.*depth/], ["x".repeat(500_001), /^XPDY0130.*bytes/]] as const) {
+    const refused = await send(page);
+    assert.match(await refused.text(), limit);
+    assert.equal(refused.status, 400);
+  }
+}
+
 /** What both examples promise. */
 export async function checkExample(origin: string): Promise<void> {
   for (const request of REQUESTS) await check(origin, request(7));
