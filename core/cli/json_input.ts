@@ -5,6 +5,8 @@
 import { Buffer } from "node:buffer";
 import { decodeText, evaluate, type Sequence, XylemError } from "../../mod.ts";
 
+import { advise } from "./terminal.ts";
+
 /** The value of each line that is not blank. */
 export type JsonLines = AsyncIterable<Sequence>;
 
@@ -33,6 +35,7 @@ export async function readJsonLines(
   chunks: AsyncIterable<Uint8Array>,
   encoding?: string,
 ): Promise<JsonLines> {
+  if (head.length === 0) advise("The input has no lines.");
   const isUtf8 = encoding === undefined && head[0] < 0xfe;
   return valuesOf(isUtf8 ? linesOf(chunks) : (await textOf(chunks, encoding)).split("\n"));
 }

@@ -67,6 +67,8 @@ function checkUnderNode(project: string): void {
   assert.equal(node(polyfill), "function\n");
   const xylem = join(project, "node_modules/.bin/xylem");
   assert.equal(run(project, [xylem, "sum(//n)"], "<r><n>40</n><n>2</n></r>"), "42\n");
+  const edited = run(project, [xylem, "-q", "delete node //n"], "<!DOCTYPE r>\n<r a='1'><n/><m /></r>");
+  assert.equal(edited, "<!DOCTYPE r>\n<r a='1'><m /></r>\n");
   assert.equal(run(project, [xylem, "--version"]), `xylem ${version}\n`);
 }
 

@@ -125,6 +125,11 @@ Deno.test("no two files export the same name", () => {
   assert.ok(homes.size > sources.length);
 });
 
+Deno.test("the sources use none of the built-in functions that Node 20 lacks", () => {
+  const newer = /\b(?:(?:Map|Object)\.groupBy|Promise\.(?:withResolvers|try)|Array\.fromAsync|RegExp\.escape)\(/;
+  assert.deepEqual(sources.filter((file) => newer.test(read(file))), []);
+});
+
 Deno.test("mod.ts imports no front end", () => {
   const folders = importsOf("mod.ts").map((specifier) => folderOf(resolved("mod.ts", specifier)));
   assert.ok(folders.includes("api"));

@@ -135,8 +135,11 @@ function findPartners(before: readonly string[], after: readonly string[]): (num
   for (const identityOf of IDENTITIES) {
     if (!partners.includes(undefined)) break;
     const taken = new Set(partners);
-    const free = Map.groupBy([...before.keys()].filter((i) => !taken.has(i)).reverse(), (i) => identityOf(before[i]));
-    free.delete(undefined);
+    const free = new Map<string | undefined, number[]>();
+    for (let i = before.length - 1; i >= 0; i--) {
+      const identity = taken.has(i) ? undefined : identityOf(before[i]);
+      if (identity !== undefined && !free.get(identity)?.push(i)) free.set(identity, [i]);
+    }
     after.forEach((node, i) => partners[i] ??= free.get(identityOf(node))?.pop());
   }
   return partners;

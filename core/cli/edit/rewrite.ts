@@ -59,7 +59,7 @@ function mergedText(
   const before = evaluate(".", document, { limits: ANY_SIZE }).serialize(parameters);
   const after = evaluate(".", changed, { limits: ANY_SIZE }).serialize({ ...parameters, indent });
   const reading = { baseUri: options.baseUri, resolve: options.resolve, limits: options.limits };
-  using wanted = wellFormed(`<?xml version="${version}"?>${after}`, reading);
+  const wanted = wellFormed(`<?xml version="${version}"?>${after}`, reading);
   if (wanted === undefined) return undefined;
 
   const merger = new SourceMerger(source);
@@ -67,10 +67,12 @@ function mergedText(
   const mergesRoot = !options.xinclude && !options.stripIgnorableWhitespace;
   let text = merger.merge(before, after, { indent, mergesRoot });
   // Markup may mean something else in a new place, and what `recover` accepted must not be written again.
-  using got = wellFormed(text, reading);
+  const got = wellFormed(text, reading);
   if (!evaluate("deep-equal(., $got)", wanted, { variables: { got }, limits: ANY_SIZE }).boolean()) {
     text = merger.merge(before, after, { indent, mergesRoot: false });
   }
+  wanted.dispose();
+  got?.dispose();
   return endsLine && !text.endsWith("\n") ? text + merger.lineEnd : text;
 }
 

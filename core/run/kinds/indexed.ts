@@ -277,7 +277,12 @@ const knownFamilies = new WeakMap<Items<TreeNode>, Items<TreeNode>[]>();
 function familiesOf(nodes: Items<TreeNode>): Items<TreeNode>[] {
   let families = knownFamilies.get(nodes);
   if (families === undefined) {
-    families = [...Map.groupBy(nodes, (node) => node.parent()!.identity).values()];
+    const byParent = new Map<string, TreeNode[]>();
+    for (const node of nodes) {
+      const { identity } = node.parent()!;
+      if (!byParent.get(identity)?.push(node)) byParent.set(identity, [node]);
+    }
+    families = [...byParent.values()];
     knownFamilies.set(nodes, families);
   }
   return families;
