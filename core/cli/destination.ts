@@ -87,8 +87,13 @@ export function writeFile(path: string, bytes: Uint8Array): void {
     // A device, a pipe, and a link that leads nowhere yet cannot be renamed over.
     const canReplace = entry === undefined || (old?.isFile() && !/^\/(dev|proc)\/(?!shm\/)/.test(path));
     const target = canReplace && entry?.isSymbolicLink() ? realpathSync(path) : path;
-    if (canReplace && isAllowed({ name: "write", path: dirname(target) })) replaceFile(target, bytes, old);
-    else writeFileSync(path, bytes);
+    try {
+      if (canReplace && isAllowed({ name: "write", path: dirname(target) })) return replaceFile(target, bytes, old);
+    } catch (error) {
+      // A file may be writable where its directory is not, or be mounted by itself.
+      if (!["EACCES", "EBUSY"].includes(systemCode(error)!)) throw error;
+    }
+    writeFileSync(path, bytes);
   } catch (error) {
     throw new Refusal(`${path}: ${reasonOf(error)}`);
   }

@@ -12,7 +12,8 @@ import { parser, symbolText } from "./reader_kernel.ts";
 /** How many bytes are decoded on each side of a fault: more than an excerpt can show. */
 const CONTEXT = 256;
 
-const HTML_HINT = "This looks like HTML. Unless it is meant to be XHTML, read it with parseHtml() of @xylem/xpath/html.";
+const HTML_HINT =
+  "This looks like HTML. Unless it is meant to be XHTML, read it with parseHtml() of @xylem/xpath/html.";
 export const AMPERSAND_HINT = 'Write "&amp;" for the character itself.';
 
 /** The text from an address, as far as a message may need it. A zero byte ends the buffer and every entity. */

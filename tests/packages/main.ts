@@ -210,7 +210,10 @@ Deno.test("the package", async ({ step }) => {
       "the Worker example works with the kernel embedded",
       () => inWorkerd(packed, "examples/worker.ts", false, checkWorker),
     );
-    await step("the scrape example works in workerd", () => inWorkerd(packed, "examples/scrape.ts", true, checkScraper));
+    await step(
+      "the scrape example works in workerd",
+      () => inWorkerd(packed, "examples/scrape.ts", true, checkScraper),
+    );
     await step("it works in Chromium, on the browser's DOM too", async () => {
       const dom = { seen: ["1", "2", "3", ""], reused: true, itself: true, built: true };
       assert.deepEqual(await inChromium(packed), [EXPECTED, dom]);

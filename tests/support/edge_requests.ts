@@ -70,14 +70,22 @@ export async function checkScraper(origin: string): Promise<void> {
     const body = Uint8Array.from(page, (character) => character.charCodeAt(0));
     return fetch(`${origin}/?url=https://example.com/a/`, { method: "POST", body, headers: { "content-type": type } });
   };
-  const found = await send("<title>\xc1</title><h1>A &amp;\n B</h1><a href=../b>C</a><a>D", "text/html; charset=koi8-r");
+  const found = await send(
+    "<title>\xc1</title><h1>A &amp;\n B</h1><a href=../b>C</a><a>D",
+    "text/html; charset=koi8-r",
+  );
   assert.deepEqual(await found.json(), {
     title: "\u0430",
     headings: ["A & B"],
     links: [{ text: "C", href: "https://example.com/b" }],
   });
   assert.deepEqual(await (await send("")).json(), { title: "", headings: [], links: [] });
-  for (const [page, limit] of [["<div>".repeat(600), /^XPDY0130.*depth/], ["x".repeat(500_001), /^XPDY0130.*bytes/]] as const) {
+  for (
+    const [page, limit] of [["<div>".repeat(600), /^XPDY0130.*depth/], [
+      "x".repeat(500_001),
+      /^XPDY0130.*bytes/,
+    ]] as const
+  ) {
     const refused = await send(page);
     assert.match(await refused.text(), limit);
     assert.equal(refused.status, 400);
