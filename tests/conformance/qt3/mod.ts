@@ -73,7 +73,7 @@ function run(testCase: Entry, scope: Scope): Outcome {
     ? declared
     : scope.environments.find((it) => it.attribute("name") === reference);
   const parts = described?.descendants() ?? [];
-  const reason = reasonToSkip(dependencies, parts, scope.language);
+  const reason = reasonToSkip(dependencies, parts, scope.language, testCase.attribute("name")!);
   if (reason !== undefined) return { verdict: "skip", reason };
   if (reference !== undefined && described === undefined) throw new Error(`There is no environment ${reference}`);
   const absent = [...parts, ...testCase.descendants()].find(({ file }) => file !== undefined && !existsSync(file));
