@@ -24,7 +24,7 @@ const WITH_VARIABLES: readonly Command[] = [...COMPILING, "check", "transform", 
 const WITH_STYLESHEET: readonly Command[] = ["transform", "compile"];
 const ALL: readonly Command[] = ["evaluate", ...SUBCOMMANDS];
 
-const INPUT_FORMATS: readonly string[] = ["xml", "json", "jsonl"];
+const INPUT_FORMATS: readonly string[] = ["xml", "html", "json", "jsonl"];
 
 export const OPTIONS = {
   "ns": {
@@ -41,7 +41,7 @@ export const OPTIONS = {
   "input": {
     value: "FORMAT",
     help: `${INPUT_FORMATS.join(", ")}; by default it is detected`,
-    commands: [...COMPILING, "transform"],
+    commands: [...COMPILING, "transform", "check"],
   },
   "encoding": { value: "NAME", help: "the encoding of the input, whatever it declares", commands: ALL },
   "records": {
@@ -176,6 +176,7 @@ export function parseArguments(args: readonly string[]): CommandLine {
   for (const name of ["output", "records", "json", "text"] as const) {
     if (options.has(name) && options.has("in-place")) usageError(`--${name} and --in-place cannot be used together`);
   }
+  if (format.startsWith("json") && command === "check") usageError("xylem check reads only XML and HTML");
   if (format !== "xml" && options.has("records")) usageError("--records reads only XML");
   for (const name of ["xinclude", "strip-ignorable"] as const) {
     if (options.has(name) && options.has("records")) usageError(`--${name} and --records cannot be used together`);

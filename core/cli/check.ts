@@ -13,6 +13,7 @@ import {
 } from "../rules/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { isStored, readNamed, uriOf } from "./files.ts";
+import { HTML_NAME } from "./html_input.ts";
 import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
 import { adviseOnNumerals, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver } from "./resources.ts";
@@ -35,7 +36,8 @@ export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
     return ExitStatus.Error;
   }
   return await forEachInput(invocation.operands.slice(1), async (file) => {
-    const document = await readInputDocument(file, invocation.with("input", "xml")) as XmlNode;
+    const format = invocation.value("input") ?? (HTML_NAME.test(file) ? "html" : "xml");
+    const document = await readInputDocument(file, invocation.with("input", format)) as XmlNode;
     const outcome = checker(document);
     printReport(outcome, file, invocation);
     if ("firedRules" in outcome && outcome.firedRules === 0) {

@@ -7,7 +7,7 @@ function optionLine([name, { short, value, help }]: [string, Option]): string {
   return `  ${short === undefined ? "   " : `-${short},`} ${`--${name} ${value ?? ""}`.padEnd(24)} ${help}`;
 }
 
-export const HELP: string = `Query XML and JSON with XPath 3.1 and XQuery 3.1.
+export const HELP: string = `Query XML, HTML and JSON with XPath 3.1 and XQuery 3.1.
 
 Usage:
   xylem EXPRESSION [FILE…]          print the result, one item a line
@@ -30,6 +30,7 @@ Examples:
   xylem --text --var min=20 '//book[price > $min]/title' library.xml
   xylem --json '//book ! map { "id": @id, "year": number(@year) }' library.xml
   xylem --default-ns '/project/version/text()' pom.xml
+  xylem '//a/@href' page.html
   xylem -H 'count(//error)' logs/*.xml.gz
   xylem --records /feed/entry '*:title/text()' huge.xml.gz
   xylem '?dependencies => map:keys()' package.json

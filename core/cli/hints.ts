@@ -17,6 +17,7 @@ const HINTS: readonly (readonly [library: RegExp, commandLine: string])[] = [
   [/^Supply it through `packages`.*/, "Supply it with --package."],
   [/^(Give evaluate\(\) its value|Pass it) in `variables`.*/, VARIABLE_HINT],
   [/an `initialTemplate`/, "a template with --template"],
+  [/parseHtml\(\) of @xylem\/xpath\/html/, "--input html"],
   [/the option recover/, "--recover"],
   [/(?<=name its real encoding in the XML declaration)/, " or with --encoding"],
   [/^Read it with parse-json\(\) or JSON\.parse\./, "Read it with --input json."],

@@ -1,5 +1,5 @@
 /**
- * The documents that a command works on: files or standard input, XML or JSON, gzipped or not.
+ * The documents that a command works on: files or standard input, XML, HTML or JSON, gzipped or not.
  * @module
  */
 import { Buffer } from "node:buffer";
@@ -17,6 +17,7 @@ import {
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
 import { isGzip, reasonOf, uriOf } from "./files.ts";
+import { HTML_NAME, readHtml } from "./html_input.ts";
 import { JSON_LINES_NAME, type JsonLines, readJson, readJsonLines } from "./json_input.ts";
 import { readingOptions } from "./resources.ts";
 import {
@@ -41,8 +42,8 @@ type Chunks = AsyncIterableIterator<Uint8Array>;
 
 export const STANDARD_INPUT = "-";
 const CHUNK_SIZE = 2 ** 16;
-/** Enough to tell gzip, and JSON from XML. */
-const HEAD_SIZE = 8;
+/** Enough to tell gzip, and JSON and HTML from XML. */
+const HEAD_SIZE = 9;
 const LARGE_INPUT = 2 ** 24;
 /** A document that is written again is held as a string, several times over. */
 const LARGEST_SOURCE = 2 ** 27;
@@ -102,6 +103,7 @@ export async function readInput(
   if (head.length === 0) throw new Refusal("The input is empty");
   const format = named ?? formatOf(file, head);
   if (format === "json") return await readJson(chunks, invocation.value("encoding"));
+  if (format === "html") return await readHtml(chunks, parseOptionsFor(file, invocation));
   return await readXml(head, chunks, parseOptionsFor(file, invocation), invocation, keepFor);
 }
 
@@ -142,7 +144,9 @@ function mayRewrite({ updating, type }: Expression, invocation: CommandLine): bo
     (invocation.has("indent") && /^(document-node|item\(\)$)/.test(type));
 }
 
-function formatOf(file: string, head: Uint8Array): "xml" | "json" {
+function formatOf(file: string, head: Uint8Array): "xml" | "html" | "json" {
+  // In XML, DOCTYPE is in capitals.
+  if (HTML_NAME.test(file) || /^\s*<!doctype/.test(String.fromCharCode(...head.subarray(0, 1024)))) return "html";
   // The class holds the bytes of the byte-order marks, and the zeros of UTF-16.
   const opensJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*[[{]/.test(String.fromCharCode(...head.subarray(0, 1024)));
   return opensJson || /\.json(\.gz)?$/i.test(file) ? "json" : "xml";

@@ -17,6 +17,7 @@ import {
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
 import { resolveModule, workingUri } from "./files.ts";
+import { htmlFunctions } from "./html_input.ts";
 import { dataResolver } from "./resources.ts";
 import type { InputDocument, Prefixes } from "./inputs.ts";
 import { advise, tell } from "./terminal.ts";
@@ -101,6 +102,7 @@ export class CompiledCommand {
       xpath1: invocation.has("xpath1"),
       variableTypes: Object.fromEntries(names.map(([name]) => [name, "item()*"])),
       resolveModule,
+      functions: [...htmlFunctions],
     };
   }
 

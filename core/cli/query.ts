@@ -9,6 +9,7 @@ import { type CommandLine, usageError } from "./arguments.ts";
 import { writeFile } from "./destination.ts";
 import { editedDocument, Editor } from "./edit/editor.ts";
 import { hintForFileName } from "./hints.ts";
+import { loadHtmlFunctions } from "./html_input.ts";
 import { queryText, readNamed, uriOf } from "./files.ts";
 import {
   contentOf,
@@ -118,8 +119,8 @@ async function answerAll(invocation: CommandLine): Promise<ExitStatus> {
   const hint = command === "evaluate" && operands.length > 0 ? hintForFileName(operands) : undefined;
   if (hint !== undefined && existsSync(operands[0])) throw new Refusal(hint);
   const program = invocation.command === "query"
-    ? programInFile(invocation.subject("The query's file"), invocation)
-    : new CompiledCommand(invocation.subject("The expression"), invocation);
+    ? await programInFile(invocation.subject("The query's file"), invocation)
+    : await programOf(invocation.subject("The expression"), invocation);
   const files = invocation.operands.slice(1);
   if (invocation.has("in-place") && (files.length === 0 || files.includes(STANDARD_INPUT))) {
     usageError("--in-place needs the names of the files to change");
@@ -137,7 +138,7 @@ async function answerAll(invocation: CommandLine): Promise<ExitStatus> {
 }
 
 export async function explain(invocation: CommandLine): Promise<ExitStatus> {
-  const program = new CompiledCommand(invocation.subject("The expression"), invocation);
+  const program = await programOf(invocation.subject("The expression"), invocation);
   const [, file, extra] = invocation.operands;
   if (extra !== undefined) usageError("xylem explain takes one file at most");
   if (file === undefined) print(explanationOf(program.expressionFor(undefined)));
@@ -151,8 +152,13 @@ export function explanationOf(expression: Expression): string {
   return `${expression.explain()}\n\ntype: ${expression.type}\n`;
 }
 
-function programInFile(path: string, invocation: CommandLine): CompiledCommand {
-  return new CompiledCommand(queryText(readNamed(path)), invocation, uriOf(path));
+async function programOf(source: string, invocation: CommandLine, uri?: string): Promise<CompiledCommand> {
+  await loadHtmlFunctions(source);
+  return new CompiledCommand(source, invocation, uri);
+}
+
+function programInFile(path: string, invocation: CommandLine): Promise<CompiledCommand> {
+  return programOf(queryText(readNamed(path)), invocation, uriOf(path));
 }
 
 function needsInput(expression: Expression): boolean {

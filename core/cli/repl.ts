@@ -9,6 +9,7 @@ import { createInterface } from "node:readline";
 import { compile, Sequence, XylemError } from "../../mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { completer } from "./completion.ts";
+import { loadHtmlFunctions } from "./html_input.ts";
 import { type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { printItems } from "./items.ts";
 import { CompiledCommand } from "./program.ts";
@@ -77,6 +78,7 @@ class Session {
   }
 
   async run(line: string): Promise<void> {
+    await loadHtmlFunctions(line);
     const [, command, rest] = /^(:\w*)?\s*(.*)$/s.exec(line)!;
     switch (command) {
       case undefined:

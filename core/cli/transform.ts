@@ -9,6 +9,7 @@ import { type CommandLine, usageError } from "./arguments.ts";
 import { Destination } from "./destination.ts";
 import { isStored, resolveModule, workingUri } from "./files.ts";
 import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
+import { htmlFunctions, loadHtmlFunctions } from "./html_input.ts";
 import { packagesAt } from "./packages.ts";
 import { adviseOnNumerals, ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver, readProgram } from "./resources.ts";
@@ -29,6 +30,7 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   const own = bytes === undefined || (files.length === 0 && namesStylesheet(bytes, baseUri, invocation))
     ? await readInputDocument(path, invocation.with("input", "xml")) as XmlNode
     : undefined;
+  await loadHtmlFunctions(bytes ?? String(own));
   const stylesheet = openStylesheet(own ?? bytes!, baseUri, invocation);
   const options = transformOptions(invocation, destination);
   const run = async (source?: InputDocument, name: string = path): Promise<ExitStatus> => {
@@ -54,7 +56,8 @@ export function openStylesheet(
   baseUri: string,
   invocation: CommandLine,
 ): Stylesheet {
-  const options = { resolveModule, packages: packagesAt(invocation.values("package")), onWarning: warn };
+  const packages = packagesAt(invocation.values("package"));
+  const options = { resolveModule, packages, functions: [...htmlFunctions], onWarning: warn };
   if (program instanceof Uint8Array && isStored(program)) return restoreStylesheet(program, options);
   const [resolve, staticParameters] = [programResolver(invocation), parametersOf(invocation)];
   return compileStylesheet(program, { ...options, baseUri, resolve, staticParameters, lenient: "1.0" });

@@ -17,7 +17,7 @@ export interface HtmlOptions {
   /** The page's URI. Relative URIs in it are resolved against that, or against its `base` element. */
   readonly baseUri?: string | URL;
   /** For bytes: the charset of an HTTP header. Only a byte-order mark overrides it, and an unknown one is ignored. */
-  readonly encoding?: string;
+  readonly encoding?: string | null;
   /** As for XML, but `depth` defaults to 2,048, and `entityExpansion` bounds the formatting elements that are reopened. */
   readonly limits?: DocumentLimits;
   /** Keep the line and column of each node. */
@@ -45,7 +45,7 @@ export function parsePage(input: string | Uint8Array, options: HtmlOptions): Tre
   // Reading a file as text leaves its byte-order mark in.
   const page = typeof input === "string"
     ? parseText(input.startsWith("\ufeff") ? input.slice(1) : input, options)
-    : parseBytes(input, options.encoding, options);
+    : parseBytes(input, options.encoding ?? undefined, options);
   const locations = options.locations ? new Locations(page.source) : undefined;
   const writer = new TableWriter(Boolean(options.includeTemplateContent), locations);
   const root = writer.write(page.document);
