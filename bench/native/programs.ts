@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compile, parseXml } from "../../mod.ts";
 import { isWanted, note, SHARED } from "../support/targets.ts";
-import { DURATION, measure, outputOf, report, withFolder } from "./timing.ts";
+import { DURATION, measure, outputOf, report, warmTime, withFolder } from "./timing.ts";
 
 interface Program {
   readonly id: string;
@@ -18,6 +18,8 @@ const PROGRAMS = new URL("bench/programs.json", SHARED);
 const DOCUMENT = new URL("suites/qt3/app/XMark/XMarkAuction.xml", SHARED);
 /** The JVM needs this many runs to compile a query's hot code, however long they take. */
 const FEWEST_SAXON_RUNS = 30;
+/** For more runs than this, Saxon prints only their average, which includes its warming up. */
+const MOST_ITEMIZED_RUNS = 99;
 const MOST_SAXON_RUNS = 2000;
 
 /** The command that runs a query: from `SAXON_HOME`, or from a conda environment that is on the `PATH`. */
@@ -33,7 +35,7 @@ function findSaxon(): string[] | undefined {
   }
 }
 
-/** The milliseconds of each of Saxon's runs, in one process that parses the document and compiles the query once. */
+/** The milliseconds that Saxon reports for its runs, in one process that parses the document and compiles the query once. */
 function runSaxon([java, ...args]: string[], { query, answer }: Program, runs: number): number[] {
   const { stdout, stderr } = withFolder((folder) => {
     const file = join(folder, "program.xq");
@@ -43,7 +45,7 @@ function runSaxon([java, ...args]: string[], { query, answer }: Program, runs: n
   });
   if (stdout !== answer.repeat(runs)) throw new Error("its answer is wrong");
   // Over a second, Saxon writes "1.2s (1200.3ms)".
-  const times = [...stderr.matchAll(/^Execution time: .*?([\d.]+)ms/gm)].map((match) => Number(match[1]));
+  const times = [...stderr.matchAll(/^(?:Average e|E)xecution time: .*?([\d.]+)ms/gm)].map((match) => Number(match[1]));
   if (times.length === 0) throw new Error("it printed no times");
   return times;
 }
@@ -52,7 +54,9 @@ function saxonTimes(saxon: string[], program: Program): number[] | undefined {
   try {
     const times = runSaxon(saxon, program, FEWEST_SAXON_RUNS);
     const runs = Math.min(Math.ceil(DURATION / Math.min(...times)), MOST_SAXON_RUNS);
-    return runs > FEWEST_SAXON_RUNS ? runSaxon(saxon, program, runs) : times;
+    if (runs <= FEWEST_SAXON_RUNS) return times;
+    const counts = runs > MOST_ITEMIZED_RUNS ? [MOST_ITEMIZED_RUNS, runs] : [runs];
+    return [Math.min(...counts.map((count) => warmTime(runSaxon(saxon, program, count))))];
   } catch (error) {
     note(`programs: ${program.id}: Saxon-HE is left out: ${(error as Error).message}`);
   }

@@ -15,7 +15,7 @@ function record(label: string, name: string, result: Bench["results"][0]): void 
   benches.push({ group: label, name, baseline: name === "Xylem", results: [result] });
 }
 
-function warmTime(times: number[]): number {
+export function warmTime(times: number[]): number {
   const later = times.slice(times.length >> 1).sort((a, b) => a - b);
   return later[later.length >> 1];
 }
