@@ -7,7 +7,7 @@ import { RowKind } from "../../../wasm/layout.ts";
 import { checkBytes, checkItems, recover, spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import type { MemoryMeter } from "../../base/memory_meter.ts";
-import { type Namespaces, NS, type QName } from "../../base/qname.ts";
+import type { Namespaces, QName } from "../../base/qname.ts";
 import { later, pause } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
@@ -22,10 +22,11 @@ import { isAtomic } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { NO_NAMESPACES, sendUnescaped } from "../../values/receiver.ts";
-import { ANY_TYPE_ANNOTATION, isNamespaceSensitive, type TypeAnnotation } from "../../values/types/annotations.ts";
+import { ANY_TYPE_ANNOTATION, isNamespaceSensitive } from "../../values/types/annotations.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { StartTag } from "./start_tag.ts";
+import { type AttributeValue, PendingAttributes } from "./attributes.ts";
+import { type OpenNode, openNode, startElement } from "./open_nodes.ts";
 import { TextDocument } from "./text_document.ts";
 
 /** Where content goes. What is not inside a document or element is passed on as the item that it is. */
@@ -35,40 +36,8 @@ export interface Sink extends RowReceiver {
   readonly isFull?: boolean;
 }
 
-/** A document or element that has started and not ended. */
-interface Open {
-  readonly outer: Open | undefined;
-  /** The nearest element around it. */
-  readonly outerElement: Open | undefined;
-  /** The static context of its constructor. */
-  readonly context: StaticContext;
-  readonly isElement: boolean;
-  /** Whether it is written directly inside its parent's tags. */
-  readonly nested: boolean;
-  /** Whether it is part of a copy that keeps only the namespaces which it uses. */
-  readonly stripped: boolean;
-  /** Whether it is a copy in which the default namespace is the original's, so that its children need no fixing up. */
-  isFaithful: boolean;
-  /** The namespaces in scope in the output, once its start tag has been sent. */
-  scope: Namespaces;
-  /** Declarations that are known to be all in that scope. */
-  covered: Namespaces;
-  /** The prefixes that are in scope only because its own names need them. A nested element does not get those. */
-  ownPrefixes?: readonly string[];
-  /** The prefixes that its children do not inherit, if its constructor says so. */
-  uninherited?: readonly string[];
-}
-
-/** A string, or a node with a row, whose string value a tree takes without decoding it. */
-type AttributeValue = string | TreeNode;
-
-/** What an attribute takes, beside its name and value, while its start tag is open. */
-const ATTRIBUTE_SIZE = 200;
-
 /** How many rows of a tree are copied between two looks at the sink. */
 const ROWS_AT_A_TIME = 256;
-const FEW_ATTRIBUTES = 8;
-const NO_ATTRIBUTES: never[] = [];
 
 export class Content implements RowReceiver {
   /** That of the outermost node that started last. */
@@ -76,26 +45,21 @@ export class Content implements RowReceiver {
   /** Whether the outermost document is a final result of XSLT, which is made by the rules of serialization. */
   isResult = false;
   #sink: Sink | undefined;
-  #top: Open | undefined;
+  /** The same, if it builds a tree. */
+  #builder: TreeBuilder | undefined;
+  #top: OpenNode | undefined;
   /** For a temporary tree: what makes its builder, and its text for as long as it has needed none. */
   #evaluation: Evaluation | undefined;
   #onlyText = "";
   /** The start tag that can still take attributes and namespaces. */
   #name: QName | undefined;
   #declared: Namespaces = NO_NAMESPACES;
-  #attributeNames: QName[] = NO_ATTRIBUTES;
-  #attributeValues: AttributeValue[] = NO_ATTRIBUTES;
-  /** How many of those belong to that tag: the arrays are reused. */
-  #attributeCount = 0;
-  /** Their keys, once they are too many to compare in turn. */
-  #attributeKeys: Set<string> | undefined;
-  /** The types of those that are copies and keep them. */
-  #attributeTypes: Map<AttributeValue, TypeAnnotation> | undefined;
-  #attributeBytes = 0;
+  #attributes: PendingAttributes | undefined;
   #afterAtomic = false;
 
   constructor(sink: Sink | undefined) {
     this.#sink = sink;
+    if (sink instanceof TreeBuilder) this.#builder = sink;
   }
 
   /** For the children of a new document, which {@link finishDocument} gives. */
@@ -120,7 +84,7 @@ export class Content implements RowReceiver {
   }
 
   #startBuilding(): Sink {
-    const builder = this.#sink = this.#evaluation!.takeBuilder();
+    const builder = this.#sink = this.#builder = this.#evaluation!.takeBuilder();
     builder.startDocument();
     if (this.#onlyText !== "") builder.text(this.#onlyText);
     return builder;
@@ -206,24 +170,24 @@ export class Content implements RowReceiver {
   /** Gives the copy that has just been added the types of its original. Only a tree can hold them. */
   #keepTypes(original: TreeNode): void {
     const { table, index, kind } = original;
-    const sink = this.#sink;
+    const builder = this.#builder;
     const losesNamespaces = kind === "attribute" || !this.#top!.context.preserveNamespaces;
     const isNamed = (source: NodeTable, row: number): boolean =>
       source.kind(row) === RowKind.Element || source.kind(row) === RowKind.Attribute;
     // Namespaces and text may have taken more or fewer rows, so the elements and attributes are paired from the end.
-    let copy = sink instanceof TreeBuilder ? sink.lastRow : 0;
+    let copy = builder?.lastRow ?? 0;
     for (let row = table.end(index) - 1; row >= index; row--) {
       if (!isNamed(table, row)) continue;
       const annotation = table.annotation(row);
       if (losesNamespaces && isNamespaceSensitive(annotation)) {
         fail(this.#code("XQTY0086", "XTTE0950"), `${table.name(row)} cannot keep its type without its namespaces`);
       }
-      if (!(sink instanceof TreeBuilder)) continue;
+      if (builder === undefined) continue;
       if (kind === "attribute") {
-        return annotation && void (this.#attributeTypes ??= new Map()).set(original, annotation);
+        return annotation && void this.#attributes?.keepType(original, annotation);
       }
-      while (!isNamed(sink.table, copy)) copy--;
-      if (annotation !== undefined) sink.annotate(copy, annotation);
+      while (!isNamed(builder.table, copy)) copy--;
+      if (annotation !== undefined) builder.annotate(copy, annotation);
       copy--;
     }
   }
@@ -298,20 +262,7 @@ export class Content implements RowReceiver {
   #push(context: StaticContext, isElement: boolean, nested: boolean, isCopy: boolean = false): void {
     const parent = this.#top;
     if (parent === undefined) this.baseUri = context.baseUri;
-    const stripped = parent !== undefined && (parent.stripped || !(nested || parent.context.preserveNamespaces));
-    this.#top = {
-      outer: parent,
-      outerElement: parent?.isElement ? parent : parent?.outerElement,
-      context,
-      isElement,
-      nested,
-      stripped,
-      isFaithful: isCopy && !stripped,
-      scope: NO_NAMESPACES,
-      covered: NO_NAMESPACES,
-      ownPrefixes: undefined,
-      uninherited: undefined,
-    };
+    this.#top = openNode(parent, context, isElement, nested, isCopy);
   }
 
   endElement(): void {
@@ -323,34 +274,10 @@ export class Content implements RowReceiver {
   attribute(name: QName, value: AttributeValue): void {
     // In HTML, `xmlns` is an attribute that declares nothing. Elsewhere no attribute may have that name.
     if (!this.#isTagOpen(name) || (name.local === "xmlns" && name.uri === "")) return;
-    if (this.#hasAttribute(name)) return this.#replaceAttribute(name, value);
-    if (this.#attributeCount === 0) this.#attributeBytes = 0;
-    if (this.#attributeNames === NO_ATTRIBUTES) {
-      this.#attributeNames = [name];
-      this.#attributeValues = [value];
+    // In XSLT the later of two attributes wins.
+    if (!(this.#attributes ??= new PendingAttributes()).set(name, value) && !this.#top!.context.xslt) {
+      fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
     }
-    const length = typeof value === "string" ? value.length : 0;
-    spend(1 + (length >> 4));
-    checkBytes(this.#attributeBytes += ATTRIBUTE_SIZE + name.local.length + name.uri.length + length);
-    this.#attributeKeys?.add(name.key);
-    this.#attributeNames[this.#attributeCount] = name;
-    this.#attributeValues[this.#attributeCount++] = value;
-  }
-
-  #replaceAttribute(name: QName, value: AttributeValue): void {
-    if (!this.#top!.context.xslt) fail("XQDY0025", `The element ${this.#name} has the attribute ${name} twice`);
-    const index = this.#attributeNames.findIndex((each) => each.equals(name));
-    spend(index >> 2);
-    this.#attributeNames[index] = name;
-    this.#attributeValues[index] = value;
-  }
-
-  #hasAttribute(name: QName): boolean {
-    const names = this.#attributeNames;
-    const count = this.#attributeCount;
-    if (count > FEW_ATTRIBUTES) return (this.#attributeKeys ??= keysOf(names.slice(0, count))).has(name.key);
-    for (let i = 0; i < count; i++) if (names[i].equals(name)) return true;
-    return false;
   }
 
   namespace(prefix: string, uri: string): void {
@@ -377,22 +304,20 @@ export class Content implements RowReceiver {
 
   /** Like {@link text} for the string value of a node, which a tree takes without decoding it. */
   textOf(node: TreeNode): void {
-    const sink = this.#sink;
-    if (!(sink instanceof TreeBuilder) || !hasValueInPool(node)) return this.text(node.stringValue);
+    const builder = this.#builder;
+    if (builder === undefined || !hasValueInPool(node)) return this.text(node.stringValue);
     const { table, index } = node;
     if (table.hasEmptyValue(index)) return this.separate();
     this.#startChild();
-    sink.textOf(table, index);
+    builder.textOf(table, index);
   }
 
   /** Like {@link text} for all the text in a range of rows, which has some. */
   textOfRows(table: NodeTable, start: number, end: number): void {
-    const sink = this.#sink;
-    if (!(sink instanceof TreeBuilder)) {
-      return this.text(table.textBetween(table.textOffset(start), table.textOffset(end)));
-    }
+    const builder = this.#builder;
+    if (builder === undefined) return this.text(table.textBetween(table.textOffset(start), table.textOffset(end)));
     this.#startChild();
-    sink.textOfRows(table, start, end);
+    builder.textOfRows(table, start, end);
   }
 
   unescapedText(text: string): void {
@@ -456,72 +381,11 @@ export class Content implements RowReceiver {
   #sendStartTag(): void {
     const element = this.#top!.isElement ? this.#top! : this.#top!.outerElement!;
     const { sink } = this;
-    const count = this.#attributeCount;
-    if (this.#needsNoDeclarations(element)) {
-      const { outerElement: parent } = element;
-      if (parent !== undefined) {
-        element.scope = parent.scope;
-        element.covered = this.#declared.size === 0 ? parent.covered : this.#declared;
-      }
-      this.#settleFaithfulness(element, this.#name!);
-      sink.startElement(this.#name!, NO_NAMESPACES);
-    } else this.#startWithDeclarations(element);
-    this.#name = this.#attributeKeys = undefined;
-    this.#attributeCount = 0;
-    if (element.context.preserveTypes && sink instanceof TreeBuilder) sink.annotate(sink.openRow, ANY_TYPE_ANNOTATION);
-    for (let i = 0; i < count; i++) {
-      const name = this.#attributeNames[i], value = this.#attributeValues[i];
-      if (typeof value === "string") sink.attribute(name, value);
-      else if (sink instanceof TreeBuilder) {
-        sink.attributeOf(name, value.table, value.index);
-        if (this.#attributeTypes?.has(value)) sink.annotate(sink.lastRow, this.#attributeTypes.get(value)!);
-      } else sink.attribute(name, value.stringValue);
-    }
-    this.#attributeTypes = undefined;
-  }
-
-  /** Whether all that the open tag declares or needs is in scope already, as it nearly always is. */
-  #needsNoDeclarations({ outerElement: parent, context, nested, stripped }: Open): boolean {
-    if (!context.inheritNamespaces || stripped || parent?.uninherited !== undefined) return false;
-    if (nested && parent?.ownPrefixes?.length) return false;
-    const scope = parent?.scope ?? NO_NAMESPACES;
-    const declared = this.#declared;
-    if (declared.size > 0 && declared !== parent?.covered) {
-      for (const [prefix, uri] of declared) if (scope.get(prefix) !== uri) return false;
-    }
-    const { prefix, uri } = this.#name!;
-    if (scope.size === 0 ? uri !== "" : (scope.get(prefix) ?? "") !== uri) return false;
-    for (let i = 0; i < this.#attributeCount; i++) {
-      const { prefix, uri } = this.#attributeNames[i];
-      if (uri !== "" && (prefix === "" || (prefix === "xml" ? NS.xml : scope.get(prefix)) !== uri)) return false;
-    }
-    return true;
-  }
-
-  #settleFaithfulness(element: Open, name: QName): void {
-    element.isFaithful &&= element.outerElement?.isFaithful || name.prefix === "" || this.#declared.has("") ||
-      !element.scope.get("");
-  }
-
-  #startWithDeclarations(element: Open): void {
-    const { outerElement: parent } = element;
-    const names = this.#attributeNames;
-    const count = this.#attributeCount;
-    const tag = new StartTag(parent?.scope ?? NO_NAMESPACES, element.stripped ? NO_NAMESPACES : this.#declared);
-    const name = tag.bind(this.#name!, true);
-    for (let i = 0; i < count; i++) names[i] = tag.bind(names[i], false);
-    const withheld = element.nested ? parent?.ownPrefixes : undefined;
-    const declarations = tag.declarations(parent?.uninherited ?? withheld);
-    // Only a tree can be asked for its in-scope namespaces, so other sinks are spared the undeclarations.
-    if (this.sink instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
-    element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
-    if (!element.stripped) element.covered = this.#declared;
-    this.#settleFaithfulness(element, name);
-    // In XSLT an element hands its namespaces to all its descendants, so only the parent's own can be held back.
-    const { inheritNamespaces, xslt } = element.context;
-    if (!inheritNamespaces) element.uninherited = xslt ? tag.prefixes() : [...element.scope.keys()];
-    spend(declarations.size === 0 ? 1 : element.scope.size);
-    this.sink.startElement(name, declarations);
+    const attributes = this.#attributes, builder = this.#builder;
+    startElement(element, this.#name!, this.#declared, attributes, sink);
+    this.#name = undefined;
+    if (element.context.preserveTypes) builder?.annotate(builder.openRow, ANY_TYPE_ANNOTATION);
+    if (attributes?.count) attributes.send(sink, builder);
   }
 }
 
@@ -533,8 +397,4 @@ function mayAddNothing(item: Item): boolean {
 /** Whether the string value of a node is a range of one of its table's pools. */
 export function hasValueInPool(node: TreeNode): boolean {
   return !(node instanceof TextDocument) && node.rank === 0 && node.table.kind(node.index) !== RowKind.Namespace;
-}
-
-function keysOf(names: readonly QName[]): Set<string> {
-  return new Set(names.map(({ key }) => key));
 }
