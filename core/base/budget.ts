@@ -58,6 +58,8 @@ const OVERSHOOT = 1.125;
 /** The engine does arithmetic up to this without boxing. */
 const LONGEST_COUNTDOWN = 2 ** 29;
 
+const CALLS_PER_COPY = 1024;
+
 let budgetsMade = 0;
 
 /** What one evaluation, with those nested in it, has left. */
@@ -72,7 +74,8 @@ export class Budget {
   /** Whether the code that runs takes every node to be untyped, and so must be given no other. */
   refusesTypes = false;
   /** The variables of the call at each depth. */
-  readonly frames: unknown[] = [];
+  frames: unknown[] = [];
+  #calls = 0;
   /** What is being built and is in no variable yet. */
   readonly held: unknown[] = [];
   #kept: unknown[] | undefined;
@@ -104,6 +107,16 @@ export class Budget {
   /** The steps that are left. */
   get steps(): number {
     return this.#allowed - this.spent;
+  }
+
+  /** Notes the variables of the call that is now the innermost. */
+  open(slots: unknown, depth: number): void {
+    // V8 records each new object that is put in an old one, which costs more than a copy that keeps this array new.
+    if (++this.#calls === CALLS_PER_COPY) {
+      this.#calls = 0;
+      if (depth < CALLS_PER_COPY) this.frames = this.frames.slice();
+    }
+    this.frames[this.depth = depth] = slots;
   }
 
   /** Makes room for an input of this many bytes, which the host chose to give. */

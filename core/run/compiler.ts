@@ -147,7 +147,7 @@ export class Compiler {
   /** For a closure that handles the suspension of an operand itself, or that has nothing left to do after it. */
   resumable<F extends Form>(form: F, expr: Expr): ResumableCodes[F] {
     const operands = this.mayWait(expr) ? new WaitingOperands(expr, this) : undefined;
-    const held = holdOperands(expr, this.routine);
+    const held = holdOperands(expr);
     const compiler = operands === this.operands && held === this.held
       ? this
       : new Compiler(this.unit, this.innermost, this.focus, operands, held);
@@ -156,9 +156,12 @@ export class Compiler {
       : this.routine.backEnd.kinds[expr.kind as RunnableKind];
     const own = DERIVATIONS[form](expr, forms as Forms<Expr>, compiler) as AnyCode;
     let code = operands === undefined ? own : operands.around(own);
-    if (held !== undefined) code = releasing(code, [...held.values()]);
-    const slot = form === "value" || form === "item" ? this.held?.get(expr) : undefined;
-    if (slot !== undefined) code = holding(code, slot);
+    if (held?.slots.length) code = releasing(code, held.slots);
+    if ((form === "value" || form === "item") && this.held?.operands.includes(expr)) {
+      const slot = this.routine.allocate();
+      this.held.slots.push(slot);
+      code = holding(code, slot);
+    }
     return (form === "write" && this.isPaced ? pausingAfter(code as ResumableCodes["write"]) : code) as ResumableCodes[
       F
     ];

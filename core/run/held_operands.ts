@@ -11,13 +11,16 @@ import { forEachOperand, LOOP, SEALED, TAIL, TESTED } from "../expr/operands.ts"
 import { CREATES_NODES, depends, staticType } from "../expr/properties.ts";
 import type { Value } from "../values/items.ts";
 import { MANY } from "../values/types/sequence_type.ts";
-import type { Routine } from "./calls/routine.ts";
+
 import type { AnyCode, Frame } from "./code.ts";
 
-/** The slot of each operand that is held. */
-export type HeldOperands = ReadonlyMap<Expr, number>;
+/** The operands that are held if they are asked for as values, and the slots of those that have been. */
+export interface HeldOperands {
+  readonly operands: readonly Expr[];
+  readonly slots: number[];
+}
 
-export function holdOperands(expr: Expr, routine: Routine): HeldOperands | undefined {
+export function holdOperands(expr: Expr): HeldOperands | undefined {
   // These keep what they have computed where the meter sees it.
   if (expr.kind === "let" || expr.kind === "sequence") return undefined;
   const operands: Expr[] = [];
@@ -27,7 +30,7 @@ export function holdOperands(expr: Expr, routine: Routine): HeldOperands | undef
     if (!(usage & (LOOP | SEALED | TAIL | TESTED)) && mayBeLarge(operand)) large.push(operand);
   });
   const held = large.filter((operand) => operands.some((other) => other !== operand && mayMakeMuch(other)));
-  return held.length === 0 ? undefined : new Map(held.map((operand) => [operand, routine.allocate()]));
+  return held.length === 0 ? undefined : { operands: held, slots: [] };
 }
 
 /** Whether its value may be large, and be held nowhere else. Existing nodes take little, and steps bound them. */

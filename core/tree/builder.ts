@@ -15,6 +15,7 @@ import {
   RowKind,
   Section,
   SECTION_LENGTH,
+  SECTION_RECORD_SIZE,
 } from "../../wasm/layout.ts";
 import { checkBytes, currentBudget, spend } from "../base/budget.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
@@ -22,7 +23,7 @@ import type { Receiver } from "../values/receiver.ts";
 import type { TypeAnnotation } from "../values/types/annotations.ts";
 import { bytes, decode, encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
-import { NodeTable, sectionCapacity, sectionField, sectionLength, sectionStart } from "./table.ts";
+import { NodeTable, sectionField, sectionLength } from "./table.ts";
 
 const COLUMNS = [Section.Tags, Section.Parents, Section.Ends, Section.TextOffsets, Section.ValueOffsets];
 const FIRST_CAPACITY = 128;
@@ -32,6 +33,13 @@ const NAME_OVERHEAD = 256;
 const PIECE = 2 ** 16;
 /** Up to this many are quicker to copy in a loop than by a call. */
 const FEW_BYTES = 24;
+
+// The engine compiles a module's own constants into its code, but loads each one that is imported.
+const { Text: TEXT, Values: VALUES } = Section;
+/** Where in `words` a table's header has the length of a section, from the first word of the table. */
+const FIRST_LENGTH = sectionField(0, 0, SECTION_LENGTH);
+const RECORD_WORDS = SECTION_RECORD_SIZE >> 2;
+const lengthField = (table: number, section: Section): number => (table >> 2) + FIRST_LENGTH + section * RECORD_WORDS;
 
 type Capacity = readonly [Section, number];
 
@@ -87,6 +95,15 @@ export class TreeBuilder implements Receiver {
     return new TreeNode(table, this.#root);
   }
 
+  /** Like {@link finish} for the last tree. The table gives back its spare room, and is freed once it is garbage. */
+  finishLast(baseUri?: string): TreeNode {
+    const root = this.finish(baseUri);
+    const { block } = this.table;
+    block.grow((address) => (kernel.trim(address), address));
+    block.freeWith(this.table);
+    return root;
+  }
+
   /** The row of the innermost element that has started and not ended. */
   get openRow(): number {
     return this.parent;
@@ -119,9 +136,9 @@ export class TreeBuilder implements Receiver {
 
   endElement(): void {
     const { ends, parents } = this.table.block.resident;
-    const row = this.parent;
-    words[ends + row] = this.rows;
-    this.parent = words[parents + row];
+    const cells = words, row = this.parent;
+    cells[ends + row] = this.rows;
+    this.parent = cells[parents + row];
     this.inText = false;
   }
 
@@ -132,13 +149,13 @@ export class TreeBuilder implements Receiver {
 
   attribute(name: QName, value: string): void {
     this.#startAttribute(name);
-    this.#append(Section.Values, value);
+    this.#append(VALUES, value);
   }
 
   /** Like {@link attribute} for the string value of a row. */
   attributeOf(name: QName, source: NodeTable, row: number): void {
     this.#startAttribute(name);
-    this.#appendValueOf(Section.Values, source, row);
+    this.#appendValueOf(VALUES, source, row);
   }
 
   #startAttribute(name: QName): void {
@@ -153,7 +170,7 @@ export class TreeBuilder implements Receiver {
 
   text(text: string): void {
     this.#startText();
-    this.#append(Section.Text, text);
+    this.#append(TEXT, text);
   }
 
   /** The tree holds it like any text. Where it lies is noted beside the table: see `unescaped.ts`. */
@@ -166,31 +183,33 @@ export class TreeBuilder implements Receiver {
   /** Like {@link text} for the string value of a row. */
   textOf(source: NodeTable, row: number): void {
     this.#startText();
-    this.#appendValueOf(Section.Text, source, row);
+    this.#appendValueOf(TEXT, source, row);
   }
 
   /** Like {@link text} for all the text in a range of rows. */
   textOfRows(source: NodeTable, start: number, end: number): void {
     this.#startText();
-    this.#appendRange(Section.Text, source, true, source.textOffset(start), source.textOffset(end));
+    const { textOffsets } = source.block.resident;
+    this.#appendRange(TEXT, source, true, words[textOffsets + start], words[textOffsets + end]);
   }
 
   #appendValueOf(pool: Section, source: NodeTable, row: number): void {
     const { tags, ends, textOffsets, valueOffsets } = source.block.resident;
-    const inText = (words[tags + row] & KIND_MASK) <= RowKind.Text;
+    const cells = words;
+    const inText = (cells[tags + row] & KIND_MASK) <= RowKind.Text;
     const offsets = inText ? textOffsets : valueOffsets;
-    this.#appendRange(pool, source, inText, words[offsets + row], words[offsets + words[ends + row]]);
+    this.#appendRange(pool, source, inText, cells[offsets + row], cells[offsets + cells[ends + row]]);
   }
 
   /** Copies a range of the source's pool of text, or else of values, as the bytes that it is. */
   #appendRange(pool: Section, source: NodeTable, inText: boolean, start: number, end: number): void {
     const size = end - start;
-    spend(size >> 4);
+    if (size > FEW_BYTES) spend(size >> 4);
     checkBytes(this.size += size);
     const target = this.#reserve(pool, size);
     // Making room may have pushed the source out of the kernel's memory.
-    const isResident = source.block.isResident;
-    const origin = (inText ? source.block.resident.text : source.block.resident.values) + start;
+    const { isResident, resident } = source.block;
+    const origin = (inText ? resident.text : resident.values) + start;
     if (!isResident) return this.#append(pool, decode(origin, origin + size));
     const memory = bytes;
     if (size > FEW_BYTES) memory.copyWithin(target, origin, origin + size);
@@ -205,12 +224,12 @@ export class TreeBuilder implements Receiver {
 
   comment(text: string): void {
     this.#addRow(RowKind.Comment, 0);
-    this.#append(Section.Values, text);
+    this.#append(VALUES, text);
   }
 
   processingInstruction(target: string, data: string): void {
     this.#addRow(RowKind.ProcessingInstruction, this.nameNumber(new QName("", target)));
-    this.#append(Section.Values, data);
+    this.#append(VALUES, data);
   }
 
   #takeFlags(): number {
@@ -231,8 +250,8 @@ export class TreeBuilder implements Receiver {
     cells[block.tags + row] = kindAndFlags | (name << NAME_SHIFT);
     cells[block.parents + row] = this.parent;
     cells[block.ends + row] = row + 1;
-    cells[block.textOffsets + row] = sectionLength(address, Section.Text);
-    cells[block.valueOffsets + row] = sectionLength(address, Section.Values);
+    cells[block.textOffsets + row] = cells[lengthField(address, TEXT)];
+    cells[block.valueOffsets + row] = cells[lengthField(address, VALUES)];
     if (this.parent === NO_ROW) this.#root = row;
     this.inText = false;
     return row;
@@ -263,25 +282,25 @@ export class TreeBuilder implements Receiver {
 
   /** The address of `size` free bytes at the end of a section. */
   #reserve(section: Section, size: number): number {
-    let address = this.table.block.address;
-    const length = sectionLength(address, section);
-    if (length + size > sectionCapacity(address, section)) {
-      this.#grow([[section, 2 * length + size]]);
-      address = this.table.block.address;
-    }
-    return sectionStart(address, section) + length;
+    const { address } = this.table.block;
+    // A section's record holds its offset, its length and its capacity.
+    const cells = words, field = lengthField(address, section);
+    const length = cells[field];
+    if (length + size <= cells[field + 1]) return address + cells[field - 1] + length;
+    this.#grow([[section, 2 * length + size]]);
+    return this.#reserve(section, size);
   }
 
   /** Counts `size` reserved bytes as used, and returns their offset in the section. */
   protected use(section: Section, size: number): number {
-    const field = sectionField(this.table.block.address, section, SECTION_LENGTH);
+    const field = lengthField(this.table.block.address, section);
     return (words[field] += size) - size;
   }
 
   #append(pool: Section, text: string): void {
+    if (text.length <= FEW_BYTES) return this.#appendPiece(pool, text);
     spend(text.length >> 4);
     checkBytes(this.size + text.length);
-    if (text.length <= PIECE) return this.#appendPiece(pool, text);
     // Room for the worst case is reserved a piece at a time, or a long text would take thrice its size.
     for (let start = 0, end; start < text.length; start = end) {
       end = Math.min(start + PIECE, text.length);

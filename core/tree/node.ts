@@ -107,12 +107,7 @@ export class TreeNode extends NodeItem {
   }
 
   root(): TreeNode {
-    let root = this.index;
-    for (let row = root; row !== NO_ROW; row = this.table.parent(row)) {
-      spend(1);
-      root = row;
-    }
-    return new TreeNode(this.table, root);
+    return new TreeNode(this.table, this.table.root(this.index));
   }
 
   children(): Items<TreeNode> {

@@ -36,7 +36,8 @@ function asSet(nodes: Items<TreeNode>): Items<TreeNode> {
   return sortedSequences.get(nodes)!;
 }
 
-function isAmong(node: TreeNode, sorted: Items<TreeNode>): boolean {
+/** Whether a node is one of some that are in document order. */
+export function isAmongSorted(node: TreeNode, sorted: Items<TreeNode>): boolean {
   spend(1);
   return sorted.at(partitionPoint(sorted.length, (i) => sorted.at(i)!.compareOrder(node) < 0))?.isSame(node) ?? false;
 }
@@ -51,9 +52,11 @@ export function combineNodes(operator: SetOperator, left: Items<TreeNode>, right
   const a = asSet(left);
   const b = asSet(right);
   if (operator !== "union" && a.length * SHORT < b.length) {
-    return arrayOf(a).filter((node) => isAmong(node, b) === (operator === "intersect"));
+    return arrayOf(a).filter((node) => isAmongSorted(node, b) === (operator === "intersect"));
   }
-  if (operator === "intersect" && b.length * SHORT < a.length) return arrayOf(b).filter((node) => isAmong(node, a));
+  if (operator === "intersect" && b.length * SHORT < a.length) {
+    return arrayOf(b).filter((node) => isAmongSorted(node, a));
+  }
   if (a instanceof NodeVector && b instanceof NodeVector && a.table === b.table) {
     return new NodeVector(a.table, merge(operator, a.rows, b.rows, (x, y) => x - y));
   }

@@ -116,6 +116,8 @@ export class NodeTable {
   readonly #names: (QName | undefined)[] = [];
   /** How many of the first names are known to have no URI. */
   #namesInNoNamespace = 0;
+  /** How many calls of {@link whileDetached} are under way. */
+  #detached = 0;
   #derived: Map<unknown, unknown> | undefined;
 
   /** Takes over the table that the kernel made at `address`. */
@@ -147,6 +149,12 @@ export class NodeTable {
   parent(row: number): number {
     const { parents } = this.block.resident;
     return words[parents + row];
+  }
+
+  root(row: number): number {
+    if (this.#detached === 0 && row < this.end(0)) return 0;
+    for (let parent; (parent = this.parent(row)) !== NO_ROW; row = parent) spend(1);
+    return row;
   }
 
   /** The first row after the subtree of this one. */
@@ -239,9 +247,11 @@ export class NodeTable {
   whileDetached(row: number, use: () => void): void {
     const parent = this.parent(row);
     this.#setParent(row, NO_ROW);
+    this.#detached++;
     try {
       use();
     } finally {
+      this.#detached--;
       this.#setParent(row, parent);
     }
   }

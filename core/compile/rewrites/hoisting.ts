@@ -16,6 +16,7 @@ import {
   propertiesOf,
   staticType,
 } from "../../expr/properties.ts";
+import { integerLiteral } from "../../expr/recognize.ts";
 import type { Optimizer } from "./rewrite.ts";
 
 /** An operand that brings a variable or a focus into scope, or that nothing may leave. */
@@ -92,5 +93,6 @@ export function hoistInvariants(body: Expr, { fired }: Optimizer): Expr {
 /** Reading a variable is no quicker than these. A tuple and a result must also stay where they are. */
 function isWorthHoisting(expr: Expr): boolean {
   if (expr.kind === "check" && isAtMostOne(expr)) return isWorthHoisting(expr.operand);
+  if (expr.kind === "filter" && integerLiteral(expr.predicate) === 1) return isWorthHoisting(expr.base);
   return expr.kind !== "tuple" && expr.kind !== "result" && (propertiesOf(expr).size > 1 || expr.kind === "call");
 }

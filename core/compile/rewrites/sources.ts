@@ -139,6 +139,7 @@ export function splitAtDocument(expr: Expr): Split | undefined {
   if (expr.kind === "check" || expr.kind === "atomize" || expr.kind === "typedValue" || expr.kind === "convert") {
     if (isAtMostOne(expr.operand) || isAtMostOne(expr)) return undefined;
   }
+  if (expr.kind === "filter" && expr.base.kind === "global" && expr.predicate.kind === "literal") return undefined;
   const split = splitAt(expr, standsForDocument);
   if (split === undefined || split.source === expr) return undefined;
   return split.source.kind === "global" ? withoutSource(expr) : split;

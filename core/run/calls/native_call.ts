@@ -10,7 +10,8 @@ import { type NativeFunction, parameterAt } from "../../expr/declarations.ts";
 import { Call, type Focus } from "../../expr/dynamic_context.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { isAtMostOne, staticType } from "../../expr/properties.ts";
-import { isEmptyLiteral, standardName } from "../../expr/recognize.ts";
+import { asXPath1CallOf, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
+
 import { type Atomic, atomicOf, isUnboxed, type Payload, payloadOf } from "../../values/atomic/atomic.ts";
 import { toDecimal } from "../../values/atomic/numbers.ts";
 import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
@@ -23,6 +24,7 @@ import { type Codes, FOCUS_POSITION, FOCUS_SIZE, type Frame, mapped, type Resuma
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { compileUnboxed } from "../kinds/operators.ts";
+import { Operand } from "../operand.ts";
 
 type Argument = (frame: Frame) => unknown;
 type Body = (...args: unknown[]) => unknown;
@@ -41,39 +43,46 @@ export function compileNativeCall(
   // To a standard function, an absent argument is `undefined` whether or not it is passed.
   const isAbsent = (i: number): boolean => isEmptyLiteral(given[i]) && !(parameterAt(definition, i).type.occurs & MANY);
   while (given.length > 1 && standardName(expr) !== undefined && isAbsent(given.length - 1)) given.pop();
-  const codes = given.map((arg, i) => compileArgument(arg, passedAs(parameterAt(definition, i).type), compiler));
+  const operands = given.map((arg, i) => operandFor(arg, passedAs(parameterAt(definition, i).type), compiler));
   if (definition.contextual && !isPlain) {
     const slot = definition.focus ? compiler.focus : undefined;
-    codes.unshift((frame) =>
-      new Call(context, frame.evaluation, at, slot === undefined ? undefined : focusAt(frame, slot))
+    operands.unshift(
+      Operand.computed((frame) =>
+        new Call(context, frame.evaluation, at, slot === undefined ? undefined : focusAt(frame, slot))
+      ),
     );
   }
   const body = (isPlain ? byCodePoints : definition.body) as Body;
   const finish = resultReader(passedAs(definition.result), isAtMostOne(expr));
-  const apply = applying(body, codes, at);
-  if (definition.waits) return located(at, mapped((frame) => retry(() => apply(frame)), finish ?? asValue));
+  const apply = applying(body, operands, at);
+  if (definition.waits && compiler.mayWait(expr)) {
+    return located(at, mapped((frame) => retry(() => apply(frame)), finish ?? asValue));
+  }
   return finish === undefined ? apply as Codes["value"] : (frame) => finish(apply(frame));
 }
 
 /** Most calls have few arguments, and need no array for them. */
-function applying(body: Body, codes: readonly Argument[], at: Span): Argument {
-  const [a, b, c, d] = codes;
-  const count = codes.length;
+function applying(body: Body, operands: readonly Operand<unknown>[], at: Span): Argument {
+  const [a, b, c, d] = operands;
+  const count = operands.length;
   return (frame) => {
     try {
       spend(1);
-      if (count === 1) return body(a(frame));
-      if (count === 2) return body(a(frame), b(frame));
-      if (count === 3) return body(a(frame), b(frame), c(frame));
-      return count === 4 ? body(a(frame), b(frame), c(frame), d(frame)) : applyToAll(body, codes, frame);
+      if (count === 0 || count > 4) return applyToAll(body, operands, frame);
+      const first = a.readString(frame);
+      if (count === 1) return body(first);
+      const second = b.readString(frame);
+      if (count === 2) return body(first, second);
+      const third = c.readString(frame);
+      return count === 3 ? body(first, second, third) : body(first, second, third, d.readString(frame));
     } catch (error) {
       throw locate(error, at);
     }
   };
 }
 
-function applyToAll(body: Body, codes: readonly Argument[], frame: Frame): unknown {
-  return body(...codes.map((code) => code(frame)));
+function applyToAll(body: Body, operands: readonly Operand<unknown>[], frame: Frame): unknown {
+  return body(...operands.map((operand) => operand.readString(frame)));
 }
 
 export function focusAt({ slots }: Frame, slot: number): Focus | undefined {
@@ -84,6 +93,17 @@ export function focusAt({ slots }: Frame, slot: number): Focus | undefined {
 /** The type, if its values are passed as their payloads. */
 function concreteType({ item }: SequenceType): AtomicType | undefined {
   return item.kind === "atomic" && item.family !== undefined ? item : undefined;
+}
+
+function operandFor(arg: Expr, type: SequenceType, compiler: Compiler): Operand<unknown> {
+  const concrete = concreteType(type);
+  if (type.occurs & MANY || (concrete !== undefined && concrete !== xs.string)) {
+    return Operand.computed(compileArgument(arg, type, compiler));
+  }
+  const operand = concrete === undefined || isEmptyLiteral(arg) || givesBareString(arg)
+    ? Operand.of(arg, compiler, "item")
+    : Operand.computed(compileArgument(arg, type, compiler));
+  return operand.expecting(xs.string, arg, compiler);
 }
 
 function compileArgument(arg: Expr, type: SequenceType, compiler: Compiler): Argument {
@@ -106,7 +126,7 @@ function compileArgument(arg: Expr, type: SequenceType, compiler: Compiler): Arg
     );
   }
   const code = compiler.item(arg);
-  if (concrete === undefined || isEmptyLiteral(arg) || (concrete === xs.string && givesBareString(arg))) return code;
+
   return (frame) => {
     const atomic = code(frame) as Atomic | undefined;
     return atomic === undefined ? undefined : typeof atomic === "string" ? atomic : unwrap(atomic);
@@ -116,8 +136,10 @@ function compileArgument(arg: Expr, type: SequenceType, compiler: Compiler): Arg
 /** Whether a string that the expression gives is sure not to be of a derived type, and so is not boxed. */
 function givesBareString(expr: Expr): boolean {
   if (expr.kind === "literal") return typeof expr.value.at(0) === "string";
-  return expr.kind === "template" ||
-    (standardName(expr) !== undefined && (expr as ExprOf<"call">).definition.result.item === xs.string);
+  if (expr.kind === "convert") return staticType(expr.operand).item === xs.untypedAtomic;
+  if (expr.kind !== "call") return expr.kind === "template";
+  return asXPath1CallOf("string", expr) !== undefined ||
+    (standardName(expr) !== undefined && expr.definition.result.item === xs.string);
 }
 
 const asValue = (result: unknown): Value => result as Value;

@@ -14,7 +14,7 @@ import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { asXPath1CallOf, integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
 import { sumOf } from "../../functions/sequences/aggregates.ts";
 import { subsequenceFrom } from "../../functions/sequences/sequences.ts";
-import { nodesFound, type TreeNode } from "../../tree/node.ts";
+import { nodesFound, TreeNode } from "../../tree/node.ts";
 import { sizeOfUnion } from "../../tree/order.ts";
 import { resultSum } from "../../tree/paths/run_program.ts";
 import { type Atomic, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
@@ -27,6 +27,7 @@ import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import { compileText } from "../kinds/conversions.ts";
 import { compileKernel, type Reading, selectLocally } from "../kinds/kernel.ts";
+import { expectingNode, expectingString, Operand } from "../operand.ts";
 import { compileDistinctValues, compileMerge } from "./collecting.ts";
 
 type CallExpr = ExprOf<"call">;
@@ -63,12 +64,12 @@ function negated(code: Codes["boolean"]): Codes["boolean"] {
 }
 
 function compileString({ args, at }: CallExpr, compiler: Compiler, toString: (item: Item) => string): Codes["item"] {
-  const code = compiler.item(args[0]);
+  const operand = expectingNode(args[0], compiler, "item");
   return (frame) => {
-    const item = code(frame);
+    const item = operand.readNode(frame) as Item | undefined;
     if (typeof item === "string") return item;
     try {
-      return item === undefined ? "" : toString(item);
+      return item === undefined ? "" : item instanceof TreeNode ? item.stringValue : toString(item);
     } catch (error) {
       throw locate(error, at);
     }
@@ -86,7 +87,7 @@ const COUNT: Reading<number> = {
   fromKernel: (_table, count) => count,
   fromNodes: (nodes) => nodes.length,
   locally: (path, base, otherwise) => (frame) => {
-    const origins = base(frame);
+    const origins = base.readNode(frame);
     return selectLocally(path, origins)?.length ?? otherwise(frame, origins, undefined);
   },
 };
@@ -156,12 +157,15 @@ function compileSubsequence(
 }
 
 function compileConcat({ args, at }: CallExpr, compiler: Compiler): Codes["item"] {
-  const codes = args.map((arg) => (isAtMostOne(arg) ? compileText(arg, compiler) : undefined) ?? compiler.item(arg));
+  const operands = args.map((arg) => {
+    const text = isAtMostOne(arg) ? compileText(arg, compiler) : undefined;
+    return text === undefined ? expectingString(arg, compiler, "item") : Operand.computed(text);
+  });
   return (frame) => {
     try {
       let text = "";
-      for (let i = 0; i < codes.length; i++) {
-        const atomic = codes[i](frame) as Atomic | undefined;
+      for (let i = 0; i < operands.length; i++) {
+        const atomic = operands[i].readString(frame) as Atomic | undefined;
         if (atomic !== undefined) {
           checkBytes((text += typeof atomic === "string" ? atomic : atomicToString(atomic)).length);
         }

@@ -30,7 +30,7 @@ export const callKinds: Kinds<"call"> = {
     write(expr, compiler) {
       if (!writesThrough(expr)) return undefined;
       const site = new CallSite(expr, expr.definition as UserFunction, compiler);
-      if (compiler.isTailCall(expr)) return (frame) => void (frame.next = site.frameFor(frame));
+      if (compiler.isTailCall(expr)) return site.asTailCall(compiler.routine);
       return (frame, content) => invokeWriting(site.frameFor(frame), content);
     },
   },
@@ -42,7 +42,7 @@ function compileCall(expr: CallExpr, compiler: Compiler): ResumableCodes["value"
     return shortcutFor(expr)?.value?.(expr, compiler) ?? compileNativeCall(expr, definition, compiler);
   }
   const site = new CallSite(expr, definition, compiler);
-  if (compiler.isTailCall(expr)) return (frame) => void (frame.next = site.frameFor(frame));
+  if (compiler.isTailCall(expr)) return site.asTailCall(compiler.routine);
   const run = definition.memo ? invokeMemoized : invoke;
   if (!isAtMostOne(expr)) return (frame) => run(site.frameFor(frame));
   return (frame) => {
@@ -66,5 +66,20 @@ class CallSite {
     const callee = this.routine.newFrame(frame.evaluation);
     for (let i = 0; i < args.length; i++) callee.slots[i] = args[i].read(frame);
     return callee;
+  }
+
+  /** A function that ends by calling itself is a loop, and keeps its frame. */
+  asTailCall(caller: Routine): (frame: Frame) => undefined {
+    if (caller !== this.routine) return (frame) => void (frame.next = this.frameFor(frame));
+    const { args } = this;
+    const changed = args.flatMap((arg, i) => arg.isSlot(i) ? [] : i);
+    // No parameter may change until all the arguments are known.
+    const spare = caller.allocate(changed.length);
+    return (frame) => {
+      const { slots } = frame;
+      for (let i = 0; i < changed.length; i++) slots[spare + i] = args[changed[i]].read(frame);
+      for (let i = 0; i < changed.length; i++) slots[changed[i]] = slots[spare + i];
+      frame.next = frame;
+    };
   }
 }

@@ -25,7 +25,7 @@ import type { Compiler } from "../compiler.ts";
 import { Content, hasValueInPool } from "../construct/content.ts";
 import { leafSender, nodeName } from "../construct/node_rules.ts";
 import { attempt } from "../errors.ts";
-import { Operand } from "../operand.ts";
+import { expectingString, Operand } from "../operand.ts";
 
 type Parent = ExprOf<"element" | "document">;
 
@@ -70,11 +70,14 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
   },
   template: {
     item({ parts }, compiler) {
-      const codes = parts.map((part) => compileJoined(part, compiler));
-      if (codes.length === 1) return codes[0];
+      // A node gives its string with no atomic value between.
+      const operands = parts.map((part) => expectingString(part.kind === "atomize" ? part.operand : part, compiler));
       return (frame) => {
         let text = "";
-        for (let i = 0; i < codes.length; i++) checkBytes((text += codes[i](frame)).length);
+        for (let i = 0; i < operands.length; i++) {
+          const value = operands[i].readString(frame);
+          checkBytes((text += typeof value === "string" ? value : joinAtomized(value, parts[i].at)).length);
+        }
         return text;
       };
     },
@@ -83,15 +86,6 @@ export const constructorKinds: Kinds<"element" | "document" | "leaf" | "template
 
 function finishDocument(content: Content): TreeNode {
   return content.finishDocument();
-}
-
-/** {@link joinAtomics} of an expression. A node gives its string with no atomic value between. */
-function compileJoined(expr: Expr, compiler: Compiler): (frame: Frame) => string {
-  const operand = Operand.of(expr.kind === "atomize" ? expr.operand : expr, compiler);
-  return (frame) => {
-    const value = operand.read(frame);
-    return typeof value === "string" ? value : joinAtomized(value, expr.at);
-  };
 }
 
 function joinAtomized(value: Value, at: Span): string {
@@ -118,9 +112,9 @@ function writeAttribute(expr: ExprOf<"leaf">, compiler: Compiler): ResumableCode
   const name = attempt(() => nodeName(nodeKind, given.value, context), undefined);
   const part = sourceOfString(expr.content);
   if (name === undefined || part === undefined || isXmlId(name)) return undefined;
-  const operand = Operand.of(part, compiler);
+  const operand = expectingString(part, compiler);
   return (frame, content) => {
-    const value = operand.read(frame);
+    const value = operand.readString(frame);
     try {
       if (!content.isInsideNode) {
         const builder = frame.evaluation.takeBuilder();
@@ -140,9 +134,9 @@ function writeText(expr: ExprOf<"leaf">, compiler: Compiler): ResumableCodes["wr
   const { at } = expr;
   const part = sourceOfString(expr.content);
   if (part === undefined) return undefined;
-  const operand = Operand.of(part, compiler);
+  const operand = expectingString(part, compiler);
   return (frame, content) => {
-    const value = operand.read(frame);
+    const value = operand.readString(frame);
     try {
       if (!content.isInsideNode) {
         const builder = frame.evaluation.takeBuilder();
@@ -172,55 +166,46 @@ function finishTree(builder: CopyingBuilder, { evaluation }: Frame, { context }:
   return node;
 }
 
-function compileParent(
-  expr: Parent,
-  compiler: Compiler,
-): { start(frame: Frame, content: Content): void; end(content: Content): void; parts: readonly Expr[] } {
-  const { context } = expr;
-  if (expr.kind === "document") {
-    return {
-      start: (_frame, content) => content.startDocument(context),
-      end: (content) => content.endDocument(),
-      parts: [expr.content],
-    };
-  }
-  const name = compileName("element", expr.name, expr, compiler);
-  return {
-    start: (frame, content) => content.startElement(name(frame), expr.namespaces, context, expr.nested),
-    end: (content) => content.endElement(),
-    parts: expr.content,
-  };
-}
-
 function writeParent(expr: Parent, compiler: Compiler): ResumableCodes["write"] {
-  const { start, end, parts } = compileParent(expr, compiler);
-  const codes = parts.filter((part) => !isEmptyLiteral(part)).map((part) => compiler.write(part));
+  const { context, at } = expr;
+  const element = expr.kind === "element" ? expr : undefined;
+  const name = element && compileName("element", element.name, expr, compiler);
+  const { namespaces, nested } = element ?? {};
+  // Spaces go between the atomic values of one part. Its items are written from here, which saves a closure.
+  const parts = [expr.content].flat().map((part) => part.kind === "sequence" ? part.items : [part])
+    .map((items) => items.filter((item) => !isEmptyLiteral(item)));
+  const codes = parts.flat().map((item) => compiler.write(item));
+  const startsPart = parts.flatMap((items) => items.map((_, i) => i === 0));
   const run = (frame: Frame, content: Content, from: number = 0): Resumable<void> => {
     try {
-      if (from === 0) start(frame, content);
-      for (let i = from; i < codes.length; i++) {
-        content.separate();
-        if (codes[i](frame, content) === SUSPENDED) return locateLater(expr.at), later(run, frame, content, i + 1);
+      if (from === 0) {
+        if (name === undefined) content.startDocument(context);
+        else content.startElement(name.read(frame), namespaces!, context, nested);
       }
-      end(content);
+      for (let i = from; i < codes.length; i++) {
+        if (startsPart[i]) content.separate();
+        if (codes[i](frame, content) === SUSPENDED) return locateLater(at), later(run, frame, content, i + 1);
+      }
+      if (name === undefined) content.endDocument();
+      else content.endElement();
     } catch (error) {
-      throw locate(error, expr.at);
+      throw locate(error, at);
     }
   };
   return run;
 }
 
-/** A constant name is checked once, when it is first needed. */
+/** A constant name is checked once. If it is wrong, that is an error only where it is needed. */
 function compileName(
   kind: Parameters<typeof nodeName>[0],
   name: Expr,
   { context }: Parent | ExprOf<"leaf">,
   compiler: Compiler,
-): (frame: Frame) => QName {
+): Operand<QName> {
+  const constant = name.kind === "literal" ? attempt(() => nodeName(kind, name.value, context), undefined) : undefined;
+  if (constant !== undefined) return Operand.constant(constant);
   const code = compiler.value(name);
-  let constant: QName | undefined;
-  if (name.kind === "literal") return () => constant ??= nodeName(kind, name.value, context);
-  return (frame) => nodeName(kind, code(frame), context);
+  return Operand.computed((frame) => nodeName(kind, code(frame), context));
 }
 
 type LeafEvent = (frame: Frame, target: Content | TreeBuilder) => boolean;
@@ -232,7 +217,7 @@ function compileLeafEvent(expr: ExprOf<"leaf">, compiler: Compiler): LeafEvent {
   const [content, send] = [compiler.value(expr.content), leafSender(nodeKind, expr.context.xslt)];
   return (frame, target) => {
     try {
-      const qname = name?.(frame);
+      const qname = name?.read(frame);
       const value = content(frame);
       if (nodeKind === "text" && lengthOf(value) === 0) return false;
       send(target, typeof value === "string" ? value : joinAtomics(value), qname!);

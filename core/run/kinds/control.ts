@@ -14,10 +14,11 @@ import { itemsOf, type Value } from "../../values/items.ts";
 import { RaisedError } from "../../values/raised_error.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
-import { type Frame, inEveryForm, type Kinds, type ResumableCodes, visitItems } from "../code.ts";
+import { type AnyCode, type Frame, inEveryForm, type Kinds, type ResumableCodes, visitItems } from "../code.ts";
 import { type Compiler, formFor } from "../compiler.ts";
 import { Content } from "../construct/content.ts";
 import { isCatchable, located } from "../errors.ts";
+import { Operand } from "../operand.ts";
 
 /** In the slot of a lazy variable until it is first read. */
 const NOT_YET: Value = [];
@@ -25,43 +26,50 @@ const NOT_YET: Value = [];
 export const controlKinds: Kinds<"if" | "let" | "try"> = {
   if: inEveryForm((expr, compiler, operand, form) => {
     const condition = compiler.boolean(expr.condition);
-    const then = operand(compiler, expr.then);
+    // A branch is compiled when it is first taken. Many never are, and so cost neither time nor slots.
     if (expr.otherwise.kind === "if" && !compiler.mayWait(expr)) {
       // The branches of a long choice are tried in one loop, not by a closure inside another.
-      const [conditions, branches] = [[condition], [then]];
+      const [conditions, branches] = [[condition], [expr.then]];
       let rest: Expr = expr.otherwise;
       for (; rest.kind === "if"; rest = rest.otherwise) {
         conditions.push(compiler.boolean(rest.condition));
-        branches.push(operand(compiler, rest.then));
+        branches.push(rest.then);
       }
-      branches.push(operand(compiler, rest));
+      branches.push(rest);
+      const codes = branches.map((): AnyCode | undefined => undefined);
       return (frame, argument) => {
         let i = 0;
         while (i < conditions.length && !conditions[i](frame)) i++;
-        return branches[i](frame, argument);
+        return (codes[i] ??= operand(compiler, branches[i]))(frame, argument);
       };
     }
-    const otherwise = operand(compiler, expr.otherwise);
-    if (isEmptyLiteral(expr.otherwise) && (form === "write" || form === "item")) {
-      return (frame, argument) => condition(frame) ? then(frame, argument) : undefined;
-    }
-    return (frame, argument) => condition(frame) ? then(frame, argument) : otherwise(frame, argument);
-  }),
-  let: inEveryForm(({ variable, value: valueExpr, body: bodyExpr, strategy }, compiler, operand) => {
-    const slot = compiler.routine.allocate();
-    if (strategy === "at once") {
-      const value = compiler.valueAs(valueExpr, variable.type);
-      const body = operand(compiler.bind(variable, slot), bodyExpr);
-      return (frame, argument) => {
-        frame.slots[slot] = value(frame);
-        return body(frame, argument);
-      };
-    }
-    const [value, waits] = [compiler.resumable(formFor(variable.type), valueExpr), compiler.mayWait(valueExpr)];
-    if (strategy === "lazily") return operand(compiler.bind(variable, slot, value, waits), bodyExpr);
-    const body = operand(compiler.bind(variable, slot, remembering(value, slot), waits), bodyExpr);
+    let then: AnyCode | undefined, otherwise: AnyCode | undefined;
+    const hasOneBranch = isEmptyLiteral(expr.otherwise) && (form === "write" || form === "item");
     return (frame, argument) => {
-      frame.slots[slot] = NOT_YET;
+      if (condition(frame)) return (then ??= operand(compiler, expr.then))(frame, argument);
+      return hasOneBranch ? undefined : (otherwise ??= operand(compiler, expr.otherwise))(frame, argument);
+    };
+  }),
+  let: inEveryForm((expr, compiler, operand) => {
+    // A run of variables is set in one loop, not by a closure inside another.
+    const [slots, values]: [number[], Operand[]] = [[], []];
+    let [rest, scope]: [Expr, Compiler] = [expr, compiler];
+    do {
+      const { variable, value, strategy } = rest as ExprOf<"let">;
+      const [slot, form] = [compiler.routine.allocate(), formFor(variable.type)];
+      const code = strategy === "at once" ? undefined : scope.resumable(form, value);
+      if (strategy !== "lazily") {
+        slots.push(slot);
+        values.push(code === undefined ? Operand.of(value, scope, form) : Operand.constant(NOT_YET));
+      }
+      const read = code && (strategy === "lazily" ? code : remembering(code, slot));
+      scope = scope.bind(variable, slot, read, code && scope.mayWait(value));
+      rest = (rest as ExprOf<"let">).body;
+    } while (rest.kind === "let" && !compiler.mayWait(expr));
+    const body = operand(scope, rest);
+    if (slots.length === 0) return body;
+    return (frame, argument) => {
+      for (let i = 0; i < slots.length; i++) frame.slots[slots[i]] = values[i].read(frame);
       return body(frame, argument);
     };
   }),

@@ -30,16 +30,17 @@ import { convertResult } from "../calls/invoke.ts";
 import { type Codes, type Frame, type Kinds, type ResumableCodes, type Visit, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
+import { expectingNode, expectingString, Operand } from "../operand.ts";
 
 type Conversion = "atomize" | "typedValue" | "convert" | "check" | "result" | "instanceOf" | "cast";
 
 export const conversionKinds: Kinds<Conversion> = {
   atomize: {
     value(expr, compiler) {
-      const code = compiler.value(expr.operand);
+      const operand = expectingString(expr.operand, compiler);
       const isUntyped = staticType(expr).item === xs.untypedAtomic;
       return (frame) => {
-        const value = code(frame);
+        const value = operand.readString(frame);
         if (typeof value !== "object" || value instanceof Typed) return value;
         try {
           return isUntyped && value instanceof NodeVector ? value.strings().map(untyped) : atomizeValue(value);
@@ -54,9 +55,9 @@ export const conversionKinds: Kinds<Conversion> = {
         return (frame) => (node(frame) as TreeNode | undefined)?.typedValue;
       }
       if (!isAtMostOne(operand) && operand.kind !== "variable" && operand.kind !== "global") return undefined;
-      const code = compiler.value(operand);
+      const given = Operand.of(operand, compiler);
       return (frame) => {
-        const value = code(frame);
+        const value = given.read(frame);
         if (typeof value !== "object" || value instanceof Typed) return value;
         const first = firstOf(value);
         if (first instanceof TreeNode) return first.typedValue;
@@ -127,8 +128,8 @@ export const conversionKinds: Kinds<Conversion> = {
   },
   instanceOf: {
     boolean({ operand, type }, compiler) {
-      const code = compiler.value(operand);
-      return (frame) => matches(code(frame), type);
+      const given = expectingNode(operand, compiler);
+      return (frame) => matches(given.readNode(frame), type);
     },
   },
   cast: { value: (expr, compiler) => expr.castable ? compileCastable(expr, compiler) : compileCast(expr, compiler) },
@@ -147,8 +148,8 @@ export function compileText(expr: Expr, compiler: Compiler): ((frame: Frame) => 
   if (expr.kind !== "atomize" || !givesNodes(expr.operand) || staticType(expr).item !== xs.untypedAtomic) {
     return undefined;
   }
-  const node = compiler.item(expr.operand);
-  return (frame) => (node(frame) as TreeNode | undefined)?.stringValue;
+  const node = expectingNode(expr.operand, compiler, "item");
+  return (frame) => (node.readNode(frame) as TreeNode | undefined)?.stringValue;
 }
 
 function untypedFrom(code: (frame: Frame) => string | undefined): Codes["item"] {
@@ -164,7 +165,7 @@ function compileCheck(expr: ExprOf<"check">, compiler: Compiler): Codes["value"]
   const conversion = expr.operand.kind === "convert" ? expr.operand : undefined;
   const converted = conversion?.operand ?? expr.operand;
   const atomizes = converted.kind === "atomize" || converted.kind === "typedValue";
-  const code = compiler.value(atomizes ? converted.operand : converted);
+  const operand = Operand.of(atomizes ? converted.operand : converted, compiler);
   const itemsFit = isItemSubtype(staticType(expr.operand).item, type.item);
   const required: SequenceType = itemsFit ? { item: ANY_ITEM, occurs: type.occurs } : type;
   const fits = (item: ItemType): boolean =>
@@ -176,7 +177,7 @@ function compileCheck(expr: ExprOf<"check">, compiler: Compiler): Codes["value"]
   const takesDouble = fits(xs.double);
   const single = isAtMostOne(expr);
   return (frame) => {
-    let value = code(frame);
+    let value = operand.read(frame);
     if (takesDouble && value instanceof Typed && value.type === xs.double) return value;
     if (
       typeof value === "number"

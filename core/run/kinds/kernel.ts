@@ -8,7 +8,7 @@ import { checkItems } from "../../base/budget.ts";
 import { andThen } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { newVariable, reference } from "../../expr/build.ts";
-import type { Expr, ExprOf } from "../../expr/expr.ts";
+import type { ExprOf } from "../../expr/expr.ts";
 import { staticType } from "../../expr/properties.ts";
 import { nodesFound, NodeVector, TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
@@ -28,10 +28,10 @@ import {
   soleItem,
   type Value,
 } from "../../values/items.ts";
-import { ANY_NODE } from "../../values/types/sequence_type.ts";
-import { type AnyCode, type Codes, type Form, type Frame, type Kinds, type Visit, visitItems } from "../code.ts";
+import { type AnyCode, type Form, type Frame, type Kinds, type Visit, visitItems } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { attempt } from "../errors.ts";
+import { expectingNode, type Operand } from "../operand.ts";
 
 /** How a caller takes the result of a path. */
 export interface Reading<Result, Argument = undefined> {
@@ -46,7 +46,7 @@ export interface Reading<Result, Argument = undefined> {
   /** The closure for a path that can be walked without the kernel, when it starts from one node. */
   locally?(
     path: LocalPath,
-    base: Codes["value"],
+    base: Operand,
     otherwise: FromOrigins<Result, Argument>,
   ): (frame: Frame, argument?: Argument) => Resumable<Result>;
 }
@@ -55,8 +55,8 @@ type FromOrigins<Result, Argument> = (frame: Frame, origins: Value, argument: Ar
 
 /** The node, if the value is just one that has a row. */
 function soleRowNode(value: Value): TreeNode | undefined {
-  const item = value instanceof NodeVector && value.length === 1 ? value.at(0) : value;
-  return item instanceof TreeNode && item.rank === 0 ? item : undefined;
+  if (value instanceof TreeNode) return value.rank === 0 ? value : undefined;
+  return value instanceof NodeVector && value.length === 1 ? value.at(0) : undefined;
 }
 
 /** What a path selects from some origins, unless that is for the kernel to find. */
@@ -73,7 +73,7 @@ const ALL: Reading<Items<TreeNode>> = {
   fromKernel: nodesFound,
   fromNodes: (nodes) => nodes,
   locally: (path, base, otherwise) => (frame) => {
-    const origins = base(frame);
+    const origins = base.readNode(frame);
     return selectLocally(path, origins) ?? otherwise(frame, origins, undefined);
   },
 };
@@ -84,7 +84,7 @@ const EACH: Reading<boolean, Visit> = {
   fromNodes: (nodes, visit) => visitItems(nodes, visit),
   form: "each",
   locally: (path, base, otherwise) => (frame, visit) => {
-    const origins = base(frame);
+    const origins = base.readNode(frame);
     const nodes = selectLocally(path, origins);
     return nodes === undefined ? otherwise(frame, origins, visit!) : visitItems(nodes, visit!);
   },
@@ -96,7 +96,7 @@ const FIRST: Reading<Item | undefined> = {
   fromNodes: (nodes) => nodes.at(0),
   form: "item",
   locally: (path, base, otherwise) => (frame) => {
-    const origins = base(frame);
+    const origins = base.readNode(frame);
     const origin = soleRowNode(origins);
     const row = origin === undefined ? TOO_FAR : path.first(origin.table, origin.index);
     if (row === TOO_FAR) return otherwise(frame, origins, undefined);
@@ -110,7 +110,7 @@ const ANY: Reading<boolean> = {
   fromNodes: (nodes) => nodes.length > 0,
   form: "boolean",
   locally: (path, base, otherwise) => (frame) => {
-    const origins = base(frame);
+    const origins = base.readNode(frame);
     const origin = soleRowNode(origins);
     const row = origin === undefined ? TOO_FAR : path.first(origin.table, origin.index);
     return row === TOO_FAR ? otherwise(frame, origins, undefined) : row !== NO_ROW;
@@ -131,11 +131,11 @@ export function compileKernel<Result, Argument = undefined>(
   compiler: Compiler,
   reading: Reading<Result, Argument>,
 ): (frame: Frame, argument?: Argument) => Resumable<Result> {
-  const base = compileOrigins(expr.base, compiler);
+  const base = expectingNode(expr.base, compiler);
   const inKernel = compileProgram(expr, compiler, reading);
   const local = LocalPath.of(expr.program.path, reading.wanted !== ANY_ONE);
   if (local === undefined || reading.locally === undefined) {
-    return (frame, argument) => inKernel(frame, base(frame), argument!);
+    return (frame, argument) => inKernel(frame, base.readNode(frame), argument!);
   }
   return reading.locally(local, base, inKernel);
 }
@@ -172,21 +172,6 @@ function compileProgram<Result, Argument>(
       ? DECLINED
       : runProgram(program, origin.table, origin.index, wanted, lists);
     return count === DECLINED ? fallback(frame, origin, argument!) : fromKernel(origin.table, count, argument!);
-  };
-}
-
-/** Most paths start at `.`, which is checked to be a node. The check is compiled only if it has work to do. */
-function compileOrigins(base: Expr, compiler: Compiler): Codes["value"] {
-  const { focus } = compiler;
-  if (
-    base.kind !== "check" || base.operand.kind !== "contextItem" || base.type.item !== ANY_NODE || focus === undefined
-  ) {
-    return compiler.value(base);
-  }
-  let check: Codes["value"] | undefined;
-  return (frame) => {
-    const item = frame.slots[focus];
-    return item instanceof TreeNode ? item : (check ??= compiler.value(base))(frame);
   };
 }
 

@@ -16,7 +16,7 @@ import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import { Operand, plainSlotOf } from "../operand.ts";
+import { Operand, slotBehind } from "../operand.ts";
 
 type AtomicOperand = Operand<Atomic | undefined>;
 type General = (frame: Frame, a: Atomic | undefined, b: Atomic | undefined) => Item | undefined;
@@ -125,10 +125,8 @@ export class DoubleOperand {
   private readonly constant: number | undefined;
 
   constructor(expr: Expr, private readonly code: Unboxed, compiler: Compiler) {
-    let source = asXPath1CallOf("number", expr)?.args[0] ?? expr;
-    if (source.kind === "atomize") source = source.operand;
-    this.slot = plainSlotOf(source, compiler) ?? -1;
-    this.constant = asDouble(literalItem(source));
+    this.slot = slotBehind(expr, xs.double, compiler);
+    this.constant = asDouble(literalItem(expr));
   }
 
   read(frame: Frame): ReturnType<Unboxed> {

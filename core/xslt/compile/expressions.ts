@@ -3,12 +3,12 @@
  * @module
  */
 import { checkItems } from "../../base/budget.ts";
-import { fail, XylemError } from "../../base/error.ts";
+import { fail, locate, XylemError } from "../../base/error.ts";
 import type { Namespaces, QName } from "../../base/qname.ts";
 import { retry } from "../../base/retry.ts";
 import type { Span } from "../../base/source.ts";
-import { fillResumably } from "../../base/suspension.ts";
-import type { Resumable } from "../../base/task.ts";
+import { fillResumably, locateLater } from "../../base/suspension.ts";
+import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { converted } from "../../compile/check/coerce.ts";
 import { contextItem, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
@@ -19,6 +19,7 @@ import type { Compiler } from "../../run/compiler.ts";
 import { Content, type Sink } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
+import { Operand } from "../../run/operand.ts";
 import type { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import { firstOf, type Item, itemsOf, lengthOf, mapItems, type Value } from "../../values/items.ts";
@@ -84,17 +85,33 @@ export function computed<Args extends unknown[]>(
   depends: number = ON_EVALUATION,
 ): RunnableInstruction {
   const value = ({ operands, at }: InstructionExpr, compiler: Compiler): ResumableCodes["value"] => {
-    const codes = operands.map((operand) => compiler.value(operand));
+    const given = operands.map((operand) => Operand.of(operand, compiler));
     const once = compute as (frame: Frame, ...args: unknown[]) => Resumable<Value>;
     const call: typeof once = depends & MAY_WAIT ? (...args) => retry(() => once(...args)) : once;
-    const [a, b, c] = codes;
-    if (codes.length === 0) return located(at, call);
-    if (codes.length === 1) return located(at, (frame) => call(frame, a(frame)));
-    if (codes.length === 2) return located(at, (frame) => call(frame, a(frame), b(frame)));
-    if (codes.length === 3) return located(at, (frame) => call(frame, a(frame), b(frame), c(frame)));
-    return located(at, (frame) => call(frame, ...codes.map((code) => code(frame))));
+    const [a, b, c] = given;
+    const count = given.length;
+    return (frame) => {
+      try {
+        const result = count === 1
+          ? call(frame, a.read(frame))
+          : count === 2
+          ? call(frame, a.read(frame), b.read(frame))
+          : count === 3
+          ? call(frame, a.read(frame), b.read(frame), c.read(frame))
+          : call(frame, ...readAll(given, frame));
+        return result === SUSPENDED ? locateLater(at) : result;
+      } catch (error) {
+        throw locate(error, at);
+      }
+    };
   };
   return instruction({ name, depends, type: typeof type === "function" ? type : () => type, forms: { value } });
+}
+
+export function readAll(operands: readonly Operand[], frame: Frame): Value[] {
+  const values = new Array<Value>(operands.length);
+  for (let i = 0; i < operands.length; i++) values[i] = operands[i].read(frame);
+  return values;
 }
 
 export const EXISTS: RunnableInstruction = computed("exists", BOOLEAN, (_, value: Value) => lengthOf(value) > 0, 0);

@@ -11,6 +11,7 @@ import type { Span } from "../../base/source.ts";
 import { contextItem, emptySequence, letIn, literal, newVariable, reference } from "../../expr/build.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { mapOperands } from "../../expr/operands.ts";
+import { Operand } from "../../run/operand.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { type Atomic, type Integer, Typed } from "../../values/atomic/atomic.ts";
 import type { Items, Value } from "../../values/items.ts";
@@ -140,8 +141,8 @@ const IN_TEMPORARY_OUTPUT = instruction({
   type: () => INTERNAL_OBJECT,
   forms: {
     item({ operands }, compiler) {
-      const outer = compiler.item(operands[0]);
-      return (frame) => asItem(fromItem<Invocation | undefined>(outer(frame))?.inTemporaryOutput());
+      const outer = Operand.of(operands[0], compiler, "item");
+      return (frame) => asItem(fromItem<Invocation | undefined>(outer.read(frame))?.inTemporaryOutput());
     },
   },
 });

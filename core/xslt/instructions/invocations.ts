@@ -19,7 +19,7 @@ import { located } from "../../run/errors.ts";
 import { Operand } from "../../run/operand.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
-import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
+import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, readAll, treatAs } from "../compile/expressions.ts";
 import { type Lowering, type Lowerings, optionalExpression } from "../compile/lowering.ts";
 import {
   changed,
@@ -93,11 +93,7 @@ function compileSupplied(
 ): ((frame: Frame) => Supplied) | undefined {
   const operands = values.map((value) => Operand.of(value, compiler));
   if (operands.length === 0) return undefined;
-  return (frame) => {
-    const values = new Array<Value>(operands.length);
-    for (let i = 0; i < operands.length; i++) values[i] = operands[i].read(frame);
-    return { keys, values };
-  };
+  return (frame) => ({ keys, values: readAll(operands, frame) });
 }
 
 function applyTemplates(element: StyleElement, scope: Scope): Expr {

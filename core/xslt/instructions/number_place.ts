@@ -16,6 +16,7 @@ import { FOCUS_POSITION, FOCUS_SIZE, type ResumableCodes, type RunnableInstructi
 import type { Compiler } from "../../run/compiler.ts";
 import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
+import type { NodeTable } from "../../tree/table.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
 import { arrayOf, isItems, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
@@ -23,7 +24,7 @@ import { ANY_NODE, one, zeroOrMore } from "../../values/types/sequence_type.ts";
 import { apply, instruction, type InstructionExpr, optionalFocus, sharing, treatAs } from "../compile/expressions.ts";
 import { optionalExpression } from "../compile/lowering.ts";
 import { type Scope, withCurrent } from "../compile/scope.ts";
-import { parsePattern, patternTestOf } from "../match/patterns.ts";
+import { branchesByName, parsePattern, patternTestOf } from "../match/patterns.ts";
 import type { StyleElement } from "../read/element.ts";
 
 type Test = (node: TreeNode) => boolean;
@@ -60,8 +61,12 @@ function previousAmong(candidates: Items<TreeNode>, isSibling: boolean): Previou
   };
 }
 
-/** By the identity of a node: the count up to it. It keeps the numbering of a long list linear. */
-type Counts = Map<string, number>;
+/** By {@link keyOf} a node of one table: the count up to it. It keeps the numbering of a long list linear. */
+type Counts = Map<number | string, number>;
+
+function keyOf(node: TreeNode): number | string {
+  return node.rank === 0 ? node.index : node.identity;
+}
 
 /** How many nodes pass `counts`, going back from `start` as far as one that passes `stops`. */
 function countBack(
@@ -74,11 +79,11 @@ function countBack(
   let total = 0;
   for (let node: TreeNode | undefined = start; node !== undefined; node = previous(node)) {
     spend(1);
-    const earlier = known?.get(node.identity);
+    const earlier = known?.get(keyOf(node));
     total += earlier ?? Number(counts(node));
     if (earlier !== undefined || stops?.(node)) break;
   }
-  known?.set(start.identity, total);
+  known?.set(keyOf(start), total);
   return total;
 }
 
@@ -116,12 +121,12 @@ const LONGEST_SPELLED = 8;
 
 /** The counts that one `xsl:number` has made, apart for each case in which its patterns may match other nodes. */
 class KnownCounts {
-  readonly #byCase = new Map<string, Counts>();
+  readonly #byCase = new Map<number | string, Counts>();
   readonly #numbers = new WeakMap<object, number>();
   #objects = 0;
 
-  for(values: readonly Value[]): Counts {
-    const key = JSON.stringify(values.map((value) => this.#keyOf(value)));
+  for({ id }: NodeTable, values: readonly Value[]): Counts {
+    const key = values.length === 0 ? id : id + JSON.stringify(values.map((value) => this.#keyOf(value)));
     if (!this.#byCase.has(key)) this.#byCase.set(key, new Map());
     return this.#byCase.get(key)!;
   }
@@ -142,7 +147,7 @@ class KnownCounts {
  * The place of a node. The operands are the node, the tests for `count` and `from`, and the nodes of the document that
  * `count` selects, each a literal if absent. The last is of use only if the optimizer has made it a lookup.
  */
-function counting(element: StyleElement): RunnableInstruction {
+function counting(element: StyleElement, { compilation }: Scope): RunnableInstruction {
   const newCounts = (): KnownCounts => new KnownCounts();
   const value = (
     { operands: [subject, countTest, fromTest, selected], at }: InstructionExpr,
@@ -155,13 +160,15 @@ function counting(element: StyleElement): RunnableInstruction {
     const codes = ["count", "from"].map((name, i) =>
       element.has(name) ? within.resumable("boolean", patterns[i]) : undefined
     );
+    const branches = ["count", "from"].map((name, i) => codes[i] && branchesByName(element, name, compilation));
     const variables = patterns.flatMap((pattern) => propertiesOf(pattern).variables)
       .map((variable) => compiler.resumable("value", reference(variable, at)));
     const lookUp = selected.kind === "indexed" ? compiler.resumable("value", selected) : undefined;
     return located(at, (frame) => {
       const node = select(frame) as TreeNode;
-      const [count, from] = codes.map((code): Test | undefined =>
+      const [count, from] = codes.map((code, i): Test | undefined =>
         code && ((candidate) => {
+          if (branches[i]!.forNode(candidate).length === 0) return false;
           frame.slots[slot] = candidate;
           frame.slots[slot + FOCUS_POSITION] = frame.slots[slot + FOCUS_SIZE] = 1;
           return settle(() => code(frame));
@@ -177,7 +184,10 @@ function counting(element: StyleElement): RunnableInstruction {
           ? [candidates]
           : gather(variables.length, (i) => variables[i](frame));
         return andThen(deciding, (values) => {
-          const known = frame.evaluation.state(newCounts).for(count ? values : [...values, kind, name?.key]);
+          const known = frame.evaluation.state(newCounts).for(
+            node.table,
+            count ? values : [...values, kind, name?.key],
+          );
           return retry(() => placeOf(node, element, count ?? isAlike, from, known, candidates));
         });
       });
@@ -206,7 +216,7 @@ export function placeExpression(element: StyleElement, scope: Scope): Expr {
     element.has(name) ? patternTestOf(element, name, scope) : emptySequence(at)
   );
   const pattern = selectablePattern(element, scope);
-  if (pattern === undefined) return apply(counting(element), [node, ...tests, emptySequence(at)], at);
+  if (pattern === undefined) return apply(counting(element, scope), [node, ...tests, emptySequence(at)], at);
   return sharing(node, (origin) => {
     const all: Expr = {
       kind: "step",
@@ -217,7 +227,7 @@ export function placeExpression(element: StyleElement, scope: Scope): Expr {
       predicates: [],
     };
     const base: Expr = { kind: "path", at, base: { kind: "root", at, origin }, body: all };
-    return apply(counting(element), [origin, ...tests, { kind: "path", at, base, body: pattern }], at);
+    return apply(counting(element, scope), [origin, ...tests, { kind: "path", at, base, body: pattern }], at);
   });
 }
 

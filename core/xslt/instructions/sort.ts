@@ -15,6 +15,7 @@ import { atomicToString } from "../../values/atomic/lexical.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
 import { CODEPOINT_COLLATION, type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
 import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
+import { inPositions, sortByRanks, type SortColumn } from "../../values/compare/rank_sort.ts";
 import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
@@ -87,10 +88,21 @@ export function comparing(
   evaluation: Evaluation,
   code: string,
 ): Comparator {
-  const comparators = orderings.map(({ isDescending, dataType, collation }, i): Comparator => {
-    const column = rows.map((row) => comparable(firstOf(row.members()[i]) as Atomic | undefined, dataType));
-    const compare = comparatorFor(column, evaluation.rules(collation), code);
-    return isDescending ? (a, b) => compare(b, a) : compare;
+  return comparingBy(columnsOf(rows, orderings, evaluation), code);
+}
+
+function columnsOf(rows: readonly ArrayItem[], orderings: readonly Ordering[], evaluation: Evaluation): SortColumn[] {
+  return orderings.map(({ isDescending, dataType, collation }, i) => ({
+    keys: rows.map((row) => comparable(firstOf(row.members()[i]) as Atomic | undefined, dataType)),
+    rules: evaluation.rules(collation),
+    descending: isDescending,
+  }));
+}
+
+function comparingBy(columns: readonly SortColumn[], code: string): Comparator {
+  const comparators = columns.map(({ keys, rules, descending }): Comparator => {
+    const compare = comparatorFor(keys as (Atomic | undefined)[], rules, code);
+    return descending ? (a, b) => compare(b, a) : compare;
   });
   return comparators.reduceRight((rest, leading) => (a, b) => leading(a, b) || rest(a, b));
 }
@@ -144,8 +156,9 @@ const SORT = computed(
   ({ evaluation }, given: Value, keys: Value, ...orderings: Ordering[]) => {
     const items = itemsOf(given);
     if (items.length <= 1) return items;
-    const compare = comparing(arrayOf(itemsOf(keys)) as ArrayItem[], orderings, evaluation, "XTDE1030");
-    return inOrder(items.length, compare).map((position) => items.at(position)!);
+    const columns = columnsOf(arrayOf(itemsOf(keys)) as ArrayItem[], orderings, evaluation);
+    const positions = sortByRanks(items.length, columns) ?? inOrder(items.length, comparingBy(columns, "XTDE1030"));
+    return inPositions(arrayOf(items), positions);
   },
 );
 

@@ -2,6 +2,7 @@
  * Finding the rules that may match a node by its kind and name, for template rules and Schematron's alike.
  * @module
  */
+import { NAME_SHIFT } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
 import { asciiLowerCase, NS, type QName } from "../../base/qname.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -15,14 +16,21 @@ export interface NodeFilter {
   readonly test: NodeTest;
 }
 
+/** The rules for the rows that have one tag, and those for other kinds of row with the same name. */
+interface ByTag<Rule> {
+  readonly tag: number;
+  readonly rules: readonly Rule[];
+  readonly other: ByTag<Rule> | undefined;
+}
+
 export class Dispatch<Rule> {
   /** The positions of the rules by the local name that they ask for. Those that take any are under `undefined`. */
   readonly #byLocalName = new Map<string | undefined, number[]>();
   /** The namespaces that rules ask for. All others are alike, as are all the local names that none asks for. */
   readonly #uris = new Set<string | undefined>();
   readonly #byKindAndName = new Map<string, readonly Rule[]>();
-  /** By the tag of a row, which stands for its kind and name. */
-  readonly #byTag = new PerTable<(readonly Rule[] | undefined)[]>(() => []);
+  /** By the number of a name in a table. Tags themselves lie so far apart that V8 would keep them in a hash table. */
+  readonly #byName = new PerTable<(ByTag<Rule> | undefined)[]>(() => []);
 
   /** The lists that it gives keep the order of `rules`. */
   constructor(private readonly rules: readonly Rule[], private readonly filterOf: (rule: Rule) => NodeFilter) {
@@ -38,7 +46,12 @@ export class Dispatch<Rule> {
   }
 
   forRow(table: NodeTable, row: number): readonly Rule[] {
-    return this.#byTag.of(table)[table.tag(row)] ??= this.#find(new TreeNode(table, row));
+    const byName = this.#byName.of(table), tag = table.tag(row);
+    const number = tag >>> NAME_SHIFT;
+    let known = byName[number];
+    while (known !== undefined && known.tag !== tag) known = known.other;
+    known ??= byName[number] = { tag, rules: this.#find(new TreeNode(table, row)), other: byName[number] };
+    return known.rules;
   }
 
   #find({ kind, name, table }: TreeNode): readonly Rule[] {

@@ -10,7 +10,7 @@ import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { atomizing } from "../../syntax/lowering.ts";
-import type { TreeNode } from "../../tree/node.ts";
+import { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import { PerTable } from "../../tree/per_table.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
@@ -68,6 +68,8 @@ type KeyIndex = CompositeIndex<TreeNode>;
 
 const BEING_BUILT = null;
 
+type IndexesByRoot = Map<number, KeyIndex | typeof BEING_BUILT>;
+
 export class Key {
   readonly #definitions: () => readonly KeyDefinition[];
   readonly #collation: Collation;
@@ -75,7 +77,7 @@ export class Key {
   /** XSLT 1.0 compares keys as strings. */
   readonly #comparesStrings: boolean;
   /** By table, and by the row of the root. */
-  readonly #newIndexes = (): PerTable<Map<number, KeyIndex | typeof BEING_BUILT>> => new PerTable(() => new Map());
+  readonly #newIndexes = (): PerTable<IndexesByRoot> => new PerTable(() => new Map());
 
   /** `elements` are all the declarations of one name. */
   constructor(readonly elements: readonly StyleElement[], compilation: Compilation) {
@@ -105,30 +107,26 @@ export class Key {
   /** The nodes at or under `top` that have one of the values. */
   lookUp(given: Items<Atomic>, top: TreeNode, evaluation: Evaluation): Resumable<Items<TreeNode>> {
     checkItems(given.length);
-    const root = top.root();
-    const index = this.#indexOf(root, evaluation);
-    return index === SUSPENDED
-      ? laterWith(this.#search.bind(this), given, top, root)
-      : this.#search(index, given, top, root);
-  }
-
-  #search(index: KeyIndex, given: Items<Atomic>, top: TreeNode, root: TreeNode): Items<TreeNode> {
-    const values = this.#comparesStrings ? arrayOf(given).map(atomicToString) : given;
-    const lists = this.#isComposite || values.length === 1
-      ? undefined
-      : arrayOf(values).map((_, i) => index.find(values, i, i + 1));
-    const found = lists === undefined
-      ? index.find(values) ?? EMPTY
-      : documentOrder(concatenate(lists) as Items<TreeNode>);
-    return top.index === root.index && top.rank === 0 ? found : within(top, found);
-  }
-
-  #indexOf(root: TreeNode, evaluation: Evaluation): Resumable<KeyIndex> {
-    const indexes = evaluation.state(this.#newIndexes).of(root.table);
-    const { index: row } = root;
+    const { table } = top;
+    const row = table.root(top.index);
+    const indexes = evaluation.state(this.#newIndexes).of(table);
     const known = indexes.get(row);
     if (known === BEING_BUILT) fail("XTDE0640", `The key ${this.elements[0].token("name")} depends on itself`);
-    if (known !== undefined) return known;
+    const index = known ?? this.#addIndex(new TreeNode(table, row), indexes, evaluation);
+    return index === SUSPENDED
+      ? laterWith(this.#search.bind(this), given, top, row)
+      : this.#search(index, given, top, row);
+  }
+
+  #search(index: KeyIndex, given: Items<Atomic>, top: TreeNode, root: number): Items<TreeNode> {
+    const isString = given.length === 1 && typeof given.at(0) === "string";
+    const values = this.#comparesStrings && !isString ? arrayOf(given).map(atomicToString) : given;
+    const found = this.#isComposite || values.length === 1 ? index.find(values) ?? EMPTY : withAnyOf(values, index);
+    return top.index === root && top.rank === 0 ? found : within(top, found);
+  }
+
+  #addIndex(root: TreeNode, indexes: IndexesByRoot, evaluation: Evaluation): Resumable<KeyIndex> {
+    const { index: row } = root;
     indexes.set(row, BEING_BUILT);
     const built = catching(() => this.#build(root, evaluation), (error) => {
       indexes.delete(row);
@@ -160,6 +158,10 @@ export class Key {
     if (this.#isComposite) add(index.open(values));
     else for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) add(index.open(values, i, i + 1));
   }
+}
+
+function withAnyOf(values: Items<Atomic>, index: KeyIndex): Items<TreeNode> {
+  return documentOrder(concatenate(arrayOf(values).map((_, i) => index.find(values, i, i + 1))) as Items<TreeNode>);
 }
 
 /** Of nodes in document order, those at or under `top`, which are next to each other. */

@@ -10,8 +10,11 @@ import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { CONDITIONAL, FOCUS, ONCE } from "../../expr/operands.ts";
 import { isPositional, ON_EVALUATION, propertiesOf } from "../../expr/properties.ts";
 import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
+import { isSmallSubtree } from "../../run/indexes/memory.ts";
 import type { Axis } from "../../tree/axes.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { isAmongSorted } from "../../tree/order.ts";
+import { PerTable } from "../../tree/per_table.ts";
 import { type Items, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, type NodeKind, type NodeTest, one, optional } from "../../values/types/sequence_type.ts";
 import { apply, BOOLEAN, computed, instruction, sharing } from "../compile/expressions.ts";
@@ -57,7 +60,7 @@ function arrival(from: StepExpr): Expr {
   return step("self", test, axis.endsWith("self") ? predicates : [apply(IS_CHILD, [here(at)], at), ...predicates], at);
 }
 
-function isOneLevel({ axis }: StepExpr): boolean {
+export function isOneLevel({ axis }: StepExpr): boolean {
   return axis === "child" || axis === "attribute" || axis === "namespace";
 }
 
@@ -214,16 +217,17 @@ const AMONG_SIBLINGS = instruction({
         return itemsOf(select(frame));
       };
       const isFixed = propertiesOf(siblings).variables.length === 0;
-      const newCache = (): Map<string, Set<string>> => new Map();
+      const newCache = (): PerTable<Map<number, Items>> => new PerTable(() => new Map());
       return (frame) => {
         const node = nodeOf(frame) as TreeNode;
         const parent = node.parent();
         if (parent === undefined) return selectAlone(frame);
-        if (!isFixed) return isAmong(node, selected(frame, parent)) ? node : undefined;
-        const cache = frame.evaluation.state(newCache);
-        const identities = cache.get(parent.identity) ?? identitiesOf(selected(frame, parent));
-        cache.set(parent.identity, identities);
-        return identities.has(node.identity) ? node : undefined;
+        const cache = isFixed && !isSmallSubtree(parent)
+          ? frame.evaluation.state(newCache).of(parent.table)
+          : undefined;
+        const chosen = cache?.get(parent.index) ?? selected(frame, parent);
+        cache?.set(parent.index, chosen);
+        return isAmongSorted(node, chosen as Items<TreeNode>) ? node : undefined;
       };
     },
   },

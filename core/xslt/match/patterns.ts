@@ -28,7 +28,8 @@ import { type Scope, withCurrent } from "../compile/scope.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Body } from "../run/body.ts";
 import { attributeRequiredBy, type RequiredAttribute } from "./by_attribute.ts";
-import type { NodeFilter } from "./dispatch.ts";
+import { Dispatch, type NodeFilter } from "./dispatch.ts";
+import { Lineage } from "./lineage.ts";
 import { ALL_NODE_KINDS, DOCUMENT, kindsOf, matching, matchingOnceNamed, type StepExpr } from "./pattern_paths.ts";
 
 const FORWARD_AXES: readonly Axis[] = ["child", "attribute", "namespace", "self", "descendant", "descendant-or-self"];
@@ -75,6 +76,9 @@ export class Alternative {
   readonly isOpen: boolean;
   readonly priority: number;
   readonly requiredAttribute: RequiredAttribute | undefined;
+  /** Whether the kind and the name of a node are enough to tell if it matches. */
+  readonly isDecidedByName: boolean;
+  readonly #lineage: Lineage;
   readonly #condition: Body | undefined;
   /** Whether the test asks for more than a name. */
   readonly #looksInside: boolean;
@@ -87,21 +91,19 @@ export class Alternative {
     this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
     this.priority = defaultPriority(expr);
     this.requiredAttribute = attributeRequiredBy(lastStep(expr));
-    this.#condition = isDecided(expr) ? undefined : compilation.linker.body(
+    this.isDecidedByName = isDecided(expr) && !this.#looksInside;
+    this.#lineage = new Lineage(expr);
+    this.#condition = isDecided(expr) || this.#lineage.isAll ? undefined : compilation.linker.body(
       () => unfailing(condition(expr, compilation, TURN_ROUND_ONCE_NAMED)),
       [],
       this.isOpen ? ANY_ITEM : ANY_NODE,
     );
   }
 
-  /** Whether the kind and the name of a node are enough to tell if it matches. */
-  get isDecidedByName(): boolean {
-    return this.#condition === undefined && !this.#looksInside;
-  }
-
   /** For an item whose kind and name let it match. */
   holds(item: Item, evaluation: Evaluation): boolean {
     if (this.#looksInside && !nodeMatches(item as TreeNode, this.test)) return false;
+    if (!this.#lineage.allows(item as TreeNode)) return false;
     return this.#condition === undefined || this.#condition.test(evaluation, item);
   }
 
@@ -116,6 +118,11 @@ export function alternativesOf(element: StyleElement, attribute: string, compila
 
 export function alternatives(pattern: Expr, compilation: Compilation): Alternative[] {
   return branches(pattern).map((branch) => new Alternative(branch, compilation));
+}
+
+/** Tells by their kinds and names which nodes cannot match a pattern: for those it finds no branch. */
+export function branchesByName(element: StyleElement, attribute: string, compilation: Compilation): Dispatch<Expr> {
+  return new Dispatch(branches(parsePattern(element.source(attribute), element.context, compilation)), filterOf);
 }
 
 /** A boolean expression: whether the context item matches. It may use local variables. */

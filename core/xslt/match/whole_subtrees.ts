@@ -22,6 +22,8 @@ type Treatment = "copy" | "text" | "skip";
 const MOST_ROWS = 4096;
 
 const [UNKNOWN, ALIKE, SPECIAL] = [0, 1, 2];
+/** A text node has no name. */
+const TEXT_TAG: number = RowKind.Text;
 
 /** What is known of one table under one mode. */
 interface Analysis {
@@ -70,6 +72,10 @@ export class WholeSubtrees {
     if (verdict === SPECIAL || tag & NOT_CHILD || !content.isInsideNode) return 0;
     const parent = table.parent(start);
     if (parent === NO_ROW) return 0;
+    // Most often it is one text node between elements that have rules.
+    const isAlone = verdict === ALIKE && tag === TEXT_TAG &&
+      (first + 1 === nodes.length || analysis.verdicts[table.tag(nodes.rowAt(first + 1))] === SPECIAL);
+    if (isAlone) return spend(1), this.#write(table, start, start + 1, content) ? 1 : 0;
     const limit = this.#firstSpecial(table, analysis, start, Math.min(table.end(parent), start + MOST_ROWS));
     let next = first;
     let end = start;

@@ -73,7 +73,7 @@ export function buildResult(
     separator === undefined ? write(content) : andThen(collect(evaluation, write), writeSeparated);
   return andThen(fillResumably(builder.table, fill), () => {
     content.endDocument();
-    const items = [builder.finish(baseUri)];
+    const items = [builder.finishLast(baseUri)];
     const send: Sender | undefined = builder.table.unescaped &&
       ((item, serializer) => new TreeWalk(item as TreeNode).keepingUnescaped().send(serializer, Infinity));
     return { items, parameters: parametersFor(definition, firstElementOf(items)), send };

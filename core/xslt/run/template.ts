@@ -15,6 +15,7 @@ import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
+import { Operand } from "../../run/operand.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { checkValue, convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
@@ -285,10 +286,10 @@ function parameterValue({ element, name }: TemplateParameter, given: Expr, other
     type: () => type,
     forms: {
       value({ operands }, compiler) {
-        const [supplied, fallback] = [compiler.value(operands[0]), compiler.resumable("value", operands[1])];
+        const [supplied, fallback] = [Operand.of(operands[0], compiler), compiler.resumable("value", operands[1])];
         const convert = located(at, (_, value: Value) => convertValue(value, type, purpose));
         return (frame) => {
-          const value = supplied(frame);
+          const value = supplied.read(frame);
           return value === NOT_SUPPLIED ? fallback(frame) : type === ANY_SEQUENCE ? value : convert(frame, value);
         };
       },
