@@ -5,10 +5,12 @@
  */
 import "./indexes.ts";
 import "./markup.ts";
+import "./operands.ts";
 import "./paths.ts";
 import "./schematron.ts";
 import "./sequences.ts";
 import "./stylesheets.ts";
 import "./template_rules.ts";
+import "./templates.ts";
 import "./text.ts";
 import "./values.ts";
