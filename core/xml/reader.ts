@@ -205,7 +205,14 @@ export class XmlReader implements InputListener, EntityListener {
     parser.exchangePlaces();
     at ??= spanInInput(this.#place, this.#uri);
     parser.exchangePlaces();
-    (this.#warnings ??= []).push(new XylemError("FODC0006", description, { at }));
+    // A stack trace is most of what an error costs, and a document may have a warning for each byte.
+    const frames = Reflect.get(Error, "stackTraceLimit");
+    Reflect.set(Error, "stackTraceLimit", 0);
+    try {
+      (this.#warnings ??= []).push(new XylemError("FODC0006", description, { at }));
+    } finally {
+      Reflect.set(Error, "stackTraceLimit", frames);
+    }
   }
 
   #deliverWarnings(): void {
