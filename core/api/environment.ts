@@ -3,6 +3,7 @@
  * @module
  */
 import { fail, quote } from "../base/error.ts";
+import { getOrCreate } from "../base/lru.ts";
 import { isNCName } from "../base/names.ts";
 import { type Namespaces, NS, QName, STANDARD_NAMESPACES } from "../base/qname.ts";
 import { settle } from "../base/retry.ts";
@@ -167,9 +168,7 @@ const NO_KEY: ContextKey = [];
 const nodeKeys = new WeakMap<XmlNode, string>();
 
 function keyOfNode(namespaceContext: XmlNode): string {
-  let key = nodeKeys.get(namespaceContext);
-  if (key === undefined) nodeKeys.set(namespaceContext, key = keyOfNamespaces(namespacesFor({ namespaceContext })));
-  return key;
+  return getOrCreate(nodeKeys, namespaceContext, () => keyOfNamespaces(namespacesFor({ namespaceContext })));
 }
 
 /** Everything in the options that {@link environmentOf} reads. Options may be changed between calls, so it takes their contents. */

@@ -2,6 +2,7 @@
  * The cache of compiled expressions, keyed by their text and their static context.
  * @module
  */
+import { getOrCreate } from "../base/lru.ts";
 import type { Namespaces } from "../base/qname.ts";
 import type { Source } from "../base/source.ts";
 
@@ -125,9 +126,7 @@ const namespaceKeys = new WeakMap<Namespaces, string>();
 
 /** A part of a key that is the same for the same bindings. It is made once for each set of them. */
 export function keyOfNamespaces(namespaces: Namespaces): string {
-  let key = namespaceKeys.get(namespaces);
-  if (key === undefined) namespaceKeys.set(namespaces, key = JSON.stringify([...namespaces]));
-  return key;
+  return getOrCreate(namespaceKeys, namespaces, () => JSON.stringify([...namespaces]));
 }
 
 function isSameKey(a: ContextKey, b: ContextKey): boolean {

@@ -2,6 +2,7 @@
  * Finding the value of a global variable without a look-up by hash, which would cost more than most expressions do.
  * @module
  */
+import { getOrCreate } from "../base/lru.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 
 /** Where the value lies in the evaluation that read it last. It holds no value, so it keeps none alive. */
@@ -15,7 +16,5 @@ export interface GlobalPlace {
 const places = new WeakMap<GlobalVariable, GlobalPlace>();
 
 export function placeOfGlobal(declaration: GlobalVariable): GlobalPlace {
-  let place = places.get(declaration);
-  if (place === undefined) places.set(declaration, place = { evaluation: 0, index: 0 });
-  return place;
+  return getOrCreate(places, declaration, () => ({ evaluation: 0, index: 0 }));
 }

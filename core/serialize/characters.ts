@@ -2,7 +2,9 @@
  * Character expansion (Serialization 3.1, section 4): character maps, then Unicode normalization, then escaping.
  * @module
  */
+import { hex } from "../base/characters.ts";
 import { fail, quote } from "../base/error.ts";
+import { isXmlCharacter } from "../base/names.ts";
 import { normalizeText, replaceMatches } from "../base/text_builder.ts";
 import { encodingOf, patternOf, unencodable } from "./encodings.ts";
 import { type SerializationParameters, XSLT_1_WRITER } from "./parameters.ts";
@@ -86,11 +88,8 @@ export function characterReference(character: string, allowsControls: boolean = 
   if (character === ">") return "&gt;";
   if (character === '"') return "&quot;";
   const code = character.codePointAt(0)!;
-  const hex = code.toString(16).toUpperCase();
-  const isAllowed = code < 0x20
-    ? code === 0x9 || code === 0xa || code === 0xd || allowsControls && code > 0
-    : code < 0xd800 || code > 0xdfff && code !== 0xfffe && code !== 0xffff;
-  return isAllowed ? `&#x${hex};` : fail("SERE0006", `XML cannot hold the character U+${hex.padStart(4, "0")}`, {
+  const isAllowed = isXmlCharacter(code) || (allowsControls && code > 0 && code < 0x20);
+  return isAllowed ? `&#x${hex(code, 1)};` : fail("SERE0006", `XML cannot hold the character U+${hex(code, 4)}`, {
     hint: code > 0 && code < 0x20 ? 'XML 1.1 can: set the serialization parameter version to "1.1".' : undefined,
   });
 }

@@ -3,8 +3,9 @@
  * @module
  */
 import { spend } from "../base/budget.ts";
+import { LINE_FEED } from "../base/characters.ts";
 import { fail, quote } from "../base/error.ts";
-import { LruCache } from "../base/lru.ts";
+import { getOrCreate, LruCache } from "../base/lru.ts";
 import { PlatformDecoder } from "../xml/platform_decoder.ts";
 import type { SerializationParameters } from "./parameters.ts";
 
@@ -38,7 +39,6 @@ const BLOCKS: Readonly<Record<string, readonly Block[]>> = {
 
 /** `TextDecoder` reads these as the Windows encodings that extend them, and other readers do not. */
 const UNEXTENDED = /euc-?kr|2312/;
-const LINE_FEED = 0x0a;
 
 let legacyEncodings: LruCache<string, OutputEncoding> | undefined;
 
@@ -47,9 +47,7 @@ export function encodingOf({ encoding }: SerializationParameters): OutputEncodin
   const label = encoding.toLowerCase();
   if (/^utf-16([bl]e)?$/.test(label)) return { encode: (text) => encodeUtf16(text, label.endsWith("le")) };
   legacyEncodings ??= new LruCache(8);
-  let known = legacyEncodings.get(label);
-  if (known === undefined) legacyEncodings.set(label, known = legacyEncoding(codesOf(label)));
-  return known;
+  return getOrCreate(legacyEncodings, label, () => legacyEncoding(codesOf(label)));
 }
 
 /** A character as it is written inside a RegExp class. */

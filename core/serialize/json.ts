@@ -2,6 +2,7 @@
  * The JSON output method.
  * @module
  */
+import { hex } from "../base/characters.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, isAtomic, isNumeric, typeOf } from "../values/atomic/atomic.ts";
 import { fail, quote } from "../base/error.ts";
@@ -21,12 +22,15 @@ import type { DocumentWriter } from "./text.ts";
 // deno-lint-ignore no-control-regex
 const SPECIAL_IN_JSON = /["\\/\0-\x1f\x7f-\x9f\ud800-\udfff]/u;
 
-function escapeJson(character: string): string {
-  const short = '"\\/\b\f\n\r\t'.indexOf(character);
-  if (short >= 0) return `\\${'"\\/bfnrt'[short]}`;
-  return character.split("").map((unit) => `\\u${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`).join(
-    "",
-  );
+/** The characters that have a two-character escape, and the letters that stand for them. */
+export const SHORT_CHARACTERS = '"\\/\b\f\n\r\t';
+export const SHORT_LETTERS = '"\\/bfnrt';
+
+/** The JSON escape of a character, which is two escapes for a surrogate pair. */
+export function jsonEscapeOf(character: string): string {
+  const short = SHORT_CHARACTERS.indexOf(character);
+  if (short >= 0) return `\\${SHORT_LETTERS[short]}`;
+  return character.replace(/./gs, (unit) => `\\u${hex(unit.charCodeAt(0), 4)}`);
 }
 
 /** The JSON output method (Serialization 3.1, section 9). */
@@ -41,7 +45,7 @@ export class JsonSerializer extends ItemSerializer {
     super();
     this.#parameters = parameters;
     this.#output = new TextOutput(emit);
-    this.#expand = new Characters(parameters).expander(SPECIAL_IN_JSON, escapeJson);
+    this.#expand = new Characters(parameters).expander(SPECIAL_IN_JSON, jsonEscapeOf);
   }
 
   item(item: Item): void {

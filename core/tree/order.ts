@@ -4,6 +4,7 @@
  */
 import { partitionPoint } from "../base/binary_search.ts";
 import { spend } from "../base/budget.ts";
+import { getOrCreate } from "../base/lru.ts";
 import { arrayOf, type Items } from "../values/items.ts";
 import { NodeVector, type TreeNode } from "./node.ts";
 
@@ -32,8 +33,7 @@ const sortedSequences = new WeakMap<Items<TreeNode>, Items<TreeNode>>();
 
 function asSet(nodes: Items<TreeNode>): Items<TreeNode> {
   if (nodes instanceof NodeVector || nodes.length <= SHORT) return documentOrder(nodes);
-  if (!sortedSequences.has(nodes)) sortedSequences.set(nodes, documentOrder(nodes));
-  return sortedSequences.get(nodes)!;
+  return getOrCreate(sortedSequences, nodes, documentOrder);
 }
 
 /** Whether a node is one of some that are in document order. */

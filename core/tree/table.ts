@@ -177,24 +177,6 @@ export class NodeTable {
     return sectionLength(this.block.address, Section.Names) / NAME_RECORD_SIZE;
   }
 
-  /** The first row from `start` on whose tag does not have the value `skipped` in `byTag`, or else `end`. */
-  skipTags(start: number, end: number, byTag: Uint8Array, skipped: number): number {
-    const tags = columnOf(this.block.address, Section.Tags);
-    const cells = words;
-    let row = start;
-    while (row < end && byTag[cells[tags + row]] === skipped) row++;
-    return row;
-  }
-
-  attributesAndChildren(parent: number): number[] {
-    const { tags, ends } = this.block.resident;
-    const rows: number[] = [];
-    for (let row = parent + 1, end = words[ends + parent]; row < end; row = words[ends + row]) {
-      if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
-    }
-    return rows;
-  }
-
   /** An attribute's flags `IS_ID` and `IS_IDREFS`, as {@link TreeBuilder.flags} takes them. */
   idFlags(row: number): number {
     return this.cell(Section.Tags, row) & (IS_ID | IS_IDREFS);
@@ -241,25 +223,6 @@ export class NodeTable {
       words[sectionField(table, Section.Annotations, SECTION_LENGTH)] = needed;
     }
     words[column + row] = (this.#annotations ??= new AnnotationList()).numberOf(annotation);
-  }
-
-  /** Runs `use` while an element has no parent, so that its subtree is a tree of its own without being copied. */
-  whileDetached(row: number, use: () => void): void {
-    const parent = this.parent(row);
-    this.#setParent(row, NO_ROW);
-    this.#detached++;
-    try {
-      use();
-    } finally {
-      this.#detached--;
-      this.#setParent(row, parent);
-    }
-  }
-
-  #setParent(row: number, parent: number): void {
-    const column = columnOf(this.block.address, Section.Parents);
-    words[column + row] = parent;
-    this.forgetDerived();
   }
 
   /** Equal names of one table are one object. A row without a name has one of empty strings. */

@@ -2,6 +2,7 @@
  * From bytes to characters: finding the encoding (XML 1.0, appendix F), and decoding it without ever substituting.
  * @module
  */
+import { GREATER_THAN } from "../base/characters.ts";
 import { fail, quote } from "../base/error.ts";
 import type { Span } from "../base/source.ts";
 import { describeByte, malformed } from "./malformed.ts";
@@ -25,7 +26,6 @@ export interface InputEncoding {
 export const UTF_8: InputEncoding = { name: "UTF-8", skip: 0, isEvident: false };
 export const ENCODING_HINT = "Save the text as UTF-8, or name its real encoding in the XML declaration.";
 
-const GREATER_THAN = 0x3e;
 /** How many bytes are decoded at a time, which bounds the search for a bad one. */
 const SLICE = 2 ** 16;
 const ASCII_NAMES = /^(?:(?:us-)?ascii|ansi_x3\.4-1968)$/i;

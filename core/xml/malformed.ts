@@ -2,10 +2,9 @@
  * How the parts of the parser report XML that is not well-formed.
  * @module
  */
+import { hex } from "../base/characters.ts";
 import type { Span } from "../base/source.ts";
 
-// deno-lint-ignore no-control-regex
-export const FORBIDDEN_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}]/u;
 export const RECOVER_HINT = "To read the document as it is, use the option recover.";
 
 /**
@@ -19,10 +18,6 @@ export class Malformed {
 
 export function malformed(description: string, hint?: string, at?: Span): never {
   throw new Malformed(description, hint, at);
-}
-
-function hex(value: number, digits: number): string {
-  return value.toString(16).toUpperCase().padStart(digits, "0");
 }
 
 export function describeByte(byte: number): string {

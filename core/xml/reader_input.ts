@@ -3,6 +3,7 @@
  * time, so that the buffer stays small and in the processor's cache.
  * @module
  */
+import { NOT_XML_CHARACTER } from "../base/characters.ts";
 import {
   ChunkDecoder,
   describeBadByte,
@@ -14,7 +15,7 @@ import {
 } from "./encoding.ts";
 import { placeOf, type Source, type Span } from "../base/source.ts";
 import { bytes, decode, encode } from "../tree/kernel/kernel.ts";
-import { describeForbidden, FORBIDDEN_CHARACTER, Malformed, RECOVER_HINT } from "./malformed.ts";
+import { describeForbidden, Malformed, RECOVER_HINT } from "./malformed.ts";
 import type { ReaderOptions } from "./parse_options.ts";
 import { parser } from "./reader_kernel.ts";
 import { declaresXml11, LINE_ENDS_1_1 } from "./xml_declaration.ts";
@@ -144,7 +145,7 @@ export class ReaderInput {
   #addRepaired(window: string, isLast: boolean): void {
     const uri = this.#options.documentUri ?? this.#options.baseUri;
     for (let text = window;;) {
-      const bad = text.search(FORBIDDEN_CHARACTER);
+      const bad = text.search(NOT_XML_CHARACTER);
       const end = bad < 0 ? text.length : bad + 1;
       const source = { ...this.#place, text, uri };
       const { line, column } = placeOf({ source, start: end, end });

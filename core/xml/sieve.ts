@@ -5,6 +5,7 @@
  */
 import { KIND_MASK, NAME_SHIFT } from "../../wasm/layout.ts";
 import { ReaderField, Verdict, VERDICT_BITS } from "../../wasm/parse_status.ts";
+import { getOrCreate } from "../base/lru.ts";
 import type { Namespaces, QName } from "../base/qname.ts";
 import { NODE_KINDS } from "../tree/kinds.ts";
 import { readDeclarations, readName } from "../tree/table.ts";
@@ -28,9 +29,7 @@ export class PathNode {
 
   step(test: NodeTest): PathNode {
     const key = `${test.nodeKind} ${test.local ?? "*"} ${test.uri ?? "{*}"}`;
-    let place = this.steps.get(key);
-    if (place === undefined) this.steps.set(key, place = new PathNode(this, test));
-    return place;
+    return getOrCreate(this.steps, key, () => new PathNode(this, test));
   }
 
   descendantsOrSelf(): PathNode {

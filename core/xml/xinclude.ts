@@ -4,6 +4,7 @@
  */
 import { NOT_CHILD, RowKind } from "../../wasm/layout.ts";
 import { LimitError } from "../base/budget.ts";
+import { NOT_XML_CHARACTER } from "../base/characters.ts";
 import { fail, locate, quote, XylemError } from "../base/error.ts";
 import { NS, QName } from "../base/qname.ts";
 import { isAbsoluteUri, resolveAgainst } from "../base/uri.ts";
@@ -14,7 +15,7 @@ import type { NodeTable } from "../tree/table.ts";
 import type { Items } from "../values/items.ts";
 import { DocumentCopier } from "./document_copier.ts";
 import { decodeTextFile, type XmlInput } from "./encoding.ts";
-import { describeForbidden, FORBIDDEN_CHARACTER } from "./malformed.ts";
+import { describeForbidden } from "./malformed.ts";
 import { parseDocument } from "./parse.ts";
 import { EXPANSION_PER_BYTE, limitOf, type ReaderOptions } from "./parse_options.ts";
 import { sourceAt } from "./source_element.ts";
@@ -108,7 +109,7 @@ class Inclusions {
         : resource instanceof Uint8Array
         ? decodeTextFile(resource, encoding)
         : decodeTextFile(resource.bytes, resource.encoding ?? encoding);
-      const bad = FORBIDDEN_CHARACTER.exec(text);
+      const bad = NOT_XML_CHARACTER.exec(text);
       if (bad !== null) refuse(`${describeForbidden(bad[0])}, in ${uri}`);
       this.#credit(text.length);
       this.#texts.set(key, text);

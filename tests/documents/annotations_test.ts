@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
+import { ANY_TYPE_ANNOTATION } from "../../core/values/types/annotations.ts";
 import { evaluate, parseXml, restore, snapshot } from "../../mod.ts";
 import { treeNodeOf } from "../../core/api/node.ts";
 import { QName } from "../../core/base/qname.ts";
 import { CopyingBuilder } from "../../core/tree/copying_builder.ts";
-import { ANY_TYPE_ANNOTATION } from "../../core/values/items.ts";
 
 const query = (text, context?) => evaluate(text, context, { language: "xquery" });
 const UNTYPED = "descendant-or-self::* ! (. instance of element(*, xs:untyped))";

@@ -6,6 +6,7 @@
 import { checkBytes, checkItems, filling, forgive, isOrdinaryError, spend } from "../../base/budget.ts";
 import { hex, NOT_XML_CHARACTER } from "../../base/characters.ts";
 import { fail, quote } from "../../base/error.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import { isValidUri, resolveIfPossible } from "../../base/uri.ts";
 import type { Call, DynamicContext, Resources, TextResource } from "../../expr/dynamic_context.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -159,8 +160,7 @@ export function readText(call: Call, href: string, encoding?: string): string {
   }
   const { texts } = call.dynamicContext.state(createCache);
   const key = `${encoding ?? ""} ${uri}`;
-  let text = texts.get(key);
-  if (text === undefined) texts.set(key, text = decode(request(call, uri, "text", "FOUT1170"), encoding));
+  const text = getOrCreate(texts, key, () => decode(request(call, uri, "text", "FOUT1170"), encoding));
   checkBytes(text.length);
   spend(text.length >> 4);
   return text;

@@ -1,5 +1,6 @@
 import { spend } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import { type DecimalFormat, DEFAULT_SYMBOLS, type StaticContext } from "../../expr/static_context.ts";
 import { type Atomic, atomicOf, double, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
@@ -29,14 +30,11 @@ export function picturesByFormat<Parsed>(
   parse: (picture: string, symbols: Symbols) => Parsed,
 ): (format: DecimalFormat) => (picture: string) => Parsed {
   const parsers = new WeakMap<DecimalFormat, (picture: string) => Parsed>();
-  return (format) => {
-    let parser = parsers.get(format);
-    if (parser === undefined) {
-      const symbols = { ...DEFAULT_SYMBOLS, ...format };
-      parsers.set(format, parser = cachePictures((picture) => parse(picture, symbols)));
-    }
-    return parser;
+  const parserFor = (format: DecimalFormat): (picture: string) => Parsed => {
+    const symbols = { ...DEFAULT_SYMBOLS, ...format };
+    return cachePictures((picture) => parse(picture, symbols));
   };
+  return (format) => getOrCreate(parsers, format, parserFor);
 }
 
 const parserFor = picturesByFormat(parseNumberPicture);

@@ -6,10 +6,7 @@
 import { fail, quote } from "../../base/error.ts";
 import { isXmlCharacter } from "../../base/names.ts";
 import { replaceMatches } from "../../base/text_builder.ts";
-
-/** The characters that have a two-character escape, and the letters that stand for them. */
-const SHORT_CHARACTERS = '"\\/\b\f\n\r\t';
-const SHORT_LETTERS = '"\\/bfnrt';
+import { jsonEscapeOf, SHORT_CHARACTERS, SHORT_LETTERS } from "../../serialize/json.ts";
 
 /** One escape, or the two of a surrogate pair, or a bare character that is a control or not allowed in XML. */
 const ESCAPE_OR_SPECIAL = /\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\.|[\x7f-\x9f\ud800-\udfff\ufffe\uffff]/gu;
@@ -21,7 +18,7 @@ export function unescapeJson(content: string, fallback: (escape: string) => stri
   return replaceMatches(content, ESCAPE_OR_SPECIAL, (match) => {
     const character = characterOf(match);
     if (isXmlCharacter(character.codePointAt(0)!)) return character;
-    return fallback(match[0] === "\\" ? match : escapeOf(character));
+    return fallback(match[0] === "\\" ? match : jsonEscapeOf(character));
   });
 }
 
@@ -31,16 +28,16 @@ export function normalizeJsonEscapes(content: string): string {
     const character = characterOf(match);
     const code = character.codePointAt(0)!;
     const special = code < 0x20 || (code >= 0x7f && code <= 0x9f) || character === "\\" || !isXmlCharacter(code);
-    return special ? escapeOf(character) : character;
+    return special ? jsonEscapeOf(character) : character;
   });
 }
 
 /** The content of a JSON string for `text`. Where the text is `escaped` already, its escapes are checked and kept. */
 export function escapeJson(text: string, escaped: boolean): string {
-  if (!escaped) return replaceMatches(text, NEEDS_ESCAPE, escapeOf);
+  if (!escaped) return replaceMatches(text, NEEDS_ESCAPE, jsonEscapeOf);
   return replaceMatches(text, ESCAPE_OR_NEEDS_ONE, (match, offset: number) => {
     if (match === "\\") fail("FOJS0007", `Invalid JSON escape at the start of ${quote(text.slice(offset))}`);
-    return match.length > 1 ? match : escapeOf(match);
+    return match.length > 1 ? match : jsonEscapeOf(match);
   });
 }
 
@@ -49,10 +46,4 @@ function characterOf(match: string): string {
   if (match[1] !== "u") return SHORT_CHARACTERS[SHORT_LETTERS.indexOf(match[1])];
   const unit = String.fromCharCode(parseInt(match.slice(2, 6), 16));
   return match.length > 6 ? unit + characterOf(match.slice(6)) : unit;
-}
-
-function escapeOf(character: string): string {
-  const short = SHORT_CHARACTERS.indexOf(character);
-  if (short >= 0) return `\\${SHORT_LETTERS[short]}`;
-  return `\\u${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
 }

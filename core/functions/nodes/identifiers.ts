@@ -1,3 +1,4 @@
+import { getOrCreate } from "../../base/lru.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import { spend } from "../../base/budget.ts";
@@ -57,9 +58,7 @@ function indexFor(node: TreeNode): IdIndex {
   const root = node.root();
   if (root.kind !== "document") fail("FODC0001", `IDs are found only in a document, but the root is ${describe(root)}`);
   const indexes = root.table.derived(indexesByDocument);
-  let index = indexes.get(root.index);
-  if (index === undefined) indexes.set(root.index, index = buildIndex(root));
-  return index;
+  return getOrCreate(indexes, root.index, () => buildIndex(root));
 }
 
 /** A table of constructed nodes may hold several documents. */

@@ -3,6 +3,7 @@
  * @module
  */
 import { spend } from "../../base/budget.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import type { CharacterSet, CodePointRange, Members } from "./tree.ts";
 
 export type CharacterTest = (codePoint: number) => boolean;
@@ -43,14 +44,11 @@ export function complementOf(members: Members): Members {
 const escapeTests = new Map<string, CharacterTest>();
 
 function escapeTest(escape: string): CharacterTest {
-  let test = escapeTests.get(escape);
-  if (test === undefined) {
+  return getOrCreate(escapeTests, escape, () => {
     const set = new RegExp(`[${escape}]`, "u");
     const ascii = Array.from({ length: ASCII_END }, (_, unit) => set.test(String.fromCharCode(unit)));
-    test = (codePoint) => codePoint < ASCII_END ? ascii[codePoint] : set.test(String.fromCodePoint(codePoint));
-    escapeTests.set(escape, test);
-  }
-  return test;
+    return (codePoint: number) => codePoint < ASCII_END ? ascii[codePoint] : set.test(String.fromCodePoint(codePoint));
+  });
 }
 
 /** The matcher charges for one plain test. A set of several escapes, or with a subtraction, charges for the rest. */

@@ -2,6 +2,7 @@
  * @module
  */
 import { currentBudget } from "../../base/budget.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import type { Execution, Resumable } from "../../base/task.ts";
 import { checkDeclaration } from "../../compile/check/type_check.ts";
 import type { UserFunction } from "../../expr/declarations.ts";
@@ -131,12 +132,8 @@ const MANY_SLOTS: Value[] = [];
 const routines = new WeakMap<UserFunction, Routine>();
 
 export function routineOf(definition: UserFunction, backEnd: BackEnd): Routine {
-  let routine = routines.get(definition);
-  if (routine === undefined) {
-    routine = new Routine(backEnd, () => backEnd.prepare(definition), definition.variables, false, true);
-    routines.set(definition, routine);
-  }
-  return routine;
+  const prepare = (): Expr => backEnd.prepare(definition);
+  return getOrCreate(routines, definition, () => new Routine(backEnd, prepare, definition.variables, false, true));
 }
 
 /** Whether a call should send what it constructs straight on to its caller's content. */

@@ -5,6 +5,7 @@
  */
 import { partitionPoint } from "../../base/binary_search.ts";
 import { spend } from "../../base/budget.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import type { MemoryMeter } from "../../base/memory_meter.ts";
 import type { Criterion, OrderOperator } from "../../expr/expr.ts";
 import { NodeVector } from "../../tree/node.ts";
@@ -170,18 +171,13 @@ export class Searchable {
 
   /** The place that each member has in `ranking`, listed in the order of another ranking, or else of the members. */
   #tree(ranking: Ranking, order: Ranking | undefined): MinimumTree {
-    const trees = this.#trees ??= new Map();
-    if (!trees.has(ranking)) trees.set(ranking, new Map());
-    let tree = trees.get(ranking).get(order);
-    if (tree === undefined) {
+    return getOrCreate(getOrCreate(this.#trees ??= new Map(), ranking, () => new Map()), order, () => {
       const { length } = this.positions;
       spend(length);
       const places = new Int32Array(length).fill(length);
       ranking.entries.forEach((member, place) => places[member] = place);
-      tree = new MinimumTree(order === undefined ? places : Int32Array.from(order.entries, (member) => places[member]));
-      trees.get(ranking).set(order, tree);
-    }
-    return tree;
+      return new MinimumTree(order === undefined ? places : Int32Array.from(order.entries, (member) => places[member]));
+    });
   }
 }
 

@@ -4,6 +4,7 @@
  * @module
  */
 import { forgive, spend } from "../../base/budget.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import { andThen, gather, laterWith, onFailure } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
 import type { ExprOf } from "../../expr/expr.ts";
@@ -275,15 +276,9 @@ const knownFamilies = new WeakMap<Items<TreeNode>, Items<TreeNode>[]>();
 
 /** The nodes by their parents. */
 function familiesOf(nodes: Items<TreeNode>): Items<TreeNode>[] {
-  let families = knownFamilies.get(nodes);
-  if (families === undefined) {
+  return getOrCreate(knownFamilies, nodes, () => {
     const byParent = new Map<string, TreeNode[]>();
-    for (const node of nodes) {
-      const { identity } = node.parent()!;
-      if (!byParent.get(identity)?.push(node)) byParent.set(identity, [node]);
-    }
-    families = [...byParent.values()];
-    knownFamilies.set(nodes, families);
-  }
-  return families;
+    for (const node of nodes) getOrCreate(byParent, node.parent()!.identity, () => []).push(node);
+    return [...byParent.values()];
+  });
 }

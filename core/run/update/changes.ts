@@ -2,6 +2,7 @@
  * A pending update list, sorted by node and checked for conflicts.
  * @module
  */
+import { getOrCreate } from "../../base/lru.ts";
 import type { Insertion, Primitive } from "../../expr/pending_updates.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
@@ -110,11 +111,8 @@ export class Changes {
   }
 
   #changeOf({ table, index }: TreeNode): Change {
-    let changes = this.#tables.get(table);
-    if (changes === undefined) this.#tables.set(table, changes = new Map());
-    let change = changes.get(index);
-    if (change === undefined) changes.set(index, change = {});
-    return change;
+    const changes = getOrCreate(this.#tables, table, () => new Map());
+    return getOrCreate(changes, index, () => ({}));
   }
 }
 

@@ -7,6 +7,7 @@
 import type { Namespaces, QName } from "../../base/qname.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { whileDetached } from "../../tree/rows.ts";
 import { ANY_TYPE_ANNOTATION } from "../../values/types/annotations.ts";
 import type { ElementDeclaration, SimpleType, SimpleValue, TypeDefinition } from "../components.ts";
 import { annotationOf } from "./types.ts";
@@ -98,7 +99,7 @@ export class TypedCopy {
     const { table } = this.#builder;
     const annotation = table.annotation(element)!;
     this.#builder.annotate(element, ANY_TYPE_ANNOTATION);
-    table.whileDetached(element, () => use(new TreeNode(table, element)));
+    whileDetached(table, element, () => use(new TreeNode(table, element)));
     this.#builder.annotate(element, annotation);
   }
 

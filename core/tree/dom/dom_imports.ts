@@ -5,6 +5,7 @@
  */
 import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import { type DomNode, type DomProperties, type DomReader, DomType, STANDARD_READER } from "./dom.ts";
 import { DomCopy } from "./dom_copy.ts";
 import type { TreeNode } from "../node.ts";
@@ -62,9 +63,7 @@ function lineageOf(node: DomNode, reader: DomReader): DomNode[] {
 }
 
 function keptFor(root: DomNode): Kept {
-  let entry = kept.get(root);
-  if (entry === undefined) kept.set(root, entry = { copies: new WeakMap(), holds: 0, hasChanged: watch(root) });
-  return entry;
+  return getOrCreate(kept, root, () => ({ copies: new WeakMap(), holds: 0, hasChanged: watch(root) }));
 }
 
 function lastingCopies(root: DomNode, reader: DomReader): Kept["copies"] | undefined {

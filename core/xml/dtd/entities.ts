@@ -3,11 +3,12 @@
  * @module
  */
 import { LimitError, spend } from "../../base/budget.ts";
+import { NOT_XML_CHARACTER } from "../../base/characters.ts";
 import { quote } from "../../base/error.ts";
 import { isNCName, isXmlCharacter } from "../../base/names.ts";
 import { placeOf } from "../../base/source.ts";
 import { ChunkDecoder, detectEncoding, ENCODING_HINT, type InputEncoding, type XmlInput } from "../encoding.ts";
-import { describeForbidden, FORBIDDEN_CHARACTER, malformed, RECOVER_HINT, shorten } from "../malformed.ts";
+import { describeForbidden, malformed, RECOVER_HINT, shorten } from "../malformed.ts";
 import { AMPERSAND_HINT } from "../parse_errors.ts";
 import type { ReaderOptions } from "../parse_options.ts";
 import { parser } from "../reader_kernel.ts";
@@ -174,7 +175,7 @@ export class Entities {
       fault = decoder.fault;
     }
     text = text.replace(this.#version === "1.1" ? LINE_ENDS_1_1 : /\r\n?/g, "\n");
-    const bad = text.search(FORBIDDEN_CHARACTER);
+    const bad = text.search(NOT_XML_CHARACTER);
     if (bad >= 0) malformed(`${describeForbidden(text[bad])}, on line ${lineAt(text, bad)}`);
     if (fault !== undefined) malformed(`${fault}, on line ${lineAt(text, text.length)}`, ENCODING_HINT);
 

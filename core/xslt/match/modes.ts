@@ -13,6 +13,7 @@ import type { Frame } from "../../run/code.ts";
 import type { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { NodeVector, TreeNode } from "../../tree/node.ts";
+import { attributesAndChildren } from "../../tree/rows.ts";
 import { ArrayItem } from "../../values/array.ts";
 import { isAtomic } from "../../values/atomic/atomic.ts";
 import { stringValue } from "../../values/atomize.ts";
@@ -261,6 +262,6 @@ export class Application implements Calls {
     }
     if (!isParent) return undefined;
     if (onNoMatch === "shallow-copy") startCopy(node!, content, context);
-    return new NodeVector(node!.table, node!.table.attributesAndChildren(node!.index));
+    return new NodeVector(node!.table, attributesAndChildren(node!.table, node!.index));
   }
 }

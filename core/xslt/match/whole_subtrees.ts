@@ -8,6 +8,7 @@ import { spend } from "../../base/budget.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { type NodeVector, TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
+import { skipTags } from "../../tree/rows.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { copyChildren } from "../run/copies.ts";
@@ -99,7 +100,7 @@ export class WholeSubtrees {
   #firstSpecial(table: NodeTable, analysis: Analysis, start: number, end: number): number {
     if (start < analysis.start || start > analysis.end) analysis.start = analysis.end = start;
     let row = analysis.end;
-    while ((row = table.skipTags(row, end, analysis.verdicts, ALIKE)) < end) {
+    while ((row = skipTags(table, row, end, analysis.verdicts, ALIKE)) < end) {
       const tag = table.tag(row);
       if (tag >= analysis.verdicts.length) analysis.verdicts = new Uint8Array(2 * table.tagCount);
       if (analysis.verdicts[tag] !== UNKNOWN) break;
