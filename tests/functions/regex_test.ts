@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { compileRegex, compileSchemaPattern, groupText, type Spans } from "../../core/functions/regex/mod.ts";
 import { evaluate } from "../../mod.ts";
+import { blockRanges } from "../../core/functions/regex/blocks.ts";
 import { parseRegex } from "../../core/functions/regex/parse.ts";
 import { compilesQuickly } from "../../core/functions/regex/translate.ts";
 import { Budget, type Limits, switchBudget } from "../../core/base/budget.ts";
@@ -226,4 +227,14 @@ Deno.test("compiling a pattern or a picture is charged, and using it again is no
     assert.equal(run("($i idiv 2000)").length, 1000);
     assert.throws(() => run("(100000 + $i)"), { code: "XPDY0130", message: /"steps"/ });
   }
+});
+
+Deno.test("every block of Unicode 14 has its range, and no other name of a script is a block", () => {
+  const lines = Deno.readTextFileSync(new URL("../fixtures/unicode_blocks.txt", import.meta.url)).trim().split("\n");
+  assert.equal(lines.length, 320);
+  for (const [name, ...ends] of lines.map((line) => line.split(" "))) {
+    assert.deepEqual(blockRanges(name), [ends.map((end) => parseInt(end, 16))], name);
+  }
+  const others = "* Latin Han Common Inherited Unknown Arab Old_Italic Olditalic Braille CanadianAboriginal NagMundari";
+  for (const name of ["", ...others.split(" ")]) assert.equal(blockRanges(name), undefined, name);
 });
