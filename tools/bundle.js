@@ -11,7 +11,7 @@
  */
 import { execSync } from "node:child_process";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { compileCommonFunctionsEagerly } from "./eager_functions.js";
@@ -119,12 +119,15 @@ async function bundleForWorkerd(outdir) {
   const kernelAsFile = {
     name: "kernel-as-file",
     setup(plugin) {
-      plugin.onResolve({ filter: /\/kernel_module\.ts$/ }, () => ({ path: "../kernel.wasm", external: true }));
+      plugin.onResolve({ filter: /\/(kernel|schema)_module\.ts$/ }, ({ path }) => ({
+        path: `../${basename(path, "_module.ts")}.wasm`,
+        external: true,
+      }));
     },
   };
-  // Every entry point needs the kernel, so the import is in a shared chunk, one folder down.
+  // Several entry points need each kernel, so its import is in a shared chunk, one folder down.
   await bundle(outdir, { ...libraries(), ...PARSER }, [kernelAsFile]);
-  copyFileSync(join(ROOT, "wasm/kernel.wasm"), join(outdir, "kernel.wasm"));
+  for (const name of ["kernel.wasm", "schema.wasm"]) copyFileSync(join(ROOT, "wasm", name), join(outdir, name));
 }
 
 /** One classic script, which a page loads with a single line. */

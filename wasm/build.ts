@@ -1,5 +1,6 @@
 /**
- * Formats and compiles the kernel, and writes it as `kernel.wasm` and as the module `kernel_module.ts`.
+ * Formats and compiles the kernel, and writes it as `kernel.wasm` and as the module `kernel_module.ts`; and likewise
+ * the schema's kernel.
  * With `--check` it writes nothing, and fails where a committed file differs from what it would write.
  * @module
  */
@@ -88,3 +89,6 @@ await formatSources();
 const binary = await compile("index.ts");
 write("kernel.wasm", binary);
 write("kernel_module.ts", await moduleFor(binary));
+const schemaBinary = await compile("schema/index.ts", "--importMemory --noExportMemory");
+write("schema.wasm", schemaBinary);
+write("schema_module.ts", await moduleFor(schemaBinary));

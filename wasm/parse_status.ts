@@ -63,6 +63,8 @@ export enum ReaderField {
   Entity,
   Depth,
   Rows,
+  Sifted,
+  Parent,
   TableSize,
   Root,
   InputStart,

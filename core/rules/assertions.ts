@@ -2,18 +2,15 @@
  * The compiled assertions of an XML Schema as users see them.
  * @module
  */
-import { type AsyncOptions, compileWaiting } from "../api/hosting/asynchronous.ts";
-import { contextOf } from "../api/environment.ts";
-import { guarded } from "../api/hosting/guarded.ts";
-import { countedAsInput } from "../api/hosting/host.ts";
-import { checkLimits, type EvaluateOptions } from "../api/options.ts";
-import type { DomNode } from "../tree/dom/dom.ts";
-import { evaluations } from "../api/checking/evaluation.ts";
 import { type Checkable, nodeToCheck, type Report } from "../api/checking/report.ts";
 import { RuleFiles, type RulesOptions } from "../api/checking/rule_files.ts";
-import { Assessment } from "../schema/validate/assessment.ts";
-import { Definitions } from "../schema/read/documents.ts";
-import { SchemaReader } from "../schema/read/reader.ts";
+import { type AsyncOptions, compileWaiting } from "../api/hosting/asynchronous.ts";
+import { guarded } from "../api/hosting/guarded.ts";
+import { countedAsInput } from "../api/hosting/host.ts";
+import type { EvaluateOptions } from "../api/options.ts";
+import { compileComponents } from "../schema/compile.ts";
+import { assess } from "../schema/validate/mod.ts";
+import type { DomNode } from "../tree/dom/dom.ts";
 
 type CheckOptions = Pick<EvaluateOptions, "limits" | "now" | "timezone" | "trace">;
 
@@ -43,20 +40,15 @@ export function compileAssertionsAsync(
 }
 
 function readAssertions(xsd: string | Uint8Array, options: RulesOptions): Assertions {
-  const { functions, optimize, limits } = options;
-  const environment = {
-    context: contextOf({ functions, optimize, dynamicEvaluation: false }),
-    limits: checkLimits(limits),
-  };
-  const schema = new SchemaReader(new Definitions(new RuleFiles(xsd, options)), environment).read();
-  const begin = evaluations(environment);
+  const files = new RuleFiles(options);
+  const { components, begin } = compileComponents(files, [files.add(xsd)], { version: "1.1", isLenient: true });
   return {
     check(document: Checkable | DomNode, options?: CheckOptions): Report<never> {
       const { limits, now, timezone, trace } = options ?? {};
       const top = nodeToCheck(document);
       // An assertion may read no other document, so there is no `resolve`.
       const evaluation = begin({ limits, now, timezone, trace });
-      const failures = evaluation.run(() => new Assessment(countedAsInput(top), schema, evaluation).run());
+      const failures = evaluation.run(() => assess(countedAsInput(top), components, { evaluation, isPartial: true }));
       return { valid: failures.length === 0, failures } as Report<never>;
     },
   };

@@ -1,28 +1,41 @@
 /**
- * The components of a schema, as XSD 1.1 part 1 names them. Content models and attribute uses are kept whole, with
- * their occurrence bounds, although checking assertions needs only to find each node's declaration in them.
+ * The components of a schema, as XSD 1.1 part 1 names them. They are data, so that they can be compared and compiled.
+ * A component's `source` is where an error about it points; those that are built in have none.
  * @module
  */
+import type { Namespaces, QName } from "../base/qname.ts";
 import type { Atomic } from "../values/atomic/atomic.ts";
 import type { AtomicType } from "../values/types/atomic_types.ts";
-import type { Namespaces, QName } from "../base/qname.ts";
+import type { Pattern } from "./automata/pattern.ts";
+import type { SchemaElement } from "./read/schema_element.ts";
 import type { Test } from "./typed/test.ts";
+
+export type XsdVersion = "1.0" | "1.1";
 
 /** The global components, each by `QName.key`. */
 export interface SchemaComponents {
+  readonly version: XsdVersion;
+  /** The target namespaces of its documents, with `""` for none. */
+  readonly namespaces: ReadonlySet<string>;
   readonly elements: ReadonlyMap<string, ElementDeclaration>;
   readonly attributes: ReadonlyMap<string, AttributeDeclaration>;
   /** Those of the schema's own. See `built_in.ts` for the rest. */
   readonly types: ReadonlyMap<string, TypeDefinition>;
+  readonly notations: ReadonlySet<string>;
 }
 
 export type TypeDefinition = SimpleType | ComplexType;
 export type WhiteSpace = "preserve" | "replace" | "collapse";
 
+/** The words of `final` and `block`. */
+export type Derivation = "extension" | "restriction" | "list" | "union" | "substitution";
+
 export interface SimpleType {
   readonly kind: "simple";
+  readonly source: SchemaElement | undefined;
   readonly name: QName | undefined;
   readonly base: TypeDefinition;
+  readonly final: readonly Derivation[];
   readonly variety: Variety;
   /** The local name of the nearest built-in type. */
   readonly builtIn: string;
@@ -33,24 +46,38 @@ export interface SimpleType {
 }
 
 export type Variety =
+  /** `type` is the nearest built-in one. */
   | { readonly kind: "atomic"; readonly type: AtomicType }
   | { readonly kind: "list"; readonly itemType: SimpleType }
   | { readonly kind: "union"; readonly memberTypes: readonly SimpleType[] };
 
-/** A constraining facet. */
-export interface Facet {
-  /** The local name of its element, such as `maxLength`. */
-  readonly name: string;
-  /** As it was written. Patterns and enumerations may have several. */
-  readonly values: readonly string[];
-  admits(value: SimpleValue): boolean;
-}
+export type Measure = "length" | "minLength" | "maxLength" | "totalDigits" | "fractionDigits";
+export type Bound = "minInclusive" | "minExclusive" | "maxInclusive" | "maxExclusive";
+
+/** A constraining facet. Its `name` is that of its element. */
+export type Facet =
+  & {
+    readonly source: SchemaElement | undefined;
+    /** As it was written. Patterns and enumerations may have several. */
+    readonly values: readonly string[];
+  }
+  & (
+    | { readonly name: Measure; readonly limit: number }
+    | { readonly name: Bound; readonly bound: Atomic }
+    | { readonly name: "pattern"; readonly pattern: Pattern }
+    /** The `valueKey` of each value. */
+    | { readonly name: "enumeration"; readonly keys: ReadonlySet<string> }
+    | { readonly name: "whiteSpace" | "explicitTimezone"; readonly rule: string }
+  );
 
 /** A text that is valid for a simple type. */
 export interface SimpleValue {
   /** With its white space as the type wants it. */
   readonly normalized: string;
+  /** Each has the nearest built-in type. */
   readonly atoms: readonly Atomic[];
+  /** For each atom, the atomic type, or the member of a union, that accepted it. */
+  readonly types: readonly SimpleType[];
   readonly isList: boolean;
 }
 
@@ -62,11 +89,15 @@ export interface SchemaAssertion {
 
 export interface ComplexType {
   readonly kind: "complex";
+  readonly source: SchemaElement | undefined;
   readonly name: QName | undefined;
   /** Only `xs:anyType` has none. */
   readonly base: TypeDefinition | undefined;
   readonly derivation: "extension" | "restriction";
+  readonly final: readonly Derivation[];
+  readonly block: readonly Derivation[];
   readonly isAbstract: boolean;
+  /** By `QName.key`. */
   readonly attributeUses: ReadonlyMap<string, AttributeUse>;
   readonly attributeWildcard: Wildcard | undefined;
   readonly content: SimpleType | ElementContent;
@@ -77,24 +108,36 @@ export interface ComplexType {
 export interface ElementContent {
   readonly kind: "empty" | "element-only" | "mixed";
   readonly particle: Particle | undefined;
-  readonly openContent: { readonly mode: string; readonly wildcard: Wildcard } | undefined;
+  readonly openContent: OpenContent | undefined;
 }
 
-export interface Particle {
+export interface OpenContent {
+  readonly mode: "interleave" | "suffix";
+  readonly wildcard: Wildcard;
+}
+
+/** A term with how often it may occur. Patterns are made of these too, with sets of characters as their leaves. */
+export interface Particle<Leaf = ElementDeclaration | Wildcard> {
   readonly minOccurs: number;
   readonly maxOccurs: number;
-  readonly term: ElementDeclaration | ModelGroup | Wildcard;
+  readonly term: Leaf | ModelGroup<Leaf>;
 }
 
-export interface ModelGroup {
+export interface ModelGroup<Leaf = ElementDeclaration | Wildcard> {
   readonly kind: "sequence" | "choice" | "all";
-  readonly particles: readonly Particle[];
+  readonly particles: readonly Particle<Leaf>[];
 }
 
 export interface Wildcard {
   readonly kind: "wildcard";
   readonly processContents: "strict" | "lax" | "skip";
-  admits(name: QName): boolean;
+  /** It admits the names in `namespaces`, or with `isNegated`, those in all others. No namespace is `""`. */
+  readonly namespaces: readonly string[];
+  readonly isNegated: boolean;
+  readonly barredNames: readonly QName[];
+  /** `##defined` and `##definedSibling` */
+  readonly barsGlobals: boolean;
+  readonly barsSiblings: boolean;
 }
 
 /** A default or fixed value. */
@@ -107,35 +150,69 @@ export interface ValueConstraint {
 /** Its type may contain it, so the fields that are not `readonly` are filled in after it is made. */
 export interface ElementDeclaration {
   readonly kind: "element";
+  readonly source: SchemaElement;
   readonly name: QName;
   type: TypeDefinition;
   /** The type table. An alternative without a test always applies. */
   alternatives: readonly { readonly test: Test | undefined; readonly type: TypeDefinition }[];
-  /** The heads of the substitution groups that it is a direct member of. */
+  /** The heads of the substitution groups that it is a direct member of, and the direct members of its own. */
   readonly heads: readonly ElementDeclaration[];
+  readonly members: ElementDeclaration[];
+  readonly final: readonly Derivation[];
+  readonly block: readonly Derivation[];
   readonly isNillable: boolean;
   readonly isAbstract: boolean;
   readonly valueConstraint: ValueConstraint | undefined;
+  identityConstraints: readonly IdentityConstraint[];
 }
 
 export interface AttributeDeclaration {
+  readonly source: SchemaElement | undefined;
   readonly name: QName;
   readonly type: SimpleType;
   readonly valueConstraint: ValueConstraint | undefined;
   readonly isInheritable: boolean;
 }
 
-/** A declaration as one complex type uses it, with any value constraint of the use in place of its own. */
+/** A declaration as complex types use it, with any value constraint of the use in place of its own. */
 export interface AttributeUse extends AttributeDeclaration {
+  readonly declaration: AttributeDeclaration;
   readonly isRequired: boolean;
 }
 
-/** Whether `type` may stand where `declared` is expected. */
-export function isDerivedFrom(type: TypeDefinition, declared: TypeDefinition): boolean {
-  for (let step: TypeDefinition | undefined = type; step !== undefined; step = step.base) {
-    if (step === declared) return true;
-  }
-  return declared.kind === "simple" && declared.variety.kind === "union" &&
-    declared.facets.length + declared.assertions.length === 0 &&
-    declared.variety.memberTypes.some((member) => isDerivedFrom(type, member));
+export interface IdentityConstraint {
+  readonly kind: "unique" | "key" | "keyref";
+  readonly name: QName;
+  readonly selector: Selection;
+  readonly fields: readonly Selection[];
+  /** The key of a keyref. */
+  readonly referenced: IdentityConstraint | undefined;
+}
+
+/** A selector or a field: a union of downward paths. */
+export interface Selection {
+  readonly text: string;
+  readonly paths: readonly {
+    /** Whether it begins with `.//`. */
+    readonly isDescendant: boolean;
+    readonly steps: readonly NamePattern[];
+    readonly attribute: NamePattern | undefined;
+  }[];
+}
+
+/** What is absent is not tested. */
+export interface NamePattern {
+  readonly uri?: string;
+  readonly local?: string;
+}
+
+export function isGroup<Leaf extends { readonly kind: string }>(
+  term: Leaf | ModelGroup<Leaf>,
+): term is ModelGroup<Leaf> {
+  return term.kind === "sequence" || term.kind === "choice" || term.kind === "all";
+}
+
+/** The simple type of an element's text, or else what it may hold. */
+export function contentOf(type: TypeDefinition): SimpleType | ElementContent {
+  return type.kind === "simple" ? type : type.content;
 }

@@ -4,6 +4,7 @@
  */
 import { LimitError } from "../base/budget.ts";
 import type { XylemError } from "../base/error.ts";
+import type { NodeTable } from "../tree/table.ts";
 import type { XmlInput } from "./encoding.ts";
 import type { Sieve } from "./sieve.ts";
 
@@ -52,6 +53,11 @@ export interface ReaderOptions {
   readonly stripIgnorableWhitespace?: boolean;
   /** Keeps only a part of the document. It serves one reader. */
   readonly sieve?: Sieve;
+  /**
+   * Is given a copy of the table each time before the sieve goes over it, with the first row that is new and the
+   * element that the parser is in.
+   */
+  readonly watch?: (table: NodeTable, start: number, innermostOpen: number) => void;
 }
 
 const EXCESSES: Readonly<Record<keyof DocumentLimits, string>> = {

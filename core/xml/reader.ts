@@ -232,6 +232,14 @@ export class XmlReader implements InputListener, EntityListener {
   }
 
   #sift(): void {
+    const { watch, baseUri } = this.#options;
+    if (watch !== undefined) {
+      const table = new NodeTable(parser.copyTable());
+      table.baseUri = baseUri;
+      this.#expander?.describe(table);
+      watch(table, parser.readerField(ReaderField.Sifted), parser.readerField(ReaderField.Parent));
+      this.resume();
+    }
     parser.sift();
     for (let address = parser.takeRecord(); address !== 0; address = parser.takeRecord()) {
       const table = new NodeTable(address);

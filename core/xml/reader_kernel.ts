@@ -28,6 +28,7 @@ interface ParserKernel {
   readEntity(text: number, offset: number, floor: number): Pause;
   endDocument(): number;
   beginSieve(state: number): void;
+  copyTable(): number;
   sift(): void;
   takeRecord(): number;
   locateInput(address: number): void;

@@ -56,6 +56,10 @@ export const SUITES: ReadonlyMap<string, Suite> = new Map<string, Suite>([
     folder: "update",
     testSets: async (settings) => (await import("./qt3/mod.ts")).updateTestSets(settings),
   }],
+  ["xsd", {
+    folder: "xsd",
+    testSets: async (settings) => (await import("./rules/xsd.ts")).xsdTestSets(settings),
+  }],
   ["xsd-assert", {
     folder: "xsd-assert",
     testSets: async (settings) => (await import("./rules/xsd_assert.ts")).xsdAssertTestSets(settings),

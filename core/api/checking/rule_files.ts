@@ -15,6 +15,7 @@ import { resolveAgainst } from "../../base/uri.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
 import type { TextResource } from "../../expr/dynamic_context.ts";
 import { TreeNode } from "../../tree/node.ts";
+import type { NodeTable } from "../../tree/table.ts";
 import { parseDocument } from "../../xml/parse.ts";
 import { SourceElement } from "../../xml/source_element.ts";
 
@@ -30,17 +31,31 @@ const MOST_FILES = 5000;
 
 /** The files of one compilation. Each is read once. */
 export class RuleFiles {
-  /** The outermost element of the first file. */
-  readonly main: TreeNode;
-  readonly #roots = new Map<string | undefined, TreeNode | undefined>();
+  readonly #roots: Map<string | undefined, TreeNode | undefined>;
 
-  /** In place of a text, it takes the {@link files} of an earlier compilation. */
-  constructor(text: string | Uint8Array | RuleFiles["files"], readonly options: RulesOptions) {
-    const uri = options.baseUri?.toString();
-    if (typeof text === "string" || text instanceof Uint8Array) this.#roots.set(uri, this.#parse(text, uri));
-    else if (text instanceof Map && text.values().next().value instanceof TreeNode) this.#roots = new Map(text);
-    else misuse("The rules", "a string or a Uint8Array", text);
-    this.main = this.#roots.values().next().value!;
+  /** Where the files are that came as nodes with no URI of their own. */
+  readonly #uris = new Map<NodeTable, string | undefined>();
+
+  /** It may begin with the {@link files} of an earlier compilation. */
+  constructor(readonly options: RulesOptions, files?: RuleFiles["files"]) {
+    this.#roots = new Map(files);
+    for (const [uri, root] of files ?? []) this.#uris.set(root.table, uri);
+  }
+
+  /** The outermost element of the first file. */
+  get main(): TreeNode {
+    return this.#roots.values().next().value!;
+  }
+
+  /** Takes a file from the caller, and returns its outermost element. */
+  add(source: string | Uint8Array | XmlNode, baseUri: string | URL | undefined = this.options.baseUri): TreeNode {
+    const isText = typeof source === "string" || source instanceof Uint8Array;
+    if (!isText && !(source instanceof XmlNode)) misuse("The rules", "a string or a Uint8Array", source);
+    const root = isText ? this.#parse(source, baseUri?.toString()) : outermost(source);
+    const uri = baseUri?.toString() ?? (isText ? undefined : root.baseUri());
+    this.#roots.set(uri, root);
+    if (!isText && root.baseUri() === undefined) this.#uris.set(root.table, uri);
+    return root;
   }
 
   /** The outermost elements of those that have been read, by URI, from the first on. */
@@ -50,7 +65,7 @@ export class RuleFiles {
 
   /** The outermost element of the file that `referrer` names, if `resolve` has it. */
   find(reference: string, referrer: TreeNode): TreeNode | undefined {
-    const uri = locationOf(reference, referrer);
+    const uri = this.#locationOf(reference, referrer);
     if (!this.#roots.has(uri)) {
       if (this.#roots.size >= MOST_FILES) invalidRules(referrer, `The rules are in more than ${MOST_FILES} files`);
       this.#roots.set(uri, this.#fetch(uri!));
@@ -61,7 +76,7 @@ export class RuleFiles {
   require(reference: string, referrer: TreeNode): TreeNode {
     return this.find(reference, referrer) ?? invalidRules(
       referrer,
-      `Cannot find ${JSON.stringify(locationOf(reference, referrer))}`,
+      `Cannot find ${JSON.stringify(this.#locationOf(reference, referrer))}`,
       'Only what the "resolve" option supplies can be read; it is asked with the kind "document".',
     );
   }
@@ -69,11 +84,18 @@ export class RuleFiles {
   #fetch(uri: string): TreeNode | undefined {
     const [answer, request] = askResolver(askHost, this.options.resolve, [uri, "document"], "FODC0002");
     if (answer instanceof XmlNode) {
-      const node = treeNodeOf(answer);
-      return node.kind === "document" ? childElements(node)[0] : node;
+      const root = outermost(answer);
+      if (root.baseUri() === undefined) this.#uris.set(root.table, uri);
+      return root;
     }
     const text = request.text(answer, "document");
     return text === undefined ? undefined : this.#parse(text, uri);
+  }
+
+  /** Where the first file has no absolute URI, the others are named relative to it, as paths are. */
+  #locationOf(reference: string, referrer: TreeNode): string | undefined {
+    const base = referrer.baseUri() ?? this.#uris.get(referrer.table);
+    return reference === "" ? base : resolveAgainst(reference, base);
   }
 
   #parse(text: TextResource, baseUri: string | undefined): TreeNode {
@@ -87,10 +109,10 @@ function askHost(subject: string, call: () => unknown, code?: string): unknown {
   return settle(() => awaitHost(subject, call, code));
 }
 
-/** Where the first file has no absolute URI, the others are named relative to it, as paths are. */
-function locationOf(reference: string, referrer: TreeNode): string | undefined {
-  const base = referrer.baseUri();
-  return reference === "" ? base : resolveAgainst(reference, base);
+function outermost(given: XmlNode): TreeNode {
+  const node = treeNodeOf(given);
+  const root = node.kind === "document" ? childElements(node)[0] : node;
+  return root?.kind === "element" ? root : misuse("A file of rules", "a document or an element", given);
 }
 
 export function childElements({ table, index }: TreeNode): TreeNode[] {
@@ -131,6 +153,10 @@ export abstract class RuleFileElement extends SourceElement {
 
 /** Throws for rules that are wrong in something other than an expression. */
 export function invalidRules(element: TreeNode, description: string, hint?: string): never {
+  throw rulesError(element, description, hint);
+}
+
+export function rulesError(element: TreeNode, description: string, hint?: string): XylemError {
   const error = new XylemError("XYLM0006", description, { hint });
   const { line, column } = xmlNodeOf(element);
   const uri = element.table.baseUri;
@@ -138,5 +164,5 @@ export function invalidRules(element: TreeNode, description: string, hint?: stri
     const place = uri === undefined ? `at line ${line}, column ${column}` : `in ${uri}:${line}:${column}`;
     reword(error, `${error.code}: ${description}\n  ${place}${hint === undefined ? "" : `\n${hint}`}`);
   }
-  throw Object.assign(error, { line, column, uri });
+  return Object.assign(error, { line, column, uri });
 }

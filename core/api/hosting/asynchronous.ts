@@ -2,7 +2,7 @@
  * Runs that wait for the host.
  * @module
  */
-import { Budget, within } from "../../base/budget.ts";
+import { Budget, type Limits, within } from "../../base/budget.ts";
 import { retry } from "../../base/retry.ts";
 import { andThen, resultOf, withOutcome } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED, Task } from "../../base/task.ts";
@@ -47,7 +47,11 @@ export async function runAsync<Result>(
 }
 
 /** Compiles, and compiles again after each wait for a file, with the files that have come so far. */
-export function compileWaiting<Result>(compile: () => Result, signal: AbortSignal | undefined): Promise<Result> {
-  const budget = new Budget();
+export function compileWaiting<Result>(
+  compile: () => Result,
+  signal: AbortSignal | undefined,
+  limits?: Limits,
+): Promise<Result> {
+  const budget = new Budget(limits);
   return runAsync((work) => within(budget, work), () => retry(compile), signal);
 }

@@ -78,7 +78,7 @@ export function restoreSchematron(bytes: Uint8Array | ArrayBuffer, options?: Res
     const { functions, optimize, limits, resolve } = options ?? {};
     const dynamicEvaluation = options?.dynamicEvaluation === false ? false : stored.options.dynamicEvaluation;
     return compiling(
-      stored.files,
+      undefined,
       { ...stored.options, functions, optimize, limits, resolve, dynamicEvaluation },
       stored,
     )();
@@ -86,7 +86,7 @@ export function restoreSchematron(bytes: Uint8Array | ArrayBuffer, options?: Res
 }
 
 function compiling(
-  sch: string | Uint8Array | SchematronSources["files"],
+  sch: string | Uint8Array | undefined,
   options: SchematronOptions,
   stored?: SchematronSources,
 ): () => Schematron {
@@ -96,7 +96,8 @@ function compiling(
   const begin = evaluations(environment);
   const evaluation = begin({ resolve });
   return () => {
-    const ruleFiles = new RuleFiles(sch, options);
+    const ruleFiles = new RuleFiles(options, stored?.files);
+    if (stored === undefined) ruleFiles.add(sch!);
     const record = stored?.record ?? new CompilationRecord();
     const outline = readOutline(RuleElement.outermost(ruleFiles), phase, strict);
     const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, evaluation, record);

@@ -1,300 +1,332 @@
 /**
- * One check of a document: a walk that gives each element and attribute its type and checks its value, and then the
- * assertions of the complex types, on the typed copy that the walk has made.
+ * The walk that gives each element its type and checks it (XSD 1.1 part 1, sections 3.3.4 and 3.4.4). It has all of XML
+ * Schema, and never looks ahead, so it serves streams too. Wherever it can, it has the kernel take a whole subtree.
  * @module
  */
-import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
+import { RowKind } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
 import { quote } from "../../base/error.ts";
-import { type Namespaces, NS, QName } from "../../base/qname.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
-import type { Evaluation } from "../../run/evaluation.ts";
-import { buildTree } from "../../tree/builder.ts";
-import { TreeNode } from "../../tree/node.ts";
-import { type Atomic, payloadOf } from "../../values/atomic/atomic.ts";
+import type { QName } from "../../base/qname.ts";
+import { trimWhitespace } from "../../base/whitespace.ts";
+import { isBlank } from "../../tree/plain_rows.ts";
 import { EMPTY } from "../../values/items.ts";
-import { type AtomicType, xs } from "../../values/types/atomic_types.ts";
-import { type Failure, Places } from "../../api/checking/report.ts";
-import { hasChildElement } from "../../api/checking/rule_files.ts";
-import { ANY_TYPE, builtInSimpleType, builtInType } from "../built_in.ts";
+import { contentModelOf } from "../automata/content_model.ts";
+import { ANY_TYPE } from "../built_in.ts";
 import {
+  contentOf,
+  type ElementContent,
   type ElementDeclaration,
-  isDerivedFrom,
-  type SchemaAssertion,
-  type SchemaComponents,
   type SimpleType,
   type SimpleValue,
   type TypeDefinition,
-  type ValueConstraint,
 } from "../components.ts";
-import { valueKey } from "../read/facets.ts";
-import { declarationOfAttribute, declarationOfChild } from "./governing.ts";
-import { NamespaceScope } from "./namespace_scope.ts";
-import { assertionFault, type Fault, readSimpleValue } from "../simple/simple_values.ts";
-import { type ElementTyping, TypedCopy } from "../typed/typed_copy.ts";
+import { isDerivedFrom, substitutesOf } from "../derivation.ts";
+import { Prover } from "../kernel/prover.ts";
+import type { TypedCopy } from "../typed/typed_copy.ts";
+import { type Asserted, AssertedTree, type Inherited, selectedType } from "./assertions.ts";
+import { assessAttributes } from "./attributes.ts";
+import type { Check } from "./check.ts";
+import { Children } from "./children.ts";
+import { copyStartTag } from "./copies.ts";
+import { childGovernedBy, childGovernedByName, type Governed, SKIPPED } from "./governing.ts";
+import { concerns, type FieldValue, IdentityCheck, type IdentityFrame } from "./identity.ts";
+import { instanceAttributeOf, instanceType, isNil } from "./instance_attributes.ts";
+import { alternativesText, nameHint } from "./messages.ts";
+import type { TableWindow } from "./window.ts";
 
-interface Attribute {
-  readonly name: QName;
-  readonly text: string;
-}
+/** How the outermost element is assessed: by its declaration, by that if it has one, or by a type. */
+export type AssessmentMode = "strict" | "lax" | TypeDefinition;
 
 /** An element that has started. */
-interface OpenElement {
-  readonly node: TreeNode;
-  readonly end: number;
-  /** Absent under a wildcard that skips its contents. */
-  readonly type: TypeDefinition | undefined;
-  /** Its number in the typed copy, if it is in that. */
-  readonly copied: number | undefined;
-  /** What becomes of its text: it is copied, or only if it is more than white space, or its value stands for it. */
-  text: "kept" | "ignorable" | "replaced";
-  validated: ElementTyping | undefined;
-  /** The inheritable attributes of it and its ancestors, by `QName.key`. */
-  inheritable: ReadonlyMap<string, Attribute> | undefined;
-}
+class OpenElement {
+  /** Absent where the element is skipped. */
+  type: TypeDefinition | undefined;
+  content: SimpleType | ElementContent | undefined;
+  children: Children | undefined;
+  isNil = false;
+  /** Its text so far, where that is to be checked. */
+  text = "";
+  hasText = false;
+  hasElements = false;
+  /** Whether it has been reported for holding what it may not. */
+  isMisfilled = false;
+  inherited: Inherited | undefined;
+  identity: IdentityFrame | undefined;
+  asserted: Asserted | undefined;
+  /** Its rows in the caller's copy and in that for assertions. */
+  copied = 0;
+  copiedForAssertions: number | undefined;
 
-/** An element whose type has assertions. `value` is its `$value`. */
-interface Asserted {
-  readonly node: TreeNode;
-  readonly copied: number;
-  readonly assertions: readonly SchemaAssertion[];
-  readonly value: readonly Atomic[];
+  constructor(
+    public row: number,
+    readonly declaration: ElementDeclaration | undefined,
+    readonly failuresBefore: number,
+  ) {}
 }
 
 export class Assessment {
-  readonly #faults: { readonly node: TreeNode; readonly fault: Fault }[] = [];
-  readonly #asserted: Asserted[] = [];
-  readonly #scope: NamespaceScope;
-  readonly #copy: TypedCopy;
+  readonly #open: OpenElement[] = [];
+  #prover: Prover | undefined;
+  #identity: IdentityCheck | undefined;
+  #asserted: AssertedTree | undefined;
 
-  constructor(readonly top: TreeNode, readonly schema: SchemaComponents, readonly evaluation: Evaluation) {
-    this.#scope = new NamespaceScope(top);
-    this.#copy = new TypedCopy(top.baseUri());
-  }
+  constructor(
+    readonly check: Check,
+    readonly mode: AssessmentMode,
+    readonly copy?: TypedCopy,
+    readonly usesKernel: boolean = true,
+  ) {}
 
-  /** The failures, in document order. */
-  run(): Failure[] {
-    try {
-      this.#walk();
-      this.#checkAssertions();
-    } finally {
-      this.#copy.dispose();
-    }
-    const places = new Places();
-    return this.#faults.sort((a, b) => a.node.index - b.node.index)
-      .map(({ node, fault }) => ({ flag: "error", test: "", ...fault, ...places.of(node) }));
-  }
-
-  #walk(): void {
-    const { table, index } = this.top;
-    const open: OpenElement[] = [];
-    const end = table.end(index);
-    spend(end - index);
-    for (let row = index; row < end; row++) {
+  /** Checks the rows of a window. `inherited` are the rows that it has for the elements that are open. */
+  walk(window: TableWindow, inherited: readonly number[] = EMPTY): void {
+    const { check } = this;
+    const { table, start, end } = check.window = window;
+    const open = this.#open;
+    inherited.forEach((row, depth) => check.entered = open[depth].row = row);
+    this.#prover = this.usesKernel && !check.isPartial && this.copy === undefined
+      ? new Prover(check, table)
+      : undefined;
+    spend(end - start + ((table.textOffset(end) - table.textOffset(start)) >> 4));
+    for (let row = start;;) {
+      let parent = open.at(-1);
+      for (; parent !== undefined && table.end(parent.row) <= row; parent = open.at(-1)) {
+        if (window.isUnfinished(parent.row)) break;
+        this.#end(open.pop()!, open.at(-1));
+      }
+      if (row >= end) return;
       const kind = table.kind(row);
-      const parent = open.at(-1);
-      if (kind === RowKind.Element) open.push(this.#start(new TreeNode(table, row), parent));
-      else if (kind === RowKind.Text && parent?.copied !== undefined && parent.text !== "replaced") {
-        const text = table.stringValue(row);
-        if (parent.text === "kept" || !isWhitespace(text)) this.#copy.text(text);
-      }
-      while (open.at(-1)?.end === row + 1) {
-        const { copied, validated } = open.pop()!;
-        if (copied !== undefined) this.#copy.endElement(copied, validated);
-        this.#scope.leave();
+      if (kind === RowKind.Element && !this.#start(row, parent)) row = table.end(row);
+      else {
+        if (kind === RowKind.Text && parent !== undefined) this.#text(row, parent);
+        else if (kind === RowKind.Comment) this.copy?.comment(table.stringValue(row));
+        else if (kind === RowKind.ProcessingInstruction) {
+          this.copy?.processingInstruction(table.name(row).local, table.stringValue(row));
+        }
+        row++;
       }
     }
   }
 
-  #checkAssertions(): void {
-    for (const { node, copied, assertions, value } of this.#asserted) {
-      this.#copy.asRoot(copied, (root) => {
-        for (const assertion of assertions) {
-          const verdict = assertion.test.run(this.evaluation, root, value);
-          if (verdict !== true) this.#report(node, assertionFault(assertion, verdict, `<${node.name}>`));
-        }
+  /** Returns whether the walk must go into the element. */
+  #start(row: number, parent: OpenElement | undefined): boolean {
+    const { check } = this;
+    const { table, window, scope } = check;
+    const name = table.name(row);
+    const governed = parent === undefined ? this.#governRoot(name) : this.#governChild(row, name, parent);
+    const { declaration, isSkipped } = governed;
+    const isConcerned = !isSkipped && concerns(parent?.identity, name);
+    if (this.copy === undefined && this.#asserted === undefined && !isConcerned && !window.isUnfinished(row)) {
+      const isUsual = !governed.isStrict && governed.namesake === undefined &&
+        (parent !== undefined || typeof this.mode === "string");
+      if (isSkipped || (isUsual && this.#prover?.proves(row, declaration))) return false;
+    }
+
+    const declarations = scope.enter(table, row);
+    const element = new OpenElement(check.entered = row, declaration, check.failures.count);
+    this.#open.push(element);
+    element.inherited = parent?.inherited;
+    if (!isSkipped) this.#giveType(element, name, governed, parent);
+    const attributes = assessAttributes(check, row, element.type, this.#prover?.reached ?? 0);
+    for (const { name, text, isInheritable } of attributes) {
+      if (isInheritable) element.inherited = new Map(element.inherited).set(name.key, { name, text });
+    }
+    const constraints = declaration?.identityConstraints ?? EMPTY;
+    if (isConcerned || constraints.length > 0) {
+      element.identity = (this.#identity ??= new IdentityCheck(check)).start(
+        parent?.identity,
+        name,
+        constraints,
+        attributes,
+      );
+    }
+
+    // A root has no ancestors to take namespaces from.
+    if (this.copy !== undefined) {
+      element.copied = copyStartTag(this.copy, name, parent ? declarations : scope.current, scope.current, attributes);
+    }
+    const assertions = element.type?.kind === "complex" ? element.type.assertions : EMPTY;
+    if (assertions.length > 0) this.#asserted ??= new AssertedTree(check, row);
+    if (this.#asserted === undefined) return true;
+    const namespaces = assertions.length > 0 ? scope.current : declarations;
+    const copied = element.copiedForAssertions = copyStartTag(
+      this.#asserted.copy,
+      name,
+      namespaces,
+      scope.current,
+      attributes,
+    );
+    if (assertions.length > 0) {
+      element.asserted = { site: window.siteOf(row), name, copied, assertions, value: EMPTY, isSpoilt: false };
+      this.#asserted.elements.push(element.asserted);
+    }
+    return true;
+  }
+
+  #governRoot(name: QName): Governed {
+    const declaration = typeof this.mode === "string" ? this.check.schema.elements.get(name.key) : undefined;
+    return { declaration, isStrict: declaration === undefined && this.mode === "strict" };
+  }
+
+  #governChild(row: number, name: QName, parent: OpenElement): Governed {
+    const { schema, isPartial } = this.check;
+    const { type, children } = parent;
+    parent.hasElements = true;
+    if (type === undefined) return SKIPPED;
+    if (children === undefined) this.#misfill(parent, `<${name}>`);
+    const term = children?.next(row, name);
+    if (term !== undefined) return childGovernedBy(term, name, type, schema);
+    const governed = childGovernedByName(name, type, schema);
+    return isPartial || governed.declaration !== undefined ? governed : SKIPPED;
+  }
+
+  #giveType(element: OpenElement, name: QName, governed: Governed, parent: OpenElement | undefined): void {
+    const { check, mode } = this;
+    const { row, declaration } = element;
+    const selected = declaration !== undefined
+      ? selectedType(check, row, declaration, parent?.inherited)
+      : parent === undefined && typeof mode === "object"
+      ? mode
+      : ANY_TYPE;
+    const named = instanceType(check, row, declaration, selected);
+    let type = "id" in named ? selected : named;
+    if ("id" in named) check.report(row, named);
+    else if (governed.isStrict && instanceAttributeOf(check, row, "type") === undefined) {
+      this.#reportUndeclared(row, name, !parent);
+    } else if (
+      governed.namesake !== undefined && (declaration ?? type) !== ANY_TYPE &&
+      !isDerivedFrom(type, governed.namesake.type)
+    ) {
+      check.report(row, {
+        id: "cvc-complex-type",
+        message: `<${name}> has another type than elements of its name have elsewhere in <${
+          check.table.name(parent!.row)
+        }>`,
       });
     }
-  }
-
-  #start(node: TreeNode, parent: OpenElement | undefined): OpenElement {
-    const name = node.name!;
-    const declarations = this.#scope.enter(node);
-    const found = parent === undefined
-      ? this.schema.elements.get(name.key)
-      : parent.type === undefined
-      ? "skip"
-      : declarationOfChild(name, parent.type, this.schema);
-    const declaration = found === "skip" ? undefined : found;
-    const type = found === "skip" ? undefined : this.#governingType(node, declaration, parent);
+    const isAbstract = type.kind === "complex" && type.isAbstract;
     if (declaration?.isAbstract) {
-      this.#report(node, { id: "cvc-elt", message: `<${name}> is abstract: another element must stand for it` });
-    } else if (type?.kind === "complex" && type.isAbstract) {
-      this.#report(node, { id: "cvc-type", message: `The type of <${name}> is abstract: xsi:type must name another` });
+      const members = [...substitutesOf(declaration).values()].filter((member) => !member.isAbstract);
+      const such = check.isPartial || members.length === 0
+        ? ""
+        : `, such as ${alternativesText(members.map(({ name }) => `<${name}>`))}`;
+      check.report(row, { id: "cvc-elt", message: `<${name}> is abstract: another element must stand for it${such}` });
+    } else if (isAbstract && (type === named || check.isPartial)) {
+      check.report(row, { id: "cvc-type", message: `The type of <${name}> is abstract: xsi:type must name another` });
     }
-    const assertions = type?.kind === "complex" ? type.assertions : EMPTY;
-    const copied = assertions.length > 0 || this.#copy.isOpen
-      // A root has no ancestors to take namespaces from.
-      ? this.#copy.startElement(name, assertions.length > 0 ? this.#scope.current : declarations)
-      : undefined;
-    const end = node.table.end(node.index);
-    const inheritable = parent?.inheritable;
-    const element: OpenElement = { node, end, type, copied, text: "kept", validated: undefined, inheritable };
-    this.#assessAttributes(element);
-    const value = type && this.#assessContent(element, type, declaration);
-    if (assertions.length > 0) this.#asserted.push({ node, copied: copied!, assertions, value: value?.atoms ?? EMPTY });
-    return element;
-  }
-
-  #governingType(
-    node: TreeNode,
-    declaration: ElementDeclaration | undefined,
-    parent: OpenElement | undefined,
-  ): TypeDefinition {
-    const selected = declaration === undefined ? ANY_TYPE : this.#selectedType(node, declaration, parent);
-    const name = this.#instanceAttribute<QName>(node, "type", xs.QName);
-    if (name === undefined) {
-      if (declaration === undefined && parent === undefined) {
-        this.#report(node, { id: "cvc-elt", message: `The schema declares no element ${node.name!.key}` });
-      }
-      return selected;
-    }
-    const named = builtInType(name) ?? this.schema.types.get(name.key);
-    if (named !== undefined && isDerivedFrom(named, selected)) return named;
-    const problem = named === undefined ? "is not in the schema" : `is not derived from the type of <${node.name}>`;
-    this.#report(node, { id: "cvc-elt", message: `The type ${name} ${problem}` });
-    return selected;
-  }
-
-  /** Conditional type assignment (section 3.12.4). Its tests see only the attributes, untyped. */
-  #selectedType(
-    node: TreeNode,
-    { type, alternatives }: ElementDeclaration,
-    parent: OpenElement | undefined,
-  ): TypeDefinition {
-    if (alternatives.length === 0) return type;
-    const attributes = new Map(parent?.inheritable);
-    for (const { name, stringValue } of node.attributes()) {
-      attributes.set(name!.key, { name: name!, text: stringValue });
-    }
-    const bare = buildTree((receiver) => {
-      receiver.startElement(node.name!, this.#scope.current);
-      for (const { name, text } of attributes.values()) receiver.attribute(name, text);
-      receiver.endElement();
-    }, this.#copy.baseUri);
-    const chosen = alternatives.find(({ test }) =>
-      test === undefined || test.run(this.evaluation, bare, EMPTY) === true
-    );
-    bare.table.dispose();
-    return chosen?.type ?? type;
-  }
-
-  /** The value of `xsi:type` or `xsi:nil`. */
-  #instanceAttribute<Held extends QName | boolean>(node: TreeNode, local: string, type: AtomicType): Held | undefined {
-    const text = node.attribute(NS.xsi, local);
-    const value = text === undefined ? undefined : this.#read(node, text, builtInSimpleType(type));
-    return value && payloadOf<Held>(value.atoms[0]);
-  }
-
-  #assessAttributes(element: OpenElement): void {
-    const { node: { table, index }, end, type, copied } = element;
-    const add = (name: QName, text: string, value?: SimpleValue, declared?: SimpleType): void => {
-      if (copied !== undefined) this.#copy.attribute(name, text, value && { type: declared!, value });
-    };
-    const bequeath = (name: QName, text: string): void =>
-      void (element.inheritable = new Map(element.inheritable).set(name.key, { name, text }));
-    for (let row = index + 1; row < end && table.kind(row) & NOT_CHILD; row++) {
-      if (table.kind(row) !== RowKind.Attribute) continue;
-      const [name, text] = [table.name(row), table.stringValue(row)];
-      const use = type && declarationOfAttribute(name, type, this.schema);
-      add(name, text, use && this.#read(new TreeNode(table, row), text, use.type, use.valueConstraint), use?.type);
-      if (use?.isInheritable) bequeath(name, text);
-    }
-    if (type?.kind !== "complex") return;
-    for (const { name, type: declared, valueConstraint, isRequired, isInheritable } of type.attributeUses.values()) {
-      if (valueConstraint === undefined || isRequired) continue;
-      if (element.node.attribute(name.uri, name.local) !== undefined) continue;
-      const { text, namespaces } = valueConstraint;
-      add(this.#withPrefix(name), text, this.#read(element.node, text, declared, undefined, namespaces), declared);
-      if (isInheritable) bequeath(name, text);
+    // The content was written for some other type, and would only fail again.
+    if ((isAbstract || "id" in named) && !check.isPartial) type = ANY_TYPE;
+    const nil = isNil(check, row, declaration);
+    if (typeof nil === "object") check.report(row, nil);
+    element.type = type;
+    element.isNil = nil === true;
+    const content = element.content = contentOf(type);
+    if (content.kind !== "simple" && content.kind !== "empty" && !element.isNil && !check.isPartial) {
+      element.children = new Children(contentModelOf(content, check.schema), check);
     }
   }
 
-  #withPrefix({ uri, local }: QName): QName {
-    if (uri === "" || uri === NS.xml) return new QName(uri, local, uri && "xml");
-    const binding = [...this.#scope.current].find(([prefix, bound]) => bound === uri && prefix !== "");
-    return new QName(uri, local, binding?.[0]);
+  #reportUndeclared(row: number, name: QName, isRoot: boolean): void {
+    const { schema, isPartial } = this.check;
+    const names = [...schema.elements.values()].map(({ name }) => name);
+    const hint = isPartial ? "" : nameHint(name, names, (meant) => `<${meant}>`) ||
+      (isRoot && names.length > 0 ? ` Expected ${alternativesText(names.map((each) => `<${each}>`))}.` : "");
+    this.check.report(row, {
+      id: isRoot ? "cvc-elt" : "cvc-wildcard",
+      message: `The schema declares no element ${name.key}${hint && `.${hint}`}`,
+    });
   }
 
-  /** Settles what the element's text becomes, and returns its value if it has a valid one. */
-  #assessContent(
-    element: OpenElement,
-    type: TypeDefinition,
-    declaration?: ElementDeclaration,
-  ): SimpleValue | undefined {
-    const { node, copied } = element;
-    const content = type.kind === "simple" ? type : type.content;
+  #text(row: number, parent: OpenElement): void {
+    const { table } = this.check;
+    const { content, isNil, declaration } = parent;
+    const kind = content?.kind ?? "mixed";
+    parent.hasText = true;
+    if (kind === "element-only" && !isNil && isBlank(table, row)) return;
+    if (isNil || kind === "empty" || kind === "element-only") {
+      const text = trimWhitespace(table.stringValue(row));
+      this.#misfill(parent, text === "" ? "white space" : `the text ${quote(text)}`);
+      if (text === "") return;
+    }
+    if (kind === "simple" || declaration?.valueConstraint?.isFixed) parent.text += table.stringValue(row);
+    if (kind !== "simple" && (this.copy ?? this.#asserted) !== undefined) this.#copyText(table.stringValue(row));
+  }
+
+  #copyText(text: string): void {
+    this.copy?.text(text);
+    this.#asserted?.copy.text(text);
+  }
+
+  /** Reports, once, that an element holds something of a kind that it may not. */
+  #misfill(element: OpenElement, found: string): void {
+    const { check } = this;
+    const { row, isNil, content, type } = element;
+    const isSimple = content!.kind === "simple";
+    if (element.isMisfilled || (check.isPartial && !isNil && !isSimple)) return;
+    element.isMisfilled = true;
+    const subject = `<${check.table.name(row)}>`;
+    const rule = isNil
+      ? "is nil, so it must be empty"
+      : isSimple
+      ? "must hold a simple value, and no elements"
+      : content!.kind === "empty"
+      ? "must be empty"
+      : "may hold only elements";
+    const id = isNil ? "cvc-elt" : type!.kind === "simple" || check.isPartial ? "cvc-type" : "cvc-complex-type";
+    check.report(row, { id, message: `${subject} ${rule}${check.isPartial ? "" : `, but it has ${found}`}` });
+  }
+
+  #end(element: OpenElement, parent: OpenElement | undefined): void {
+    const { check } = this;
+    const { row, type, declaration, isNil, identity, asserted, copiedForAssertions } = element;
+    element.children?.finish(row);
+    const value = type === undefined || isNil ? undefined : this.#finishText(element);
+    if (identity !== undefined) {
+      const isSimple = element.content?.kind === "simple";
+      const field: FieldValue = value ?? (!isSimple ? "complex" : isNil ? "nil" : "invalid");
+      const frame = this.#identity!.end(identity, parent?.identity, row, field, declaration?.isNillable ?? false);
+      if (parent !== undefined) parent.identity = frame;
+    }
+    const isTyped = type !== undefined && (isNil || value !== undefined || element.content!.kind !== "simple");
+    const typing = isTyped ? { type, declaration, isNil, value } : undefined;
+    this.copy?.endElement(element.copied, typing);
+    check.scope.leave();
+    check.entered = check.table.parent(row);
+    if (copiedForAssertions === undefined) return;
+    const tree = this.#asserted!;
+    tree.copy.endElement(copiedForAssertions, typing);
+    if (asserted !== undefined) {
+      asserted.value = value?.atoms ?? EMPTY;
+      asserted.isSpoilt = check.failures.count > element.failuresBefore;
+    }
+    if (tree.copy.isOpen) return;
+    this.#asserted = undefined;
+    tree.run();
+  }
+
+  /** Checks the text of an element that has ended, and returns its value if it has a valid one. */
+  #finishText({ row, content, declaration, text, hasText, hasElements }: OpenElement): SimpleValue | undefined {
+    const { check } = this;
     const constraint = declaration?.valueConstraint;
-    if (this.#isNilled(node, declaration)) {
-      element.validated = { type, declaration, isNil: true, value: undefined };
-      return undefined;
+    const takesDefault = constraint !== undefined && !hasText && !hasElements;
+    if (content!.kind === "simple") {
+      const value = hasElements
+        ? undefined
+        : takesDefault
+        ? check.readDefault(row, constraint, content!, false)
+        : check.read(row, text, content!, constraint);
+      this.#copyText(value?.normalized ?? text);
+      return value;
     }
-    if (content.kind !== "simple") {
-      if (content.kind !== "mixed") {
-        element.text = "ignorable";
-        element.validated = { type, declaration, isNil: false, value: undefined };
-      } else if (constraint !== undefined && copied !== undefined && isEmpty(node)) this.#copy.text(constraint.text);
-      return undefined;
+    if (takesDefault && content!.kind === "mixed") this.#copyText(constraint.text);
+    else if (
+      !check.isPartial &&
+      (takesDefault ? constraint.text !== "" : constraint?.isFixed && (hasElements || text !== constraint.text))
+    ) {
+      const message = `<${check.table.name(row)}> must hold just the text ${quote(constraint!.text)}${
+        takesDefault ? ", which its type cannot" : ""
+      }`;
+      check.report(row, { id: "cvc-elt", message });
     }
-    if (hasChildElement(node)) {
-      this.#report(node, { id: "cvc-type", message: `<${node.name}> must hold a simple value, and no elements` });
-      return undefined;
-    }
-    const text = node.stringValue;
-    const value = text === "" && constraint !== undefined
-      ? this.#read(node, constraint.text, content, undefined, constraint.namespaces)
-      : this.#read(node, text, content, constraint);
-    if (value !== undefined && copied !== undefined) {
-      element.text = "replaced";
-      element.validated = { type, declaration, isNil: false, value };
-      this.#copy.text(value.normalized);
-    }
-    return value;
+    return undefined;
   }
-
-  #isNilled(node: TreeNode, declaration: ElementDeclaration | undefined): boolean {
-    if (declaration === undefined || this.#instanceAttribute<boolean>(node, "nil", xs.boolean) !== true) return false;
-    if (declaration.isNillable && isEmpty(node)) return true;
-    const problem = declaration.isNillable ? "is nil, so it must be empty" : "may not be nil";
-    this.#report(node, { id: "cvc-elt", message: `<${node.name}> ${problem}` });
-    return false;
-  }
-
-  /** The value of a node's text, if it is valid. If not, that is reported. */
-  #read(
-    node: TreeNode,
-    text: string,
-    type: SimpleType,
-    constraint?: ValueConstraint,
-    namespaces: Namespaces = this.#scope.current,
-  ): SimpleValue | undefined {
-    const value = readSimpleValue(text, type, namespaces, this.evaluation);
-    if (Array.isArray(value)) return void value.forEach((fault) => this.#report(node, fault));
-    if (constraint?.isFixed && text !== constraint.text) {
-      const fixed = readSimpleValue(constraint.text, type, constraint.namespaces, this.evaluation);
-      if (Array.isArray(fixed) || valueKey(fixed) !== valueKey(value)) {
-        const message = `${quote(value.normalized)} is not the fixed value ${quote(constraint.text)}`;
-        this.#report(node, { id: node.kind === "attribute" ? "cvc-au" : "cvc-elt", message });
-      }
-    }
-    return value;
-  }
-
-  #report(node: TreeNode, fault: Fault): void {
-    this.#faults.push({ node, fault });
-  }
-}
-
-function isEmpty(element: TreeNode): boolean {
-  return !hasChildElement(element) && element.stringValue === "";
 }

@@ -1,73 +1,77 @@
 /**
- * Finds the declaration that governs a child or an attribute. One content model gives all its elements of one name
- * the same type (Element Declarations Consistent), so the name is enough, and no position in the model is needed.
+ * Finds the declaration that governs a child or an attribute (XSD 1.1 part 1, sections 3.4.4 and 3.10.4).
  * @module
  */
 import type { QName } from "../../base/qname.ts";
-import type {
-  AttributeDeclaration,
-  ElementContent,
-  ElementDeclaration,
-  Particle,
-  SchemaComponents,
-  TypeDefinition,
-  Wildcard,
+import { contentModelOf } from "../automata/content_model.ts";
+import type { Term } from "../automata/particles.ts";
+import { ANY_TYPE, instanceAttribute } from "../built_in.ts";
+import {
+  type AttributeDeclaration,
+  type AttributeUse,
+  contentOf,
+  type ElementDeclaration,
+  type SchemaComponents,
+  type TypeDefinition,
 } from "../components.ts";
+import { admitsName } from "../wildcards.ts";
 
-/** The leaves of a content model. */
-interface Terms {
-  readonly elements: Map<string, ElementDeclaration>;
-  readonly wildcards: Wildcard[];
+/** How an element is to be assessed. */
+export interface Governed {
+  readonly declaration?: ElementDeclaration;
+  readonly isSkipped?: boolean;
+  /** It has no declaration although it must, so it needs an `xsi:type`. */
+  readonly isStrict?: boolean;
+  /** Where a wildcard admitted it: the declaration of that name in its parent's type, with which it must agree. */
+  readonly namesake?: ElementDeclaration;
 }
 
-const termsOfContent = new WeakMap<ElementContent, Terms>();
+export const SKIPPED: Governed = { isSkipped: true };
 
-/** A name that the parent's type does not provide for is assessed laxly: by a global declaration, if there is one. */
-export function declarationOfChild(
-  name: QName,
-  parent: TypeDefinition,
-  schema: SchemaComponents,
-): ElementDeclaration | "skip" | undefined {
-  const global = schema.elements.get(name.key);
-  if (parent.kind === "simple" || parent.content.kind === "simple") return global;
-  const { elements, wildcards } = termsOf(parent.content);
-  const declared = elements.get(name.key);
-  if (declared !== undefined) return declared;
-  if (global !== undefined && substitutes(global, elements)) return global;
-  return wildcards.find((wildcard) => wildcard.admits(name))?.processContents === "skip" ? "skip" : global;
+/** For a child that matches `term` in the content model of `parent`. */
+export function childGovernedBy(term: Term, name: QName, parent: TypeDefinition, schema: SchemaComponents): Governed {
+  if (term.kind === "element") return { declaration: term };
+  if (term.processContents === "skip") return SKIPPED;
+  const declaration = schema.elements.get(name.key);
+  const namesake = schema.version === "1.0" ? undefined : declaredIn(parent, name, schema);
+  const isStrict = declaration === undefined && term.processContents === "strict";
+  return { declaration, isStrict, namesake: namesake === declaration ? undefined : namesake };
 }
 
-export function declarationOfAttribute(
+/** The declaration of a name in a type's content model, or else in that of a base type. */
+function declaredIn(parent: TypeDefinition, name: QName, schema: SchemaComponents): ElementDeclaration | undefined {
+  for (let type = parent; type.kind === "complex" && type !== ANY_TYPE; type = type.base!) {
+    if (type.content.kind === "simple") break;
+    const declaration = contentModelOf(type.content, schema).declarations.get(name.key);
+    if (declaration !== undefined) return declaration;
+  }
+  return undefined;
+}
+
+/**
+ * For a child whose position is wrong, or is not looked at. One content model gives all its elements of one name the
+ * same type, so the name is enough.
+ */
+export function childGovernedByName(name: QName, parent: TypeDefinition, schema: SchemaComponents): Governed {
+  const content = contentOf(parent);
+  const model = content.kind === "simple" ? undefined : contentModelOf(content, schema);
+  const declaration = model?.declarations.get(name.key);
+  if (declaration !== undefined) return { declaration };
+  const wildcard = model?.wildcards.find((each) => model.admits(each, name));
+  return wildcard?.processContents === "skip" ? SKIPPED : { declaration: schema.elements.get(name.key) };
+}
+
+/** `"undeclared"` is for one that a strict wildcard admits. */
+export function attributeGovernedBy(
   name: QName,
   owner: TypeDefinition,
   schema: SchemaComponents,
-): AttributeDeclaration | undefined {
-  if (owner.kind === "simple") return undefined;
-  const { attributeUses, attributeWildcard: wildcard } = owner;
-  return attributeUses.get(name.key) ??
-    (wildcard?.processContents !== "skip" && wildcard?.admits(name) ? schema.attributes.get(name.key) : undefined);
-}
-
-function substitutes(member: ElementDeclaration, elements: Terms["elements"]): boolean {
-  const heads = new Set(member.heads);
-  // The set grows as it is walked.
-  for (const head of heads) {
-    if (elements.get(head.name.key) === head) return true;
-    for (const further of head.heads) heads.add(further);
-  }
-  return false;
-}
-
-function termsOf(content: ElementContent): Terms {
-  let terms = termsOfContent.get(content);
-  if (terms !== undefined) return terms;
-  termsOfContent.set(content, terms = { elements: new Map(), wildcards: [] });
-  const reached = new Set<Particle["term"]>(content.particle && [content.particle.term]);
-  for (const term of reached) {
-    if (term.kind === "wildcard") terms.wildcards.push(term);
-    else if (term.kind !== "element") term.particles.forEach((particle) => reached.add(particle.term));
-    else if (!terms.elements.has(term.name.key)) terms.elements.set(term.name.key, term);
-  }
-  if (content.openContent !== undefined) terms.wildcards.push(content.openContent.wildcard);
-  return terms;
+): AttributeUse | AttributeDeclaration | "unchecked" | "undeclared" | "forbidden" {
+  const declared = (owner.kind === "complex" ? owner.attributeUses.get(name.key) : undefined) ??
+    instanceAttribute(name);
+  if (declared !== undefined) return declared;
+  const wildcard = owner.kind === "complex" ? owner.attributeWildcard : undefined;
+  if (wildcard === undefined || !admitsName(wildcard, name, schema.attributes)) return "forbidden";
+  if (wildcard.processContents === "skip") return "unchecked";
+  return schema.attributes.get(name.key) ?? (wildcard.processContents === "lax" ? "unchecked" : "undeclared");
 }

@@ -7,7 +7,7 @@ import { type AtomicType, xs } from "../types/atomic_types.ts";
 import { isName, isNCName, isNmtoken } from "../../base/names.ts";
 import { collapseWhitespace } from "../../base/whitespace.ts";
 
-const BOUNDS = new Map<AtomicType, readonly [least: Integer, greatest: Integer]>([
+export const INTEGER_BOUNDS: ReadonlyMap<AtomicType, readonly [least: Integer, greatest: Integer]> = new Map([
   [xs.nonPositiveInteger, [-Infinity, 0]],
   [xs.negativeInteger, [-Infinity, -1]],
   [xs.long, [-(2n ** 63n), 2n ** 63n - 1n]],
@@ -25,7 +25,7 @@ const BOUNDS = new Map<AtomicType, readonly [least: Integer, greatest: Integer]>
 /** The integer, if it is in the range of the type. */
 export function restrictInteger(value: Integer | undefined, type: AtomicType): Integer | undefined {
   if (value === undefined || type === xs.integer) return value;
-  const [least, greatest] = BOUNDS.get(type)!;
+  const [least, greatest] = INTEGER_BOUNDS.get(type)!;
   return value >= least && value <= greatest ? value : undefined;
 }
 

@@ -14,6 +14,7 @@ import { bytesOf, growBuckets, Symbol } from "./symbols";
 
 export { declareAttribute } from "./attributes";
 export { acceptInput, exchangePlaces, locateInput, reserveInput } from "./input";
+export { copyTable } from "./rows";
 export { beginSieve, sift, takeRecord } from "./sieve";
 export { chargeExpansion, openReader, resumeReader } from "./state";
 export { intern, seedSymbols } from "./symbols";
@@ -121,6 +122,10 @@ export function readerField(field: ReaderField): usize {
       return reader.depth;
     case ReaderField.Rows:
       return reader.rows;
+    case ReaderField.Sifted:
+      return reader.sifted;
+    case ReaderField.Parent:
+      return reader.parent;
     case ReaderField.TableSize:
       return load<u32>(reader.table, HEADER_SIZE_FIELD);
     case ReaderField.Root:

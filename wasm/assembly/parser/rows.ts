@@ -2,6 +2,7 @@
 
 import {
   HEADER_ROWS_FIELD,
+  HEADER_SIZE_FIELD,
   NAME_LOCAL,
   NAME_PREFIX,
   NAME_RECORD_SIZE,
@@ -11,7 +12,8 @@ import {
   RowKind,
   Section,
 } from "../../layout";
-import { capacityOf, layOut, lengthOf, resize, setLength, startOf, trim, want } from "../table";
+import { allocate } from "../heap";
+import { capacityOf, cellOf, layOut, lengthOf, resize, setCell, setLength, startOf, trim, want } from "../table";
 import { wantMore } from "./growth";
 import { locateInput } from "./input";
 import { clearTheWay, reader } from "./state";
@@ -46,18 +48,35 @@ export function beginTable(size: u32, window: u32): void {
 /** Returns the finished table, which the reader then no longer owns. */
 export function endTable(): usize {
   endText();
-  const rows = reader.rows;
-  store<i32>(reader.ends, rows);
-  store<u32>(reader.textOffsets + 4 * rows, reader.textLength);
-  store<u32>(reader.valueOffsets + 4 * rows, reader.valuesLength);
-  recordLengths(0);
   const table = reader.table;
+  recordLengths(0);
+  finish(table);
+  reader.table = 0;
+  return table;
+}
+
+/** A finished table of the rows so far, in which the open elements end with them. */
+export function copyTable(): usize {
+  reader.isWatched = true;
+  recordLengths(0);
+  const size = load<u32>(reader.table, HEADER_SIZE_FIELD);
+  const copy = allocate(size);
+  memory.copy(copy, reader.table, size);
+  finish(copy);
+  return copy;
+}
+
+function finish(table: usize): void {
+  const rows = reader.rows;
+  for (let row = reader.parent; row != NO_ROW; row = cellOf(table, Section.Parents, row)) {
+    setCell(table, Section.Ends, row, rows);
+  }
+  setCell(table, Section.TextOffsets, rows, reader.textStart);
+  setCell(table, Section.ValueOffsets, rows, reader.valuesLength);
   setLength(table, Section.TextOffsets, 4 * rows + 4);
   setLength(table, Section.ValueOffsets, 4 * rows + 4);
   store<i32>(table, rows, HEADER_ROWS_FIELD);
   trim(table);
-  reader.table = 0;
-  return table;
 }
 
 function recordLengths(spareRows: i32): void {

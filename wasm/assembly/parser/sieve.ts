@@ -218,7 +218,7 @@ function moveLocations(from: i32, count: i32): void {
 /** The text that has no row yet is dropped as it comes, unless it will be wanted. */
 function keepUnfinishedText(): void {
   let length = reader.textLength - reader.textStart;
-  if (length != 0 && !isWanted(stateOf(topFrame().state, RowKind.Text, reader.rows))) length = 0;
+  if (length != 0 && !reader.isWatched && !isWanted(stateOf(topFrame().state, RowKind.Text, reader.rows))) length = 0;
   if (nextText != reader.textStart) memory.copy(reader.text + nextText, reader.text + reader.textStart, length);
   if (reader.hasLocations) moveLocations(reader.rows, 1);
   reader.textStart = nextText;

@@ -106,6 +106,8 @@ export class Reader {
 
   // The sieve, if there is one: the first row that it has not seen, the host's answers, and the fields of three vectors.
   sifted: i32;
+  /** The host sees each row before the sieve does, so text that has no row yet must stay. */
+  isWatched: bool;
   judgements: usize;
   frames: usize;
   framesLength: u32;
