@@ -8,6 +8,8 @@ export const TARGET_PEERS = {
   xmark: "fontoxpath",
   compile: "fontoxpath",
   rules: "libxml2-wasm",
+  schema: "libxml2-wasm",
+  "new schema": "libxml2-wasm",
   xslt: "SaxonJS",
   programs: "Saxon-HE",
   XSLTMark: "libxslt",

@@ -213,6 +213,6 @@ export function isGroup<Leaf extends { readonly kind: string }>(
 }
 
 /** The simple type of an element's text, or else what it may hold. */
-export function contentOf(type: TypeDefinition): SimpleType | ElementContent {
+export function contentTypeOf(type: TypeDefinition): SimpleType | ElementContent {
   return type.kind === "simple" ? type : type.content;
 }

@@ -28,9 +28,11 @@ export function attributesAndChildren(table: NodeTable, parent: number): number[
 export function whileDetached(table: NodeTable, row: number, use: () => void): void {
   const parent = table.parent(row);
   setParent(table, row, NO_ROW);
+  table.detached++;
   try {
     use();
   } finally {
+    table.detached--;
     setParent(table, row, parent);
   }
 }

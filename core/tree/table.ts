@@ -116,8 +116,8 @@ export class NodeTable {
   readonly #names: (QName | undefined)[] = [];
   /** How many of the first names are known to have no URI. */
   #namesInNoNamespace = 0;
-  /** How many calls of {@link whileDetached} are under way. */
-  #detached = 0;
+  /** How many calls of `whileDetached` are under way. */
+  detached = 0;
   #derived: Map<unknown, unknown> | undefined;
 
   /** Takes over the table that the kernel made at `address`. */
@@ -152,7 +152,7 @@ export class NodeTable {
   }
 
   root(row: number): number {
-    if (this.#detached === 0 && row < this.end(0)) return 0;
+    if (this.detached === 0 && row < this.end(0)) return 0;
     for (let parent; (parent = this.parent(row)) !== NO_ROW; row = parent) spend(1);
     return row;
   }

@@ -9,7 +9,7 @@ import { builtInSimpleType } from "../built_in.ts";
 import {
   type AttributeDeclaration,
   type AttributeUse,
-  contentOf,
+  contentTypeOf,
   type ElementDeclaration,
   type SchemaComponents,
   type SimpleType,
@@ -25,7 +25,7 @@ import { nameOfType } from "./simple_types.ts";
 export function checkElementDeclaration(declaration: ElementDeclaration, schema: SchemaComponents): void {
   const { source, type, valueConstraint, name } = declaration;
   if (valueConstraint !== undefined) {
-    const content = contentOf(type);
+    const content = contentTypeOf(type);
     if (content.kind === "simple") checkValueConstraint(valueConstraint, content, source, schema);
     else if (content.kind !== "mixed" || !isEmptiable(content.particle)) {
       source.refuse(`<${name}> cannot have a default or fixed value, since its type cannot hold text alone`);
@@ -88,7 +88,7 @@ export function keepsFixedValue(derived: Constrained, base: Constrained): boolea
   if (!derived.valueConstraint?.isFixed) return false;
   if (derived.valueConstraint.text === base.valueConstraint.text) return true;
   const [a, b] = [derived, base].map(({ type, valueConstraint }) => {
-    const content = contentOf(type);
+    const content = contentTypeOf(type);
     const { text, namespaces } = valueConstraint!;
     const value = content.kind === "simple" ? readSimpleValue(text, content, valueContext(namespaces, "1.1")) : [];
     return Array.isArray(value) ? `string ${text}` : valueKey(value);

@@ -10,7 +10,7 @@ import { type ContentModel, contentModelOf, type ContentState, declarationFor } 
 import type { Pattern, PatternState } from "../automata/pattern.ts";
 import { ANY_TYPE, instanceAttribute } from "../built_in.ts";
 import {
-  contentOf,
+  contentTypeOf,
   type ElementDeclaration,
   type Particle,
   type SchemaComponents,
@@ -71,7 +71,7 @@ export class Image {
     return this.#once(declaration, type, () => {
       if (declaration !== undefined && isRare(declaration)) return 0;
       const id = this.declarations.push(declaration) - 1;
-      const content = contentOf(type);
+      const content = contentTypeOf(type);
       const constraint = declaration?.valueConstraint;
       const isUnusual = !isPlain(type) || (constraint !== undefined &&
         (content.kind !== "simple" || type !== declaration!.type || dependsOnDocument(content)));
@@ -93,7 +93,7 @@ export class Image {
 
   #type(type: TypeDefinition): number {
     return this.#once(type, "type", () => {
-      const content = contentOf(type);
+      const content = contentTypeOf(type);
       const model = content.kind === "simple" ? undefined : contentModelOf(content, this.schema);
       const start = model === undefined ? 0 : this.#state({ type, model, state: model.start });
       return this.#kernel.newType(this.#types.push(type) - 1, requiredAttributes(type), start);
@@ -201,7 +201,7 @@ function isRare({ isAbstract, alternatives, identityConstraints }: ElementDeclar
 
 /** Whether an element of the type needs nothing but its attributes and content looked at. */
 function isPlain(type: TypeDefinition): boolean {
-  const content = contentOf(type);
+  const content = contentTypeOf(type);
   if (content.kind === "simple" && hasAssertions(content)) return false;
   if (type.kind === "simple") return true;
   for (const use of type.attributeUses.values()) if (use.valueConstraint && dependsOnDocument(use.type)) return false;

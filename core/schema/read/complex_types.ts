@@ -6,7 +6,7 @@ import { isEmptiable } from "../automata/particles.ts";
 import { ANY_SIMPLE_TYPE, ANY_TYPE } from "../built_in.ts";
 import {
   type ComplexType,
-  contentOf,
+  contentTypeOf,
   type Derivation,
   type ModelGroup,
   type OpenContent,
@@ -64,7 +64,7 @@ export function readComplexType(source: SchemaElement, reader: SchemaReader): Co
 }
 
 function readSimpleContent(body: SchemaElement, base: TypeDefinition, reader: SchemaReader): SimpleType {
-  const content = contentOf(base);
+  const content = contentTypeOf(base);
   const anonymous = body.child("simpleType");
   const isExtension = body.local === "extension";
   const mayBeText = content.kind === "mixed" && anonymous !== undefined && isEmptiable(content.particle);

@@ -13,7 +13,7 @@ import { EMPTY } from "../../values/items.ts";
 import { contentModelOf } from "../automata/content_model.ts";
 import { ANY_TYPE } from "../built_in.ts";
 import {
-  contentOf,
+  contentTypeOf,
   type ElementContent,
   type ElementDeclaration,
   type SimpleType,
@@ -219,7 +219,7 @@ export class Assessment {
     if (typeof nil === "object") check.report(row, nil);
     element.type = type;
     element.isNil = nil === true;
-    const content = element.content = contentOf(type);
+    const content = element.content = contentTypeOf(type);
     if (content.kind !== "simple" && content.kind !== "empty" && !element.isNil && !check.isPartial) {
       element.children = new Children(contentModelOf(content, check.schema), check);
     }

@@ -9,7 +9,7 @@ import { ANY_TYPE, instanceAttribute } from "../built_in.ts";
 import {
   type AttributeDeclaration,
   type AttributeUse,
-  contentOf,
+  contentTypeOf,
   type ElementDeclaration,
   type SchemaComponents,
   type TypeDefinition,
@@ -53,7 +53,7 @@ function declaredIn(parent: TypeDefinition, name: QName, schema: SchemaComponent
  * same type, so the name is enough.
  */
 export function childGovernedByName(name: QName, parent: TypeDefinition, schema: SchemaComponents): Governed {
-  const content = contentOf(parent);
+  const content = contentTypeOf(parent);
   const model = content.kind === "simple" ? undefined : contentModelOf(content, schema);
   const declaration = model?.declarations.get(name.key);
   if (declaration !== undefined) return { declaration };

@@ -6,7 +6,7 @@ import type { Failure } from "../../api/checking/report.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
-import { contentOf, type SchemaComponents } from "../components.ts";
+import { contentTypeOf, type SchemaComponents } from "../components.ts";
 import type { TypedCopy } from "../typed/typed_copy.ts";
 import { Assessment, type AssessmentMode } from "./assessment.ts";
 import { Check } from "./check.ts";
@@ -77,7 +77,7 @@ function assessLoneAttribute(
   const { index: row, stringValue: text } = attribute;
   const name = attribute.name!;
   const declaration = typeof mode === "string" ? check.schema.attributes.get(name.key) : undefined;
-  const content = typeof mode === "string" ? declaration?.type : contentOf(mode);
+  const content = typeof mode === "string" ? declaration?.type : contentTypeOf(mode);
   const type = content?.kind === "simple" ? content : undefined;
   if (type === undefined && mode !== "lax") {
     check.report(row, { id: "cvc-attribute", message: `The schema declares no attribute ${name.key}` });
