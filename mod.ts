@@ -9,6 +9,7 @@
  * ```
  * @module
  */
+import "./core/all_modules.js";
 export {
   decodeText,
   type ParseOptions,

@@ -169,7 +169,9 @@ async function declare(outdir) {
   });
   // The set grows as it is walked.
   for (const file of pending) {
-    const { diagnostics } = program.emit(program.getSourceFile(file), (_name, text) => {
+    const { diagnostics } = program.emit(program.getSourceFile(file), (_name, emitted) => {
+      // The list of modules exports nothing, and has no declarations.
+      const text = emitted.replace(/^import ".*\/all_modules\.js";\n/m, "");
       for (const [, path] of text.matchAll(RELATIVE_IMPORT)) pending.add(resolve(dirname(file), `${path}.ts`));
       const name = declarationOf(relative(ROOT, file));
       write(join(outdir, "types", name), text.replace(RELATIVE_IMPORT, '"$1.js"'));

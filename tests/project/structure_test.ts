@@ -131,7 +131,17 @@ Deno.test("the sources use none of the built-in functions that Node 20 lacks", (
 });
 
 Deno.test("mod.ts imports no front end", () => {
-  const folders = importsOf("mod.ts").map((specifier) => folderOf(resolved("mod.ts", specifier)));
+  const folders = importsOf("mod.ts").filter((each) => each.endsWith(".ts")).map((specifier) =>
+    folderOf(resolved("mod.ts", specifier))
+  );
   assert.ok(folders.includes("api"));
   assert.deepEqual(folders.filter((folder) => !LAYERS.includes(folder)), []);
+});
+
+Deno.test("the list of modules names only those that mod.ts needs anyway", () => {
+  const needed = new Set(["mod.ts"]);
+  for (const file of needed) for (const target of needsOf(file)) needed.add(target);
+  const listed = needsOf("core/all_modules.js");
+  assert.ok(listed.length > needed.size / 2);
+  assert.deepEqual(listed.filter((file) => !needed.has(file)), []);
 });
