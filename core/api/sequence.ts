@@ -38,6 +38,8 @@ export class Sequence extends HeldItems implements Iterable<Output> {
   readonly #findHint: FindHint | undefined;
   /** Those of its evaluation. Reading a small result can be much work, so each method runs under them afresh. */
   #limits: Limits = currentBudget().limits;
+  /** The same for the functions among its items. */
+  #refusesTypes = currentBudget().refusesTypes;
 
   private constructor(
     items: Items,
@@ -105,6 +107,7 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     const items = this.#items.slice(from, Math.max(from, offsetIn(this.length, end)));
     const part = new Sequence(items, this.#declared, this.#send);
     part.#limits = this.#limits;
+    part.#refusesTypes = this.#refusesTypes;
     return part;
   }
 
@@ -207,7 +210,10 @@ export class Sequence extends HeldItems implements Iterable<Output> {
   }
 
   #read<Result>(work: () => Result): Result {
-    return guarded(work, this.#limits);
+    return guarded(() => {
+      currentBudget().refusesTypes = this.#refusesTypes;
+      return work();
+    }, this.#limits);
   }
 }
 

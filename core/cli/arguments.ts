@@ -38,6 +38,7 @@ export const OPTIONS = {
   "string": { value: "NAME=VALUE", help: "set $NAME to a string, whatever it looks like", commands: WITH_VARIABLES },
   "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
   "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
+  "schema": { value: "FILE", help: "validate the input by an XML Schema, and use its types", commands: COMPILING },
   "input": {
     value: "FORMAT",
     help: `${INPUT_FORMATS.join(", ")}; by default it is detected`,

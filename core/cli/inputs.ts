@@ -20,6 +20,7 @@ import { isGzip, reasonOf, uriOf } from "./files.ts";
 import { HTML_NAME, readHtml } from "./html_input.ts";
 import { JSON_LINES_NAME, type JsonLines, readJson, readJsonLines } from "./json_input.ts";
 import { readingOptions } from "./resources.ts";
+import { validated } from "./schemas.ts";
 import {
   advise,
   clearProgress,
@@ -77,7 +78,7 @@ export function parseOptionsFor(file: string, invocation: CommandLine): ParseOpt
     ...readingOptions(invocation),
     baseUri: file === STANDARD_INPUT ? undefined : uriOf(file),
     encoding: invocation.value("encoding"),
-    locations: invocation.command === "check" || invocation.has("xinclude"),
+    locations: invocation.command === "check" || invocation.has("xinclude") || invocation.has("schema"),
   };
 }
 
@@ -104,6 +105,10 @@ export async function readInput(
   const format = named ?? formatOf(file, head);
   if (format === "json") return await readJson(chunks, invocation.value("encoding"));
   if (format === "html") return await readHtml(chunks, parseOptionsFor(file, invocation));
+  // Validation reads all of a document.
+  if (invocation.has("schema")) {
+    return validated(await parseXmlStream(chunks, parseOptionsFor(file, invocation)), invocation);
+  }
   return await readXml(head, chunks, parseOptionsFor(file, invocation), invocation, keepFor);
 }
 

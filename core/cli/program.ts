@@ -20,6 +20,7 @@ import { resolveModule, workingUri } from "./files.ts";
 import { htmlFunctions } from "./html_input.ts";
 import { dataResolver } from "./resources.ts";
 import type { InputDocument, Prefixes } from "./inputs.ts";
+import { schemaOptions } from "./schemas.ts";
 import { advise, tell } from "./terminal.ts";
 
 /** Sequence types, by the names of variables. */
@@ -103,6 +104,7 @@ export class CompiledCommand {
       variableTypes: Object.fromEntries(names.map(([name]) => [name, "item()*"])),
       resolveModule,
       functions: [...htmlFunctions],
+      ...schemaOptions,
     };
   }
 

@@ -23,6 +23,7 @@ import {
 } from "./inputs.ts";
 import { printItems, printStream } from "./items.ts";
 import { CompiledCommand } from "./program.ts";
+import { loadSchemas, validated } from "./schemas.ts";
 import { advise, captureOutput, ExitStatus, flush, onTerminal, print, Refusal, STDIN } from "./terminal.ts";
 
 /** Of an input's records, only so many are searched for a default namespace to give advice on. */
@@ -71,8 +72,9 @@ class Run {
     for await (
       const record of records(contentOf(file), path, { ...parseOptionsFor(file, this.invocation), namespaces })
     ) {
-      await this.answer(record.children[0], file, count++ < RECORDS_ADVISED_ON);
-      record.dispose();
+      const document = await validated(record, this.invocation);
+      await this.answer(document.children[0], file, count++ < RECORDS_ADVISED_ON);
+      document.dispose();
     }
     if (count === 0) {
       advise(
@@ -154,6 +156,7 @@ export function explanationOf(expression: Expression): string {
 
 async function programOf(source: string, invocation: CommandLine, uri?: string): Promise<CompiledCommand> {
   await loadHtmlFunctions(source);
+  await loadSchemas(invocation, source);
   return new CompiledCommand(source, invocation, uri);
 }
 

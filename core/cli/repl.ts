@@ -10,6 +10,7 @@ import { compile, Sequence, XylemError } from "../../mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { completer } from "./completion.ts";
 import { loadHtmlFunctions } from "./html_input.ts";
+import { loadSchemas } from "./schemas.ts";
 import { type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { printItems } from "./items.ts";
 import { CompiledCommand } from "./program.ts";
@@ -79,6 +80,7 @@ class Session {
 
   async run(line: string): Promise<void> {
     await loadHtmlFunctions(line);
+    await loadSchemas(this.invocation, line);
     const [, command, rest] = /^(:\w*)?\s*(.*)$/s.exec(line)!;
     switch (command) {
       case undefined:

@@ -33,6 +33,6 @@ export interface InScopeSchemas {
   revalidate(root: TreeNode, mode: "strict" | "lax"): TreeNode;
   /** The result of `fn:json-to-xml`, validated against the schema that the specification gives for it. */
   validateJson(document: TreeNode): TreeNode;
-  /** Warns of the steps in a type-checked body that can select nothing. */
-  checkPaths(body: Expr): void;
+  /** Throws for a constructor in a type-checked body that can never be valid, and warns of steps that select nothing. */
+  inspect(body: Expr): void;
 }

@@ -6,6 +6,7 @@ import { evaluations } from "../api/checking/evaluation.ts";
 import type { RuleFiles } from "../api/checking/rule_files.ts";
 import { contextOf } from "../api/environment.ts";
 import { checkLimits, type EvaluateOptions } from "../api/options.ts";
+import { withTypes } from "../expr/static_context.ts";
 import type { Evaluation } from "../run/evaluation.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { SchemaComponents } from "./components.ts";
@@ -27,7 +28,7 @@ export function compileComponents(
 ): SchemaCompilation {
   const { functions, optimize, limits } = files.options;
   const environment = {
-    context: contextOf({ functions, optimize, dynamicEvaluation: false }),
+    context: withTypes(contextOf({ functions, optimize, dynamicEvaluation: false })),
     limits: checkLimits(limits),
   };
   return {

@@ -24,6 +24,7 @@ import { compileComponents, type SchemaCompilation } from "./compile.ts";
 import type { XsdVersion } from "./components.ts";
 import { hintedDocuments } from "./location_hints.ts";
 import { writeSchema } from "./stored.ts";
+import { supportSchemas } from "./typed/scope.ts";
 import { TypedCopy } from "./typed/typed_copy.ts";
 import { assess, StreamAssessment } from "./validate/mod.ts";
 
@@ -82,6 +83,16 @@ export class Schema {
       : compileComponents(files, roots, { ...reading, inspect: checkRepresentation }, readAndCheck);
   }
 
+  static {
+    supportSchemas({
+      componentsOf: (schema) => schema instanceof Schema ? schema.compiled.components : undefined,
+      compile(xsd) {
+        const files = new RuleFiles({});
+        return new Schema(files, [files.add(xsd, undefined)], "1.1", true);
+      },
+    });
+  }
+
   /** Reports the failures of a document or an element, in document order. XML that is not well-formed throws. */
   check(document: Checkable, options?: SchemaCheckOptions): SchemaReport;
   /** The nodes of a DOM come back as themselves. */
@@ -135,7 +146,7 @@ export class Schema {
   /** A copy with types and defaults. An invalid document throws `XQDY0027`, which has the `failures`. */
   validate(document: Checkable | DomNode, options?: SchemaCheckOptions): XmlNode {
     let copy: TypedCopy | undefined;
-    const { failures } = this.#assess(document, options ?? {}, (top) => copy = new TypedCopy(top.baseUri()));
+    const { failures } = this.#assess(document, options ?? {}, (top) => copy = TypedCopy.of(top));
     if (failures.length === 0) return xmlNodeOf(copy!.root);
     copy!.dispose();
     const lines = failures.slice(0, MOST_FAILURES_SHOWN).map(({ line, column, path, message }) =>

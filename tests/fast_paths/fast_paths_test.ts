@@ -13,4 +13,5 @@ import "./stylesheets.ts";
 import "./template_rules.ts";
 import "./templates.ts";
 import "./text.ts";
+import "./typed.ts";
 import "./values.ts";

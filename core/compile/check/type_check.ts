@@ -60,7 +60,7 @@ export function typeCheck(
   certain: boolean = true,
 ): Expr {
   const result = visit(expr, { focus, certain, depth: 0, typed });
-  schemas?.checkPaths(result);
+  schemas?.inspect(result);
   return result;
 }
 
@@ -78,7 +78,7 @@ export function checkDeclaration(declaration: UserFunction | GlobalVariable, dep
     if ("kind" in declaration) checkFunction(declaration, setting);
     else checkGlobal(declaration, setting);
     const code = "kind" in declaration ? declaration.body : declaration.value;
-    if (code !== undefined) context?.schemas?.checkPaths(code);
+    if (code !== undefined) context?.schemas?.inspect(code);
   } catch (error) {
     if (load === undefined) throw error;
     // A limit may have ended this run, and the next must not find the code half checked.

@@ -58,7 +58,7 @@ export function copyNode(node: TreeNode, builder: CopyingBuilder, context: Stati
 }
 
 /** The base URI that a node has before any `xml:base` of its own. */
-function outerBaseUri(node: TreeNode): string | undefined {
+export function outerBaseUri(node: TreeNode): string | undefined {
   const { table: { baseUris, baseUri }, index } = node;
   const parent = node.parent();
   return baseUris?.has(index) ? baseUris.get(index) : parent === undefined ? baseUri : parent.baseUri();

@@ -5,9 +5,11 @@
  * @module
  */
 import type { Namespaces, QName } from "../../base/qname.ts";
+import { outerBaseUri } from "../../run/update/apply.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { whileDetached } from "../../tree/rows.ts";
+import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import { ANY_TYPE_ANNOTATION } from "../../values/types/annotations.ts";
 import type { ElementDeclaration, SimpleType, SimpleValue, TypeDefinition } from "../components.ts";
 import { annotationOf } from "./types.ts";
@@ -33,6 +35,15 @@ export class TypedCopy {
   #root: TreeNode | undefined;
 
   constructor(readonly baseUri: string | undefined) {}
+
+  /** For a copy that stands in for `original`: it has the same base URI, document URI and unparsed entities. */
+  static of(original: TreeNode): TypedCopy {
+    const copy = new TypedCopy(outerBaseUri(original));
+    const { table } = copy.#builder;
+    table.documentUri = original.documentUri();
+    for (const [name, entity] of unparsedEntities(original.table)) unparsedEntities(table).set(name, entity);
+    return copy;
+  }
 
   /** Whether a document or an element has started and not ended. */
   get isOpen(): boolean {

@@ -11,11 +11,11 @@ const LACKING_FEATURES = new Set([
   "directory-as-collection-uri",
   "remote_http",
   "schema-location-hint",
-  "schemaImport",
-  "schemaValidation",
   "staticTyping",
-  "typedData",
 ]);
+
+/** These are had where a case is given schemas, and lacking where it is not, so the cases of either kind run. */
+const SCHEMA_FEATURES = ["schemaImport", "schemaValidation", "typedData"];
 
 /** Whether the engine has what a dependency names. A kind that is not here is taken to be had, so its cases run. */
 const HAS: Record<string, (value: string, language: Language, caseName: string) => boolean> = {
@@ -34,23 +34,38 @@ const HAS: Record<string, (value: string, language: Language, caseName: string) 
   calendar: () => false,
   "unicode-version": () => false,
   "unicode-normalization-form": (value) => value !== "FULLY-NORMALIZED",
-  revalidation: (value) => value === "skip",
   put: (value) => value === "document" || value === "element",
 };
 
-/** Why a case with these dependencies and this environment does not apply, if it does not. */
+function isAboutSchemas(dependency: Entry): boolean {
+  const value = dependency.attribute("value")!;
+  return SCHEMA_FEATURES.includes(value) || (dependency.attribute("type") === "revalidation" && value !== "skip");
+}
+
+/** Whether a case is compiled with schemas. A few use them without saying that they need to. */
+export function needsSchemas(dependencies: Entry[], environment: Entry[], queries: Entry[]): boolean {
+  const stated = dependencies.filter(isAboutSchemas);
+  if (environment.some(({ kind }) => kind === "schema")) return true;
+  if (stated.length > 0) return stated.some((each) => each.flag("satisfied", true));
+  return queries.some(({ element }) =>
+    /\bvalidate (lax )?\{|declare revalidation (lax|strict)/.test(element.textContent!)
+  );
+}
+
+/** Why a case with these dependencies does not apply, if it does not. */
 export function reasonToSkip(
   dependencies: Entry[],
-  environment: Entry[],
   language: Language,
+  hasSchemas: boolean,
   caseName: string,
 ): string | undefined {
   for (const dependency of dependencies) {
     const type = dependency.attribute("type")!;
     const value = dependency.attribute("value")!;
-    const has = value.trim().split(/\s+/).some((alternative) => HAS[type]?.(alternative, language, caseName) ?? true);
+    const has = isAboutSchemas(dependency)
+      ? hasSchemas
+      : value.trim().split(/\s+/).some((alternative) => HAS[type]?.(alternative, language, caseName) ?? true);
     if (has !== dependency.flag("satisfied", true)) return `${has ? "excludes" : "needs"} ${type} ${value}`;
   }
-  const isValidated = (entry: Entry): boolean => (entry.attribute("validation") ?? "skip") !== "skip";
-  return environment.some((entry) => entry.kind === "schema" || isValidated(entry)) ? "needs a schema" : undefined;
+  return undefined;
 }

@@ -7,6 +7,7 @@ import {
   type Sequence,
   type XmlNode,
 } from "../../../mod.ts";
+import { compileSchema, type Schema } from "../../../core/schema/mod.ts";
 import type { Entry } from "./catalog.ts";
 import { CLOCK } from "../suites.ts";
 
@@ -26,6 +27,7 @@ export function readFile(uri: string): Uint8Array | undefined {
 
 /** Documents are immutable, so cases share them. */
 const parsed = new Map<string, XmlNode>();
+const compiled = new Map<string, Schema>();
 
 /** The static and dynamic context that a case's `environment` and `module` elements describe. */
 export class Environment {
@@ -35,7 +37,7 @@ export class Environment {
   readonly #updated = new Map<string, XmlNode>();
 
   /** `entries` are the modules and the children of the environment; `query` is the file that the query is in. */
-  constructor(entries: readonly Entry[], query: URL) {
+  constructor(entries: readonly Entry[], query: URL, readonly hasSchemas: boolean = false) {
     this.#entries = entries;
     const baseUri = this.#all("static-base-uri")[0]?.attribute("uri") ?? query.href;
     this.#baseUri = baseUri === "#UNDEFINED" ? undefined : baseUri;
@@ -44,16 +46,45 @@ export class Environment {
   /** What the query shares with the expressions in its parameters and assertions. */
   get sharedOptions(): CompileOptions & EvaluateOptions {
     const bindings = this.#all("namespace").map((entry) => [entry.attribute("prefix"), entry.attribute("uri")]);
-    return { baseUri: this.#baseUri, namespaces: Object.fromEntries(bindings), resolve: this.resolve, ...CLOCK };
+    const schemas = this.hasSchemas ? this.#schemas() : undefined;
+    return {
+      baseUri: this.#baseUri,
+      namespaces: Object.fromEntries(bindings),
+      resolve: this.resolve,
+      schemas,
+      ...CLOCK,
+    };
+  }
+
+  /** A case that is written for XPath too has no prolog, and expects the schemas of its environment to be in scope. */
+  withImports(query: string, language: "xpath" | "xquery"): string {
+    if (language === "xpath" || /\b(import|xquery|module)\s/.test(query)) return query;
+    const namespaces = new Set(this.#all("schema").map((entry) => entry.attribute("uri") ?? ""));
+    return [...namespaces].map((uri) => `import schema "${uri}"; `).join("") + query;
+  }
+
+  /** The documents of an environment are one schema, since they may import each other without saying from where. */
+  #schemas(): Schema[] {
+    const files = this.#all("schema").flatMap(({ file }) => file?.href ?? []);
+    if (files.length === 0) return [];
+    const key = files.join(" ");
+    if (!compiled.has(key)) {
+      compiled.set(
+        key,
+        compileSchema(files.map((baseUri) => ({ source: readFile(baseUri)!, baseUri })), { resolve: readFile }),
+      );
+    }
+    return [compiled.get(key)!];
   }
 
   compileOptions(language: "xpath" | "xquery"): CompileOptions {
-    const { baseUri, namespaces } = this.sharedOptions;
+    const { baseUri, namespaces, schemas, resolve } = this.sharedOptions;
     const undeclared = this.#variables().filter(([, entry]) => language === "xpath" || !entry.flag("declared"));
     return {
       language,
       baseUri,
       namespaces,
+      ...schemas && { schemas, loadSchema: compileSchema, resolve },
       variableTypes: Object.fromEntries(undeclared.map(([name, entry]) => [name, entry.attribute("as") ?? "item()*"])),
       collations: { [CASE_BLIND]: compareCaseBlind },
       defaultCollation: this.#all("collation").find((entry) => entry.flag("default"))?.attribute("uri"),
@@ -87,7 +118,7 @@ export class Environment {
     const entry = [...this.#all("resource"), ...this.#all("source"), ...members].find((it) => this.#uriOf(it) === uri);
     if (entry === undefined) return readFile(uri);
     // A source that the query gets in some other way too must be the same node. Any other may be ill-formed on purpose.
-    const isShared = entry.attribute("role") !== undefined || members.includes(entry);
+    const isShared = entry.attribute("role") !== undefined || members.includes(entry) || isValidated(entry);
     if (kind === "document" && isShared) return this.#document(entry);
     const bytes = Deno.readFileSync(entry.file!);
     const encoding = entry.attribute("encoding");
@@ -118,8 +149,12 @@ export class Environment {
 
   #document(source: Entry): XmlNode {
     const baseUri = this.#uriOf(source);
-    const key = `${source.file} ${baseUri}`;
-    if (!parsed.has(key)) parsed.set(key, parseXml(Deno.readFileSync(source.file!), { baseUri, resolve: readFile }));
+    const schemaFiles = isValidated(source) ? this.#all("schema").map(({ file }) => file) : [];
+    const key = `${source.file} ${baseUri} ${schemaFiles}`;
+    if (!parsed.has(key)) {
+      const document = parseXml(Deno.readFileSync(source.file!), { baseUri, resolve: readFile });
+      parsed.set(key, schemaFiles.length > 0 ? this.#schemas()[0].validate(document) : document);
+    }
     return this.#updated.get(baseUri) ?? parsed.get(key)!;
   }
 
@@ -142,6 +177,10 @@ export class Environment {
     const hinted = modules.filter(({ baseUri }) => hints.includes(baseUri));
     return hinted.length > 0 ? hinted : modules.length > 0 ? modules : undefined;
   }
+}
+
+function isValidated(source: Entry): boolean {
+  return (source.attribute("validation") ?? "skip") !== "skip";
 }
 
 function decimalFormat(entry: Entry): [name: string, properties: Record<string, string>] {

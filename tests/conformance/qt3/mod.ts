@@ -9,7 +9,7 @@ import { transformLibrary } from "../../../core/xslt/mod.ts";
 import type { Outcome, Settings, TestCase, TestSet } from "../suites.ts";
 import { attempt, holds, type Result, withoutParameters } from "./assertions.ts";
 import { Entry } from "./catalog.ts";
-import { type Language, reasonToSkip } from "./dependencies.ts";
+import { type Language, needsSchemas, reasonToSkip } from "./dependencies.ts";
 import { Environment } from "./environment.ts";
 
 /** What a case takes from its test set, its catalog and the command line. */
@@ -73,7 +73,8 @@ function run(testCase: Entry, scope: Scope): Outcome {
     ? declared
     : scope.environments.find((it) => it.attribute("name") === reference);
   const parts = described?.descendants() ?? [];
-  const reason = reasonToSkip(dependencies, parts, scope.language, testCase.attribute("name")!);
+  const hasSchemas = needsSchemas(dependencies, parts, testCase.children("test"));
+  const reason = reasonToSkip(dependencies, scope.language, hasSchemas, testCase.attribute("name")!);
   if (reason !== undefined) return { verdict: "skip", reason };
   if (reference !== undefined && described === undefined) throw new Error(`There is no environment ${reference}`);
   const absent = [...parts, ...testCase.descendants()].find(({ file }) => file !== undefined && !existsSync(file));
@@ -81,7 +82,7 @@ function run(testCase: Entry, scope: Scope): Outcome {
 
   const queries = testCase.children("test");
   const entries = [...described?.children() ?? [], ...testCase.children("module")];
-  const environment = new Environment(entries, queries[0].file ?? testCase.base);
+  const environment = new Environment(entries, queries[0].file ?? testCase.base, hasSchemas);
   const xpath1 = scope.language === "xpath" &&
     dependencies.some((it) => it.attribute("value") === "xpath-1.0-compatibility" && it.flag("satisfied", true));
   const result = runQueries(queries, environment, scope, xpath1);
@@ -124,7 +125,7 @@ function runQueries(queries: Entry[], environment: Environment, scope: Scope, xp
     const context = environment.contextItem(index === 0);
     const inputs = environment.evaluateOptions();
     result = attempt((): Sequence => {
-      const expression = compile(query.text, options);
+      const expression = compile(environment.withImports(query.text, scope.language), options);
       if (!expression.updating) return expression.evaluate(context, inputs);
       environment.commit(expression.update(context, inputs));
       return evaluate("()");

@@ -1,0 +1,53 @@
+/**
+ * `--schema`, and the schemas that a query imports. The validator is loaded only for a command that needs it.
+ * @module
+ */
+import { Buffer } from "node:buffer";
+import type { CompileOptions, XmlNode } from "../../mod.ts";
+import type { Schema } from "../schema/mod.ts";
+import { type CommandLine, usageError } from "./arguments.ts";
+import { programResolver, readProgram } from "./resources.ts";
+import { warn } from "./terminal.ts";
+
+const USES_SCHEMAS = /import[-\s]+schema|\bvalidate\s*(\{|lax|strict|type)|declare\s+revalidation\s+(lax|strict)/;
+
+let schema: Schema | undefined;
+
+/** Those of every program: none, until {@link loadSchemas} has found a use for them. */
+export const schemaOptions: Pick<CompileOptions, "schemas" | "loadSchema" | "resolve" | "onWarning"> = {};
+
+/** The files of `--schema` are compiled as one schema. */
+export async function loadSchemas(invocation: CommandLine, program: string | Uint8Array = ""): Promise<void> {
+  const paths = invocation.values("schema");
+  if (schemaOptions.schemas || (paths.length === 0 && !USES_SCHEMAS.test(Buffer.from(program).toString()))) return;
+  if (paths.length > 0 && invocation.has("in-place")) {
+    usageError("--in-place cannot be used with --schema, which adds defaults and drops white space");
+  }
+  const { compileSchema } = await import("../schema/mod.ts");
+  const resolve = programResolver(invocation);
+  const sources = paths.map((path) => readProgram(path, invocation)).map(([source, baseUri]) => ({ source, baseUri }));
+  schema = sources.length === 0 ? undefined : compileSchema(sources, { resolve });
+  Object.assign(schemaOptions, {
+    schemas: schema ? [schema] : [],
+    loadSchema: compileSchema,
+    resolve,
+    onWarning: warnOnce,
+  });
+}
+
+const warned = new Set<string>();
+
+/** An expression is compiled again for each input that has other namespaces. */
+const warnOnce: CompileOptions["onWarning"] = (warning) => {
+  if (!warned.has(warning.message)) warn(warning);
+  warned.add(warning.message);
+};
+
+/** A typed copy of an input, if there is `--schema`, or else the input. */
+export async function validated(document: XmlNode, invocation: CommandLine): Promise<XmlNode> {
+  await loadSchemas(invocation);
+  if (schema === undefined) return document;
+  const typed = schema.validate(document);
+  document.dispose();
+  return typed;
+}
