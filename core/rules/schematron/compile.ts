@@ -20,7 +20,7 @@ import { namesNeeded } from "./needed_names.ts";
 import { type Outline, type Part, type PatternOutline, withId } from "./outline.ts";
 import { candidatesWith, FrameLayout, RuleScope } from "./scope.ts";
 
-export function compileSchema(outline: Outline, binding: QueryBinding, isLazy: boolean): SchematronSchema {
+export function compileRules(outline: Outline, binding: QueryBinding, isLazy: boolean): SchematronSchema {
   const layout = new FrameLayout(binding.xslt.context.optimize);
   const globals = declareGlobals(outline, binding);
   const patterns = outline.patterns.map((pattern, i) =>

@@ -15,7 +15,7 @@ import { evaluations, focusOn } from "../../api/checking/evaluation.ts";
 import { type Checkable, nodeToCheck } from "../../api/checking/report.ts";
 import { RuleFiles, type RulesOptions } from "../../api/checking/rule_files.ts";
 import { QueryBinding } from "./binding.ts";
-import { compileSchema } from "./compile.ts";
+import { compileRules } from "./compile.ts";
 import type { SchematronSchema } from "./components.ts";
 import { RuleElement } from "./element.ts";
 import { readOutline } from "./outline.ts";
@@ -101,7 +101,7 @@ function compiling(
     const record = stored?.record ?? new CompilationRecord();
     const outline = readOutline(RuleElement.outermost(ruleFiles), phase, strict);
     const binding = new QueryBinding(outline, { ...environment, dynamicEvaluation }, evaluation, record);
-    const schema = compileSchema(outline, binding, record.isRestored);
+    const schema = compileRules(outline, binding, record.isRestored);
     const { files } = ruleFiles;
     for (const root of files.values()) binding.xslt.addDocument(root.root());
     return schematronOf(schema, { options: { phase, strict, dynamicEvaluation }, files, record }, begin, resolve);

@@ -1,5 +1,6 @@
 /**
- * The W3C's XML Schema suite, once for each version. The name of each case begins with the version.
+ * The W3C's XML Schema suite, once for each version. A case is named by its version, contributor and group; in a
+ * group of several, the schema is number 0.
  * @module
  */
 import { join } from "node:path";
@@ -19,8 +20,8 @@ export function xsdTestSets({ directory, optimize }: Settings): TestSet[] {
   const uris = linksOf(catalog, "*/*:testSetRef").filter((uri) => !/\/common\/|PDecimal|precisionDecimal/.test(uri));
   return (["1.0", "1.1"] as const).flatMap((version) =>
     [...new Set(uris)].map((uri) => {
-      const name = `${version}/${uri.split("/").at(-2)!.replace("Meta", "")}/${nameOf(uri).replace("_w3c", "")}`;
-      return { name, cases: () => casesOf(name, uri, version, optimize) };
+      const prefix = `${version}/${uri.split("/").at(-2)!.replace("Meta", "")}`;
+      return { name: `${prefix}/${nameOf(uri)}`, cases: () => casesOf(prefix, uri, version, optimize) };
     })
   );
 }
@@ -60,12 +61,13 @@ function casesOf(prefix: string, uri: string, version: Version, optimize: boolea
       schema ??= compileSchema(files, { version, resolve: readIfPresent, optimize });
     const hasValidSchema = schemaTest === undefined || isExpectedValid(schemaTest, version) === true;
     const tests = [...schemaTest ? [schemaTest] : [], ...hasValidSchema ? childrenOf(group, "instanceTest") : []];
-    return tests.flatMap((test) => {
+    return tests.flatMap((test, index) => {
       const expected = isExpectedValid(test, version);
       if (expected === undefined) return [];
-      const name = `${prefix}/${group.getAttribute("name")}/${
-        test === schemaTest ? "schema" : test.getAttribute("name")
-      }`;
+      // The lists of names are short where they end in numbers that follow each other.
+      const name = tests.length > 2
+        ? `${prefix}/${group.getAttribute("name")}/${index}`
+        : `${prefix}/${test === schemaTest ? "schema" : "instance"}/${group.getAttribute("name")}`;
       seen.set(name, (seen.get(name) ?? 0) + 1);
       const run = (): Outcome => {
         const files = filesOf(schemaTest, "*:schemaDocument");
