@@ -30,11 +30,20 @@ export const STANDARD_NAMESPACES: Namespaces = new Map(
   (["xml", "xs", "xsi", "fn", "math", "map", "array", "err", "xylem"] as const).map((prefix) => [prefix, NS[prefix]]),
 );
 
+/** Documents of one kind have the same names, and a look here is quicker than asking the engine. */
+const lately = new Map<string, string>();
+const MOST_REMEMBERED = 4096;
+const LONGEST_REMEMBERED = 200;
+
 /** The engine's one copy of a string, which it has for property names. Two of those compare by address. */
 export function interned(text: string): string {
+  const known = lately.get(text);
+  if (known !== undefined) return known;
   const holder: Record<string, true> = Object.create(null);
   holder[text] = true;
-  for (const key in holder) return key;
+  for (const key in holder) text = key;
+  if (lately.size === MOST_REMEMBERED) lately.clear();
+  if (text.length < LONGEST_REMEMBERED) lately.set(text, text);
   return text;
 }
 

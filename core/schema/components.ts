@@ -22,6 +22,11 @@ export interface SchemaComponents {
   /** Those of the schema's own. See `built_in.ts` for the rest. */
   readonly types: ReadonlyMap<string, TypeDefinition>;
   readonly notations: ReadonlySet<string>;
+  /**
+   * What checks make of the components, by what it was made of. It is not in a `WeakMap`, whose entries outlive the
+   * collector's quick passes, and would take the whole schema with them.
+   */
+  readonly derived: Map<unknown, unknown>;
 }
 
 export type TypeDefinition = SimpleType | ComplexType;
@@ -49,7 +54,11 @@ export type Variety =
   /** `type` is the nearest built-in one. */
   | { readonly kind: "atomic"; readonly type: AtomicType }
   | { readonly kind: "list"; readonly itemType: SimpleType }
-  | { readonly kind: "union"; readonly memberTypes: readonly SimpleType[] };
+  | {
+    readonly kind: "union";
+    readonly memberTypes: readonly SimpleType[]; /** See `membersOf`. */
+    flattened?: readonly SimpleType[];
+  };
 
 export type Measure = "length" | "minLength" | "maxLength" | "totalDigits" | "fractionDigits";
 export type Bound = "minInclusive" | "minExclusive" | "maxInclusive" | "maxExclusive";
@@ -126,6 +135,8 @@ export interface Particle<Leaf = ElementDeclaration | Wildcard> {
 export interface ModelGroup<Leaf = ElementDeclaration | Wildcard> {
   readonly kind: "sequence" | "choice" | "all";
   readonly particles: readonly Particle<Leaf>[];
+  /** Remembered by the function of this name. */
+  isEmptiable?: boolean;
 }
 
 export interface Wildcard {
@@ -158,6 +169,8 @@ export interface ElementDeclaration {
   /** The heads of the substitution groups that it is a direct member of, and the direct members of its own. */
   readonly heads: readonly ElementDeclaration[];
   readonly members: ElementDeclaration[];
+  /** Remembered by `substitutesOf`. */
+  substitutes: ReadonlyMap<string, ElementDeclaration> | undefined;
   readonly final: readonly Derivation[];
   readonly block: readonly Derivation[];
   readonly isNillable: boolean;
@@ -210,6 +223,12 @@ export function isGroup<Leaf extends { readonly kind: string }>(
   term: Leaf | ModelGroup<Leaf>,
 ): term is ModelGroup<Leaf> {
   return term.kind === "sequence" || term.kind === "choice" || term.kind === "all";
+}
+
+export function derivedFrom<Data>({ derived }: SchemaComponents, origin: unknown, make: () => Data): Data {
+  let data = derived.get(origin) as Data | undefined;
+  if (data === undefined) derived.set(origin, data = make());
+  return data;
 }
 
 /** The simple type of an element's text, or else what it may hold. */

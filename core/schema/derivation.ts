@@ -39,21 +39,18 @@ export function blockedFor(declaration: ElementDeclaration | undefined, type: Ty
   return type.kind === "complex" && type.block.length > 0 ? [...own, ...type.block] : own;
 }
 
-const substitutes = new WeakMap<ElementDeclaration, ReadonlyMap<string, ElementDeclaration>>();
-
 /** By `QName.key`, the declarations that may stand where this one does: itself, and its substitution group. */
 export function substitutesOf(head: ElementDeclaration): ReadonlyMap<string, ElementDeclaration> {
-  const known = substitutes.get(head);
-  if (known !== undefined) return known;
+  if (head.substitutes !== undefined) return head.substitutes;
   const group = new Set([head]);
   // The set grows as it is walked.
   for (const { members } of head.block.includes("substitution") ? [] : group) {
     spend(1 + members.length);
     for (const member of members) group.add(member);
   }
-  const found = new Map([...group].filter((member) => maySubstitute(member, head)).map((m) => [m.name.key, m]));
-  substitutes.set(head, found);
-  return found;
+  return head.substitutes = new Map(
+    [...group].filter((each) => maySubstitute(each, head)).map((each) => [each.name.key, each]),
+  );
 }
 
 /** The head blocks ways of derivation, and so does each type on the way down from its own. */

@@ -70,13 +70,13 @@ export function readDeclarations(table: number, element: number, rows: number): 
   return declarations;
 }
 
-/** The name that has this number in the table at `table`. */
-export function readName(table: number, number: number): QName {
+/** The name that has this number in the table at `table`. `parts` remembers its strings, by where they are. */
+export function readName(table: number, number: number, parts: string[] = []): QName {
   const record = sectionStart(table, Section.Names) + number * NAME_RECORD_SIZE;
   const part = (field: number): string => {
-    const string = sectionStart(table, Section.Strings) + words[(record + field) >> 2];
-    const length = words[string >> 2];
-    return length === 0 ? "" : interned(decode(string + 4, string + 4 + length));
+    const offset = words[(record + field) >> 2];
+    const string = sectionStart(table, Section.Strings) + offset;
+    return offset === 0 ? "" : parts[offset >> 2] ??= interned(decode(string + 4, string + 4 + words[string >> 2]));
   };
   return new QName(part(NAME_URI), part(NAME_LOCAL), part(NAME_PREFIX));
 }
@@ -114,6 +114,7 @@ export class NodeTable {
   /** What the numbers in the column of annotations mean. A table without types has neither these nor the column. */
   #annotations: AnnotationList | undefined;
   readonly #names: (QName | undefined)[] = [];
+  #nameParts: string[] | undefined;
   /** How many of the first names are known to have no URI. */
   #namesInNoNamespace = 0;
   /** How many calls of `whileDetached` are under way. */
@@ -266,7 +267,7 @@ export class NodeTable {
   }
 
   #name(number: number): QName {
-    return this.#names[number] ??= readName(this.block.address, number);
+    return this.#names[number] ??= readName(this.block.address, number, this.#nameParts ??= []);
   }
 
   /** How much of the pool of text comes before the row. */

@@ -139,7 +139,7 @@ export class ChunkDecoder {
       return this.#decodeToFault(bytes);
     }
     if (ASCII_NAMES.test(this.#name)) {
-      const bad = bytes.findIndex((byte) => byte > 0x7f);
+      const bad = text.search(/[\x80-\uffff]/);
       return bad < 0 ? text : this.#stop(text.slice(0, bad), bytes[bad]);
     }
     if (!ISO_NAMES.test(this.#name)) return text;

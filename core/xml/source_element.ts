@@ -10,7 +10,11 @@ import { splitOnWhitespace, trimWhitespace } from "../base/whitespace.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { NodeTable } from "../tree/table.ts";
 
+const MOST_SEARCHED = 16;
+
 export interface Attribute {
+  /** That of its name. */
+  readonly key: string;
   readonly name: QName;
   readonly value: string;
   readonly row: number;
@@ -29,19 +33,38 @@ export function sourceAt(table: NodeTable, row: number, text: string, offset: nu
 /** The attributes, places and errors of an element. Each language extends it with what is its own. */
 export abstract class SourceElement {
   readonly name: QName;
-  /** By `QName.key`. */
-  readonly attributes: Map<string, Attribute> = new Map();
+  /** A change puts a new list here, so one that is being gone through stays as it was. */
+  attributes: readonly Attribute[];
   readonly declaresNamespaces: boolean = false;
+  /** By `QName.key`, where there are too many to search. */
+  #byKey: Map<string, Attribute> | undefined;
   #at: Span | undefined;
 
   constructor(readonly node: TreeNode) {
     const { table, index } = node;
+    const attributes: Attribute[] = this.attributes = [];
     this.name = table.name(index);
     for (let row = index + 1, end = table.end(index); row < end && table.kind(row) & NOT_CHILD; row++) {
       const name = table.name(row);
       if (table.kind(row) === RowKind.Namespace) this.declaresNamespaces = true;
-      else this.attributes.set(name.key, { name, value: table.stringValue(row), row });
+      else attributes.push({ key: name.key, name, value: table.stringValue(row), row });
     }
+  }
+
+  attribute(key: string): Attribute | undefined {
+    const { attributes } = this;
+    if (attributes.length > MOST_SEARCHED) {
+      return (this.#byKey ??= new Map(attributes.map((each) => [each.key, each]))).get(key);
+    }
+    for (let i = 0; i < attributes.length; i++) if (attributes[i].key === key) return attributes[i];
+    return undefined;
+  }
+
+  /** Drops an attribute, and puts `replacement` in place of it and of any that has the same name. */
+  replace(key: string, replacement?: Attribute): void {
+    const others = this.attributes.filter((each) => each.key !== key && each.key !== replacement?.key);
+    this.attributes = replacement === undefined ? others : [...others, replacement];
+    this.#byKey = undefined;
   }
 
   /** The place of the start tag. */
@@ -53,11 +76,11 @@ export abstract class SourceElement {
   }
 
   has(key: string): boolean {
-    return this.attributes.has(key);
+    return this.attribute(key) !== undefined;
   }
 
   get(key: string): string | undefined {
-    return this.attributes.get(key)?.value;
+    return this.attribute(key)?.value;
   }
 
   /** An attribute's value, without the white space around it. */
@@ -78,7 +101,7 @@ export abstract class SourceElement {
 
   /** The value of an attribute that must be there, with its place. */
   source(key: string): Source {
-    const { name, row } = this.attributes.get(key) ?? this.#lacks(key);
+    const { name, row } = this.attribute(key) ?? this.#lacks(key);
     return this.sourceAt(
       this.get(key)!,
       row,

@@ -3,7 +3,13 @@
  * @module
  */
 import type { QName } from "../../base/qname.ts";
-import type { ElementContent, ElementDeclaration, SchemaComponents, Wildcard } from "../components.ts";
+import {
+  derivedFrom,
+  type ElementContent,
+  type ElementDeclaration,
+  type SchemaComponents,
+  type Wildcard,
+} from "../components.ts";
 import { substitutesOf } from "../derivation.ts";
 import { admitsName } from "../wildcards.ts";
 import { AllGroup } from "./all_group.ts";
@@ -21,15 +27,9 @@ export interface ContentStep {
 /** The state after the first child of an open content's suffix. Only more of those may follow. */
 const SUFFIX: ContentState = { isFinal: true, isKept: true, leaves: () => [], after: () => undefined };
 
-const models = new WeakMap<SchemaComponents, Map<ElementContent, ContentModel>>();
-
 /** Each is made when its type is first met. */
 export function contentModelOf(content: ElementContent, schema: SchemaComponents): ContentModel {
-  let known = models.get(schema);
-  if (known === undefined) models.set(schema, known = new Map());
-  let model = known.get(content);
-  if (model === undefined) known.set(content, model = new ContentModel(content, schema));
-  return model;
+  return derivedFrom(schema, content, () => new ContentModel(content, schema));
 }
 
 export class ContentModel {

@@ -13,19 +13,14 @@ export interface Leaf {
   readonly kind: "element" | "wildcard" | "characters" | "name";
 }
 
-const emptiable = new WeakMap<object, boolean>();
-
 /** Whether it matches no input at all, as an absent particle does. */
 export function isEmptiable(particle: Particle<Leaf> | undefined): boolean {
   if (particle === undefined || particle.minOccurs === 0) return true;
   const { term } = particle;
   if (!isGroup(term)) return false;
-  let answer = emptiable.get(term);
-  if (answer === undefined) {
-    answer = term.kind === "choice" ? term.particles.some(isEmptiable) : term.particles.every(isEmptiable);
-    emptiable.set(term, answer);
-  }
-  return answer;
+  return term.isEmptiable ??= term.kind === "choice"
+    ? term.particles.some(isEmptiable)
+    : term.particles.every(isEmptiable);
 }
 
 /** Each leaf once, in the order in which they are written. */

@@ -123,7 +123,7 @@ class DocumentCheck {
   }
 
   #attributes(element: SchemaElement, form: ElementForm): void {
-    for (const { name, value } of element.attributes.values()) {
+    for (const { name, value } of element.attributes) {
       if (name.uri !== "" && name.uri !== NS.xs) continue;
       if (!form.attributes.has(name.key)) refuseAttribute(element, form, name.key);
       const rules = VALUE_RULES.get(name.local) ??
@@ -219,7 +219,7 @@ function checkCombinations(element: SchemaElement, form: ElementForm): void {
     if (element.has(a) && element.has(b)) element.refuse(`<${element.name}> cannot have both "${a}" and "${b}"`);
   };
   const typeAttribute = TYPE_ATTRIBUTES.get(form.name);
-  if (typeAttribute !== undefined && element.has(typeAttribute) && element.child("simpleType", "complexType")) {
+  if (typeAttribute !== undefined && element.has(typeAttribute) && element.anonymousType) {
     element.refuse(`<${element.name}> cannot have both the attribute "${typeAttribute}" and a type of its own`);
   }
   if (form.attributes.has("maxOccurs")) checkOccurrence(element);

@@ -103,26 +103,22 @@ export interface ElementForm {
   readonly start: State<ChildName>;
 }
 
-const made: Record<XsdVersion, Map<string, ElementForm>> = { "1.0": new Map(), "1.1": new Map() };
+/** The forms that have been met, by the name of the element and then by what tells its forms apart. */
+const made: Record<XsdVersion, Map<string, Map<string, ElementForm>>> = { "1.0": new Map(), "1.1": new Map() };
 
 export function formOf(element: SchemaElement, version: XsdVersion = element.document.version): ElementForm {
-  const name = formName(element);
-  let form = made[version].get(name);
-  if (form === undefined) made[version].set(name, form = readForm(name, version));
+  const { local } = element;
+  const setting = element.isGlobal ? "global" : element.has("ref") ? "reference" : element.parent!.local;
+  let forms = made[version].get(local);
+  if (forms === undefined) made[version].set(local, forms = new Map());
+  let form = forms.get(setting);
+  if (form === undefined) forms.set(setting, form = readForm(local, setting, version));
   return form;
 }
 
-const WITH_REFERENCES = new Map(["element", "attribute", "unique", "key", "keyref"].map((n) => [n, `${n} reference`]));
-const WITH_OWN_FORMS = ["simpleContent", "complexContent", "group", "openContent", "defaultOpenContent"];
-
-function formName(element: SchemaElement): string {
-  const { local, parent } = element;
-  if (element.isGlobal) return `global ${local}` in FORMS ? `global ${local}` : local;
-  if (WITH_OWN_FORMS.includes(parent!.local)) return `${local} in ${parent!.local}`;
-  return element.has("ref") ? WITH_REFERENCES.get(local) ?? local : local;
-}
-
-function readForm(name: string, version: XsdVersion): ElementForm {
+function readForm(local: string, setting: string, version: XsdVersion): ElementForm {
+  const name = [`${setting} ${local}`, `${local} ${setting}`, `${local} in ${setting}`].find((each) => each in FORMS) ??
+    local;
   const [attributes, content = "annotation?"] = FORMS[name] ?? FORMS.facet;
   const ofVersion = (text: string): string => text.replace(version === "1.0" ? /\+\w+[!?*]?/g : /\+/g, "");
   const words = ofVersion(attributes).match(/\S+/g) ?? [];

@@ -37,11 +37,9 @@ interface StateSource {
 
 const HOLDS = { "empty": Holds.Nothing, "simple": Holds.Value, "element-only": Holds.Elements, "mixed": Holds.Mixed };
 
-const images = new WeakMap<SchemaComponents, Image>();
-
 export function imageOf(schema: SchemaComponents): Image {
-  let image = images.get(schema);
-  if (image?.epoch !== sharedArena().epoch) images.set(schema, image = new Image(schema));
+  let image = schema.derived.get(Image) as Image | undefined;
+  if (image?.epoch !== sharedArena().epoch) schema.derived.set(Image, image = new Image(schema));
   return image;
 }
 

@@ -41,13 +41,13 @@ export function readAttributes(body: SchemaElement, reader: SchemaReader, type?:
         attributes.wildcard = attributes.wildcard ? wildcardIntersection(attributes.wildcard, wildcard) : wildcard;
       } else if (child.local === "attribute") {
         const use = reader.attributeUse(child);
-        const { key, display } = use.name;
+        const { key } = use.name;
         if (child.token("use") === "prohibited") {
           if (holder === body || definitions.options.isLenient) attributes.prohibited.push(key);
           continue;
         }
         if ((attributes.uses.get(key) ?? use).declaration !== use.declaration) {
-          definitions.reject(child, `The attribute ${display} is declared twice for one element`);
+          definitions.reject(child, `The attribute ${use.name.display} is declared twice for one element`);
         }
         attributes.uses.set(key, use);
       }

@@ -26,17 +26,18 @@ const DERIVATIONS: readonly Derivation[] = ["extension", "restriction"];
 const NOTHING: Particle = { minOccurs: 1, maxOccurs: 1, term: { kind: "sequence", particles: [] } };
 
 export function readComplexType(source: SchemaElement, reader: SchemaReader): ComplexType {
-  const wrapper = source.child("simpleContent", "complexContent");
+  const wrapper = source.child("complexContent") ?? source.child("simpleContent");
   const body = wrapper === undefined
     ? source
-    : wrapper.child("extension", "restriction") ?? wrapper.refuse("There must be an extension or a restriction here");
+    : wrapper.child(DERIVATIONS) ?? wrapper.refuse("There must be an extension or a restriction here");
   const base = wrapper === undefined
     ? ANY_TYPE
     : reader.typeNamed(body.reference("base") ?? body.refuse("The base type is missing"), body);
   const inherited = base.kind === "complex" ? base : undefined;
   const isExtension = body.local === "extension";
   const { uses, prohibited, wildcard } = readAttributes(body, reader, source);
-  const attributeUses = new Map(inherited?.attributeUses);
+
+  const attributeUses = inherited?.attributeUses.size ? new Map(inherited.attributeUses) : uses;
   if (!isExtension) { for (const key of prohibited) attributeUses.delete(key); }
   for (const [key, use] of uses) {
     if (isExtension && (attributeUses.get(key) ?? use).declaration !== use.declaration) {
@@ -88,7 +89,7 @@ function readElementContent(
 ): ComplexType["content"] {
   const { definitions } = reader;
   if (base.kind === "simple") definitions.reject(body, "A type with complex content needs a complex base type");
-  const group = body.child("group", ...MODEL_GROUPS);
+  const group = body.child(MODEL_GROUPS) ?? body.child("group");
   const written = group && readParticle(group, reader);
   const isEmpty = written === undefined ||
     (group!.local !== "group" && group!.children.length === 0 &&
@@ -153,7 +154,7 @@ function readTerm(source: SchemaElement, reader: SchemaReader): Particle["term"]
 export function readGroupDefinition(group: SchemaElement, reader: SchemaReader): ModelGroup {
   return reader.once(
     group,
-    () => readModelGroup(group.child(...MODEL_GROUPS) ?? group.refuse("The group is empty"), reader),
+    () => readModelGroup(group.child(MODEL_GROUPS) ?? group.refuse("The group is empty"), reader),
   );
 }
 

@@ -15,7 +15,7 @@ const STEP = /^\s*(?:(@|attribute\s*::)|child\s*::)?\s*(?:([^\s:]+):)?([^\s:]+)\
 export function readIdentityConstraints(declarations: readonly ElementDeclaration[], definitions: Definitions): void {
   const sourcesOf = ({ source }: ElementDeclaration): SchemaElement[] =>
     source.children.filter(({ local }) => KINDS.includes(local));
-  const owners = declarations.filter(({ source }) => source.child(...KINDS) !== undefined);
+  const owners = declarations.filter(({ source }) => source.child(KINDS) !== undefined);
   const byName = new Map<string, SchemaElement>();
   for (const source of owners.flatMap(sourcesOf)) {
     const name = source.componentName;

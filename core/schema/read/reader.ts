@@ -65,6 +65,7 @@ export class SchemaReader {
     };
     const schema: SchemaComponents = {
       version,
+      derived: new Map(),
       namespaces: definitions.namespaces,
       types: readAll(definitions.all("type"), (source) => this.type(source)),
       elements: readAll(definitions.all("element"), (source) => this.element(source)),
@@ -112,7 +113,7 @@ export class SchemaReader {
   typeOf(source: SchemaElement, attribute: string): TypeDefinition | undefined {
     const name = source.reference(attribute);
     if (name !== undefined) return this.typeNamed(name, source);
-    const anonymous = source.child("simpleType", "complexType");
+    const anonymous = source.anonymousType;
     return anonymous && this.type(anonymous);
   }
 
@@ -134,6 +135,7 @@ export class SchemaReader {
         alternatives: NONE,
         heads: source.references("substitutionGroup").map(global),
         members: [],
+        substitutes: undefined,
         final: readDerivations(source, "final", ELEMENT_FINALS),
         block: readDerivations(source, "block", ELEMENT_BLOCKS),
         isNillable: source.flag("nillable") ?? false,

@@ -97,10 +97,20 @@ export class SchemaElement extends RuleFileElement {
     return local === undefined ? undefined : new QName(this.document.targetNamespace, local);
   }
 
-  /** The first child of one of these names. */
-  child(...names: string[]): SchemaElement | undefined {
-    for (const child of this.children) if (names.includes(child.local)) return child;
+  /** The first child that has this name, or one of these. */
+  child(names: string | readonly string[]): SchemaElement | undefined {
+    const { children } = this;
+    for (let i = 0; i < children.length; i++) {
+      if (typeof names === "string" ? names === children[i].local : names.includes(children[i].local)) {
+        return children[i];
+      }
+    }
     return undefined;
+  }
+
+  /** The type that it defines for itself. */
+  get anonymousType(): SchemaElement | undefined {
+    return this.child("simpleType") ?? this.child("complexType");
   }
 
   flag(name: string): boolean | undefined {

@@ -13,7 +13,7 @@ const DERIVATIONS: readonly Derivation[] = ["restriction", "list", "union", "ext
 
 export function readSimpleType(source: SchemaElement, reader: SchemaReader): SimpleType {
   const own = { source, name: source.componentName, final: readDerivations(source, "final", DERIVATIONS) };
-  const body = source.child("restriction", "list", "union") ??
+  const body = source.child(["restriction", "list", "union"]) ??
     source.refuse("A simple type must be a restriction, a list or a union");
   if (body.local === "restriction") {
     return { ...restrict(reader.simple(reader.typeOf(body, "base"), body), body, reader), ...own };

@@ -109,19 +109,16 @@ function readVariety(normalized: string, type: SimpleType, context: ValueContext
 
 const MOST_REASONS = 3;
 const LONGEST_REASONS = 400;
-const flattened = new WeakMap<SimpleType["variety"], readonly SimpleType[]>();
 
 /** The members of a union in order, with those of each plain union among them in its place, and none twice. */
 export function membersOf({ variety }: SimpleType): readonly SimpleType[] {
   if (variety.kind !== "union") return [];
-  let members = flattened.get(variety);
-  if (members !== undefined) return members;
+  if (variety.flattened !== undefined) return variety.flattened;
   const isPlain = (type: SimpleType): boolean =>
     type.variety.kind === "union" && type.facets.length + type.assertions.length === 0;
-  members = [...new Set(variety.memberTypes.flatMap((member) => isPlain(member) ? membersOf(member) : [member]))];
+  const members = variety.memberTypes.flatMap((member) => isPlain(member) ? membersOf(member) : [member]);
   spend(members.length);
-  flattened.set(variety, members);
-  return members;
+  return variety.flattened = [...new Set(members)];
 }
 
 /** A type, and those that its items and members have, however deep. */

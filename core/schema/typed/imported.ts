@@ -27,6 +27,7 @@ export class ImportedSchemas {
       const all = this.schemas.toSorted((a, b) => Number(b === first) - Number(a === first)).reverse();
       merged = {
         version: first?.version ?? "1.1",
+        derived: new Map(),
         namespaces: new Set(all.flatMap((each) => [...each.namespaces])),
         notations: new Set(all.flatMap((each) => [...each.notations])),
         elements: new Map(all.flatMap((each) => [...each.elements])),

@@ -4,7 +4,13 @@
  */
 import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
 import { NS, type QName } from "../../base/qname.ts";
-import type { AttributeDeclaration, AttributeUse, SimpleValue, TypeDefinition } from "../components.ts";
+import {
+  type AttributeDeclaration,
+  type AttributeUse,
+  derivedFrom,
+  type SimpleValue,
+  type TypeDefinition,
+} from "../components.ts";
 import type { AttributeTyping } from "../typed/typed_copy.ts";
 import { describeWildcard } from "../wildcards.ts";
 import type { Check } from "./check.ts";
@@ -56,7 +62,7 @@ export function assessAttributes(
     attributes.push(assessed(governed, name, text, Array.isArray(value) ? undefined : value, false));
   }
   if (type === undefined) return attributes;
-  const absent = absentUses(type, attributes);
+  const absent = absentUses(check, type, attributes);
   for (const use of absent) {
     if (use.isRequired) continue;
     const value = check.readDefault(element, use.valueConstraint!, use.type, true);
@@ -76,18 +82,21 @@ function assessed(
   return { name, text, typing: value && { type, value }, isInvalid: value === undefined, isInheritable, isSupplied };
 }
 
-const usesToSeek = new WeakMap<TypeDefinition, readonly AttributeUse[]>();
-
 /** Those that are required or have a default, and are not there. */
-function absentUses(type: TypeDefinition, present: readonly AssessedAttribute[]): readonly AttributeUse[] {
-  let uses = usesToSeek.get(type);
-  if (uses === undefined) {
-    const all = type.kind === "complex" ? [...type.attributeUses.values()] : [];
-    usesToSeek.set(
-      type,
-      uses = all.filter(({ isRequired, valueConstraint }) => isRequired || valueConstraint !== undefined),
-    );
-  }
+function absentUses(
+  { schema }: Check,
+  type: TypeDefinition,
+  present: readonly AssessedAttribute[],
+): readonly AttributeUse[] {
+  if (type.kind === "simple") return [];
+  const uses = derivedFrom(
+    schema,
+    type.attributeUses,
+    () =>
+      [...type.attributeUses.values()].filter(({ isRequired, valueConstraint }) =>
+        isRequired || valueConstraint !== undefined
+      ),
+  );
   if (uses.length === 0) return uses;
   const keys = new Set(present.map(({ name }) => name.key));
   return uses.filter(({ name }) => !keys.has(name.key));

@@ -61,7 +61,7 @@ export function literalResultElement(element: StyleElement, scope: Scope): Expr 
     const alias = aliases.get(name.uri);
     return nameLiteral(alias === undefined ? name : new QName(alias.uri, name.local, alias.prefix), at);
   };
-  const attributes = [...element.attributes].filter(([, { name }]) => name.uri !== XSL).map(([key, { name }]) => {
+  const attributes = element.attributes.filter(({ name }) => name.uri !== XSL).map(({ key, name }) => {
     const value = valueTemplate(element.source(key), element, scope);
     return leaf("attribute", element, value, name.uri === "" ? nameLiteral(name, at) : aliased(name));
   });

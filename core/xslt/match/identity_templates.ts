@@ -25,7 +25,7 @@ const CHILD_KINDS: readonly NodeKind[] = ["element", "text", "comment", "process
 export function asIdentityTemplate({ element }: Template, mode: string): IdentityTemplate | undefined {
   if (!element.mayHold("copy")) return undefined;
   const [copy, other] = element.children;
-  if (element.has("as") || !isElement(copy, "copy") || other !== undefined || copy.attributes.size > 0) return;
+  if (element.has("as") || !isElement(copy, "copy") || other !== undefined || copy.attributes.length > 0) return;
   const selections = copy.children.map((child) => child instanceof StyleElement ? selectionOf(child, mode) : undefined);
   const all = inTurn(selections);
   if (all === undefined) return undefined;
@@ -40,7 +40,7 @@ export function asIdentityTemplate({ element }: Template, mode: string): Identit
 /** The kinds that an instruction selects, if it applies templates in the mode or else copies the attributes. */
 function selectionOf(instruction: StyleElement, mode: string): readonly NodeKind[] | undefined {
   const { kind, children, attributes, context } = instruction;
-  if (children.length > 0 || [...attributes.keys()].some((key) => key !== "select" && key !== "mode")) return;
+  if (children.length > 0 || attributes.some(({ key }) => key !== "select" && key !== "mode")) return;
   const kinds = instruction.has("select")
     ? attempt(() => kindsSelectedBy(parseExpression(instruction.source("select"), context)), undefined)
     : CHILD_KINDS;

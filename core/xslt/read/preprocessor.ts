@@ -97,7 +97,7 @@ export class Preprocessor {
     element.settings = locatedIn(element, outer, this.implied);
     let hasStandard = false;
     let hasShadows = false;
-    for (const { name: { uri, local } } of element.attributes.values()) {
+    for (const { name: { uri, local } } of element.attributes) {
       if (uri !== (element.kind === "" ? XSL : "")) continue;
       hasStandard ||= STANDARD_ATTRIBUTES.has(local);
       hasShadows ||= element.kind !== "" && local.startsWith("_");
@@ -109,7 +109,7 @@ export class Preprocessor {
     const isUsed = this.#isUsed(element);
     // The outermost element is never left out: only its content is.
     if (!isUsed && element.parent !== undefined) return false;
-    for (const key of hasShadows ? [...element.attributes.keys()] : []) {
+    for (const { key } of hasShadows ? element.attributes : []) {
       if (key.startsWith("_")) this.#unshadow(element, key);
     }
     applyStandardAttributes(element, this.compilation);
@@ -181,15 +181,14 @@ export class Preprocessor {
       const template = parseValueTemplate(element.source(key), this.staticContextOf(element), (expr) => expr);
       return firstOf(this.evaluate(template)) as string;
     });
-    const { row } = element.attributes.get(key)!;
+    const { row } = element.attribute(key)!;
     const name = new QName("", key.slice(1));
-    element.attributes.delete(key);
-    element.attributes.set(name.key, { name, value, row });
+    element.replace(key, { key: name.key, name, value, row });
   }
 
   /** What the static expression in an attribute gives. */
   #staticItem<Result extends string | boolean>(element: StyleElement, key: string, compute: () => Result): Result {
-    const attribute = new TreeNode(element.node.table, element.attributes.get(key)!.row);
+    const attribute = new TreeNode(element.node.table, element.attribute(key)!.row);
     return this.compilation.record.staticValue(attribute, compute).at(0) as Result;
   }
 }
@@ -298,7 +297,7 @@ export function checkAttributes(element: StyleElement): void {
   const { kind, isForwardsCompatible } = element;
   const rule = kind === "" ? undefined : ruleOf(kind);
   if ((kind !== "" && rule === undefined) || element.isXslt11Document) return;
-  for (const { name: { key, uri, local } } of element.attributes.values()) {
+  for (const { name: { key, uri, local } } of element.attributes) {
     if (FREE_TEXT_ATTRIBUTES.has(key) && rule?.attributes.has(key)) continue;
     if (uri !== XSL && (uri !== "" || kind === "")) continue;
     const isKnown = isStrayInXslt1(element, key)
@@ -310,7 +309,7 @@ export function checkAttributes(element: StyleElement): void {
     else if (!isForwardsCompatible) {
       const hint = suggestion(local, [...rule?.attributes.keys() ?? RESULT_ELEMENT_ATTRIBUTES, ...STANDARD_ATTRIBUTES]);
       element.overlook(kind === "" ? "XTSE0805" : "XTSE0090", `${element.name} has no attribute ${local}`, hint);
-      element.attributes.delete(key);
+      element.replace(key);
     }
   }
   const missing = rule?.required.find((local) => !element.has(local));
@@ -327,7 +326,7 @@ function isStrayInXslt1(element: StyleElement, key: string): boolean {
 function checkValue(element: StyleElement, key: string, local: string): void {
   if (BOOLEAN_ATTRIBUTES.has(local) && parseBoolean(element.get(key)!) === undefined) {
     element.overlook("XTSE0020", `The attribute ${key} must be yes or no, not ${quote(element.get(key)!)}`);
-    element.attributes.delete(key);
+    element.replace(key);
   }
   // The `use` of a key is an expression.
   const values = element.kind === "key" && local === "use"
@@ -336,7 +335,7 @@ function checkValue(element: StyleElement, key: string, local: string): void {
   if (values !== undefined && !tokensOf(values).includes(element.token(key)!)) {
     const description = `The attribute ${local} cannot be ${quote(element.get(key)!)}`;
     element.overlook("XTSE0020", description, `It is one of ${tokensOf(values).join(", ")}.`);
-    element.attributes.delete(key);
+    element.replace(key);
   }
   if (local === "package-version" && element.kind === "package" && !parseVersion(element.token(key)!)) {
     element.fail("XTSE0020", `${quote(element.get(key)!)} is not the version of a package`);
