@@ -26,58 +26,89 @@ export interface ParserOptions {
   readonly locations?: boolean;
 }
 
-/** The tree that a browser without scripts builds. `onMeta` gets the attributes of each `meta` element, in order. */
-export function parseText(
-  text: string,
-  { limits, locations = false }: ParserOptions,
-  onMeta?: (attributes: readonly ParsedAttribute[]) => void,
-): ParsedPage {
-  const options = { limits: { ...limits, depth: limits?.depth ?? DEFAULT_DEPTH } };
-  const mostAttributes = limitOf(options, "attributes");
-  // An unclosed `b` or `font` is made anew in each later paragraph, so the tree can be far larger than its text.
-  let room = text.length +
-    (limits?.entityExpansion ?? limitOf({}, "entityExpansion") + EXPANSION_PER_BYTE * text.length);
-  let depth = 0;
-  const treeAdapter: typeof defaultTreeAdapter = {
-    ...defaultTreeAdapter,
-    createElement(tagName, namespace, attributes): Parsed.Element {
-      if (attributes.length > mostAttributes) throw limitError(options, "attributes");
-      if (tagName === "meta") onMeta?.(attributes);
-      if (FORMATTING.has(tagName) && (room -= markupSize(tagName, attributes)) < 0) {
-        const value = limitOf(options, "entityExpansion");
-        throw new LimitError("Unclosed formatting elements are repeated too often", "entityExpansion", value);
-      }
-      return defaultTreeAdapter.createElement(tagName, namespace, attributes);
-    },
-    adoptAttributes(element, attributes): void {
-      defaultTreeAdapter.adoptAttributes(element, attributes);
-      if (element.attrs.length > mostAttributes) throw limitError(options, "attributes");
-    },
-    appendChild(parent, node): void {
-      // Most elements have one child, and `push` would make room for seventeen.
-      if (parent.childNodes.length === 0) parent.childNodes = [node];
-      else parent.childNodes.push(node);
-      node.parentNode = parent;
-    },
-    insertText(parent, text): void {
-      const last = parent.childNodes.at(-1);
-      if (last?.nodeName === "#text") (last as Parsed.TextNode).value += text;
-      else treeAdapter.appendChild(parent, defaultTreeAdapter.createTextNode(text));
-    },
-    onItemPush(): void {
-      if (++depth > options.limits.depth) throw limitError(options, "depth");
-      spend(1 + (depth >> 4));
-    },
-    onItemPop: () => void depth--,
-  };
+/** Gets the attributes of each `meta` element, in order. */
+type MetaListener = (attributes: readonly ParsedAttribute[]) => void;
+
+/** What one parse has used of its limits. */
+class Allowance {
+  readonly #options: ParserOptions;
+  readonly #mostDepth: number;
+  readonly #mostAttributes: number;
+  /** An unclosed `b` or `font` is made anew in each later paragraph. This much more of such markup may be made. */
+  #room: number;
+  #depth = 0;
+
+  constructor(size: number, limits: DocumentLimits | undefined) {
+    this.#mostDepth = limits?.depth ?? DEFAULT_DEPTH;
+    this.#options = { limits: { ...limits, depth: this.#mostDepth } };
+    this.#mostAttributes = limitOf(this.#options, "attributes");
+    this.#room = size + (limits?.entityExpansion ?? limitOf({}, "entityExpansion") + EXPANSION_PER_BYTE * size);
+  }
+
+  checkAttributes({ length }: readonly ParsedAttribute[]): void {
+    if (length > this.#mostAttributes) throw limitError(this.#options, "attributes");
+  }
+
+  addElement(tagName: string, attributes: readonly ParsedAttribute[]): void {
+    this.checkAttributes(attributes);
+    if (!FORMATTING.has(tagName) || (this.#room -= markupSize(tagName, attributes)) >= 0) return;
+    const limit = limitOf(this.#options, "entityExpansion");
+    throw new LimitError("Unclosed formatting elements are repeated too often", "entityExpansion", limit);
+  }
+
+  nest(change: 1 | -1): void {
+    if ((this.#depth += change) > this.#mostDepth) throw limitError(this.#options, "depth");
+    spend(1 + (this.#depth >> 4));
+  }
+}
+
+type Adapter = typeof defaultTreeAdapter & { allowance: Allowance; onMeta: MetaListener | undefined };
+
+/** All parses share these functions, so that the engine can inline them into parse5's. */
+const ADAPTER: typeof defaultTreeAdapter & ThisType<Adapter> = {
+  ...defaultTreeAdapter,
+  createElement(tagName, namespace, attributes): Parsed.Element {
+    this.allowance.addElement(tagName, attributes);
+    if (tagName === "meta") this.onMeta?.(attributes);
+    return defaultTreeAdapter.createElement(tagName, namespace, attributes);
+  },
+  adoptAttributes(element, attributes): void {
+    defaultTreeAdapter.adoptAttributes(element, attributes);
+    this.allowance.checkAttributes(element.attrs);
+  },
+  appendChild(parent, node): void {
+    // Most elements have one child, and `push` would make room for seventeen.
+    if (parent.childNodes.length === 0) parent.childNodes = [node];
+    else parent.childNodes.push(node);
+    node.parentNode = parent;
+  },
+  insertText(parent, text): void {
+    const last = parent.childNodes.at(-1);
+    if (last?.nodeName === "#text") (last as Parsed.TextNode).value += text;
+    else this.appendChild(parent, defaultTreeAdapter.createTextNode(text));
+  },
+  onItemPush(): void {
+    this.allowance.nest(1);
+  },
+  onItemPop(): void {
+    this.allowance.nest(-1);
+  },
+};
+
+/** The tree that a browser without scripts builds. */
+export function parseText(source: string, { limits, locations }: ParserOptions, onMeta?: MetaListener): ParsedPage {
+  const treeAdapter: Adapter = Object.assign(Object.create(ADAPTER), {
+    allowance: new Allowance(source.length, limits),
+    onMeta,
+  });
   const parser = new Parser<DefaultTreeAdapterMap>({
     treeAdapter,
     scriptingEnabled: false,
-    sourceCodeLocationInfo: locations,
+    sourceCodeLocationInfo: Boolean(locations),
   });
   if (!locations) parser.tokenizer = new RunTokenizer(parser);
-  parser.tokenizer.write(text, true);
-  return { source: text, document: parser.document };
+  parser.tokenizer.write(source, true);
+  return { source, document: parser.document };
 }
 
 /** The least that a start tag takes in the text. */

@@ -124,7 +124,8 @@ function inWorkerd(
   const flags = "--bundle --format=esm --loader:.wasm=copy --asset-names=[name] --outfile=out/worker.js".split(" ");
   run(project, ["node_modules/.bin/esbuild", entry, ...flags, ...asFile ? ["--conditions=workerd"] : []]);
   mkdirSync(join(project, "store"), { recursive: true });
-  const kernel = asFile ? `, (name = "kernel.wasm", wasm = embed "out/kernel.wasm")` : "";
+  const modules = asFile ? readdirSync(join(project, "out")).filter((name) => name.endsWith(".wasm")) : [];
+  const kernel = modules.map((name) => `, (name = "${name}", wasm = embed "out/${name}")`).join("");
   const config = `using Workerd = import "/workerd/workerd.capnp";
     const config :Workerd.Config = (
       services = [

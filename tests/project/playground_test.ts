@@ -22,7 +22,7 @@ Deno.test("each example gives what it is there to show", () => {
     "Make a web page": /<s>Lily of the valley<\/s> is sold out/,
     "Copy with changes": /^(?!.*latin).*<price currency="EUR">8.50/s,
     "Turn an HTML table into CSV": /Crop,Where,Weeks\nRadish,outdoors,4\n/,
-    "Validate an order": /delivery/,
+    "Validate an order": /^(?=.*cvc-assertion)(?=.*"0")(?=.*"lavender")/s,
     "Check business rules": /^quantity: .*\nbulk: 120 .*\ntotal: The lines add up to 745.5.$/,
     "Lint a web page": /^language: .*\nalt: Describe lady-fern.jpg .*\nlink-text: /,
   };
@@ -83,6 +83,13 @@ Deno.test("a run is bounded, reads nothing, and cuts what is too long to show", 
   const { summary, entries } = run("xpath", "1 to 100000").result;
   assert.deepEqual([summary, entries.length], ["100,000 items, 200 shown", 200]);
   assert.match(listed(run("xpath", "string-join((1 to 300000) ! 'x')"))[0], /x… \(100,000 more characters\)$/);
+});
+
+Deno.test("a schema checks the structure too", () => {
+  const { program } = EXAMPLES.find(({ language }) => language === "schema");
+  const { verdict, entries } = run("schema", program, "<order placed='2024-01-01'>\n<total>1</total></order>").result;
+  assert.deepEqual([verdict, entries[0].place.line], ["invalid", 2]);
+  assert.match(entries[0].text, /line/);
 });
 
 Deno.test("the root's namespaces are bound, and notes say what happened", () => {

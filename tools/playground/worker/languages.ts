@@ -4,7 +4,8 @@
  */
 import { compile, type Limits, type Sequence, XmlNode, XylemError } from "../../../mod.ts";
 import { htmlLibrary } from "../../../core/html/mod.ts";
-import { compileAssertions, compileSchematron } from "../../../core/rules/mod.ts";
+import { compileSchematron } from "../../../core/rules/mod.ts";
+import { compileSchema } from "../../../core/schema/mod.ts";
 import { compileStylesheet, type ResultDocument } from "../../../core/xslt/mod.ts";
 import type { Job, Language, Result } from "../protocol.ts";
 import { counted, describeItems, describeReport, entryOfText, MOST_ENTRIES, Notes } from "./results.ts";
@@ -26,7 +27,10 @@ export const RUNNERS: Readonly<Record<Language, (task: Task) => Result>> = {
   xpath: (task) => runExpression(task, "xpath"),
   xquery: (task) => runExpression(task, "xquery"),
   xslt: runStylesheet,
-  schema: (task) => describeReport(compileAssertions(task.program, OPTIONS).check(documentOf(task)), []),
+  schema(task): Result {
+    const report = compileSchema(task.program, OPTIONS).check(documentOf(task), { maxFailures: MOST_ENTRIES });
+    return describeReport(report, report.truncated ? [`The check ends at ${MOST_ENTRIES} failures.`] : []);
+  },
   schematron(task): Result {
     const notes = new Notes();
     const report = compileSchematron(task.program, OPTIONS).check(documentOf(task), { trace: notes.trace });
