@@ -38,7 +38,8 @@ export async function compileAsync(source: string, options?: CompileOptions & As
 }
 
 function compiling(source: string, options: CompileOptions | undefined): () => Expression {
-  const [environment, as] = [environmentOf(options), options?.as];
+  const environment = environmentOf(options);
+  const as = options?.as;
   return () => compileExpression(source, environment, as, sharedCache);
 }
 

@@ -170,7 +170,8 @@ export class Sequence extends HeldItems implements Iterable<Output> {
     if (typeof write !== "function") misuse("The first argument of serializeEach()", "a function", write);
     if (typeof end !== "function") misuse("The second argument of serializeEach()", "a function", end);
     this.#read(() => {
-      const [items, checked] = [this.#items, checkParameters(parameters ?? {})];
+      const items = this.#items;
+      const checked = checkParameters(parameters ?? {});
       for (let i = 0; i < items.length; i++) {
         serializeInChunks([items.at(i)!], checked, write, this.#send);
         end(i);

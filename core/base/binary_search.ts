@@ -1,6 +1,7 @@
 /** How many of the numbers from 0 up to `length` pass a test, where all that pass come before all that fail. */
 export function partitionPoint(length: number, passes: (index: number) => boolean): number {
-  let [low, high] = [0, length];
+  let low = 0;
+  let high = length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (passes(middle)) low = middle + 1;

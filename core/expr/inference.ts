@@ -91,7 +91,8 @@ export function inferType(expr: Expr, typeOf: TypeOf): SequenceType {
       return expr.type;
     case "arithmetic": {
       if (expr.context.xpath1) return one(xs.anyAtomicType);
-      const [left, right] = [typeOf(expr.left), typeOf(expr.right)];
+      const left = typeOf(expr.left);
+      const right = typeOf(expr.right);
       const item = arithmeticType(expr.operator, atomicPart(left), atomicPart(right)) ?? xs.anyAtomicType;
       return { item, occurs: ONE | ((left.occurs | right.occurs) & ZERO) };
     }

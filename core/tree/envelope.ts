@@ -86,7 +86,8 @@ export function openEnvelope(format: StoredFormat, stored: Uint8Array): OpenedEn
       `Upgrade Xylem, or make the ${noun} again from the XML.`,
     );
   }
-  const [tablesSize, detailsSize] = [field(TABLES_SIZE_FIELD), field(DETAILS_SIZE_FIELD)];
+  const tablesSize = field(TABLES_SIZE_FIELD);
+  const detailsSize = field(DETAILS_SIZE_FIELD);
   const size = sizeOf(tablesSize, detailsSize);
   if (stored.length < size) refuse(`The ${noun} is cut short: it has ${stored.length} of its ${size} bytes`);
   if (stored.length > size) corrupt(format, `it has ${stored.length} bytes instead of ${size}`);

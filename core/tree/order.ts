@@ -44,7 +44,8 @@ export function isAmongSorted(node: TreeNode, sorted: Items<TreeNode>): boolean 
 
 /** `count(left | right)`, without a copy of the longer. */
 export function sizeOfUnion(left: Items<TreeNode>, right: Items<TreeNode>): number {
-  const [a, b] = [asSet(left), asSet(right)];
+  const a = asSet(left);
+  const b = asSet(right);
   return a.length + b.length - combineNodes("intersect", a, b).length;
 }
 

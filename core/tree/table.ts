@@ -319,7 +319,8 @@ export class NodeTable {
       const inText = (words[tags + rows[first + i]] & KIND_MASK) <= RowKind.Text;
       const pool = inText ? Section.Text : Section.Values;
       const offsets = columnOf(table, inText ? Section.TextOffsets : Section.ValueOffsets);
-      const [address, length] = [sectionStart(table, pool), sectionLength(table, pool)];
+      const address = sectionStart(table, pool);
+      const length = sectionLength(table, pool);
       for (let row; i < count && (words[tags + (row = rows[first + i])] & KIND_MASK) <= RowKind.Text === inText; i++) {
         const start = words[offsets + row];
         const end = words[offsets + words[ends + row]];

@@ -235,7 +235,8 @@ class Includer extends DocumentCopier {
 
 /** A reference that leads from `base` to `uri`. */
 function relativeReference(uri: string, base: string): string {
-  const [to, from] = [uri.split("/"), base.split("/").slice(0, -1)];
+  const to = uri.split("/");
+  const from = base.split("/").slice(0, -1);
   let shared = 0;
   while (shared < from.length && shared < to.length - 1 && to[shared] === from[shared]) shared++;
   // The scheme and the authority are three segments.

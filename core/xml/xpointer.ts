@@ -32,7 +32,9 @@ export function nodesAtPointer(pointer: string, document: TreeNode, select: Incl
 /** Each scheme with its data, in which parentheses are balanced or follow a circumflex. */
 function partsOf(pointer: string): [string, string][] {
   const parts: [string, string][] = [];
-  let [depth, scheme, data] = [0, "", ""];
+  let depth = 0;
+  let scheme = "";
+  let data = "";
   for (const [token] of pointer.matchAll(/\^[()^]|[^()^]+|./gs)) {
     if (token === ")" && --depth < 0) break;
     if (depth > 0) data += token[0] === "^" ? token.at(-1) : token;

@@ -17,7 +17,8 @@ export class HostRequest implements ResourceRequest {
 
   /** What `resolve` returned, checked, with the URI that it said it came from. */
   text(answer: unknown, kind: string): TextResource | undefined {
-    const [resource, baseUri] = [textResource(answer, kind), this.#baseUri];
+    const resource = textResource(answer, kind);
+    const baseUri = this.#baseUri;
     if (resource === undefined || baseUri === undefined || kind === "text") return resource;
     if (typeof resource === "string") return { bytes: new TextEncoder().encode(resource), encoding: "UTF-8", baseUri };
     return resource instanceof Uint8Array ? { bytes: resource, baseUri } : { ...resource, baseUri };

@@ -33,8 +33,10 @@ export function plainObject({ table, index }: TreeNode, arrays: readonly string[
     if (open.length > 1 && row === table.end(inner.row)) {
       open.pop();
       const name = table.name(inner.row);
-      const [key, outer] = [name.toString(), open.at(-1)!];
-      const [known, value] = [outer.members.get(key), inner.members.size === 0 ? inner.text : objectOf(inner)];
+      const key = name.toString();
+      const outer = open.at(-1)!;
+      const known = outer.members.get(key);
+      const value = inner.members.size === 0 ? inner.text : objectOf(inner);
       const isArray = arrays.includes(key) || arrays.includes(name.key);
       if (Array.isArray(known)) known.push(value);
       else outer.members.set(key, known !== undefined ? [known, value] : isArray ? [value] : value);

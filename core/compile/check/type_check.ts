@@ -298,7 +298,8 @@ function oneValue(operand: Expr, untypedAs: AtomicType, purpose: Purpose, { cert
 }
 
 function checkOperator({ operator, left, right, at }: ExprOf<"arithmetic">): void {
-  const [a, b] = [staticType(left), staticType(right)];
+  const a = staticType(left);
+  const b = staticType(right);
   if (a.occurs !== ONE || b.occurs !== ONE || a.item.kind !== "atomic" || b.item.kind !== "atomic") return;
   if (a.item === xs.error || b.item === xs.error || arithmeticType(operator, a.item, b.item) !== undefined) return;
   const hint = operator === "+" && (a.item === xs.string || b.item === xs.string) ? "Join strings with ||." : undefined;

@@ -95,7 +95,8 @@ class Planner {
     const from = (base: Expr, predicates: readonly Expr[]): Expr =>
       pathOf(base, rebuild(step, { origin: focusOn(base), predicates }));
     for (let taken = step.predicates.length; taken >= 0; taken--) {
-      const [inside, rest] = [step.predicates.slice(0, taken), step.predicates.slice(taken)];
+      const inside = step.predicates.slice(0, taken);
+      const rest = step.predicates.slice(taken);
       // The rest will count over all the step's nodes in document order, which is right only from one node, forwards.
       if (rest.some(isPositional) && (!single || isReverseAxis(step.axis))) break;
       // The step's own closure searches outwards, and stops at the position.

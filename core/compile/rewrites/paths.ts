@@ -30,7 +30,8 @@ function asDoubleSlash(expr: Expr): [ExprOf<"path">, ExprOf<"step">] | undefined
 /** The steps of `x` or `(x | y)` on the descendant axis, if they are on the child axis and ignore position. */
 function deepened(expr: Expr): Expr | undefined {
   if (expr.kind === "combine" && expr.operator === "union") {
-    const [left, right] = [deepened(expr.left), deepened(expr.right)];
+    const left = deepened(expr.left);
+    const right = deepened(expr.right);
     return left && right && rebuild(expr, { left, right });
   }
   const step = asRelativeStep(expr);

@@ -34,7 +34,8 @@ const positionEquals = rewrite("positional predicate", ["filter", "step"], (expr
 /** The first and last positions that a predicate keeps, where constants say so. */
 function boundsOf(predicate: Expr): [number, number] | undefined {
   if (predicate.kind === "logical" && predicate.operator === "and") {
-    const [a, b] = [boundsOf(predicate.left), boundsOf(predicate.right)];
+    const a = boundsOf(predicate.left);
+    const b = boundsOf(predicate.right);
     return a && b && [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
   }
   const { operator, other } = comparisonWith(isPosition, predicate) ?? {};

@@ -79,7 +79,8 @@ function isRoot(expr: Expr): boolean {
 
 /** For sources as small as `/` or `..`, what prints alike is alike. */
 function isSameSmallSource(a: Expr, b: Expr): boolean {
-  const [these, those] = [propertiesOf(a), propertiesOf(b)];
+  const these = propertiesOf(a);
+  const those = propertiesOf(b);
   return these.size <= 3 && those.size <= 3 && these.variables[0] === those.variables[0] && goesUp(a) &&
     printExpr(a) === printExpr(b);
 }
@@ -88,7 +89,8 @@ function isSameSmallSource(a: Expr, b: Expr): boolean {
 function splitAt(expr: Expr, isSource: (part: Expr) => boolean): Split | undefined {
   if (isSource(expr)) return { source: expr, from: (source) => source };
   if (expr.kind === "combine") {
-    const [left, right] = [splitAt(expr.left, isSource), splitAt(expr.right, isSource)];
+    const left = splitAt(expr.left, isSource);
+    const right = splitAt(expr.right, isSource);
     if (left === undefined || right === undefined || !isSameSmallSource(left.source, right.source)) return undefined;
     return { source: left.source, from: (at) => rebuild(expr, { left: left.from(at), right: right.from(at) }) };
   }

@@ -43,7 +43,8 @@ function load(call: Call, namespace: string, options: OptionsMap): LoadedModule 
 }
 
 function toMap(module: LoadedModule): MapItem {
-  const [variables, functions] = [new MapBuilder(), new MapBuilder()];
+  const variables = new MapBuilder();
+  const functions = new MapBuilder();
   for (const { name, value } of module.variables) variables.set(new Typed(xs.QName, name), value);
   for (const item of module.functions) {
     const name = new Typed(xs.QName, item.name!);

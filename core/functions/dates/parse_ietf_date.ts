@@ -50,7 +50,8 @@ function parseIetfDate(text: string): DateTime {
   let day = field("day");
   if (month === 0 || day === 0 || day > daysInMonth(year, month)) refuse("there is no such day");
 
-  const [hour, minute] = [field("hour"), field("minute")];
+  const hour = field("hour");
+  const minute = field("minute");
   const second = Decimal.parse(fields.second ?? "0")!;
   const isEndOfDay = hour === 24 && minute === 0 && second.sign === 0;
   if ((hour > 23 && !isEndOfDay) || minute > 59 || Number(second.toInteger()) > 59) refuse("there is no such time");

@@ -136,7 +136,8 @@ function formatMarker(marker: Marker, subject: Subject): string {
 
 function inCase(name: string, token: string, locale?: string): string {
   const capitals = token === "N" ? name.length : token === "n" ? 0 : 1;
-  const [start, rest] = [name.slice(0, capitals), name.slice(capitals)];
+  const start = name.slice(0, capitals);
+  const rest = name.slice(capitals);
   return locale === undefined
     ? start.toUpperCase() + rest.toLowerCase()
     : start.toLocaleUpperCase(locale) + rest.toLocaleLowerCase(locale);

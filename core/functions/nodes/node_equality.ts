@@ -18,8 +18,10 @@ export function deepEqualNodes(first: TreeNode, second: TreeNode, collation: Col
   if (first.kind === "namespace") {
     return first.name?.key === second.name?.key && first.stringValue === second.stringValue;
   }
-  const [left, right] = [first.table, second.table];
-  let [a, b] = [first.index, second.index];
+  const left = first.table;
+  const right = second.table;
+  let a = first.index;
+  let b = second.index;
   // Where the open parents end, in pairs.
   const ends: number[] = [];
   do {
@@ -35,7 +37,8 @@ export function deepEqualNodes(first: TreeNode, second: TreeNode, collation: Col
       b = right.end(b);
     } else return false;
     for (; ends.length > 0; ends.pop(), ends.pop()) {
-      const [leftEnd, rightEnd] = [ends[ends.length - 2], ends[ends.length - 1]];
+      const leftEnd = ends[ends.length - 2];
+      const rightEnd = ends[ends.length - 1];
       a = nextContent(left, a, leftEnd);
       b = nextContent(right, b, rightEnd);
       if (a < leftEnd !== b < rightEnd) return false;
@@ -60,7 +63,8 @@ function attributesOf(table: NodeTable, element: number): number[] {
 }
 
 function sameAttributes(left: NodeTable, a: number, right: NodeTable, b: number, collation: Collation): boolean {
-  const [lefts, rights] = [attributesOf(left, a), attributesOf(right, b)];
+  const lefts = attributesOf(left, a);
+  const rights = attributesOf(right, b);
   if (lefts.length !== rights.length) return false;
   spend(lefts.length);
   let byName: Map<string, number> | undefined;
@@ -90,9 +94,11 @@ function varietyOf(table: NodeTable, element: number): string {
 /** Nodes that have simple values are compared by those. */
 function sameContent(left: NodeTable, a: number, right: NodeTable, b: number, collation: Collation): boolean {
   if (!isSimple(left, a) && !isSimple(right, b)) {
-    const [x, y] = [left.stringValue(a), right.stringValue(b)];
+    const x = left.stringValue(a);
+    const y = right.stringValue(b);
     return x === y || (collation !== CODEPOINT_COLLATION && collation.compare(x, y) === 0);
   }
-  const [x, y] = [atomize(new TreeNode(left, a)), atomize(new TreeNode(right, b))];
+  const x = atomize(new TreeNode(left, a));
+  const y = atomize(new TreeNode(right, b));
   return deepEqual(x, y, { collation, timezone: 0 }, () => false);
 }

@@ -34,7 +34,8 @@ export const equalityFunctions: readonly Builtin[] = [
       const rules = call.rules(collation);
       if (a.length !== b.length) return false;
       if (a.length === 1) {
-        const [x, y] = [a.at(0), b.at(0)];
+        const x = a.at(0);
+        const y = b.at(0);
         if (x instanceof TreeNode && y instanceof TreeNode) return deepEqualNodes(x, y, rules.collation);
       }
       return deepEqual(a, b, rules, (x, y) => deepEqualNodes(x as TreeNode, y as TreeNode, rules.collation));

@@ -86,7 +86,9 @@ function applyToAll(body: Body, operands: readonly Operand<unknown>[], frame: Fr
 }
 
 export function focusAt({ slots }: Frame, slot: number): Focus | undefined {
-  const [item, position, size] = [slots[slot], slots[slot + FOCUS_POSITION], slots[slot + FOCUS_SIZE]];
+  const item = slots[slot];
+  const position = slots[slot + FOCUS_POSITION];
+  const size = slots[slot + FOCUS_SIZE];
   return item === undefined ? undefined : { item, position, size } as Focus;
 }
 

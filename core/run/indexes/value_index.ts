@@ -160,7 +160,8 @@ export class ValueIndex {
   }
 
   #keyIn(domain: Domain, atomic: Atomic): Key | undefined {
-    const [own, payload] = [domainOf(atomic), payloadOf(atomic)];
+    const own = domainOf(atomic);
+    const payload = payloadOf(atomic);
     if (own === "string" && domain === "string") return payload as string;
     if (this.#isLenient) {
       if (domain !== "double" || (own !== "double" && own !== "string")) return undefined;

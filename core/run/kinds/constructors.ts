@@ -214,7 +214,8 @@ type LeafEvent = (frame: Frame, target: Content | TreeBuilder) => boolean;
 function compileLeafEvent(expr: ExprOf<"leaf">, compiler: Compiler): LeafEvent {
   const { nodeKind } = expr;
   const name = expr.name && compileName(nodeKind, expr.name, expr, compiler);
-  const [content, send] = [compiler.value(expr.content), leafSender(nodeKind, expr.context.xslt)];
+  const content = compiler.value(expr.content);
+  const send = leafSender(nodeKind, expr.context.xslt);
   return (frame, target) => {
     try {
       const qname = name?.read(frame);

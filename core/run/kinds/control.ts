@@ -29,7 +29,8 @@ export const controlKinds: Kinds<"if" | "let" | "try"> = {
     // A branch is compiled when it is first taken. Many never are, and so cost neither time nor slots.
     if (expr.otherwise.kind === "if" && !compiler.mayWait(expr)) {
       // The branches of a long choice are tried in one loop, not by a closure inside another.
-      const [conditions, branches] = [[condition], [expr.then]];
+      const conditions = [condition];
+      const branches = [expr.then];
       let rest: Expr = expr.otherwise;
       for (; rest.kind === "if"; rest = rest.otherwise) {
         conditions.push(compiler.boolean(rest.condition));
@@ -56,7 +57,8 @@ export const controlKinds: Kinds<"if" | "let" | "try"> = {
     let [rest, scope]: [Expr, Compiler] = [expr, compiler];
     do {
       const { variable, value, strategy } = rest as ExprOf<"let">;
-      const [slot, form] = [compiler.routine.allocate(), formFor(variable.type)];
+      const slot = compiler.routine.allocate();
+      const form = formFor(variable.type);
       const code = strategy === "at once" ? undefined : scope.resumable(form, value);
       if (strategy !== "lazily") {
         slots.push(slot);

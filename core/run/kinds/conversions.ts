@@ -171,7 +171,8 @@ function compileCheck(expr: ExprOf<"check">, compiler: Compiler): Codes["value"]
   const fits = (item: ItemType): boolean =>
     (type.occurs & ONE) !== 0 && isItemSubtype(item, type.item) &&
     (conversion === undefined || isItemSubtype(item, conversion.target));
-  const [takesInteger, takesString] = [fits(xs.integer), fits(xs.string)];
+  const takesInteger = fits(xs.integer);
+  const takesString = fits(xs.string);
   const takesNode = !atomizes && (type.occurs & ONE) !== 0 && (itemsFit || isItemSubtype(ANY_NODE, type.item));
   const takesNodes = takesNode && type.occurs === ZERO_OR_MORE;
   const takesDouble = fits(xs.double);

@@ -84,7 +84,8 @@ function compileRemembered<F extends ValueForm>(
 ): ResumableCodes[F] {
   const source = compiler.valueAs(expr.source, expr.variable.type);
   const scope = compiler.bind(expr.variable);
-  const [slot, meet] = [scope.slotOf(expr.variable), memoryBySource<[Value]>()];
+  const slot = scope.slotOf(expr.variable);
+  const meet = memoryBySource<[Value]>();
   const code: ResumableCodes["value"] = scope.resumable(form, expr.value);
   const keep = (value: Value, memory: Memory<[Value]>): Value => (memory.kept = [value])[0];
   return ((frame: Frame) => {
@@ -107,7 +108,8 @@ function compileIndexed<F extends ValueForm | "each">(
   const source = compiler.valueAs(expr.source, expr.variable.type);
   const scope = compiler.bind(expr.variable);
   // What is kept is `null` while it is being built, and for good if that fails.
-  const [slot, meet] = [scope.slotOf(expr.variable), memoryBySource<Searchable | null>()];
+  const slot = scope.slotOf(expr.variable);
+  const meet = memoryBySource<Searchable | null>();
   const plain = scope.resumable(form, expr.plain) as AnyCode;
   let lookUp: ReturnType<typeof compileLookUp> | undefined;
   const orPlain = (found: Value, frame: Frame, visit?: Visit): unknown => {
@@ -143,7 +145,8 @@ function compileLookUp(
 ): (frame: Frame, memory: Memory<Searchable | null>) => Resumable<Value> {
   const { axis } = expr;
   const keyScope = compiler.withFocus();
-  const [origin, focus] = [compiler.slotOf(expr.variable), keyScope.focus!];
+  const origin = compiler.slotOf(expr.variable);
+  const focus = keyScope.focus!;
   const base = compiler.resumable("value", expr.base);
   const keys = expr.keys.map((key) => keyScope.resumable("value", key));
   const probes = expr.probes.map((probe) => compiler.resumable("value", probe));

@@ -117,7 +117,8 @@ export function focusLoop(base: Expr, body: Expr, compiler: Compiler): Loop {
 }
 
 function variableLoop(expr: ExprOf<"for" | "quantified">, compiler: Compiler): Loop {
-  const [item, position] = [compiler.routine.allocate(), compiler.routine.allocate()];
+  const item = compiler.routine.allocate();
+  const position = compiler.routine.allocate();
   let inner = compiler.bind(expr.variable, item);
   if (expr.kind === "for" && expr.position !== undefined) inner = inner.bind(expr.position, position);
   const loop = loopOverItems(expr.base, compiler, inner, { item, position });
@@ -172,7 +173,8 @@ const mapForms: Forms<ExprOf<"map">> = repeating((expr, compiler) => focusLoop(e
 function compileNames({ base, body }: ExprOf<"map">, compiler: Compiler): Codes["value"] | undefined {
   const call = asCallOf("name", body) ?? asCallOf("local-name", body);
   if (call?.args[0].kind !== "contextItem" || !givesNodes(base)) return undefined;
-  const [code, isLocal] = [compiler.value(base), standardName(body) !== "name"];
+  const code = compiler.value(base);
+  const isLocal = standardName(body) !== "name";
   return (frame) => {
     const nodes = itemsOf(code(frame)) as Items<NodeItem>;
     checkItems(nodes.length);

@@ -71,7 +71,8 @@ export const pathKinds: Kinds<"root" | "step" | "path" | "combine"> = {
   },
   combine: {
     value({ operator, left, right }, compiler) {
-      const [a, b] = [compiler.value(left), compiler.value(right)];
+      const a = compiler.value(left);
+      const b = compiler.value(right);
       return (frame) =>
         combineNodes(operator, itemsOf(a(frame)) as Items<TreeNode>, itemsOf(b(frame)) as Items<TreeNode>);
     },

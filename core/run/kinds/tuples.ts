@@ -104,9 +104,11 @@ function windowLoop(expr: ExprOf<"window">, compiler: Compiler): Loop {
       slots[next] = items.at(index + 1);
     };
   };
-  const [setFirst, setLast] = [pointAt(expr.first), expr.last.length === 0 ? undefined : pointAt(expr.last)];
+  const setFirst = pointAt(expr.first);
+  const setLast = expr.last.length === 0 ? undefined : pointAt(expr.last);
   const base = compiler.value(expr.base);
-  const [start, end] = [inner.resumable("boolean", expr.start), expr.end && inner.resumable("boolean", expr.end)];
+  const start = inner.resumable("boolean", expr.start);
+  const end = expr.end && inner.resumable("boolean", expr.end);
   const slot = inner.slotOf(variable);
   const purpose = typeError("The window");
   const open = (frame: Frame): Cursor => {

@@ -18,7 +18,8 @@ import { addPrimitives } from "../update/primitives.ts";
 export const updateKinds: Kinds<"update" | "modify"> = {
   update: {
     value(expr, compiler) {
-      const [source, target] = [expr.source && compiler.value(expr.source), compiler.value(expr.target)];
+      const source = expr.source && compiler.value(expr.source);
+      const target = compiler.value(expr.target);
       return located(expr.at, (frame) => void addPrimitives(expr, source?.(frame), target(frame), frame.evaluation));
     },
   },
@@ -29,7 +30,8 @@ export const updateKinds: Kinds<"update" | "modify"> = {
       compiler = compiler.bind(variable);
       return { source, slot: compiler.slotOf(variable) };
     });
-    const [change, body] = [compiler.resumable("value", expr.change), operand(compiler, expr.body)];
+    const change = compiler.resumable("value", expr.change);
+    const body = operand(compiler, expr.body);
     const apply = ({ evaluation, slots }: Frame, primitives: readonly Primitive[]): void => {
       const roots = copies.map(({ slot }) => slots[slot] as TreeNode);
       for (const { operation, target, at } of primitives) {

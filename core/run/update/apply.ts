@@ -99,7 +99,9 @@ class Copier {
   }
 
   copy(): void {
-    const [table, open, { index }] = [this.#table, this.#open, this.top];
+    const table = this.#table;
+    const open = this.#open;
+    const { index } = this.top;
     // What happens around the top node, or instead of it, belongs to its parent.
     for (let row = this.#copyNode(index, this.#changeAt(index)); open.length > 0;) {
       if (row === open[open.length - 1].end) {
@@ -128,7 +130,8 @@ class Copier {
 
   /** The end of the subtrees from `start` on whose rows can be copied as they are. */
   #unchangedSiblings(start: number): number {
-    const [table, parent] = [this.#table, this.#open[this.#open.length - 1]];
+    const table = this.#table;
+    const parent = this.#open[this.#open.length - 1];
     if (parent.withheld.length > 0 || table.domNodes !== undefined) return start;
     let limit = Math.max(this.#unchangedEnd, start);
     while (limit < parent.end && !this.#changes?.has(limit)) limit++;
@@ -144,7 +147,8 @@ class Copier {
 
   /** Copies a node without children, or opens any other. Returns the row that comes next. */
   #copyNode(row: number, change: Change): number {
-    const [table, builder] = [this.#table, this.builder];
+    const table = this.#table;
+    const builder = this.builder;
     const kind = table.kind(row);
     if (kind === RowKind.Document || kind === RowKind.Element) return this.#start(row, change);
     const name = change.rename?.[0].name ?? table.name(row);
@@ -167,7 +171,8 @@ class Copier {
   }
 
   #start(row: number, change: Change): number {
-    const [table, builder] = [this.#table, this.builder];
+    const table = this.#table;
+    const builder = this.builder;
     const end = table.end(row);
     let firstChild = row + 1;
     while (firstChild < end && table.kind(firstChild) & NOT_CHILD) firstChild++;

@@ -50,7 +50,8 @@ export function addPrimitives(expr: Update, source: Value, targets: Value, evalu
       return addUpdate(evaluation, { operation, target, value, at, context });
     }
     case "replace node": {
-      const [target, nodes] = [oneTarget(expr, targets, REPLACEABLE, "XUTY0008"), insertionOf(source)];
+      const target = oneTarget(expr, targets, REPLACEABLE, "XUTY0008");
+      const nodes = insertionOf(source);
       const parent = target.parent() ?? fail("XUDY0009", "A node that has no parent cannot be replaced");
       if (target.kind === "attribute") {
         if (!nodes.every(isAttribute)) fail("XUTY0011", "An attribute can be replaced only by attributes");

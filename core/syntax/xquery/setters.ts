@@ -218,7 +218,8 @@ export class Setters {
     const hints: string[] = [];
     if (parser.acceptWord("at")) {
       do {
-        const [at, hint] = [parser.span(), parser.uriLiteral()];
+        const at = parser.span();
+        const hint = parser.uriLiteral();
         if (!isValidUri(hint)) parser.object("XQST0046", `The location ${quote(hint)} is not a valid URI`, at);
         hints.push(hint);
       } while (parser.accept(","));

@@ -133,7 +133,8 @@ function either(test: Test, other: Test): Test {
 
 /** Whether the walk is sure to be short, and where that matters, to meet the rows in document order and once each. */
 function suits(first: LocalStep, isOrdered: boolean): boolean {
-  let [fansOut, stepsDown] = [false, 0];
+  let fansOut = false;
+  let stepsDown = 0;
   for (let step: LocalStep | undefined = first; step !== undefined; step = step.next) {
     const { move, takesNearest } = step;
     if (move === Move.Self) continue;

@@ -74,7 +74,8 @@ export function resultRows(count: number): number[] {
 export function resultSum(count: number, byType: boolean): Atomic | undefined {
   try {
     if (!byType) return double(kernel.sumNodes(0, count));
-    const [sum, scale] = [kernel.sumTyped(count), kernel.scaleOfSum()];
+    const sum = kernel.sumTyped(count);
+    const scale = kernel.scaleOfSum();
     if (scale === SUM_OF_DOUBLES) return double(sum);
     return scale === SUM_OF_INTEGERS ? sum + 0 : new Typed(xs.decimal, Decimal.of(sum + 0, scale));
   } catch (error) {

@@ -47,7 +47,8 @@ export function negateInteger(value: Integer): Integer {
 export function multiplyIntegers(a: Integer, b: Integer): Integer {
   // Here and below, adding 0 turns -0 into 0.
   if (typeof a === "number" && typeof b === "number" && Number.isSafeInteger(a * b)) return a * b + 0;
-  const [left, right] = [bytesOfInteger(a), bytesOfInteger(b)];
+  const left = bytesOfInteger(a);
+  const right = bytesOfInteger(b);
   reserve(left + right, Math.min(left, right));
   return integer(BigInt(a) * BigInt(b));
 }

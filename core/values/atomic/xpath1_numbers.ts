@@ -15,7 +15,9 @@ export function xpath1StringOf(atomic: Atomic): string {
   const text = Number.isFinite(value) ? numberToString(value) : String(value);
   if (!text.includes("e")) return text;
   const [mantissa, exponent] = text.split("e");
-  const [sign, digits, point] = [value < 0 ? "-" : "", mantissa.replace(/[-.]/g, ""), Number(exponent) + 1];
+  const sign = value < 0 ? "-" : "";
+  const digits = mantissa.replace(/[-.]/g, "");
+  const point = Number(exponent) + 1;
   return sign + (point > 0 ? digits.padEnd(point, "0") : `0.${"0".repeat(-point)}${digits}`);
 }
 
