@@ -31,8 +31,8 @@ export interface InScopeSchemas {
   validateExpr(operand: Expr, mode: ValidationMode, at: Span): Expr;
   /** The tree that updates have made, validated again. */
   revalidate(root: TreeNode, mode: "strict" | "lax"): TreeNode;
-  /** The result of `fn:json-to-xml`, validated against the schema that the specification gives for it. */
-  validateJson(document: TreeNode): TreeNode;
+  /** The result of `fn:json-to-xml` or `fn:analyze-string`, validated against the schema that the specification gives for it. */
+  validateResult(result: TreeNode): TreeNode;
   /** Throws for a constructor in a type-checked body that can never be valid, and warns of steps that select nothing. */
   inspect(body: Expr): void;
 }

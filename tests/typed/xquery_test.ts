@@ -29,9 +29,20 @@ examples("copies keep their types as the construction mode says", XQUERY, order)
   ${IMPORT} declare copy-namespaces no-preserve, inherit; <a>{ //kind }</a>                 → XQTY0086
 `;
 
-examples("an update takes types away, and revalidation gives them back", XQUERY, order)`
-  ${IMPORT} copy $o := /order modify replace value of node $o/line[1]/@count with 4
-    return ($o//@count ! (data() instance of xs:int), $o/line ! (. instance of element(*, line))) → false(), true(), false(), true()
+Deno.test("an update takes the types of what it changes, and of what is around that", () => {
+  const typesAfter = (update) =>
+    evaluate(
+      "//@count ! (data() instance of xs:int), //line ! (. instance of element(*, line))",
+      compile(`${IMPORT} ${update}`, XQUERY).update(order)[0],
+      XPATH,
+    ).toArray();
+  assert.deepEqual(typesAfter("replace value of node //line[1]/@count with 4"), [false, true, false, true]);
+  assert.deepEqual(typesAfter("delete node //warning"), [true, true, true, false]);
+  assert.deepEqual(typesAfter("insert node <!--c--> into //line[1]"), [true, true, true, true]);
+});
+
+examples("a copy clause makes an untyped copy, and revalidation gives it types", XQUERY, order)`
+  ${IMPORT} copy $o := /order modify () return $o/line[1]/data(@count) instance of xs:untypedAtomic → true()
   ${IMPORT} declare revalidation strict; copy $o := /order modify insert node <line/> into $o
     return sum($o//@count) instance of xs:integer                                        → true()
   ${IMPORT} declare revalidation strict; copy $o := /order modify insert node <x/> into $o return $o → XQDY0027
@@ -44,7 +55,8 @@ Deno.test("update() revalidates the documents that it returns", () => {
   assert.equal(evaluate("//line[3]/data(@count)", changed, XPATH).first(), 1);
 });
 
-examples("json-to-xml validates its result", { schemas: [] })`
+examples("json-to-xml and analyze-string validate their results", { schemas: [] })`
+  analyze-string("ab", "(b)")//@nr/data() instance of xs:positiveInteger             → true()
   json-to-xml('{"a": 1, "b": true}', map { "validate": true() })/*/* ! data()        → 1.0e0, true()
   json-to-xml('{"a": 1, "a": 2}', map { "validate": true() })                        → FOJS0003
 `;

@@ -71,7 +71,7 @@ function jsonToXml(call: Call, text: string, options: OptionsMap): TreeNode {
     parseJson(text, decode, new XmlWriter(receiver, duplicates, options.boolean("escape") ?? false));
     receiver.endDocument();
   }, call.staticContext.baseUri);
-  return schemas?.validateJson(document) ?? document;
+  return schemas?.validateResult(document) ?? document;
 }
 
 /** Reads the options that the JSON parsing functions share. */

@@ -37,8 +37,10 @@ export const regexFunctions: readonly Builtin[] = [
   ),
   defineContextual(
     'fn:analyze-string($input as xs:string?, $pattern as xs:string, $flags as xs:string := "") as element(fn:analyze-string-result)',
-    (call, input: string = "", pattern: string, flags: string) =>
-      analyzeString(call, input, compileRegex(pattern, flags)),
+    (call, input: string = "", pattern: string, flags: string) => {
+      const result = analyzeString(call, input, compileRegex(pattern, flags));
+      return call.staticContext.schemas?.validateResult(result) ?? result;
+    },
     { createsNodes: true },
   ),
 ];

@@ -42,16 +42,16 @@ export function revalidated(root: TreeNode, context: StaticContext | undefined):
   return context?.revalidation === undefined ? root : context.schemas!.revalidate(root, context.revalidation);
 }
 
-/** A copy with no parent. With `changes`, it is the node as they leave it. */
+/** A copy with no parent. With `changes`, it is the node as they leave it; without, it is untyped. */
 export function copyNode(node: TreeNode, builder: CopyingBuilder, context: StaticContext, changes?: Changes): TreeNode {
-  const isExact = context.preserveNamespaces && (context.preserveTypes || !node.table.isValidated);
+  const isExact = context.preserveNamespaces && !node.table.isTyped;
   if (node.kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
   else if (changes !== undefined || isExact) new Copier(node, builder, changes).copy();
-  else if (node.kind === "element") Content.within(builder, context, NO_NAMESPACES).item(node);
-  else if (node.kind !== "document") new Copier(node, builder, undefined, context.preserveTypes).copy();
+  else if (node.kind === "element") Content.within(builder, context, NO_NAMESPACES).copy(node, false);
+  else if (node.kind !== "document") new Copier(node, builder).copy();
   else {
     builder.startDocument();
-    Content.within(builder, context, NO_NAMESPACES).item(node);
+    Content.within(builder, context, NO_NAMESPACES).copy(node, false);
     builder.endDocument();
   }
   return builder.finish(outerBaseUri(node));
@@ -88,12 +88,7 @@ class Copier {
   /** No row from the one being copied up to this has a change. */
   #unchangedEnd = 0;
 
-  constructor(
-    readonly top: TreeNode,
-    readonly builder: CopyingBuilder,
-    readonly changes?: Changes,
-    readonly keepsTypes: boolean = true,
-  ) {
+  constructor(readonly top: TreeNode, readonly builder: CopyingBuilder, readonly changes?: Changes) {
     this.#table = top.table;
     this.#changes = changes?.within(top.table);
   }
@@ -156,7 +151,7 @@ class Copier {
     if (kind === RowKind.Attribute) {
       builder.flags = change.rename === undefined ? table.idFlags(row) : 0;
       builder.attribute(name, value);
-      if (this.keepsTypes && !this.changes?.losesType(table, row)) this.#keepType(table, row);
+      if (this.changes?.losesType(table, row) === false) this.#keepType(table, row);
     } else if (kind === RowKind.Comment) builder.comment(value);
     else if (kind === RowKind.ProcessingInstruction) builder.processingInstruction(name.local, value);
     else if (kind === RowKind.Namespace) builder.namespace(name.local, name.uri);

@@ -63,9 +63,12 @@ export class Changes {
     return this.#untyped.get(table)?.has(row) === true;
   }
 
-  #removeType({ operation, target: { table, index, kind } }: Primitive): void {
+  #removeType(primitive: Primitive): void {
+    const { operation, target } = primitive, { table, index } = target;
     const changesParent = /before|after|delete|node/.test(operation);
-    if (!changesParent && (kind === "comment" || kind === "processing-instruction")) return;
+    const nodes = [..."nodes" in primitive ? primitive.nodes : [], ...operation.startsWith("insert") ? [] : [target]];
+    // Comments and processing instructions have no bearing on validity.
+    if (nodes.every((node) => typeof node !== "string" && /comment|instruction/.test(node.kind))) return;
     const rows = this.#untyped.get(table) ?? new Set();
     this.#untyped.set(table, rows);
     for (let row = changesParent ? table.parent(index) : index; row >= 0 && !rows.has(row); row = table.parent(row)) {

@@ -11,7 +11,7 @@ import type { RunnableInstruction } from "../../run/code.ts";
 import { located } from "../../run/errors.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
 import { firstOf, lengthOf, type Value } from "../../values/items.ts";
-import { AtomicType, xs } from "../../values/types/atomic_types.ts";
+import { AtomicType, type SchemaType, xs } from "../../values/types/atomic_types.ts";
 import { describe } from "../../values/types/matching.ts";
 import { MANY, one, optional, type SequenceType, zeroOrMore } from "../../values/types/sequence_type.ts";
 import type { SimpleType, TypeDefinition } from "../components.ts";
@@ -53,9 +53,10 @@ export function castExpr(definition: SimpleType, cast: ExprOf<"cast">): Expr {
 
 function resultOf(definition: SimpleType): SequenceType {
   const { variety } = definition;
-  const item = schemaTypeOf(variety.kind === "list" ? variety.itemType : definition);
+  let item: SchemaType | undefined = schemaTypeOf(variety.kind === "list" ? variety.itemType : definition);
+  while (item !== undefined && !(item instanceof AtomicType)) item = item.base;
   const hasList = constituentsOf(definition).some((each) => each.variety.kind === "list");
-  return (hasList ? zeroOrMore : optional)(item instanceof AtomicType ? item : xs.anyAtomicType);
+  return (hasList ? zeroOrMore : optional)(item ?? xs.anyAtomicType);
 }
 
 /** `T($arg)` is `$arg cast as T?`, for each of these types that is simple. */

@@ -78,6 +78,8 @@ function checkFacets(value: Atomic, type: SimpleType): void {
   const { family } = typeOf(value);
   const name = family === "QName" || family === "NOTATION" ? payloadOf<QName>(value) : undefined;
   const text = atomicToString(value);
+  // XSD 1.0 writes every decimal with a point, and XSD 1.1 does not. Either will do.
+  if (family === "decimal" && !text.includes(".") && attempt(() => read(`${text}.0`, type))) return;
   const isPlainNumeral = (family === "double" || family === "float") && /^[-\d.]+$/.test(text);
   read(isPlainNumeral ? withExponent(text) : text, type, name && new Map([[name.prefix, name.uri]]));
 }

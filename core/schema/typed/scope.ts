@@ -20,7 +20,7 @@ import type { NodeTest } from "../../values/types/sequence_type.ts";
 import type { SchemaComponents } from "../components.ts";
 import { castExpr, constructorFunctions } from "./cast_expressions.ts";
 import { ImportedSchemas } from "./imported.ts";
-import { jsonSchemaText } from "./json_schema.ts";
+import { functionSchemaText } from "./function_schema.ts";
 import { loadSchemaAt } from "./loading.ts";
 import { inspect } from "./static_checks.ts";
 import { schemaTypeOf } from "./types.ts";
@@ -36,8 +36,9 @@ export interface SchemaAccess {
 
 /** Lets `compile` and its kin take the options `schemas` and `loadSchema`. */
 export function supportSchemas(access: SchemaAccess): void {
-  let json: SchemaComponents | undefined;
-  const jsonSchema = (): SchemaComponents => json ??= access.componentsOf(access.compile(jsonSchemaText()))!;
+  let compiled: SchemaComponents | undefined;
+  const functionSchema = (): SchemaComponents =>
+    compiled ??= access.componentsOf(access.compile(functionSchemaText()))!;
   setSchemaSupport(({ schemas = [], loadSchema, resolve, onWarning }) => {
     const componentsOf = (subject: string, schema: unknown): SchemaComponents =>
       access.componentsOf(schema) ?? misuse(subject, "made by compileSchema()", schema);
@@ -48,7 +49,7 @@ export function supportSchemas(access: SchemaAccess): void {
     const given = schemas.map((schema) => componentsOf("A member of schemas", schema));
     const load: SchemaSupply["load"] = loadSchema &&
       ((sources) => componentsOf("What loadSchema returns", loadSchema(sources as never, { resolve } as never)));
-    return new SchemaScope({ given, load, resolve, onWarning, jsonSchema }, []);
+    return new SchemaScope({ given, load, resolve, onWarning, functionSchema }, []);
   });
 }
 
@@ -57,7 +58,8 @@ export interface SchemaSupply extends Pick<CompileOptions, "resolve" | "onWarnin
   readonly given: readonly SchemaComponents[];
   /** Compiles what `compileSchema` takes first, if the caller gave `loadSchema`. */
   readonly load: ((sources: unknown) => SchemaComponents) | undefined;
-  jsonSchema(): SchemaComponents;
+  /** That of the namespace `fn`. */
+  functionSchema(): SchemaComponents;
 }
 
 export class SchemaScope implements InScopeSchemas {
@@ -72,11 +74,13 @@ export class SchemaScope implements InScopeSchemas {
   }
 
   import(context: StaticContext, namespace: string, hints: readonly string[], at: Span): StaticContext {
-    const { given, load, jsonSchema } = this.supply;
+    const { given, load, functionSchema } = this.supply;
     const found = given.filter(({ namespaces }) => namespaces.has(namespace));
     if (found.length > 0) return this.importComponents(context, found);
     const loaded = loadSchemaAt(this.supply, namespace, hints, context.baseUri, at);
-    if (loaded !== undefined || namespace === NS.fn) return this.importComponents(context, [loaded ?? jsonSchema()]);
+    if (loaded !== undefined || namespace === NS.fn) {
+      return this.importComponents(context, [loaded ?? functionSchema()]);
+    }
     if (namespace === NS.xs || namespace === NS.xsi) return context;
     const near = nearest(namespace, given.flatMap(({ namespaces }) => [...namespaces]));
     const hint = near !== undefined
@@ -130,8 +134,8 @@ export class SchemaScope implements InScopeSchemas {
     return result;
   }
 
-  validateJson(document: TreeNode): TreeNode {
-    return new Validation(new ImportedSchemas([this.supply.jsonSchema()]), "strict").run(document);
+  validateResult(result: TreeNode): TreeNode {
+    return new Validation(new ImportedSchemas([this.supply.functionSchema()]), "strict").run(result);
   }
 
   inspect(body: Expr): void {

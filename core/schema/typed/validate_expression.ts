@@ -7,7 +7,7 @@ import { QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import { mapOperands, ONCE, PASSED } from "../../expr/operands.ts";
+import { CONDITIONAL, mapOperands, ONCE, PASSED } from "../../expr/operands.ts";
 import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
 import type { Forms, RunnableInstruction } from "../../run/code.ts";
 import { located } from "../../run/errors.ts";
@@ -72,16 +72,22 @@ export class ContentCheck {
   constructor(readonly validation: Validation, readonly report?: (error: XylemError) => void) {}
 
   /** The operand of the validation, without any validation in it that this one would repeat. */
-  top(operand: Expr): Expr {
+  top(operand: Expr, isConditional: boolean = false): Expr {
     const { mode, schemas } = this.validation;
-    if (operand.kind === "document") return rebuild(operand, { content: this.top(operand.content) });
-    if (handsOn(operand)) return mapOperands(operand, (each, usage) => usage & PASSED ? this.top(each) : each);
+    if (operand.kind === "document") return rebuild(operand, { content: this.top(operand.content, isConditional) });
+    if (handsOn(operand)) {
+      return mapOperands(
+        operand,
+        (each, usage) => usage & PASSED ? this.top(each, isConditional || (usage & CONDITIONAL) !== 0) : each,
+      );
+    }
     const name = operand.kind === "element" ? writtenName(operand.name) : undefined;
     if (name === undefined || mode === "strip") return operand;
     const declaration = schemas.components.elements.get(name.key);
     const types = typeof mode === "string" ? declaration && typesOf(declaration) : [mode];
     if (types !== undefined) return this.#element(operand as ExprOf<"element">, types);
-    if (mode === "strict") this.report?.(this.validation.undeclared("element", name, operand.at));
+    // A branch may give an element that no schema declares, as its way to fail.
+    if (mode === "strict" && !isConditional) this.report?.(this.validation.undeclared("element", name, operand.at));
     return operand;
   }
 

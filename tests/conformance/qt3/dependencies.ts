@@ -48,7 +48,7 @@ export function needsSchemas(dependencies: Entry[], environment: Entry[], querie
   if (environment.some(({ kind }) => kind === "schema")) return true;
   if (stated.length > 0) return stated.some((each) => each.flag("satisfied", true));
   return queries.some(({ element }) =>
-    /\bvalidate (lax )?\{|declare revalidation (lax|strict)/.test(element.textContent!)
+    /\bvalidate (lax ?)?\{|declare revalidation (lax|strict)/.test(element.textContent!)
   );
 }
 

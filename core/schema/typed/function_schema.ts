@@ -1,5 +1,5 @@
 /**
- * The schema of what `fn:json-to-xml` gives, with the names that F&O 3.1 has for its types (appendix C.2).
+ * The schema of what `fn:json-to-xml` and `fn:analyze-string` give, with the names that F&O 3.1 has (appendix C).
  * @module
  */
 import { NS } from "../../base/qname.ts";
@@ -29,18 +29,34 @@ function container(name: string, members: string): string {
     <xs:choice minOccurs="0" maxOccurs="unbounded">${members}</xs:choice>${FOREIGN}</xs:complexType>`;
 }
 
-export function jsonSchemaText(): string {
+/** An element of the result of `fn:analyze-string`. */
+function analysis(name: string, children: readonly string[], attributes: string = ""): string {
+  return `<xs:element name="${name}" type="${name}-type"/><xs:complexType name="${name}-type" mixed="true">
+    <xs:choice minOccurs="0" maxOccurs="unbounded">${references(children)}</xs:choice>${attributes}</xs:complexType>`;
+}
+
+function references(names: readonly string[]): string {
+  return names.map((name) => `<xs:element ref="${name}"/>`).join("");
+}
+
+export function functionSchemaText(): string {
   const isSimple = (kind: string): boolean => /string|number|boolean/.test(kind);
+  const extended = KINDS.filter((kind) => kind !== "null");
   return `<xs:schema xmlns:xs="${NS.xs}" xmlns="${NS.fn}" targetNamespace="${NS.fn}" elementFormDefault="qualified">
     ${elements("Type")}
     ${container("mapType", elements("WithinMapType"))}
-    ${container("arrayType", KINDS.map((kind) => `<xs:element ref="${kind}"/>`).join(""))}
+    ${container("arrayType", references(KINDS))}
     ${extension("stringType", "xs:string", true, `<xs:attribute name="escaped" ${FLAG}/>${FOREIGN}`)}
     ${extension("numberType", "finiteNumberType", true, FOREIGN)}
     ${extension("booleanType", "xs:boolean", true, FOREIGN)}
     <xs:complexType name="nullType">${FOREIGN}</xs:complexType>
     <xs:simpleType name="finiteNumberType"><xs:restriction base="xs:double">
       <xs:minExclusive value="-INF"/><xs:maxExclusive value="INF"/></xs:restriction></xs:simpleType>
-    ${KINDS.map((kind) => extension(`${kind}WithinMapType`, `${kind}Type`, isSimple(kind), KEY)).join("")}
+    <xs:complexType name="nullWithinMapType">${KEY}</xs:complexType>
+    ${extended.map((kind) => extension(`${kind}WithinMapType`, `${kind}Type`, isSimple(kind), KEY)).join("")}
+    ${analysis("analyze-string-result", ["match", "non-match"])}
+    ${analysis("match", ["group"])}
+    ${analysis("group", ["group"], '<xs:attribute name="nr" type="xs:positiveInteger"/>')}
+    <xs:element name="non-match" type="xs:string"/>
   </xs:schema>`;
 }
