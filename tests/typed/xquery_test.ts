@@ -58,6 +58,7 @@ Deno.test("update() revalidates the documents that it returns", () => {
 examples("json-to-xml and analyze-string validate their results", { schemas: [] })`
   analyze-string("ab", "(b)")//@nr/data() instance of xs:positiveInteger             → true()
   json-to-xml('{"a": 1, "b": true}', map { "validate": true() })/*/* ! data()        → 1.0e0, true()
+  json-to-xml("[]", map { "validate": true() })/* instance of schema-element(fn:array) → true()
   json-to-xml('{"a": 1, "a": 2}', map { "validate": true() })                        → FOJS0003
 `;
 

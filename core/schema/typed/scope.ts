@@ -109,13 +109,23 @@ export class SchemaScope implements InScopeSchemas {
     };
   }
 
+  /** XPath has no imports, so the schema of the namespace `fn` needs none. */
+  #defining({ uri }: QName): ImportedSchemas {
+    const isBuiltIn = uri === NS.fn && !this.imported.components.namespaces.has(uri);
+    return isBuiltIn ? this.#functionSchema : this.imported;
+  }
+
+  get #functionSchema(): ImportedSchemas {
+    return new ImportedSchemas([this.supply.functionSchema()]);
+  }
+
   type(name: QName): SchemaType | undefined {
-    const definition = this.imported.components.types.get(name.key);
+    const definition = this.#defining(name).components.types.get(name.key);
     return definition && schemaTypeOf(definition);
   }
 
   declarationTest(kind: "element" | "attribute", name: QName): NodeTest | undefined {
-    return this.imported.declarationTest(kind, name);
+    return this.#defining(name).declarationTest(kind, name);
   }
 
   castTo(name: QName, cast: ExprOf<"cast">): Expr | undefined {
@@ -135,7 +145,7 @@ export class SchemaScope implements InScopeSchemas {
   }
 
   validateResult(result: TreeNode): TreeNode {
-    return new Validation(new ImportedSchemas([this.supply.functionSchema()]), "strict").run(result);
+    return new Validation(this.#functionSchema, "strict").run(result);
   }
 
   inspect(body: Expr): void {
