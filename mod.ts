@@ -39,6 +39,7 @@ export {
 } from "./core/api/library.ts";
 export { XmlNode } from "./core/api/node.ts";
 export type {
+  CompiledSchema,
   CompileOptions,
   EvaluateOptions,
   ModuleSource,

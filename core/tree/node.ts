@@ -135,7 +135,12 @@ export class TreeNode extends NodeItem {
   /** The nodes on an axis that pass a test, in document order. A caller that needs only the `nearest` few may get no more. */
   select(axis: Axis, test: NodeTest, nearest?: number): Items<TreeNode> {
     if (axis === "namespace") return this.#namespaceNodes().filter((node) => nodeMatches(node, test));
-    if (!isKernelStep(axis, test)) return [...this.select(axis, ANY_NODE)].filter((node) => nodeMatches(node, test));
+    if (!isKernelStep(axis, test)) {
+      const byName = { ...test, annotation: undefined };
+      return [...this.select(axis, isKernelStep(axis, byName) ? byName : ANY_NODE)].filter((node) =>
+        nodeMatches(node, test)
+      );
+    }
     return nodesFound(this.table, runProgram(stepProgram(axis, test, nearest), this.table, this.index, UNLIMITED));
   }
 

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { compile, compileModule, evaluate, library, parseXml, restore, snapshot } from "../../mod.ts";
 import { compileSchematron } from "../../core/rules/mod.ts";
 import { examples } from "../support/examples.ts";
-import { order, XML, XPATH } from "./orders.ts";
+import { order, schema, XML, XPATH } from "./orders.ts";
 
 const TYPED_VALUES = String.raw`
   //line[1]/@price * 3                                     → 0.3
@@ -84,6 +84,14 @@ examples("a schema's simple types have constructors and casts", XPATH)`
   . instance of element(*, o:none)            → XPST0008
   . instance of schema-attribute(o:none)      → XPST0008
 `;
+
+Deno.test("comparisons and sums along a sideways axis take linear time on typed nodes too", () => {
+  const lines = Array.from({ length: 2000 }, (_, i) => `<line sku="A${i % 1500}" price="0.1"/>`);
+  const long = schema.validate(`<order xmlns="urn:o">${lines.join("")}</order>`);
+  const run = (source) => evaluate(source, long, { ...XPATH, limits: { steps: 300_000 } }).string();
+  assert.equal(run("count(//line[@sku = preceding-sibling::line/@sku])"), "500");
+  assert.equal(run("//line[sum(preceding-sibling::line/@price) = 100.3]/@sku"), "A1003");
+});
 
 Deno.test("JavaScript gets typed values as it gets those of the built-in types", () => {
   const [price, gift, sku, wait] = evaluate(

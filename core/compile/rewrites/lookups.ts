@@ -176,7 +176,7 @@ function asContinued(expr: Expr, place: PlaceInLoops, isDownward: boolean): Cont
   if (lookup?.axis !== undefined) {
     return { lookup, rest: contextItem(expr.at, staticType(lookup).item), from: (it) => it };
   }
-  if (expr.kind === "atomize") {
+  if (expr.kind === "atomize" || expr.kind === "typedValue") {
     const inner = asContinued(expr.operand, place, isDownward);
     return inner && { ...inner, from: (items) => rebuild(expr, { operand: inner.from(items) }) };
   }
@@ -237,7 +237,7 @@ export function callOnLookup(call: ExprOf<"call">, place: PlaceInLoops): Expr | 
         : rest;
       return rebuild(lookup, {
         gives: "sum",
-        keys: [...lookup.keys, atomized(summands, false)],
+        keys: [...lookup.keys, atomized(summands, call.context.typed)],
         plain: callOn(from(lookup.plain)),
       });
     }

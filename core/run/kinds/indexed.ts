@@ -13,9 +13,9 @@ import { givesNodes, staticType } from "../../expr/properties.ts";
 import { isReverseAxis } from "../../tree/axes.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
-import { type Atomic, double, isUntyped, typeOf } from "../../values/atomic/atomic.ts";
+import { arithmetic } from "../../values/atomic/arithmetic.ts";
+import { type Atomic, double, isNumeric, isUntyped } from "../../values/atomic/atomic.ts";
 import { parseDouble } from "../../values/atomic/lexical.ts";
-import { numberOf } from "../../values/atomic/numbers.ts";
 import { effectiveBooleanValue } from "../../values/atomize.ts";
 import { firstOf, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
@@ -196,7 +196,7 @@ function answerOf(expr: Indexed): Answer {
         list.count(expr.alternatives, { probes, window, enough: Infinity, backwards: false });
     case "sum": {
       // The sum of XPath 1.0 starts from a double, and that of later versions from its first value.
-      const start = staticType(expr).item === xs.double ? 0 : null;
+      const start = staticType(expr).item === xs.double ? double(0) : null;
       return finding(expr, Infinity, false, (found) => runningTotal(found, expr.keys.length - 1, start));
     }
   }
@@ -224,28 +224,25 @@ function itemsFound(found: Matches): Items {
 }
 
 /** For each list, the sum of the values of its first so many members. It ends before a value that is no number. */
-const totals = new WeakMap<Searchable, (number | null)[]>();
+const totals = new WeakMap<Searchable, (Atomic | null)[]>();
 
 /** The sum of a key over the matches, added up in the order in which `sum` would. `null` stands for no values yet. */
-function runningTotal({ list, from, to, holes }: Matches, key: number, start: number | null): Value {
+function runningTotal({ list, from, to, holes }: Matches, key: number, start: Atomic | null): Value {
   if (from > 0 || holes.length > 0) return undefined;
   if (!totals.has(list)) totals.set(list, [start]);
-  const sums = totals.get(list)!;
+  const [sums, add] = [totals.get(list)!, arithmetic("+")];
   for (let member = sums.length - 1; member < to; member++) {
     let sum = sums[member];
     for (const value of itemsOf(list.all.keys[key][list.positions[member]]) as Items<Atomic>) {
-      const number = isUntyped(value)
-        ? parseDouble(value.value)
-        : typeOf(value) === xs.double
-        ? numberOf(value)
-        : undefined;
-      if (number === undefined) return undefined;
-      sum = sum === null ? number : sum + number;
+      const number = isUntyped(value) ? parseDouble(value.value) : undefined;
+      const term = number === undefined ? value : double(number);
+      if (!isNumeric(term)) return undefined;
+      sum = sum === null ? term : add(sum, term, 0);
     }
     spend(1);
     sums.push(sum);
   }
-  return sums[to] === null ? 0 : double(sums[to]);
+  return sums[to] ?? 0;
 }
 
 function filterAlongAxis(expr: Indexed, compiler: Compiler): ResumableCodes["value"] {

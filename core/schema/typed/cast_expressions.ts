@@ -8,7 +8,7 @@ import type { FunctionSource, ShorthandFunction } from "../../expr/declarations.
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { ATOMIZED } from "../../expr/operands.ts";
 import type { RunnableInstruction } from "../../run/code.ts";
-import { located } from "../../run/errors.ts";
+import { attempt, located } from "../../run/errors.ts";
 import type { Atomic } from "../../values/atomic/atomic.ts";
 import { firstOf, lengthOf, type Value } from "../../values/items.ts";
 import { AtomicType, type SchemaType, xs } from "../../values/types/atomic_types.ts";
@@ -16,7 +16,6 @@ import { describe } from "../../values/types/matching.ts";
 import { MANY, one, optional, type SequenceType, zeroOrMore } from "../../values/types/sequence_type.ts";
 import type { SimpleType, TypeDefinition } from "../components.ts";
 import { constituentsOf } from "../simple/simple_values.ts";
-import { attempt } from "./casts.ts";
 import { castTo, schemaTypeOf } from "./types.ts";
 
 const PARAMETERS = [{ name: new QName("", "arg"), type: optional(xs.anyAtomicType) }];
@@ -43,7 +42,7 @@ export function castExpr(definition: SimpleType, cast: ExprOf<"cast">): Expr {
         const code = compiler.value(operands[0]);
         return located(at, (frame) => {
           const value = code(frame);
-          return castable ? attempt(() => convert(value)) !== undefined : single(convert(value));
+          return castable ? attempt(convert, value) !== undefined : single(convert(value));
         });
       },
     },

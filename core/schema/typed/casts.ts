@@ -2,11 +2,11 @@
  * Casts to a schema's own simple types (F&O 3.1, sections 19.3.3 to 19.3.6).
  * @module
  */
-import { LimitError } from "../../base/budget.ts";
-import { fail, quote, XylemError } from "../../base/error.ts";
+import { fail, quote } from "../../base/error.ts";
 import { type Namespaces, NS, type QName } from "../../base/qname.ts";
 import { evaluations } from "../../api/checking/evaluation.ts";
 import { BARE_CONTEXT, withTypes } from "../../expr/static_context.ts";
+import { attempt } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { type Atomic, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { cast } from "../../values/atomic/cast.ts";
@@ -53,7 +53,7 @@ function castToUnion(atomic: Atomic, union: SimpleType, namespaces: Namespaces |
   const members = membersOf(union).filter(({ variety }) => variety.kind !== "list");
   let value: CastValue | undefined;
   if (members.some((member) => hasBase(typeOf(atomic), typeNameOf(member)))) value = { atoms: [atomic], types: [] };
-  for (const member of members) value ??= attempt(() => castValue(atomic, member, namespaces));
+  for (const member of members) value ??= attempt((type) => castValue(atomic, type, namespaces), member);
   if (value === undefined) fail("FORG0001", `${describe(atomic)} can be cast to no member of ${nameOf(union)}`);
   if (union.facets.length + union.assertions.length > 0) checkFacets(value.atoms[0], union);
   return value;
@@ -63,23 +63,13 @@ function hasBase(type: SchemaType | undefined, name: string): boolean {
   return type !== undefined && (type.name === name || hasBase(type.base, name));
 }
 
-/** The result, or `undefined` in place of an error of the cast. */
-export function attempt<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof XylemError && !(error instanceof LimitError)) return undefined;
-    throw error;
-  }
-}
-
 /** Patterns apply to the value's canonical form. */
 function checkFacets(value: Atomic, type: SimpleType): void {
   const { family } = typeOf(value);
   const name = family === "QName" || family === "NOTATION" ? payloadOf<QName>(value) : undefined;
   const text = atomicToString(value);
   // XSD 1.0 writes every decimal with a point, and XSD 1.1 does not. Either will do.
-  if (family === "decimal" && !text.includes(".") && attempt(() => read(`${text}.0`, type))) return;
+  if (family === "decimal" && !text.includes(".") && attempt((longer) => read(longer, type), `${text}.0`)) return;
   const isPlainNumeral = (family === "double" || family === "float") && /^[-\d.]+$/.test(text);
   read(isPlainNumeral ? withExponent(text) : text, type, name && new Map([[name.prefix, name.uri]]));
 }

@@ -11,7 +11,7 @@ import { staticType } from "../../expr/properties.ts";
 import { formatNameTest, type ItemType, type NodeTest } from "../../values/types/sequence_type.ts";
 import type { ElementDeclaration, TypeDefinition } from "../components.ts";
 import type { ImportedSchemas } from "./imported.ts";
-import { type Outline, outlineOf, typesOf } from "./outline.ts";
+import { type AllowedContent, allowedContentOf, typesOf } from "./allowed_content.ts";
 import { definitionOf } from "./types.ts";
 import { ContentCheck, validationOf } from "./validate_expression.ts";
 import { suggest, type Validation } from "./validation.ts";
@@ -112,44 +112,44 @@ class Inspection {
     if (axis === "self") return origin;
     if (axis !== "child" && axis !== "attribute" && axis !== "descendant" && axis !== "descendant-or-self") return;
     const isDeep = axis.startsWith("descendant");
-    const outline = isDeep ? this.#below(origin) : outlineOf(origin.types, this.schemas.components);
+    const allowed = isDeep ? this.#below(origin) : allowedContentOf(origin.types, this.schemas.components);
     if (axis === "attribute") {
-      const isOpen = outline!.isOpenTo(axis, test) || test.uri === NS.xsi || test.uri === undefined;
-      if (!isOpen && !outline!.names(axis).some((key) => passes(QName.fromKey(key), test))) {
-        this.#warn(step, outline!, []);
+      const isOpen = allowed!.isOpenTo(axis, test) || test.uri === NS.xsi || test.uri === undefined;
+      if (!isOpen && !allowed!.names(axis).some((key) => passes(QName.fromKey(key), test))) {
+        this.#warn(step, allowed!, []);
       }
       return undefined;
     }
-    if (outline === undefined || outline.isOpenTo("element", test)) return undefined;
+    if (allowed === undefined || allowed.isOpenTo("element", test)) return undefined;
     const roots = origin.roots ?? [];
-    const found = [...roots, ...[...outline.elements].map(asRoot)].filter(({ name }) => passes(name, test));
+    const found = [...roots, ...[...allowed.elements].map(asRoot)].filter(({ name }) => passes(name, test));
     const types = found.flatMap((each) => each.types);
     if (axis === "descendant-or-self") {
       return test.nodeKind === undefined ? { types: [...origin.types, ...types], roots } : undefined;
     }
-    if (found.length === 0 && test.nodeKind === "element") this.#warn(step, outline, roots);
+    if (found.length === 0 && test.nodeKind === "element") this.#warn(step, allowed, roots);
     return found.length === 0 || (test.nodeKind ?? "element") !== "element"
       ? undefined
       : { types: [...new Set(types)] };
   }
 
-  /** The outline of all that may lie below some nodes, at any depth, unless a wildcard lets anything in. */
-  #below({ types, roots = [] }: Known): Outline | undefined {
+  /** All that may lie below some nodes, at any depth, unless a wildcard lets anything in. */
+  #below({ types, roots = [] }: Known): AllowedContent | undefined {
     const all = new Set([...types, ...roots.flatMap((root) => root.types)]);
     while (true) {
-      const [outline, size] = [outlineOf([...all], this.schemas.components), all.size];
-      if (outline.isOpenTo("element", { kind: "node" })) return undefined;
-      for (const declaration of outline.elements) typesOf(declaration).forEach((type) => all.add(type));
-      if (all.size === size) return outline;
+      const [allowed, size] = [allowedContentOf([...all], this.schemas.components), all.size];
+      if (allowed.isOpenTo("element", { kind: "node" })) return undefined;
+      for (const declaration of allowed.elements) typesOf(declaration).forEach((type) => all.add(type));
+      if (all.size === size) return allowed;
     }
   }
 
-  #warn({ axis, test, at }: ExprOf<"step">, outline: Outline, roots: readonly Root[]): void {
+  #warn({ axis, test, at }: ExprOf<"step">, allowed: AllowedContent, roots: readonly Root[]): void {
     if (test.local === undefined) return;
     const kind = axis === "attribute" ? axis : "element";
-    const names = [...roots.map(({ name }) => name.key), ...outline.names(kind)];
+    const names = [...roots.map(({ name }) => name.key), ...allowed.names(kind)];
     const hint = suggest(new QName(test.uri ?? "", test.local), names) ??
-      (roots.length > 0 ? undefined : outline.describe(kind));
+      (roots.length > 0 ? undefined : allowed.describe(kind));
     const description = `The step selects nothing: the schema allows no ${kind} ${formatNameTest(test)} there`;
     this.warn!(new XylemError("XPST0005", description, { at, hint }));
   }

@@ -17,7 +17,7 @@ import { firstOf, lengthOf } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
 import { ANY_NODE, one, type SequenceType } from "../../values/types/sequence_type.ts";
 import type { ElementDeclaration, TypeDefinition } from "../components.ts";
-import { type Outline, outlineOf, typesOf } from "./outline.ts";
+import { type AllowedContent, allowedContentOf, typesOf } from "./allowed_content.ts";
 import { suggest, type Validation } from "./validation.ts";
 
 /** `operand` validated. In XQuery it must be one document or element; XSLT, which has checked it, sets `takesAttribute`. */
@@ -92,14 +92,14 @@ export class ContentCheck {
   }
 
   #element(element: ExprOf<"element">, types: readonly TypeDefinition[]): Expr {
-    const outline = outlineOf(types, this.validation.schemas.components);
+    const allowed = allowedContentOf(types, this.validation.schemas.components);
     const parent = writtenName(element.name)!;
-    return rebuild(element, { content: element.content.map((part) => this.#content(part, outline, parent)) });
+    return rebuild(element, { content: element.content.map((part) => this.#content(part, allowed, parent)) });
   }
 
-  #content(expr: Expr, outline: Outline, parent: QName): Expr {
+  #content(expr: Expr, allowed: AllowedContent, parent: QName): Expr {
     if (handsOn(expr)) {
-      return mapOperands(expr, (each, usage) => usage & PASSED ? this.#content(each, outline, parent) : each);
+      return mapOperands(expr, (each, usage) => usage & PASSED ? this.#content(each, allowed, parent) : each);
     }
     const inner = validationOf(expr);
     const constructor = inner === undefined ? expr : (expr as ExprOf<"instruction">).operands[0];
@@ -107,13 +107,13 @@ export class ContentCheck {
     const name = isAttribute || constructor.kind === "element" ? writtenName(constructor.name) : undefined;
     if (name === undefined) return expr;
     const kind = isAttribute ? "attribute" : "element";
-    if (!outline.allows(kind, name)) {
+    if (!allowed.allows(kind, name)) {
       const description = `The ${kind} ${name} is not allowed in <${parent}>`;
-      const hint = suggest(name, outline.names(kind)) ?? outline.describe(kind);
+      const hint = suggest(name, allowed.names(kind)) ?? allowed.describe(kind);
       this.report?.(new XylemError(this.validation.codes.invalid, description, { at: constructor.at, hint }));
       return expr;
     }
-    const declarations = constructor.kind === "element" ? outline.declarations(name) : undefined;
+    const declarations = constructor.kind === "element" ? allowed.declarations(name) : undefined;
     if (declarations === undefined) return expr;
     if (inner !== undefined && !declarations.every((each) => repeats(inner, each))) return expr;
     return this.#element(constructor as ExprOf<"element">, declarations.flatMap(typesOf));

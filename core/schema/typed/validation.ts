@@ -77,7 +77,10 @@ export class Validation {
     copy.dispose();
     const [{ message, path }] = failures;
     const more = failures.length === 1 ? "" : `, and ${failures.length - 1} more`;
-    throw Object.assign(new XylemError(codes.invalid, `${message} (at ${path}${more})`), { failures });
+    throw Object.assign(
+      new XylemError(codes.invalid, `${message} (at ${path.replace(/^Q\{.*?\}root\(\)/, ".")}${more})`),
+      { failures },
+    );
   }
 
   /** The error for strict validation of a node whose name has no declaration. */

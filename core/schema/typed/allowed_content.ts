@@ -22,7 +22,7 @@ type Kind = "element" | "attribute";
 const MOST_NAMES_SHOWN = 8;
 const INSTANCE_ATTRIBUTES = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
 
-export class Outline {
+export class AllowedContent {
   readonly elements = new Set<ElementDeclaration>();
   readonly #attributes = new Map<string, QName>();
   readonly #wildcards: Record<Kind, Wildcard[]> = { element: [], attribute: [] };
@@ -81,15 +81,15 @@ export class Outline {
 /** For each type, the complex types of a schema that derive from it. */
 const derivations = new WeakMap<SchemaComponents, Map<TypeDefinition, TypeDefinition[]>>();
 
-/** The outline of an element that is declared with one of these types, and so may have any that derives from them. */
-export function outlineOf(declared: readonly TypeDefinition[], components: SchemaComponents): Outline {
+/** What is allowed in an element that is declared with one of these types, and so may have any that derives from them. */
+export function allowedContentOf(declared: readonly TypeDefinition[], components: SchemaComponents): AllowedContent {
   let derived = derivations.get(components);
   if (derived === undefined) derivations.set(components, derived = derivedTypes(components));
   // A member may stand for its union. What derives from `xs:anyType` can hold nothing that it could not.
   const bases = declared.flatMap<TypeDefinition>((type) =>
     type.kind === "simple" ? constituentsOf(type) : type === ANY_TYPE ? [] : type
   );
-  return new Outline(new Set([...declared, ...bases.flatMap((type) => derived.get(type) ?? [])]));
+  return new AllowedContent(new Set([...declared, ...bases.flatMap((type) => derived.get(type) ?? [])]));
 }
 
 function derivedTypes({ types }: SchemaComponents): Map<TypeDefinition, TypeDefinition[]> {
