@@ -13,10 +13,12 @@ import {
   CALLS_OUT,
   CREATES_NODES,
   HAS_EFFECTS,
+  HOLDS_DOCUMENT,
   HOLDS_FIXED,
   HOLDS_INNER_ROOT,
   HOLDS_INVARIANT,
   HOLDS_LET,
+  HOLDS_PRODUCER,
   HOLDS_ROOT,
   MAY_WAIT,
   ON_EVALUATION,
@@ -27,6 +29,7 @@ import {
   READS_IDENTITY,
   UNKNOWN_CALL,
 } from "./property_bits.ts";
+import { isRoot } from "./recognize.ts";
 
 export * from "./property_bits.ts";
 
@@ -108,11 +111,12 @@ function analyze(expr: Expr): Properties {
   let merged: Set<Variable> | undefined;
   let size = 1;
   let held = expr.kind === "let" ? HOLDS_LET : expr.kind === "root" ? HOLDS_ROOT : 0;
+  if (isRoot(expr) || expr.kind === "global") held |= HOLDS_DOCUMENT;
   forEachOperand(expr, (operand, usage, bound) => {
     const inner = propertiesOf(operand);
     bits |= usage & FOCUS ? inner.depends & ~ON_FOCUS : inner.depends;
     size += inner.size;
-    held |= inner.holds;
+    held |= usage & LOOP ? inner.holds | HOLDS_PRODUCER : inner.holds;
     if (usage & FOCUS && inner.holds & HOLDS_ROOT) held |= HOLDS_INNER_ROOT | HOLDS_INVARIANT;
     if (usage & LOOP && (inner.holds & HOLDS_FIXED || !(usage & FOCUS))) held |= HOLDS_INVARIANT;
     if (inner.variables.length === 0) return;
@@ -129,8 +133,15 @@ function analyze(expr: Expr): Properties {
   }
   if (!(bits & ON_FOCUS) && (size > 1 || expr.kind === "call")) held |= HOLDS_FIXED;
   if (expr.kind === "step" && (isUpward(expr.axis) || isSideways(expr.axis))) held |= HOLDS_FIXED;
+  if (isProducer(expr, type)) held |= HOLDS_PRODUCER;
   if (merged !== undefined) variables = [...merged];
   return { type, depends: bits, variables, size, holds: held, isSimplified: false };
+}
+
+function isProducer(expr: Expr, { item, occurs }: SequenceType): boolean {
+  if (expr.kind === "call") return expr.definition.kind === "user" || item.kind !== "atomic" || (occurs & MANY) !== 0;
+  // A function that is passed on may be called.
+  return expr.kind === "dynamicCall" || expr.kind === "instruction" || item.kind === "function";
 }
 
 function union(these: readonly Variable[], those: readonly Variable[]): readonly Variable[] {

@@ -11,6 +11,10 @@ export const HOLDS_INNER_ROOT = 4;
 export const HOLDS_FIXED = 8;
 /** A loop with a part that may not depend on it. */
 export const HOLDS_INVARIANT = 16;
+/** A `/`, a call of `root()` or a global variable, from which a path may be the same for a whole document. */
+export const HOLDS_DOCUMENT = 32;
+/** A loop, or a call or the like that may make a value of any size. */
+export const HOLDS_PRODUCER = 64;
 
 export const ON_ITEM = 1;
 export const ON_POSITION = 2;

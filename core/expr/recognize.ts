@@ -20,6 +20,11 @@ export function asCallOf(local: string, expr: Expr): ExprOf<"call"> | undefined 
   return standardName(expr) === local ? expr as ExprOf<"call"> : undefined;
 }
 
+/** Whether it is `/` or a call of `root()`. */
+export function isRoot(expr: Expr): boolean {
+  return expr.kind === "root" || standardName(expr) === "root";
+}
+
 /** The call, if it is one that the dialect "1.0" made of `string()`, `number()` or `sum()`. */
 export function asXPath1CallOf(name: keyof XPath1Rules["functions"], expr: Expr): ExprOf<"call"> | undefined {
   return expr.kind === "call" && expr.definition === expr.context.dialect1?.functions[name].definition

@@ -8,7 +8,8 @@ import { laterWith } from "../base/suspension.ts";
 import { SUSPENDED } from "../base/task.ts";
 import type { Expr } from "../expr/expr.ts";
 import { forEachOperand, LOOP, SEALED, TAIL, TESTED } from "../expr/operands.ts";
-import { CREATES_NODES, depends, staticType } from "../expr/properties.ts";
+import { CREATES_NODES, depends, holds, staticType } from "../expr/properties.ts";
+import { HOLDS_PRODUCER } from "../expr/property_bits.ts";
 import type { Value } from "../values/items.ts";
 import { MANY } from "../values/types/sequence_type.ts";
 
@@ -29,7 +30,7 @@ export function holdOperands(expr: Expr): HeldOperands | undefined {
     operands.push(operand);
     if (!(usage & (LOOP | SEALED | TAIL | TESTED)) && mayBeLarge(operand)) large.push(operand);
   });
-  const held = large.filter((operand) => operands.some((other) => other !== operand && mayMakeMuch(other)));
+  const held = large.filter((operand) => operands.some((other) => other !== operand && holds(other, HOLDS_PRODUCER)));
   return held.length === 0 ? undefined : { operands: held, slots: [] };
 }
 
@@ -40,24 +41,7 @@ export function mayBeLarge(expr: Expr): boolean {
   const { item, occurs } = staticType(expr);
   if (item.kind === "node") return depends(expr, CREATES_NODES);
   if (item.kind === "atomic" && !(occurs & MANY) && item.family !== "string") return false;
-  return mayMakeMuch(expr);
-}
-
-const known = new WeakMap<Expr, boolean>();
-
-function mayMakeMuch(expr: Expr): boolean {
-  let answer = known.get(expr);
-  if (answer !== undefined) return answer;
-  const { item, occurs } = staticType(expr);
-  if (expr.kind === "call") {
-    answer = expr.definition.kind === "user" || item.kind !== "atomic" || (occurs & MANY) !== 0;
-  } else {
-    // A function that is passed on may be called.
-    answer = expr.kind === "dynamicCall" || expr.kind === "instruction" || item.kind === "function";
-  }
-  forEachOperand(expr, (operand, usage) => void (answer ||= (usage & LOOP) !== 0 || mayMakeMuch(operand)));
-  known.set(expr, answer);
-  return answer;
+  return holds(expr, HOLDS_PRODUCER);
 }
 
 /** The same code, but that it leaves its value in a slot as well. */

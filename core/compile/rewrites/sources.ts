@@ -14,13 +14,15 @@ import {
   CREATES_NODES,
   depends,
   HAS_EFFECTS,
+  holds,
   isAtMostOne,
   ON_FOCUS,
   propertiesOf,
   staticType,
   uses,
 } from "../../expr/properties.ts";
-import { asXPath1CallOf, standardName } from "../../expr/recognize.ts";
+import { HOLDS_DOCUMENT } from "../../expr/property_bits.ts";
+import { asXPath1CallOf, isRoot, standardName } from "../../expr/recognize.ts";
 import { substitute } from "../../expr/substitute.ts";
 import { isUpward } from "../../tree/axes.ts";
 import { hasVariables } from "./criteria.ts";
@@ -71,10 +73,6 @@ export function goesUp(expr: Expr): boolean {
   // No two elements share all of their ancestors and themselves.
   const keepsOrigin = expr.axis === "ancestor-or-self" && expr.test.local === undefined && expr.predicates.length === 0;
   return isUpward(expr.axis) && !keepsOrigin;
-}
-
-function isRoot(expr: Expr): boolean {
-  return expr.kind === "root" || standardName(expr) === "root";
 }
 
 /** For sources as small as `/` or `..`, what prints alike is alike. */
@@ -138,6 +136,7 @@ export function remembered(expr: Expr, split: Split | undefined): Expr {
 
 /** A path or an aggregate that depends only on a root, or on the nodes of a global variable. */
 export function splitAtDocument(expr: Expr): Split | undefined {
+  if (!holds(expr, HOLDS_DOCUMENT)) return undefined;
   if (expr.kind === "check" || expr.kind === "atomize" || expr.kind === "typedValue" || expr.kind === "convert") {
     if (isAtMostOne(expr.operand) || isAtMostOne(expr)) return undefined;
   }
