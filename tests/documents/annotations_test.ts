@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { ANY_TYPE_ANNOTATION } from "../../core/values/types/annotations.ts";
+import { xs } from "../../core/values/types/atomic_types.ts";
 import { evaluate, parseXml, restore, snapshot } from "../../mod.ts";
 import { treeNodeOf } from "../../core/api/node.ts";
 import { QName } from "../../core/base/qname.ts";
@@ -9,7 +10,7 @@ const query = (text, context?) => evaluate(text, context, { language: "xquery" }
 const UNTYPED = "descendant-or-self::* ! (. instance of element(*, xs:untyped))";
 
 Deno.test("annotations survive the growth of a table, and are copied only when asked for", () => {
-  const integer = { annotation: "integer", nilled: false, isSimple: true, atoms: [] };
+  const integer = { type: xs.integer, content: "atomic", isNilled: false, valueTypes: [xs.integer] };
   const expected = Array.from(
     { length: 3000 },
     (_, row) => row < 100 ? undefined : [integer, ANY_TYPE_ANNOTATION][row % 7],

@@ -79,7 +79,7 @@ Deno.test("the kernel takes the predicates of XPath 1.0", () => {
       "normalize-space(c) != ''",
     ]
   ) {
-    const checked = typeCheck(bind(parseExpression({ text: `//e[${predicate}]` }, context), NO_GLOBALS));
+    const checked = typeCheck(bind(parseExpression({ text: `//e[${predicate}]` }, context), NO_GLOBALS), context);
     const others = kindsIn(prepare(checked, true)).filter((kind) => !/^(kernel|check|contextItem)$/.test(kind));
     assert.deepEqual(others, [], predicate);
   }

@@ -42,9 +42,9 @@ export function revalidated(root: TreeNode, context: StaticContext | undefined):
   return context?.revalidation === undefined ? root : context.schemas!.revalidate(root, context.revalidation);
 }
 
-/** A copy with no parent. With `changes`, it is the node as they leave it; without, it is untyped. */
+/** A copy with no parent. With `changes`, it is the node as they leave it; without, it has none of a schema's types. */
 export function copyNode(node: TreeNode, builder: CopyingBuilder, context: StaticContext, changes?: Changes): TreeNode {
-  const isExact = context.preserveNamespaces && !node.table.isTyped;
+  const isExact = context.preserveNamespaces && !(context.typed && node.table.isTyped);
   if (node.kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
   else if (changes !== undefined || isExact) new Copier(node, builder, changes).copy();
   else if (node.kind === "element") Content.within(builder, context, NO_NAMESPACES).copy(node, false);
