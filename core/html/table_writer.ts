@@ -11,6 +11,9 @@ import type { Locations } from "./locations.ts";
 import type { Parsed } from "./parse5.ts";
 import type { ParsedAttribute } from "./parser.ts";
 
+/** A small page then fits without its table having to grow. */
+const FIRST_CAPACITY = 2048;
+
 /** A document or element whose children are being written. */
 interface Open {
   readonly children: readonly Parsed.ChildNode[];
@@ -19,7 +22,7 @@ interface Open {
 }
 
 export class TableWriter {
-  readonly #builder = new TreeBuilder(true);
+  readonly #builder = new TreeBuilder(true, FIRST_CAPACITY);
   /** The builder numbers a name that it has met before, as the same object, without a search. */
   readonly #elementNames = new Map<string, QName>();
   readonly #attributeNames = new Map<string, QName>();

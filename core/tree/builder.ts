@@ -71,11 +71,12 @@ export class TreeBuilder implements Receiver {
   /** By local name, the names that the table has, each with its number. */
   readonly #names = new Map<string, Map<string, number>>();
 
-  constructor(isHtml: boolean = false) {
-    for (let section = Section.Text; section <= Section.ValueOffsets; section++) kernel.want(section, FIRST_CAPACITY);
+  /** `capacity` is the first size of each section, in bytes. */
+  constructor(isHtml: boolean = false, capacity: number = FIRST_CAPACITY) {
+    for (let section = Section.Text; section <= Section.ValueOffsets; section++) kernel.want(section, capacity);
     this.table = new NodeTable(kernel.layOut(0));
     this.table.isHtml = isHtml;
-    this.rowCapacity = FIRST_CAPACITY / 4;
+    this.rowCapacity = capacity / 4;
   }
 
   /** Ends the tree that was sent since the last call, and returns its root. */
