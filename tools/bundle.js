@@ -119,10 +119,11 @@ async function bundleForWorkerd(outdir) {
   const kernelAsFile = {
     name: "kernel-as-file",
     setup(plugin) {
-      plugin.onResolve({ filter: /\/(kernel|schema)_module\.ts$/ }, ({ path }) => ({
-        path: `../${basename(path, "_module.ts")}.wasm`,
-        external: true,
+      // The module stays, so that the import goes into its chunk, whichever files name the module.
+      plugin.onLoad({ filter: /(kernel|schema)_module\.ts$/ }, ({ path }) => ({
+        contents: `export { default } from "../${basename(path, "_module.ts")}.wasm";`,
       }));
+      plugin.onResolve({ filter: /\.wasm$/ }, ({ path }) => ({ path, external: true }));
     },
   };
   // Several entry points need each kernel, so its import is in a shared chunk, one folder down.
