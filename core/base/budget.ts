@@ -51,14 +51,6 @@ export class LimitError extends XylemError {
 
 /** More than one step can allocate, so that the first measurement comes in time. */
 const MOST_BYTES_PER_STEP = 512;
-/** What a step is expected to allocate, however little the steps before it did. */
-const LEAST_BYTES_PER_STEP = 96;
-/** A countdown aims this far past the limit on memory, or ever shorter ones would creep up to it. */
-const OVERSHOOT = 1.125;
-/** The engine does arithmetic up to this without boxing. */
-const LONGEST_COUNTDOWN = 2 ** 29;
-
-const CALLS_PER_COPY = 1024;
 
 let budgetsMade = 0;
 
@@ -111,6 +103,7 @@ export class Budget {
 
   /** Notes the variables of the call that is now the innermost. */
   open(slots: unknown, depth: number): void {
+    const CALLS_PER_COPY = 1024;
     // V8 records each new object that is put in an old one, which costs more than a copy that keeps this array new.
     if (++this.#calls === CALLS_PER_COPY) {
       this.#calls = 0;
@@ -140,6 +133,10 @@ export class Budget {
 
   /** Ends a countdown of work: checks the steps and the memory, and judges how long it is safe not to look again. */
   checkpoint(): void {
+    // What a step is expected to allocate, however little the steps before it did.
+    const LEAST_BYTES_PER_STEP = 96;
+    // A countdown aims this far past the limit on memory, or ever shorter ones would creep up to it.
+    const OVERSHOOT = 1.125;
     const { spent, limits: { steps, memory } } = this;
     if (spent > this.#allowed) {
       const [what, limit] = this.#allowed < steps ? [" for what its caller has left", this.#allowed] : ["", steps];
@@ -158,6 +155,8 @@ export class Budget {
   }
 
   #issue(steps: number): void {
+    // The engine does arithmetic up to this without boxing.
+    const LONGEST_COUNTDOWN = 2 ** 29;
     const { spent } = this;
     this.countdown = Math.floor(Math.min(steps, this.#allowed - spent, LONGEST_COUNTDOWN)) | 0;
     this.#issued = spent + this.countdown;

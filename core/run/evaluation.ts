@@ -134,16 +134,6 @@ export class Evaluation implements DynamicContext {
     return resultOf(answers.get(key)!) as Resources[Kind] | undefined;
   }
 
-  /** What the host has given so far. */
-  resources(): [kind: string, uri: string, resource: unknown][] {
-    return [...this.state(resolved)].flatMap(([key, answer]) => {
-      const space = key.indexOf(" ");
-      return "value" in answer && answer.value !== undefined
-        ? [[key.slice(0, space), key.slice(space + 1), answer.value]]
-        : [];
-    });
-  }
-
   trace(value: Items, label: string): Resumable<void> {
     return this.host.trace?.(value, label);
   }
@@ -229,4 +219,14 @@ class Rules implements ComparisonRules {
   get timezone(): number {
     return this.evaluation.timezone;
   }
+}
+
+/** What the host has given an evaluation so far. */
+export function resourcesOf(evaluation: Evaluation): [kind: string, uri: string, resource: unknown][] {
+  return [...evaluation.state(resolved)].flatMap(([key, answer]) => {
+    const space = key.indexOf(" ");
+    return "value" in answer && answer.value !== undefined
+      ? [[key.slice(0, space), key.slice(space + 1), answer.value]]
+      : [];
+  });
 }

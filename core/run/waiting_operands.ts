@@ -17,9 +17,6 @@ import type { Compiler } from "./compiler.ts";
 /** An operand that is used so is not simply evaluated once, before its parent does anything else. */
 const NOT_AHEAD = CONDITIONAL | LOOP | SEALED | FOCUS;
 
-/** Kinds merge the conversions of an operand into their own closures, so they may ask for one that lies this deep. */
-const DEEPEST_OPERAND = 3;
-
 type Code = (frame: Frame) => unknown;
 
 /** The operands that the closure of one expression has asked for. */
@@ -36,6 +33,8 @@ export class WaitingOperands {
 
   /** A closure for an operand that is never suspended, from one that may be. */
   take(operand: Expr, code: Code, mayWait: boolean): Code {
+    // Kinds merge the conversions of an operand into their own closures, so they may ask for one that lies this deep.
+    const DEEPEST_OPERAND = 3;
     // An operand that does not wait must still keep its turn, and must not make its nodes or have its effects twice.
     const showsRepeats = mayWait || depends(operand, CREATES_NODES | HAS_EFFECTS);
     if (!showsRepeats && (!this.#waitsAhead || operand.kind === "literal" || operand.kind === "variable")) return code;

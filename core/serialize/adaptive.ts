@@ -5,7 +5,7 @@
 import { NS, type QName } from "../base/qname.ts";
 import { ArrayItem } from "../values/array.ts";
 import { type Atomic, isAtomic, payloadOf, typeOf } from "../values/atomic/atomic.ts";
-import { atomicToString } from "../values/atomic/lexical.ts";
+import { atomicToString, scientificNotation } from "../values/atomic/lexical.ts";
 import { firstOf, type FunctionItem, type Item, itemsOf, lengthOf, NodeItem, type Value } from "../values/items.ts";
 import { MapItem } from "../values/map.ts";
 import type { Receiver } from "../values/receiver.ts";
@@ -147,8 +147,7 @@ export class AdaptiveSerializer extends ItemSerializer {
 
 /** As the picture `0.0##########################e0` has it. */
 function doubleLiteral(value: number): string {
-  const [mantissa, exponent] = value.toExponential().split("e");
-  return `${Object.is(value, -0) ? "-" : ""}${mantissa}${mantissa.includes(".") ? "" : ".0"}e${Number(exponent)}`;
+  return (Object.is(value, -0) ? "-" : "") + scientificNotation(value, "e");
 }
 
 function expandedName({ uri, local }: QName): string {

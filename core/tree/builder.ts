@@ -35,7 +35,8 @@ const PIECE = 2 ** 16;
 const FEW_BYTES = 24;
 
 // The engine compiles a module's own constants into its code, but loads each one that is imported.
-const { Text: TEXT, Values: VALUES } = Section;
+const TEXT = Section.Text;
+const VALUES = Section.Values;
 /** Where in `words` a table's header has the length of a section, from the first word of the table. */
 const FIRST_LENGTH = sectionField(0, 0, SECTION_LENGTH);
 const RECORD_WORDS = SECTION_RECORD_SIZE >> 2;

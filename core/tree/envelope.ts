@@ -23,8 +23,6 @@ const CHECKSUM_FIELD = 12;
 const TABLES_SIZE_FIELD = 16;
 const DETAILS_SIZE_FIELD = 20;
 export const ENVELOPE_HEADER_SIZE = 32;
-/** The checksum takes this many bytes at a time. */
-const STRIPE = 32;
 
 /** As in PNG, the bytes around the name are those that a transfer as text would change. */
 function signatureOf({ name }: StoredFormat): number[] {
@@ -104,6 +102,8 @@ export function openEnvelope(format: StoredFormat, stored: Uint8Array): OpenedEn
 }
 
 function sizeOf(tablesSize: number, detailsSize: number): number {
+  // The checksum takes this many bytes at a time.
+  const STRIPE = 32;
   return ENVELOPE_HEADER_SIZE + Math.ceil((tablesSize + detailsSize) / STRIPE) * STRIPE;
 }
 

@@ -10,8 +10,6 @@ import { splitOnWhitespace, trimWhitespace } from "../base/whitespace.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { NodeTable } from "../tree/table.ts";
 
-const MOST_SEARCHED = 16;
-
 export interface Attribute {
   /** That of its name. */
   readonly key: string;
@@ -52,6 +50,7 @@ export abstract class SourceElement {
   }
 
   attribute(key: string): Attribute | undefined {
+    const MOST_SEARCHED = 16;
     const { attributes } = this;
     if (attributes.length > MOST_SEARCHED) {
       return (this.#byKey ??= new Map(attributes.map((each) => [each.key, each]))).get(key);

@@ -64,11 +64,10 @@ export function typeCheck(
   return result;
 }
 
-/** Declarations are checked when first used, for their inferred types, but only this deep: the rest come in turn. */
-const MOST_NESTED_DECLARATIONS = 20;
-
 /** Whatever is about to run a declaration calls this too, for one that is compiled only when it is reached. */
 export function checkDeclaration(declaration: UserFunction | GlobalVariable, depth: number = 0): void {
+  // Declarations are checked when first used, for their inferred types, but only this deep: the rest come in turn.
+  const MOST_NESTED_DECLARATIONS = 20;
   if (depth >= MOST_NESTED_DECLARATIONS || declaration.isEntered) return;
   declaration.isEntered = true;
   const { load, context } = declaration;

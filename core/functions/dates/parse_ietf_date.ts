@@ -45,9 +45,9 @@ function parseIetfDate(text: string): DateTime {
     refuse('expected a form like "Wed, 06 Jun 1994 07:29:35 GMT"');
   const field = (name: string): number => Number(fields[name] ?? 0);
 
-  let year = field("year") + (fields.year!.length === 2 ? 1900 : 0);
-  let month = MONTH_NAMES.findIndex((name) => name.toLowerCase().startsWith(fields.month!.toLowerCase())) + 1;
-  let day = field("day");
+  const year = field("year") + (fields.year!.length === 2 ? 1900 : 0);
+  const month = MONTH_NAMES.findIndex((name) => name.toLowerCase().startsWith(fields.month!.toLowerCase())) + 1;
+  const day = field("day");
   if (month === 0 || day === 0 || day > daysInMonth(year, month)) refuse("there is no such day");
 
   const hour = field("hour");
@@ -55,20 +55,11 @@ function parseIetfDate(text: string): DateTime {
   const second = Decimal.parse(fields.second ?? "0")!;
   const isEndOfDay = hour === 24 && minute === 0 && second.sign === 0;
   if ((hour > 23 && !isEndOfDay) || minute > 59 || Number(second.toInteger()) > 59) refuse("there is no such time");
-  if (isEndOfDay && ++day > daysInMonth(year, month)) {
-    [year, month, day] = month === 12 ? [year + 1, 1, 1] : [year, month + 1, 1];
-  }
 
   const offset = field("zoneHours") * 60 + field("zoneMinutes");
   if (field("zoneMinutes") > 59 || offset > 14 * 60) refuse("there is no such timezone");
   const named = ZONES.get(fields.zone?.toLowerCase() ?? "") ?? 0;
-  return new DateTime(
-    year,
-    month,
-    day,
-    hour % 24,
-    minute,
-    second,
-    named * 60 + (fields.sign === "-" ? -offset : offset),
-  );
+  const timezone = named * 60 + (fields.sign === "-" ? -offset : offset);
+  // Adding nothing turns 24:00 into the start of the next day.
+  return new DateTime(year, month, day, hour, minute, second, timezone).addSeconds(Decimal.ZERO);
 }

@@ -92,9 +92,6 @@ function duplicateKey(key: string): never {
   return fail("FOJS0003", `The key ${quote(key)} occurs twice in a JSON object`);
 }
 
-/** An array that has grown has room for at least this many members, which a copy gives back. */
-const SHORT_ARRAY = 17;
-
 /** Makes maps and arrays. */
 class ItemBuilder implements JsonHandler {
   result: Item | undefined;
@@ -107,6 +104,8 @@ class ItemBuilder implements JsonHandler {
   }
 
   end(): void {
+    // An array that has grown has room for at least this many members, which a copy gives back.
+    const SHORT_ARRAY = 17;
     const { content, key } = this.#open.pop()!;
     this.#add(
       Array.isArray(content) ? ArrayItem.of(content.length < SHORT_ARRAY ? content.slice() : content) : content.build(),

@@ -13,9 +13,6 @@ import { convertValue } from "../../values/types/conversion.ts";
 import type { Frame } from "../code.ts";
 import type { Content } from "../construct/content.ts";
 
-/** Whatever the limit is, endless recursion must end before memory does. */
-const DEEPEST = 100_000;
-
 /** Runs a frame whose arguments are in place, and the tail calls that follow from it. */
 export function invoke(frame: Frame): Resumable<Value> {
   const budget = currentBudget();
@@ -65,6 +62,8 @@ function fromHeap<Args extends unknown[], Result>(
   call: (...args: Args) => Resumable<Result>,
   ...args: Args
 ): Resumable<Result> {
+  // Whatever the limit is, endless recursion must end before memory does.
+  const DEEPEST = 100_000;
   const { task, depth } = currentBudget();
   if (depth >= DEEPEST) throw new LimitError("Function calls nest too deep", "depth", DEEPEST);
   return task === undefined ? new Task(() => call(...args), "resumable").advance() as Result : later(call, ...args);

@@ -36,9 +36,6 @@ export interface Sink extends RowReceiver {
   readonly isFull?: boolean;
 }
 
-/** How many rows of a tree are copied between two looks at the sink. */
-const ROWS_AT_A_TIME = 256;
-
 export class Content implements RowReceiver {
   /** That of the outermost node that started last. */
   baseUri: string | undefined;
@@ -225,6 +222,8 @@ export class Content implements RowReceiver {
   }
 
   #sendPaced(walk: TreeWalk | undefined, receiver: RowReceiver): Resumable<void> {
+    // How many rows of a tree are copied between two looks at the sink.
+    const ROWS_AT_A_TIME = 256;
     while (walk?.send(receiver, ROWS_AT_A_TIME)) {
       if (this.pauseIfFull() === SUSPENDED) return later(() => this.#sendPaced(walk, receiver));
     }

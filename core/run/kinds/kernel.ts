@@ -200,9 +200,6 @@ function runOnEachTable(
   return found;
 }
 
-/** The kernel copies a list in for each run, and tries numbers in turn. Past this length, the fallback's index wins. */
-const LONG_LIST = 256;
-
 function isNew(list: Items, seen: WeakSet<Items>): boolean {
   if (seen.has(list)) return false;
   seen.add(list);
@@ -214,6 +211,8 @@ function compileParameters(
   { parameters, program }: ExprOf<"kernel">,
   compiler: Compiler,
 ): (frame: Frame) => ValueList[] | null {
+  // The kernel copies a list in for each run, and tries numbers in turn. Past this length, the fallback's index wins.
+  const LONG_LIST = 256;
   // Nodes are atomized on their way into the kernel, without an object for each.
   const codes = parameters.map((each, i) =>
     compiler.value(each.kind === "atomize" && program.parameters[i] !== "typed values" ? each.operand : each)

@@ -111,8 +111,6 @@ export function countsOverWhole(path: Path): boolean {
 /** Bounds on the bytes of a step with its test, and of a term with its place in a list. */
 const STEP_SIZE = 112;
 const TERM_SIZE = 32;
-/** From this length on, a list of strings gets a hash table. */
-const WORTH_HASHING = 8;
 
 function sizeOfPath(path: Path): number {
   let size = 0;
@@ -161,6 +159,8 @@ export class ProgramWriter {
   }
 
   list(values: ValueList): number {
+    // From this length on, a list of strings gets a hash table.
+    const WORTH_HASHING = 8;
     if (typeof values[0] === "number") {
       this.next = (this.next + 7) & ~7;
       const list = this.record(values.valueClass ?? 1, values.length, values.timezone ?? 0, 0);

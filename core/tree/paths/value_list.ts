@@ -40,11 +40,10 @@ interface Clock {
   readonly timezone: number;
 }
 
-/** Decimals with fewer digits than this all have different doubles. */
-const EXACT_LIMIT = 1e15;
-
 /** Values that are all of one class. Integers count as decimals, and untyped values as strings. */
 function typedList(values: Items<Atomic>, clock: Clock | undefined): ValueList | undefined {
+  // Decimals with fewer digits than this all have different doubles.
+  const EXACT_LIMIT = 1e15;
   if (values.length > LONGEST_LIST) return undefined;
   const list: (string | number)[] = [];
   let valueClass: ValueClass | undefined, timezone: number | undefined;

@@ -32,8 +32,13 @@ export function doubleToString(value: number): string {
   if (magnitude >= 1e-6 && magnitude < 1e6) return numberToString(value);
   if (magnitude === 0) return Object.is(value, -0) ? "-0" : "0";
   if (!Number.isFinite(value)) return value > 0 ? "INF" : value < 0 ? "-INF" : "NaN";
+  return scientificNotation(value, "E");
+}
+
+/** One digit, a point and at least one more digit, and then `letter` and the exponent. */
+export function scientificNotation(value: number, letter: string): string {
   const [mantissa, exponent] = value.toExponential().split("e");
-  return `${mantissa}${mantissa.includes(".") ? "" : ".0"}E${Number(exponent)}`;
+  return `${mantissa}${mantissa.includes(".") ? "" : ".0"}${letter}${Number(exponent)}`;
 }
 
 /** Writes no more digits than it takes to tell the value from other floats. */

@@ -7,6 +7,7 @@ import { locate, quote, XylemError } from "../../base/error.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
+import { resourcesOf } from "../../run/evaluation.ts";
 import { parseExpression } from "../../syntax/mod.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { readSnapshot, writeSnapshot } from "../../tree/snapshot.ts";
@@ -248,7 +249,7 @@ export class ModuleReader {
   /** A static variable that holds a function is computed again on restoring, and needs what it may have read. */
   #recordResources(element: StyleElement): void {
     const { compilation: { record }, evaluation } = this.preprocessor;
-    for (const [kind, uri, resource] of evaluation.resources()) {
+    for (const [kind, uri, resource] of resourcesOf(evaluation)) {
       if (kind === "entity" || (kind === "document" && record.documents.has(uri))) continue;
       try {
         if (kind === "document") record.documents.set(uri, parseModuleDocument(resource as XmlInput, uri, evaluation));
