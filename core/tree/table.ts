@@ -32,7 +32,7 @@ import type { TypeAnnotation } from "../values/types/annotations.ts";
 import type { NameTest } from "../values/types/sequence_type.ts";
 import { AnnotationList } from "./annotations.ts";
 import type { DomNode } from "./dom/dom.ts";
-import { decode, kernel, words } from "./kernel/kernel.ts";
+import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
 import { Block } from "./kernel/memory.ts";
 import { decodeFromPool } from "./text.ts";
 
@@ -80,6 +80,9 @@ export function readName(table: number, number: number, parts: string[] = []): Q
   };
   return new QName(part(NAME_URI), part(NAME_LOCAL), part(NAME_PREFIX));
 }
+
+/** Past this many bytes the engine compares two strings sooner than a loop does. */
+const LONGEST_COMPARED = 32;
 
 let tablesMade = 0;
 
@@ -280,6 +283,22 @@ export class NodeTable {
     const { tags, ends, textOffsets, valueOffsets } = this.block.resident;
     const offsets = (words[tags + row] & KIND_MASK) <= RowKind.Text ? textOffsets : valueOffsets;
     return words[offsets + row] === words[offsets + words[ends + row]];
+  }
+
+  /** Whether the string value of a row is this text. Most are told from a short one without being decoded. */
+  hasValue(row: number, text: string): boolean {
+    const block = this.block.resident, cells = words, memory = bytes;
+    const inText = (cells[block.tags + row] & KIND_MASK) <= RowKind.Text;
+    const offsets = inText ? block.textOffsets : block.valueOffsets;
+    const size = cells[offsets + cells[block.ends + row]] - cells[offsets + row];
+    if (size < text.length) return false;
+    const start = (inText ? block.text : block.values) + cells[offsets + row];
+    for (let i = 0; i < text.length; i++) {
+      const unit = text.charCodeAt(i);
+      if (unit >= 0x80 || i === LONGEST_COMPARED) return this.stringValue(row) === text;
+      if (memory[start + i] !== unit) return false;
+    }
+    return size === text.length;
   }
 
   /** A range of the pool of text. */

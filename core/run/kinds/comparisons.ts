@@ -21,12 +21,14 @@ import {
 import { arrayOf, isItems, type Item, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { IntegerRange } from "../../values/range.ts";
 import { xs } from "../../values/types/atomic_types.ts";
+import { ONE } from "../../values/types/sequence_type.ts";
 import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
+import { hasValueInPool } from "../construct/content.ts";
 import { comparingByIndex } from "../indexes/repeated_comparison.ts";
-import { Operand } from "../operand.ts";
-import { compileText } from "./conversions.ts";
+import { expectingNode, expectingString, Operand } from "../operand.ts";
+import { untypedNodesOf } from "./conversions.ts";
 import { compileUnboxed, DoubleOperand } from "./operators.ts";
 
 type Comparison = ExprOf<"valueComparison" | "generalComparison">;
@@ -44,6 +46,8 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
         return compareSingles(expr, compiler, false);
       }
       if (context.xpath1) return compareAsXPath1(expr, compiler);
+      const withText = expr.right.kind === "literal" ? compareWithText(expr, compiler, false) : undefined;
+      if (withText !== undefined) return withText;
       const [left, right] = [Operand.of(expr.left, compiler), Operand.of(expr.right, compiler)];
       const [relation, search] = [relationOf(expr), comparingByIndex(expr)];
       const choices = literalStrings(expr);
@@ -86,7 +90,7 @@ function compareSingles<Empty>(
   compiler: Compiler,
   ifEmpty: Empty,
 ): (frame: Frame) => boolean | Empty {
-  const { operator, context } = expr;
+  const { operator } = expr;
   const [leftType, rightType] = [staticType(expr.left).item, staticType(expr.right).item];
   if (
     (leftType === xs.double || rightType === xs.double) &&
@@ -101,23 +105,8 @@ function compareSingles<Empty>(
       return a === undefined || b === undefined ? ifEmpty : (holds >> orderOf(a as number, b as number) & 1) === 1;
     };
   }
-  const constant = expr.right.kind === "literal" ? expr.right.value.at(0) : undefined;
-  if (
-    typeof constant === "string" && context.collation === CODEPOINT_COLLATION &&
-    (operator === "eq" || operator === "ne")
-  ) {
-    const text = compileText(
-      expr.left.kind === "convert" && expr.left.target === xs.string ? expr.left.operand : expr.left,
-      compiler,
-    );
-    const isEqual = operator === "eq";
-    if (text !== undefined) {
-      return (frame) => {
-        const a = text(frame);
-        return a === undefined ? ifEmpty : isSameText(a, constant) === isEqual;
-      };
-    }
-  }
+  const withText = compareWithText(expr, compiler, ifEmpty);
+  if (withText !== undefined) return withText;
   const [left, right] = [expr.left, expr.right].map((side) => Operand.of<Atomic | undefined>(side, compiler, "item"));
   const holds = NUMERIC_RELATIONS[operator];
   const relation = relationOf(expr);
@@ -126,6 +115,32 @@ function compareSingles<Empty>(
     if (typeof a === "number" && typeof b === "number") return (holds >> orderOf(a, b) & 1) === 1;
     return a === undefined || b === undefined ? ifEmpty : relation(frame, a, b);
   };
+}
+
+/** For `=` or `!=` of untyped nodes and one string. The nodes are not atomized, and seldom even decoded. */
+function compareWithText<Empty>(
+  { operator, context, left, right }: Comparison,
+  compiler: Compiler,
+  ifEmpty: Empty,
+): ((frame: Frame) => boolean | Empty) | undefined {
+  const source = untypedNodesOf(left.kind === "convert" && left.target === xs.string ? left.operand : left);
+  const { item, occurs } = staticType(right);
+  const isEqual = operator === "eq";
+  if (source === undefined || item !== xs.string || occurs !== ONE) return undefined;
+  if (context.collation !== CODEPOINT_COLLATION || !(isEqual || operator === "ne")) return undefined;
+  const [nodes, string] = [expectingNode(source, compiler), expectingString(right, compiler, "item")];
+  return (frame) => {
+    const value = nodes.readNode(frame), text = payloadOf<string>(string.readString(frame) as Atomic);
+    if (value instanceof TreeNode) return hasStringValue(value, text) === isEqual;
+    const all = itemsOf(value) as Items<TreeNode>;
+    spend(all.length);
+    for (let i = 0; i < all.length; i++) if (hasStringValue(all.at(i)!, text) === isEqual) return true;
+    return all.length === 0 && ifEmpty;
+  };
+}
+
+function hasStringValue(node: TreeNode, text: string): boolean {
+  return hasValueInPool(node) ? node.table.hasValue(node.index, text) : isSameText(node.stringValue, text);
 }
 
 /** For each operator, a bit for each {@link orderOf} under which it holds. */

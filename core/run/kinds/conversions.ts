@@ -145,11 +145,15 @@ function atomizeEach({ operand, at }: ExprOf<"atomize" | "typedValue">, compiler
 
 /** For the untyped value of one node at most: its text, with no atomic value made for it. */
 export function compileText(expr: Expr, compiler: Compiler): ((frame: Frame) => string | undefined) | undefined {
-  if (expr.kind !== "atomize" || !givesNodes(expr.operand) || staticType(expr).item !== xs.untypedAtomic) {
-    return undefined;
-  }
-  const node = expectingNode(expr.operand, compiler, "item");
-  return (frame) => (node.readNode(frame) as TreeNode | undefined)?.stringValue;
+  const source = untypedNodesOf(expr);
+  const node = source && expectingNode(source, compiler, "item");
+  return node && ((frame) => (node.readNode(frame) as TreeNode | undefined)?.stringValue);
+}
+
+/** What an expression atomizes, if that is only nodes whose values are untyped. */
+export function untypedNodesOf(expr: Expr): Expr | undefined {
+  const isUntyped = expr.kind === "atomize" && givesNodes(expr.operand) && staticType(expr).item === xs.untypedAtomic;
+  return isUntyped ? expr.operand : undefined;
 }
 
 function untypedFrom(code: (frame: Frame) => string | undefined): Codes["item"] {

@@ -41,7 +41,7 @@ const finalizer = typeof FinalizationRegistry === "undefined"
 /** The bytes of one table, wherever they are now. It must not refer to the table, or that could never be collected. */
 export class Block {
   /** Decoded text, which is dropped with the table's place in the kernel. */
-  pages: unknown[] = [];
+  pages: unknown[] = [undefined, undefined];
   /** Whether a builder may still add trees to it. */
   isGrowing = false;
   size = 0;
@@ -131,7 +131,7 @@ export class Block {
     const address = this.#address;
     this.#leave();
     if (address !== 0) kernel.release(address);
-    this.pages = [];
+    this.pages = [undefined, undefined];
     // The registry holds a block strongly, and would keep its stored bytes alive until a finalizer could run.
     if (this.#registered) finalizer!.unregister(this);
     this.#registered = false;

@@ -3,10 +3,10 @@
  * paths in a stylesheet or a function are like these, and setting up a kernel program costs more than they do.
  * @module
  */
-import { KIND_MASK, NO_ROW, NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
+import { KIND_MASK, NAME_SHIFT, NO_ROW, NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
 import { EQUAL, Op } from "../../../wasm/opcodes.ts";
 import { spend } from "../../base/budget.ts";
-import { interned } from "../../base/qname.ts";
+
 import type { Axis } from "../axes.ts";
 import { words } from "../kernel/kernel.ts";
 import { ROW_KINDS } from "../kinds.ts";
@@ -64,6 +64,9 @@ interface LocalStep {
   /** Whether it takes only the nearest node that passes. */
   readonly takesNearest: boolean;
   readonly next: LocalStep | undefined;
+  /** By the number of a name in the table that it walked last: the kinds of row that pass with that name. */
+  passing: (number | undefined)[];
+  tableId: number;
 }
 
 export class LocalPath {
@@ -123,8 +126,8 @@ function localStep(step: Step, next: LocalStep | undefined): LocalStep | undefin
   const { nodeKind, local, uri, isLocalXmlOnly } = step.test;
   const onAxis = step.move === "attribute" ? ATTRIBUTES : move >= Move.Down ? CHILDREN : ALL_KINDS;
   const kinds = nodeKind === undefined ? onAxis : onAxis & 1 << ROW_KINDS[nodeKind];
-  const test = { kinds, local: local && interned(local), uri: uri && interned(uri), isLocalXmlOnly, other: undefined };
-  return { move, test, kinds, takesNearest, next };
+  const test = { kinds, local, uri, isLocalXmlOnly, other: undefined };
+  return { move, test, kinds, takesNearest, next, passing: [], tableId: 0 };
 }
 
 function either(test: Test, other: Test): Test {
@@ -153,7 +156,13 @@ function suits(first: LocalStep, isOrdered: boolean): boolean {
 function walk(step: LocalStep, table: NodeTable, origin: number, found: number[] | undefined): number {
   const { tags, parents, ends } = table.block.resident;
   const { move, kinds, next } = step;
-  const cells = words;
+  if (step.tableId !== table.id) {
+    step.tableId = table.id;
+    step.passing = [];
+  }
+  // The engine would load each imported name again in every turn of the loop.
+  const cells = words, kindMask = KIND_MASK, nameShift = NAME_SHIFT, { passing } = step;
+  const onward = move >= Move.Down ? ends : parents;
   let row = origin;
   let end = origin + 1;
   if (move === Move.Down) end = cells[ends + row++];
@@ -166,9 +175,9 @@ function walk(step: LocalStep, table: NodeTable, origin: number, found: number[]
   } else if (move === Move.FollowingSibling) return NO_ROW;
   let result = NO_ROW;
   let visited = 1;
-  for (let misses = 0; row < end && row !== NO_ROW; visited++) {
-    const tag = cells[tags + row];
-    if (kinds >> (tag & KIND_MASK) & 1 && passes(step.test, table, row, tag)) {
+  for (let misses = 0; row < end && row >= 0; visited++) {
+    const tag = cells[tags + row], kind = 1 << (tag & kindMask);
+    if (kinds & kind && (passing[tag >>> nameShift] ?? kindsPassing(step, table, row)) & kind) {
       result = next !== undefined
         ? walk(next, table, row, found)
         : found === undefined
@@ -179,23 +188,19 @@ function walk(step: LocalStep, table: NodeTable, origin: number, found: number[]
     } else misses++;
     if (misses > MOST_MISSES) return TOO_FAR;
     if (move <= Move.Parent || (kinds === ATTRIBUTES && !(tag & NOT_CHILD))) break;
-    row = cells[(move >= Move.Down ? ends : parents) + row];
+    row = cells[onward + row];
   }
   spend(visited);
   return result;
 }
 
-function passes(first: Test, table: NodeTable, row: number, tag: number): boolean {
-  for (let test: Test | undefined = first; test !== undefined; test = test.other) {
-    if (!(test.kinds >> (tag & KIND_MASK) & 1)) continue;
-    const { local, uri } = test;
-    if (local === undefined && uri === undefined) return true;
-    if (table.isHtml) {
-      if (table.passesInHtml(row, test)) return true;
-      continue;
-    }
-    const name = table.nameOfTag(tag);
-    if ((local === undefined || name.local === local) && (uri === undefined || name.uri === uri)) return true;
+/** The kinds that pass a step with the name of a row. In HTML that depends on the row, and so is not remembered. */
+function kindsPassing(step: LocalStep, table: NodeTable, row: number): number {
+  const name = table.name(row);
+  let kinds = 0;
+  for (let test: Test | undefined = step.test; test !== undefined; test = test.other) {
+    const { local = name.local, uri = name.uri } = test;
+    if (table.isHtml ? table.passesInHtml(row, test) : name.local === local && name.uri === uri) kinds |= test.kinds;
   }
-  return false;
+  return table.isHtml ? kinds : step.passing[table.tag(row) >>> NAME_SHIFT] = kinds;
 }

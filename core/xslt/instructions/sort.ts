@@ -13,7 +13,7 @@ import type { ArrayItem } from "../../values/array.ts";
 import { type Atomic, double, isUntyped, Typed } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { numberOf } from "../../values/atomic/numbers.ts";
-import { CODEPOINT_COLLATION, type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
+import { type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
 import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
 import { inPositions, sortByRanks, type SortColumn } from "../../values/compare/rank_sort.ts";
 import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
@@ -120,9 +120,6 @@ function comparatorFor(column: readonly (Atomic | undefined)[], rules: Compariso
     const numbers = (column as Typed<number>[]).map(({ value }) => value);
     return (a, b) => numbers[a] - numbers[b] || Number(numbers[a] === numbers[a]) - Number(numbers[b] === numbers[b]);
   }
-  if (rules.collation === CODEPOINT_COLLATION && column.every(sortsByCodeUnits)) {
-    return (a, b) => column[a]! < column[b]! ? -1 : column[a] === column[b] ? 0 : 1;
-  }
   return (a, b) => {
     const left = column[a];
     const right = column[b];
@@ -135,11 +132,6 @@ function comparatorFor(column: readonly (Atomic | undefined)[], rules: Compariso
       return fail(code, `The keys cannot be ordered: ${error.description}`);
     }
   };
-}
-
-/** Only a surrogate is out of place among UTF-16 code units. Comparing long strings must be charged for. */
-function sortsByCodeUnits(key: Atomic | undefined): boolean {
-  return typeof key === "string" && key.length <= 256 && !/[\ud800-\udfff]/.test(key);
 }
 
 /** The positions from 0 up to `count`, in a stable order. */
