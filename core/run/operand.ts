@@ -30,7 +30,9 @@ export class Operand<Result = Value> {
     form: "value" | "item" = "value",
   ): Operand<Result> {
     if (expr.kind === "literal" && expr.value.length <= 1) return Operand.constant(expr.value.at(0) as Result);
-    const slot = expr.kind === "variable" && (form === "value" || isAtMostOne(expr)) ? slotOf(expr, compiler) : NO_SLOT;
+    // Only the focus that a routine is given may be absent.
+    const isThere = expr.kind === "variable" || compiler.focus !== compiler.routine.variables.length;
+    const slot = isThere && (form === "value" || isAtMostOne(expr)) ? slotOf(expr, compiler) : NO_SLOT;
     if (slot !== NO_SLOT) return new Operand(slot, undefined as Result, undefined);
     return Operand.computed(compiler[form](expr) as (frame: Frame) => Result);
   }
@@ -52,7 +54,7 @@ export class Operand<Result = Value> {
     return code !== undefined ? code(frame) : slot === NO_SLOT ? this.constant : frame.slots[slot] as Result;
   }
 
-  /** The same for {@link readString} or {@link readNode}, given its expression and `xs.string` or `ANY_NODE`. */
+  /** The same for the one of the next three methods that takes this type: `xs.string`, `xs.integer` or `ANY_NODE`. */
   expecting(type: ItemType, expr: Expr, compiler: Compiler): Operand<Result> {
     return this.code === undefined ? this : new Operand(slotBehind(expr, type, compiler), this.constant, this.code);
   }
@@ -64,6 +66,12 @@ export class Operand<Result = Value> {
     return code === undefined || typeof value === "string" ? value : code(frame);
   }
 
+  readInteger(frame: Frame): Result {
+    const { code, slot } = this;
+    const value = slot === NO_SLOT ? this.constant : frame.slots[slot] as Result;
+    return code === undefined || typeof value === "number" ? value : code(frame);
+  }
+
   /** The same for a node, in a variable or as the context item. */
   readNode(frame: Frame): Result {
     const { code, slot } = this;
@@ -72,9 +80,20 @@ export class Operand<Result = Value> {
   }
 }
 
+export function readAll(operands: readonly Operand[], frame: Frame): Value[] {
+  const values = new Array<Value>(operands.length);
+  for (let i = 0; i < operands.length; i++) values[i] = operands[i].read(frame);
+  return values;
+}
+
 /** An operand for {@link Operand.readString}. */
 export function expectingString(expr: Expr, compiler: Compiler, form?: "item"): Operand {
   return Operand.of(expr, compiler, form).expecting(xs.string, expr, compiler);
+}
+
+/** An operand for {@link Operand.readInteger}. */
+export function expectingInteger(expr: Expr, compiler: Compiler, form?: "item"): Operand {
+  return Operand.of(expr, compiler, form).expecting(xs.integer, expr, compiler);
 }
 
 /** An operand for {@link Operand.readNode}. */

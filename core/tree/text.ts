@@ -16,6 +16,9 @@ interface Page {
   readonly start: number;
   readonly end: number;
   readonly text: string;
+  /** Where the last string that was cut from it ends, in the pool and in the text. The next most often lies near. */
+  offset: number;
+  unit: number;
 }
 
 /** The text from `start` to `end` of the pool that lies at `address` and holds `length` bytes. */
@@ -35,8 +38,11 @@ export function decodeFromPool(
   const page = pages[number] ??= decodePage(address, length, number);
   if (end > page.end) return decode(address + start, address + end);
   if (page.text.length === page.end - page.start) return page.text.slice(start - page.start, end - page.start);
-  const from = kernel.countCodeUnits(address + page.start, start - page.start);
-  return page.text.slice(from, from + kernel.countCodeUnits(address + start, end - start));
+  const { offset, unit } = page;
+  const distance = kernel.countCodeUnits(address + Math.min(start, offset), Math.abs(start - offset));
+  const from = start < offset ? unit - distance : unit + distance;
+  page.offset = end;
+  return page.text.slice(from, page.unit = from + kernel.countCodeUnits(address + start, end - start));
 }
 
 function decodePage(address: number, length: number, number: number): Page {
@@ -46,5 +52,5 @@ function decodePage(address: number, length: number, number: number): Page {
   };
   const start = border(number << PAGE_BITS);
   const end = border(((number + 1) << PAGE_BITS) + OVERLAP);
-  return { start, end, text: decode(address + start, address + end) };
+  return { start, end, text: decode(address + start, address + end), offset: start, unit: 0 };
 }

@@ -81,6 +81,13 @@ export function concatenate(values: readonly Value[]): Items {
   while (last > from && lengthOf(values[last]) === 0) last--;
   if (from === last) return itemsOf(head);
   const inPlace = head instanceof SharedItems && head.growable && head.start + head.length === head.store.length;
+  const tail = values[last];
+  // A recursion that puts an item before its own result copies that at each level, which the engine does sooner.
+  if (last === from + 1 && !isItems(head) && Array.isArray(tail)) {
+    checkItems(tail.length + 1);
+    spend(tail.length);
+    return [head as Item].concat(tail);
+  }
   const store = inPlace ? head.store as Item[] : [];
   const start = inPlace ? head.start : 0;
   for (let i = inPlace ? from + 1 : from; i <= last; i++) appendTo(store, values[i]);

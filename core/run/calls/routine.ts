@@ -103,7 +103,10 @@ function compileWrite(frame: Frame, content: Content): Resumable<void> {
 function heightOf(expr: Expr): number {
   let height = 0;
   forEachOperand(expr, (operand, usage) => {
-    if (depends(operand, MAY_WAIT)) height = Math.max(height, heightOf(operand) + (usage & LOOP ? 4 : 0));
+    // The body of an inline function may run in this frame: see `compileFoldLeft`.
+    if (depends(operand, MAY_WAIT) || operand.kind === "function" || operand.kind === "convert") {
+      height = Math.max(height, heightOf(operand) + (usage & LOOP ? 4 : 0));
+    }
   });
   return height + closuresOf(expr);
 }

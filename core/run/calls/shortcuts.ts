@@ -9,6 +9,7 @@ import { NS } from "../../base/qname.ts";
 import { andThen, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import type { NativeFunction } from "../../expr/declarations.ts";
+import { Call } from "../../expr/dynamic_context.ts";
 import type { Expr, ExprOf, Kind } from "../../expr/expr.ts";
 import { givesNodes, isAtMostOne, staticType } from "../../expr/properties.ts";
 import { asXPath1CallOf, integerLiteral, isEmptyLiteral, standardName } from "../../expr/recognize.ts";
@@ -20,6 +21,8 @@ import { resultSum } from "../../tree/paths/run_program.ts";
 import { type Atomic, type Integer, integer, type Typed } from "../../values/atomic/atomic.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { atomize, stringValue } from "../../values/atomize.ts";
+import { isSameText } from "../../values/compare/codepoint_order.ts";
+import { CODEPOINT_COLLATION } from "../../values/compare/collation.ts";
 import { EMPTY, type Item, type Items, itemsOf, lengthOf } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { type Codes, type Forms, type Frame, mapped, type ResumableCodes } from "../code.ts";
@@ -28,7 +31,7 @@ import { located } from "../errors.ts";
 import { compileText } from "../kinds/conversions.ts";
 import { compileKernel, type Reading, selectLocally } from "../kinds/kernel.ts";
 import { expectingNode, expectingString, Operand } from "../operand.ts";
-import { compileDistinctValues, compileMerge } from "./collecting.ts";
+import { compileDistinctValues, compileFoldLeft, compileMerge } from "./collecting.ts";
 
 type CallExpr = ExprOf<"call">;
 
@@ -44,6 +47,8 @@ const SHORTCUTS: ReadonlyMap<string | undefined, Forms<CallExpr>> = new Map<stri
   ["string", { item: (call, compiler) => compileString(call, compiler, stringValue) }],
   ["concat", { item: compileConcat }],
   ["distinct-values", { value: compileDistinctValues }],
+  ["deep-equal", { boolean: compileDeepEqual }],
+  ["fold-left", { value: compileFoldLeft }],
 ]);
 
 const STRING_1_FORMS: Forms<CallExpr> = {
@@ -76,10 +81,26 @@ function compileString({ args, at }: CallExpr, compiler: Compiler, toString: (it
   };
 }
 
+/** A `switch` compares by `deep-equal`, nearly always two strings or two integers. */
+function compileDeepEqual(
+  { args, definition, context, at }: CallExpr,
+  compiler: Compiler,
+): Codes["boolean"] | undefined {
+  if (context.collation !== CODEPOINT_COLLATION || !isEmptyLiteral(args[2])) return undefined;
+  const [left, right] = [Operand.of(args[0], compiler), Operand.of(args[1], compiler)];
+  const deepEqual = (definition as NativeFunction).body as (call: Call, a: Items, b: Items) => boolean;
+  return located(at, (frame) => {
+    const a = left.read(frame), b = right.read(frame);
+    if (typeof a === "string" && typeof b === "string") return isSameText(a, b);
+    if (typeof a === typeof b && typeof a !== "object") return a === b;
+    return deepEqual(new Call(context, frame.evaluation, at), itemsOf(a), itemsOf(b));
+  });
+}
+
 function compileExists(arg: Expr, compiler: Compiler): Codes["boolean"] {
   if (givesNodes(arg)) return compiler.boolean(arg);
-  const first = compiler.item(arg);
-  return (frame) => first(frame) !== undefined;
+  const first = Operand.of(arg, compiler, arg.kind === "variable" ? "value" : "item");
+  return (frame) => lengthOf(first.read(frame)) > 0;
 }
 
 const COUNT: Reading<number> = {
@@ -104,6 +125,10 @@ function compileCount(arg: Expr, compiler: Compiler): (frame: Frame) => Resumabl
     return (frame) => sizeOfUnion(itemsOf(left(frame)) as Items<TreeNode>, itemsOf(right(frame)) as Items<TreeNode>);
   }
   if (arg.kind === "kernel" && !compiler.mayWait(arg)) return compileKernel(arg, compiler, COUNT);
+  if (arg.kind === "variable" && !compiler.mayWait(arg)) {
+    const items = Operand.of(arg, compiler);
+    return (frame) => lengthOf(items.read(frame));
+  }
   if (!LOOPS.includes(arg.kind)) return mapped(compiler.resumable("value", arg), lengthOf);
   const each = compiler.each(arg);
   return (frame) => {

@@ -9,7 +9,7 @@ import type { Expr } from "../../expr/expr.ts";
 import { isAtMostOne } from "../../expr/properties.ts";
 import { isEmptyLiteral } from "../../expr/recognize.ts";
 import { type Atomic, type Integer, payloadOf } from "../../values/atomic/atomic.ts";
-import { EMPTY, firstOf, type Value } from "../../values/items.ts";
+import { EMPTY, firstOf } from "../../values/items.ts";
 import { range } from "../../values/range.ts";
 import { concatenate } from "../../values/shared_items.ts";
 import {
@@ -26,6 +26,7 @@ import type { Compiler } from "../compiler.ts";
 import type { Content } from "../construct/content.ts";
 import { located } from "../errors.ts";
 import { placeOfGlobal } from "../global_places.ts";
+import { Operand, readAll } from "../operand.ts";
 
 export const basicKinds: Kinds<
   "literal" | "sequence" | "range" | "variable" | "global" | "contextItem" | "position" | "last"
@@ -40,10 +41,9 @@ export const basicKinds: Kinds<
   },
   sequence: {
     value({ items, at }, compiler) {
-      const parts = items.map((item) => compiler.value(item));
+      const parts = items.map((item) => Operand.of(item, compiler));
       return (frame) => {
-        const values = new Array<Value>(parts.length);
-        for (let i = 0; i < parts.length; i++) values[i] = parts[i](frame);
+        const values = readAll(parts, frame);
         try {
           return concatenate(values);
         } catch (error) {

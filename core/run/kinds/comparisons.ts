@@ -27,7 +27,7 @@ import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { hasValueInPool } from "../construct/content.ts";
 import { comparingByIndex } from "../indexes/repeated_comparison.ts";
-import { expectingNode, expectingString, Operand } from "../operand.ts";
+import { expectingInteger, expectingNode, expectingString, Operand } from "../operand.ts";
 import { untypedNodesOf } from "./conversions.ts";
 import { compileUnboxed, DoubleOperand } from "./operators.ts";
 
@@ -48,11 +48,12 @@ export const comparisonKinds: Kinds<"valueComparison" | "generalComparison" | "n
       if (context.xpath1) return compareAsXPath1(expr, compiler);
       const withText = expr.right.kind === "literal" ? compareWithText(expr, compiler, false) : undefined;
       if (withText !== undefined) return withText;
-      const [left, right] = [Operand.of(expr.left, compiler), Operand.of(expr.right, compiler)];
+      const [left, right] = [expectingInteger(expr.left, compiler), expectingInteger(expr.right, compiler)];
       const [relation, search] = [relationOf(expr), comparingByIndex(expr)];
-      const choices = literalStrings(expr);
+      const [choices, holds] = [literalStrings(expr), NUMERIC_RELATIONS[operator]];
       return (frame) => {
-        const a = left.read(frame), b = right.read(frame);
+        const a = left.readInteger(frame), b = right.readInteger(frame);
+        if (typeof a === "number" && typeof b === "number") return (holds >> orderOf(a, b) & 1) === 1;
         if (a === undefined || b === undefined) return false;
         if (choices !== undefined && isText(a as Atomic)) return choices.includes(payloadOf<string>(a as Atomic));
         if (!isItems(a) && !isItems(b)) return relation(frame, a as Atomic, b as Atomic);
@@ -107,13 +108,13 @@ function compareSingles<Empty>(
   }
   const withText = compareWithText(expr, compiler, ifEmpty);
   if (withText !== undefined) return withText;
-  const [left, right] = [expr.left, expr.right].map((side) => Operand.of<Atomic | undefined>(side, compiler, "item"));
+  const [left, right] = [expr.left, expr.right].map((side) => expectingInteger(side, compiler, "item"));
   const holds = NUMERIC_RELATIONS[operator];
   const relation = relationOf(expr);
   return (frame) => {
-    const a = left.read(frame), b = right.read(frame);
+    const a = left.readInteger(frame), b = right.readInteger(frame);
     if (typeof a === "number" && typeof b === "number") return (holds >> orderOf(a, b) & 1) === 1;
-    return a === undefined || b === undefined ? ifEmpty : relation(frame, a, b);
+    return a === undefined || b === undefined ? ifEmpty : relation(frame, a as Atomic, b as Atomic);
   };
 }
 

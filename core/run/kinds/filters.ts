@@ -35,6 +35,7 @@ import {
 } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
+import { Operand } from "../operand.ts";
 import { focusLoop } from "./loops.ts";
 
 /** The kinds whose items are there already, so that a filter can go straight to a position. */
@@ -45,8 +46,22 @@ const WORTH_BOUNDS = 16;
 export const filterKinds: Kinds<"filter"> = {
   filter: {
     value(expr, compiler) {
-      const [base, keep] = [compiler.value(expr.base), compileFilter(expr.predicate, compiler)];
-      return (frame) => keep(frame, itemsOf(base(frame)));
+      const { predicate } = expr;
+      const base = Operand.of(expr.base, compiler);
+      if (predicate.kind === "last" || !isEvaluatedOnce(predicate) || compiler.mayWait(predicate)) {
+        const keep = compileFilter(predicate, compiler);
+        return (frame) => keep(frame, itemsOf(base.read(frame)));
+      }
+      // Most often it is a subscript, as in `$s[$i]`.
+      const subscript = Operand.of(predicate, compiler);
+      const choose = located(predicate.at, (_, [verdict, items]: [Value, Items]) => chosenBy(verdict, items));
+      return (frame) => {
+        const items = itemsOf(base.read(frame));
+        if (items.length === 0) return undefined;
+        const verdict = subscript.read(frame);
+        if (typeof verdict !== "number") return choose(frame, [verdict, items]);
+        return verdict >= 1 ? items.at(verdict - 1) : undefined;
+      };
     },
     item({ base, predicate }, compiler) {
       const wanted = integerLiteral(predicate);

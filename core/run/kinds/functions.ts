@@ -20,6 +20,7 @@ import { type Codes, FOCUS_SLOTS, type Frame, type Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
 import type { Evaluation } from "../evaluation.ts";
+import { Operand, readAll } from "../operand.ts";
 
 /** The value of an inline function or a named reference. */
 export class Closure extends FunctionItem {
@@ -63,16 +64,14 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
   function: { item: compileFunction },
   dynamicCall: {
     value(expr, compiler) {
-      const target = compiler.item(expr.target);
-      const codes = expr.args.map((arg) => compiler.value(arg));
+      const target = Operand.of<FunctionItem>(expr.target, compiler, "item");
+      const operands = expr.args.map((arg) => Operand.of(arg, compiler));
       if (expr.updating) {
-        return located(expr.at, (frame) => invokeUpdating(target(frame) as FunctionItem, codes, frame));
+        return located(expr.at, (frame) => invokeUpdating(target.read(frame), readAll(operands, frame), frame));
       }
       const isTail = compiler.isTailCall(expr);
       return (frame) => {
-        const callee = target(frame) as FunctionItem;
-        const args = new Array<Value>(codes.length);
-        for (let i = 0; i < codes.length; i++) args[i] = codes[i](frame);
+        const callee = target.read(frame), args = readAll(operands, frame);
         try {
           checkArity(callee, args.length);
           if (isTail && callee instanceof Closure) return void (frame.next = callee.frameFor(args));
@@ -118,9 +117,7 @@ export const functionKinds: Kinds<"function" | "dynamicCall" | "partial"> = {
   },
 };
 
-function invokeUpdating(callee: FunctionItem, codes: readonly Codes["value"][], frame: Frame): Resumable<undefined> {
-  const { evaluation } = frame;
-  const args = codes.map((code) => code(frame));
+function invokeUpdating(callee: FunctionItem, args: Value[], { evaluation }: Frame): Resumable<undefined> {
   checkArity(callee, args.length);
   evaluation.expectsUpdatingCall = true;
   const call = (): Resumable<undefined> =>

@@ -16,7 +16,7 @@ import { isItemSubtype } from "../../values/types/subtyping.ts";
 import type { Codes, Frame, Kinds } from "../code.ts";
 import type { Compiler } from "../compiler.ts";
 import { located } from "../errors.ts";
-import { Operand, slotBehind } from "../operand.ts";
+import { expectingInteger, Operand, slotBehind } from "../operand.ts";
 
 type AtomicOperand = Operand<Atomic | undefined>;
 type General = (frame: Frame, a: Atomic | undefined, b: Atomic | undefined) => Item | undefined;
@@ -53,7 +53,7 @@ export const operatorKinds: Kinds<"arithmetic" | "unary" | "logical"> = {
 };
 
 function operand({ context }: ExprOf<"arithmetic" | "unary">, expr: Expr, compiler: Compiler): AtomicOperand {
-  if (!context.xpath1) return Operand.of(expr, compiler, "item");
+  if (!context.xpath1) return expectingInteger(expr, compiler, "item") as AtomicOperand;
   const unboxed = asXPath1Operand(expr, compiler);
   return Operand.computed((frame) => boxed(unboxed(frame)));
 }
@@ -186,6 +186,11 @@ function onDoubles(expr: ExprOf<"arithmetic">, compiler: Compiler): Unboxed {
   }
 }
 
+/** Whether it is an integer of 32 bits. The engine divides those as integers, and keeps the result unboxed. */
+function isSmall(atomic: Atomic | undefined): atomic is number {
+  return typeof atomic === "number" && (atomic | 0) === atomic;
+}
+
 function onIntegers(expr: ExprOf<"arithmetic">, left: AtomicOperand, right: AtomicOperand): Codes["item"] {
   const { isSafeInteger } = Number;
   const general = generalArithmetic(expr);
@@ -196,24 +201,26 @@ function onIntegers(expr: ExprOf<"arithmetic">, left: AtomicOperand, right: Atom
     : NaN;
   if (isSafeInteger(addend)) {
     return (frame) => {
-      const a = left.read(frame);
-      return typeof a === "number" && isSafeInteger(a + addend!) ? a + addend! : general(frame, a, right.read(frame));
+      const a = left.readInteger(frame);
+      return typeof a === "number" && isSafeInteger(a + addend!)
+        ? a + addend!
+        : general(frame, a, right.readInteger(frame));
     };
   }
   switch (expr.operator) {
     case "+":
       return (frame) => {
-        const a = left.read(frame), b = right.read(frame);
+        const a = left.readInteger(frame), b = right.readInteger(frame);
         return typeof a === "number" && typeof b === "number" && isSafeInteger(a + b) ? a + b : general(frame, a, b);
       };
     case "-":
       return (frame) => {
-        const a = left.read(frame), b = right.read(frame);
+        const a = left.readInteger(frame), b = right.readInteger(frame);
         return typeof a === "number" && typeof b === "number" && isSafeInteger(a - b) ? a - b : general(frame, a, b);
       };
     case "*":
       return (frame) => {
-        const a = left.read(frame), b = right.read(frame);
+        const a = left.readInteger(frame), b = right.readInteger(frame);
         // Adding zero turns -0 into 0.
         return typeof a === "number" && typeof b === "number" && isSafeInteger(a * b)
           ? a * b + 0
@@ -221,12 +228,18 @@ function onIntegers(expr: ExprOf<"arithmetic">, left: AtomicOperand, right: Atom
       };
     case "mod":
       return (frame) => {
-        const a = left.read(frame), b = right.read(frame);
-        if (typeof a !== "number" || typeof b !== "number" || a < 0 || b <= 0) return general(frame, a, b);
+        const a = left.readInteger(frame), b = right.readInteger(frame);
+        if (typeof a !== "number" || typeof b !== "number" || b <= 0) return general(frame, a, b);
+        if (isSmall(a) && isSmall(b)) return a % b | 0;
         // On doubles, `%` is a call into the C library. Below 2^52 a quotient never rounds up to the next integer.
-        return a < 2 ** 52 ? a - Math.floor(a / b) * b : a % b;
+        return a > 0 && a < 2 ** 52 ? a - Math.floor(a / b) * b : a % b + 0;
+      };
+    case "idiv":
+      return (frame) => {
+        const a = left.readInteger(frame), b = right.readInteger(frame);
+        return isSmall(a) && isSmall(b) && b > 0 ? a / b | 0 : general(frame, a, b);
       };
     default:
-      return (frame) => general(frame, left.read(frame), right.read(frame));
+      return (frame) => general(frame, left.readInteger(frame), right.readInteger(frame));
   }
 }

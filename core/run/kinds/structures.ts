@@ -10,6 +10,7 @@ import { appendTo, arrayOf, firstOf, type Item, type Items, itemsOf, lengthOf } 
 import { MapBuilder, MapItem } from "../../values/map.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { Kinds } from "../code.ts";
+import { Operand, readAll } from "../operand.ts";
 
 export const structureKinds: Kinds<"mapConstructor" | "arrayConstructor" | "lookup"> = {
   mapConstructor: {
@@ -37,19 +38,20 @@ export const structureKinds: Kinds<"mapConstructor" | "arrayConstructor" | "look
   },
   arrayConstructor: {
     item({ curly, members }, compiler) {
-      const codes = members.map((member) => compiler.value(member));
-      if (!curly) return (frame) => ArrayItem.of(codes.map((code) => code(frame)));
-      return (frame) => ArrayItem.of(arrayOf(itemsOf(codes[0]?.(frame))).slice());
+      const operands = members.map((member) => Operand.of(member, compiler));
+      if (!curly) return (frame) => ArrayItem.of(readAll(operands, frame));
+      return (frame) => ArrayItem.of(arrayOf(itemsOf(operands[0]?.read(frame))).slice());
     },
   },
   lookup: {
     value({ base, key, at }, compiler) {
-      const [code, keysOf] = [compiler.value(base), key && compiler.value(key)];
+      const [containers, keysOf] = [Operand.of(base, compiler), key && Operand.of(key, compiler)];
       return (frame) => {
         try {
-          const value = code(frame);
+          const value = containers.read(frame);
           if (lengthOf(value) === 0) return undefined;
-          const keys = keysOf?.(frame);
+          const keys = keysOf?.read(frame);
+          if (value instanceof MapItem && typeof keys === "string") return spend(1), value.get(keys);
           if (lengthOf(value) === 1 && lengthOf(keys) === 1) return containerOf(firstOf(value)!).call([firstOf(keys)]);
           return lookUpAll(itemsOf(value), keysOf && itemsOf(keys));
         } catch (error) {

@@ -138,16 +138,19 @@ function decodeLong(start: number, end: number): string {
 
 /** Up to this length a loop is quicker than a call of the platform's encoder. */
 const SHORT_TEXT = 48;
+/** V8 has so many forms of string that it would look this method up again for each character. */
+const { charCodeAt } = String.prototype;
 
 /** Writes text as UTF-8 where there is room for three bytes a code unit, and returns the number of bytes. */
 export function encode(text: string, address: number): number {
-  let i = 0;
-  if (text.length <= SHORT_TEXT) {
+  const { length } = text;
+  if (length <= SHORT_TEXT) {
     const memory = bytes;
-    for (let unit; i < text.length && (unit = text.charCodeAt(i)) < 0x80; i++) memory[address + i] = unit;
-    if (i === text.length) return i;
+    let i = 0;
+    for (let unit; i < length && (unit = charCodeAt.call(text, i)) < 0x80; i++) memory[address + i] = unit;
+    if (i === length) return i;
   }
-  return encoder.encodeInto(text, bytes.subarray(address, address + 3 * text.length)).written;
+  return encoder.encodeInto(text, bytes.subarray(address, address + 3 * length)).written;
 }
 
 /** The 32-bit integer at an address that the kernel gave out. */

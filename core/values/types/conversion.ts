@@ -181,7 +181,10 @@ export class NativeFunctionItem extends FunctionItem {
 }
 
 /** Converts a call's arguments, in place, to the function's parameter types. */
-export function convertArguments(args: Value[], { name, signature }: FunctionItem): Value[] {
+export function convertArguments(
+  args: Value[],
+  { name, signature }: Pick<FunctionItem, "name" | "signature">,
+): Value[] {
   for (let i = 0; i < args.length; i++) {
     const type = signature.parameters[i];
     const value = args[i];

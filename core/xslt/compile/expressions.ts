@@ -19,7 +19,7 @@ import type { Compiler } from "../../run/compiler.ts";
 import { Content, type Sink } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
-import { Operand } from "../../run/operand.ts";
+import { Operand, readAll } from "../../run/operand.ts";
 import type { CopyingBuilder } from "../../tree/copying_builder.ts";
 import type { ArrayItem } from "../../values/array.ts";
 import { firstOf, type Item, itemsOf, lengthOf, mapItems, type Value } from "../../values/items.ts";
@@ -106,12 +106,6 @@ export function computed<Args extends unknown[]>(
     };
   };
   return instruction({ name, depends, type: typeof type === "function" ? type : () => type, forms: { value } });
-}
-
-export function readAll(operands: readonly Operand[], frame: Frame): Value[] {
-  const values = new Array<Value>(operands.length);
-  for (let i = 0; i < operands.length; i++) values[i] = operands[i].read(frame);
-  return values;
 }
 
 export const EXISTS: RunnableInstruction = computed("exists", BOOLEAN, (_, value: Value) => lengthOf(value) > 0, 0);

@@ -16,10 +16,10 @@ import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
-import { Operand } from "../../run/operand.ts";
+import { Operand, readAll } from "../../run/operand.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
-import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, readAll, treatAs } from "../compile/expressions.ts";
+import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
 import { type Lowering, type Lowerings, optionalExpression } from "../compile/lowering.ts";
 import {
   changed,
