@@ -28,16 +28,3 @@ export function sendUnescaped(text: string, receiver: Receiver): void {
   if (receiver.unescapedText === undefined) receiver.text(text);
   else receiver.unescapedText(text);
 }
-/** A receiver whose events can be replaced one by one. */
-export function relayTo(receiver: Receiver): Receiver {
-  return {
-    startDocument: () => receiver.startDocument(),
-    endDocument: () => receiver.endDocument(),
-    startElement: (name, declarations) => receiver.startElement(name, declarations),
-    endElement: () => receiver.endElement(),
-    attribute: (name, value) => receiver.attribute(name, value),
-    text: (text) => receiver.text(text),
-    comment: (text) => receiver.comment(text),
-    processingInstruction: (target, data) => receiver.processingInstruction(target, data),
-  };
-}

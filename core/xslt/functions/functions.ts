@@ -2,6 +2,7 @@
  * The functions that XSLT adds (XSLT 3.0, section 20), in groups by where they may be called.
  * @module
  */
+import { RowKind } from "../../../wasm/layout.ts";
 import { recover } from "../../base/budget.ts";
 import { fail, quote } from "../../base/error.ts";
 import { NS, QName } from "../../base/qname.ts";
@@ -117,7 +118,7 @@ function readingFunctions(declared: Package): Builtin[] {
 
 /** The node that a function is about, which must be in a document. */
 function inDocument(item: Item | undefined, code: string): TreeNode {
-  const isInDocument = item instanceof TreeNode && item.root().kind === "document";
+  const isInDocument = item instanceof TreeNode && item.table.kind(item.table.root(item.index)) === RowKind.Document;
   return isInDocument ? item : fail(code, `A node of a document is needed here, not ${describe(item)}`);
 }
 

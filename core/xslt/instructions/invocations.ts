@@ -16,7 +16,8 @@ import { FOCUS_POSITION, FOCUS_SIZE, type Frame } from "../../run/code.ts";
 import type { Compiler } from "../../run/compiler.ts";
 import type { Content } from "../../run/construct/content.ts";
 import { located } from "../../run/errors.ts";
-import { Operand, readAll } from "../../run/operand.ts";
+import { Operand, readAll, slotBehind } from "../../run/operand.ts";
+import { TreeNode } from "../../tree/node.ts";
 import { type Item, itemsOf, type Value } from "../../values/items.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import { apply, asItem, computed, fromItem, INTERNAL_OBJECT, treatAs } from "../compile/expressions.ts";
@@ -96,6 +97,14 @@ function compileSupplied(
   return (frame) => ({ keys, values: readAll(operands, frame) });
 }
 
+/** Where the node is whose children an expression selects, if it selects all of them, or else -1. */
+function slotOfParent(selection: Expr, compiler: Compiler): number {
+  if (selection.kind !== "kernel") return -1;
+  const [step, next] = selection.program.path;
+  const takesAll = step.move === "child" && step.test === ANY_NODE && !step.filter && !step.positional?.length;
+  return takesAll && next === undefined ? slotBehind(selection.base, ANY_NODE, compiler) : -1;
+}
+
 function applyTemplates(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
   const { compilation } = scope;
@@ -112,8 +121,11 @@ function applyTemplates(element: StyleElement, scope: Scope): Expr {
     ({ operands: [items, invocation, ...values] }, compiler, tailOf) => {
       const [select, invocationOf] = [compiler.value(items), Operand.of(invocation, compiler, "item")];
       const supply = compileSupplied(keysOf(given), values, compiler);
+      const parentSlot = mode !== undefined && given.length === 0 ? slotOfParent(items, compiler) : -1;
       return (frame, content) => {
         try {
+          const parent = parentSlot < 0 ? undefined : frame.slots[parentSlot];
+          if (parent instanceof TreeNode && mode!.subtrees?.takeLeaf(parent, content)) return;
           const selected = itemsOf(select(frame));
           const outer = fromItem<Invocation | undefined>(invocationOf.read(frame));
           const supplied = supply?.(frame);

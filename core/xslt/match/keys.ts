@@ -137,27 +137,43 @@ export class Key {
 
   #build(root: TreeNode, evaluation: Evaluation): Resumable<CompositeIndex<TreeNode>> {
     const index = new CompositeIndex<TreeNode>(evaluation.rules(this.#collation));
-    const entries = this.#definitions().flatMap(({ patterns, use }) =>
-      patterns.flatMap((pattern) => candidates(pattern, root).map((node) => ({ node, pattern, use })))
-    ).sort((a, b) => a.node.compareOrder(b.node));
-    const enter = (i: number): Resumable<void> => {
+    const branches = this.#definitions().flatMap(({ patterns, use }) => patterns.map((pattern) => ({ pattern, use })));
+    const lists = branches.map(({ pattern, use }) => candidates(pattern, root).map((node) => ({ node, pattern, use })));
+    const isOneList = lists.length === 1 && branches[0].pattern.kinds.length === 1;
+    const entries = isOneList ? lists[0] : lists.flat().sort((a, b) => a.node.compareOrder(b.node));
+    const keysAt = (i: number): Resumable<Value | null> => {
       const { node, pattern, use } = entries[i];
-      const add = (keys: Value): void => this.#add(index, node, itemsOf(keys) as Items<Atomic>);
-      return andThen(
-        pattern.isDecidedByName ? pattern.matches(node, evaluation) : retry(() => pattern.matches(node, evaluation)),
-        (matches) => matches ? andThen(use.evaluate(evaluation, node), add) : undefined,
-      );
+      if (!pattern.isDecidedByName) return keysIfMatching(node, pattern, use, evaluation);
+      return pattern.matches(node, evaluation) ? use.evaluate(evaluation, node) : null;
     };
-    return andThen(repeat(entries.length, enter), () => index);
+    const add = (keys: Value | null, i: number): unknown =>
+      keys === null || this.#add(index, entries[i].node, itemsOf(keys) as Items<Atomic>);
+    return andThen(repeat(entries.length, keysAt, add), () => index);
   }
 
   #add(index: CompositeIndex<TreeNode>, node: TreeNode, keys: Items<Atomic>): void {
     checkItems(keys.length);
     const values = this.#comparesStrings ? arrayOf(keys).map(atomicToString) : keys;
-    const add = (nodes: TreeNode[]): unknown => nodes.at(-1)?.isSame(node) || nodes.push(node);
-    if (this.#isComposite) add(index.open(values));
-    else for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) add(index.open(values, i, i + 1));
+    if (this.#isComposite) return addOnce(index.open(values), node);
+    for (let i = 0; i < values.length; i++) if (!isNaNValue(values.at(i)!)) addOnce(index.open(values, i, i + 1), node);
   }
+}
+
+/** `null` if the node does not match, which is not the same as a composite key of no values. */
+function keysIfMatching(
+  node: TreeNode,
+  pattern: Alternative,
+  use: Body,
+  evaluation: Evaluation,
+): Resumable<Value | null> {
+  return andThen(
+    retry(() => pattern.matches(node, evaluation)),
+    (matches) => matches ? use.evaluate(evaluation, node) : null,
+  );
+}
+
+function addOnce(nodes: TreeNode[], node: TreeNode): void {
+  if (nodes.length === 0 || !nodes[nodes.length - 1].isSame(node)) nodes.push(node);
 }
 
 function withAnyOf(values: Items<Atomic>, index: KeyIndex): Items<TreeNode> {
@@ -179,13 +195,12 @@ function within(top: TreeNode, nodes: Items<TreeNode>): Items<TreeNode> {
 }
 
 /** The nodes of a tree that pass a pattern's test, and perhaps more. */
-function candidates({ kinds, test }: Alternative, root: TreeNode): TreeNode[] {
+function candidates({ kinds, test }: Alternative, root: TreeNode): readonly TreeNode[] {
   const axes = kinds.filter((kind) => kind === "attribute" || kind === "namespace");
-  const owners = axes.length === 0 ? [] : [...root.select("descendant-or-self", ELEMENTS)];
-  return [
-    ...root.select("descendant-or-self", test),
-    ...owners.flatMap((owner) => axes.flatMap((axis) => [...owner.select(axis, test)])),
-  ];
+  const below = arrayOf(root.select("descendant-or-self", test));
+  if (axes.length === 0) return below;
+  const owners = arrayOf(root.select("descendant-or-self", ELEMENTS));
+  return below.concat(owners.flatMap((owner) => axes.flatMap((axis) => arrayOf(owner.select(axis, test)))));
 }
 
 function collationOf(element: StyleElement): Collation {

@@ -87,6 +87,20 @@ export class WholeSubtrees {
     return next > first && this.#write(table, start, end, content) ? next - first : 0;
   }
 
+  /** Deals with the children of a node if they are one text node at most, as most are. Returns whether it did. */
+  takeLeaf({ table, index, rank }: TreeNode, content: Content): boolean {
+    const end = table.end(index);
+    const last = end - 1;
+    // Attributes come first, so a last row that is one, or is the node itself, leaves room for no child.
+    const isOwn = last === index || table.parent(last) === index;
+    if (!isOwn || rank !== 0 || !content.isInsideNode) return false;
+    if (last === index || table.kind(last) & NOT_CHILD) return true;
+    const isOnly = last - 1 === index || (table.kind(last - 1) & NOT_CHILD && table.parent(last - 1) === index);
+    if (!isOnly || table.tag(last) !== TEXT_TAG || this.#analyses.of(table).verdicts[TEXT_TAG] !== ALIKE) return false;
+    spend(1);
+    return this.#write(table, last, end, content);
+  }
+
   #write(table: NodeTable, start: number, end: number, content: Content): boolean {
     const treatment = this.#treatment;
     if (treatment === "copy" && (end > start + 1 || table.kind(start) !== RowKind.Text || carriesUnescaped(table))) {

@@ -3,6 +3,7 @@
  * @module
  */
 import { NO_ROW, RowKind } from "../../../wasm/layout.ts";
+import { spend } from "../../base/budget.ts";
 import { type Namespaces, NS } from "../../base/qname.ts";
 import { andThen, fillResumably } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
@@ -14,12 +15,12 @@ import { TreeBuilder } from "../../tree/builder.ts";
 import { CopyingBuilder } from "../../tree/copying_builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { PerTable } from "../../tree/per_table.ts";
-import { declarationsOf, scopeOf, sendEvents, TreeWalk } from "../../tree/send.ts";
+import { declarationsOf, scopeOf, sendEvents } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import type { Item } from "../../values/items.ts";
-import { NO_NAMESPACES, type Receiver, relayTo } from "../../values/receiver.ts";
+import { NO_NAMESPACES } from "../../values/receiver.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
@@ -148,21 +149,26 @@ export function copyEntities(from: NodeTable, to: NodeTable): void {
   for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
 }
 
-/** Sends a subtree to a builder, with the flags that make attributes IDs. `changes` may take over some events. */
-export function sendKeepingIds(
-  node: TreeNode,
-  builder: TreeBuilder,
-  changes?: (walk: TreeWalk) => Partial<Receiver>,
-): void {
-  const walk = new TreeWalk(node);
-  walk.send({
-    ...relayTo(builder),
-    attribute(name, value): void {
-      builder.flags = node.table.idFlags(walk.row);
-      builder.attribute(name, value);
-    },
-    ...changes?.(walk),
-  }, Infinity);
+/** Sends a subtree to a builder, with the flags that make attributes IDs, and without the text nodes that it `omits`. */
+export function sendKeepingIds(node: TreeNode, builder: TreeBuilder, omits?: (text: number) => boolean): void {
+  const { table, index: top } = node;
+  /** Where each open document or element ends. */
+  const ends: number[] = [];
+  for (let row = top, end = table.end(top); row < end;) {
+    const kind = table.kind(row);
+    if (kind === RowKind.Text) {
+      if (omits?.(row) || table.hasEmptyValue(row)) spend(1);
+      else builder.textOf(table, row);
+    } else if (kind === RowKind.Attribute) {
+      builder.flags = table.idFlags(row);
+      builder.attributeOf(table.name(row), table, row);
+    } else if (kind === RowKind.Element) {
+      builder.startElement(table.name(row), row === top ? scopeOf(node) : declarationsOf(table, row));
+    } else if (kind === RowKind.Document) builder.startDocument();
+    else if (kind !== RowKind.Namespace) sendEvents(table, row, row + 1, builder);
+    if (kind === RowKind.Element || kind === RowKind.Document) ends.push(table.end(row));
+    for (row++; ends.length > 0 && ends[ends.length - 1] === row; ends.pop()) builder.endElement();
+  }
 }
 
 /** `fn:snapshot`: a deep copy, under copies of the ancestors with their attributes. */

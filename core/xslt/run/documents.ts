@@ -11,13 +11,14 @@ import { andThen, gather } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { isAbsoluteUri, resolveUri } from "../../base/uri.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
 import { readDocument } from "../../functions/context/resources.ts";
 import { isCatchable } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { documentOrder } from "../../tree/order.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { atomize } from "../../values/atomize.ts";
-import type { Items } from "../../values/items.ts";
+import type { Item, Items } from "../../values/items.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
 import type { Package } from "../compile/package.ts";
 
@@ -74,8 +75,33 @@ function nodeOrNothingAt(declared: Package, call: Call, uri: string): TreeNode |
   }
 }
 
-/** `fn:document` */
+/** By the static context of its calls: the one reference that `document()` had last, and the node that it gave. */
+const latestDocuments = (): Map<StaticContext, { reference: Item; found: Items<TreeNode> }> => new Map();
+
+function isSameReference(a: Item | undefined, b: Item): boolean {
+  return a instanceof TreeNode && b instanceof TreeNode ? a.isSame(b) : typeof a === "string" && a === b;
+}
+
+/** `fn:document`. A stylesheet often asks for one document again and again, as for a table of translations. */
 export function documentsAt(
+  declared: Package,
+  call: Call,
+  references: Items,
+  baseNode?: TreeNode,
+): Resumable<Items<TreeNode>> {
+  if (references.length !== 1 || baseNode !== undefined) return readDocuments(declared, call, references, baseNode);
+  const reference = references.at(0)!;
+  const latest = call.dynamicContext.state(latestDocuments);
+  const known = latest.get(call.staticContext);
+  if (isSameReference(known?.reference, reference)) return known!.found;
+  return andThen(readDocuments(declared, call, references), (found) => {
+    // Each failure is reported.
+    if (found.length > 0) latest.set(call.staticContext, { reference, found });
+    return found;
+  });
+}
+
+function readDocuments(
   declared: Package,
   call: Call,
   references: Items,

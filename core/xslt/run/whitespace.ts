@@ -2,9 +2,11 @@
  * Stripping white space from source documents (XSLT 3.0, section 4.4.2).
  * @module
  */
+import { RowKind } from "../../../wasm/layout.ts";
+import { spend } from "../../base/budget.ts";
 import { NS, type QName } from "../../base/qname.ts";
-import { isWhitespace } from "../../base/whitespace.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
+import { hasText } from "../../tree/markup.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { nodeMatches } from "../../values/types/matching.ts";
@@ -80,9 +82,10 @@ export class SpaceStripper {
       : [...twin.select(node.kind as "attribute", ANY_NODE)].find((each) => each.name?.key === node.name?.key);
   }
 
-  /** Says whether a text node is stripped. */
-  #decider(): (text: TreeNode) => boolean {
+  /** Says whether the text node in a row is stripped. */
+  #decider(table: NodeTable): (text: number) => boolean {
     const byName = new Map<QName, boolean>();
+    const mayPreserve = table.names().some(({ uri, local }) => uri === NS.xml && local === "space");
     const preserving = new Map<number, boolean>();
     const preserves = (element: TreeNode): boolean => {
       const unknown: number[] = [];
@@ -96,37 +99,37 @@ export class SpaceStripper {
       return answer ?? false;
     };
     return (text) => {
-      const parent = text.parent()!;
+      const parent = new TreeNode(table, table.parent(text));
       const { name } = parent;
       if (name === undefined) return false;
-      if (!byName.has(name)) {
-        byName.set(name, this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
+      let strips = byName.get(name);
+      if (strips === undefined) {
+        byName.set(name, strips = this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
       }
-      return byName.get(name)! && isWhitespace(text.stringValue) && !preserves(parent);
+      return strips && !hasText(table, text, text + 1, false) && !(mayPreserve && preserves(parent));
     };
   }
 
   #twins(root: TreeNode, copy: TreeNode): Map<number, number> {
-    const isStripped = this.#decider();
+    const isStripped = this.#decider(root.table);
     const [from, to] = [root, copy].map((top) => top.select("descendant-or-self", ANY_NODE));
-    const kept = [...from].filter((node) => node.kind !== "text" || !isStripped(node));
+    const kept = [...from].filter((node) => node.kind !== "text" || !isStripped(node.index));
     return new Map(kept.map((node, i) => [node.index, to.at(i)!.index]));
   }
 
   #copy(root: TreeNode): TreeNode {
     const { table } = root;
-    const isStripped = this.#decider();
+    const isStripped = this.#decider(table);
+    const end = table.end(root.index);
+    let first = root.index;
+    while (first < end && !(table.kind(first) === RowKind.Text && isStripped(first))) first++;
+    spend(first - root.index);
+    if (first === end) return root;
     const builder = new TreeBuilder(table.isHtml);
-    let isChanged = false;
-    sendKeepingIds(root, builder, (walk) => ({
-      text(text: string): void {
-        if (isStripped(new TreeNode(table, walk.row))) isChanged = true;
-        else builder.text(text);
-      },
-    }));
+    sendKeepingIds(root, builder, (row) => row >= first && isStripped(row));
     const copy = builder.finish(table.baseUris?.get(root.index) ?? table.baseUri);
     builder.table.documentUri = root.documentUri();
     copyEntities(table, builder.table);
-    return isChanged ? copy : root;
+    return copy;
   }
 }
