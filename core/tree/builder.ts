@@ -21,7 +21,7 @@ import { checkBytes, currentBudget, spend } from "../base/budget.ts";
 import { type Namespaces, NS, QName } from "../base/qname.ts";
 import type { Receiver } from "../values/receiver.ts";
 import type { TypeAnnotation } from "../values/types/annotations.ts";
-import { bytes, decode, encode, kernel, words } from "./kernel/kernel.ts";
+import { decode, encode, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
 import { NodeTable, sectionField, sectionLength } from "./table.ts";
 
@@ -31,7 +31,9 @@ export const ROW_SIZE = 4 * COLUMNS.length;
 /** What the builder's indexes take for each name and for each of its parts. */
 const NAME_OVERHEAD = 256;
 const PIECE = 2 ** 16;
-/** Up to this many are quicker to copy in a loop than by a call. */
+/** The kernel copies 16 bytes at a time, and so may write this many past the end. */
+export const SPARE_BYTES = 15;
+/** Up to this many cost no more steps than their row. */
 const FEW_BYTES = 24;
 
 // The engine compiles a module's own constants into its code, but loads each one that is imported.
@@ -208,15 +210,12 @@ export class TreeBuilder implements Receiver {
     const size = end - start;
     if (size > FEW_BYTES) spend(size >> 4);
     checkBytes(this.size += size);
-    const target = this.#reserve(pool, size);
+    this.#reserve(pool, size + SPARE_BYTES);
     // Making room may have pushed the source out of the kernel's memory.
     const { isResident, resident } = source.block;
     const origin = (inText ? resident.text : resident.values) + start;
     if (!isResident) return this.#append(pool, decode(origin, origin + size));
-    const memory = bytes;
-    if (size > FEW_BYTES) memory.copyWithin(target, origin, origin + size);
-    else for (let i = 0; i < size; i++) memory[target + i] = memory[origin + i];
-    this.use(pool, size);
+    kernel.append(this.table.block.address, pool, origin, size);
   }
 
   /** Makes the next text a node of its own, as a DOM allows. */
@@ -294,7 +293,7 @@ export class TreeBuilder implements Receiver {
   }
 
   /** Counts `size` reserved bytes as used, and returns their offset in the section. */
-  protected use(section: Section, size: number): number {
+  #use(section: Section, size: number): number {
     const field = lengthField(this.table.block.address, section);
     return (words[field] += size) - size;
   }
@@ -313,7 +312,7 @@ export class TreeBuilder implements Receiver {
 
   #appendPiece(pool: Section, text: string): void {
     const size = encode(text, this.#reserve(pool, 3 * text.length));
-    this.use(pool, size);
+    this.#use(pool, size);
     checkBytes(this.size += size);
   }
 
@@ -335,7 +334,7 @@ export class TreeBuilder implements Receiver {
     const parts = [this.#stringOffset(prefix), this.#stringOffset(local), this.#stringOffset(uri)];
     const record = this.#reserve(Section.Names, NAME_RECORD_SIZE);
     [NAME_PREFIX, NAME_LOCAL, NAME_URI].forEach((field, i) => words[(record + field) >> 2] = parts[i]);
-    variants.set(key, number = this.use(Section.Names, NAME_RECORD_SIZE) / NAME_RECORD_SIZE);
+    variants.set(key, number = this.#use(Section.Names, NAME_RECORD_SIZE) / NAME_RECORD_SIZE);
     return number;
   }
 
@@ -346,7 +345,7 @@ export class TreeBuilder implements Receiver {
     checkBytes(this.size += NAME_OVERHEAD + text.length);
     const string = this.#reserve(Section.Strings, 8 + 3 * text.length);
     const length = words[string >> 2] = encode(text, string + 4);
-    this.#strings.set(text, offset = this.use(Section.Strings, (4 + length + 3) & ~3));
+    this.#strings.set(text, offset = this.#use(Section.Strings, (4 + length + 3) & ~3));
     return offset;
   }
 }

@@ -4,8 +4,8 @@
  */
 import { FLAGS_MASK, IS_ID, KIND_MASK, NAME_SHIFT, RowKind, Section } from "../../wasm/layout.ts";
 import { checkBytes, spend } from "../base/budget.ts";
-import { isXmlId, ROW_SIZE, TreeBuilder } from "./builder.ts";
-import { bytes, words } from "./kernel/kernel.ts";
+import { isXmlId, ROW_SIZE, SPARE_BYTES, TreeBuilder } from "./builder.ts";
+import { kernel, words } from "./kernel/kernel.ts";
 import { type RowReceiver, sendEvents } from "./send.ts";
 import { columnOf, type NodeTable, sectionCapacity, sectionLength, sectionStart } from "./table.ts";
 
@@ -79,7 +79,7 @@ export class CopyingBuilder extends TreeBuilder implements RowReceiver {
     let tags = columnOf(source.block.address, Section.Tags);
     for (let row = start; row < end; row++) {
       const number = words[tags + row] >>> NAME_SHIFT;
-      if (names[number] !== undefined) continue;
+      if (number < names.length && names[number] !== undefined) continue;
       const name = source.name(row);
       names[number] = (this.nameNumber(name) << NAME_SHIFT) | (isXmlId(name) ? IS_ID : 0);
       tags = columnOf(source.block.address, Section.Tags);
@@ -90,14 +90,15 @@ export class CopyingBuilder extends TreeBuilder implements RowReceiver {
   #copyPool(from: number, pool: Section, offsets: Section, start: number, size: number): number {
     const offset = words[columnOf(from, offsets) + start];
     const origin = sectionStart(from, pool) + offset;
-    const target = this.use(pool, size);
-    if (size > 0) bytes.copyWithin(sectionStart(this.table.block.address, pool) + target, origin, origin + size);
+    const { address } = this.table.block;
+    const target = sectionLength(address, pool);
+    kernel.append(address, pool, origin, size);
     return target - offset;
   }
 
   #lacks(pool: Section, size: number): boolean {
     const { address } = this.table.block;
-    return sectionLength(address, pool) + size > sectionCapacity(address, pool);
+    return sectionLength(address, pool) + size + SPARE_BYTES > sectionCapacity(address, pool);
   }
 
   /** Growing moves the whole table, so all its parts grow at once. */
@@ -105,7 +106,7 @@ export class CopyingBuilder extends TreeBuilder implements RowReceiver {
     const { rows } = source;
     const pools = POOLS.map(([pool, offsets]): [Section, number] => {
       const [needed, left] = [end, rows].map((last) => spanOf(source.block.address, offsets, start, last));
-      return [pool, capacityFor(sectionLength(this.table.block.address, pool), needed, left)];
+      return [pool, capacityFor(sectionLength(this.table.block.address, pool), needed, left) + SPARE_BYTES];
     });
     this.growRows(Math.max(this.rowCapacity, capacityFor(this.rows, end - start, rows - start)), pools);
   }

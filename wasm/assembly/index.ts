@@ -4,7 +4,7 @@ export { countCodeUnits } from "./bytes";
 export { extractTree } from "./extract";
 export { allocate, release } from "./heap";
 export { hasText, markupAfter, markupOpen, markupRow, markupVerbatim, writeMarkup } from "./markup";
-export { layOut, trim, want } from "./table";
+export { append, layOut, trim, want } from "./table";
 export { checksum, hadTypedElements, isSound } from "./verify";
 export { sumNodes } from "./path/atomize";
 export { newNameIndex, releaseNameIndex } from "./path/name_index";

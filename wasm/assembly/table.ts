@@ -161,6 +161,18 @@ function moveSections(old: usize, table: usize): void {
   }
 }
 
+/** Up to this many bytes a loop is done before a call of the engine's own copy has begun. */
+const SHORT_COPY: u32 = 256;
+
+/** Adds some bytes from elsewhere to the end of a section. It must have room for them, and for 15 more. */
+export function append(table: usize, section: i32, from: usize, size: u32): void {
+  const length = lengthOf(table, section);
+  const to = startOf(table, section) + length;
+  if (size > SHORT_COPY) memory.copy(to, from, size);
+  else for (let i: u32 = 0; i < size; i += 16) v128.store(to + i, v128.load(from + i));
+  setLength(table, section, length + size);
+}
+
 /** Closes up the sections of a finished table, and gives back the rest of its block. */
 export function trim(table: usize): void {
   let offset: u32 = HEADER_SIZE;

@@ -13,6 +13,7 @@ interface Kernel {
   release(address: number): void;
   want(section: Section, bytes: number): void;
   layOut(table: number): number;
+  append(table: number, section: Section, from: number, size: number): void;
   trim(table: number): void;
   extractTree(table: number, top: number): number;
   checksum(start: number, length: number): number;
