@@ -4,11 +4,17 @@
  */
 import { emptySequence, letIn, literal, newVariable } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
+import { CREATES_NODES } from "../../expr/properties.ts";
+import type { Frame } from "../../run/code.ts";
+import { TextDocument } from "../../run/construct/text_document.ts";
+import { one } from "../../values/types/sequence_type.ts";
 import { deferringErrors } from "../dialect/leniency.ts";
+import { DOCUMENT } from "../match/pattern_paths.ts";
 import { type Child, isElement, StyleElement } from "../read/element.ts";
-import { coerce, raise, sequence, textNode } from "./expressions.ts";
+import { apply, coerce, computed, raise, sequence, textNode } from "./expressions.ts";
 import { declaredType, expression, valueTemplate } from "./lowering.ts";
 import { inner, type Scope, temporary } from "./scope.ts";
+import { joinedText } from "./value_templates.ts";
 
 /** The expression for some children of `parent`, by default all. */
 export function sequenceConstructor(parent: StyleElement, scope: Scope, all: readonly Child[] = parent.children): Expr {
@@ -88,16 +94,25 @@ export function selectOrContent(
   return expression(element, "select", scope);
 }
 
+/** Content that can only be text is computed as a string. */
+function temporaryTree(content: Expr, { at, context }: StyleElement): Expr {
+  const text = joinedText(content);
+  if (text === undefined) return { kind: "document", at, content, context };
+  const make = ({ evaluation }: Frame, text: string): TextDocument =>
+    new TextDocument(text, context.baseUri, evaluation);
+  return apply(computed("text document", one(DOCUMENT), make, CREATES_NODES), [text], at);
+}
+
 /** The value of a variable or parameter (XSLT 3.0, section 9.3). `code` is the error if its type is wrong. */
 export function variableValue(element: StyleElement, scope: Scope, code: string): Expr {
-  const { at, context } = element;
+  const { at } = element;
   const type = declaredType(element);
   const isEmpty = element.children.length === 0;
   let value: Expr;
   if (isEmpty && !element.has("select")) value = type === undefined ? literal("", at) : emptySequence(at);
   else value = selectOrContent(element, temporary(scope, at), "XTSE0620");
   if (type === undefined) {
-    return isEmpty || element.has("select") ? value : { kind: "document", at, content: value, context };
+    return isEmpty || element.has("select") ? value : temporaryTree(value, element);
   }
   return coerce(value, type, { code, subject: `The value of $${element.token("name")}` });
 }

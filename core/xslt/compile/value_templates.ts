@@ -56,7 +56,7 @@ export function simpleContent(content: Expr, separator: Expr): Expr {
 }
 
 /** The string of content that only makes text nodes, without those nodes. */
-function joinedText(content: Expr): Expr | undefined {
+export function joinedText(content: Expr): Expr | undefined {
   if (content.kind === "leaf") return content.nodeKind === "text" ? content.content : undefined;
   if (isEmptyLiteral(content)) return literal("", content.at);
   const branches = content.kind === "if"
