@@ -8,7 +8,7 @@ import { canonicalXml } from "../../tests/conformance/canonical_xml.ts";
 import { Entry } from "../../tests/conformance/qt3/catalog.ts";
 import type { Query } from "./engines.ts";
 import { GENERATED_QUERIES, generateShop } from "./generated.ts";
-import { note } from "./targets.ts";
+import { note, SHARED } from "./targets.ts";
 
 export interface Source {
   readonly name: string;
