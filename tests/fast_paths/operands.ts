@@ -182,3 +182,99 @@ Deno.test("translate replaces each code point as its first place in the map says
       assert.equal(run("translate($text, $from, $to)", variables).string(), expected);
     }
   }));
+
+/** The body in a function that is not inlined, so that nothing is known of its arguments but their declared types. */
+function called(parameters, body, args) {
+  const names = parameters.map((parameter) => parameter.split(" ")[0]);
+  return `declare function local:f($again, ${parameters}) { if ($again) then local:f(false(), ${names}) else ${body} };
+    local:f(true(), ${args})`;
+}
+
+Deno.test("idiv and mod of integers are exact on both sides of 32 bits, whatever their signs", () =>
+  forSeeds(60, (random) => {
+    const edges = [
+      0n,
+      1n,
+      2n,
+      7n,
+      2n ** 31n - 1n,
+      2n ** 31n,
+      2n ** 32n + 5n,
+      2n ** 52n,
+      2n ** 53n - 1n,
+      2n ** 53n + 1n,
+    ];
+    const [a, b] = times(2, () => random.pick(edges) * random.pick([1n, 1n, -1n]));
+    // As a double, a zero shows whether it has kept a sign.
+    const source = called(["$a", "$b"], "($a idiv $b, $a mod $b) ! (., 1e0 div . gt 0)", [a, b]);
+    const expected = b === 0n ? "FOAR0001" : [a / b, a % b].flatMap((result) => [`${result}`, `${result >= 0n}`]);
+    assert.deepEqual([a, b, outcomeOf(source)], [a, b, expected]);
+  }));
+
+Deno.test("nodes are equal to a string just when their string values are, within ASCII and beyond", () =>
+  forSeeds(30, (random) => {
+    const start = "x".repeat(random.pick([0, 0, 1, 31, 32, 33]));
+    const text = () => start + times(random.below(3), () => random.pick(["a", "b", "é", "Ã©", "😀"])).join("");
+    const [values, probe] = [times(random.below(4), text), text()];
+    const document = parseXml(`<r>${values.map((value) => `<e a="${value}">${value}</e>`).join("")}</r>`);
+    const source = `declare variable $s as xs:string external;
+      //e ! (@a = $s, . ne $s, @a eq '${probe}', count(@none eq $s)), r/e = '${probe}', r/e/@a != '${probe}'`;
+    const expected = [
+      ...values.flatMap((value) => [value === probe, value !== probe, value === probe, 0]),
+      values.includes(probe),
+      values.some((value) => value !== probe),
+    ];
+    assert.deepEqual(run(source, { s: probe }, document).strings(), expected.map(String));
+  }));
+
+const ATOMS = [
+  "1",
+  "1.0",
+  "2",
+  "'1'",
+  "'a'",
+  "xs:untypedAtomic('a')",
+  "true()",
+  "false()",
+  "()",
+  "(1, 1)",
+  "xs:double('NaN')",
+];
+
+Deno.test("deep-equal and subscripts give by their shortcuts what their general forms do", () =>
+  forSeeds(60, (random) => {
+    const same = (parameters, body, general, args) =>
+      assert.deepEqual([args, outcomeOf(called(parameters, body, args))], [
+        args,
+        outcomeOf(called(parameters, general, args)),
+      ]);
+    same(["$a", "$b"], "deep-equal($a, $b)", "deep-equal([$a], [$b])", times(2, () => random.pick(ATOMS)));
+    const items = random.pick(["()", "'a'", "('a', 'b')", "5 to 7", "<r><a>1</a><a>2</a></r>/a"]);
+    const subscript = random.pick([...ATOMS, "0", "-1", "3", "4", "1.5", "99999999999999999999"]);
+    same(["$s", "$i"], "$s[$i]", "$s[if (exists(.) and position()) then $i else .]", [items, subscript]);
+    same(["$s", "$i"], "($i, $s)", "[$i, $s]?*", [items, subscript]);
+  }));
+
+Deno.test("fold-left with an inline function gives the value or the error that calling that function does", () =>
+  forSeeds(60, (random) => {
+    const type = () => random.pick(["", "", " as xs:integer", " as xs:double*", " as xs:string?"]);
+    const body = random.pick([
+      "$a + $b + $k",
+      "($b, $a)",
+      "$a || $b",
+      "()",
+      ".",
+      "($a, function() { $b }())",
+      "fold-left($a, $b, function($a, $c) { $c, $a, $b })",
+    ]);
+    const step = `function($a${type()}, $b${type()})${type()} { ${body} }`;
+    const args = [
+      random.pick(["()", "1 to 4", "('a', 'b')", "(<a>1</a>, <a>2</a>)"]),
+      random.pick(["0", "()", "''"]),
+      10,
+    ];
+    const [inline, opaque] = [step, `reverse(reverse([${step}]?*))`].map((each) =>
+      outcomeOf(called(["$s", "$z", "$k"], `1 ! fold-left($s, $z, ${each}) ! (., . instance of xs:double)`, args))
+    );
+    assert.deepEqual([step, args, inline], [step, args, opaque]);
+  }));

@@ -1,4 +1,7 @@
 /** Choosing a rule by an attribute or by ancestors, parameters, temporary trees of text and sorting, against models. */
+import assert from "node:assert/strict";
+import { compileStylesheet } from "../../core/xslt/mod.ts";
+import { parseXml } from "../../mod.ts";
 import {
   along,
   attributeOf,
@@ -15,6 +18,7 @@ import {
   textNode,
   times,
 } from "../support/model_tree.ts";
+import { module } from "../support/stylesheets.ts";
 import { checkTransform } from "../support/transforms.ts";
 
 const version = (random) => ({ version: random.pick(["1.0", "3.0"]) });
@@ -238,4 +242,26 @@ Deno.test("xsl:sort orders many items by ranks as it does few by comparing", () 
       (tree) => [parentNode("o", elementsOf(tree).slice(1).sort(compare).map((node) => line(attributeOf(node, "i"))))],
       version(random),
     );
+  }));
+
+Deno.test("document() gives the document of each reference, however often and from whichever node it is asked", () =>
+  forSeeds(6, (random) => {
+    const names = times(12, () => random.pick(["a", "a", "b", "missing"]));
+    const source = parseXml(`<r>${names.map((name, i) => `<e xml:base="${i % 2}/" href="${name}"/>`).join("")}</r>`, {
+      baseUri: "file:///source/",
+    });
+    const resolve = (uri) => uri.endsWith("missing") ? undefined : `<d>${uri.slice("file:///".length)};</d>`;
+    const selects = ["@href", "@href", "string(@href)", "string(@href)", "string(@href), ."];
+    const body = `<xsl:for-each select="//e">${
+      selects.map((each) => valueOf(`document(${each})`)).join("")
+    }</xsl:for-each>`;
+    const stylesheet = compileStylesheet(module(rootRule(body), 'version="1.0"'), { baseUri: "file:///sheet/" });
+    let warnings = 0;
+    const result = stylesheet.transform(source, { resolve, onWarning: () => void warnings++ });
+    const expected = names.flatMap((name, i) => {
+      const [near, far] = [`source/${i % 2}/${name};`, `sheet/${name};`];
+      return name === "missing" ? [] : [near, near, far, far, near];
+    });
+    assert.equal(result.string(), expected.join(""));
+    assert.equal(warnings, selects.length * names.filter((name) => name === "missing").length);
   }));
