@@ -57,6 +57,8 @@ export class Compiler {
     private readonly innermost?: Binding,
     /** The slot of the context item, if there can be one. */
     readonly focus?: number,
+    /** Whether there is sure to be one. */
+    readonly hasItem?: boolean,
     /** Those of the expression that is being compiled, if it may wait. */
     private readonly operands?: WaitingOperands,
     private readonly held?: HeldOperands,
@@ -84,15 +86,22 @@ export class Compiler {
   ): Compiler {
     const outer = this.innermost;
     const waiting = waits ? [...outer?.waiting ?? EMPTY, variable] : outer?.waiting ?? EMPTY;
-    return new Compiler(this.unit, { variable, slot, read, waiting, outer }, this.focus, this.operands, this.held);
+    return new Compiler(
+      this.unit,
+      { variable, slot, read, waiting, outer },
+      this.focus,
+      this.hasItem,
+      this.operands,
+      this.held,
+    );
   }
 
   bindAll(variables: readonly Variable[]): Compiler {
     return variables.reduce((scope: Compiler, variable) => scope.bind(variable), this);
   }
 
-  withFocus(slot: number = this.routine.allocate(FOCUS_SLOTS)): Compiler {
-    return new Compiler(this.unit, this.innermost, slot, this.operands, this.held);
+  withFocus(slot: number = this.routine.allocate(FOCUS_SLOTS), hasItem: boolean = false): Compiler {
+    return new Compiler(this.unit, this.innermost, slot, hasItem, this.operands, this.held);
   }
 
   bindingOf(variable: Variable): Binding {
@@ -150,7 +159,7 @@ export class Compiler {
     const held = holdOperands(expr);
     const compiler = operands === this.operands && held === this.held
       ? this
-      : new Compiler(this.unit, this.innermost, this.focus, operands, held);
+      : new Compiler(this.unit, this.innermost, this.focus, this.hasItem, operands, held);
     const forms = expr.kind === "instruction"
       ? (expr.instruction as RunnableInstruction).forms
       : this.routine.backEnd.kinds[expr.kind as RunnableKind];

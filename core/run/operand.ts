@@ -30,8 +30,7 @@ export class Operand<Result = Value> {
     form: "value" | "item" = "value",
   ): Operand<Result> {
     if (expr.kind === "literal" && expr.value.length <= 1) return Operand.constant(expr.value.at(0) as Result);
-    // Only the focus that a routine is given may be absent.
-    const isThere = expr.kind === "variable" || compiler.focus !== compiler.routine.variables.length;
+    const isThere = expr.kind === "variable" || compiler.hasItem;
     const slot = isThere && (form === "value" || isAtMostOne(expr)) ? slotOf(expr, compiler) : NO_SLOT;
     if (slot !== NO_SLOT) return new Operand(slot, undefined as Result, undefined);
     return Operand.computed(compiler[form](expr) as (frame: Frame) => Result);

@@ -147,7 +147,7 @@ function compileFilter(predicate: Expr, compiler: Compiler): Filter {
       return verdict === SUSPENDED ? laterWith(chosenBy, items) : chosenBy(verdict, items);
     });
   }
-  const inner = compiler.withFocus();
+  const inner = compiler.withFocus(undefined, true);
   const slot = inner.focus!;
   if (isSameForEveryItem(predicate)) {
     const code = inner.resumable("value", predicate);

@@ -110,7 +110,7 @@ export function loopOverItems(base: Expr, compiler: Compiler, inner: Compiler, {
 
 /** A loop that makes each item of `base` the focus of `body`. */
 export function focusLoop(base: Expr, body: Expr, compiler: Compiler): Loop {
-  const inner = compiler.withFocus();
+  const inner = compiler.withFocus(undefined, true);
   const item = inner.focus!;
   const size = depends(body, ON_SIZE) ? item + FOCUS_SIZE : undefined;
   return loopOverItems(base, compiler, inner, { item, position: item + FOCUS_POSITION, size });

@@ -5,8 +5,8 @@
 import { RowKind } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
 import { NS, type QName } from "../../base/qname.ts";
+import { isWhitespace } from "../../base/whitespace.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
-import { hasText } from "../../tree/markup.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { nodeMatches } from "../../values/types/matching.ts";
@@ -106,7 +106,7 @@ export class SpaceStripper {
       if (strips === undefined) {
         byName.set(name, strips = this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
       }
-      return strips && !hasText(table, text, text + 1, false) && !(mayPreserve && preserves(parent));
+      return strips && isWhitespace(table.stringValue(text)) && !(mayPreserve && preserves(parent));
     };
   }
 
