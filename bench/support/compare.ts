@@ -4,7 +4,7 @@
  */
 import assert from "node:assert/strict";
 import { type Engine, xylem } from "./engines.ts";
-import { FIRST_RUN, type Group, note, TARGET_PEERS } from "./targets.ts";
+import { FIRST_RUN, type Group, isWanted, note, TARGET_PEERS } from "./targets.ts";
 import type { Row } from "./workload.ts";
 
 type Run = () => string[];
