@@ -38,7 +38,11 @@ export const OPTIONS = {
   "string": { value: "NAME=VALUE", help: "set $NAME to a string, whatever it looks like", commands: WITH_VARIABLES },
   "xquery": { short: "q", help: "the expression is XQuery", commands: COMPILING },
   "xpath1": { help: "XPath 1.0 compatibility mode", commands: COMPILING },
-  "schema": { value: "FILE", help: "validate the input by an XML Schema, and use its types", commands: COMPILING },
+  "schema": {
+    value: "FILE",
+    help: "validate the input by an XML Schema, and use its types",
+    commands: [...COMPILING, "transform", "compile"],
+  },
   "input": {
     value: "FORMAT",
     help: `${INPUT_FORMATS.join(", ")}; by default it is detected`,
@@ -134,6 +138,10 @@ export class CommandLine {
       this.operands,
       new Map(this.options).set(name, [...this.options.get(name) ?? [], value]),
     );
+  }
+
+  without(name: OptionName): CommandLine {
+    return new CommandLine(this.command, this.operands, new Map([...this.options].filter(([key]) => key !== name)));
   }
 
   /** The first operand, which the command cannot do without. */

@@ -12,21 +12,25 @@ import { programResolver, readProgram } from "./resources.ts";
 import { ExitStatus, Refusal } from "./terminal.ts";
 import { openStylesheet } from "./transform.ts";
 
-const STYLESHEET_OPTIONS = ["package", "param", "stringparam", "var", "string"] as const;
+const STYLESHEET_OPTIONS = ["package", "schema", "param", "stringparam", "var", "string"] as const;
 
-export function runCompile(invocation: CommandLine): ExitStatus {
+export async function runCompile(invocation: CommandLine): Promise<ExitStatus> {
   const path = invocation.subject("The file to compile");
   if (invocation.operands.length > 1) usageError("xylem compile takes one file");
   const output = invocation.value("output") ?? usageError("xylem compile needs -o with the file to write");
   if (absolutePath(output) === absolutePath(path)) usageError(`-o would overwrite ${path}`);
   const [source, baseUri] = readProgram(path, invocation);
   if (isStored(source)) throw new Refusal(`${path} is compiled already`);
-  writeFile(output, compiled(source, baseUri, invocation).snapshot());
+  writeFile(output, (await compiled(source, baseUri, invocation)).snapshot());
   return ExitStatus.Fine;
 }
 
 /** The language is told by the outermost element, whatever the file is called. */
-function compiled(source: Uint8Array, baseUri: string, invocation: CommandLine): { snapshot(): Uint8Array } {
+async function compiled(
+  source: Uint8Array,
+  baseUri: string,
+  invocation: CommandLine,
+): Promise<{ snapshot(): Uint8Array }> {
   const resolve = programResolver(invocation);
   const root = evaluate("*", parseXml(source, { baseUri, resolve }));
   const is = (test: string): boolean => evaluate(test, root).boolean();
@@ -37,5 +41,5 @@ function compiled(source: Uint8Array, baseUri: string, invocation: CommandLine):
     return compileSchematron(source, { baseUri, resolve, phase: invocation.value("phase") });
   }
   if (invocation.has("phase")) usageError("--phase applies only to Schematron, and this is a stylesheet");
-  return openStylesheet(source, baseUri, invocation);
+  return await openStylesheet(source, baseUri, invocation);
 }

@@ -1,5 +1,5 @@
 /**
- * `--schema`, and the schemas that a query imports. The validator is loaded only for a command that needs it.
+ * `--schema`, and the schemas that a program imports. The validator is loaded only for a command that needs it.
  * @module
  */
 import { Buffer } from "node:buffer";
@@ -16,10 +16,15 @@ let schema: Schema | undefined;
 /** Those of every program: none, until {@link loadSchemas} has found a use for them. */
 export const schemaOptions: Pick<CompileOptions, "schemas" | "loadSchema" | "resolve" | "onWarning"> = {};
 
-/** The files of `--schema` are compiled as one schema. */
+/** Loads them if there is `--schema`, or if the text of a query seems to use them. */
 export async function loadSchemas(invocation: CommandLine, program: string | Uint8Array = ""): Promise<void> {
+  if (invocation.has("schema") || USES_SCHEMAS.test(Buffer.from(program).toString())) await requireSchemas(invocation);
+}
+
+/** The files of `--schema` are compiled as one schema. */
+export async function requireSchemas(invocation: CommandLine): Promise<void> {
+  if (schemaOptions.schemas) return;
   const paths = invocation.values("schema");
-  if (schemaOptions.schemas || (paths.length === 0 && !USES_SCHEMAS.test(Buffer.from(program).toString()))) return;
   if (paths.length > 0 && invocation.has("in-place")) {
     usageError("--in-place cannot be used with --schema, which adds defaults and drops white space");
   }
@@ -44,10 +49,14 @@ const warnOnce: CompileOptions["onWarning"] = (warning) => {
 };
 
 /** A typed copy of an input, if there is `--schema`, or else the input. */
-export async function validated(document: XmlNode, invocation: CommandLine): Promise<XmlNode> {
+export async function validated(
+  document: XmlNode,
+  invocation: CommandLine,
+  disposes: boolean = true,
+): Promise<XmlNode> {
   await loadSchemas(invocation);
   if (schema === undefined) return document;
   const typed = schema.validate(document);
-  document.dispose();
+  if (disposes) document.dispose();
   return typed;
 }

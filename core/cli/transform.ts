@@ -13,11 +13,14 @@ import { htmlFunctions, loadHtmlFunctions } from "./html_input.ts";
 import { packagesAt } from "./packages.ts";
 import { adviseOnNumerals, ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver, readProgram } from "./resources.ts";
+import { loadSchemas, requireSchemas, schemaOptions, validated } from "./schemas.ts";
 import { ExitStatus, tell, warn, withPaths } from "./terminal.ts";
 
 /** Whether a document names a stylesheet, and is not one itself. */
 const NAMES_STYLESHEET = `processing-instruction(xml-stylesheet)[matches(., 'type\\s*=\\s*.[^"'']*(xsl|xml)')]
   and not(*/(self::Q{http://www.w3.org/1999/XSL/Transform}* | @Q{http://www.w3.org/1999/XSL/Transform}version))`;
+
+const NEEDS_SCHEMAS = ["XTSE1650", "XTSE1660"];
 
 const DEPTH_HINT = "\nIf the recursion is meant to go so deep, raise the limit with --maxdepth.";
 
@@ -28,10 +31,10 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
   if (destination.file !== undefined && files.length > 1) usageError("-o FILE takes the result of one input only");
   const [bytes, baseUri] = path === STANDARD_INPUT ? [undefined, workingUri()] : readProgram(path, invocation);
   const own = bytes === undefined || (files.length === 0 && namesStylesheet(bytes, baseUri, invocation))
-    ? await readInputDocument(path, invocation.with("input", "xml")) as XmlNode
+    ? await readInputDocument(path, invocation.with("input", "xml").without("schema")) as XmlNode
     : undefined;
   await loadHtmlFunctions(bytes ?? String(own));
-  const stylesheet = openStylesheet(own ?? bytes!, baseUri, invocation);
+  const stylesheet = await openStylesheet(own ?? bytes!, baseUri, invocation);
   const options = transformOptions(invocation, destination);
   const run = async (source?: InputDocument, name: string = path): Promise<ExitStatus> => {
     const variables = parametersOf(invocation, stylesheet, source);
@@ -44,20 +47,34 @@ export async function transform(invocation: CommandLine): Promise<ExitStatus> {
     }
     return ExitStatus.Fine;
   };
-  if (own !== undefined && files.length === 0 && evaluate(NAMES_STYLESHEET, own).boolean()) return await run(own);
+  if (own !== undefined && files.length === 0 && evaluate(NAMES_STYLESHEET, own).boolean()) {
+    return await run(await validated(own, invocation, false));
+  }
   const needsNoInput = invocation.has("template") || (stylesheet.hasInitialTemplate && !invocation.has("mode"));
   if (files.length === 0 && needsNoInput) return await run();
   return await forEachInput(files, async (name) => run(await readInputDocument(name, invocation), name));
 }
 
 /** Compiles a stylesheet, or restores one that `xylem compile` stored. */
-export function openStylesheet(
+export async function openStylesheet(
   program: Uint8Array | XmlNode,
   baseUri: string,
   invocation: CommandLine,
-): Stylesheet {
+): Promise<Stylesheet> {
+  await loadSchemas(invocation);
+  try {
+    return compileOrRestore(program, baseUri, invocation);
+  } catch (error) {
+    // Any of its modules may be the one that needs the validator.
+    if (!(error instanceof XylemError) || !NEEDS_SCHEMAS.includes(error.code) || schemaOptions.schemas) throw error;
+    await requireSchemas(invocation);
+    return compileOrRestore(program, baseUri, invocation);
+  }
+}
+
+function compileOrRestore(program: Uint8Array | XmlNode, baseUri: string, invocation: CommandLine): Stylesheet {
   const packages = packagesAt(invocation.values("package"));
-  const options = { resolveModule, packages, functions: [...htmlFunctions], onWarning: warn };
+  const options = { ...schemaOptions, resolveModule, packages, functions: [...htmlFunctions], onWarning: warn };
   if (program instanceof Uint8Array && isStored(program)) return restoreStylesheet(program, options);
   const [resolve, staticParameters] = [programResolver(invocation), parametersOf(invocation)];
   return compileStylesheet(program, { ...options, baseUri, resolve, staticParameters, lenient: "1.0" });

@@ -3,7 +3,7 @@
  * @module
  */
 import { externalTypes } from "../api/declarations.ts";
-import { environmentOf } from "../api/environment.ts";
+import { contextOf, environmentOf } from "../api/environment.ts";
 import { type AsyncOptions, runAsync, type RunStep } from "../api/hosting/asynchronous.ts";
 import { guarded } from "../api/hosting/guarded.ts";
 import { copyOfOptions, countedAsInput, OptionsHost } from "../api/hosting/host.ts";
@@ -24,7 +24,7 @@ import { andThen, completed } from "../base/suspension.ts";
 import type { Resumable } from "../base/task.ts";
 import { ExpressionCache } from "../compile/cache.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
-import { BARE_CONTEXT } from "../expr/static_context.ts";
+import { BARE_CONTEXT, withTypes } from "../expr/static_context.ts";
 import { DynamicCompiler } from "../run/dynamic/dynamic_compiler.ts";
 import { Evaluation } from "../run/evaluation.ts";
 import { encodeChunk } from "../serialize/encodings.ts";
@@ -59,12 +59,14 @@ type SharedOptions =
   | "collations"
   | "resolveModule"
   | "dynamicEvaluation"
+  | "schemas"
+  | "loadSchema"
   | "optimize"
   | "limits";
 
 /** What a stylesheet is compiled with. Names in a namespace are written `Q{uri}local`. */
 export interface StylesheetOptions extends Pick<CompileOptions, SharedOptions> {
-  /** Supplies the modules that it includes or imports, and what its static expressions read. */
+  /** Supplies the modules and schemas that it includes or imports, and what its static expressions read. */
   readonly resolve?: Resolver;
   /** Supplies the packages that it uses, and those that its calls of `fn:transform` name. */
   readonly packages?: PackageResolver;
@@ -415,14 +417,21 @@ export async function compileStylesheetAsync(
  */
 export function restoreStylesheet(bytes: Uint8Array | ArrayBuffer, options?: RestoreStylesheetOptions): Stylesheet {
   const { principal, record, options: stored } = guarded(() => readStylesheet(storedBytes(bytes)));
-  const { functions, collations, resolveModule, packages, optimize, limits, onWarning } = options ?? {};
+  const { functions, collations, resolveModule, packages, optimize, limits, onWarning, schemas, loadSchema } =
+    options ??
+      {};
+  if (stored.isSchemaAware && schemas === undefined && loadSchema === undefined) {
+    fail("XTSE1650", "The stored stylesheet is schema-aware", {
+      hint: "Give restoreStylesheet() the `schemas` and `loadSchema` that it was compiled with.",
+    });
+  }
   const dynamicEvaluation = options?.dynamicEvaluation === false ? false : stored.dynamicEvaluation;
   const resolve: Resolver = (uri, kind) => {
     const document = kind === "document" ? record.documents.get(uri) : undefined;
     return document && xmlNodeOf(document);
   };
   const given = { functions, collations, resolveModule, packages, optimize, limits, dynamicEvaluation };
-  const { environment, evaluation } = compilerSetting({ ...stored, ...given, resolve });
+  const { environment, evaluation } = compilerSetting({ ...stored, ...given, schemas, loadSchema, resolve });
   const compile = (): Executable =>
     compileExecutable(principal.node, principal.uri, { ...environment, lazy: true }, evaluation, record);
   return stylesheetOf(evaluation.run(compile), { onWarning });
@@ -445,17 +454,23 @@ function compilerInput(
 function compilerSetting(options: StylesheetOptions): { environment: XsltEnvironment; evaluation: Evaluation } {
   const { baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits, assertions } = options;
   const shared = environmentOf({ baseUri, functions, collations, resolveModule, dynamicEvaluation, optimize, limits });
-  const { dialect, lenient } = options;
+  const { dialect, lenient, schemas, loadSchema, resolve } = options;
+  // A stylesheet sees only the schemas that it imports.
+  const scope = (schemas ?? loadSchema) === undefined
+    ? undefined
+    : contextOf({ schemas, loadSchema, resolve }).schemas?.unimported;
   if (![undefined, "1.0", "3.0"].includes(dialect)) misuse("The option dialect", '"1.0" or "3.0"', dialect);
   const environment = {
     ...shared,
+    context: scope === undefined ? shared.context : withTypes({ ...shared.context, schemas: scope }),
+    loadsSchemas: loadSchema !== undefined,
     packages: packageFinder(options.packages),
     dialect,
     lenient,
     dynamicEvaluation,
     assertions,
   };
-  const host = new ParameterHost({ resolve: options.resolve, variables: options.staticParameters }, limits);
+  const host = new ParameterHost({ resolve, variables: options.staticParameters }, limits);
   const evaluation = new Evaluation(host, new DynamicCompiler(environment, new ExpressionCache()));
   return { environment, evaluation };
 }

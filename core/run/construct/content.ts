@@ -110,6 +110,11 @@ export class Content implements RowReceiver {
     return this.#top !== undefined;
   }
 
+  /** Whether the nodes that are added to the open document or element may keep their types. */
+  get keepsTypes(): boolean {
+    return this.#top!.keepsTypes;
+  }
+
   /** The sink, if it can be sent the next children of an element as they are, given the namespaces of their parent. */
   sinkForChildren(namespaces: Namespaces): Sink | undefined {
     const top = this.#top;
@@ -144,7 +149,7 @@ export class Content implements RowReceiver {
   item(item: Item): void {
     if (!this.isInsideNode) this.sink.item!(item);
     else if (item instanceof TextDocument) this.text(item.stringValue);
-    else if (item instanceof TreeNode) this.copy(item, this.#top!.context.preserveTypes);
+    else if (item instanceof TreeNode) this.copy(item, this.keepsTypes);
     else if (isAtomic(item)) {
       this.text(this.#afterAtomic ? ` ${atomicToString(item)}` : atomicToString(item));
       this.#afterAtomic = true;
@@ -179,10 +184,8 @@ export class Content implements RowReceiver {
       if (losesNamespaces && isNamespaceSensitive(annotation)) {
         fail(this.#code("XQTY0086", "XTTE0950"), `${table.name(row)} cannot keep its type without its namespaces`);
       }
+      if (kind === "attribute") return annotation && void this.#attributes?.keepType(original, annotation);
       if (builder === undefined) continue;
-      if (kind === "attribute") {
-        return annotation && void this.#attributes?.keepType(original, annotation);
-      }
       while (!isNamed(builder.table, copy)) copy--;
       if (annotation !== undefined) builder.annotate(copy, annotation);
       copy--;
@@ -383,7 +386,7 @@ export class Content implements RowReceiver {
     const attributes = this.#attributes, builder = this.#builder;
     startElement(element, this.#name!, this.#declared, attributes, sink);
     this.#name = undefined;
-    if (element.context.preserveTypes) builder?.annotate(builder.openRow, ANY_TYPE_ANNOTATION);
+    if (element.keepsTypes) builder?.annotate(builder.openRow, ANY_TYPE_ANNOTATION);
     if (attributes?.count) attributes.send(sink, builder);
   }
 }

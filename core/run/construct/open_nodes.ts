@@ -22,6 +22,8 @@ export interface OpenNode {
   readonly nested: boolean;
   /** Whether it is part of a copy that keeps only the namespaces which it uses. */
   readonly stripped: boolean;
+  /** Whether its constructor preserves types, and so do all those around it. */
+  readonly keepsTypes: boolean;
   /** Whether it is a copy in which the default namespace is the original's, so that its children need no fixing up. */
   isFaithful: boolean;
   /** The namespaces in scope in the output, once its start tag has been sent. */
@@ -49,6 +51,7 @@ export function openNode(
     isElement,
     nested,
     stripped,
+    keepsTypes: context.preserveTypes && outer?.keepsTypes !== false,
     isFaithful: isCopy && !stripped,
     scope: NO_NAMESPACES,
     covered: NO_NAMESPACES,

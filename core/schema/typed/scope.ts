@@ -5,13 +5,15 @@
 import { setSchemaSupport } from "../../api/environment.ts";
 import { notifyHost } from "../../api/hosting/host_calls.ts";
 import { misuse } from "../../api/misuse.ts";
-import type { CompileOptions } from "../../api/options.ts";
+import { xmlNodeOf } from "../../api/node.ts";
+import type { CompileOptions, Resolver } from "../../api/options.ts";
 import { fail, quote, type XylemError } from "../../base/error.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import { NS, type QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { nearest } from "../../base/suggest.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
-import type { InScopeSchemas, ValidationMode } from "../../expr/schemas.ts";
+import type { InScopeSchemas, InstructionValidation, ValidationMode } from "../../expr/schemas.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { FunctionChain } from "../../functions/library.ts";
 import type { TreeNode } from "../../tree/node.ts";
@@ -26,6 +28,8 @@ import { inspect } from "./static_checks.ts";
 import { schemaTypeOf } from "./types.ts";
 import { validateExpr } from "./validate_expression.ts";
 import { REVALIDATION_CODES, Validation } from "./validation.ts";
+import { XML_SCHEMA_TEXT } from "./xml_schema.ts";
+import { XsltValidation } from "./xslt_validation.ts";
 
 /** What the class `Schema` hands in, since it imports this module. */
 export interface SchemaAccess {
@@ -36,9 +40,11 @@ export interface SchemaAccess {
 
 /** Lets `compile` and its kin take the options `schemas` and `loadSchema`. */
 export function supportSchemas(access: SchemaAccess): void {
-  let compiled: SchemaComponents | undefined;
-  const functionSchema = (): SchemaComponents =>
-    compiled ??= access.componentsOf(access.compile(functionSchemaText()))!;
+  const compiled = new Map<string, SchemaComponents>();
+  const builtIn = (namespace: string, text: () => string) => (): SchemaComponents =>
+    getOrCreate(compiled, namespace, () => access.componentsOf(access.compile(text()))!);
+  const functionSchema = builtIn(NS.fn, functionSchemaText);
+  const xmlSchema = builtIn(NS.xml, () => XML_SCHEMA_TEXT);
   setSchemaSupport(({ schemas = [], loadSchema, resolve, onWarning }) => {
     const componentsOf = (subject: string, schema: unknown): SchemaComponents =>
       access.componentsOf(schema) ?? misuse(subject, "made by compileSchema()", schema);
@@ -48,8 +54,9 @@ export function supportSchemas(access: SchemaAccess): void {
     }
     const given = schemas.map((schema) => componentsOf("A member of schemas", schema));
     const load: SchemaSupply["load"] = loadSchema &&
-      ((sources) => componentsOf("What loadSchema returns", loadSchema(sources as never, { resolve } as never)));
-    return new SchemaScope({ given, load, resolve, onWarning, functionSchema }, []);
+      ((sources, find = resolve) =>
+        componentsOf("What loadSchema returns", loadSchema(sources as never, { resolve: find } as never)));
+    return new SchemaScope({ given, load, resolve, onWarning, functionSchema, xmlSchema }, []);
   });
 }
 
@@ -57,9 +64,11 @@ export function supportSchemas(access: SchemaAccess): void {
 export interface SchemaSupply extends Pick<CompileOptions, "resolve" | "onWarning"> {
   readonly given: readonly SchemaComponents[];
   /** Compiles what `compileSchema` takes first, if the caller gave `loadSchema`. */
-  readonly load: ((sources: unknown) => SchemaComponents) | undefined;
+  readonly load: ((sources: unknown, resolve?: Resolver) => SchemaComponents) | undefined;
   /** That of the namespace `fn`. */
   functionSchema(): SchemaComponents;
+  /** That of the attributes such as `xml:lang`. */
+  xmlSchema(): SchemaComponents;
 }
 
 export class SchemaScope implements InScopeSchemas {
@@ -81,6 +90,7 @@ export class SchemaScope implements InScopeSchemas {
     if (loaded !== undefined || namespace === NS.fn) {
       return this.importComponents(context, [loaded ?? functionSchema()]);
     }
+    if (namespace === NS.xml) return this.importComponents(context, [this.supply.xmlSchema()]);
     if (namespace === NS.xs || namespace === NS.xsi) return context;
     const near = nearest(namespace, given.flatMap(({ namespaces }) => [...namespaces]));
     const hint = near !== undefined
@@ -92,6 +102,21 @@ export class SchemaScope implements InScopeSchemas {
       at,
       hint,
     });
+  }
+
+  importDocuments(
+    context: StaticContext,
+    documents: readonly { readonly node: TreeNode; readonly uri: string | undefined }[],
+    find: (uri: string) => TreeNode | undefined,
+  ): StaticContext | undefined {
+    const schema = this.supply.load?.(
+      documents.map(({ node, uri }) => ({ source: xmlNodeOf(node), baseUri: uri })),
+      (uri) => {
+        const found = find(uri);
+        return found && xmlNodeOf(found);
+      },
+    );
+    return schema && this.importComponents(context, [schema]);
   }
 
   importAll(context: StaticContext): StaticContext {
@@ -137,6 +162,10 @@ export class SchemaScope implements InScopeSchemas {
     return validateExpr(operand, Validation.of(this.imported, mode, at), at);
   }
 
+  instructionValidation(mode: ValidationMode, at: Span, isAttribute: boolean): InstructionValidation {
+    return new XsltValidation(this.imported, mode, at, isAttribute);
+  }
+
   revalidate(root: TreeNode, mode: "strict" | "lax"): TreeNode {
     if (root.kind !== "document" && root.kind !== "element") return root;
     const result = new Validation(this.imported, mode, REVALIDATION_CODES).run(root);
@@ -148,9 +177,9 @@ export class SchemaScope implements InScopeSchemas {
     return new Validation(this.#functionSchema, "strict").run(result);
   }
 
-  inspect(body: Expr): void {
+  inspect(body: Expr, report?: (warning: XylemError) => void): void {
     const { onWarning } = this.supply;
     const warn = onWarning && ((warning: XylemError) => notifyHost("onWarning", () => onWarning(warning)));
-    inspect(body, this.imported, warn);
+    inspect(body, this.imported, report ?? warn);
   }
 }

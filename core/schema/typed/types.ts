@@ -32,13 +32,15 @@ export function definitionOf(type: SchemaType): TypeDefinition | undefined {
 
 function newType(definition: TypeDefinition): SchemaType {
   const [name, base] = [typeNameOf(definition), schemaTypeOf(definition.base!)];
-  if (definition.kind === "complex") return new SchemaType(name, base);
+  if (definition.kind === "complex") {
+    return Object.assign(new SchemaType(name, base), { hasAssertions: definition.assertions.length > 0 });
+  }
   const { variety, facets, assertions } = definition;
   const members = membersOf(definition).map(schemaTypeOf);
   const type = variety.kind === "atomic" && base instanceof AtomicType
     ? new AtomicType(name, base, base.family)
     : variety.kind === "union" && facets.length + assertions.length === 0 && members.every(isAtomicType)
-    ? new AtomicType(name, xs.anyAtomicType, undefined, members)
+    ? new AtomicType(name, base instanceof AtomicType ? base : xs.anyAtomicType, undefined, members)
     : undefined;
   if (type === undefined) return new SchemaType(name, base);
   type.cast = (atomic, namespaces) => castTo(atomic, definition, namespaces)[0];

@@ -3,12 +3,12 @@
  * @module
  */
 import { XylemError } from "../../base/error.ts";
-import { QName } from "../../base/qname.ts";
+import { NS, QName } from "../../base/qname.ts";
 import type { Span } from "../../base/source.ts";
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { CONDITIONAL, mapOperands, ONCE, PASSED } from "../../expr/operands.ts";
-import { CREATES_NODES, ON_EVALUATION } from "../../expr/properties.ts";
+import { CREATES_NODES, ON_EVALUATION, staticType } from "../../expr/properties.ts";
 import type { Forms, RunnableInstruction } from "../../run/code.ts";
 import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
@@ -74,7 +74,12 @@ export class ContentCheck {
   /** The operand of the validation, without any validation in it that this one would repeat. */
   top(operand: Expr, isConditional: boolean = false): Expr {
     const { mode, schemas } = this.validation;
-    if (operand.kind === "document") return rebuild(operand, { content: this.top(operand.content, isConditional) });
+    if (operand.kind === "document") {
+      const { content } = operand;
+      const text = (content.kind === "sequence" ? content.items : [content]).find(isWrittenText);
+      if (text !== undefined && !isConditional) this.report?.(this.validation.malformed(text.at));
+      return rebuild(operand, { content: this.top(content, isConditional) });
+    }
     if (handsOn(operand)) {
       return mapOperands(
         operand,
@@ -87,7 +92,9 @@ export class ContentCheck {
     const types = typeof mode === "string" ? declaration && typesOf(declaration) : [mode];
     if (types !== undefined) return this.#element(operand as ExprOf<"element">, types);
     // A branch may give an element that no schema declares, as its way to fail.
-    if (mode === "strict" && !isConditional) this.report?.(this.validation.undeclared("element", name, operand.at));
+    if (mode !== "strict" || isConditional) return operand;
+    const mayNameType = this.validation.takesInstanceType && (operand as ExprOf<"element">).content.some(mayGiveType);
+    if (!mayNameType) this.report?.(this.validation.undeclared("element", name, operand.at));
     return operand;
   }
 
@@ -127,6 +134,20 @@ function repeats({ mode, schemas }: Validation, declaration: ElementDeclaration)
   }
   const { type, alternatives, isNillable, valueConstraint } = declaration;
   return type === mode && alternatives.length === 0 && !isNillable && valueConstraint === undefined;
+}
+
+/** Whether some content may hold the attribute `xsi:type`. */
+function mayGiveType(expr: Expr): boolean {
+  if (expr.kind === "sequence") return expr.items.some(mayGiveType);
+  if (expr.kind === "leaf" && expr.nodeKind === "attribute") return (writtenName(expr.name)?.uri ?? NS.xsi) === NS.xsi;
+  const { item } = staticType(expr);
+  return item.kind === "node" ? (item.nodeKind ?? "attribute") === "attribute" : item.kind !== "atomic";
+}
+
+function isWrittenText(expr: Expr): boolean {
+  const content = expr.kind === "leaf" && expr.nodeKind === "text" ? expr.content : undefined;
+  const text = content?.kind === "literal" ? content.value.at(0) : undefined;
+  return typeof text === "string" && text !== "";
 }
 
 /** Whether the items of some operands become the result, and nothing looks at them on the way. */

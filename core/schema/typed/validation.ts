@@ -46,6 +46,9 @@ export class Validation {
     readonly codes: ValidationCodes = XQUERY_CODES,
   ) {}
 
+  /** Whether under `"strict"` an `xsi:type` makes up for the lack of a declaration. */
+  readonly takesInstanceType: boolean = false;
+
   /** That of XQuery's `validate`. */
   static of(schemas: ImportedSchemas, mode: ValidationMode, at: Span): Validation {
     if (typeof mode === "string") return new Validation(schemas, mode);
@@ -68,7 +71,14 @@ export class Validation {
     const components = this.#componentsFor(top);
     const copy = TypedCopy.of(node);
     const checksIds = node.kind === "document";
-    const failures = assess(node, components, { mode, copy, evaluation, checksIds, maxFailures: MOST_FAILURES });
+    const failures = assess(node, components, {
+      mode,
+      copy,
+      evaluation,
+      checksIds,
+      checksEntities: false,
+      maxFailures: MOST_FAILURES,
+    });
     if (failures.length === 0) {
       // A new document cannot be read from the URI of the old one.
       copy.root.table.documentUri = undefined;
@@ -95,7 +105,12 @@ export class Validation {
   #onlyElement(document: TreeNode): TreeNode {
     const content = arrayOf(document.children()).filter(({ kind }) => kind === "element" || kind === "text");
     if (content.length === 1 && content[0].kind === "element") return content[0];
-    return fail(this.codes.malformed, "A document that is validated must hold one element, and no text beside it");
+    throw this.malformed();
+  }
+
+  malformed(at?: Span): XylemError {
+    const description = "A document that is validated must hold one element, and no text beside it";
+    return new XylemError(this.codes.malformed, description, { at });
   }
 
   #componentsFor(top: TreeNode): SchemaComponents {
@@ -106,7 +121,8 @@ export class Validation {
         ? mode.name !== undefined && types.get(mode.name.key) === mode
         : (kind === "attribute" ? attributes : elements).has(name!.key);
     const first = schemas.schemas.find(declares);
-    if (first === undefined && mode === "strict") throw this.undeclared(kind, name!);
+    const namesType = this.takesInstanceType && top.attribute(NS.xsi, "type") !== undefined;
+    if (first === undefined && mode === "strict" && !namesType) throw this.undeclared(kind, name!);
     return schemas.ledBy(first ?? schemas.schemas[0]);
   }
 }

@@ -46,6 +46,8 @@ class OpenElement {
   isNil = false;
   /** Its text so far, where that is to be checked. */
   text = "";
+  /** The comments and processing instructions in that text, which the copy gets with it. */
+  remarks: { readonly row: number; readonly offset: number }[] | undefined;
   hasText = false;
   hasElements = false;
   /** Whether it has been reported for holding what it may not. */
@@ -98,9 +100,9 @@ export class Assessment {
       if (kind === RowKind.Element && !this.#start(row, parent)) row = table.end(row);
       else {
         if (kind === RowKind.Text && parent !== undefined) this.#text(row, parent);
-        else if (kind === RowKind.Comment) this.copy?.comment(table.stringValue(row));
-        else if (kind === RowKind.ProcessingInstruction) {
-          this.copy?.processingInstruction(table.name(row).local, table.stringValue(row));
+        else if (this.copy !== undefined && (kind === RowKind.Comment || kind === RowKind.ProcessingInstruction)) {
+          if (parent?.content?.kind !== "simple" || parent.isNil) this.#copyRemark(row);
+          else (parent.remarks ??= []).push({ row, offset: parent.text.length });
         }
         row++;
       }
@@ -251,6 +253,22 @@ export class Assessment {
     if (kind !== "simple" && (this.copy ?? this.#asserted) !== undefined) this.#copyText(table.stringValue(row));
   }
 
+  #copyRemark(row: number): void {
+    const { table } = this.check;
+    if (table.kind(row) === RowKind.Comment) this.copy!.comment(table.stringValue(row));
+    else this.copy!.processingInstruction(table.name(row).local, table.stringValue(row));
+  }
+
+  /** Where normalizing has changed the text, its comments have lost their places, and come first. */
+  #copySimpleContent({ text, remarks }: OpenElement, normalized: string): void {
+    let copied = 0;
+    for (const { row, offset } of remarks ?? EMPTY) {
+      if (normalized === text) this.#copyText(text.slice(copied, copied = offset));
+      this.#copyRemark(row);
+    }
+    this.#copyText(normalized.slice(copied));
+  }
+
   #copyText(text: string): void {
     this.copy?.text(text);
     this.#asserted?.copy.text(text);
@@ -304,7 +322,8 @@ export class Assessment {
   }
 
   /** Checks the text of an element that has ended, and returns its value if it has a valid one. */
-  #finishText({ row, content, declaration, text, hasText, hasElements }: OpenElement): SimpleValue | undefined {
+  #finishText(element: OpenElement): SimpleValue | undefined {
+    const { row, content, declaration, text, hasText, hasElements } = element;
     const { check } = this;
     const constraint = declaration?.valueConstraint;
     const takesDefault = constraint !== undefined && !hasText && !hasElements;
@@ -314,7 +333,7 @@ export class Assessment {
         : takesDefault
         ? check.readDefault(row, constraint, content!, false)
         : check.read(row, text, content!, constraint);
-      this.#copyText(value?.normalized ?? text);
+      this.#copySimpleContent(element, value?.normalized ?? text);
       return value;
     }
     if (takesDefault && content!.kind === "mixed") this.#copyText(constraint.text);

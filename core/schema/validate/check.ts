@@ -22,6 +22,7 @@ export class Check implements ValueContext {
   /** The node whose value is being read. */
   row = 0;
   readonly ids: IdTable | undefined;
+  checksEntities = true;
 
   /** With `isPartial`, only values and assertions are checked. */
   constructor(

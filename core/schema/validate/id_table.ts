@@ -47,7 +47,7 @@ export class IdTable {
       // More than this many could not be reported.
       if (sites === undefined) this.#references.set(key, [check.window.siteOf(row)]);
       else if (sites.length < check.failures.most) sites.push(check.window.siteOf(row));
-    } else if (builtIn === "ENTITY" && !unparsedEntities(check.table).has(name)) {
+    } else if (builtIn === "ENTITY" && check.checksEntities && !unparsedEntities(check.table).has(name)) {
       check.report(row, {
         id: "cvc-simple-type",
         message: `The document's DTD declares no unparsed entity ${quote(name)}`,

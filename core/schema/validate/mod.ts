@@ -27,6 +27,8 @@ export interface AssessmentOptions {
   readonly isPartial?: boolean;
   /** `false` leaves out IDs and the references to them, as XQuery and XSLT do for an element. */
   readonly checksIds?: boolean;
+  /** `false` lets an `xs:ENTITY` be any name, as XQuery and XSLT do. */
+  readonly checksEntities?: boolean;
   /** `false` does without the kernel. */
   readonly optimize?: boolean;
   /** Gives the rows of the tree again, with their lines and columns, if a failure needs them. */
@@ -54,6 +56,7 @@ function begin(window: TableWindow, schema: SchemaComponents, options: Assessmen
   const { evaluation, mode = "strict", copy, maxFailures = Infinity, isPartial = false, checksIds = !isPartial } =
     options;
   const check = new Check(schema, evaluation, new Failures(maxFailures), window, isPartial, checksIds);
+  check.checksEntities = options.checksEntities ?? true;
   return new Assessment(check, mode, copy, options.optimize);
 }
 

@@ -34,6 +34,9 @@ export type Family =
  * A schema's own types are compared by name, since one schema may be compiled twice, or restored from a snapshot.
  */
 export class SchemaType {
+  /** For a complex type, whose elements XSLT then strips of no white space. */
+  declare hasAssertions?: boolean;
+
   constructor(
     /** The local name of a built-in type, or else `Q{uri}local`. For an anonymous type, `#` and where it is defined. */
     readonly name: string,

@@ -11,6 +11,7 @@ import { FORMAT_NUMBER_1 } from "../dialect/format_number.ts";
 import type { XsltLibraries } from "../functions/functions.ts";
 import type { PackageFinder } from "../packages/finding.ts";
 import type { CompilationRecord } from "../stored/record.ts";
+import { PackageSchemas } from "../typed/package_schemas.ts";
 import { Linker } from "./linker.ts";
 import type { Lowering } from "./lowering.ts";
 import { Package } from "./package.ts";
@@ -28,6 +29,8 @@ export interface XsltEnvironment extends Environment {
   readonly lenient?: boolean | "1.0";
   /** Whether code may wait to be compiled even if it is not lenient, because it was checked before it was stored. */
   readonly lazy?: boolean;
+  /** Whether the caller gave `loadSchema`. */
+  readonly loadsSchemas?: boolean;
 }
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */
@@ -48,6 +51,8 @@ export class Compilation {
   /** What static expressions can call, and what the target of `xsl:evaluate` can. */
   readonly staticFunctions: FunctionSource;
   readonly targetFunctions: FunctionSource;
+  /** Present if the stylesheet is schema-aware. */
+  readonly schemas: PackageSchemas | undefined;
   /** What an expression in the dialect "1.0" can call. */
   readonly dialectFunctions: FunctionSource;
   /** That of an expression for which the stylesheet sets nothing. */
@@ -62,11 +67,14 @@ export class Compilation {
     readonly language: XsltLanguage,
     readonly record: CompilationRecord,
   ) {
-    const context = { ...environment.context, xslt: true };
+    const given = environment.context.schemas;
+    const schemas = this.schemas = given && new PackageSchemas(given.unimported, record.warnings);
+    const context = { ...environment.context, xslt: true, schemas };
     const { overriding, yielding, decimalFormats, variables } = this.declared = new Package(context);
     const { everywhere, reading, statically, atRunTime, inTargets } = language.libraries(this.declared, environment);
     const hosts = context.functions;
-    const functions = new FunctionChain([overriding, atRunTime, statically, reading, hosts, yielding, everywhere]);
+    const sources = [overriding, atRunTime, statically, reading, hosts, yielding, everywhere];
+    const functions = new FunctionChain(schemas ? [...sources, schemas.constructors] : sources);
     this.linker = new Linker(variables, this);
     this.context = { ...context, functions, decimalFormats };
     this.dialectFunctions = new FunctionChain([new BuiltinTable([FORMAT_NUMBER_1]), functions]);

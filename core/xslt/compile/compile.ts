@@ -22,6 +22,7 @@ import { ModuleReader } from "../read/modules.ts";
 import { Preprocessor } from "../read/preprocessor.ts";
 import type { Executable } from "../run/executable.ts";
 import { CompilationRecord, type FoundModule } from "../stored/record.ts";
+import { explainingAbsentSchemas } from "../typed/imports.ts";
 import { Compilation, type XsltEnvironment, type XsltLanguage } from "./compilation.ts";
 import { checkAttributeSets } from "./components.ts";
 import { type DeclaredPackage, declarePackage } from "./declarations.ts";
@@ -53,9 +54,12 @@ export function compileExecutable(
   }
   const principal = { node: reader.parse(input, uri), uri };
   reader.readPrincipal(principal.node, uri);
-  const compilations = compileDeclarations(reader);
+  const compilations = explainingAbsentSchemas(record, () => {
+    const all = compileDeclarations(reader);
+    Linker.linkTogether(all.map(({ linker }) => linker));
+    return all;
+  });
   const { declared, dialect = "3.0", context } = reader.preprocessor.compilation;
-  Linker.linkTogether(compilations.map(({ linker }) => linker));
   const [{ at, settings: { namespaces, version, defaultMode }, context: { dialect1 } }] = reader.roots;
   const parameters = compilations.flatMap((each) => each.declared.parameters);
   return {

@@ -8,10 +8,11 @@ import type { GlobalVariable, Parameter, UserFunction } from "../../expr/declara
 import type { Expr } from "../../expr/expr.ts";
 import type { Items } from "../../values/items.ts";
 import { ANY_ITEM, ANY_NODE, ANY_SEQUENCE, type ItemType } from "../../values/types/sequence_type.ts";
+import { isItemSubtype } from "../../values/types/subtyping.ts";
 import { attributeSetsUsedBy } from "../instructions/invocations.ts";
 import { literalResultElement } from "../instructions/nodes.ts";
-import type { Mode, TemplateRule } from "../match/modes.ts";
-import { type Alternative, alternatives, alternativesOf, parsePattern } from "../match/patterns.ts";
+import type { Mode, RuleSource, TemplateRule } from "../match/modes.ts";
+import { type Alternative, alternatives, parsePattern } from "../match/patterns.ts";
 import { overriddenUse, type PackageComponent } from "../packages/component.ts";
 import type { Manifest } from "../packages/manifest.ts";
 import { withOriginal } from "../packages/original.ts";
@@ -20,6 +21,7 @@ import type { Declaration, Level } from "../read/modules.ts";
 import { DECIMAL_NUMBER } from "../read/preprocessor.ts";
 import { parseBoolean } from "../read/vocabulary.ts";
 import { hasDefault, isMandatory, readParameters, Template } from "../run/template.ts";
+import { withDeclaredNames } from "../typed/modes.ts";
 import type { Compilation } from "./compilation.ts";
 import { raise, sequence } from "./expressions.ts";
 import { declaredType } from "./lowering.ts";
@@ -57,6 +59,9 @@ export function declareFunction(
   const name = element.ownName();
   if (name.uri === "") element.fail("XTSE0740", `The function ${name} needs a namespace`);
   const [declared, children] = element.split("param");
+  if (compilation.schemas?.constructors.bind(name, declared.length) !== undefined) {
+    element.fail("XTSE0770", `${name.display}() is the constructor function of an imported type`);
+  }
   const parameters = readParameters(declared).map(({ element: child, name: own }): Parameter => {
     if (hasDefault(child)) child.fail("XTSE0760", "A parameter of a function has no default");
     if (child.flag("required") === false) child.fail("XTSE0020", "A parameter of a function is always required");
@@ -158,10 +163,14 @@ export function declareTemplate(
   const modes = isSimplified ? [compilation.declared.mode(UNNAMED)] : modesOf(element, manifest);
   if (overriddenUse(element)) refuseApplyImports(element);
   for (const mode of modes ?? []) mode.isEntry = true;
-  const readRules = (): TemplateRule[] => {
-    const patterns = isSimplified
-      ? alternatives(parsePattern({ text: "/" }, element.context, compilation), compilation)
-      : alternativesOf(element, "match", compilation);
+  const { schemas } = compilation;
+  const readRules = (typing?: "strict" | "lax"): TemplateRule[] => {
+    const written = parsePattern(isSimplified ? { text: "/" } : element.source("match"), element.context, compilation);
+    const patterns = alternatives(
+      typing ? withDeclaredNames(written, typing, schemas!) : written,
+      compilation,
+      written,
+    );
     return patterns.map((pattern, i) => ({
       template,
       pattern,
@@ -173,11 +182,19 @@ export function declareTemplate(
   };
   return () => {
     const rules = compilation.linker.whenReached(readRules);
-    if (modes === undefined) compilation.declared.rulesOfAllModes.push(rules);
-    else for (const mode of modes) mode.ruleSources.push(rules);
+    const typed: { strict?: TemplateRule[]; lax?: TemplateRule[] } = {};
+    const source: RuleSource = schemas === undefined
+      ? rules
+      : ({ typing }) => typeof typing === "string" ? typed[typing] ??= readRules(typing) : rules();
+    if (modes === undefined) compilation.declared.rulesOfAllModes.push(source);
+    for (const mode of modes ?? []) {
+      mode.ruleSources.push(source);
+      if (typeof mode.typing === "string") compilation.linker.whenReached(() => source(mode));
+    }
+    const patterns = (): Alternative[] => (schemas && modes ? modes.flatMap(source) : rules()).map((it) => it.pattern);
     template.compile(
       compilation,
-      element.has("name") ? anyItem : () => typeMatchedBy(rules().map(({ pattern }) => pattern)),
+      element.has("name") ? anyItem : () => typeMatchedBy(patterns()),
       (scope) => isSimplified ? literalResultElement(element, inner(scope)) : undefined,
     );
   };
@@ -193,6 +210,10 @@ function refuseApplyImports(element: StyleElement): void {
 function typeMatchedBy(patterns: readonly Alternative[]): ItemType {
   if (patterns.some(({ isOpen }) => isOpen)) return ANY_ITEM;
   const kinds = new Set(patterns.flatMap((pattern) => pattern.kinds));
+  // What a schema says of the node lets the steps from it be checked.
+  const [{ test }] = patterns;
+  const isTyped = (test.element ?? test).annotation !== undefined;
+  if (isTyped && patterns.every((each) => isItemSubtype(each.test, test))) return test;
   return kinds.size === 1 ? { kind: "node", nodeKind: [...kinds][0] } : ANY_NODE;
 }
 

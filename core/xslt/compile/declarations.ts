@@ -15,6 +15,7 @@ import { readCharacterMaps, readOutput } from "../results/output.ts";
 import { Accumulator } from "../run/accumulators.ts";
 import { type FocusRule, readFocusRule, Template } from "../run/template.ts";
 import { SpaceStripper } from "../run/whitespace.ts";
+import { importSchemas } from "../typed/imports.ts";
 import type { Compilation } from "./compilation.ts";
 import {
   type Completion,
@@ -48,13 +49,16 @@ export function declarePackage(reader: ModuleReader, manifest: Manifest, isLibra
   const isPackage = root?.kind === "package";
   declared.defaultMode = root?.settings.defaultMode ?? UNNAMED;
   declared.declaresModes = isPackage && root.flag("declared-modes") !== false;
-  checkModules(roots);
+  const stripsTypes = stripsInputTypes(roots, compilation) && compilation.context.typed === true;
+  importSchemas(all("import-schema"), reader.preprocessor);
 
   readAliases(all("namespace-alias"), declared);
   readCharacterMaps(all("character-map"), declared);
   for (const [key, group] of named("decimal-format")) declared.decimalFormats.set(key, readDecimalFormat(group));
   for (const [key, group] of named("output")) declared.outputs.set(key, readOutput(group, compilation, evaluation));
-  if (all("strip-space").length > 0) declared.stripper = new SpaceStripper(all("strip-space"));
+  if (all("strip-space").length > 0 || stripsTypes) {
+    declared.stripper = new SpaceStripper(all("strip-space"), stripsTypes);
+  }
   declared.globalFocus = readGlobalFocus(all("global-context-item"));
   if (isLibrary && declared.globalFocus?.use === "required") {
     all("global-context-item")[0].element.fail("XTTE0590", "A package that is used has no global context item");
@@ -131,6 +135,11 @@ export function declarePackage(reader: ModuleReader, manifest: Manifest, isLibra
       declared.keys.set(key, new Key(group.map(({ element }) => element), compilation));
     }
     for (const key of [UNNAMED, declared.defaultMode]) declared.mode(key);
+    // Such a mode reads the patterns of the rules for all modes in its own way, and may find errors in them.
+    for (const mode of declared.ownModes()) {
+      if (typeof mode.typing !== "string") continue;
+      compilation.linker.whenReached(() => declared.rulesOfAllModes.map((source) => source(mode)));
+    }
   };
   return { compilation, manifest, lower };
 }
@@ -161,10 +170,12 @@ function declareAppliedModes(element: StyleElement, declared: Package): void {
   for (const child of element.children) if (child instanceof StyleElement) declareAppliedModes(child, declared);
 }
 
-function checkModules(roots: readonly StyleElement[]): void {
+/** XSLT 1.0 knows no types, so that dialect strips them unless it is told otherwise. */
+function stripsInputTypes(roots: readonly StyleElement[], { dialect }: Compilation): boolean {
   const saying = (value: string): StyleElement | undefined =>
     roots.find((root) => root.token("input-type-annotations") === value);
   if (saying("strip")) saying("preserve")?.fail("XTSE0265", "Another module strips type annotations");
+  return saying("strip") !== undefined || (dialect === "1.0" && saying("preserve") === undefined);
 }
 
 function readGlobalFocus(declarations: readonly Declaration[]): FocusRule | undefined {

@@ -64,7 +64,9 @@ export function readMode(mode: Mode, declarations: readonly Declaration[], decla
   mode.isDeclared = mode.isEntry = true;
   mode.onNoMatch = token("on-no-match") ?? mode.onNoMatch;
   mode.failsOnMultipleMatch = token("on-multiple-match") === "fail";
-  mode.isTyped = typed === true || typed === "strict" || typed === "lax";
+  // Where no node can have a type, asking for untyped ones asks nothing.
+  const asksNothing = typed === "unspecified" || (typed === false && !mode.context.typed);
+  mode.typing = asksNothing ? undefined : typed as Mode["typing"];
   mode.accumulators = agreed("use-accumulators", (element) => accumulatorsUsedBy(element, declared)) ?? [];
   mode.visibility = token("visibility");
   if (mode.visibility === "abstract" || (mode.key === UNNAMED && isPublic(mode.visibility))) {

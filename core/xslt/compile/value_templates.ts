@@ -31,8 +31,9 @@ function joinSimpleContent(value: Value, separator: string): string {
   };
   for (const item of items) {
     if (isAtomic(item)) add(atomicToString(item), "other");
-    else if (!(item instanceof NodeItem)) { for (const atomic of atomize(item)) add(atomicToString(atomic), "other"); }
-    else if (item.kind !== "text") add(item.stringValue, "other");
+    else if (!(item instanceof NodeItem) || item.typeAnnotation !== undefined) {
+      for (const atomic of atomize(item)) add(atomicToString(atomic), "other");
+    } else if (item.kind !== "text") add(item.stringValue, "other");
     else if (item.stringValue !== "") add(item.stringValue, "text");
   }
   return text;

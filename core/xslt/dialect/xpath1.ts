@@ -3,7 +3,7 @@
  * decide them, what remains is an ordinary expression, which the optimizer and the kernel know.
  * @module
  */
-import { atomized, firstItem } from "../../compile/check/coerce.ts";
+import { atomized, firstItem, mayHaveTypes } from "../../compile/check/coerce.ts";
 import { rebuild } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import { mapOperands } from "../../expr/operands.ts";
@@ -118,7 +118,12 @@ function xpath1Comparison(expr: ExprOf<"generalComparison">): Expr {
     return isEquality ? plain(truth) : expr;
   }
   if (operands.every((operand) => isOne(operand, xs.integer))) return plain((operand) => operand);
-  if (isEquality && operands.every(isTextual)) return plain((operand) => atomized(operand, false));
+  if (isEquality && operands.every(isTextual)) {
+    // Nodes that may have types do not always atomize to text.
+    return operands.some((operand) => mayHaveTypes(operand, context.typed))
+      ? expr
+      : plain((operand) => atomized(operand, false));
+  }
   if (isEquality && !operands.some(isNumber)) return expr;
   // No node and NaN both make a comparison false, except with `!=`.
   const isScalar = (operand: Expr): boolean =>

@@ -19,7 +19,7 @@ import { TreeNode } from "../../tree/node.ts";
 import { unparsedEntities, type UnparsedEntity } from "../../tree/unparsed_entities.ts";
 import type { Atomic, Integer } from "../../values/atomic/atomic.ts";
 import { arrayOf, type Item, type Items, mapItems } from "../../values/items.ts";
-import { atomicTypeNamed, LIST_TYPES } from "../../values/types/atomic_types.ts";
+import { schemaTypeNamed } from "../../values/types/annotations.ts";
 import { describe } from "../../values/types/matching.ts";
 import { ANY_NODE, one } from "../../values/types/sequence_type.ts";
 import type { XsltEnvironment } from "../compile/compilation.ts";
@@ -82,10 +82,8 @@ function staticFunctions(environment: XsltEnvironment): Builtin[] {
       return call.staticContext.dialect1 ? isInstruction(local) : ruleOf(local) !== undefined;
     }, { isStatic: true }),
     defineContextual("fn:type-available($type-name as xs:string) as xs:boolean", (call, text: string) => {
-      const { uri, local } = nameIn(call, text, "XTDE1428", call.staticContext.namespaces.get(""));
-      return uri === NS.xs &&
-        (atomicTypeNamed(local) !== undefined || LIST_TYPES.has(local) ||
-          /^(anyType|anySimpleType|untyped)$/.test(local));
+      const name = nameIn(call, text, "XTDE1428", call.staticContext.namespaces.get(""));
+      return (name.uri === NS.xs ? schemaTypeNamed(name.local) : call.staticContext.schemas?.type(name)) !== undefined;
     }),
   ];
 }

@@ -11,7 +11,7 @@ export function systemProperties(environment: XsltEnvironment): ReadonlyMap<stri
     ["vendor-url", "https://jsr.io/@xylem/xpath"],
     ["product-name", "Xylem"],
     ["product-version", "0.1"],
-    ["is-schema-aware", "no"],
+    ["is-schema-aware", environment.context.schemas === undefined ? "no" : "yes"],
     ["supports-serialization", "yes"],
     ["supports-backwards-compatibility", "yes"],
     ["supports-namespace-axis", "yes"],

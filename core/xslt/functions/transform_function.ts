@@ -10,9 +10,9 @@ import { andThen, repeat } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import type { FunctionSource } from "../../expr/declarations.ts";
 import type { Call } from "../../expr/dynamic_context.ts";
-import { BARE_CONTEXT } from "../../expr/static_context.ts";
+import { BARE_CONTEXT, type StaticContext } from "../../expr/static_context.ts";
 import { defineContextual } from "../../functions/define.ts";
-import { BuiltinTable } from "../../functions/library.ts";
+import { BuiltinTable, FunctionView } from "../../functions/library.ts";
 import { OptionsMap } from "../../functions/options.ts";
 import { DynamicCompiler } from "../../run/dynamic/dynamic_compiler.ts";
 import { Evaluation, type Host } from "../../run/evaluation.ts";
@@ -127,19 +127,46 @@ function compileFrom(call: Call, options: OptionsMap, compile: Compile, packages
   const given = options.string("stylesheet-base-uri");
   const uri = location ?? node?.baseUri() ?? (given === undefined ? undefined : absolute(given, baseUri));
   const outer = (caller.runtime as DynamicCompiler).environment as XsltEnvironment;
-  const { functions: hosts, collations, optimize } = outer.context;
+  const { collations, optimize, typed } = outer.context;
+  const hosts = withoutConstructors(outer.context);
+  const schemas = isAskedToLackSchemas(options) ? undefined : outer.context.schemas?.unimported;
   const environment: XsltEnvironment = {
     ...outer,
     lazy: false,
     // After a wait the call starts again, and only what its caller has kept is left.
     packages: (name, range) => retry(() => askForPackages(packages ?? outer.packages, name, range, caller)),
-    context: { ...BARE_CONTEXT, functions: hosts, collations, optimize, baseUri: uri },
+    context: {
+      ...BARE_CONTEXT,
+      functions: hosts,
+      collations,
+      optimize,
+      baseUri: uri,
+      typed,
+      preserveTypes: !!typed,
+      schemas,
+    },
     dynamicEvaluation: functions.bind(new QName(NS.xylem, "evaluate"), 1) !== undefined,
     assertions: options.boolean("enable-assertions") ?? outer.assertions,
   };
   checkRequests(options, environment);
   const host = hostFor(caller, parametersIn(options, "static-params"));
   return compile(input, uri, environment, new Evaluation(host, caller.runtime, caller.budget));
+}
+
+/** XPath has the constructor functions of all its schemas, but a stylesheet only those that it imports. */
+function withoutConstructors({ functions, schemas }: StaticContext): FunctionSource {
+  if (schemas === undefined) return functions;
+  return new FunctionView(
+    functions,
+    ({ name }) => name.uri !== NS.fn && schemas.type(name) ? "It needs an xsl:import-schema." : undefined,
+  );
+}
+
+function isAskedToLackSchemas(options: OptionsMap): boolean {
+  return options.item<MapItem>("requested-properties", BY_NAME)?.entries().some(({ key, value }) =>
+    payloadOf<QName>(key).key === `Q{${XSL}}is-schema-aware` &&
+    parseBoolean(atomicToString(atomize(value).at(0) ?? "")) === false
+  ) ?? false;
 }
 
 /** Raises FOXT0001 if the caller asks for a kind of processor that this is not. */

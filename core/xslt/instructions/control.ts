@@ -39,7 +39,11 @@ import { changed, inner, refocused, type Scope } from "../compile/scope.ts";
 import { selectOrContent, sequenceConstructor, withoutFallbacks } from "../compile/sequence_constructor.ts";
 import { isElement, type StyleElement } from "../read/element.ts";
 import { accumulatorsUsedBy, restrictAccumulators } from "../run/accumulators.ts";
+import { copyOf } from "../run/copies.ts";
 import { nodeAt } from "../run/documents.ts";
+import { validationAskedBy } from "../typed/validation.ts";
+import type { Evaluation } from "../../run/evaluation.ts";
+import type { TreeNode } from "../../tree/node.ts";
 import { readNameTest } from "../run/whitespace.ts";
 import { sorted } from "./sort.ts";
 
@@ -156,8 +160,17 @@ function sourceDocument(element: StyleElement, scope: Scope): Expr {
 /** Reads the document at a URI, for an element that may say which accumulators apply to it. */
 export function documentReader(element: StyleElement, declared: Package): RunnableInstruction {
   const accumulators = accumulatorsUsedBy(element, declared);
+  const validation = validationAskedBy(element);
+  const stripsTypes = element.context.typed && element.token("validation") === "strip";
+  const withTypes = (node: TreeNode, evaluation: Evaluation): TreeNode => {
+    if (validation === undefined) return stripsTypes && node.table.isTyped ? copyOf(node, evaluation, false) : node;
+    const copy = validation.run(node, evaluation);
+    copy.table.documentUri = node.documentUri();
+    return declared.stripper?.strip(copy) ?? copy;
+  };
   return computed("source-document", optional(ANY_NODE), ({ evaluation }, href: Atomic) => {
-    const node = nodeAt(declared, new Call(element.context, evaluation, element.at), atomicToString(href));
+    const found = nodeAt(declared, new Call(element.context, evaluation, element.at), atomicToString(href));
+    const node = found && withTypes(found, evaluation);
     if (node !== undefined) restrictAccumulators(node, accumulators, evaluation);
     return node;
   }, ON_EVALUATION | MAY_WAIT);

@@ -34,6 +34,7 @@ import type { StyleElement } from "../read/element.ts";
 import { copyAccumulators } from "../run/accumulators.ts";
 import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../run/copies.ts";
 import { ELEMENTS } from "../run/documents.ts";
+import { eachValidated, preservesTypes, retyped, validatedItem, validationAskedBy } from "../typed/validation.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { constructorContext } from "./nodes.ts";
 
@@ -49,7 +50,9 @@ function copy(element: StyleElement, scope: Scope): Expr {
   const start = (item: Item | undefined, content: Content, evaluation: Evaluation): NodeKind | undefined => {
     if (item === undefined) fail("XTTE0945", `${element.name} needs a context item, but there is none`);
     const kind = item instanceof TreeNode ? item.kind : undefined;
-    if (kind !== "element" && kind !== "document") return void copyItem(item, content, evaluation);
+    if (kind !== "element" && kind !== "document") {
+      return void copyItem(item, content, evaluation, context.preserveTypes);
+    }
     startCopy(item as TreeNode, content, context, keepsNamespaces);
     return kind;
   };
@@ -76,7 +79,8 @@ function copy(element: StyleElement, scope: Scope): Expr {
   const within = select === undefined ? inner(scope) : refocused(scope);
   const isElement: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ELEMENTS) };
   const sets = attributeSetsUsedBy(element, within).map((set) => choice(isElement, set, emptySequence(at)));
-  const copied = apply(row, [optionalFocus(at), sequence([...sets, sequenceConstructor(element, within)], at)], at);
+  const body = sequence([...sets, sequenceConstructor(element, within)], at);
+  const copied = eachValidated(element, apply(row, [optionalFocus(at), body], at));
   return select === undefined
     ? copied
     : forEach(treatAs(select, optional(ANY_ITEM), "XTTE3180", `What ${element.name} selects`), copied);
@@ -85,11 +89,15 @@ function copy(element: StyleElement, scope: Scope): Expr {
 function copyOfItems(element: StyleElement, scope: Scope): Expr {
   const keepsNamespaces = element.flag("copy-namespaces") ?? true;
   const keepsAccumulators = element.flag("copy-accumulators") ?? false;
+  const keepsTypes = preservesTypes(element);
+  const validation = validationAskedBy(element);
+  const copiesInPlace = keepsNamespaces && validation === undefined;
   const write = (item: Item, content: Content, evaluation: Evaluation): void => {
-    if (!(item instanceof TreeNode) || (content.isInsideNode && keepsNamespaces)) {
-      return copyItem(item, content, evaluation);
+    if (!(item instanceof TreeNode) || (content.isInsideNode && copiesInPlace)) {
+      return copyItem(item, content, evaluation, keepsTypes);
     }
-    const copy = copyOf(item, evaluation, keepsNamespaces, element.context.baseUri);
+    let copy = copyOf(item, evaluation, keepsTypes, keepsNamespaces, element.context.baseUri);
+    if (validation !== undefined) copy = validatedItem(copy, validation, evaluation) as TreeNode;
     content.item(keepsAccumulators ? copyAccumulators(item, copy, evaluation) : copy);
   };
   // In XSLT 1.0 a string is copied as text, so no space comes between it and the one before.
@@ -105,13 +113,19 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
     const each = compiler.each(operands[0]);
     return (frame, content) => {
       if (dialect1) content.separate();
-      const visit: Visit = content.isInsideNode && keepsNamespaces
+      // A paced copy has no types.
+      const visit: Visit = content.isInsideNode && copiesInPlace && !keepsTypes
         ? (item) => content.pacedItem(item)
         : (item) => (write(item, content, frame.evaluation), content.pauseIfFull());
       return andThen(each(frame, visit), () => {});
     };
   });
-  const row = instruction({ name: "copy-of", depends: CREATES_NODES | ON_EVALUATION, type: ([type]) => type, forms });
+  const row = instruction({
+    name: "copy-of",
+    depends: CREATES_NODES | ON_EVALUATION,
+    type: ([type]) => element.context.typed && !keepsTypes ? retyped(type) : type,
+    forms,
+  });
   return apply(row, [nodesOrString(expression(element, "select", scope), element.context)], element.at);
 }
 

@@ -11,6 +11,7 @@ import { Call } from "../../expr/dynamic_context.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { UNKNOWN_CALL } from "../../expr/properties.ts";
 import type { Target } from "../../expr/runtime.ts";
+import { FunctionChain } from "../../functions/library.ts";
 import type { Frame } from "../../run/code.ts";
 import { isCatchable } from "../../run/errors.ts";
 import type { TreeNode } from "../../tree/node.ts";
@@ -66,17 +67,22 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
   }
   const given = argumentsOf(element, scope, "XTTE0590");
   const as = declaredType(element);
-  const own = { ...element.context, functions: compilation.targetFunctions, xpath1: false, dialect1: undefined };
+  const { schemas, targetFunctions: functions } = compilation;
+  const plain = { ...element.context, functions, schemas: schemas?.unimported, xpath1: false, dialect1: undefined };
+  const aware = schemas
+    ? { ...plain, schemas, functions: new FunctionChain([functions, schemas.constructors]) }
+    : plain;
   const run = (
     { evaluation }: Frame,
     xpath: Atomic,
     baseUri: string | undefined,
-    _isSchemaAware: boolean | undefined,
+    isSchemaAware: boolean | undefined,
     node: TreeNode | undefined,
     contextItem: Item | undefined,
     map: MapItem | undefined,
     ...values: Value[]
   ): Resumable<Value> => {
+    const own = isSchemaAware ? aware : plain;
     const context = node === undefined && baseUri === undefined ? own : {
       ...own,
       namespaces: node === undefined ? own.namespaces : namespacesAt(node),
@@ -87,7 +93,8 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
     const target = { text: atomicToString(xpath), context, contextItem, parameters, as };
     return catching(() => evaluation.runtime.evaluate(target, new Call(context, evaluation, at)), (error) => {
       // A variable that was not passed is a fault of the call, not of the target, and keeps its code.
-      if (!isCatchable(error) || !error.code.startsWith("XPST") || error.code === "XPST0008") throw error;
+      if (!isCatchable(error) || error.code === "XPST0008") throw error;
+      if (!error.code.startsWith("XPST") && !(schemas && error.code === "XQST0052")) throw error;
       const description = `${quote(target.text)} is not a valid expression: ${error.code}: ${error.description}`;
       return fail("XTDE3160", description, { cause: error });
     });
@@ -99,7 +106,6 @@ function evaluate(element: StyleElement, scope: Scope): Expr {
   return apply(computed("evaluate", as ?? ANY_SEQUENCE, run, UNKNOWN_CALL), [
     operand("xpath", STRING),
     attributeTemplate(element, "base-uri", scope) ?? emptySequence(at),
-    // It says whether imported schemas are in scope, and there are none.
     checkedTemplate(element, "schema-aware", scope, parseBoolean),
     operand("namespace-context", one(ANY_NODE), "XTTE3170"),
     operand("context-item", optional(ANY_ITEM), "XTTE3210"),

@@ -62,6 +62,9 @@ function inputsOf(element: StyleElement, scope: Scope): Expr {
   ) {
     element.fail("XTSE3195", `These attributes of ${element.name} do not go together`);
   }
+  if (uris === undefined && element.context.schemas && (element.has("validation") || element.has("type"))) {
+    element.fail("XTSE0020", `${element.name} can validate only what for-each-source names`);
+  }
   // The items of `for-each-item` keep the accumulators that their trees have, but the names must still be right.
   accumulatorsUsedBy(element, scope.compilation.declared);
   const purpose = { code: "XPTY0004", subject: "for-each-source" };

@@ -24,14 +24,22 @@ import { constantOf, simpleContent } from "../compile/value_templates.ts";
 import { firstForString } from "../dialect/conversions.ts";
 import { type Settings, StyleElement } from "../read/element.ts";
 import { XSL } from "../read/vocabulary.ts";
+import { preservesTypes, validatedNode } from "../typed/validation.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { unescapedText } from "./unescaped.ts";
 
 export function constructorContext(element: StyleElement): StaticContext {
   const { context } = element;
-  return element.flag(element.keyOf("inherit-namespaces")) === false
-    ? { ...context, inheritNamespaces: false }
-    : context;
+  const inheritNamespaces = element.flag(element.keyOf("inherit-namespaces")) ?? context.inheritNamespaces;
+  const preserveTypes = preservesTypes(element);
+  return inheritNamespaces === context.inheritNamespaces && preserveTypes === context.preserveTypes
+    ? context
+    : { ...context, inheritNamespaces, preserveTypes };
+}
+
+/** The document that an instruction makes of its content. */
+export function documentNode(element: StyleElement, content: Expr): Expr {
+  return validatedNode(element, { kind: "document", at: element.at, content, context: constructorContext(element) });
 }
 
 function leaf(nodeKind: ExprOf<"leaf">["nodeKind"], element: StyleElement, content: Expr, name?: Expr): Expr {
@@ -51,7 +59,8 @@ function elementNode(
 ): Expr {
   const { at } = element;
   const parts = [...attributeSetsUsedBy(element, scope), ...attributes, sequenceConstructor(element, inner(scope))];
-  return { kind: "element", at, name, namespaces, content: parts, context: constructorContext(element) };
+  const context = constructorContext(element);
+  return validatedNode(element, { kind: "element", at, name, namespaces, content: parts, context });
 }
 
 export function literalResultElement(element: StyleElement, scope: Scope): Expr {
@@ -190,7 +199,10 @@ function text(element: StyleElement, scope: Scope): Expr {
 export const nodeInstructions: Lowerings = {
   "element": (element, scope) => elementNode(element, computedName(element, scope), NO_NAMESPACES, [], scope),
   "attribute": (element, scope) =>
-    leaf("attribute", element, stringContent(element, scope, "XTSE0840"), computedName(element, scope)),
+    validatedNode(
+      element,
+      leaf("attribute", element, stringContent(element, scope, "XTSE0840"), computedName(element, scope)),
+    ),
   "text": text,
   "value-of": (element, scope) => escapable(stringContent(element, scope, "XTSE0870"), element, scope),
   "comment": (element, scope) => {
@@ -199,10 +211,5 @@ export const nodeInstructions: Lowerings = {
   },
   "processing-instruction": processingInstruction,
   "namespace": namespaceNode,
-  "document": (element, scope) => ({
-    kind: "document",
-    at: element.at,
-    content: sequenceConstructor(element, inner(scope)),
-    context: element.context,
-  }),
+  "document": (element, scope) => documentNode(element, sequenceConstructor(element, inner(scope))),
 };

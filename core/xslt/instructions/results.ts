@@ -46,6 +46,8 @@ import { parseBoolean, SERIALIZATION_ATTRIBUTES, tokensOf } from "../read/vocabu
 import { type OutputDefinition, overlay, parameterDocument, readSetting } from "../results/output.ts";
 import { absolute } from "../run/documents.ts";
 import { Transformation } from "../run/transformation.ts";
+import { preservesTypes, validationAskedBy } from "../typed/validation.ts";
+import { documentNode } from "./nodes.ts";
 
 /** The message as a document. An error in making it must not end the transformation (XSLT 3.0, section 23.1). */
 function messageOf(element: StyleElement, scope: Scope): Expr {
@@ -158,10 +160,11 @@ const RESULT_DOCUMENT = instruction({
         compiler.item(operands[1]),
         compiler.write(operands[2]),
       ];
+      const keepsTypes = compiler.boolean(operands[3]);
       return located(at, (frame) => {
         const transformation = frame.evaluation as Transformation;
         const [uri, definition] = [uriOf(frame) as string, fromItem<OutputDefinition>(definitionOf(frame))];
-        const result = transformation.build(definition, uri, (content) => body(frame, content));
+        const result = transformation.build(definition, uri, (content) => body(frame, content), keepsTypes(frame));
         return andThen(andThen(result, (built) => transformation.deliver(uri, built)), () => undefined);
       });
     },
@@ -172,8 +175,11 @@ function resultDocument(element: StyleElement, scope: Scope): Expr {
   const { at } = element;
   const href = attributeTemplate(element, "href", scope) ?? literal("", at);
   return sharing(apply(DESTINATION, [partOf(scope, "isTemporary", at), href], at), (outputUri) => {
-    const body = sequenceConstructor(element, changed(scope, { outputUri }));
-    return apply(RESULT_DOCUMENT, [outputUri, definitionOf(element, scope), body], at);
+    const content = sequenceConstructor(element, changed(scope, { outputUri }));
+    const isValidated = validationAskedBy(element) !== undefined;
+    const body = isValidated ? documentNode(element, content) : content;
+    const keepsTypes = literal(isValidated || preservesTypes(element), at);
+    return apply(RESULT_DOCUMENT, [outputUri, definitionOf(element, scope), body, keepsTypes], at);
   });
 }
 

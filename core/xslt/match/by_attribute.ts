@@ -39,7 +39,7 @@ export class RulesByAttribute<Rule> {
 
   private constructor(
     private readonly name: QName,
-    rules: readonly Rule[],
+    private readonly rules: readonly Rule[],
     requiredBy: (rule: Rule) => RequiredAttribute | undefined,
   ) {
     for (const rule of rules) {
@@ -64,6 +64,8 @@ export class RulesByAttribute<Rule> {
   }
 
   rulesFor(node: TreeNode): readonly Rule[] {
+    // The typed value of a list, for one, can equal a string that its text is not.
+    if (node.table.isValidated) return this.rules;
     return this.#byValue.get(node.attribute(this.name.uri, this.name.local)) ?? this.#others;
   }
 }

@@ -19,6 +19,7 @@ import { isAtomic } from "../../values/atomic/atomic.ts";
 import { stringValue } from "../../values/atomize.ts";
 import type { Item, Items } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
+import { isNamespaceSensitive } from "../../values/types/annotations.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { type Invocation, NO_INVOCATION } from "../compile/scope.ts";
@@ -26,6 +27,7 @@ import type { Level } from "../read/modules.ts";
 import type { Calls } from "../run/calls.ts";
 import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
 import type { Supplied, Template } from "../run/template.ts";
+import { checkTyping, type ModeTyping } from "../typed/modes.ts";
 import { RulesByAttribute } from "./by_attribute.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { Alternative } from "./patterns.ts";
@@ -41,7 +43,7 @@ export interface TemplateRule {
 }
 
 /** Gives the rules of one template. In a lazy compilation, its pattern is not parsed before that. */
-export type RuleSource = () => readonly TemplateRule[];
+export type RuleSource = (mode: Mode) => readonly TemplateRule[];
 
 /** Negative if `a` is the better rule. */
 function compareRules(a: TemplateRule, b: TemplateRule): number {
@@ -68,8 +70,8 @@ export class Mode {
   failsOnMultipleMatch = false;
   warnsOnNoMatch = false;
   warnsOnMultipleMatch = false;
-  /** Whether it takes only nodes that have been validated, as none has. */
-  isTyped = false;
+  /** Whether it takes only nodes that have types, or only those that have none. */
+  typing: ModeTyping | undefined;
   isDeclared = false;
   /** Whether a declaration or a template names it, so that a transformation can begin in it. */
   isEntry = false;
@@ -88,7 +90,7 @@ export class Mode {
   constructor(readonly key: string, readonly context: StaticContext, private readonly shared: readonly RuleSource[]) {}
 
   get rules(): readonly TemplateRule[] {
-    return this.#rules ??= [...this.ruleSources, ...this.shared].flatMap((source) => source());
+    return this.#rules ??= [...this.ruleSources, ...this.shared].flatMap((source) => source(this));
   }
 
   get subtrees(): WholeSubtrees | null {
@@ -97,7 +99,7 @@ export class Mode {
   }
 
   get #takesFirstMatch(): boolean {
-    return !this.isTyped && !this.failsOnMultipleMatch && !this.warnsOnMultipleMatch;
+    return this.typing === undefined && !this.failsOnMultipleMatch && !this.warnsOnMultipleMatch;
   }
 
   /** The best rule for an item among those that are `eligible`. */
@@ -116,9 +118,7 @@ export class Mode {
 
   #find(item: Item, evaluation: Evaluation, eligible?: (rule: TemplateRule) => boolean): TemplateRule | undefined {
     const node = item instanceof TreeNode ? item : undefined;
-    if (this.isTyped && (node?.kind === "element" || node?.kind === "attribute")) {
-      fail("XTTE3100", `The mode takes only typed nodes, but ${describe(item)} is untyped`);
-    }
+    if (this.typing !== undefined && node !== undefined) checkTyping(node, this.typing);
     const named = this.rulesFor(node);
     const rules = node === undefined || named.length < 3 ? named : this.#narrowed(named, node);
     let best: TemplateRule | undefined;
@@ -213,7 +213,7 @@ export class Application implements Calls {
       if (rule?.template.isEmpty) continue;
       // An identity template is the built-in rule `shallow-copy`, but that it passes on no parameters.
       const copies = rule !== undefined && this.parameters === undefined &&
-        subtrees?.isShallowCopy(rule.template);
+        subtrees?.isShallowCopy(rule.template, content);
       if (rule !== undefined && !copies) {
         this.template = rule.template;
         return rule.template.frame(evaluation, this.#invocation, rule, this.parameters, item, this.#done, items.length);
@@ -252,7 +252,9 @@ export class Application implements Calls {
     if (this.mode.warnsOnNoMatch) evaluation.warn("XTDE0555", `No template rule matches ${describe(item)}`);
     if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
     if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {
-      return void copyItem(item, content, evaluation);
+      // An attribute such as `xsi:type` cannot keep its type apart from its element, and must not stop the rule.
+      const keepsTypes = context.preserveTypes && !(kind === "attribute" && isNamespaceSensitive(node!.typeAnnotation));
+      return void copyItem(item, content, evaluation, keepsTypes);
     }
     if (item instanceof ArrayItem) return concatenate(item.members());
     if (onNoMatch === "text-only-copy") {

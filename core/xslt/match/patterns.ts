@@ -83,13 +83,14 @@ export class Alternative {
   /** Whether the test asks for more than a name. */
   readonly #looksInside: boolean;
 
-  constructor(expr: Expr, compilation: Compilation) {
+  /** `written` is the branch before a typed mode changed it, which gives the priority. */
+  constructor(expr: Expr, compilation: Compilation, written: Expr) {
     const { kinds, test } = filterOf(expr);
     this.kinds = kinds;
     this.test = test;
     this.isOpen = isPredicatePattern(expr);
     this.#looksInside = this.test.element !== undefined || this.test.annotation !== undefined;
-    this.priority = defaultPriority(expr);
+    this.priority = defaultPriority(written);
     this.requiredAttribute = attributeRequiredBy(lastStep(expr));
     this.isDecidedByName = isDecided(expr) && !this.#looksInside;
     this.#lineage = new Lineage(expr);
@@ -116,8 +117,9 @@ export function alternativesOf(element: StyleElement, attribute: string, compila
   return alternatives(parsePattern(element.source(attribute), element.context, compilation), compilation);
 }
 
-export function alternatives(pattern: Expr, compilation: Compilation): Alternative[] {
-  return branches(pattern).map((branch) => new Alternative(branch, compilation));
+export function alternatives(pattern: Expr, compilation: Compilation, written: Expr = pattern): Alternative[] {
+  const originals = branches(written);
+  return branches(pattern).map((branch, i) => new Alternative(branch, compilation, originals[i]));
 }
 
 /** Tells by their kinds and names which nodes cannot match a pattern: for those it finds no branch. */
@@ -193,9 +195,9 @@ function defaultPriority(expr: Expr): number {
   return expr.kind === "step" && expr.predicates.length === 0 ? priorityOfTest(expr.test) : 0.5;
 }
 
-export function priorityOfTest({ uri, local, annotation, element, nodeKind }: NodeTest): number {
+export function priorityOfTest({ uri, local, annotation, declared, element, nodeKind }: NodeTest): number {
   if (element !== undefined) return priorityOfTest(element);
-  if (annotation !== undefined) return local === undefined ? 0 : 0.25;
+  if (annotation !== undefined) return local === undefined && declared === undefined ? 0 : 0.25;
   if (local === undefined) return uri === undefined ? -0.5 : -0.25;
   return uri === undefined && nodeKind !== "processing-instruction" ? -0.25 : 0;
 }

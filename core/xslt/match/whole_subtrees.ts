@@ -59,8 +59,10 @@ export class WholeSubtrees {
     this.#treatment = copies ? "copy" : onNoMatch === "text-only-copy" && !dropsText ? "text" : "skip";
   }
 
-  isShallowCopy(template: Template): boolean {
-    return this.#identities.size > 0 && this.#identities.get(template)?.isShallowCopy === true;
+  /** The built-in rule preserves types, so it is like an identity template only where they are stripped anyway. */
+  isShallowCopy(template: Template, content: Content): boolean {
+    return this.#identities.size > 0 && this.#identities.get(template)?.isShallowCopy === true &&
+      !(content.isInsideNode ? content.keepsTypes : this.mode.context.typed);
   }
 
   /** Deals with the nodes from `first` on, while they follow one another and are treated alike. Returns how many. */
@@ -71,6 +73,8 @@ export class WholeSubtrees {
     const tag = table.tag(start);
     const verdict = tag < analysis.verdicts.length ? analysis.verdicts[tag] : UNKNOWN;
     if (verdict === SPECIAL || tag & NOT_CHILD || !content.isInsideNode) return 0;
+    // A shallow copy that keeps types has neither its original's type nor none.
+    if (this.#treatment === "copy" && content.keepsTypes) return 0;
     const parent = table.parent(start);
     if (parent === NO_ROW) return 0;
     // Most often it is one text node between elements that have rules.

@@ -25,6 +25,7 @@ export interface Settings {
   readonly preserveSpace: boolean;
   /** The key of the default mode. */
   readonly defaultMode: string;
+  readonly defaultValidation: string;
   /** The namespaces that literal result elements leave out, and those among them that hold extension instructions. */
   readonly excluded: ReadonlySet<string>;
   readonly extensions: ReadonlySet<string>;

@@ -23,7 +23,7 @@ import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
 import { isStorable } from "../stored/values.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { MOST_MODULES, parseModuleDocument } from "./module_documents.ts";
-import { checkAttributes, type Preprocessor } from "./preprocessor.ts";
+import { checkAttributes, type Preprocessor, SCHEMAS_HINT } from "./preprocessor.ts";
 import { ruleOf, XSL } from "./vocabulary.ts";
 
 /** A module with those that it includes. */
@@ -141,7 +141,9 @@ export class ModuleReader {
       if (element.isForwardsCompatible) return;
       element.refuse("XTSE0010");
     }
-    if (kind === "import-schema") element.fail("XTSE1650", `${name} needs a schema-aware processor, which this is not`);
+    if (kind === "import-schema" && element.context.schemas === undefined) {
+      element.fail("XTSE1650", `${name} needs schemas`, SCHEMAS_HINT);
+    }
     this.preprocessor.finish(element);
     if (kind === "use-package") return this.#use(element, level);
     if (kind === "include" || kind === "import") return this.#follow(element, level);

@@ -54,6 +54,7 @@ const RESULT_ELEMENT_ATTRIBUTES = ["inherit-namespaces", "use-attribute-sets", "
 const FREE_TEXT_ATTRIBUTES: ReadonlySet<string> = new Set(["name", "select", "test", "match"]);
 /** White space before these is stripped, whatever `xml:space` says. */
 const AFTER_NO_SPACE = ["param", "sort", "context-item", "on-completion"];
+export const SCHEMAS_HINT = "Compile the stylesheet with the option `schemas` or `loadSchema`.";
 export const DECIMAL_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)$/;
 
 export class Preprocessor {
@@ -74,6 +75,7 @@ export class Preprocessor {
       expandText: false,
       preserveSpace: false,
       defaultMode: UNNAMED,
+      defaultValidation: "strip",
       excluded: new Set([XSL, NS.xml]),
       extensions: new Set(),
       isLenient: this.compilation.isLenient,
@@ -82,13 +84,14 @@ export class Preprocessor {
   }
 
   staticContextOf({ context }: StyleElement): StaticContext {
-    return { ...context, functions: this.compilation.staticFunctions };
+    return { ...context, functions: this.compilation.staticFunctions, schemas: this.compilation.schemas?.unimported };
   }
 
   /** Evaluates a static expression, which sees only the static variables that are declared before it. */
   evaluate(expr: Expr): Value {
+    const { staticVariables, context: { typed } } = this.compilation;
     return settle(() =>
-      this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, this.compilation.staticVariables), {}), false))
+      this.evaluation.evaluateOnce(prepare(typeCheck(bind(expr, staticVariables), { typed }), false))
     );
   }
 
@@ -119,6 +122,8 @@ export class Preprocessor {
   /** Checks an element that has been opened, and prepares all that is in it: now, or when that is first asked for. */
   finish(element: StyleElement): void {
     checkAttributes(element);
+    // An inline schema is not XSLT.
+    if (element.kind === "import-schema") return;
     const canWait = this.compilation.isLazy && !element.node.table.derived(mustBeReadEagerly);
     element.content = canWait ? this.#prepareChildren : this.#prepareChildren(element);
   }
@@ -275,6 +280,7 @@ function applyStandardAttributes(element: StyleElement, compilation: Compilation
     version,
     expandText: element.flag(element.keyOf("expand-text")) ?? settings.expandText,
     defaultMode: mode === undefined ? settings.defaultMode : mode === UNNAMED ? mode : element.ownName(mode).key,
+    defaultValidation: token("default-validation") ?? settings.defaultValidation,
     excluded: new Set([...settings.excluded, ...extensions, ...namespacesNamed(element, "exclude-result-prefixes")]),
     extensions: new Set([...settings.extensions, ...extensions]),
   };
@@ -344,7 +350,8 @@ function checkValue(element: StyleElement, key: string, local: string): void {
     element.fail("XTSE1505", `${element.name} cannot have both type and validation`);
   }
   if (local === "type" || (local.endsWith("validation") && element.token(key) === "strict")) {
-    element.fail("XTSE1660", "Validation needs a schema-aware processor, which this is not");
+    if (element.context.schemas === undefined) element.fail("XTSE1660", "Validation needs schemas", SCHEMAS_HINT);
+    if (local === "default-validation") element.fail("XTSE0020", "The default validation is preserve or strip");
   }
 }
 

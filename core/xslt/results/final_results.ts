@@ -7,6 +7,7 @@ import type { Namespaces, QName } from "../../base/qname.ts";
 import { andThen, fillResumably } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
+import type { StaticContext } from "../../expr/static_context.ts";
 import { Content } from "../../run/construct/content.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { type Sender, sendItem } from "../../serialize/mod.ts";
@@ -19,7 +20,6 @@ import type { NodeTable } from "../../tree/table.ts";
 import { arrayOf, type Item, type Items } from "../../values/items.ts";
 import { sendUnescaped } from "../../values/receiver.ts";
 import { collect } from "../compile/expressions.ts";
-import type { Executable } from "../run/executable.ts";
 import { buildsTree, type OutputDefinition, parametersFor } from "./output.ts";
 
 /** The principal result, or a result document. */
@@ -50,7 +50,7 @@ export function buildResult(
   definition: OutputDefinition,
   baseUri: string | undefined,
   evaluation: Evaluation,
-  { context }: Executable,
+  context: StaticContext,
   write: (content: Content) => Resumable<void>,
 ): Resumable<FinalResult> {
   if (!buildsTree(definition)) {

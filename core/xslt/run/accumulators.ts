@@ -61,7 +61,13 @@ export function copyAccumulators(original: TreeNode, copy: TreeNode, evaluation:
       ...node.select("descendant-or-self", ANY_NODE),
       ...[...node.select("ancestor", ANY_NODE)].reverse(),
     ]);
-    return new Map(to.map((node, i) => [node.index, from[i]]));
+    let next = 0;
+    return new Map(to.map((node) => {
+      // Validation takes white space out of a copy, and puts in default text.
+      if (node.kind !== "text") { while (from[next].kind === "text") next++; }
+      else if (from[next]?.kind !== "text") return [node.index, from[next - 1]];
+      return [node.index, from[next++]];
+    }));
   };
   evaluation.state(newOriginals).set(copy.root().identity, (node) => (twins ??= pair()).get(node.index)!);
   return copy;

@@ -4,6 +4,7 @@
  */
 import { NO_ROW, RowKind } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
+import { fail } from "../../base/error.ts";
 import { type Namespaces, NS } from "../../base/qname.ts";
 import { andThen, fillResumably } from "../../base/suspension.ts";
 import type { Resumable } from "../../base/task.ts";
@@ -19,9 +20,11 @@ import { declarationsOf, scopeOf, sendEvents } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { unparsedEntities } from "../../tree/unparsed_entities.ts";
-import type { Item } from "../../values/items.ts";
+import { arrayOf, type Item } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
+import { isNamespaceSensitive } from "../../values/types/annotations.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
+import { withoutType } from "../typed/stripping.ts";
 
 /** The nodes whose namespaces were last asked for, each inside the one before. */
 const ancestries = new PerTable<{ row: number; scope: Namespaces }[]>(() => []);
@@ -95,11 +98,15 @@ export function writeText(text: string, content: Content, evaluation: Evaluation
 }
 
 /** Writes a deep copy of a node, or any other item as it is. */
-export function copyItem(item: Item, content: Content, evaluation: Evaluation): void {
+export function copyItem(item: Item, content: Content, evaluation: Evaluation, keepsTypes: boolean): void {
   if (!(item instanceof TreeNode)) return content.item(item);
-  if (!content.isInsideNode) return content.item(copyOf(item, evaluation));
-  if (item instanceof TextDocument || item.rank !== 0 || carriesUnescaped(item.table)) return content.item(item);
+  if (!content.isInsideNode) return content.item(copyOf(item, evaluation, keepsTypes));
+  if (item instanceof TextDocument) return content.item(item);
   const { table, index } = item;
+  if (keepsTypes && item.kind === "attribute") refuseLossOfNamespaces(item);
+  if (item.rank !== 0 || carriesUnescaped(table) || table.isTyped) {
+    return content.copy(item, keepsTypes && content.keepsTypes);
+  }
   const [kind, end] = [table.kind(index), table.end(index)];
   const first = kind === RowKind.Document ? index + 1 : index;
   const isPlain = kind === RowKind.Document
@@ -108,13 +115,13 @@ export function copyItem(item: Item, content: Content, evaluation: Evaluation): 
   if (!isPlain || !copyChildren(table, first, end, content)) content.item(item);
 }
 
-/** Copies the rows of some siblings as they are, if their namespaces need no fixing up. Returns whether it did. */
+/** Copies the rows of some siblings without their types, if their namespaces need no fixing up. Returns whether it did. */
 export function copyChildren(table: NodeTable, start: number, end: number, content: Content): boolean {
   const parent = table.parent(start);
   // The text nodes of a DOM may be empty, or next to each other.
   if (parent === NO_ROW || table.domNodes !== undefined || carriesUnescaped(table)) return false;
   const sink = content.sinkForChildren(namespacesOf(new TreeNode(table, parent)));
-  if (sink !== undefined && !sink.copyRows?.(table, start, end, true)) sendEvents(table, start, end, sink);
+  if (sink !== undefined && !sink.copyRows?.(table, start, end, !table.isTyped)) sendEvents(table, start, end, sink);
   return sink !== undefined;
 }
 
@@ -122,27 +129,39 @@ export function copyChildren(table: NodeTable, start: number, end: number, conte
 export function copyOf(
   node: TreeNode,
   evaluation: Evaluation,
+  keepsTypes: boolean = true,
   keepsNamespaces: boolean = true,
   baseUri?: string,
 ): TreeNode {
   const { kind } = node;
+  if (keepsTypes && (kind === "attribute" || !keepsNamespaces)) refuseLossOfNamespaces(node);
   const entities = kind === "document" ? unparsedEntities(node.table) : undefined;
   // Unparsed entities belong to a table, so a document that has some gets its own.
   const builder = entities?.size ? new CopyingBuilder() : evaluation.takeBuilder(node);
   if (kind === "namespace") builder.namespace(node.name?.local ?? "", node.stringValue);
   else if (kind === "text") builder.text(node.stringValue);
-  else if (keepsNamespaces || (kind !== "element" && kind !== "document")) sendKeepingIds(node, builder);
+  else if (keepsNamespaces || (kind !== "element" && kind !== "document")) sendKeepingIds(node, builder, keepsTypes);
   else {
     const content = new Content(builder);
-    const context = { ...BARE_CONTEXT, preserveNamespaces: false };
+    const preserveTypes = keepsTypes && (kind === "document" || node.typeAnnotation !== undefined);
+    const context = { ...BARE_CONTEXT, preserveNamespaces: false, preserveTypes, xslt: true };
     startCopy(node, content, context, false);
     for (const part of [node.attributes(), node.children()]) content.value(part);
     endCopy(kind, content);
   }
   const copy = builder.finish(baseOfCopy(node, baseUri));
+  if (keepsTypes && !keepsNamespaces) copyAnnotation(node, copy);
   if (entities?.size) copyEntities(node.table, builder.table);
   else evaluation.giveBack(builder);
   return copy;
+}
+
+function refuseLossOfNamespaces({ typeAnnotation, name }: TreeNode): void {
+  if (isNamespaceSensitive(typeAnnotation)) fail("XTTE0950", `${name} cannot keep its type without its namespaces`);
+}
+
+function copyAnnotation({ typeAnnotation }: TreeNode, { table, index }: TreeNode): void {
+  if (typeAnnotation !== undefined) table.setAnnotation(index, typeAnnotation);
 }
 
 export function copyEntities(from: NodeTable, to: NodeTable): void {
@@ -150,8 +169,14 @@ export function copyEntities(from: NodeTable, to: NodeTable): void {
 }
 
 /** Sends a subtree to a builder, with the flags that make attributes IDs, and without the text nodes that it `omits`. */
-export function sendKeepingIds(node: TreeNode, builder: TreeBuilder, omits?: (text: number) => boolean): void {
+export function sendKeepingIds(
+  node: TreeNode,
+  builder: TreeBuilder,
+  keepsTypes: boolean,
+  omits?: (text: number) => boolean,
+): void {
   const { table, index: top } = node;
+  const { isTyped } = table;
   /** Where each open document or element ends. */
   const ends: number[] = [];
   for (let row = top, end = table.end(top); row < end;) {
@@ -166,6 +191,10 @@ export function sendKeepingIds(node: TreeNode, builder: TreeBuilder, omits?: (te
       builder.startElement(table.name(row), row === top ? scopeOf(node) : declarationsOf(table, row));
     } else if (kind === RowKind.Document) builder.startDocument();
     else if (kind !== RowKind.Namespace) sendEvents(table, row, row + 1, builder);
+    if (isTyped && (kind === RowKind.Element || kind === RowKind.Attribute)) {
+      const annotation = keepsTypes ? table.annotation(row) : withoutType(table, row);
+      if (annotation) builder.annotate(kind === RowKind.Element ? builder.openRow : builder.lastRow, annotation);
+    }
     if (kind === RowKind.Element || kind === RowKind.Document) ends.push(table.end(row));
     for (row++; ends.length > 0 && ends[ends.length - 1] === row; ends.pop()) builder.endElement();
   }
@@ -179,15 +208,22 @@ export function snapshotOf(node: TreeNode, evaluation: Evaluation): TreeNode {
   if (ancestors.length === 0) return copyOf(node, evaluation);
   const builder = new TreeBuilder(node.table.isHtml);
   const content = new Content(builder);
+  const context = { ...BARE_CONTEXT, preserveTypes: node.table.isTyped, xslt: true };
   for (const ancestor of ancestors.toReversed()) {
-    startCopy(ancestor, content, BARE_CONTEXT);
-    content.value(ancestor.attributes());
+    startCopy(ancestor, content, context);
+    for (const attribute of ancestor.attributes()) content.copy(attribute, false);
   }
   const isChild = kind !== "attribute" && kind !== "namespace";
   if (isChild) content.item(node);
   for (const ancestor of ancestors) endCopy(ancestor.kind, content);
   let copy = builder.finish(content.baseUri);
   copyEntities(node.table, builder.table);
-  for (let i = isChild ? 0 : 1; i < ancestors.length; i++) copy = copy.children().at(0)!;
+  ancestors.toReversed().forEach((ancestor, depth) => {
+    if (context.preserveTypes) {
+      const originals = ancestor.attributes();
+      arrayOf(copy.attributes()).forEach((attribute, i) => copyAnnotation(originals.at(i)!, attribute));
+    }
+    if (isChild || depth < ancestors.length - 1) copy = copy.children().at(0)!;
+  });
   return isChild ? copy : [...copy.select(kind, { kind: "node" })].find((each) => each.name?.key === name?.key)!;
 }

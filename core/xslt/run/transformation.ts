@@ -151,9 +151,12 @@ export class Transformation extends Evaluation {
     definition: OutputDefinition,
     uri: string,
     write: (content: Content) => Resumable<void>,
+    keepsTypes: boolean = true,
   ): Resumable<FinalResult> {
+    const { context } = this.executable;
+    const within = keepsTypes || !context.preserveTypes ? context : { ...context, preserveTypes: false };
     const chosen = { ...this.#dialect, ...definition, "build-tree": this.buildsTrees ?? definition["build-tree"] };
-    return buildResult(chosen, uri || undefined, this, this.executable, write);
+    return buildResult(chosen, uri || undefined, this, within, write);
   }
 
   deliver(uri: string, result: FinalResult, mayReplace: boolean = false): Resumable<void> {
@@ -197,7 +200,8 @@ export class Transformation extends Evaluation {
       choose: (open) => serializer = new LateSerializer(definition, open),
       write: (content) => {
         content.isResult = isDocument;
-        if (isDocument) content.startDocument(this.executable.context);
+        // What is serialized at once has no use for types.
+        if (isDocument) content.startDocument({ ...this.executable.context, preserveTypes: false });
         return andThen(writeCalls(calls, content), () => {
           if (isDocument) content.endDocument();
           const result = this.#replacement(serializer.isEmpty);

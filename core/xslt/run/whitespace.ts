@@ -1,5 +1,5 @@
 /**
- * Stripping white space from source documents (XSLT 3.0, section 4.4.2).
+ * Stripping white space, and perhaps types, from source documents (XSLT 3.0, section 4.4).
  * @module
  */
 import { RowKind } from "../../../wasm/layout.ts";
@@ -9,6 +9,7 @@ import { isWhitespace } from "../../base/whitespace.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
+import { hasSimpleContent } from "../../values/types/annotations.ts";
 import { nodeMatches } from "../../values/types/matching.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
 import { priorityOfTest } from "../match/patterns.ts";
@@ -31,6 +32,21 @@ export function readNameTest(element: StyleElement, text: string, unprefixed: st
   return { kind: "node", uri, local };
 }
 
+/** For the elements of one tree: the answer of the nearest element at or above that has one, or else `false`. */
+function inherited(own: (element: TreeNode) => boolean | undefined): (element: TreeNode) => boolean {
+  const known = new Map<number, boolean>();
+  return (element) => {
+    const unknown: number[] = [];
+    let answer: boolean | undefined;
+    for (let above: TreeNode | undefined = element; above && answer === undefined; above = above.parent()) {
+      answer = own(above) ?? known.get(above.index);
+      unknown.push(above.index);
+    }
+    for (const row of unknown) known.set(row, answer ?? false);
+    return answer ?? false;
+  };
+}
+
 interface StrippedTree {
   readonly copy: TreeNode;
   /** By the row of a node that is kept: its row in the copy. It is made when a node below the root is first asked for. */
@@ -43,7 +59,7 @@ export class SpaceStripper {
   /** Trees are immutable, so each is stripped once: by the row of its root. */
   readonly #stripped = new WeakMap<NodeTable, Map<number, StrippedTree>>();
 
-  constructor(declarations: readonly Declaration[]) {
+  constructor(declarations: readonly Declaration[], private readonly stripsTypes: boolean) {
     const seen = new Map<string, boolean>();
     for (const { element, level: { precedence } } of declarations) {
       const strips = element.kind === "strip-space";
@@ -65,7 +81,9 @@ export class SpaceStripper {
   /** The same node in a copy of its tree without the space, or `undefined` if it is itself stripped. */
   strip(node: TreeNode): TreeNode | undefined {
     const root = node.root();
-    if (root.kind !== "document" && root.kind !== "element") return node;
+    const losesType = this.stripsTypes && root.table.isTyped;
+    if (root.kind !== "document" && root.kind !== "element" && !(losesType && root.kind === "attribute")) return node;
+    if (this.#rules.length === 0 && !losesType) return node;
     const known = this.#stripped.get(root.table) ?? new Map<number, StrippedTree>();
     this.#stripped.set(root.table, known);
     if (!known.has(root.index)) known.set(root.index, { copy: this.#copy(root) });
@@ -86,18 +104,13 @@ export class SpaceStripper {
   #decider(table: NodeTable): (text: number) => boolean {
     const byName = new Map<QName, boolean>();
     const mayPreserve = table.names().some(({ uri, local }) => uri === NS.xml && local === "space");
-    const preserving = new Map<number, boolean>();
-    const preserves = (element: TreeNode): boolean => {
-      const unknown: number[] = [];
-      let answer: boolean | undefined;
-      for (let above: TreeNode | undefined = element; above && answer === undefined; above = above.parent()) {
-        const space = above.attribute(NS.xml, "space");
-        answer = space === undefined ? preserving.get(above.index) : space.trim() === "preserve";
-        unknown.push(above.index);
-      }
-      for (const row of unknown) preserving.set(row, answer ?? false);
-      return answer ?? false;
-    };
+    const preserves = inherited((element) => {
+      const space = element.attribute(NS.xml, "space");
+      return space === undefined ? undefined : space.trim() === "preserve";
+    });
+    // Stripping must not make an element invalid for the type that it keeps.
+    const keepsTypes = table.isValidated && !this.stripsTypes;
+    const isAsserted = inherited((element) => element.typeAnnotation?.type.hasAssertions || undefined);
     return (text) => {
       const parent = new TreeNode(table, table.parent(text));
       const { name } = parent;
@@ -106,7 +119,8 @@ export class SpaceStripper {
       if (strips === undefined) {
         byName.set(name, strips = this.#rules.find(({ test }) => nodeMatches(parent, test))?.strips ?? false);
       }
-      return strips && isWhitespace(table.stringValue(text)) && !(mayPreserve && preserves(parent));
+      return strips && isWhitespace(table.stringValue(text)) && !(mayPreserve && preserves(parent)) &&
+        !(keepsTypes && (hasSimpleContent(parent.typeAnnotation) || isAsserted(parent)));
     };
   }
 
@@ -124,9 +138,9 @@ export class SpaceStripper {
     let first = root.index;
     while (first < end && !(table.kind(first) === RowKind.Text && isStripped(first))) first++;
     spend(first - root.index);
-    if (first === end) return root;
+    if (first === end && !(this.stripsTypes && table.isTyped)) return root;
     const builder = new TreeBuilder(table.isHtml);
-    sendKeepingIds(root, builder, (row) => row >= first && isStripped(row));
+    sendKeepingIds(root, builder, !this.stripsTypes, (row) => row >= first && isStripped(row));
     const copy = builder.finish(table.baseUris?.get(root.index) ?? table.baseUri);
     builder.table.documentUri = root.documentUri();
     copyEntities(table, builder.table);

@@ -36,12 +36,16 @@ export interface StoredRecord {
     readonly uri?: string;
     readonly node: NodeReference;
   }[];
+  /** Absent where nothing was imported. */
+  readonly schemaNamespaces?: readonly string[];
   readonly statics: readonly { readonly node: NodeReference; readonly values: readonly (StoredValue | null)[] }[];
 }
 
 export class CompilationRecord {
   /** What `resolve` gave, parsed, by URI. */
   readonly documents: Map<string, TreeNode> = new Map();
+  /** The namespaces for which `xsl:import-schema` found a schema, as it must again when the record is restored. */
+  readonly schemaNamespaces: Set<string> = new Set();
   /** The static errors that the compiler recovered from. They are found again, and not stored. */
   readonly warnings: XylemError[] = [];
   /** A static variable whose value can be neither stored nor computed again from the record. */
@@ -58,6 +62,7 @@ export class CompilationRecord {
     for (const { name, versions, uri, node } of stored.packages) {
       record.addPackage(name, versions, { node: nodeAt(node), uri: optionalText(uri) });
     }
+    for (const namespace of stored.schemaNamespaces ?? []) record.schemaNamespaces.add(namespace);
     for (const each of stored.statics) {
       const node = nodeAt(each.node);
       const values = each.values.map((value) => value === null ? undefined : restoreValue(value, nodeAt));
@@ -101,6 +106,7 @@ export class CompilationRecord {
       node: archive.add(node),
       values: values.map((value) => value !== undefined && isStorable(value) ? storeValue(value, archive) : null),
     }));
-    return { documents, packages, statics };
+    const schemaNamespaces = this.schemaNamespaces.size === 0 ? undefined : [...this.schemaNamespaces];
+    return { documents, packages, statics, schemaNamespaces };
   }
 }

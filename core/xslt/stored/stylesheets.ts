@@ -22,6 +22,8 @@ export interface StoredOptions {
   readonly lenient?: boolean | "1.0";
   readonly assertions?: boolean;
   readonly dynamicEvaluation?: boolean;
+  /** Present if it was compiled with `schemas` or `loadSchema`. */
+  readonly isSchemaAware?: true;
 }
 
 interface Details extends StoredRecord {
@@ -30,10 +32,10 @@ interface Details extends StoredRecord {
 }
 
 export function writeStylesheet({ principal, record, environment }: Executable): Uint8Array<ArrayBuffer> {
-  const { context: { baseUri }, dialect, lenient, assertions, dynamicEvaluation } = environment;
+  const { context: { baseUri, schemas }, dialect, lenient, assertions, dynamicEvaluation } = environment;
   const archive = new ArchiveWriter();
   const details: Details = {
-    options: { baseUri, dialect, lenient, assertions, dynamicEvaluation },
+    options: { baseUri, dialect, lenient, assertions, dynamicEvaluation, isSchemaAware: schemas && true },
     principal: { uri: principal.uri, node: archive.add(principal.node) },
     ...record.store(archive),
   };
@@ -44,9 +46,9 @@ export function readStylesheet(
   stored: Uint8Array,
 ): { options: StoredOptions; principal: FoundModule; record: CompilationRecord } {
   return readArchive(STORED_STYLESHEET, stored, (details: Details, nodeAt) => {
-    const { baseUri, dialect, lenient, assertions, dynamicEvaluation } = details.options;
+    const { baseUri, dialect, lenient, assertions, dynamicEvaluation, isSchemaAware } = details.options;
     return {
-      options: { baseUri: optionalText(baseUri), dialect, lenient, assertions, dynamicEvaluation },
+      options: { baseUri: optionalText(baseUri), dialect, lenient, assertions, dynamicEvaluation, isSchemaAware },
       principal: { node: nodeAt(details.principal.node), uri: optionalText(details.principal.uri) },
       record: CompilationRecord.restore(details, nodeAt),
     };

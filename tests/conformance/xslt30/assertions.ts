@@ -2,6 +2,7 @@
  * The assertions that the XSLT suite adds to those of QT3, or reads in its own way.
  * @module
  */
+import type { Schema } from "../../../core/schema/mod.ts";
 import type { ResultDocument } from "../../../core/xslt/mod.ts";
 import { evaluate, type Sequence, type XmlNode, XylemError } from "../../../mod.ts";
 import { canonicalXml } from "../canonical_xml.ts";
@@ -15,6 +16,8 @@ export interface Extras {
   readonly documents: Map<string, Sequence>;
   readonly messages: XmlNode[];
   readonly warnings: string[];
+  /** Those of the environment, for an assertion that names a declaration. */
+  schemas(): Schema[];
 }
 
 export function holdsOfTransformation(assertion: Entry, principal: Result, extras: Extras): boolean {
@@ -33,7 +36,8 @@ export function holdsOfTransformation(assertion: Entry, principal: Result, extra
         return document !== undefined && holdsOf(inner, document);
       }
       case "assert": {
-        const options = { namespaces: entry.namespaces(), variables: { result }, ...CLOCK };
+        const schemas = /schema-(element|attribute)\(/.test(entry.text) ? extras.schemas() : undefined;
+        const options = { namespaces: entry.namespaces(), variables: { result }, schemas, ...CLOCK };
         return evaluate(entry.text, result.length === 1 ? result : undefined, options).boolean();
       }
       case "assert-xml": {

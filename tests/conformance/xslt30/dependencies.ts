@@ -5,7 +5,8 @@
 import { existsSync } from "node:fs";
 import type { Entry } from "../qt3/catalog.ts";
 
-const LACKING_FEATURES = new Set(["schema_aware", "XML_1.1"]);
+const LACKING_FEATURES = new Set(["XML_1.1"]);
+const SCHEMA_AWARE = "schema_aware";
 
 /** Whether the engine has what a dependency names. A kind that is not here is taken to be had, so its cases run. */
 const HAS: Record<string, (value: string) => boolean> = {
@@ -22,7 +23,7 @@ const HAS: Record<string, (value: string) => boolean> = {
 };
 
 /** Those that an option of the engine can meet either way. */
-const SWITCHES = ["dynamic_evaluation", "enable_assertions"];
+const SWITCHES = ["dynamic_evaluation", "enable_assertions", SCHEMA_AWARE];
 
 /** A processor that does not stream must give the same results, so the cases that ask for streaming run too. */
 const STREAMING = "streaming";
@@ -36,25 +37,26 @@ export function isSwitchedOff(name: string, dependencies: readonly Entry[]): boo
   return dependencies.some((each) => (each.attribute("value") ?? each.kind) === name && !each.flag("satisfied", true));
 }
 
-/** Why a case with these dependencies, inputs and expected result does not apply, if it does not. */
-export function reasonToSkip(
-  dependencies: readonly Entry[],
-  inputs: readonly Entry[],
-  expected: Entry,
-): string | undefined {
+/** Why a case with these dependencies and this expected result does not apply, if it does not. */
+export function reasonToSkip(dependencies: readonly Entry[], expected: Entry): string | undefined {
   for (const dependency of dependencies) {
     const value = dependency.attribute("value") ?? dependency.kind;
     const has = HAS[dependency.kind]?.(value) ?? true;
     if (has === dependency.flag("satisfied", true) || SWITCHES.includes(value) || value === STREAMING) continue;
     return `${has ? "excludes" : "needs"} ${dependency.kind} ${value}`;
   }
-  if (expected.kind === "error" && expected.attribute("code") === NOT_STREAMABLE) return "needs streamability analysis";
-  return needsSchema(inputs, expected) ? "needs a schema" : undefined;
+  const isAboutStreaming = expected.kind === "error" && expected.attribute("code") === NOT_STREAMABLE;
+  return isAboutStreaming ? "needs streamability analysis" : undefined;
 }
 
-/** Many environments have a schema that only some of their cases use. */
-function needsSchema(inputs: readonly Entry[], expected: Entry): boolean {
-  const isValidated = (entry: Entry): boolean => (entry.attribute("validation") ?? "skip") !== "skip";
+export function isValidated(source: Entry): boolean {
+  return (source.attribute("validation") ?? "skip") !== "skip";
+}
+
+/** Whether a case is compiled with schemas. Many environments have one that only some of their cases use. */
+export function needsSchemas(dependencies: readonly Entry[], inputs: readonly Entry[], expected: Entry): boolean {
+  if (isSwitchedOff(SCHEMA_AWARE, dependencies)) return false;
+  if (dependencies.some((each) => each.attribute("value") === SCHEMA_AWARE)) return true;
   const importsSchema = (entry: Entry): boolean =>
     entry.kind === "stylesheet" && existsSync(entry.file!) && IMPORT_SCHEMA.test(entry.text);
   if (inputs.some(isValidated)) return true;

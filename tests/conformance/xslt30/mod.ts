@@ -5,6 +5,7 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { filesOfCollection } from "../../../core/cli/collections.ts";
+import { compileSchema, type Schema } from "../../../core/schema/mod.ts";
 import { compileStylesheet, type TransformOptions } from "../../../core/xslt/mod.ts";
 import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode } from "../../../mod.ts";
 import { attempt, type Result } from "../qt3/assertions.ts";
@@ -13,9 +14,25 @@ import { compareCaseBlind, readFile } from "../qt3/environment.ts";
 import { brief, catalogSet, expectation, show } from "../qt3/mod.ts";
 import { CLOCK, type Outcome, type Settings, type TestSet } from "../suites.ts";
 import { type Extras, holdsOfTransformation } from "./assertions.ts";
-import { isSwitchedOff, reasonToSkip } from "./dependencies.ts";
+import { isSwitchedOff, isValidated, needsSchemas, reasonToSkip } from "./dependencies.ts";
 
 const CASE_BLIND = "http://www.w3.org/xslts/collation/caseblind";
+const UNLOCATED_IMPORTS = `doc($uri)/*/*:import-schema[not(*)]
+  [not(resolve-uri(@schema-location, $uri)[doc-available(.)] ! doc(.)/*/string(@targetNamespace) = string(@namespace))]
+  /string(@namespace)`;
+
+/** The documents of an environment are one schema, since they may import each other without saying from where. */
+function schemaOf(entries: readonly Entry[]): Schema {
+  const sources = entries.map(({ file }) => ({ source: Deno.readFileSync(file!), baseUri: file }));
+  return compileSchema(sources, { resolve: readFile });
+}
+
+/** The suite does not expect the names of entities to be checked, as `Schema.validate` does and XQuery does not. */
+function typed(document: XmlNode, schema: Schema): XmlNode {
+  if (schema.check(document).valid) return schema.validate(document);
+  const query = `import schema "${evaluate("namespace-uri(*)", document).string()}"; validate { . }`;
+  return evaluate(query, document, { language: "xquery", schemas: [schema] }).at(0) as XmlNode;
+}
 
 export function xsltTestSets({ directory, optimize }: Settings): TestSet[] {
   const catalog = Entry.read(pathToFileURL(`${directory}/xslt30/catalog.xml`));
@@ -40,7 +57,7 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
     : environments.find((it) => it.attribute("name") === reference);
   const parts = [...testCase.children("test")[0].children(), ...environment?.children() ?? []];
   const [assertion] = testCase.children("result")[0].children();
-  const reason = reasonToSkip(dependencies, parts, assertion);
+  const reason = reasonToSkip(dependencies, assertion);
   if (reason !== undefined) return { verdict: "skip", reason };
   const inputs = [...parts.filter(({ kind }) => kind !== "output"), assertion, ...assertion.descendants()];
   const absent = inputs.find(({ file }) => file !== undefined && !existsSync(file));
@@ -53,10 +70,11 @@ function run(testCase: Entry, environments: readonly Entry[], dependencies: Entr
     documents: new Map(),
     messages: [],
     warnings: [],
+    schemas: () => [schemaOf(parts.filter(({ kind }) => kind === "schema"))],
   };
   const principal = modules.find((module) => module.attribute("role") !== "secondary") ??
     parts.find((part) => part.flag("defines-stylesheet"))!;
-  const transformation = new Run(parts, dependencies, optimize);
+  const transformation = new Run(parts, dependencies, optimize, needsSchemas(dependencies, parts, assertion));
   const result = transformation.result(principal, extras, baseOutputUri === "#absent");
   let fault = "";
   try {
@@ -78,8 +96,14 @@ class Run {
   /** A file that the stylesheet read, in a folder that this copy of the suite leaves out. */
   lacking: string | undefined;
   readonly #documents = new Map<string, XmlNode>();
+  readonly #validated = new Map<Entry, XmlNode>();
 
-  constructor(readonly parts: readonly Entry[], readonly dependencies: readonly Entry[], readonly optimize: boolean) {}
+  constructor(
+    readonly parts: readonly Entry[],
+    readonly dependencies: readonly Entry[],
+    readonly optimize: boolean,
+    readonly hasSchemas: boolean,
+  ) {}
 
   result(principal: Entry, extras: Extras, lacksOutputUri: boolean): Result {
     // An error in the environment is outside `attempt`, so that it cannot pass for the one that the case expects.
@@ -109,6 +133,7 @@ class Run {
     };
     const args = call?.children("param").map((parameter) => this.#select(parameter));
     const staticParameters = this.#values(parameters.filter((parameter) => parameter.flag("static")));
+    const schemas = this.hasSchemas ? { schemas: this.#unlocatedSchemas(), loadSchema: compileSchema } : {};
     return attempt(() => {
       const sheet = compileStylesheet(Deno.readFileSync(principal.file!), {
         baseUri: principal.file,
@@ -117,6 +142,7 @@ class Run {
         packages: this.#all("package").filter((entry) => entry !== principal)
           .map(({ file }) => ({ source: Deno.readFileSync(file!), baseUri: file })),
         staticParameters,
+        ...schemas,
         dialect: "3.0",
         collations: { [CASE_BLIND]: compareCaseBlind },
         dynamicEvaluation: !isSwitchedOff("dynamic_evaluation", this.dependencies),
@@ -133,6 +159,18 @@ class Run {
 
   #all(kind: string): Entry[] {
     return this.parts.filter((part) => part.kind === kind);
+  }
+
+  /** Those of the environment's schemas that a stylesheet imports without saying truly where they are. */
+  #unlocatedSchemas(): Schema[] {
+    const wanted = [...this.#all("stylesheet"), ...this.#all("package")].flatMap(({ file }) =>
+      evaluate(UNLOCATED_IMPORTS, undefined, { variables: { uri: file!.href }, resolve: readFile })
+        .map(String)
+    );
+    const entries = this.#all("schema").filter(({ file }) =>
+      wanted.includes(evaluate("string(*/@targetNamespace)", parseXml(Deno.readFileSync(file!))).string())
+    );
+    return entries.length === 0 ? [] : [schemaOf(entries)];
   }
 
   #select(entry: Entry, context?: XmlNode | Sequence): Sequence {
@@ -157,6 +195,18 @@ class Run {
   }
 
   #document(source: Entry): XmlNode | undefined {
+    const document = this.#parsed(source);
+    const all = this.#all("schema").filter((entry) => entry.attribute("role") !== "secondary");
+    const own = all.filter((entry) => entry.attribute("role") === "source-reference");
+    const isImplied = own.length > 0 && source.attribute("role") === "." && !source.attribute("validation");
+    if (document === undefined || !this.hasSchemas || !(isValidated(source) || isImplied)) return document;
+    if (!this.#validated.has(source)) {
+      this.#validated.set(source, typed(document, schemaOf(own.length > 0 ? own : all)));
+    }
+    return this.#validated.get(source);
+  }
+
+  #parsed(source: Entry): XmlNode | undefined {
     const { file, base } = source;
     const [content] = source.children("content");
     const options = { resolve: readFile, stripIgnorableWhitespace: true, xinclude: source.flag("xinclude") };
@@ -180,7 +230,9 @@ class Run {
     }
     const entry = [...this.#all("source"), ...this.#all("resource")].find(isNamed);
     if (/\/strm\//.test(uri) && !existsSync(new URL(".", uri))) this.lacking = uri;
-    if (entry?.file === undefined) return entry === undefined ? readFile(uri) : this.#document(entry);
+    if (entry?.file === undefined || (kind === "document" && isValidated(entry))) {
+      return entry === undefined ? readFile(uri) : this.#document(entry);
+    }
     const [bytes, encoding] = [Deno.readFileSync(entry.file), entry.attribute("encoding")];
     return encoding === undefined ? bytes : { bytes, encoding };
   };
