@@ -34,7 +34,7 @@ import { AnnotationList } from "./annotations.ts";
 import type { DomNode } from "./dom/dom.ts";
 import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
 import { Block } from "./kernel/memory.ts";
-import { decodeFromPool } from "./text.ts";
+import { decodeFromPool, decodeTogether } from "./text.ts";
 
 /** The index in `words` of a field of a section's record. */
 export function sectionField(table: number, section: Section, field: number): number {
@@ -122,6 +122,7 @@ export class NodeTable {
   #namesInNoNamespace = 0;
   /** How many calls of `whileDetached` are under way. */
   detached = 0;
+  #hasBeenRead = false;
   #derived: Map<unknown, unknown> | undefined;
 
   /** Takes over the table that the kernel made at `address`. */
@@ -329,6 +330,10 @@ export class NodeTable {
   /** The string values of `count` of the rows, from the one at `first`. It finds the columns only once. */
   stringValues(rows: readonly number[], first: number, count: number): string[] {
     const { block } = this;
+    // Pages pay where a table is read again, and many a document is read only once.
+    const gathered = this.#hasBeenRead ? undefined : decodeTogether(block.resident, rows, first, count);
+    this.#hasBeenRead = true;
+    if (gathered !== undefined) return gathered;
     const table = block.address;
     const tags = columnOf(table, Section.Tags);
     const ends = columnOf(table, Section.Ends);

@@ -3,8 +3,9 @@
  * a time, as it is needed, and string values are slices of the pages.
  * @module
  */
-import type { Section } from "../../wasm/layout.ts";
-import { bytes, decode, kernel } from "./kernel/kernel.ts";
+import { KIND_MASK, RowKind, type Section } from "../../wasm/layout.ts";
+import { spend } from "../base/budget.ts";
+import { bytes, decode, kernel, words } from "./kernel/kernel.ts";
 import type { Block } from "./kernel/memory.ts";
 
 const PAGE_BITS = 11;
@@ -43,6 +44,34 @@ export function decodeFromPool(
   const from = start < offset ? unit - distance : unit + distance;
   page.offset = end;
   return page.text.slice(from, page.unit = from + kernel.countCodeUnits(address + start, end - start));
+}
+
+const MOST_GATHERED = 2 ** 17;
+let gathering = 0;
+
+/** The string values of `count` rows that may lie far apart, by one call of the decoder. `undefined` if they are too long. */
+export function decodeTogether(
+  block: Block,
+  rows: readonly number[],
+  first: number,
+  count: number,
+): string[] | undefined {
+  const start = gathering ||= kernel.allocate(MOST_GATHERED);
+  let end = start;
+  for (let i = first; i < first + count; i++) {
+    const row = rows[i];
+    const inText = (words[block.tags + row] & KIND_MASK) <= RowKind.Text;
+    const offsets = inText ? block.textOffsets : block.valueOffsets, pool = inText ? block.text : block.values;
+    const from = pool + words[offsets + row], to = pool + words[offsets + words[block.ends + row]];
+    if (end - start + to - from >= MOST_GATHERED) return undefined;
+    bytes.copyWithin(end, from, to);
+    end += to - from;
+    bytes[end++] = 0;
+  }
+  spend((end - start) >> 4);
+  // Only a tree that was not parsed can have a NUL of its own.
+  const strings = decode(start, end - 1).split("\0");
+  return strings.length === count ? strings : undefined;
 }
 
 function decodePage(address: number, length: number, number: number): Page {
