@@ -19,6 +19,35 @@ const CHUNK = encoder.encode(
 `).join(""),
 );
 
+const schema = (namespace: string, body: string): string =>
+  `<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:shop="urn:shop" targetNamespace="${namespace}"
+    elementFormDefault="qualified">${body}</schema>`;
+
+export const FEED_SCHEMAS: string[] = [
+  schema(
+    "http://www.w3.org/2005/Atom",
+    `<import namespace="urn:shop"/>
+    <element name="feed"><complexType><sequence>
+      <element name="entry" maxOccurs="unbounded"><complexType>
+        <sequence>
+          <element name="title" type="string"/>
+          <element name="link"><complexType><attribute name="rel" type="NCName"/><attribute name="href" type="anyURI"/></complexType></element>
+          <element ref="shop:price"/>
+          <element name="summary" type="string"/>
+        </sequence>
+        <attribute name="id" type="NCName" use="required"/>
+      </complexType></element>
+      <element name="updated" type="token"/>
+    </sequence></complexType></element>`,
+  ),
+  schema(
+    "urn:shop",
+    `<element name="price"><complexType><simpleContent>
+      <extension base="decimal"><attribute name="currency" type="language"/></extension>
+    </simpleContent></complexType></element>`,
+  ),
+];
+
 export function chunksIn(bytes: number): number {
   return Math.ceil(bytes / CHUNK.length);
 }

@@ -41,8 +41,11 @@ export const OPTIONS = {
   "schema": {
     value: "FILE",
     help: "validate the input by an XML Schema, and use its types",
-    commands: [...COMPILING, "transform", "compile"],
+    commands: [...COMPILING, "check", ...WITH_STYLESHEET],
   },
+  "xsd-version": { value: "1.0|1.1", help: "read schemas as this version; the default is 1.1", commands: ALL },
+  "schema-location": { help: "also use the local schemas that xsi:schemaLocation names", commands: ["check"] },
+  "max-failures": { value: "N", help: "end a schema's check of a file there; the default is 100", commands: ["check"] },
   "input": {
     value: "FORMAT",
     help: `${INPUT_FORMATS.join(", ")}; by default it is detected`,

@@ -2,82 +2,90 @@
  * `xylem check`.
  * @module
  */
-import { evaluate, parseXml, type XmlNode } from "../../mod.ts";
-import {
-  compileAssertions,
-  compileSchematron,
-  type Failure,
-  type Report,
-  restoreSchematron,
-  type SchematronReport,
-} from "../rules/mod.ts";
+import { statSync } from "node:fs";
+import type { XmlNode } from "../../mod.ts";
+import type { Failure, Report, SchematronReport } from "../rules/mod.ts";
+import type { SchemaCheckOptions } from "../schema/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
-import { isStored, readNamed, uriOf } from "./files.ts";
+import { type CheckedAgainst, countRuleFiles, openRules } from "./check_rules.ts";
+import { uriOf } from "./files.ts";
 import { HTML_NAME } from "./html_input.ts";
-import { forEachInput, nameOf, readInputDocument } from "./inputs.ts";
+import { contentOf, forEachInput, LARGE_INPUT, nameOf, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
 import { adviseOnNumerals, evaluateOptionsFor, variablesOf } from "./program.ts";
-import { programResolver } from "./resources.ts";
 import { advise, ExitStatus, paint, pathFor, print, report } from "./terminal.ts";
 
-type Checker = (document: XmlNode) => Report | SchematronReport;
-
-const XSD_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
-const SCHEMATRON_OPTIONS = ["phase", "svrl", "var", "string"] as const;
+/** What needs the whole document, or a reader with other options than a stream's. */
+const NOT_STREAMED = ["strict", "recover", "load-dtd", "strip-ignorable", "xinclude", "schema-location"] as const;
 
 export async function runCheck(invocation: CommandLine): Promise<ExitStatus> {
-  const path = invocation.subject("The file of rules");
+  const count = countRuleFiles(invocation);
   if (invocation.has("json") && invocation.has("svrl")) usageError("--json and --svrl cannot be used together");
-  const rules = readNamed(path);
-  let checker: Checker;
+  const maxFailures = Number(invocation.value("max-failures") ?? 100);
+  if (!(maxFailures >= 1)) usageError("--max-failures takes a number, 1 or more");
+  const paths = invocation.operands.slice(0, count);
+  let rules: CheckedAgainst;
   try {
-    checker = compileRules(rules, uriOf(path), invocation);
+    rules = await openRules(paths, invocation);
   } catch (error) {
-    report(error, path);
+    report(error, paths.length === 1 && !invocation.has("schema") ? paths[0] : undefined);
     return ExitStatus.Error;
   }
-  return await forEachInput(invocation.operands.slice(1), async (file) => {
+  const options = { ...evaluateOptionsFor(invocation), variables: variablesOf(invocation) };
+  const schemaOptions = {
+    limits: options.limits,
+    maxFailures,
+    followSchemaLocation: invocation.has("schema-location"),
+  };
+  adviseOnNumerals(invocation);
+  return await forEachInput(invocation.operands.slice(count), async (file) => {
     const format = invocation.value("input") ?? (HTML_NAME.test(file) ? "html" : "xml");
-    const document = await readInputDocument(file, invocation.with("input", format)) as XmlNode;
-    const outcome = checker(document);
-    printReport(outcome, file, invocation);
-    if ("firedRules" in outcome && outcome.firedRules === 0) {
-      advise(`${nameOf(file)}: No rule applies to this document, so nothing was checked. Compare the namespaces.`);
+    const isStreamed = rules.schematrons.length === 0 && format === "xml" && isLarge(file) &&
+      !NOT_STREAMED.some((name) => invocation.has(name));
+    if (isStreamed) {
+      const streamOptions: SchemaCheckOptions = {
+        ...schemaOptions,
+        baseUri: uriOf(file),
+        encoding: invocation.value("encoding"),
+      };
+      return printReports([await rules.schema!.checkStream(contentOf(file), streamOptions)], file, invocation);
     }
+    const document = await readInputDocument(file, invocation.with("input", format)) as XmlNode;
+    const bySchema = rules.schema === undefined ? [] : [rules.schema.check(document, schemaOptions)];
+    const status = printReports(
+      [...bySchema, ...rules.schematrons.map((each) => each.check(document, options))],
+      file,
+      invocation,
+    );
     document.dispose();
-    return outcome.valid ? ExitStatus.Fine : ExitStatus.Failed;
+    return status;
   });
 }
 
-/** The language is told by the outermost element, whatever the file is called. */
-function compileRules(rules: Uint8Array, baseUri: string, invocation: CommandLine): Checker {
-  const options = evaluateOptionsFor(invocation);
-  const resolve = programResolver(invocation);
-  const phase = invocation.value("phase");
-  if (isStored(rules) && phase !== undefined) {
-    usageError("Stored rules have their phase already", "Give --phase to xylem compile.");
-  }
-  if (
-    isStored(rules) || evaluate("namespace-uri(*)", parseXml(rules, { baseUri, resolve })).string() !== XSD_NAMESPACE
-  ) {
-    const schematron = isStored(rules)
-      ? restoreSchematron(rules)
-      : compileSchematron(rules, { baseUri, resolve, phase });
-    const variables = variablesOf(invocation);
-    adviseOnNumerals(invocation);
-    return (document) => schematron.check(document, { ...options, variables });
-  }
-  const misplaced = SCHEMATRON_OPTIONS.find((name) => invocation.has(name));
-  if (misplaced !== undefined) usageError(`--${misplaced} applies only to Schematron, and this is an XML Schema`);
-  const assertions = compileAssertions(rules, { baseUri, resolve });
-  advise("Checking assertions and simple types only. Content models and identity constraints are not checked.");
-  return (document) => assertions.check(document, options);
+function isLarge(file: string): boolean {
+  const size = file === STANDARD_INPUT ? 0 : statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+  return size >= (/\.gz$/i.test(file) ? LARGE_INPUT / 8 : LARGE_INPUT);
 }
 
-function printReport(outcome: Report, file: string, invocation: CommandLine): void {
-  if (invocation.has("svrl")) return print(`${(outcome as SchematronReport).toSvrl()}\n`);
-  const failures = outcome.failures.map((failure) => placed(failure, file));
+function printReports(reports: readonly Report[], file: string, invocation: CommandLine): ExitStatus {
+  const valid = reports.every((each) => each.valid);
+  const truncated = reports.some((each) => "truncated" in each) || undefined;
+  if (invocation.has("svrl")) print(`${(reports[0] as SchematronReport).toSvrl()}\n`);
+  else printFailures(reports.flatMap(({ failures }) => failures), { file, valid, truncated }, invocation);
+  if (truncated) advise(`${nameOf(file)}: There may be more failures. --max-failures raises the number.`);
+  if (reports.some((each) => "firedRules" in each && each.firedRules === 0)) {
+    advise(`${nameOf(file)}: No rule applies to this document, so nothing was checked. Compare the namespaces.`);
+  }
+  return valid ? ExitStatus.Fine : ExitStatus.Failed;
+}
+
+function printFailures(
+  found: readonly Failure[],
+  outcome: { file: string; valid: boolean; truncated: true | undefined },
+  invocation: CommandLine,
+): void {
+  const failures = found.map((failure) => placed(failure, outcome.file));
   if (invocation.has("json")) {
-    return print(`${JSON.stringify({ file: nameOf(file), valid: outcome.valid, failures })}\n`);
+    return print(`${JSON.stringify({ ...outcome, file: nameOf(outcome.file), failures })}\n`);
   }
   for (const { file, line = 1, column = 1, role, flag = role ?? "error", id = "-", message } of failures) {
     const colour = /^(warn|info)/i.test(flag) ? "yellow" : "red";

@@ -9,6 +9,7 @@ import { type CommandLine, usageError } from "./arguments.ts";
 import { writeFile } from "./destination.ts";
 import { isStored } from "./files.ts";
 import { programResolver, readProgram } from "./resources.ts";
+import { openSchema } from "./schemas.ts";
 import { ExitStatus, Refusal } from "./terminal.ts";
 import { openStylesheet } from "./transform.ts";
 
@@ -34,12 +35,19 @@ async function compiled(
   const resolve = programResolver(invocation);
   const root = evaluate("*", parseXml(source, { baseUri, resolve }));
   const is = (test: string): boolean => evaluate(test, root).boolean();
-  if (is("self::xs:schema")) throw new Refusal("xylem compile takes a stylesheet or Schematron, not an XML Schema");
-  if (is("self::*:schema and not(@Q{http://www.w3.org/1999/XSL/Transform}version)")) {
-    const misplaced = STYLESHEET_OPTIONS.find((name) => invocation.has(name));
-    if (misplaced !== undefined) usageError(`--${misplaced} applies only to a stylesheet, and this is Schematron`);
+  const isRules = is("self::*:schema and not(@Q{http://www.w3.org/1999/XSL/Transform}version)");
+  const language = is("self::xs:schema") ? "an XML Schema" : isRules ? "Schematron" : "a stylesheet";
+  const misplaced = isRules ? STYLESHEET_OPTIONS.find((name) => invocation.has(name)) : undefined;
+  if (misplaced !== undefined) usageError(`--${misplaced} applies only to a stylesheet, and this is ${language}`);
+  if (language === "Schematron") {
     return compileSchematron(source, { baseUri, resolve, phase: invocation.value("phase") });
   }
-  if (invocation.has("phase")) usageError("--phase applies only to Schematron, and this is a stylesheet");
+  if (invocation.has("phase")) usageError(`--phase applies only to Schematron, and this is ${language}`);
+  if (isRules) {
+    return await openSchema([
+      [source, baseUri],
+      ...invocation.values("schema").map((path) => readProgram(path, invocation)),
+    ], invocation);
+  }
   return await openStylesheet(source, baseUri, invocation);
 }

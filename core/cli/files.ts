@@ -33,6 +33,10 @@ export function isStored(bytes: Uint8Array): boolean {
   return bytes[0] === 0x89;
 }
 
+export function isStoredSchema(bytes: Uint8Array): boolean {
+  return isStored(bytes) && String.fromCharCode(...bytes.subarray(1, 6)) === "XyXsd";
+}
+
 /** Why the operating system would not do something with a file. */
 export function reasonOf(error: unknown): string {
   return REASONS.get(systemCode(error)) ?? (error as Error).message;

@@ -12,10 +12,10 @@ export const HELP: string = `Query XML, HTML and JSON with XPath 3.1 and XQuery 
 Usage:
   xylem EXPRESSION [FILE…]          print the result, one item a line
   xylem query QUERY.xq [FILE…]      run the XQuery in a file
-  xylem check RULES [FILE…]         check against Schematron, or the assertions of an XSD
+  xylem check RULES… [FILE…]        check against an XML Schema, Schematron, or both
   xylem transform SHEET.xsl [FILE…] run an XSLT stylesheet
   xylem transform FILE              run the stylesheet that a document names
-  xylem compile FILE -o OUT         store a stylesheet or Schematron rules as one file
+  xylem compile FILE -o OUT         store a stylesheet, a schema or rules as one file
   xylem explain EXPRESSION [FILE]   show how an expression would run
   xylem repl [FILE]                 try expressions, with history and completion
 
@@ -35,7 +35,7 @@ Examples:
   xylem --records /feed/entry '*:title/text()' huge.xml.gz
   xylem '?dependencies => map:keys()' package.json
   xylem -qd --in-place 'replace value of node /project/version with "2.0"' pom.xml
-  xylem check rules.sch invoices/*.xml
+  xylem check invoice.xsd rules.sch invoices/*.xml
   xylem transform --xinclude --stringparam lang de -o site/ chunk.xsl book.xml
 
 Exit status: 0 fine, 1 a check failed, 2 an error.

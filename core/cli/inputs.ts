@@ -45,7 +45,7 @@ export const STANDARD_INPUT = "-";
 const CHUNK_SIZE = 2 ** 16;
 /** Enough to tell gzip, and JSON and HTML from XML. */
 const HEAD_SIZE = 9;
-const LARGE_INPUT = 2 ** 24;
+export const LARGE_INPUT: number = 2 ** 24;
 /** A document that is written again is held as a string, several times over. */
 const LARGEST_SOURCE = 2 ** 27;
 const PROGRESS_INTERVAL = 250;
@@ -106,7 +106,7 @@ export async function readInput(
   if (format === "json") return await readJson(chunks, invocation.value("encoding"));
   if (format === "html") return await readHtml(chunks, parseOptionsFor(file, invocation));
   // Validation reads all of a document.
-  if (invocation.has("schema")) {
+  if (invocation.has("schema") && invocation.command !== "check") {
     return validated(await parseXmlStream(chunks, parseOptionsFor(file, invocation)), invocation);
   }
   return await readXml(head, chunks, parseOptionsFor(file, invocation), invocation, keepFor);

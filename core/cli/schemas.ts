@@ -6,6 +6,7 @@ import { Buffer } from "node:buffer";
 import type { CompileOptions, XmlNode } from "../../mod.ts";
 import type { Schema } from "../schema/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
+import { isStored } from "./files.ts";
 import { programResolver, readProgram } from "./resources.ts";
 import { warn } from "./terminal.ts";
 
@@ -30,14 +31,31 @@ export async function requireSchemas(invocation: CommandLine): Promise<void> {
   }
   const { compileSchema } = await import("../schema/mod.ts");
   const resolve = programResolver(invocation);
-  const sources = paths.map((path) => readProgram(path, invocation)).map(([source, baseUri]) => ({ source, baseUri }));
-  schema = sources.length === 0 ? undefined : compileSchema(sources, { resolve });
+  schema = paths.length === 0
+    ? undefined
+    : await openSchema(paths.map((path) => readProgram(path, invocation)), invocation);
   Object.assign(schemaOptions, {
     schemas: schema ? [schema] : [],
     loadSchema: compileSchema,
     resolve,
     onWarning: warnOnce,
   });
+}
+
+/** One schema from the bytes and URIs of its documents, or from a stored one. */
+export async function openSchema(files: readonly [Uint8Array, string][], invocation: CommandLine): Promise<Schema> {
+  const { compileSchema, restoreSchema } = await import("../schema/mod.ts");
+  const version = invocation.value("xsd-version");
+  if (version !== undefined && version !== "1.0" && version !== "1.1") usageError("--xsd-version is 1.0 or 1.1");
+  if (!files.some(([bytes]) => isStored(bytes))) {
+    const sources = files.map(([source, baseUri]) => ({ source, baseUri }));
+    return compileSchema(sources, { resolve: programResolver(invocation), version, onWarning: warn });
+  }
+  if (files.length > 1) usageError("A stored schema cannot be joined with another", "Compile them together.");
+  if (version !== undefined) {
+    usageError("A stored schema has its version already", "Give --xsd-version to xylem compile.");
+  }
+  return restoreSchema(files[0][0]);
 }
 
 const warned = new Set<string>();

@@ -201,7 +201,7 @@ export class Schema {
 
   #withHinted(top: TreeNode, { resolve = this.#files.options.resolve, limits }: SchemaCheckOptions): Schema {
     const options: RulesOptions = { ...this.#files.options, resolve };
-    const files = new RuleFiles(options, this.#files.files);
+    const files = new RuleFiles(options, this.#files);
     return guarded(() => {
       const roots = hintedDocuments(top, this.compiled.components.namespaces, files);
       return roots.length === 0 ? this : new Schema(files, [...this.#roots, ...roots], this.version);

@@ -1,5 +1,5 @@
 // What both edge examples do with a request: evaluate its expression, within limits, and stream the result.
-import { compile, parseXmlStream, type XmlNode, XylemError } from "@xylem/xpath";
+import { compile, type ParseOptions, parseXmlStream, type XmlNode, XylemError } from "@xylem/xpath";
 
 // With these limits, six of the costliest requests at once add less than 128 MB. A byte of XML can take ten in memory.
 const DOCUMENT_LIMITS = { bytes: 250_000, depth: 500, attributes: 500, entityExpansion: 10_000 };
@@ -9,8 +9,8 @@ const QUERY_LIMITS = { ...MEMORY_LIMITS, length: 2000, steps: 2_000_000, depth: 
 // The caller chooses what the result says, so no browser may take it for a page.
 const headers = { "content-type": "text/plain; charset=utf-8", "x-content-type-options": "nosniff" };
 
-export function parseBody(request: Request): Promise<XmlNode> {
-  return parseXmlStream(request.body ?? new Blob().stream(), { limits: DOCUMENT_LIMITS });
+export function parseBody(request: Request, options?: ParseOptions): Promise<XmlNode> {
+  return parseXmlStream(request.body ?? new Blob().stream(), { ...options, limits: DOCUMENT_LIMITS });
 }
 
 /** Answers the expression in `?q=`, one item a line, or with `&method=json` as JSON. Then it disposes the document. */

@@ -56,12 +56,46 @@ Deno.test("xylem check takes a phase and variables, and reads the files that the
   assert.equal(status, 2);
 });
 
-Deno.test("xylem check says what it leaves unchecked of an XML Schema", () => {
-  using folder = new Folder({
-    "s.xsd": '<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="n" type="int"/></schema>',
-  });
-  const { out, err, status } = folder.run(["check", "s.xsd"], "<n>x</n>");
-  assert.deepEqual([out, status], ['(standard input):1:1: error cvc-datatype-valid "x" is not a valid xs:int\n', 1]);
-  assert.match(err, /Content models and identity constraints are not checked/);
+const LIST = `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="list"><complexType>
+  <sequence><element name="n" type="int" maxOccurs="unbounded"/></sequence>
+</complexType></element></schema>`;
+const SHORT = `<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern>
+  <rule context="list"><assert id="short" test="count(n) &lt; 2">Too long</assert></rule>
+</pattern></schema>`;
+
+Deno.test("xylem check takes a schema and Schematron together, as sources or stored, for many files", () => {
+  const documents = { "a.xml": "<list><n>1</n></list>", "b.xml": "<list><n>x</n><n>2</n></list>", "c.xml": "<list/>" };
+  using folder = new Folder({ "s.xsd": LIST, "r.sch": SHORT, ...documents });
+  assert.equal(folder.run(["compile", "s.xsd", "-o", "s.stored"]).status, 0);
+  for (const rules of [["s.xsd", "r.sch"], ["r.sch", "s.stored"], ["--schema", "s.xsd", "r.sch"]]) {
+    const { out, status } = folder.run(["check", ...rules, ...Object.keys(documents)]);
+    assert.deepEqual([out.split("\n"), status], [[
+      'b.xml:1:7: error cvc-datatype-valid In <n>, "x" is not a valid xs:int',
+      "b.xml:1:1: error short Too long",
+      "c.xml:1:1: error cvc-complex-type <list> is incomplete. Expected <n>.",
+      "",
+    ], 1]);
+  }
+  assert.equal(folder.run(["check", "--schema", "s.stored", "a.xml"]).status, 0);
+  assert.match(folder.run(["check", "s.xsd", "r.sch"]).out, /^r\.sch:1:1: error cvc-elt /, "rules can be checked too");
+});
+
+Deno.test("xylem check reads a large file as a stream, and ends at --max-failures", () => {
+  const filler = "<n>1</n>\n".repeat(2_000_000);
+  using folder = new Folder({ "s.xsd": LIST, "big.xml": `<list>\n${filler}<n>x</n><n>y</n><n>z</n></list>` });
+  const { out, err, status } = folder.run(["check", "--json", "--max-failures", "2", "s.xsd", "big.xml"]);
+  const { truncated, failures } = JSON.parse(out);
+  assert.deepEqual([status, truncated, failures.map(({ line, path }) => [line, path])], [1, true, [
+    [2_000_002, "/Q{}list[1]/Q{}n[2000001]"],
+    [2_000_002, "/Q{}list[1]/Q{}n[2000002]"],
+  ]]);
+  assert.match(err, /--max-failures/);
+});
+
+Deno.test("xylem check names a fault in a schema, and an option that is not for one", () => {
+  using folder = new Folder({ "s.xsd": LIST, "wrong.xsd": LIST.replace("int", "itn") });
+  const { err, status } = folder.run(["check", "wrong.xsd"], "<list/>");
+  assert.match(err, /no type .*itn.*wrong\.xsd:2:13.*Did you mean int\?/s);
+  assert.equal(status, 2);
   assert.match(folder.run(["check", "--svrl", "s.xsd"], "<n>1</n>").err, /only to Schematron/);
 });

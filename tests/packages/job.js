@@ -8,7 +8,7 @@ const SHEET = `<p xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xsl:version="
 </p>`;
 
 // The main job, as every platform must do it. It is given the entry points by name, and returns what it found.
-export async function job({ mod, fontoxpath, html, rules, xslt }) {
+export async function job({ mod, fontoxpath, html, rules, schema, xslt }) {
   const { compile, evaluate, library, parseXml, restore, snapshot, XylemError } = mod;
   const shop = parseXml("<shop><item price='12'>Fern</item><item price='4'>Moss</item></shop>");
   const functions = [library("urn:shop").define("double($n as xs:double) as xs:double", (n) => 2 * n)];
@@ -28,6 +28,8 @@ export async function job({ mod, fontoxpath, html, rules, xslt }) {
     broken: rules.compileAssertions(SCHEMA).check(parseXml("<range min='2' max='1'/>")).failures.map(({ test }) =>
       test
     ),
+    invalid: schema.compileSchema(SCHEMA.replace(/<assert.*?>/, "")).check("<range min='x' mx='1'/>").failures
+      .map(({ id }) => id),
     styled: xslt.compileStylesheet(SHEET).transform(shop).serialize(),
     // The byte 0x80 is the euro sign in windows-1252.
     page: evaluate("//li", html.parseHtml(Uint8Array.from("<li>4\x80<li>&hearts;", (c) => c.charCodeAt(0)))).strings(),
@@ -45,6 +47,7 @@ export const EXPECTED = {
   regex: "nee",
   restored: 2,
   broken: ["@min le @max"],
+  invalid: ["cvc-datatype-valid", "cvc-complex-type"],
   styled: "<p>Fern, Moss</p>",
   page: ["4€", "♥"],
   embedded: ["a"],

@@ -39,6 +39,18 @@ Deno.test("the check example answers with the failures of a posted document", ()
     assert.deepEqual([flood.status, (await flood.text()).slice(0, 8)], [400, "XPDY0130"]);
   }));
 
+Deno.test("the invoice example checks a posted invoice against its schema and its rules", () =>
+  serve("../../docs/examples/invoice.ts", ["-R"], async (origin) => {
+    const send = async (quantity, total) => {
+      const body = `<invoice><buyer/>\n<line quantity="${quantity}" price="2.50"/><total>${total}</total></invoice>`;
+      const response = await fetch(origin, { method: "POST", body });
+      return [response.status, ...(await response.json()).failures.map(({ id, line }) => `${id} ${line}`)];
+    };
+    assert.deepEqual(await send(3, 7.5), [200]);
+    assert.deepEqual(await send("three", 7.5), [422, "cvc-datatype-valid 2"]);
+    assert.deepEqual(await send(3, 8), [422, "total 1"]);
+  }));
+
 Deno.test("the deno serve example answers 10,000 requests, 32 at a time, in flat memory", () =>
   serve("../fixtures/measured_server.ts", ["--v8-flags=--expose-gc"], async (origin) => {
     let sent = 0;

@@ -36,10 +36,10 @@ export class RuleFiles {
   /** Where the files are that came as nodes with no URI of their own. */
   readonly #uris = new Map<NodeTable, string | undefined>();
 
-  /** It may begin with the {@link files} of an earlier compilation. */
-  constructor(readonly options: RulesOptions, files?: RuleFiles["files"]) {
-    this.#roots = new Map(files);
-    for (const [uri, root] of files ?? []) this.#uris.set(root.table, uri);
+  /** It may begin with those of an earlier compilation. */
+  constructor(readonly options: RulesOptions, earlier?: RuleFiles | RuleFiles["files"]) {
+    this.#roots = new Map(earlier instanceof RuleFiles ? earlier.#roots : earlier);
+    for (const [uri, root] of this.files) this.#uris.set(root.table, uri);
   }
 
   /** The outermost element of the first file. */

@@ -38,8 +38,8 @@ export function readComplexType(source: SchemaElement, reader: SchemaReader): Co
   const { uses, prohibited, wildcard } = readAttributes(body, reader, source);
 
   const attributeUses = inherited?.attributeUses.size ? new Map(inherited.attributeUses) : uses;
-  if (!isExtension) { for (const key of prohibited) attributeUses.delete(key); }
-  for (const [key, use] of uses) {
+  for (const key of isExtension ? [] : prohibited) if (!uses.has(key)) attributeUses.delete(key);
+  for (const [key, use] of attributeUses === uses ? [] : uses) {
     if (isExtension && (attributeUses.get(key) ?? use).declaration !== use.declaration) {
       reader.definitions.reject(use.source!, `The base type has an attribute ${use.name.display} already`);
     }

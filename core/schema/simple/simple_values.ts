@@ -38,8 +38,15 @@ export function valueContext(namespaces: Namespaces, version: XsdVersion, evalua
 
 /** The value, or all that is wrong with the text. */
 export function readSimpleValue(text: string, type: SimpleType, context: ValueContext): SimpleValue | Fault[] {
+  return readValue(text, type, context, undefined);
+}
+
+/** What the members of unions in unions have made of one text. Without it, those that are shared could be tried without end. */
+type Tried = Map<SimpleType, SimpleValue | Fault[]>;
+
+function readValue(text: string, type: SimpleType, context: ValueContext, tried: Tried | undefined): SimpleValue | Fault[] {
   spend(1 + type.facets.length);
-  const value = readVariety(normalize(text, type.whiteSpace), type, context);
+  const value = readVariety(normalize(text, type.whiteSpace), type, context, tried);
   if (Array.isArray(value)) return value;
   let faults: Fault[] | undefined;
   for (const facet of type.facets) {
@@ -74,7 +81,7 @@ function normalize(text: string, whiteSpace: WhiteSpace): string {
   return whiteSpace === "collapse" ? collapseWhitespace(text) : text.replace(/[\t\n\r]/g, " ");
 }
 
-function readVariety(normalized: string, type: SimpleType, context: ValueContext): SimpleValue | Fault[] {
+function readVariety(normalized: string, type: SimpleType, context: ValueContext, tried: Tried | undefined): SimpleValue | Fault[] {
   const { variety } = type;
   switch (variety.kind) {
     case "atomic": {
@@ -96,7 +103,9 @@ function readVariety(normalized: string, type: SimpleType, context: ValueContext
     case "union": {
       const reasons: string[] = [];
       for (const member of membersOf(type)) {
-        const value = readSimpleValue(normalized, member, context);
+        if (member.variety.kind === "union") tried ??= new Map();
+        const value = tried?.get(member) ?? readValue(normalized, member, context, tried);
+        tried?.set(member, value);
         if (!Array.isArray(value)) return value;
         if (reasons.length < MOST_REASONS) reasons.push(value[0].message.replace(quote(normalized), "it"));
       }
