@@ -9,8 +9,8 @@ import type { SchemaCheckOptions } from "../schema/mod.ts";
 import { type CommandLine, usageError } from "./arguments.ts";
 import { type CheckedAgainst, countRuleFiles, openRules } from "./check_rules.ts";
 import { uriOf } from "./files.ts";
-import { HTML_NAME } from "./html_input.ts";
-import { contentOf, forEachInput, LARGE_INPUT, nameOf, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
+import { HTML_NAME } from "./input/html_input.ts";
+import { contentOf, forEachInput, LARGE_INPUT, nameOf, readInputDocument, STANDARD_INPUT } from "./input/inputs.ts";
 import { adviseOnNumerals, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { advise, ExitStatus, paint, pathFor, print, report } from "./terminal.ts";
 

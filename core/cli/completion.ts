@@ -3,7 +3,7 @@
  * @module
  */
 import { builtInFunctions, evaluate, XmlNode } from "../../mod.ts";
-import type { InputDocument } from "./inputs.ts";
+import type { InputDocument } from "./input/inputs.ts";
 
 /** What is in scope now. */
 interface Scope {

@@ -17,9 +17,9 @@ import {
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
 import { resolveModule, workingUri } from "./files.ts";
-import { htmlFunctions } from "./html_input.ts";
+import { htmlFunctions } from "./input/html_input.ts";
 import { dataResolver } from "./resources.ts";
-import type { InputDocument, Prefixes } from "./inputs.ts";
+import type { InputDocument, Prefixes } from "./input/inputs.ts";
 import { schemaOptions } from "./schemas.ts";
 import { advise, tell } from "./terminal.ts";
 

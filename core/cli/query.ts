@@ -9,7 +9,7 @@ import { type CommandLine, usageError } from "./arguments.ts";
 import { writeFile } from "./destination.ts";
 import { editedDocument, Editor } from "./edit/editor.ts";
 import { hintForFileName } from "./hints.ts";
-import { loadHtmlFunctions } from "./html_input.ts";
+import { loadHtmlFunctions } from "./input/html_input.ts";
 import { queryText, readNamed, uriOf } from "./files.ts";
 import {
   contentOf,
@@ -20,7 +20,7 @@ import {
   readInput,
   readInputDocument,
   STANDARD_INPUT,
-} from "./inputs.ts";
+} from "./input/inputs.ts";
 import { printItems, printStream } from "./items.ts";
 import { CompiledCommand } from "./program.ts";
 import { loadSchemas, validated } from "./schemas.ts";

@@ -14,7 +14,7 @@ import {
   type ResourceRequest,
 } from "../../mod.ts";
 import type { CommandLine } from "./arguments.ts";
-import { collectionItem, filesOfCollection } from "./collections.ts";
+import { collectionItem, filesOfCollection } from "./input/collections.ts";
 import { pathOf, readLocal, readNamed, uriOf } from "./files.ts";
 import { advise, isAllowed, pathFor, Refusal, warn } from "./terminal.ts";
 

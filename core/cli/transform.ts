@@ -8,8 +8,8 @@ import { compileStylesheet, restoreStylesheet, type Stylesheet, type TransformOp
 import { type CommandLine, usageError } from "./arguments.ts";
 import { Destination } from "./destination.ts";
 import { isStored, resolveModule, workingUri } from "./files.ts";
-import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./inputs.ts";
-import { htmlFunctions, loadHtmlFunctions } from "./html_input.ts";
+import { forEachInput, type InputDocument, readInputDocument, STANDARD_INPUT } from "./input/inputs.ts";
+import { htmlFunctions, loadHtmlFunctions } from "./input/html_input.ts";
 import { packagesAt } from "./packages.ts";
 import { adviseOnNumerals, ANY_SIZE, evaluateOptionsFor, variablesOf } from "./program.ts";
 import { programResolver, readProgram } from "./resources.ts";

@@ -66,7 +66,8 @@ const SHORT = `<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern>
 Deno.test("xylem check takes a schema and Schematron together, as sources or stored, for many files", () => {
   const documents = { "a.xml": "<list><n>1</n></list>", "b.xml": "<list><n>x</n><n>2</n></list>", "c.xml": "<list/>" };
   using folder = new Folder({ "s.xsd": LIST, "r.sch": SHORT, ...documents });
-  assert.equal(folder.run(["compile", "s.xsd", "-o", "s.stored"]).status, 0);
+  folder.permissions = "-RW";
+  assert.equal(folder.run(["compile", "s.xsd", "-o", "s.stored"]).err, "");
   for (const rules of [["s.xsd", "r.sch"], ["r.sch", "s.stored"], ["--schema", "s.xsd", "r.sch"]]) {
     const { out, status } = folder.run(["check", ...rules, ...Object.keys(documents)]);
     assert.deepEqual([out.split("\n"), status], [[

@@ -22,9 +22,9 @@ const documents = fc.array(fc.tuple(fc.nat(PIECES.length - 1), fc.nat(6000)), { 
   `<r>.${runs.map(([kind, count]) => Array.from({ length: count }, (_, i) => PIECES[kind](i)).join("")).join("")}</r>`
 );
 
-Deno.test("tables that grow by turns, around blocks that come and go, keep their content", () => {
+Deno.test("tables that grow by turns, around blocks that come and go, keep their content", async () => {
   const sizes = fc.integer({ min: 1000, max: 200_000 });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(documents, { minLength: 1, maxLength: 3 }), sizes, fc.boolean(), (texts, size, locations) => {
       const readers = texts.map(() => new XmlReader({ locations }));
       let block = kernel.allocate(size);

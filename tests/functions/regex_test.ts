@@ -194,7 +194,7 @@ Deno.test("the backtracking matcher finds the same matches and groups as RegExp"
   await fc.assert(property, { seed: 31, numRuns: 1000 });
 });
 
-Deno.test("a class has the same members on the backtracking matcher as in RegExp", () => {
+Deno.test("a class has the same members on the backtracking matcher as in RegExp", async () => {
   const part = fc.constantFrom(
     ...String.raw`a b-k é 😀-😎 0-5 \s \S \w \W \d \D \i \C \p{Lu} \P{L} \p{IsGreek} \P{IsBasicLatin}`.split(" "),
   );
@@ -203,7 +203,7 @@ Deno.test("a class has the same members on the backtracking matcher as in RegExp
   const classes = fc.array(group, { minLength: 1, maxLength: 3 })
     .map((groups) => `[${groups.join("-[")}${"]".repeat(groups.length)}`);
   const query = "string-to-codepoints('aAbkKlé É05 9\t:-.αΩ😀😏٣') ! matches(codepoints-to-string(.), $class, $flags)";
-  fc.assert(
+  await fc.assert(
     fc.property(classes, fc.constantFrom("", "i"), (pattern, flags) => {
       const members = (limits) => evaluate(query, null, { variables: { class: pattern, flags }, limits }).toArray();
       assert.deepEqual(members({ steps: 1e6 }), members({}));

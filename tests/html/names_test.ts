@@ -32,7 +32,7 @@ Deno.test("one compiled path serves HTML and XML in turn, and XHTML that is XML 
   }
 });
 
-Deno.test("a random path finds in HTML, in either case, what it finds in the same tree as XML", () => {
+Deno.test("a random path finds in HTML, in either case, what it finds in the same tree as XML", async () => {
   const element = (depth) =>
     fc.tuple(
       fc.constantFrom("x-a", "x-b", "span"),
@@ -58,7 +58,7 @@ Deno.test("a random path finds in HTML, in either case, what it finds in the sam
   const join = fc.constantFrom("/", " ! ", "//");
   const paths = text`//${name}${predicate}${join}${step}${predicate}${fc.constantFrom("", "/@k", "/@SPAN")}`;
   let found = 0;
-  fc.assert(
+  await fc.assert(
     fc.property(element(4), paths, (body, path) => {
       const markup = `<html><head></head><body>${body}</body></html>`;
       const places = (source, document) =>

@@ -10,7 +10,7 @@ const bytesOf = (text) => Uint8Array.from(text, (character) => character.charCod
 const strings = (path, page, options?) => evaluate(path, parseHtml(page, options)).strings();
 const withLibrary = (source, options?) => evaluate(source, null, { functions: [htmlLibrary], ...options });
 
-Deno.test("tag soup gives the tree that parse5 gives alone, with locations or without", () => {
+Deno.test("tag soup gives the tree that parse5 gives alone, with locations or without", async () => {
   const pieces =
     `<p> </p> <b> </b> <i> </i> <a </a> <div> </div> <table> </table> <tr> <td> <caption> <colgroup> <select>
     <option> <pre> <textarea> <title> </title> <script> </script> <style> </style> <svg> </svg> <math> <mi> <template>
@@ -38,7 +38,7 @@ Deno.test("tag soup gives the tree that parse5 gives alone, with locations or wi
       assert.deepEqual(found(parseHtml(page, { locations, includeTemplateContent: true })), tree);
     }
   };
-  fc.assert(fc.property(soup, (all) => agrees(all.join(""))), { seed: 19, numRuns: 1500 });
+  await fc.assert(fc.property(soup, (all) => agrees(all.join(""))), { seed: 19, numRuns: 1500 });
   // parse5 lets go of the text that it has read, every 64 K.
   agrees(`<p title="a b">${"Some words &amp; 😀 more\r\n".repeat(40)}</p>`.repeat(200));
 });

@@ -84,10 +84,10 @@ const isAmbiguous = (model) =>
     ([states]) => [..."abc"].some((name) => new Set(model.moves(states, name).map(({ leaf }) => leaf)).size > 1),
   );
 
-Deno.test("a content model is refused just if it is ambiguous, and otherwise accepts just its language", () => {
+Deno.test("a content model is refused just if it is ambiguous, and otherwise accepts just its language", async () => {
   const seen = { refused: 0, valid: 0, invalid: 0 };
   const walks = fc.array(fc.array(fc.nat(5), { maxLength: 9 }), { minLength: 12, maxLength: 12 });
-  fc.assert(
+  await fc.assert(
     fc.property(groups(1), walks, (particle, walks) => {
       const model = unrolled(particle);
       if (isAmbiguous(model)) {
@@ -114,9 +114,9 @@ Deno.test("a content model is refused just if it is ambiguous, and otherwise acc
   assert.ok(Object.values(seen).every((count) => count > 100), JSON.stringify(seen));
 });
 
-Deno.test("in XSD 1.1 a restriction is valid just if it accepts no more than its base type", () => {
+Deno.test("in XSD 1.1 a restriction is valid just if it accepts no more than its base type", async () => {
   const seen = [0, 0];
-  fc.assert(
+  await fc.assert(
     fc.property(groups(0, "ab"), groups(0, "ab"), (derived, base) => {
       const [narrow, wide] = [derived, base].map(unrolled);
       if (isAmbiguous(narrow) || isAmbiguous(wide)) return;
@@ -135,7 +135,7 @@ Deno.test("in XSD 1.1 a restriction is valid just if it accepts no more than its
   assert.ok(seen.every((count) => count > 30), String(seen));
 });
 
-Deno.test("a pattern accepts what fn:matches does, in the kernel and out of it", () => {
+Deno.test("a pattern accepts what fn:matches does, in the kernel and out of it", async () => {
   const expression = ({ occurs: [min, max], name, kind, parts }) =>
     `${name ?? `(${parts.map(expression).join(kind === "choice" ? "|" : "")})`}{${min},${max === Infinity ? "" : max}}`;
   const texts = fc.array(fc.string({ unit: fc.constantFrom(..."aab1é𝄞"), maxLength: 6 }), {
@@ -143,7 +143,7 @@ Deno.test("a pattern accepts what fn:matches does, in the kernel and out of it",
     maxLength: 15,
   });
   let matched = 0;
-  fc.assert(
+  await fc.assert(
     fc.property(groups(1, ["a", "b", "\\d", "[^a]", "\\p{L}", "."]).map(expression), texts, (pattern, texts) => {
       const source = xsd(`<xs:element name="r"><xs:simpleType>
         <xs:restriction base="xs:string"><xs:pattern value="${pattern}"/></xs:restriction>

@@ -40,8 +40,6 @@ const OVERLOOKED = [
   /^No element has the ID/,
   // Part 2, section 3.2.16: libxml2 passes over characters that are not of Base64.
   /is not a valid xs:base64Binary$/,
-  // Part 2, sections 3.3.5 and 3.3.10: the built-in lists have a minLength of 1.
-  /"" does not satisfy the facet minLength "1"/,
 ];
 
 for (const { name, documents, compile, compileInLibxml2 } of hasPublishedSchemas ? publishedSchemas() : []) {

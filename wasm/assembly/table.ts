@@ -175,11 +175,16 @@ export function append(table: usize, section: i32, from: usize, size: u32): void
 
 /** Closes up the sections of a finished table, and gives back the rest of its block. */
 export function trim(table: usize): void {
+  closeUp(table, table);
+}
+
+/** The same into a block that is at least as large, and has the same header. */
+export function closeUp(source: usize, table: usize): void {
   let offset: u32 = HEADER_SIZE;
   for (let section = 0; section < SECTION_COUNT; section++) {
     const length = lengthOf(table, section);
-    if (length != 0 && startOf(table, section) != table + offset) {
-      memory.copy(table + offset, startOf(table, section), length);
+    if (length != 0 && startOf(source, section) != table + offset) {
+      memory.copy(table + offset, startOf(source, section), length);
     }
     place(table, section, offset, aligned(length));
     offset += aligned(length);

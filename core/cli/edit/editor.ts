@@ -7,7 +7,7 @@ import { evaluate, type Expression, parseXml, type Sequence, XmlNode } from "../
 import type { CommandLine } from "../arguments.ts";
 import { writeFile } from "../destination.ts";
 import { isGzip, pathOf, readLocal, readNamed } from "../files.ts";
-import { type InputDocument, parseOptionsFor, sourceBytesOf } from "../inputs.ts";
+import { type InputDocument, parseOptionsFor, sourceBytesOf } from "../input/inputs.ts";
 import { printItems } from "../items.ts";
 import { ANY_SIZE } from "../program.ts";
 import { pathFor, print, Refusal } from "../terminal.ts";

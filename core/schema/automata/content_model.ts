@@ -14,13 +14,13 @@ import { substitutesOf } from "../derivation.ts";
 import { admitsName } from "../wildcards.ts";
 import { AllGroup } from "./all_group.ts";
 import { Automaton, type State } from "./automaton.ts";
-import { leavesOf, type Term } from "./particles.ts";
+import { type ContentTerm, leavesOf } from "./particles.ts";
 
-export type ContentState = State<Term>;
+export type ContentState = State<ContentTerm>;
 
 /** What a child matches, which may be a member of the substitution group that the model names, and the state then. */
 export interface ContentStep {
-  readonly term: Term;
+  readonly term: ContentTerm;
   readonly state: ContentState;
 }
 
@@ -38,7 +38,7 @@ export class ContentModel {
   readonly allGroup: AllGroup | undefined;
   /** By state and `QName.key`. What wildcards admit is not remembered, since there is no end to it. */
   readonly #steps = new Map<ContentState, Map<string, ContentStep>>();
-  #leaves: readonly Term[] | undefined;
+  #leaves: readonly ContentTerm[] | undefined;
   #declarations: Map<string, ElementDeclaration> | undefined;
 
   constructor(readonly content: ElementContent, readonly schema: SchemaComponents) {
@@ -67,7 +67,7 @@ export class ContentModel {
     ];
   }
 
-  get #allLeaves(): readonly Term[] {
+  get #allLeaves(): readonly ContentTerm[] {
     return this.#leaves ??= leavesOf(this.content.particle);
   }
 
@@ -91,7 +91,7 @@ export class ContentModel {
   }
 
   /** What may come next. */
-  expected(state: ContentState): Term[] {
+  expected(state: ContentState): ContentTerm[] {
     const open = this.#openWildcard(state);
     return open === undefined ? state.leaves() : [...state.leaves(), open];
   }

@@ -6,7 +6,7 @@ import { spend } from "../../base/budget.ts";
 import { type ElementDeclaration, isGroup, type ModelGroup, type Particle, type Wildcard } from "../components.ts";
 
 /** The leaves of a content model. */
-export type Term = ElementDeclaration | Wildcard;
+export type ContentTerm = ElementDeclaration | Wildcard;
 
 /** The leaves of any tree of particles. */
 export interface Leaf {
@@ -24,8 +24,8 @@ export function isEmptiable(particle: Particle<Leaf> | undefined): boolean {
 }
 
 /** Each leaf once, in the order in which they are written. */
-export function leavesOf(particle: Particle | undefined): Term[] {
-  const leaves = new Set<Term>();
+export function leavesOf(particle: Particle | undefined): ContentTerm[] {
+  const leaves = new Set<ContentTerm>();
   const visited = new Set<ModelGroup>();
   const visit = ({ term }: Particle): void => {
     if (!isGroup(term)) return void leaves.add(term);

@@ -7,7 +7,7 @@
  * @module
  */
 import { LimitError, spend } from "../../base/budget.ts";
-import { isEmptiable, type Term } from "../automata/particles.ts";
+import { type ContentTerm, isEmptiable } from "../automata/particles.ts";
 import {
   type ElementDeclaration,
   isGroup,
@@ -117,7 +117,7 @@ export class Attribution {
   #index(leaves: readonly Particle[], candidates: Candidates = new Candidates()): Candidates {
     spend(leaves.length);
     for (const leaf of leaves) {
-      const term = leaf.term as Term;
+      const term = leaf.term as ContentTerm;
       if (term.kind === "wildcard") candidates.wildcards.push(leaf);
       else if (candidates.byName.get(term.name.key) === leaf) continue;
       else if (term.members.length === 0) candidates.byName.set(term.name.key, leaf);
@@ -136,8 +136,8 @@ export class Attribution {
 
   /** In XSD 1.1 a declaration wins over a wildcard, so those two never compete. */
   #compare({ term }: Particle, candidates: Candidates, itself?: Particle): void {
-    const others = (leaves: readonly Particle[]): Term[] =>
-      leaves.filter((leaf) => leaf !== itself).map((leaf) => leaf.term as Term);
+    const others = (leaves: readonly Particle[]): ContentTerm[] =>
+      leaves.filter((leaf) => leaf !== itself).map((leaf) => leaf.term as ContentTerm);
     const isOld = this.version === "1.0";
     if (term.kind === "element") {
       for (const { name } of this.#matchedBy(term)) {

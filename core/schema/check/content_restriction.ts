@@ -5,7 +5,7 @@
 import { spend } from "../../base/budget.ts";
 import { QName } from "../../base/qname.ts";
 import { type ContentModel, contentModelOf, type ContentState } from "../automata/content_model.ts";
-import { leavesOf, type Term } from "../automata/particles.ts";
+import { type ContentTerm, leavesOf } from "../automata/particles.ts";
 import type { ElementContent, SchemaComponents } from "../components.ts";
 import { substitutesOf } from "../derivation.ts";
 import { isAsStrict, isWildcardSubset } from "../wildcards.ts";
@@ -99,7 +99,12 @@ function alphabetOf(...models: ContentModel[]): QName[] {
   return [...new Map(names.map((name) => [name.key, name])).values()];
 }
 
-function whyNotSubsumed(name: QName, narrow: Term, wide: Term, schema: SchemaComponents): string | undefined {
+function whyNotSubsumed(
+  name: QName,
+  narrow: ContentTerm,
+  wide: ContentTerm,
+  schema: SchemaComponents,
+): string | undefined {
   const looser = "is checked less strictly than in the base type";
   if (wide.kind === "wildcard") return narrow.kind === "element" || isAsStrict(narrow, wide) ? undefined : looser;
   const declaration = narrow.kind === "element"

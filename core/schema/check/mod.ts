@@ -62,6 +62,9 @@ export function readAndCheck(reader: SchemaReader): SchemaComponents {
       if (!isOnce) references[0].refuse("A redefined group must occur just once in itself");
     } else {
       const [own, other] = [source, original];
+      for (const each of source.local === "group" ? [own, other] : []) {
+        attribution.check(groupContent(groups.get(each)!).particle!, each);
+      }
       const reason = source.local === "group"
         ? whyNoRestriction(groupContent(groups.get(own)!), groupContent(groups.get(other)!), schema)
         : whyAttributesWiden(

@@ -44,7 +44,12 @@ export function readSimpleValue(text: string, type: SimpleType, context: ValueCo
 /** What the members of unions in unions have made of one text. Without it, those that are shared could be tried without end. */
 type Tried = Map<SimpleType, SimpleValue | Fault[]>;
 
-function readValue(text: string, type: SimpleType, context: ValueContext, tried: Tried | undefined): SimpleValue | Fault[] {
+function readValue(
+  text: string,
+  type: SimpleType,
+  context: ValueContext,
+  tried: Tried | undefined,
+): SimpleValue | Fault[] {
   spend(1 + type.facets.length);
   const value = readVariety(normalize(text, type.whiteSpace), type, context, tried);
   if (Array.isArray(value)) return value;
@@ -81,7 +86,12 @@ function normalize(text: string, whiteSpace: WhiteSpace): string {
   return whiteSpace === "collapse" ? collapseWhitespace(text) : text.replace(/[\t\n\r]/g, " ");
 }
 
-function readVariety(normalized: string, type: SimpleType, context: ValueContext, tried: Tried | undefined): SimpleValue | Fault[] {
+function readVariety(
+  normalized: string,
+  type: SimpleType,
+  context: ValueContext,
+  tried: Tried | undefined,
+): SimpleValue | Fault[] {
   const { variety } = type;
   switch (variety.kind) {
     case "atomic": {

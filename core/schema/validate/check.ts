@@ -2,7 +2,7 @@
  * What all the parts of one check share, and the reading of a node's value.
  * @module
  */
-import { NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
+import { NO_ROW, NOT_CHILD, RowKind } from "../../../wasm/layout.ts";
 import { quote } from "../../base/error.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { NodeTable } from "../../tree/table.ts";
@@ -34,7 +34,7 @@ export class Check implements ValueContext {
     checksIds: boolean,
   ) {
     this.version = schema.version;
-    this.entered = this.table.parent(this.window.start);
+    this.entered = this.window.start < this.window.end ? this.table.parent(this.window.start) : NO_ROW;
     this.scope = new NamespaceScope(this.table, this.entered);
     this.ids = checksIds ? new IdTable(this) : undefined;
   }

@@ -8,7 +8,7 @@
  */
 import type { QName } from "../../base/qname.ts";
 import type { ContentModel, ContentState } from "../automata/content_model.ts";
-import type { Term } from "../automata/particles.ts";
+import type { ContentTerm } from "../automata/particles.ts";
 import type { Check } from "./check.ts";
 import { alternativesText, describeTerms, nameHint, namesOf } from "./messages.ts";
 
@@ -31,7 +31,7 @@ export class Children {
   }
 
   /** What the child at `row` matches, unless it does not fit. */
-  next(row: number, name: QName): Term | undefined {
+  next(row: number, name: QName): ContentTerm | undefined {
     const term = this.#others === undefined ? this.#step(name) : this.#stepAll(name);
     if (term === undefined) this.#recover(row, name);
     this.#lastFitted = term !== undefined;
@@ -39,13 +39,13 @@ export class Children {
     return term;
   }
 
-  #step(name: QName): Term | undefined {
+  #step(name: QName): ContentTerm | undefined {
     const step = this.model.step(this.#state, name);
     if (step !== undefined) this.#state = step.state;
     return step?.term;
   }
 
-  #stepAll(name: QName): Term | undefined {
+  #stepAll(name: QName): ContentTerm | undefined {
     const steps = this.#states.flatMap((state) => this.model.step(state, name) ?? []);
     if (steps.length > 0) this.#states = steps.map(({ state }) => state);
     return steps[0]?.term;
@@ -111,7 +111,7 @@ export class Children {
   #reportChild(
     row: number,
     name: QName,
-    expected: readonly Term[],
+    expected: readonly ContentTerm[],
     isRepeat: boolean,
     missing: QName[] | undefined,
   ): void {

@@ -4,7 +4,7 @@
  */
 import type { QName } from "../../base/qname.ts";
 import { contentModelOf } from "../automata/content_model.ts";
-import type { Term } from "../automata/particles.ts";
+import type { ContentTerm } from "../automata/particles.ts";
 import { ANY_TYPE, instanceAttribute } from "../built_in.ts";
 import {
   type AttributeDeclaration,
@@ -29,7 +29,12 @@ export interface Governed {
 export const SKIPPED: Governed = { isSkipped: true };
 
 /** For a child that matches `term` in the content model of `parent`. */
-export function childGovernedBy(term: Term, name: QName, parent: TypeDefinition, schema: SchemaComponents): Governed {
+export function childGovernedBy(
+  term: ContentTerm,
+  name: QName,
+  parent: TypeDefinition,
+  schema: SchemaComponents,
+): Governed {
   if (term.kind === "element") return { declaration: term };
   if (term.processContents === "skip") return SKIPPED;
   const declaration = schema.elements.get(name.key);

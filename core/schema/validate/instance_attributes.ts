@@ -12,7 +12,7 @@ import type { ElementDeclaration, TypeDefinition } from "../components.ts";
 import { blockedFor, isDerivedFrom } from "../derivation.ts";
 import { type Fault, readQName } from "../simple/simple_values.ts";
 import type { Check } from "./check.ts";
-import { namespaceHint } from "./messages.ts";
+import { wrongNamespace } from "./messages.ts";
 
 export function instanceAttributeOf({ table }: Check, row: number, local: "type" | "nil"): string | undefined {
   const text = new TreeNode(table, row).attribute(NS.xsi, local);
@@ -39,7 +39,7 @@ export function instanceType(
   if (named === undefined) {
     const names = [...types.keys()].map(QName.fromKey);
     const near = nearest(name.local, names.map(({ local }) => local));
-    const hint = namespaceHint(name, names) ?? (near && `Did you mean ${near}?`);
+    const hint = wrongNamespace(name, names) ?? (near && `Did you mean ${near}?`);
     return { id: "cvc-elt", message: `The type ${name} is not in the schema${hint ? `. ${hint}` : ""}` };
   }
   if (isDerivedFrom(named, selected, check.isPartial ? [] : blockedFor(declaration, selected))) return named;

@@ -4,7 +4,7 @@
  */
 import type { QName } from "../../base/qname.ts";
 import { nearest } from "../../base/suggest.ts";
-import type { Term } from "../automata/particles.ts";
+import type { ContentTerm } from "../automata/particles.ts";
 import { substitutesOf } from "../derivation.ts";
 import { describeWildcard } from "../wildcards.ts";
 
@@ -19,13 +19,13 @@ export function alternativesText(words: readonly string[]): string {
 }
 
 /** The names that a document can use for some terms. */
-export function namesOf(terms: readonly Term[]): QName[] {
+export function namesOf(terms: readonly ContentTerm[]): QName[] {
   return terms.flatMap((term) => term.kind === "element" ? [...substitutesOf(term).values()] : [])
     .filter(({ isAbstract }) => !isAbstract).map(({ name }) => name);
 }
 
 /** `write` gives a name as the document would have it. */
-export function describeTerms(terms: readonly Term[], write: (name: QName) => string): string[] {
+export function describeTerms(terms: readonly ContentTerm[], write: (name: QName) => string): string[] {
   const wildcards = terms.flatMap((term) => term.kind === "wildcard" ? [describeWildcard(term, "element")] : []);
   return [...new Set([...namesOf(terms).map((name) => `<${write(name)}>`), ...wildcards])];
 }
@@ -34,7 +34,7 @@ function inNamespace(uri: string): string {
   return uri === "" ? "in no namespace" : `in the namespace ${uri}`;
 }
 
-export function namespaceHint(found: QName, candidates: readonly QName[]): string | undefined {
+export function wrongNamespace(found: QName, candidates: readonly QName[]): string | undefined {
   const meant = candidates.find(({ local, uri }) => local === found.local && uri !== found.uri);
   return meant && `It is ${inNamespace(found.uri)}, and should be ${inNamespace(meant.uri)}.`;
 }
@@ -52,5 +52,5 @@ export function meantName(found: QName, candidates: readonly QName[]): QName | u
 /** A sentence about {@link meantName}, with a space before it, or nothing. */
 export function nameHint(found: QName, candidates: readonly QName[], write: (name: QName) => string): string {
   const meant = meantName(found, candidates);
-  return meant === undefined ? "" : ` ${namespaceHint(found, [meant]) ?? `Did you mean ${write(meant)}?`}`;
+  return meant === undefined ? "" : ` ${wrongNamespace(found, [meant]) ?? `Did you mean ${write(meant)}?`}`;
 }

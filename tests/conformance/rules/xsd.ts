@@ -1,5 +1,5 @@
 /**
- * The W3C's XML Schema suite, once for each version. A case is named by its version, contributor and group; in a
+ * The W3C's XML Schema suite, once for each version. A case is named by its version, contributor, set and group; in a
  * group of several, the schema is number 0.
  * @module
  */
@@ -20,8 +20,9 @@ export function xsdTestSets({ directory, optimize }: Settings): TestSet[] {
   const uris = linksOf(catalog, "*/*:testSetRef").filter((uri) => !/\/common\/|PDecimal|precisionDecimal/.test(uri));
   return (["1.0", "1.1"] as const).flatMap((version) =>
     [...new Set(uris)].map((uri) => {
-      const prefix = `${version}/${uri.split("/").at(-2)!.replace("Meta", "")}`;
-      return { name: `${prefix}/${nameOf(uri)}`, cases: () => casesOf(prefix, uri, version, optimize) };
+      const contributor = uri.split("/").at(-2)!.replace("Meta", "");
+      const name = `${version}/${contributor}${contributor === "nist" ? "" : `/${nameOf(uri).replace("_w3c", "")}`}`;
+      return { name, cases: () => casesOf(name, uri, version, optimize) };
     })
   );
 }

@@ -4,7 +4,7 @@
  */
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { filesOfCollection } from "../../../core/cli/collections.ts";
+import { filesOfCollection } from "../../../core/cli/input/collections.ts";
 import { compileSchema, type Schema } from "../../../core/schema/mod.ts";
 import { compileStylesheet, type TransformOptions } from "../../../core/xslt/mod.ts";
 import { evaluate, parseXml, type Resolver, type Sequence, type XmlNode } from "../../../mod.ts";

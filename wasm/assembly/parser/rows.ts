@@ -2,6 +2,7 @@
 
 import {
   HEADER_ROWS_FIELD,
+  HEADER_SIZE,
   HEADER_SIZE_FIELD,
   NAME_LOCAL,
   NAME_PREFIX,
@@ -13,7 +14,7 @@ import {
   Section,
 } from "../../layout";
 import { allocate } from "../heap";
-import { capacityOf, cellOf, layOut, lengthOf, resize, setCell, setLength, startOf, trim, want } from "../table";
+import { capacityOf, cellOf, closeUp, layOut, lengthOf, resize, setCell, setLength, startOf, want } from "../table";
 import { wantMore } from "./growth";
 import { locateInput } from "./input";
 import { clearTheWay, reader } from "./state";
@@ -49,7 +50,6 @@ export function beginTable(size: u32, window: u32): void {
 export function endTable(): usize {
   endText();
   const table = reader.table;
-  recordLengths(0);
   finish(table);
   reader.table = 0;
   return table;
@@ -58,25 +58,26 @@ export function endTable(): usize {
 /** A finished table of the rows so far, in which the open elements end with them. */
 export function copyTable(): usize {
   reader.isWatched = true;
-  recordLengths(0);
-  const size = load<u32>(reader.table, HEADER_SIZE_FIELD);
-  const copy = allocate(size);
-  memory.copy(copy, reader.table, size);
+  const copy = allocate(load<u32>(reader.table, HEADER_SIZE_FIELD));
   finish(copy);
   return copy;
 }
 
+/** Makes the finished table in a block, which may be that of the reader's own. */
 function finish(table: usize): void {
   const rows = reader.rows;
+  const source = reader.table;
+  recordLengths(0);
+  setLength(source, Section.TextOffsets, 4 * rows + 4);
+  setLength(source, Section.ValueOffsets, 4 * rows + 4);
+  store<i32>(source, rows, HEADER_ROWS_FIELD);
+  memory.copy(table, source, HEADER_SIZE);
+  closeUp(source, table);
   for (let row = reader.parent; row != NO_ROW; row = cellOf(table, Section.Parents, row)) {
     setCell(table, Section.Ends, row, rows);
   }
   setCell(table, Section.TextOffsets, rows, reader.textStart);
   setCell(table, Section.ValueOffsets, rows, reader.valuesLength);
-  setLength(table, Section.TextOffsets, 4 * rows + 4);
-  setLength(table, Section.ValueOffsets, 4 * rows + 4);
-  store<i32>(table, rows, HEADER_ROWS_FIELD);
-  trim(table);
 }
 
 function recordLengths(spareRows: i32): void {

@@ -4,10 +4,10 @@
  */
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { decodeText, evaluate, type Input, type ParseOptions, parseXml } from "../../mod.ts";
-import { pathOf, readLocal, uriOf } from "./files.ts";
+import { decodeText, evaluate, type Input, type ParseOptions, parseXml } from "../../../mod.ts";
+import { pathOf, readLocal, uriOf } from "../files.ts";
 import { JSON_LINES_NAME, parseLine } from "./json_input.ts";
-import { Refusal } from "./terminal.ts";
+import { Refusal } from "../terminal.ts";
 
 /** `stable` asks for what always holds here. */
 const PARAMETERS = ["select", "match", "recurse", "stable"];

@@ -3,7 +3,7 @@
  * @module
  */
 import { Buffer } from "node:buffer";
-import type { FunctionLibrary, ParseOptions, XmlNode } from "../../mod.ts";
+import type { FunctionLibrary, ParseOptions, XmlNode } from "../../../mod.ts";
 
 export const HTML_NAME: RegExp = /\.html?(\.gz)?$/i;
 
@@ -12,11 +12,11 @@ export const htmlFunctions: FunctionLibrary[] = [];
 
 export async function loadHtmlFunctions(program: string | Uint8Array): Promise<void> {
   if (htmlFunctions.length > 0 || !Buffer.from(program).includes("parse-html")) return;
-  htmlFunctions.push((await import("../html/mod.ts")).htmlLibrary);
+  htmlFunctions.push((await import("../../html/mod.ts")).htmlLibrary);
 }
 
 export async function readHtml(chunks: AsyncIterable<Uint8Array>, options: ParseOptions): Promise<XmlNode> {
-  const { parseHtml } = await import("../html/mod.ts");
+  const { parseHtml } = await import("../../html/mod.ts");
   const all: Uint8Array[] = [];
   for await (const chunk of chunks) all.push(chunk);
   return parseHtml(Buffer.concat(all), options);

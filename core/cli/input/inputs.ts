@@ -14,13 +14,13 @@ import {
   rootNamespaces,
   type Sequence,
   type XmlNode,
-} from "../../mod.ts";
-import type { CommandLine } from "./arguments.ts";
-import { isGzip, reasonOf, uriOf } from "./files.ts";
+} from "../../../mod.ts";
+import type { CommandLine } from "../arguments.ts";
+import { isGzip, reasonOf, uriOf } from "../files.ts";
 import { HTML_NAME, readHtml } from "./html_input.ts";
 import { JSON_LINES_NAME, type JsonLines, readJson, readJsonLines } from "./json_input.ts";
-import { readingOptions } from "./resources.ts";
-import { validated } from "./schemas.ts";
+import { readingOptions } from "../resources.ts";
+import { validated } from "../schemas.ts";
 import {
   advise,
   clearProgress,
@@ -33,7 +33,7 @@ import {
   sleepBriefly,
   STDIN,
   systemCode,
-} from "./terminal.ts";
+} from "../terminal.ts";
 
 /** An XML document, or the value of a JSON text. */
 export type InputDocument = XmlNode | Sequence;

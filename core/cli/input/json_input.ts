@@ -3,9 +3,9 @@
  * @module
  */
 import { Buffer } from "node:buffer";
-import { decodeText, evaluate, type Sequence, XylemError } from "../../mod.ts";
+import { decodeText, evaluate, type Sequence, XylemError } from "../../../mod.ts";
 
-import { advise } from "./terminal.ts";
+import { advise } from "../terminal.ts";
 
 /** The value of each line that is not blank. */
 export type JsonLines = AsyncIterable<Sequence>;
