@@ -52,6 +52,7 @@ import {
   Transformation,
 } from "./run/transformation.ts";
 import { readStylesheet, writeStylesheet } from "./stored/stylesheets.ts";
+import { exportedFunctions } from "./typed/library.ts";
 
 type SharedOptions =
   | "baseUri"
@@ -223,7 +224,7 @@ export class Stylesheet {
   private constructor(executable: Executable, { onWarning }: Pick<StylesheetOptions, "onWarning">) {
     this.#executable = executable;
     this.#runtime = new DynamicCompiler(executable.environment, new ExpressionCache());
-    this.functions = libraryOf(executable.functions, this.#executable.context);
+    this.functions = libraryOf(exportedFunctions(executable), this.#executable.context);
     this.#listener = onWarning && new OutputListener({ onWarning }, false);
     this.#listener?.catchUp(executable.record.warnings);
   }

@@ -119,6 +119,32 @@ Deno.test("xsl:evaluate sees the imported components only if it is schema-aware,
   assert.equal(textOf(evaluating("sum(//@price)", "no")), "10.3");
 });
 
+Deno.test("what one run evaluates leaves no warning for the next", () => {
+  const sheet = sheetOf(
+    main(`<xsl:evaluate xpath="'//schema-element(line)/@prise'" context-item="." schema-aware="yes"/>`),
+  );
+  sheet.transform(order);
+  sheet.transform(order, { onWarning: ({ message }) => assert.fail(message) });
+  assert.equal(sheet.transform(order).string(), "");
+});
+
+Deno.test("the functions of a stylesheet without schemas use the types of a typed caller's nodes", () => {
+  const { functions } = compileStylesheet(
+    moduleOf(`<xsl:param name="n" static="yes" select="1"/>
+    <xsl:function name="f:total" visibility="public"><xsl:param name="o"/><xsl:sequence select="sum($o//@price) * $n"/>
+    </xsl:function>`),
+    { staticParameters: { n: 2 } },
+  );
+  const total = (source) => evaluate("Q{urn:f}total(.)", source, { functions: [functions] }).string();
+  assert.deepEqual([order, parseXml(XML)].map(total), ["20.6", "20.599999999999998"]);
+});
+
+Deno.test("a parameter may have an imported type", () => {
+  const sheet = sheetOf(`<xsl:param name="p" as="money"/>${main("{$p * 3, $p instance of money}")}`);
+  assert.equal(sheet.transform(order, { variables: { p: "0.1" } }).string(), "0.3 true");
+  assert.throws(() => sheet.transform(order, { variables: { p: -1 } }), { code: "FORG0001" });
+});
+
 Deno.test("fn:transform has the schemas of its caller, unless it is asked to have none", () => {
   const run = (xsl, more = "") =>
     evaluate(`transform(map { 'stylesheet-text': $xsl, 'source-node': . ${more} })?output`, order, {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { compileSchema } from "../../core/schema/mod.ts";
 import { compileStylesheet } from "../../core/xslt/mod.ts";
-import { evaluate } from "../../mod.ts";
+import { evaluate, parseXml } from "../../mod.ts";
 import { order, XML, XPATH } from "./orders.ts";
 import { about, main, moduleOf, sheetOf, textOf } from "./stylesheets.ts";
 
@@ -93,6 +93,53 @@ Deno.test("a copy keeps its types only where every constructor around it preserv
   const stripped =
     '<xsl:variable name="v" as="element(*, line)"><xsl:copy-of select="(//line)[1] treat as element(*, line)"/></xsl:variable>';
   assert.throws(() => textOf(`${stripped}{name($v)}`), { code: "XTTE0570" });
+});
+
+Deno.test("types are kept however the items of an instruction are gathered, in a stream too", async () => {
+  const line = '<xsl:copy-of select="(//line)[1]"/>';
+  const makers = [
+    `<xsl:copy select="*">${line}</xsl:copy>`,
+    '<xsl:copy select="(//line)[1]"><xsl:copy-of select="@*"/></xsl:copy>',
+    '<a><xsl:sequence select="(//line)[1]"/></a>',
+    '<xsl:call-template name="t"/>',
+    `<xsl:where-populated><a>${line}</a></xsl:where-populated>`,
+    `<a>${line}<xsl:on-empty>none</xsl:on-empty></a>`,
+    `<xsl:try><a>${line}</a><xsl:catch/></xsl:try>`,
+    `<xsl:iterate select="."><a>${line}</a></xsl:iterate>`,
+  ];
+  for (const maker of makers) {
+    for (const as of ["", 'as="node()"']) {
+      const sheet = sheetOf(
+        `<xsl:output method="text"/><xsl:template name="t"><a>${line}</a></xsl:template>` +
+          main(`<xsl:variable name="v" ${as}>${maker}</xsl:variable>{$v//@price * 3}`),
+        'default-validation="preserve"',
+      );
+      assert.deepEqual([sheet.transform(order).string(), await new Response(sheet.stream(order)).text()], [
+        "0.3",
+        "0.3",
+      ], maker);
+    }
+  }
+});
+
+Deno.test("a copy that is validated has the accumulators of its original, whose white space it lacks", () => {
+  const sheet = sheetOf(`<xsl:mode use-accumulators="n"/><xsl:accumulator name="n" initial-value="0">
+      <xsl:accumulator-rule match="line" select="$value + 1"/></xsl:accumulator>${
+    main(`<xsl:variable name="v" as="node()"><xsl:copy-of select="*" copy-accumulators="yes" validation="strict"/>
+      </xsl:variable><xsl:value-of select="$v/line/accumulator-before('n')"/>`)
+  }`);
+  assert.equal(sheet.transform(parseXml(XML)).string(), "1 2");
+});
+
+Deno.test("a restriction of a union derives from it", () => {
+  const inline = `<xsl:import-schema><xs:schema targetNamespace="urn:f">
+    <xs:simpleType name="u"><xs:union memberTypes="xs:int xs:date"/></xs:simpleType>
+    <xs:simpleType name="r"><xs:restriction base="f:u"/></xs:simpleType></xs:schema></xsl:import-schema>`;
+  const body = main('<xsl:variable name="v" as="element(*, f:u)"><a xsl:type="f:r">01</a></xsl:variable>{$v}');
+  assert.equal(
+    compileStylesheet(moduleOf(inline + body), { loadSchema: compileSchema }).transform(order).string(),
+    "1",
+  );
 });
 
 Deno.test("validation leaves comments in their places, asks for no entities, and knows xml:lang", () => {

@@ -34,6 +34,8 @@ export interface Sink extends RowReceiver {
   item?(item: Item): void;
   /** Whether a caller that sets the pace has enough for now. */
   readonly isFull?: boolean;
+  /** If it hands its events to a builder: the one for the node that is open, which can take types. */
+  readonly builder?: TreeBuilder;
 }
 
 export class Content implements RowReceiver {
@@ -172,7 +174,7 @@ export class Content implements RowReceiver {
   /** Gives the copy that has just been added the types of its original. Only a tree can hold them. */
   #keepTypes(original: TreeNode): void {
     const { table, index, kind } = original;
-    const builder = this.#builder;
+    const builder = this.#builder ?? this.#sink?.builder;
     const losesNamespaces = kind === "attribute" || !this.#top!.context.preserveNamespaces;
     const isNamed = (source: NodeTable, row: number): boolean =>
       source.kind(row) === RowKind.Element || source.kind(row) === RowKind.Attribute;
@@ -213,7 +215,11 @@ export class Content implements RowReceiver {
 
   /** Like {@link item}, but it pauses whenever the sink is full, also in the middle of a tree. */
   pacedItem(item: Item): Resumable<void> {
-    if (this.isInsideNode && item instanceof TreeNode) return this.#sendPaced(this.#startCopy(item), this);
+    if (this.isInsideNode && item instanceof TreeNode) {
+      // What builds a tree is never full.
+      if (this.keepsTypes && this.#sink?.isFull === undefined) return this.item(item);
+      return this.#sendPaced(this.#startCopy(item), this);
+    }
     if (
       item instanceof TreeNode && this.sink.isFull !== undefined &&
       (item.kind === "document" || item.kind === "element")
@@ -383,8 +389,9 @@ export class Content implements RowReceiver {
   #sendStartTag(): void {
     const element = this.#top!.isElement ? this.#top! : this.#top!.outerElement!;
     const { sink } = this;
-    const attributes = this.#attributes, builder = this.#builder;
+    const attributes = this.#attributes;
     startElement(element, this.#name!, this.#declared, attributes, sink);
+    const builder = this.#builder ?? sink.builder;
     this.#name = undefined;
     if (element.keepsTypes) builder?.annotate(builder.openRow, ANY_TYPE_ANNOTATION);
     if (attributes?.count) attributes.send(sink, builder);

@@ -86,7 +86,8 @@ function compileTarget(
   const parsed = parseExpression({ text }, context, limits);
   const bound = bind(adapt?.(parsed) ?? parsed, globals, variables);
   requireSimple(bound);
-  const body = typeCheck(bound, context);
+  // Warnings are for the program, which all runs share, and not for what one of them evaluates.
+  const body = typeCheck(bound, { typed: context.typed });
   return routineWithFocus(() => prepare(body, context.optimize), variables);
 }
 

@@ -236,6 +236,10 @@ class Collector implements Sink {
 
   constructor(readonly evaluation: Evaluation) {}
 
+  get builder(): CopyingBuilder {
+    return this.#builder;
+  }
+
   item(item: Item): void {
     checkItems(this.items.push(item));
   }

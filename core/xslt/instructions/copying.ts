@@ -113,10 +113,12 @@ function copyOfItems(element: StyleElement, scope: Scope): Expr {
     const each = compiler.each(operands[0]);
     return (frame, content) => {
       if (dialect1) content.separate();
-      // A paced copy has no types.
-      const visit: Visit = content.isInsideNode && copiesInPlace && !keepsTypes
-        ? (item) => content.pacedItem(item)
-        : (item) => (write(item, content, frame.evaluation), content.pauseIfFull());
+      // Types need a look at the whole copy, and only a tree holds them, which is never full.
+      const isPaced = content.isInsideNode && copiesInPlace && !content.keepsTypes;
+      const visit: Visit = (item) =>
+        isPaced && !(keepsTypes && item instanceof TreeNode && item.kind === "attribute")
+          ? content.pacedItem(item)
+          : (write(item, content, frame.evaluation), content.pauseIfFull());
       return andThen(each(frame, visit), () => {});
     };
   });

@@ -17,6 +17,8 @@ export class PackageSchemas implements InScopeSchemas {
     list: () => this.imported.functions.list(),
   };
 
+  readonly #warned = new Set<string>();
+
   constructor(readonly unimported: InScopeSchemas, private readonly warnings: XylemError[]) {
     this.imported = { ...BARE_CONTEXT, schemas: unimported };
   }
@@ -37,12 +39,10 @@ export class PackageSchemas implements InScopeSchemas {
   readonly revalidate: InScopeSchemas["revalidate"] = (...args) => this.#scope.revalidate(...args);
   readonly validateResult: InScopeSchemas["validateResult"] = (...args) => this.#scope.validateResult(...args);
 
-  /** Some code is checked twice, and the target of `xsl:evaluate` whenever the cache has lost it. */
+  /** A pattern is checked once for each way in which modes read it. */
   readonly inspect: InScopeSchemas["inspect"] = (body) =>
     this.#scope.inspect(body, (warning) => {
-      const isNew = !this.warnings.some(({ message }) => message === warning.message);
-      if (isNew && this.warnings.length < MOST_WARNINGS) this.warnings.push(warning);
+      if (!this.#warned.has(warning.message)) this.warnings.push(warning);
+      this.#warned.add(warning.message);
     });
 }
-
-const MOST_WARNINGS = 1000;
