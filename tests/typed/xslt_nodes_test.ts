@@ -126,6 +126,10 @@ Deno.test("whole subtrees are copied with the types that node after node would g
     "order? line+ price+ count+ note?",
     "order? line? price+ count+ note?",
   ]);
-  const copied = sheetOf('<xsl:mode on-no-match="shallow-copy"/>').transform(order);
-  assert.equal(evaluate("deep-equal(string(//@*:type), 'rushLine')", copied).boolean(), true);
+  const [fast, plain] = ["no", "yes"].map((slow) => {
+    const sheet = sheetOf(`<xsl:mode on-no-match="shallow-copy" warning-on-multiple-match="${slow}"/>`);
+    return evaluate(TYPES, sheet.transform(order), XPATH).string();
+  });
+  assert.equal(fast, plain);
+  assert.match(fast, /price\+ xsi:type- within\+/);
 });

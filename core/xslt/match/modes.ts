@@ -19,7 +19,6 @@ import { isAtomic } from "../../values/atomic/atomic.ts";
 import { stringValue } from "../../values/atomize.ts";
 import type { Item, Items } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { isNamespaceSensitive } from "../../values/types/annotations.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { NodeKind } from "../../values/types/sequence_type.ts";
 import { type Invocation, NO_INVOCATION } from "../compile/scope.ts";
@@ -28,6 +27,7 @@ import type { Calls } from "../run/calls.ts";
 import { copyItem, endCopy, startCopy, writeText } from "../run/copies.ts";
 import type { Supplied, Template } from "../run/template.ts";
 import { checkTyping, type ModeTyping } from "../typed/modes.ts";
+import { survivesAlone } from "../typed/shallow_copies.ts";
 import { RulesByAttribute } from "./by_attribute.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { Alternative } from "./patterns.ts";
@@ -252,8 +252,7 @@ export class Application implements Calls {
     if (this.mode.warnsOnNoMatch) evaluation.warn("XTDE0555", `No template rule matches ${describe(item)}`);
     if (onNoMatch === "deep-skip") return kind === "document" ? node!.children() : undefined;
     if (onNoMatch === "deep-copy" || (onNoMatch === "shallow-copy" && !isParent)) {
-      // An attribute such as `xsi:type` cannot keep its type apart from its element, and must not stop the rule.
-      const keepsTypes = context.preserveTypes && !(kind === "attribute" && isNamespaceSensitive(node!.typeAnnotation));
+      const keepsTypes = context.preserveTypes && (kind !== "attribute" || survivesAlone(node!.typeAnnotation));
       return void copyItem(item, content, evaluation, keepsTypes);
     }
     if (item instanceof ArrayItem) return concatenate(item.members());

@@ -13,6 +13,7 @@ import type { NodeTable } from "../../tree/table.ts";
 import { carriesUnescaped } from "../../tree/unescaped.ts";
 import { copyChildren } from "../run/copies.ts";
 import type { Template } from "../run/template.ts";
+import { annotateShallowCopies } from "../typed/shallow_copies.ts";
 import { asIdentityTemplate, type IdentityTemplate } from "./identity_templates.ts";
 import type { Mode, TemplateRule } from "./modes.ts";
 
@@ -73,8 +74,8 @@ export class WholeSubtrees {
     const tag = table.tag(start);
     const verdict = tag < analysis.verdicts.length ? analysis.verdicts[tag] : UNKNOWN;
     if (verdict === SPECIAL || tag & NOT_CHILD || !content.isInsideNode) return 0;
-    // A shallow copy that keeps types has neither its original's type nor none.
-    if (this.#treatment === "copy" && content.keepsTypes) return 0;
+    // Where types can be kept, identity templates and the built-in rule may differ over them.
+    if (this.#treatment === "copy" && content.keepsTypes && this.#identities.size > 0) return 0;
     const parent = table.parent(start);
     if (parent === NO_ROW) return 0;
     // Most often it is one text node between elements that have rules.
@@ -108,7 +109,9 @@ export class WholeSubtrees {
   #write(table: NodeTable, start: number, end: number, content: Content): boolean {
     const treatment = this.#treatment;
     if (treatment === "copy" && (end > start + 1 || table.kind(start) !== RowKind.Text || carriesUnescaped(table))) {
-      return copyChildren(table, start, end, content);
+      const isCopied = copyChildren(table, start, end, content);
+      if (isCopied && content.keepsTypes) annotateShallowCopies(table, start, end, content);
+      return isCopied;
     }
     if (treatment !== "skip" && table.textOffset(start) < table.textOffset(end)) content.textOfRows(table, start, end);
     return true;
