@@ -44,6 +44,7 @@ export const OPTIONS = {
     commands: [...COMPILING, "check", ...WITH_STYLESHEET],
   },
   "xsd-version": { value: "1.0|1.1", help: "read schemas as this version; the default is 1.1", commands: ALL },
+  "lenient": { help: "accept a schema's ambiguous content models and invalid restrictions", commands: ALL },
   "schema-location": { help: "also use the local schemas that xsi:schemaLocation names", commands: ["check"] },
   "max-failures": { value: "N", help: "end a schema's check of a file there; the default is 100", commands: ["check"] },
   "input": {

@@ -19,6 +19,7 @@ const HINTS: readonly (readonly [library: RegExp, commandLine: string])[] = [
   [/an `initialTemplate`/, "a template with --template"],
   [/parseHtml\(\) of @xylem\/xpath\/html/, "--input html"],
   [/the option recover/, "--recover"],
+  [/The option "lenient"/, "--lenient"],
   [/(?<=name its real encoding in the XML declaration)/, " or with --encoding"],
   [/^Read it with parse-json\(\) or JSON\.parse\./, "Read it with --input json."],
   [/^Read a large document a part at a time .*/, "Read a large document a part at a time with --records."],

@@ -49,7 +49,12 @@ export async function openSchema(files: readonly [Uint8Array, string][], invocat
   if (version !== undefined && version !== "1.0" && version !== "1.1") usageError("--xsd-version is 1.0 or 1.1");
   if (!files.some(([bytes]) => isStored(bytes))) {
     const sources = files.map(([source, baseUri]) => ({ source, baseUri }));
-    return compileSchema(sources, { resolve: programResolver(invocation), version, onWarning: warn });
+    return compileSchema(sources, {
+      resolve: programResolver(invocation),
+      version,
+      lenient: invocation.has("lenient"),
+      onWarning: warn,
+    });
   }
   if (files.length > 1) usageError("A stored schema cannot be joined with another", "Compile them together.");
   if (version !== undefined) {

@@ -41,7 +41,7 @@ export function compileAssertionsAsync(
 
 function readAssertions(xsd: string | Uint8Array, options: RulesOptions): Assertions {
   const files = new RuleFiles(options);
-  const { components, begin } = compileComponents(files, [files.add(xsd)], { version: "1.1", isLenient: true });
+  const { components, begin } = compileComponents(files, [files.add(xsd)], { version: "1.1", isPartial: true });
   return {
     check(document: Checkable | DomNode, options?: CheckOptions): Report<never> {
       const { limits, now, timezone, trace } = options ?? {};

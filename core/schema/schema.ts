@@ -21,8 +21,9 @@ import { PathNode, Sieve } from "../xml/sieve.ts";
 import { readAndCheck } from "./check/mod.ts";
 import { checkRepresentation } from "./check/representation.ts";
 import { compileComponents, type SchemaCompilation } from "./compile.ts";
-import type { XsdVersion } from "./components.ts";
+import type { SchemaComponents, XsdVersion } from "./components.ts";
 import { hintedDocuments } from "./location_hints.ts";
+import type { SchemaReader } from "./read/reader.ts";
 import { writeSchema } from "./stored.ts";
 import { supportSchemas } from "./typed/scope.ts";
 import { TypedCopy } from "./typed/typed_copy.ts";
@@ -32,7 +33,9 @@ import { assess, StreamAssessment } from "./validate/mod.ts";
 export interface SchemaOptions extends RulesOptions {
   /** The default is `"1.1"`. */
   readonly version?: "1.0" | "1.1";
-  /** Is told of each included document that `resolve` does not have. XML Schema allows that. */
+  /** Accept, with a warning, a content model that is ambiguous or inconsistent, and a restriction that allows more. */
+  readonly lenient?: boolean;
+  /** Is told of those, and of each included document that `resolve` does not have, which XML Schema allows. */
   readonly onWarning?: (warning: XylemError) => void;
 }
 
@@ -77,10 +80,12 @@ export class Schema {
   constructor(files: RuleFiles, roots: readonly TreeNode[], readonly version: XsdVersion, isChecked: boolean = false) {
     this.#files = files;
     this.#roots = roots;
-    const reading = { version, isLenient: false, onWarning: (files.options as SchemaOptions).onWarning };
+    const { lenient, onWarning = (): void => {} }: SchemaOptions = files.options;
+    const reading = { version, isPartial: false, onWarning };
+    const check = (reader: SchemaReader): SchemaComponents => readAndCheck(reader, lenient ? onWarning : undefined);
     this.compiled = isChecked
       ? compileComponents(files, roots, reading)
-      : compileComponents(files, roots, { ...reading, inspect: checkRepresentation }, readAndCheck);
+      : compileComponents(files, roots, { ...reading, inspect: checkRepresentation }, check);
   }
 
   static {

@@ -55,6 +55,25 @@ Deno.test("an included file that resolve lacks is a warning, and is named if som
   assert.throws(() => including('<xs:element name="r" type="t"/>'), { message: /no type t.*gone\.xsd/s });
 });
 
+Deno.test("lenient accepts an ambiguous model and a wider restriction, with warnings, and checks by them", () => {
+  const source = xsd(`<xs:complexType name="base"><xs:sequence><xs:element name="a"/></xs:sequence></xs:complexType>
+    <xs:element name="r"><xs:complexType><xs:complexContent><xs:restriction base="base">
+      <xs:sequence><xs:element name="a" minOccurs="0"/><xs:element name="a"/></xs:sequence>
+    </xs:restriction></xs:complexContent></xs:complexType></xs:element>`);
+  assert.throws(() => compileSchema(source), { code: "XYLM0006", message: /"lenient"/ });
+  const warnings = [];
+  const schema = compileSchema(source, { lenient: true, onWarning: ({ description }) => warnings.push(description) });
+  assert.match(warnings.join("\n"), /^The content model is ambiguous.*\nThis is no valid restriction of base.*$/);
+  for (const each of [schema, restoreSchema(schema.snapshot())]) {
+    assert.deepEqual([0, 1, 2, 3].map((count) => each.check(`<r>${"<a/>".repeat(count)}</r>`).valid), [
+      false,
+      true,
+      true,
+      false,
+    ]);
+  }
+});
+
 Deno.test("xsi:schemaLocation is followed only on request, through resolve, and replaces nothing", () => {
   const asked = [];
   const schema = compileSchema(FILES[baseUri], { baseUri, resolve });

@@ -30,25 +30,44 @@ interface Summary {
   readonly afterEnd: readonly Particle[];
   /** The greatest ratio between two counts of repetitions that can match the same input. */
   readonly flexibility: number;
-  readonly size: number;
 }
 
 export class Attribution {
   readonly #summaries = new Map<ModelGroup, Summary>();
+  readonly #sizes = new Map<ModelGroup, number>();
   #source!: SchemaElement;
 
   constructor(readonly version: XsdVersion) {}
 
-  /** Throws at `source` if the particle is ambiguous, or has an `xs:all` that is not the whole of it. */
+  /** Throws at `source` if the particle is too large, or has an `xs:all` that is not the whole of it. */
+  measure({ term, maxOccurs }: Particle, source: SchemaElement): number {
+    if (!isGroup(term)) return 1;
+    if (term.kind === "all" && maxOccurs > 1) source.refuse("An xs:all group cannot be repeated");
+    let size = this.#sizes.get(term);
+    if (size !== undefined) return size;
+    size = 1;
+    for (const particle of term.particles) {
+      if (particle.term.kind === "all") source.refuse("An xs:all group must be the whole content of a type");
+      size += this.measure(particle, source);
+    }
+    if (size > MOST_PARTICLES) {
+      throw new LimitError(`A content model has more than ${MOST_PARTICLES} particles, with its groups written out`, {
+        hint: "No option raises this limit.",
+      });
+    }
+    this.#sizes.set(term, size);
+    return size;
+  }
+
+  /** Throws at `source` if the particle is ambiguous. */
   check(particle: Particle, source: SchemaElement): void {
     this.#source = source;
-    if (particle.term.kind === "all" && particle.maxOccurs > 1) source.refuse("An xs:all group cannot be repeated");
     this.#ofParticle(particle);
   }
 
   #ofParticle(particle: Particle): Summary {
     const { term, minOccurs, maxOccurs } = particle;
-    const inner = isGroup(term) ? this.#ofGroup(term) : { first: [particle], afterEnd: NONE, flexibility: 1, size: 1 };
+    const inner = isGroup(term) ? this.#ofGroup(term) : { first: [particle], afterEnd: NONE, flexibility: 1 };
     const flexibility = isEmptiable(particle) ? Infinity : inner.flexibility * maxOccurs / minOccurs;
     let { afterEnd } = inner;
     if (maxOccurs > 1) {
@@ -59,29 +78,20 @@ export class Attribution {
       const mayEndEarly = maxOccurs > minOccurs || inner.flexibility >= maxOccurs / (maxOccurs - 1);
       if (mayEndEarly) afterEnd = afterEnd.length === 0 ? inner.first : [...new Set([...afterEnd, ...inner.first])];
     }
-    return { first: inner.first, afterEnd, flexibility, size: inner.size };
+    return { first: inner.first, afterEnd, flexibility };
   }
 
   #ofGroup(group: ModelGroup): Summary {
     let summary = this.#summaries.get(group);
     if (summary !== undefined) return summary;
-    const parts = group.particles.map((particle) => {
-      if (particle.term.kind === "all") this.#source.refuse("An xs:all group must be the whole content of a type");
-      return this.#ofParticle(particle);
-    });
-    const size = parts.reduce((sum, part) => sum + part.size, 1);
-    if (size > MOST_PARTICLES) {
-      throw new LimitError(`A content model has more than ${MOST_PARTICLES} particles, with its groups written out`, {
-        hint: "No option raises this limit.",
-      });
-    }
-    summary = group.kind === "sequence" ? this.#ofSequence(group, parts, size) : this.#ofChoice(parts, size);
+    const parts = group.particles.map((particle) => this.#ofParticle(particle));
+    summary = group.kind === "sequence" ? this.#ofSequence(group, parts) : this.#ofChoice(parts);
     this.#summaries.set(group, summary);
     return summary;
   }
 
   /** The particles of an `xs:all` compete just as those of a choice do. */
-  #ofChoice(parts: readonly Summary[], size: number): Summary {
+  #ofChoice(parts: readonly Summary[]): Summary {
     const first = new Candidates();
     const afterEnd: Particle[] = [];
     let flexibility = 1;
@@ -91,10 +101,10 @@ export class Attribution {
       for (const leaf of part.afterEnd) afterEnd.push(leaf);
       flexibility = Math.max(flexibility, part.flexibility);
     }
-    return { first: first.particles, afterEnd, flexibility, size };
+    return { first: first.particles, afterEnd, flexibility };
   }
 
-  #ofSequence({ particles }: ModelGroup, parts: readonly Summary[], size: number): Summary {
+  #ofSequence({ particles }: ModelGroup, parts: readonly Summary[]): Summary {
     const first: Particle[] = [];
     const required: Summary[] = [];
     let open: Candidates | undefined;
@@ -111,7 +121,7 @@ export class Attribution {
       if (part.afterEnd.length > 0) open = this.#index(part.afterEnd, open);
     });
     const flexibility = required.length === 0 ? Infinity : required.length === 1 ? required[0].flexibility : 1;
-    return { first, afterEnd: open?.particles ?? NONE, flexibility, size };
+    return { first, afterEnd: open?.particles ?? NONE, flexibility };
   }
 
   #index(leaves: readonly Particle[], candidates: Candidates = new Candidates()): Candidates {

@@ -31,11 +31,15 @@ export function checkComplexType(type: ComplexType, schema: SchemaComponents): v
   const [source, base] = [type.source!, type.base!];
   checkFinal(base, derivation, source);
   checkOneId(type, source, schema);
-  if (base.kind === "simple" || (base === ANY_TYPE && derivation === "restriction")) return;
-  const reason = derivation === "extension"
-    ? whyNoExtension(type, base, schema)
-    : whyAttributesWiden(type, base, schema) ?? whyContentWidens(type.content, base.content, schema);
-  if (reason !== undefined) source.refuse(`This is no valid ${derivation} of ${nameOfType(base)}: ${reason}`);
+  const reason = base.kind === "complex" && derivation === "extension" ? whyNoExtension(type, base, schema) : undefined;
+  if (reason !== undefined) source.refuse(`This is no valid extension of ${nameOfType(base)}: ${reason}`);
+}
+
+export function checkRestrictedType(type: ComplexType, schema: SchemaComponents): void {
+  const base = type.base!;
+  if (type.derivation !== "restriction" || base.kind === "simple" || base === ANY_TYPE) return;
+  const reason = whyAttributesWiden(type, base, schema) ?? whyContentWidens(type.content, base.content, schema);
+  if (reason !== undefined) type.source!.refuse(`This is no valid restriction of ${nameOfType(base)}: ${reason}`);
 }
 
 export function checkOneId(

@@ -2,6 +2,7 @@
  * Reads a schema and checks that it is valid, throwing `XYLM0006` for the first fault.
  * @module
  */
+import { reword, XylemError } from "../../base/error.ts";
 import type { ModelGroup, Particle, SchemaComponents } from "../components.ts";
 import { type Attributes, readAttributes } from "../read/attribute_groups.ts";
 import { readGroupDefinition } from "../read/complex_types.ts";
@@ -9,12 +10,31 @@ import { meansRedefined } from "../read/definitions.ts";
 import type { SchemaReader } from "../read/reader.ts";
 import type { SchemaElement } from "../read/schema_element.ts";
 import { Attribution } from "./attribution.ts";
-import { checkComplexType, checkConsistency, checkOneId, whyAttributesWiden } from "./complex_types.ts";
+import {
+  checkComplexType,
+  checkConsistency,
+  checkOneId,
+  checkRestrictedType,
+  whyAttributesWiden,
+} from "./complex_types.ts";
 import { whyNoRestriction } from "./content_restriction.ts";
 import { checkAttributeDeclaration, checkElementDeclaration } from "./declarations.ts";
 import { checkSimpleType } from "./simple_types.ts";
 
-export function readAndCheck(reader: SchemaReader): SchemaComponents {
+const LENIENT_HINT = 'The option "lenient" accepts such a schema.';
+
+/** Documents can be checked against content models that are not valid. With `onLapse`, those faults are given to it. */
+export function readAndCheck(reader: SchemaReader, onLapse?: (warning: XylemError) => void): SchemaComponents {
+  const forgivable = (check: () => void): void => {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof XylemError) || error.code !== "XYLM0006") throw error;
+      if (onLapse !== undefined) return onLapse(error);
+      reword(error, `${error.message}\n${LENIENT_HINT}`);
+      throw error;
+    }
+  };
   const { definitions } = reader;
   const groups = new Map<SchemaElement, ModelGroup>();
   const attributeGroups = new Map<SchemaElement, Attributes>();
@@ -45,10 +65,13 @@ export function readAndCheck(reader: SchemaReader): SchemaComponents {
       (!checked.has(content.particle) || content.openContent)
     ) {
       checked.add(content.particle);
-      attribution.check(content.particle, source!);
-      checkConsistency({ particle: content.particle, openContent: content.openContent }, source!, schema);
+      const { particle, openContent } = content;
+      attribution.measure(particle, source!);
+      forgivable(() => attribution.check(particle, source!));
+      forgivable(() => checkConsistency({ particle, openContent }, source!, schema));
     }
     checkComplexType(type, schema);
+    forgivable(() => checkRestrictedType(type, schema));
   }
 
   for (const source of definitions.redefinitions) {
@@ -63,7 +86,7 @@ export function readAndCheck(reader: SchemaReader): SchemaComponents {
     } else {
       const [own, other] = [source, original];
       for (const each of source.local === "group" ? [own, other] : []) {
-        attribution.check(groupContent(groups.get(each)!).particle!, each);
+        attribution.measure(groupContent(groups.get(each)!).particle!, each);
       }
       const reason = source.local === "group"
         ? whyNoRestriction(groupContent(groups.get(own)!), groupContent(groups.get(other)!), schema)

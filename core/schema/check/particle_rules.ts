@@ -60,7 +60,10 @@ function restricts(derived: Particle, base: Particle, schema: SchemaComponents):
   }
   if (narrow.kind === "wildcard") return false;
   if (narrow.kind === "element") {
-    return restricts({ ...ONCE, term: { kind: wide.kind, particles: [derived] } }, base, schema);
+    // The rule puts the element in a group that occurs once. It is as sound to give the group the element's counts.
+    const inGroup = (group: Occurrence, element: Occurrence): boolean =>
+      restricts({ ...group, term: { kind: wide.kind, particles: [{ ...element, term: narrow }] } }, base, schema);
+    return inGroup(ONCE, derived) || (derived.maxOccurs > 1 && inGroup(derived, ONCE));
   }
   const fits = (each: Particle) => (candidate: Particle): boolean => restricts(each, candidate, schema);
   if (narrow.kind === "sequence" && wide.kind === "choice") {

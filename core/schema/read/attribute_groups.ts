@@ -43,7 +43,7 @@ export function readAttributes(body: SchemaElement, reader: SchemaReader, type?:
         const use = reader.attributeUse(child);
         const { key } = use.name;
         if (child.token("use") === "prohibited") {
-          if (holder === body || definitions.options.isLenient) attributes.prohibited.push(key);
+          if (holder === body || definitions.options.isPartial) attributes.prohibited.push(key);
           continue;
         }
         if ((attributes.uses.get(key) ?? use).declaration !== use.declaration) {
@@ -56,7 +56,7 @@ export function readAttributes(body: SchemaElement, reader: SchemaReader, type?:
   return attributes;
 }
 
-/** Lenient reading does without the W3C's group `xml:specialAttrs`, as it does without its attributes. */
+/** Partial reading does without the W3C's group `xml:specialAttrs`, as it does without its attributes. */
 function isLeftOut({ uri, key }: QName, { definitions }: SchemaReader): boolean {
-  return uri === NS.xml && definitions.options.isLenient && !definitions.all("attributeGroup").has(key);
+  return uri === NS.xml && definitions.options.isPartial && !definitions.all("attributeGroup").has(key);
 }

@@ -97,8 +97,8 @@ function readElementContent(
   const own = isEmpty ? isMixed ? NOTHING : undefined : written;
   const extended = body.local === "extension" && base.kind === "complex" ? base.content : undefined;
   if (extended?.kind === "simple") {
-    if (own !== undefined || (reader.version === "1.1" && body.parent!.local === "complexContent")) {
-      definitions.reject(body, "A type with simple content can be extended only within xs:simpleContent");
+    if (own !== undefined) {
+      definitions.reject(body, "A type with simple content cannot be extended by elements");
     }
     return extended;
   }
@@ -138,7 +138,7 @@ function defaultOpenContentOf(schema: SchemaElement): SchemaElement | undefined 
 function readParticle(source: SchemaElement, reader: SchemaReader): Particle | undefined {
   const most = source.token("maxOccurs") ?? "1";
   const maxOccurs = most === "unbounded" ? Infinity : Number(most);
-  if (maxOccurs === 0 && reader.definitions.options.isLenient) return undefined;
+  if (maxOccurs === 0 && reader.definitions.options.isPartial) return undefined;
   const term = readTerm(source, reader);
   return maxOccurs === 0 ? undefined : { minOccurs: Number(source.token("minOccurs") ?? "1"), maxOccurs, term };
 }

@@ -45,7 +45,7 @@ const XML_ATTRIBUTES = `<schema xmlns="${NS.xs}" targetNamespace="${NS.xml}">
 export interface ReadingOptions {
   readonly version: XsdVersion;
   /** Whether all that makes sense is accepted, and only what assertions need is read. */
-  readonly isLenient: boolean;
+  readonly isPartial: boolean;
   /** Is told of each included document that cannot be found. */
   readonly onWarning?: (warning: XylemError) => void;
   /** Sees each document before it is read. */
@@ -79,7 +79,7 @@ export class Definitions {
   constructor(readonly files: RuleFiles, roots: readonly TreeNode[], readonly options: ReadingOptions) {
     for (const root of roots) if (!this.#reached.has(root.identity)) this.#readDocument(root, "", NO_OVERRIDES);
     const wantsXml = [...this.#visible.values()].some((namespaces) => namespaces.has(NS.xml));
-    if (wantsXml && !this.namespaces.has(NS.xml) && !options.isLenient) {
+    if (wantsXml && !this.namespaces.has(NS.xml) && !options.isPartial) {
       this.#readDocument(childElements(parseDocument(XML_ATTRIBUTES))[0], "", NO_OVERRIDES);
     }
     for (const redefinition of this.redefinitions) {
@@ -118,14 +118,17 @@ export class Definitions {
     );
   }
 
-  /** Throws for what makes a schema invalid although it can be read, unless reading is lenient. */
+  /** Throws for what makes a schema invalid although it can be read, unless reading is partial. */
   reject(source: SchemaElement, description: string, hint?: string): void {
-    if (!this.options.isLenient) source.refuse(description, hint);
+    if (!this.options.isPartial) source.refuse(description, hint);
   }
 
   #hint(space: SymbolSpace, { uri, local }: QName): string | undefined {
     const missing = this.#missing.get(uri);
-    if (missing) return `It may be in ${quote(missing)}, which the "resolve" option did not supply.`;
+    if (missing) return `It may be in "${missing}", which the "resolve" option did not supply.`;
+    if (missing === "" && !this.namespaces.has(uri)) {
+      return `Its namespace, ${uri}, is imported without a location. Give the document of that namespace too.`;
+    }
     const names = [...this.all(space).keys()].map(QName.fromKey);
     const elsewhere = names.find((name) => name.local === local);
     if (elsewhere !== undefined) {
@@ -160,7 +163,7 @@ export class Definitions {
     const { targetNamespace } = element.document;
     const location = element.require("schemaLocation");
     // A location is only a hint, but without `resolve` it is plain that the caller has forgotten a file.
-    const isNeeded = this.options.isLenient || this.files.options.resolve === undefined ||
+    const isNeeded = this.options.isPartial || this.files.options.resolve === undefined ||
       (element.local === "redefine" && element.children.length > 0);
     const root = isNeeded
       ? this.files.require(location, element.node)
@@ -195,7 +198,7 @@ export class Definitions {
     }
     this.#visible.get(element.schema)!.add(namespace);
     const location = element.token("schemaLocation");
-    if (location === undefined) return;
+    if (location === undefined) return void this.#missing.set(namespace, this.#missing.get(namespace) ?? "");
     const root = this.#follow(element, namespace, location);
     if (root === undefined) return;
     const own = root.attribute("", "targetNamespace")?.trim() ?? "";
@@ -213,7 +216,7 @@ export class Definitions {
     if (root !== undefined) return root;
     this.#missing.set(namespace, location);
     if (element.local !== "import") {
-      this.options.onWarning?.(rulesError(element.node, `Cannot find ${quote(location)}, so it is left out`));
+      this.options.onWarning?.(rulesError(element.node, `Cannot find "${location}", so it is left out`));
     }
   }
 
@@ -223,7 +226,7 @@ export class Definitions {
     const rival = definitions.get(name.key);
     if (rival !== undefined && this.#isRepeated(rival, element)) return;
     const overrides = (each: SchemaElement): boolean => each.node.table !== each.schema.node.table;
-    if (rival !== undefined && !(this.options.isLenient && (overrides(rival) || overrides(element)))) {
+    if (rival !== undefined && !(this.options.isPartial && (overrides(rival) || overrides(element)))) {
       element.refuse(`The ${SYMBOL_SPACES.get(element.local)} ${name.display} is defined twice`);
     }
     if (rival === undefined || overrides(element)) definitions.set(name.key, element);
@@ -233,7 +236,7 @@ export class Definitions {
   #isRepeated(first: SchemaElement, second: SchemaElement): boolean {
     if (first.node.table === second.node.table) return first.node.index === second.node.index;
     return deepEqualNodes(first.node, second.node, CODEPOINT_COLLATION) &&
-      (this.options.isLenient || this.#repeatedImports > 0 ||
+      (this.options.isPartial || this.#repeatedImports > 0 ||
         first.schema.children.length === second.schema.children.length && isSameDocument(first.schema, second.schema));
   }
 

@@ -75,7 +75,7 @@ export class SchemaReader {
     more?.();
     // The list grows as it is walked.
     for (const declaration of this.elements) this.#giveType(declaration);
-    if (!definitions.options.isLenient) readIdentityConstraints(this.elements, definitions);
+    if (!definitions.options.isPartial) readIdentityConstraints(this.elements, definitions);
     return schema;
   }
 
@@ -87,7 +87,7 @@ export class SchemaReader {
     }
     if (known !== undefined) return known as Component;
     this.#components.set(source, BEING_READ);
-    if (++this.#depth > DEEPEST_DEFINITION && !this.definitions.options.isLenient) throw tooDeep(source);
+    if (++this.#depth > DEEPEST_DEFINITION && !this.definitions.options.isPartial) throw tooDeep(source);
     const component = read();
     this.#depth--;
     this.#components.set(source, component);
@@ -99,7 +99,7 @@ export class SchemaReader {
       const type = (source.local === "simpleType" ? readSimpleType : readComplexType)(source, this);
       let depth = 0;
       for (let base = type.base; base !== undefined; base = base.base) depth++;
-      if (depth > DEEPEST_DEFINITION && !this.definitions.options.isLenient) throw tooDeep(source);
+      if (depth > DEEPEST_DEFINITION && !this.definitions.options.isPartial) throw tooDeep(source);
       this.types.push(type);
       return type;
     });
@@ -194,10 +194,10 @@ export class SchemaReader {
     return declaration;
   }
 
-  /** Lenient reading takes any text for `xml:lang` and its kin, unless the schema has their declarations. */
+  /** Partial reading takes any text for `xml:lang` and its kin, unless the schema has their declarations. */
   #globalAttribute(name: QName, referrer: SchemaElement): AttributeDeclaration {
     const { definitions } = this;
-    if (name.uri === NS.xml && definitions.options.isLenient && !definitions.all("attribute").has(name.key)) {
+    if (name.uri === NS.xml && definitions.options.isPartial && !definitions.all("attribute").has(name.key)) {
       const type = builtInSimpleType(xs.string);
       return { source: undefined, name, type, valueConstraint: undefined, isInheritable: false };
     }
