@@ -29,12 +29,14 @@ export interface InScopeSchemas {
   readonly unimported: InScopeSchemas;
   /** The context with the components and constructor functions of a namespace. `hints` are as they were written. */
   import(context: StaticContext, namespace: string, hints: readonly string[], at: Span): StaticContext;
-  /** The context with the one schema that some `xs:schema` elements make, or `undefined` without `loadSchema`. */
+  /** Whether the caller gave `loadSchema`, which the next method needs. */
+  readonly canLoad: boolean;
+  /** The context with the one schema that some `xs:schema` elements make. `find` gives the documents that they name. */
   importDocuments(
     context: StaticContext,
     documents: readonly { readonly node: TreeNode; readonly uri: string | undefined }[],
     find: (uri: string) => TreeNode | undefined,
-  ): StaticContext | undefined;
+  ): StaticContext;
   /** The context with every schema of the option `schemas`. */
   importAll(context: StaticContext): StaticContext;
   /** A type of a schema's own. It is an `AtomicType` if a sequence type may name it. */

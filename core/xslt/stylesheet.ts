@@ -464,7 +464,6 @@ function compilerSetting(options: StylesheetOptions): { environment: XsltEnviron
   const environment = {
     ...shared,
     context: scope === undefined ? shared.context : withTypes({ ...shared.context, schemas: scope }),
-    loadsSchemas: loadSchema !== undefined,
     packages: packageFinder(options.packages),
     dialect,
     lenient,

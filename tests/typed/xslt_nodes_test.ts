@@ -67,6 +67,11 @@ Deno.test("keys, sorting, grouping and numbering use typed values", () => {
   );
 });
 
+Deno.test("a fragment identifier finds an ID by its type", () => {
+  const sheet = sheetOf(main("{document('x#b')/@sku, document('x#n7')/name()}"));
+  assert.equal(sheet.transform(order, { resolve: () => order }).string(), "B2 number");
+});
+
 Deno.test("rules that compare one attribute find the members of a list", () => {
   const rules = ["n7", "x", "y", "z"].map((id) => rule(`line[@after = '${id}']`, id)).join("") + rule("line", "-");
   assert.equal(textOf(applying("//line"), rules), "-n7");

@@ -104,19 +104,23 @@ export class SchemaScope implements InScopeSchemas {
     });
   }
 
+  get canLoad(): boolean {
+    return this.supply.load !== undefined;
+  }
+
   importDocuments(
     context: StaticContext,
     documents: readonly { readonly node: TreeNode; readonly uri: string | undefined }[],
     find: (uri: string) => TreeNode | undefined,
-  ): StaticContext | undefined {
-    const schema = this.supply.load?.(
+  ): StaticContext {
+    const schema = this.supply.load!(
       documents.map(({ node, uri }) => ({ source: xmlNodeOf(node), baseUri: uri })),
       (uri) => {
         const found = find(uri);
         return found && xmlNodeOf(found);
       },
     );
-    return schema && this.importComponents(context, [schema]);
+    return this.importComponents(context, [schema]);
   }
 
   importAll(context: StaticContext): StaticContext {

@@ -29,8 +29,6 @@ export interface XsltEnvironment extends Environment {
   readonly lenient?: boolean | "1.0";
   /** Whether code may wait to be compiled even if it is not lenient, because it was checked before it was stored. */
   readonly lazy?: boolean;
-  /** Whether the caller gave `loadSchema`. */
-  readonly loadsSchemas?: boolean;
 }
 
 /** XSLT's instructions and functions. They use the compiler in turn, so it is handed them and does not import them. */

@@ -19,6 +19,8 @@ import { documentOrder } from "../../tree/order.ts";
 import { atomicToString } from "../../values/atomic/lexical.ts";
 import { atomize } from "../../values/atomize.ts";
 import type { Item, Items } from "../../values/items.ts";
+import { holdsValueOf } from "../../values/types/annotations.ts";
+import { xs } from "../../values/types/atomic_types.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
 import type { Package } from "../compile/package.ts";
 
@@ -43,7 +45,9 @@ export function absolute(reference: string, base: string | undefined): string {
 
 export function elementWithId(document: TreeNode, id: string): TreeNode | undefined {
   for (const element of document.select("descendant", ELEMENTS)) {
-    for (const attribute of element.attributes()) if (attribute.isId && attribute.stringValue === id) return element;
+    for (const node of [element, ...element.attributes()]) {
+      if ((node.isId || holdsValueOf(node.typeAnnotation, xs.ID)) && node.stringValue === id) return element;
+    }
   }
 }
 

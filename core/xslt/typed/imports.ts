@@ -6,7 +6,7 @@ import { currentBudget, forgive, LimitError } from "../../base/budget.ts";
 import { fail, quote, reword, XylemError } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import { resolveAgainst } from "../../base/uri.ts";
-import { trimWhitespace } from "../../base/whitespace.ts";
+import { isWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { StyleElement } from "../read/element.ts";
 import { MOST_MODULES, parseModuleDocument } from "../read/module_documents.ts";
@@ -43,7 +43,8 @@ const UNKNOWN_COMPONENT = /^(XPST00(08|17|51)|XQST0052|XTSE(1520|3105)|XTTE1512)
 
 function inlineSchemaOf(element: StyleElement): TreeNode | undefined {
   const [schema, other] = element.node.select("child", ELEMENTS);
-  if (other !== undefined || (schema !== undefined && schema.name!.key !== `Q{${NS.xs}}schema`)) {
+  const hasText = [...element.node.children()].some((child) => child.kind === "text" && !isWhitespace(child.stringValue));
+  if (hasText || other !== undefined || (schema !== undefined && schema.name!.key !== `Q{${NS.xs}}schema`)) {
     element.fail("XTSE0010", `${element.name} can hold only one xs:schema`);
   }
   return schema;
@@ -71,10 +72,10 @@ class Importer {
   constructor(readonly preprocessor: Preprocessor, readonly schemas: PackageSchemas) {}
 
   add(element: StyleElement, namespace: string): void {
-    const { record, environment: { loadsSchemas } } = this.preprocessor.compilation;
+    const { record } = this.preprocessor.compilation;
     const inline = inlineSchemaOf(element);
     const locate = (): FoundModule | undefined =>
-      !loadsSchemas
+      !this.schemas.canLoad
         ? undefined
         : inline
         ? { node: inline, uri: element.context.baseUri }
@@ -132,7 +133,7 @@ class Importer {
     if (currentBudget().task !== undefined) this.#fetchAhead();
     schemas.imported = this.#reporting(
       this.#first,
-      () => schemas.importDocuments(schemas.imported, this.#documents, (uri) => this.#find(uri))!,
+      () => schemas.importDocuments(schemas.imported, this.#documents, (uri) => this.#find(uri)),
     );
   }
 

@@ -23,6 +23,10 @@ export class PackageSchemas implements InScopeSchemas {
     this.imported = { ...BARE_CONTEXT, schemas: unimported };
   }
 
+  get canLoad(): boolean {
+    return this.unimported.canLoad;
+  }
+
   get #scope(): InScopeSchemas {
     return this.imported.schemas!;
   }
