@@ -33,6 +33,8 @@ export interface Instruction {
   binds?(operand: number): boolean;
   /** Whether any focus that it sets, and any node that it gives, is in the tree of its own context node. */
   readonly staysInTree?: boolean;
+  /** Whether it gives the items of its first operand, in another order. */
+  readonly reorders?: boolean;
   /** Adds checks and conversions to its operands, once they have their types. `typed` is that of the static context. */
   check?(expr: ExprOf<"instruction">, typed?: boolean): Expr;
   /** The result type, from the types of the operands. */

@@ -157,7 +157,10 @@ Deno.test("fn:transform has the schemas of its caller, unless it is asked to hav
   const inline = '<xsl:import-schema><xs:schema><xs:element name="a" default="b"/></xs:schema></xsl:import-schema>';
   const variables = { xsl: moduleOf(inline + main('<a xsl:validation="strict"/>')) };
   const loading = { variables, functions: [transformLibrary], loadSchema: compileSchema };
-  assert.equal(evaluate("transform(map { 'stylesheet-text': $xsl, 'source-node': . })?output", order, loading).string(), "b");
+  assert.equal(
+    evaluate("transform(map { 'stylesheet-text': $xsl, 'source-node': . })?output", order, loading).string(),
+    "b",
+  );
   const basic =
     ", 'requested-properties': map { QName('http://www.w3.org/1999/XSL/Transform', 'is-schema-aware'): false() }";
   assert.equal(run(moduleOf(main("{system-property('xsl:is-schema-aware'), sum(//@price)}")), basic), "no 10.3");

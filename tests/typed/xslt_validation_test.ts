@@ -187,6 +187,11 @@ Deno.test("a step that the matched type rules out is a warning", () => {
     warningsOf('<xsl:function name="f:f"><xsl:param name="p" as="element(*, line)"/>{$p/@prise}</xsl:function>'),
     expected,
   );
+  const sorting = '<xsl:for-each select="line"><xsl:sort select="@sku"/>{@prise}</xsl:for-each>';
+  assert.deepEqual(
+    warningsOf(`<xsl:template name="t"><xsl:context-item as="schema-element(order)"/>${sorting}</xsl:template>`),
+    expected,
+  );
   assert.deepEqual(warningsOf('<xsl:template match="line">{@prise}</xsl:template>'), []);
 });
 

@@ -91,6 +91,9 @@ class Inspection {
       case "tuple":
         return void (this.#tuple = expr.members.map((member) => visit(member, focus)));
     }
+    if (expr.kind === "instruction" && expr.instruction.reorders) {
+      return expr.operands.map((operand) => visit(operand, focus))[0];
+    }
     forEachOperand(expr, (operand, usage) => {
       this.visit(
         operand,

@@ -142,17 +142,20 @@ export function inOrder(count: number, compare: Comparator): number[] {
   return count > 1 ? positions.sort(compare) : positions;
 }
 
-const SORT = computed(
-  "sort",
-  ([items]) => items,
-  ({ evaluation }, given: Value, keys: Value, ...orderings: Ordering[]) => {
-    const items = itemsOf(given);
-    if (items.length <= 1) return items;
-    const columns = columnsOf(arrayOf(itemsOf(keys)) as ArrayItem[], orderings, evaluation);
-    const positions = sortByRanks(items.length, columns) ?? inOrder(items.length, comparingBy(columns, "XTDE1030"));
-    return inPositions(arrayOf(items), positions);
-  },
-);
+const SORT = {
+  reorders: true,
+  ...computed(
+    "sort",
+    ([items]) => items,
+    ({ evaluation }, given: Value, keys: Value, ...orderings: Ordering[]) => {
+      const items = itemsOf(given);
+      if (items.length <= 1) return items;
+      const columns = columnsOf(arrayOf(itemsOf(keys)) as ArrayItem[], orderings, evaluation);
+      const positions = sortByRanks(items.length, columns) ?? inOrder(items.length, comparingBy(columns, "XTDE1030"));
+      return inPositions(arrayOf(items), positions);
+    },
+  ),
+};
 
 /** Items in the order that `xsl:sort` elements give them. `rows` makes the keys of each, if not under its own focus. */
 export function sorted(

@@ -199,7 +199,10 @@ export class Template {
         (body, { name, at, value }) => letIn(newVariable(name), value, body, at),
         lower(scope) ?? sequenceConstructor(element, scope, this.content),
       );
-    return { body: compilation.linker.body(lowerBody, variables, focus), focusRule, defaults };
+    // What a schema says of the context item lets the steps from it be checked.
+    const declared = compilation.schemas && focusRule?.type?.item;
+    const known = declared?.kind === "node" && (declared.element ?? declared).annotation ? declared : focus;
+    return { body: compilation.linker.body(lowerBody, variables, known), focusRule, defaults };
   }
 
   frame(

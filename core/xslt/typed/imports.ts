@@ -43,7 +43,9 @@ const UNKNOWN_COMPONENT = /^(XPST00(08|17|51)|XQST0052|XTSE(1520|3105)|XTTE1512)
 
 function inlineSchemaOf(element: StyleElement): TreeNode | undefined {
   const [schema, other] = element.node.select("child", ELEMENTS);
-  const hasText = [...element.node.children()].some((child) => child.kind === "text" && !isWhitespace(child.stringValue));
+  const hasText = [...element.node.children()].some((child) =>
+    child.kind === "text" && !isWhitespace(child.stringValue)
+  );
   if (hasText || other !== undefined || (schema !== undefined && schema.name!.key !== `Q{${NS.xs}}schema`)) {
     element.fail("XTSE0010", `${element.name} can hold only one xs:schema`);
   }
