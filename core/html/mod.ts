@@ -5,7 +5,7 @@
  * import { evaluate } from "@xylem/xpath";
  * import { parseHtml } from "@xylem/xpath/html";
  *
- * const page = parseHtml("<title>Ferns</title><ul><li><a href=/moss>Moss<li>Lichen");
+ * const page = parseHtml("<title>Ferns</title><ul><li><a href=/moss>Moss</a><li>Lichen");
  * console.assert(evaluate("//li/a/@href", page).string() === "/moss");
  * ```
  * @module

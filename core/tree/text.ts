@@ -70,7 +70,7 @@ export function decodeTogether(
   }
   spend((end - start) >> 4);
   // Only a tree that was not parsed can have a NUL of its own.
-  const strings = decode(start, end - 1).split("\0");
+  const strings = decode(start, end).split("\0").slice(0, -1);
   return strings.length === count ? strings : undefined;
 }
 
