@@ -28,6 +28,8 @@ export interface BackEnd {
 export class Routine {
   /** How many slots its frames need. Its variables come first, then any focus. */
   size: number;
+  /** Whether its focus is never absent. */
+  hasItem = false;
   readonly #prepare: () => Expr;
   #body: Expr | undefined;
   readonly #codes: { [E in Execution]?: Partial<ResumableCodes> } = {};
@@ -79,7 +81,7 @@ export class Routine {
     const tailCalls = hasTailCalls ? findTailCalls(this.body, form === "write") : NO_CALLS;
     let compiler = new Compiler({ routine: this, execution, tailCalls });
     this.variables.forEach((variable, slot) => compiler = compiler.bind(variable, slot));
-    if (this.hasFocus) compiler = compiler.withFocus(this.variables.length);
+    if (this.hasFocus) compiler = compiler.withFocus(this.variables.length, this.hasItem);
     return compiler.resumable(form, this.body);
   }
 }

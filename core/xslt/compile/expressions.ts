@@ -85,7 +85,7 @@ export function computed<Args extends unknown[]>(
   depends: number = ON_EVALUATION,
 ): RunnableInstruction {
   const value = ({ operands, at }: InstructionExpr, compiler: Compiler): ResumableCodes["value"] => {
-    const given = operands.map((operand) => Operand.of(operand, compiler));
+    const given = operands.map((operand) => operandOf(operand, compiler));
     const once = compute as (frame: Frame, ...args: unknown[]) => Resumable<Value>;
     const call: typeof once = depends & MAY_WAIT ? (...args) => retry(() => once(...args)) : once;
     const [a, b, c] = given;
@@ -169,6 +169,12 @@ export function sharing(value: Expr, body: (shared: Expr) => Expr): Expr {
 /** `.`, or nothing where there is no context item. */
 export function optionalFocus(at: Span): Expr {
   return apply(OPTIONAL_FOCUS, [contextItem(at)], at);
+}
+
+/** {@link Operand.of}, which also reads an {@link optionalFocus} in place where that is sure to be there. */
+export function operandOf(expr: Expr, compiler: Compiler): Operand {
+  const isFocus = compiler.hasItem && expr.kind === "instruction" && expr.instruction === OPTIONAL_FOCUS;
+  return Operand.of(isFocus ? expr.operands[0] : expr, compiler);
 }
 
 const OPTIONAL_FOCUS = instruction({

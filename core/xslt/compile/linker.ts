@@ -41,7 +41,10 @@ export class Linker {
     const check = (): Expr => typeCheck(this.#bind(lower(), this.globals, variables), context, focus, !isLazy);
     const checked = deferIf(true, check);
     if (!isLazy) this.#unchecked.push(checked);
-    return new Body(checked, variables, context.optimize);
+    const body = new Body(checked, variables, context.optimize);
+    // Only code that can be reached without a context item takes one of any type.
+    body.hasItem = focus.kind === "node";
+    return body;
   }
 
   /** Gives a function its body or a variable its value, once it has been linked. */

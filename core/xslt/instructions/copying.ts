@@ -21,6 +21,7 @@ import {
   choice,
   forEach,
   instruction,
+  operandOf,
   optionalFocus,
   sequence,
   treatAs,
@@ -57,11 +58,11 @@ function copy(element: StyleElement, scope: Scope): Expr {
     return kind;
   };
   const forms = writing(({ operands }, compiler) => {
-    const [item, body] = [compiler.item(operands[0]), compiler.write(operands[1])];
+    const [item, body] = [operandOf(operands[0], compiler), compiler.write(operands[1])];
     const copyDocument = (original: TreeNode, frame: Frame, content: Content): Resumable<void> =>
       andThen(copyWithEntities(original, context, (inside) => body(frame, inside)), (copy) => content.item(copy));
     return (frame, content) => {
-      const original = item(frame);
+      const original = item.read(frame) as Item | undefined;
       if (!content.isInsideNode && hasEntities(original)) return copyDocument(original, frame, content);
       const kind = start(original, content, frame.evaluation);
       if (kind === undefined) return;

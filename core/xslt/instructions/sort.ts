@@ -4,7 +4,7 @@
  */
 import { spend } from "../../base/budget.ts";
 import { fail, quote, XylemError } from "../../base/error.ts";
-import { contextItem } from "../../expr/build.ts";
+import { contextItem, emptySequence } from "../../expr/build.ts";
 import type { Expr } from "../../expr/expr.ts";
 import { findCollation } from "../../expr/static_context.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
@@ -16,10 +16,10 @@ import { numberOf } from "../../values/atomic/numbers.ts";
 import { type Collation, standardCollation, UCA_URI } from "../../values/compare/collation.ts";
 import { type ComparisonRules, sortOrder } from "../../values/compare/compare.ts";
 import { inPositions, sortByRanks, type SortColumn } from "../../values/compare/rank_sort.ts";
-import { arrayOf, firstOf, itemsOf, type Value } from "../../values/items.ts";
+import { arrayOf, firstOf, itemsOf, lengthOf, type Value } from "../../values/items.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { ANY_ITEM, one } from "../../values/types/sequence_type.ts";
-import { apply, array, asItem, computed, forEach, sharing, treatAs } from "../compile/expressions.ts";
+import { apply, array, asItem, BOOLEAN, choice, computed, forEach, sharing, treatAs } from "../compile/expressions.ts";
 import { allowing, checkedTemplate, LANGUAGE } from "../compile/lowering.ts";
 import { refocused, type Scope, temporary } from "../compile/scope.ts";
 import { selectOrContent } from "../compile/sequence_constructor.ts";
@@ -142,6 +142,8 @@ export function inOrder(count: number, compare: Comparator): number[] {
   return count > 1 ? positions.sort(compare) : positions;
 }
 
+const ARE_SEVERAL = computed("are several", BOOLEAN, (_, items: Value) => lengthOf(items) > 1, 0);
+
 const SORT = {
   reorders: true,
   ...computed(
@@ -169,6 +171,9 @@ export function sorted(
   const keys = (within: Scope): Expr => keysOf(sorts, within, "XTSE1015");
   return sharing(items, (shared) => {
     const orderings = sorts.map((sort) => orderingOf(sort, scope));
-    return apply(SORT, [shared, rows?.(shared, keys) ?? forEach(shared, keys(scope)), ...orderings], sorts[0].at);
+    const { at } = sorts[0];
+    const all = rows?.(shared, keys) ?? forEach(shared, keys(scope));
+    // One item needs no key, and a rule that sorts the children of every element mostly finds no more.
+    return apply(SORT, [shared, choice(apply(ARE_SEVERAL, [shared], at), all, emptySequence(at)), ...orderings], at);
   });
 }
