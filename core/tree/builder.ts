@@ -70,6 +70,8 @@ export class TreeBuilder implements Receiver {
   protected parent: number = NO_ROW;
   /** Whether the last row is a text node that more text would join. */
   protected inText = false;
+  /** The name of the last declaration. One small tree after another declares the same. */
+  #declared: QName | undefined;
   readonly #strings = new Map<string, number>([["", 0]]);
   /** By local name, the names that the table has, each with its number. */
   readonly #names = new Map<string, Map<string, number>>();
@@ -148,7 +150,8 @@ export class TreeBuilder implements Receiver {
 
   /** A declaration on the element that has just started, or else a namespace node of its own. */
   namespace(prefix: string, uri: string): void {
-    this.#addRow(RowKind.Namespace, this.nameNumber(new QName(uri, prefix)));
+    if (this.#declared?.uri !== uri || this.#declared.local !== prefix) this.#declared = new QName(uri, prefix);
+    this.#addRow(RowKind.Namespace, this.nameNumber(this.#declared));
   }
 
   attribute(name: QName, value: string): void {

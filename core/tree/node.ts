@@ -8,7 +8,7 @@ import { Op, UNLIMITED } from "../../wasm/opcodes.ts";
 import { checkItems, spend } from "../base/budget.ts";
 import { LruCache } from "../base/lru.ts";
 import type { MemoryMeter } from "../base/memory_meter.ts";
-import { type Namespaces, NS, QName } from "../base/qname.ts";
+import { NS, QName } from "../base/qname.ts";
 import { resolveIfPossible } from "../base/uri.ts";
 import { type Atomic, untyped } from "../values/atomic/atomic.ts";
 import { EMPTY, type Items, NodeItem, VirtualItems } from "../values/items.ts";
@@ -145,9 +145,9 @@ export class TreeNode extends NodeItem {
   }
 
   /** The namespaces in scope on an element. */
-  namespaces(): Namespaces {
+  namespaces(): Map<string, string> {
     const { table } = this;
-    const scope = new Map<string, string>([["xml", NS.xml]]);
+    const scope = new Map<string, string>().set("xml", NS.xml);
     for (let element = this.index; element !== NO_ROW; element = table.parent(element)) {
       spend(1);
       for (let row = element + 1, end = table.end(element); row < end && table.kind(row) & NOT_CHILD; row++) {

@@ -123,7 +123,8 @@ export class TreeWalk {
 
 export function scopeOf(element: TreeNode): Namespaces {
   const scope = element.namespaces();
-  return scope.size === 1 ? NO_NAMESPACES : new Map([...scope].filter(([prefix]) => prefix !== "xml"));
+  scope.delete("xml");
+  return scope.size === 0 ? NO_NAMESPACES : scope;
 }
 
 export function declarationsOf(table: NodeTable, element: number): Namespaces {

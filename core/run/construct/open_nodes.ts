@@ -123,7 +123,12 @@ function startWithDeclarations(
   const declarations = tag.declarations(parent?.uninherited ?? withheld);
   // Only a tree can be asked for its in-scope namespaces, so other receivers are spared the undeclarations.
   if (receiver instanceof TreeBuilder) element.ownPrefixes = tag.ownPrefixes(withheld);
-  element.scope = declarations.size === 0 ? tag.outer : new Map([...tag.outer, ...declarations]);
+  const { outer } = tag;
+  element.scope = declarations.size === 0
+    ? outer
+    : outer.size === 0
+    ? declarations
+    : new Map([...outer, ...declarations]);
   if (!element.stripped) element.covered = declared;
   settleFaithfulness(element, name, declared);
   // In XSLT an element hands its namespaces to all its descendants, so only the parent's own can be held back.
