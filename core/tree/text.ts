@@ -49,13 +49,17 @@ export function decodeFromPool(
 const MOST_GATHERED = 2 ** 17;
 let gathering = 0;
 
-/** The string values of `count` rows that may lie far apart, by one call of the decoder. `undefined` if they are too long. */
+/**
+ * The string values of `count` rows that may lie far apart, by one call of the decoder. `undefined` if they are too
+ * long, or if the table is so small that it has few pages.
+ */
 export function decodeTogether(
   block: Block,
   rows: readonly number[],
   first: number,
   count: number,
 ): string[] | undefined {
+  if (block.size < MOST_GATHERED) return undefined;
   const start = gathering ||= kernel.allocate(MOST_GATHERED);
   let end = start;
   for (let i = first; i < first + count; i++) {

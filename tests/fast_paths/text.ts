@@ -70,14 +70,16 @@ Deno.test("strings are cut from the pages of a pool at the right places", () =>
 
 Deno.test("the first strings that are read from a table, all in one go, are those that its pages give later", () =>
   forSeeds(8, (random, seed) => {
-    // The buffer for that holds 2^17 bytes, with one more after each string.
+    // It takes a table of 2^17 bytes. The buffer holds as many, with one more after each string.
     const long = seed % 2 === 0 ? ["x".repeat(2 ** 17 - random.pick([1, 2, 3, 4]))] : [];
     const texts = [
       ...long,
       ...times(long.length ? 1 : 2 + random.below(20), () => random.pick(["", "a", "é", "😀 b"])),
     ];
     const document = parseXml(
-      `<r>${texts.map((text, i) => i % 2 ? `<e v="${text}"/>` : `<v>${text}</v>`).join("")}</r>`,
+      `<r><!--${"x".repeat(2 ** 17)}-->${
+        texts.map((text, i) => i % 2 ? `<e v="${text}"/>` : `<v>${text}</v>`).join("")
+      }</r>`,
     );
     for (let round = 0; round < 2; round++) assert.deepEqual(evaluate("//v | //@v", document).strings(), texts);
   }));
