@@ -53,7 +53,7 @@ export class Operand<Result = Value> {
     return code !== undefined ? code(frame) : slot === NO_SLOT ? this.constant : frame.slots[slot] as Result;
   }
 
-  /** The same for the one of the next three methods that takes this type: `xs.string`, `xs.integer` or `ANY_NODE`. */
+  /** Prepares it for one of the next three methods, by the type: `xs.string`, `xs.integer` or `ANY_NODE`. */
   expecting(type: ItemType, expr: Expr, compiler: Compiler): Operand<Result> {
     return this.code === undefined ? this : new Operand(slotBehind(expr, type, compiler), this.constant, this.code);
   }
@@ -124,6 +124,8 @@ function passedThrough(expr: Expr, type: ItemType): Expr | false | undefined {
     case "convert":
       return isItemSubtype(type, expr.target) && expr.operand;
     case "check":
+      // An integer in the slot is read as a double, which it is not until it has been converted.
+      if (type === xs.double && expr.operand.kind !== "convert") return undefined;
       return (expr.type.occurs & ONE) !== 0 && isItemSubtype(type, expr.type.item) && expr.operand;
     case "template":
       return type === xs.string && expr.parts.length === 1 && expr.parts[0];

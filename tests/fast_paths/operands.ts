@@ -148,6 +148,12 @@ Deno.test("a variable under conversions gives the value or the error that an opa
     }
   }));
 
+Deno.test("an integer in a variable passes for a double only where it is converted to one", () => {
+  assert.equal(outcomeOf(called(["$v"], "($v treat as xs:double) * 2e0", "2")), "XPDY0050");
+  assert.equal(outcomeOf(called(["$v"], "($v treat as xs:double) lt 3e0", "2")), "XPDY0050");
+  assert.deepEqual(outcomeOf(called(["$v"], "($v treat as xs:numeric) * 2e0", "2")), ["4"]);
+});
+
 Deno.test("a function that loops in its own frame gives each turn the arguments of the last", () =>
   forSeeds(20, (random) => {
     const choices = [
