@@ -5,7 +5,7 @@
 import { decodeText } from "../api/documents.ts";
 import { fail } from "../base/error.ts";
 import { DomType } from "../tree/dom/dom.ts";
-import { compileStylesheet, type Stylesheet } from "../xslt/stylesheet.ts";
+import { compileStylesheet, type Stylesheet } from "../xslt/mod.ts";
 import { type HostDocument, type HostElement, type HostParser, XHTML } from "./host_dom.ts";
 import { imitateHtmlDocument } from "./html_imitation.ts";
 import { toDocument } from "./results.ts";

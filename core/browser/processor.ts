@@ -9,7 +9,7 @@ import type { Input } from "../api/values.ts";
 import type { Limits } from "../base/budget.ts";
 import { XylemError } from "../base/error.ts";
 import { type DomNode, isDomNode } from "../tree/dom/dom.ts";
-import { compileStylesheet, compileStylesheetAsync, type Stylesheet } from "../xslt/stylesheet.ts";
+import { compileStylesheet, compileStylesheetAsync, type Stylesheet } from "../xslt/mod.ts";
 import { documentOfNode, type HostDocument } from "./host_dom.ts";
 import { type SerializedResult, toDocument, toFragment } from "./results.ts";
 import { baseUriOf, compileOptions, documentAround, runStylesheet } from "./running.ts";

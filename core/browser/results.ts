@@ -8,7 +8,7 @@ import { XmlNode } from "../api/node.ts";
 import type { Sequence } from "../api/sequence.ts";
 import { NS } from "../base/qname.ts";
 import { DomType } from "../tree/dom/dom.ts";
-import type { ResultDocument } from "../xslt/stylesheet.ts";
+import type { ResultDocument } from "../xslt/mod.ts";
 import {
   documentOfNode,
   type HostDocument,

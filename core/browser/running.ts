@@ -6,7 +6,7 @@ import { evaluate } from "../api/evaluate.ts";
 import type { XmlNode } from "../api/node.ts";
 import type { Resolver } from "../api/options.ts";
 import type { DomNode } from "../tree/dom/dom.ts";
-import type { Stylesheet, StylesheetOptions, TransformOptions } from "../xslt/stylesheet.ts";
+import type { Stylesheet, StylesheetOptions, TransformOptions } from "../xslt/mod.ts";
 import { documentOfNode, type HostNode, pageUrl, XHTML } from "./host_dom.ts";
 import { type SerializedResult, serializedResultOf } from "./results.ts";
 

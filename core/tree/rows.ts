@@ -3,8 +3,10 @@
  * @module
  */
 import { KIND_MASK, NO_ROW, RowKind, Section } from "../../wasm/layout.ts";
-import { words } from "./kernel/kernel.ts";
-import { columnOf, type NodeTable } from "./table.ts";
+import { bytes, kernel, words } from "./kernel/kernel.ts";
+import { TreeNode } from "./node.ts";
+import { columnOf, NodeTable } from "./table.ts";
+import { unparsedEntities } from "./unparsed_entities.ts";
 
 /** The first row from `start` on whose tag does not have the value `skipped` in `byTag`, or else `end`. */
 export function skipTags(table: NodeTable, start: number, end: number, byTag: Uint8Array, skipped: number): number {
@@ -22,6 +24,22 @@ export function attributesAndChildren(table: NodeTable, parent: number): number[
     if ((words[tags + row] & KIND_MASK) !== RowKind.Namespace) rows.push(row);
   }
   return rows;
+}
+
+/** The same node in a copy of its table that has no types, if it has been validated. */
+export function withoutTypes(node: TreeNode): TreeNode {
+  return node.table.isValidated && node.rank === 0 ? new TreeNode(node.table.derived(untypedCopy), node.index) : node;
+}
+
+/** The numbers in the column of annotations mean nothing to the copy. */
+function untypedCopy(table: NodeTable): NodeTable {
+  const { block, documentUri, baseUri, baseUris, positions } = table;
+  const address = kernel.allocate(block.resident.size);
+  const origin = block.address;
+  bytes.copyWithin(address, origin, origin + block.size);
+  const copy = Object.assign(new NodeTable(address), { documentUri, baseUri, baseUris, positions });
+  for (const [name, entity] of unparsedEntities(table)) unparsedEntities(copy).set(name, entity);
+  return copy;
 }
 
 /** Runs `use` while an element has no parent, so that its subtree is a tree of its own without being copied. */

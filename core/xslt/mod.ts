@@ -18,12 +18,9 @@ export {
   compileStylesheet,
   compileStylesheetAsync,
   restoreStylesheet,
-  type RestoreStylesheetOptions,
-  type ResultDocument,
-  Stylesheet,
-  type StylesheetOptions,
   transformLibrary,
   transformLibraryWith,
-  type TransformOptions,
-  type TransformResult,
-} from "./stylesheet.ts";
+} from "./compiling.ts";
+export type { RestoreStylesheetOptions, StylesheetOptions, TransformOptions } from "./options.ts";
+export type { ResultDocument, TransformResult } from "./output_listener.ts";
+export { Stylesheet } from "./stylesheet.ts";

@@ -137,7 +137,14 @@ Deno.test("code without schemas throws for a typed node that reaches it in any o
   assert.throws(() => evaluate("?a//@price", { a: order }), expected);
   assert.throws(() => evaluate("function($n) { $n//@price }").first()(order), expected);
   assert.equal(evaluate("sum(doc('a')//@price)", null, { resolve: () => order, schemas: [] }).string(), "10.3");
+});
+
+Deno.test("Schematron rules see a validated document with its defaults, and without its types", () => {
   const rules = compileSchematron(`<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2">
-    <pattern><rule context="*"><assert test="not(@price = 'x')"/></rule></pattern></schema>`);
-  assert.throws(() => rules.check(order), expected);
+    <pattern><rule context="*[@price]">
+      <assert test="not(@price = 'x') and data(@price) instance of xs:untypedAtomic"/><report id="counted" test="@count"/>
+    </rule></pattern></schema>`);
+  const lines = evaluate("count(//*[@price][@count])", order).number();
+  assert.ok(lines > evaluate("count(//*[@price][@count])", parseXml(XML)).number());
+  assert.deepEqual(rules.check(order).failures.map(({ id }) => id), Array(lines).fill("counted"));
 });

@@ -15,11 +15,12 @@ const LOCATED = '<xsl:import-schema namespace="urn:o" schema-location="outer.xsd
 const LOADING = { loadSchema: compileSchema, baseUri: "file:///s/main.xsl", resolve: (uri) => FILES[uri] };
 const PROBE = main("{o:money('1.50') instance of xs:decimal} {count(//schema-element(note))}");
 
-Deno.test("without schemas, a stylesheet can neither import, validate nor take a typed node", () => {
+Deno.test("without schemas, a stylesheet can neither import nor validate, and its source has no types", () => {
   assert.throws(() => compileStylesheet(moduleOf(IMPORT_SCHEMA)), { code: "XTSE1650", message: /`schemas`/ });
   assert.throws(() => compileStylesheet(moduleOf(main('<a xsl:type="xs:int"/>'))), { code: "XTSE1660" });
   const probe = moduleOf(main("{system-property('xsl:is-schema-aware')}"));
-  assert.throws(() => compileStylesheet(probe).transform(order), { code: "XPTY0004" });
+  const total = compileStylesheet(moduleOf(main("{sum(//@price)}")));
+  assert.equal(total.transform(order).string(), "10.299999999999999");
   assert.equal(compileStylesheet(probe).transform(parseXml(XML)).string(), "no");
   assert.equal(compileStylesheet(probe, { schemas: [] }).transform(order).string(), "yes");
 });

@@ -10,6 +10,7 @@ import { storedBytes } from "../../api/hosting/stored_bytes.ts";
 import { checkLimits, type CompileOptions, type EvaluateOptions, type Resolver } from "../../api/options.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import type { DomNode } from "../../tree/dom/dom.ts";
+import { withoutTypes } from "../../tree/rows.ts";
 import { CompilationRecord } from "../../xslt/stored/record.ts";
 import { evaluations, focusOn } from "../../api/checking/evaluation.ts";
 import { type Checkable, nodeToCheck } from "../../api/checking/report.ts";
@@ -118,7 +119,7 @@ function schematronOf(
   return {
     snapshot: () => guarded(() => writeRules(sources)),
     check(document: Checkable | DomNode, options?: CheckOptions): SchematronReport<never> {
-      const top = nodeToCheck(document);
+      const top = withoutTypes(nodeToCheck(document));
       const evaluation = begin({ ...options, resolve: options?.resolve ?? resolve });
       evaluation.focus = focusOn(top.root());
       return evaluation.run(() => reportOf(schema, validate(countedAsInput(top), evaluation))) as SchematronReport<
