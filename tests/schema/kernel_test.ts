@@ -200,6 +200,27 @@ Deno.test("the kernel and a stream find the failures that the plain walk finds",
   ]);
 });
 
+Deno.test("what the kernel has learnt of one xsi:type holds only where the prefix means the same", () => {
+  const source = xsd(`<xs:element name="r"><xs:complexType><xs:choice maxOccurs="unbounded">
+    <xs:element ref="r"/><xs:element name="v" type="xs:decimal" nillable="true"/>
+  </xs:choice></xs:complexType></xs:element><xs:simpleType name="int"><xs:restriction base="xs:byte"/></xs:simpleType>`);
+  const XS = "http://www.w3.org/2001/XMLSchema";
+  const typings = ["p:int", "int", " p:int ", ":int", "q:int", "p:", "p:int:int", ""].map((name) =>
+    `xsi:type="${name}"`
+  );
+  const attributes = [...typings, 'xsi:nil="true"', 'xsi:nil="0"', 'xsi:nil="1" xsi:type="int"', 'xsi:typo="p:int"'];
+  const values = attributes.flatMap((each) => ["1", "1000", "1.5", ""].map((text) => `<v ${each}>${text}</v>`)).join(
+    "",
+  );
+  const deep = `${"<r>".repeat(40)}${values}${"</r>".repeat(40)}`;
+  const document = `<r ${XSI} xmlns:p="${XS}">${values}<r xmlns:p="urn:other">${values}</r>${deep}${values}</r>`;
+  const [fast, plain] = [true, false].map((optimize) =>
+    compileSchema(source, { optimize }).check(document, { maxFailures: Infinity })
+  );
+  assert.deepEqual(outline(fast), outline(plain));
+  assert.ok(plain.failures.length > 100 && plain.failures.length < 4 * 4 * attributes.length);
+});
+
 Deno.test("a document deeper than the kernel goes is checked to the bottom", () => {
   const schema = compileSchema(SHOP);
   const nested = (inner) => `<shop>${"<shelf>".repeat(2000)}${inner}${"</shelf>".repeat(2000)}</shop>`;

@@ -82,7 +82,6 @@ export class Prover implements SchemaKernelHost {
   }
 
   identify(valueId: number, row: number): void {
-    const { type } = this.#image.values[valueId];
-    this.check.ids?.noteText(row, (type.variety.kind === "list" ? type.variety.itemType : type).builtIn);
+    this.check.ids?.noteText(row, this.#image.values[valueId].type);
   }
 }

@@ -6,10 +6,10 @@ import { RowKind } from "../../../wasm/layout.ts";
 import { spend } from "../../base/budget.ts";
 import { quote } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
-import { splitOnWhitespace } from "../../base/whitespace.ts";
+import { splitOnWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import { payloadOf } from "../../values/atomic/atomic.ts";
-import type { SimpleValue } from "../components.ts";
+import type { SimpleType, SimpleValue } from "../components.ts";
 import type { Check } from "./check.ts";
 import type { Site } from "./window.ts";
 
@@ -31,9 +31,11 @@ export class IdTable {
     });
   }
 
-  /** The same for a node whose text is known to be valid names of one built-in type. */
-  noteText(row: number, builtIn: string): void {
-    for (const name of splitOnWhitespace(this.check.table.stringValue(row))) this.#add(row, name, builtIn, false);
+  /** The same for a node whose text is known to be valid for an atomic type, or a list of one. */
+  noteText(row: number, { variety, builtIn }: SimpleType): void {
+    const text = this.check.table.stringValue(row);
+    if (variety.kind !== "list") return this.#add(row, trimWhitespace(text), builtIn, false);
+    for (const name of splitOnWhitespace(text)) this.#add(row, name, variety.itemType.builtIn, false);
   }
 
   #add(row: number, name: string, builtIn: string, isOfAttribute: boolean): void {

@@ -2,15 +2,18 @@
 
 import {
   HEADER_SECTIONS,
+  KIND_MASK,
   NAME_LOCAL,
   NAME_RECORD_SIZE,
   NAME_SHIFT,
   NAME_URI,
+  RowKind,
   Section,
   SECTION_LENGTH,
   SECTION_OFFSET,
   SECTION_RECORD_SIZE,
 } from "../../layout";
+import { equalBytes } from "../bytes";
 import { MOST_NUMBERED, symbolFor, symbolsByNumber } from "./arena";
 
 let text: usize = 0;
@@ -18,6 +21,7 @@ let values: usize = 0;
 let strings: usize = 0;
 let names: usize = 0;
 let tags: usize = 0;
+let parents: usize = 0;
 let ends: usize = 0;
 let textOffsets: usize = 0;
 let valueOffsets: usize = 0;
@@ -38,6 +42,7 @@ export function useTable(table: usize, isNew: bool): void {
   strings = sectionOf(table, Section.Strings);
   names = sectionOf(table, Section.Names);
   tags = sectionOf(table, Section.Tags);
+  parents = sectionOf(table, Section.Parents);
   ends = sectionOf(table, Section.Ends);
   textOffsets = sectionOf(table, Section.TextOffsets);
   valueOffsets = sectionOf(table, Section.ValueOffsets);
@@ -57,6 +62,22 @@ export function tagOf(row: i32): u32 {
 @inline
 export function endOf(row: i32): i32 {
   return load<i32>(ends + 4 * row);
+}
+
+
+@inline
+export function parentOf(row: i32): i32 {
+  return load<i32>(parents + 4 * row);
+}
+
+/** The string of the URI that an element binds a prefix to, which begins with its length, or 0. */
+export function boundUri(element: i32, prefix: usize, length: i32): usize {
+  for (let row = element + 1; row < endOf(element) && ((<i32>tagOf(row)) & KIND_MASK) == RowKind.Namespace; row++) {
+    const record = names + (tagOf(row) >>> NAME_SHIFT) * NAME_RECORD_SIZE;
+    const declared = strings + load<u32>(record, NAME_LOCAL);
+    if (equalBytes(declared + 4, load<i32>(declared), prefix, length)) return strings + load<u32>(record, NAME_URI);
+  }
+  return 0;
 }
 
 /** Where the text from this row on begins. */

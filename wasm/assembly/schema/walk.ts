@@ -2,9 +2,10 @@
 
 import { KIND_MASK, NOT_CHILD, RowKind } from "../../layout";
 import { Holds, NO_BIT } from "../../schema_layout";
-import { addEdge, DEEPEST, Entry, findEdge, FRAME_SIZE, frames, instanceNamespace } from "./arena";
-import { attributeEdge, childEdge, retype } from "./host";
+import { addEdge, DEEPEST, findEdge, FRAME_SIZE, frames } from "./arena";
+import { attributeEdge, childEdge } from "./host";
 import { Edge, Element, State, Type, Value } from "./records";
+import { governing } from "./retyping";
 import { endOf, symbolOf, tagOf, textAt, valueAt } from "./rows";
 import { isBlank, settle } from "./values";
 
@@ -20,8 +21,6 @@ class Frame {
   missing: i32;
 }
 
-/** Of the four attributes of `xsi`, only `type` and `nil` have names this short. */
-const LONGEST_TYPING_NAME: u32 = 4;
 const STOPPED = -1;
 
 let current: i32 = 0;
@@ -46,12 +45,9 @@ export function prove(row: i32, element: Element): bool {
     current = reached = row;
     if (element.holds == Holds.Unchecked) row = end;
     else {
-      if (hasTypingAttribute(row, end)) {
-        const retyped = retype(element.id, row);
-        if (retyped == 0) return false;
-        element = changetype<Element>(retyped);
-      }
-      if (element.holds == Holds.Unknown) return false;
+      const record = governing(element, row, end);
+      element = changetype<Element>(record);
+      if (record == 0 || element.holds == Holds.Unknown) return false;
       const first = checkAttributes(element.type, row, end);
       if (first == STOPPED) return false;
       if (element.holds == Holds.Value) {
@@ -120,17 +116,6 @@ function step(frame: Frame, symbol: usize, row: i32): usize {
   }
   frame.state = edge.state;
   return edge.target;
-}
-
-
-@inline
-function hasTypingAttribute(element: i32, end: i32): bool {
-  for (let row = element + 1; row < end && tagOf(row) & NOT_CHILD; row++) {
-    if (((<i32>tagOf(row)) & KIND_MASK) != RowKind.Attribute) continue;
-    const name = changetype<Entry>(symbolOf(tagOf(row)));
-    if (name.owner == instanceNamespace && name.key <= LONGEST_TYPING_NAME) return true;
-  }
-  return false;
 }
 
 /** Returns the row after the attributes, or `STOPPED`. */
