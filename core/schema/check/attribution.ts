@@ -146,6 +146,14 @@ export class Attribution {
 
   /** In XSD 1.1 a declaration wins over a wildcard, so those two never compete. */
   #compare({ term }: Particle, candidates: Candidates, itself?: Particle): void {
+    if (candidates.particles.length === 0) return;
+    // Most often it is one plain name among others.
+    if (term.kind === "element" && term.members.length === 0 && candidates.wildcards.length === 0) {
+      if ((candidates.byName.get(term.name.key) ?? itself) !== itself) this.#refuse(`<${term.name.local}>`);
+    } else this.#compareAll(term, candidates, itself);
+  }
+
+  #compareAll(term: Particle["term"], candidates: Candidates, itself: Particle | undefined): void {
     const others = (leaves: readonly Particle[]): ContentTerm[] =>
       leaves.filter((leaf) => leaf !== itself).map((leaf) => leaf.term as ContentTerm);
     const isOld = this.version === "1.0";

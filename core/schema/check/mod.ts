@@ -21,6 +21,8 @@ import { whyNoRestriction } from "./content_restriction.ts";
 import { checkAttributeDeclaration, checkElementDeclaration } from "./declarations.ts";
 import { checkSimpleType } from "./simple_types.ts";
 
+/** A group with one element or wildcard in it cannot be at odds with itself. */
+const SIZE_OF_ONE_LEAF = 2;
 const LENIENT_HINT = 'The option "lenient" accepts such a schema.';
 
 /** Documents can be checked against content models that are not valid. With `onLapse`, those faults are given to it. */
@@ -66,9 +68,11 @@ export function readAndCheck(reader: SchemaReader, onLapse?: (warning: XylemErro
     ) {
       checked.add(content.particle);
       const { particle, openContent } = content;
-      attribution.measure(particle, source!);
-      forgivable(() => attribution.check(particle, source!));
-      forgivable(() => checkConsistency({ particle, openContent }, source!, schema));
+      const size = attribution.measure(particle, source!);
+      if (size > SIZE_OF_ONE_LEAF) forgivable(() => attribution.check(particle, source!));
+      if (size > SIZE_OF_ONE_LEAF || openContent) {
+        forgivable(() => checkConsistency({ particle, openContent }, source!, schema));
+      }
     }
     checkComplexType(type, schema);
     forgivable(() => checkRestrictedType(type, schema));

@@ -119,22 +119,23 @@ class DocumentCheck {
     this.#attributes(element, form);
     this.#children(element, form);
     checkCombinations(element, form);
-    for (const child of element.children) this.element(child);
+    element.children.forEach(this.element, this);
   }
 
   #attributes(element: SchemaElement, form: ElementForm): void {
-    for (const { name, value } of element.attributes) {
+    const { attributes } = element;
+    for (let i = 0; i < attributes.length; i++) {
+      const { key, name, value } = attributes[i];
       if (name.uri !== "" && name.uri !== NS.xs) continue;
-      if (!form.attributes.has(name.key)) refuseAttribute(element, form, name.key);
-      const rules = VALUE_RULES.get(name.local) ??
-        (name.local === "fixed" && form.attributes.has("value") ? BOOLEAN : undefined);
+      if (!form.attributes.has(key)) refuseAttribute(element, form, key);
+      const rules = VALUE_RULES.get(key) ?? (key === "fixed" && form.attributes.has("value") ? BOOLEAN : undefined);
       const rule = rules instanceof Map ? rules.get(element.local) as ValueRule : rules as ValueRule | undefined;
       if (rule !== undefined && !rule[1](trimWhitespace(value), element)) {
         element.refuse(`The attribute "${name}" of <${element.name}> must be ${rule[0]}, not ${quote(value)}`);
       }
-      if (name.local === "id") this.#identify(element.node, value);
+      if (key === "id") this.#identify(element.node, value);
     }
-    for (const name of form.required) element.require(name);
+    form.required.forEach(element.require, element);
   }
 
   #identify(element: TreeNode, written: string): void {
@@ -147,27 +148,17 @@ class DocumentCheck {
   #children(element: SchemaElement, form: ElementForm): void {
     const { table, index } = element.node;
     let state = form.start;
-    const expected = (): string => state.leaves().map(({ local }) => local).join(", ");
+
     for (let row = index + 1, end = table.end(index); row < end; row = table.end(row)) {
       const kind = table.kind(row);
       if (kind === RowKind.Text && !isBlank(table, row)) element.refuse(`<${element.name}> cannot hold text`);
       if (kind !== RowKind.Element) continue;
-      const child = new TreeNode(table, row);
-      if (!isIncluded(child, element.document)) continue;
-      const name = table.name(row);
-      const next = name.uri === NS.xs ? stateAfterChild(state, name.local) : undefined;
-      if (next === undefined) {
-        const isNewer = name.uri === NS.xs &&
-          /^(assert|assertion|alternative|override|\w*[oO]penContent)$/.test(name.local);
-        const hint = isNewer && element.document.version === "1.0"
-          ? "It is part of XSD 1.1."
-          : `Expected: ${expected() || "its end"}.`;
-        invalidRules(child, `<${name}> cannot be here in <${element.name}>`, hint);
-      }
-      state = next;
-      if (name.local === "annotation") this.#annotation(child, "id");
+      if (element.document.isConditional && !isIncluded(new TreeNode(table, row), element.document)) continue;
+      const { uri, local } = table.name(row);
+      state = (uri === NS.xs ? stateAfterChild(state, local) : undefined) ?? refuseChild(element, row, state);
+      if (local === "annotation") this.#annotation(new TreeNode(table, row), "id");
     }
-    if (!state.isFinal) element.refuse(`<${element.name}> is incomplete`, `Expected: ${expected()}.`);
+    if (!state.isFinal) element.refuse(`<${element.name}> is incomplete`, expectation(state));
   }
 
   /** An `xs:annotation`, which may have an `id`, or one of its children, which may have a `source`. */
@@ -193,6 +184,18 @@ class DocumentCheck {
   }
 }
 
+function expectation(state: ElementForm["start"]): string {
+  return `Expected: ${state.leaves().map(({ local }) => local).join(", ") || "its end"}.`;
+}
+
+function refuseChild(parent: SchemaElement, row: number, state: ElementForm["start"]): never {
+  const child = new TreeNode(parent.node.table, row);
+  const { uri, local } = child.name!;
+  const isNewer = uri === NS.xs && /^(assert|assertion|alternative|override|\w*[oO]penContent)$/.test(local);
+  const hint = isNewer && parent.document.version === "1.0" ? "It is part of XSD 1.1." : expectation(state);
+  return invalidRules(child, `<${child.name}> cannot be here in <${parent.name}>`, hint);
+}
+
 function refuseAttribute(element: SchemaElement, form: ElementForm, name: string): never {
   const near = nearest(name, form.attributes);
   const where = form.name.endsWith("reference") ? ' beside "ref"' : form.name === element.local ? "" : " here";
@@ -215,18 +218,16 @@ const TYPE_ATTRIBUTES: ReadonlyMap<string, string> = new Map([
 
 function checkCombinations(element: SchemaElement, form: ElementForm): void {
   const { local, document: { version } } = element;
-  const exclusive = (a: string, b: string): void => {
-    if (element.has(a) && element.has(b)) element.refuse(`<${element.name}> cannot have both "${a}" and "${b}"`);
-  };
+
   const typeAttribute = TYPE_ATTRIBUTES.get(form.name);
   if (typeAttribute !== undefined && element.has(typeAttribute) && element.anonymousType) {
     element.refuse(`<${element.name}> cannot have both the attribute "${typeAttribute}" and a type of its own`);
   }
   if (form.attributes.has("maxOccurs")) checkOccurrence(element);
   if (local === "element" || local === "attribute") {
-    exclusive("default", "fixed");
+    checkExclusive(element, "default", "fixed");
     if (element.has("targetNamespace")) {
-      exclusive("targetNamespace", "form");
+      checkExclusive(element, "targetNamespace", "form");
       checkForeignDeclaration(element);
     }
     const use = element.token("use") ?? "optional";
@@ -234,18 +235,11 @@ function checkCombinations(element: SchemaElement, form: ElementForm): void {
     if (use === "prohibited" && version === "1.1" && element.has("fixed")) {
       element.refuse("A prohibited attribute cannot have a fixed value");
     }
-  } else if (local === "any" || local === "anyAttribute") {
-    exclusive("namespace", "notNamespace");
-    const wildcard = readWildcard(element);
-    const outside = wildcard.barredNames.find(({ uri }) => !admitsNamespace(wildcard, uri));
-    if (outside !== undefined) {
-      element.refuse(`notQName has ${outside.display}, whose namespace the wildcard leaves out`);
-    }
-  } else if (local === "union" && element.tokens("memberTypes").length + element.children.length === 0) {
+  } else if (local === "any" || local === "anyAttribute") checkWildcard(element);
+  else if (local === "union" && element.tokens("memberTypes").length + element.children.length === 0) {
     element.refuse("A union needs a member type");
-  } else if (local === "alternative" && !element.has("test")) {
-    const last = element.parent!.children.findLast((sibling) => sibling.local === local);
-    if (last !== element) element.refuse("Only the last type alternative can be without a test");
+  } else if (local === "alternative" && !element.has("test") && !isLastAlternative(element)) {
+    element.refuse("Only the last type alternative can be without a test");
   } else if (local === "openContent" && (element.token("mode") === "none") === (element.children.length > 0)) {
     element.refuse('Open content has a wildcard unless its mode is "none", and then it has none');
   } else if (version === "1.1" && (local === "simpleContent" || local === "complexContent")) {
@@ -254,6 +248,21 @@ function checkCombinations(element: SchemaElement, form: ElementForm): void {
       element.refuse(`<${element.name}> contradicts the attribute "mixed" of its type`);
     }
   }
+}
+
+function checkExclusive(element: SchemaElement, a: string, b: string): void {
+  if (element.has(a) && element.has(b)) element.refuse(`<${element.name}> cannot have both "${a}" and "${b}"`);
+}
+
+function checkWildcard(element: SchemaElement): void {
+  checkExclusive(element, "namespace", "notNamespace");
+  const wildcard = element.has("notQName") ? readWildcard(element) : undefined;
+  const outside = wildcard?.barredNames.find(({ uri }) => !admitsNamespace(wildcard, uri));
+  if (outside !== undefined) element.refuse(`notQName has ${outside.display}, whose namespace the wildcard leaves out`);
+}
+
+function isLastAlternative(element: SchemaElement): boolean {
+  return element.parent!.children.findLast(({ local }) => local === "alternative") === element;
 }
 
 function checkOccurrence(element: SchemaElement): void {

@@ -10,6 +10,8 @@ import { readWildcard } from "./properties.ts";
 import type { SchemaReader } from "./reader.ts";
 import type { SchemaElement } from "./schema_element.ts";
 
+const PARTS = ["attribute", "attributeGroup", "anyAttribute"];
+
 /** What an attribute group holds, or the body of a type. Names are by `QName.key`. */
 export interface Attributes {
   readonly uses: Map<string, AttributeUse>;
@@ -19,8 +21,13 @@ export interface Attributes {
 
 /** `type` is the `xs:complexType` around the body. Groups may refer to each other in a circle, so each is visited once. */
 export function readAttributes(body: SchemaElement, reader: SchemaReader, type?: SchemaElement): Attributes {
-  const { definitions } = reader;
   const attributes: Attributes = { uses: new Map(), prohibited: [], wildcard: undefined };
+  if (body.child(PARTS) !== undefined || type?.schema.has("defaultAttributes")) gather(attributes, body, reader, type);
+  return attributes;
+}
+
+function gather(attributes: Attributes, body: SchemaElement, reader: SchemaReader, type?: SchemaElement): void {
+  const { definitions } = reader;
   const holders = new Set([body]);
   const addGroup = (name: QName | undefined, referrer: SchemaElement): void => {
     if (name === undefined || isLeftOut(name, reader)) return;
@@ -53,7 +60,6 @@ export function readAttributes(body: SchemaElement, reader: SchemaReader, type?:
       }
     }
   }
-  return attributes;
 }
 
 /** Partial reading does without the W3C's group `xml:specialAttrs`, as it does without its attributes. */

@@ -108,7 +108,7 @@ export class Definitions {
       return;
     }
     // What overrides was written beside the imports of another document.
-    if (referrer.node.table !== referrer.schema.node.table) return;
+    if (isOverriding(referrer)) return;
     this.reject(
       referrer,
       `This refers to a name in ${
@@ -225,11 +225,11 @@ export class Definitions {
     const name = nameOf(element);
     const rival = definitions.get(name.key);
     if (rival !== undefined && this.#isRepeated(rival, element)) return;
-    const overrides = (each: SchemaElement): boolean => each.node.table !== each.schema.node.table;
-    if (rival !== undefined && !(this.options.isPartial && (overrides(rival) || overrides(element)))) {
+
+    if (rival !== undefined && !(this.options.isPartial && (isOverriding(rival) || isOverriding(element)))) {
       element.refuse(`The ${SYMBOL_SPACES.get(element.local)} ${name.display} is defined twice`);
     }
-    if (rival === undefined || overrides(element)) definitions.set(name.key, element);
+    if (rival === undefined || isOverriding(element)) definitions.set(name.key, element);
   }
 
   /** One document may be reached under two URIs, and several may import their own copies of a standard schema. */
@@ -280,7 +280,11 @@ function overridden(definition: SchemaElement, overrides: Overrides): SchemaElem
 }
 
 function nameOf(definition: SchemaElement): QName {
-  return new QName(definition.document.targetNamespace, definition.require("name"));
+  return definition.componentName ?? definition.refuse(`<${definition.name}> needs the attribute "name"`);
+}
+
+function isOverriding({ node, schema }: SchemaElement): boolean {
+  return node.table !== schema.node.table;
 }
 
 function keyOf(definition: SchemaElement): string {

@@ -14,7 +14,10 @@ export function readDerivations(
   possible: readonly Derivation[],
 ): readonly Derivation[] {
   const written = source.get(attribute) ?? source.schema.get(attribute === "final" ? "finalDefault" : "blockDefault");
-  if (written === undefined) return NONE;
+  return written === undefined ? NONE : derivationsIn(written, possible);
+}
+
+function derivationsIn(written: string, possible: readonly Derivation[]): readonly Derivation[] {
   return written.includes("#all") ? possible : possible.filter((derivation) => written.includes(derivation));
 }
 

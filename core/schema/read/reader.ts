@@ -60,7 +60,7 @@ export class SchemaReader {
       read: (source: SchemaElement) => Component,
     ): Map<string, Component> => {
       const components = new Map<string, Component>();
-      for (const [key, source] of sources) components.set(key, read(source));
+      sources.forEach((source, key) => components.set(key, read(source)));
       return components;
     };
     const schema: SchemaComponents = {
@@ -123,9 +123,14 @@ export class SchemaReader {
 
   /** A global or local declaration, or a reference to a global one. */
   element(source: SchemaElement): ElementDeclaration {
-    const global = (name: QName): ElementDeclaration => this.element(this.definitions.find("element", name, source));
     const reference = source.reference("ref");
-    if (reference !== undefined) return global(reference);
+    const declared = reference === undefined ? source : this.definitions.find("element", reference, source);
+    const known = this.#components.get(declared);
+    return typeof known === "object" ? known as ElementDeclaration : this.#declareElement(declared);
+  }
+
+  #declareElement(source: SchemaElement): ElementDeclaration {
+    const global = (name: QName): ElementDeclaration => this.element(this.definitions.find("element", name, source));
     return this.once(source, () => {
       const declaration: ElementDeclaration = {
         kind: "element",
@@ -231,6 +236,7 @@ export function tooDeep(source: SchemaElement): LimitError {
 }
 
 function declaredName(source: SchemaElement): QName {
+  if (source.isGlobal && !source.has("targetNamespace")) return source.componentName!;
   const form = source.token("form") ??
     source.schema.token(source.local === "element" ? "elementFormDefault" : "attributeFormDefault");
   const isQualified = source.isGlobal || form === "qualified";

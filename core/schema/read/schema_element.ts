@@ -29,6 +29,8 @@ export interface SchemaDocument {
   readonly isChameleon: boolean;
   /** Whether any of its elements may depend on the version. */
   readonly isConditional: boolean;
+  /** The names that have been resolved by the prefixes of its outermost element. */
+  readonly names: Map<string, QName>;
 }
 
 export class SchemaElement extends RuleFileElement {
@@ -41,6 +43,7 @@ export class SchemaElement extends RuleFileElement {
   redefined: SchemaElement | undefined = undefined;
   #children: readonly SchemaElement[] | undefined;
   #namespaces: Namespaces | undefined;
+  #componentName: QName | undefined;
 
   constructor(node: TreeNode, readonly parent: SchemaElement | undefined, readonly document: SchemaDocument) {
     super(node);
@@ -59,6 +62,7 @@ export class SchemaElement extends RuleFileElement {
       version,
       targetNamespace: own ?? includingNamespace,
       isChameleon: own === undefined && includingNamespace !== "",
+      names: new Map(),
       isConditional: table.names().some(({ uri }) => uri === VERSIONING),
     });
   }
@@ -85,16 +89,19 @@ export class SchemaElement extends RuleFileElement {
 
   /** Those in scope. Most elements share the map of their parent. */
   get namespaces(): Namespaces {
+    if (this.#namespaces !== undefined) return this.#namespaces;
     const { parent, node } = this;
     const inherits = !this.declaresNamespaces && parent?.node.table === node.table &&
       parent.node.index === node.table.parent(node.index);
-    return this.#namespaces ??= inherits ? parent.namespaces : node.namespaces();
+    return this.#namespaces = inherits ? parent.namespaces : node.namespaces();
   }
 
   /** The name of a global component; an anonymous type has none. */
   get componentName(): QName | undefined {
-    const local = this.token("name");
-    return local === undefined ? undefined : new QName(this.document.targetNamespace, local);
+    const local = this.#componentName === undefined ? this.token("name") : undefined;
+    return local === undefined
+      ? this.#componentName
+      : this.#componentName = new QName(this.document.targetNamespace, local);
   }
 
   /** The first child that has this name, or one of these. */
@@ -130,9 +137,14 @@ export class SchemaElement extends RuleFileElement {
   }
 
   resolveName(written: string): QName {
-    const name = resolveIn(this.namespaces, written, this.node);
-    const { isChameleon, targetNamespace } = this.document;
-    return name.uri === "" && isChameleon ? new QName(targetNamespace, name.local) : name;
+    const { isChameleon, targetNamespace, names } = this.document;
+    const known = this.namespaces === this.schema.namespaces ? names : undefined;
+    let name = known?.get(written);
+    if (name !== undefined) return name;
+    name = resolveIn(this.namespaces, written, this.node);
+    if (name.uri === "" && isChameleon) name = new QName(targetNamespace, name.local);
+    known?.set(written, name);
+    return name;
   }
 
   /** The namespace of the unprefixed element names in its XPath (XSD 1.1 part 1, section 3.13.2). */
@@ -151,8 +163,11 @@ function resolveIn(namespaces: Namespaces, written: string, element: TreeNode): 
 }
 
 /** Conditional inclusion (section 4.2.2). */
-export function isIncluded(element: TreeNode, { isConditional, version }: SchemaDocument): boolean {
-  if (!isConditional) return true;
+export function isIncluded(element: TreeNode, document: SchemaDocument): boolean {
+  return !document.isConditional || meetsConditions(element, document.version);
+}
+
+function meetsConditions(element: TreeNode, version: XsdVersion): boolean {
   const bound = (local: string): number => {
     const written = element.attribute(VERSIONING, local);
     if (written === undefined) return NaN;
