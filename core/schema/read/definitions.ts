@@ -153,6 +153,7 @@ export class Definitions {
     this.namespaces.add(schema.document.targetNamespace);
     this.#visible.set(schema, new Set([NS.xsi]));
     for (const child of schema.children) {
+      if (child.local === "notation" && this.options.isPartial) continue;
       if (SYMBOL_SPACES.has(child.local)) this.#define(overridden(child, overrides));
       else if (child.local === "import") this.#import(child);
       else if (["include", "redefine", "override"].includes(child.local)) this.#include(child, overrides);
@@ -178,6 +179,7 @@ export class Definitions {
     }
     const replacements = new Map<string, SchemaElement>();
     for (const child of element.children.filter(({ local }) => SYMBOL_SPACES.has(local))) {
+      if (child.local === "notation" && this.options.isPartial) continue;
       if (replacements.has(keyOf(child))) this.reject(child, `${nameOf(child).display} is defined twice`);
       replacements.set(keyOf(child), child);
     }

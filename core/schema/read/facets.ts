@@ -21,7 +21,7 @@ export function readFacets(children: readonly SchemaElement[], base: SimpleType,
     return Array.isArray(value) ? source.refuse(value[0].message) : value;
   };
   for (const name of FACET_NAMES) {
-    const sources = name === "assertion" ? [] : children.filter(({ local }) => local === name);
+    const sources = children.filter((child) => child.local === name && isValued(child));
     if (sources.length > 0) facets.push(readFacet(name as Facet["name"], sources, valueOf));
   }
   return facets;
@@ -50,6 +50,11 @@ function readFacet(
     source.refuse(`The facet ${name} needs a type whose values have an order`);
   }
   return { name: name as Bound, source, values, bound };
+}
+
+/** An assertion has a test instead, and `whiteSpace` without a value changes nothing. */
+function isValued(source: SchemaElement): boolean {
+  return source.local !== "assertion" && (source.local !== "whiteSpace" || source.has("value"));
 }
 
 function writtenValue(source: SchemaElement): string {

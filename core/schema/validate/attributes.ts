@@ -64,7 +64,8 @@ export function assessAttributes(
   if (type === undefined) return attributes;
   const absent = absentUses(check, type, attributes);
   for (const use of absent) {
-    if (use.isRequired) continue;
+    // An attribute of `xsi` takes no default.
+    if (use.isRequired || use.name.uri === NS.xsi) continue;
     const value = check.readDefault(element, use.valueConstraint!, use.type, true);
     attributes.push(assessed(use, use.name, use.valueConstraint!.text, value, true));
   }
