@@ -66,8 +66,7 @@ export class Budget {
   /** Whether the code that runs takes every node to be untyped, and so must be given no other. */
   refusesTypes = false;
   /** The variables of the call at each depth. */
-  frames: unknown[] = [];
-  #calls = 0;
+  readonly frames: unknown[] = [];
   /** What is being built and is in no variable yet. */
   readonly held: unknown[] = [];
   #kept: unknown[] | undefined;
@@ -99,17 +98,6 @@ export class Budget {
   /** The steps that are left. */
   get steps(): number {
     return this.#allowed - this.spent;
-  }
-
-  /** Notes the variables of the call that is now the innermost. */
-  open(slots: unknown, depth: number): void {
-    const CALLS_PER_COPY = 1024;
-    // V8 records each new object that is put in an old one, which costs more than a copy that keeps this array new.
-    if (++this.#calls === CALLS_PER_COPY) {
-      this.#calls = 0;
-      if (depth < CALLS_PER_COPY) this.frames = this.frames.slice();
-    }
-    this.frames[this.depth = depth] = slots;
   }
 
   /** Makes room for an input of this many bytes, which the host chose to give. */

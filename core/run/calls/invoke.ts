@@ -54,7 +54,7 @@ function enter(frame: Frame, budget: Budget, stackRoom: number): void {
   if (depth > budget.limits.depth) throw new LimitError("Function calls nest too deep", "depth", budget.limits.depth);
   spend(1);
   budget.stackRoom = stackRoom - frame.routine.height;
-  budget.open(frame.slots, depth);
+  budget.frames[budget.depth = depth] = frame.slots;
 }
 
 /** Makes a call with the stack as empty as it can be made. Direct code cannot be suspended, so it gets a task. */
@@ -116,7 +116,7 @@ function takeNext(frame: Frame, budget: Budget, stackRoom: number): Frame {
   const next = frame.next!;
   frame.next = undefined;
   frame.conversions = undefined;
-  if (next !== frame) budget.open(next.slots, budget.depth);
+  budget.frames[budget.depth] = next.slots;
   // The frame that began the series has paid for its own height, which is most often the same.
   budget.stackRoom = next.routine === frame.routine ? budget.stackRoom : stackRoom - next.routine.height;
   spend(1);
