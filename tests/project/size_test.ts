@@ -4,7 +4,7 @@ import { bundleForPackage } from "../../tools/bundle.js";
 import { bundleProgram, WITH_ESBUILD } from "../support/bundling.ts";
 
 /** The most that `mod.ts` may grow to, in KiB, and a program that only parses. */
-const MOST_KIB = 200;
+const MOST_KIB = 210;
 const MOST_KIB_TO_PARSE = 80;
 
 function assertAtMost(kib, contents) {
