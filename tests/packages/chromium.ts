@@ -5,6 +5,19 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+
+/** Chromium's child processes may go on writing to its profile for a moment after it has ended. */
+async function removeProfile(profile: string): Promise<void> {
+  for (let triesLeft = 50;; triesLeft--) {
+    try {
+      return rmSync(profile, { recursive: true, force: true });
+    } catch (error) {
+      if (triesLeft === 0) throw error;
+      await sleep(200);
+    }
+  }
+}
 
 /** Opens `/`, and gives the JSON that the page then posts. `serve` answers every other request. */
 export async function reportOfPage(serve: (url: URL) => Response, extraFlags: string[] = []): Promise<unknown> {
@@ -29,6 +42,6 @@ export async function reportOfPage(serve: (url: URL) => Response, extraFlags: st
   } finally {
     browser.kill();
     await Promise.allSettled([closed, server.shutdown()]);
-    rmSync(profile, { recursive: true, force: true, maxRetries: 5 });
+    await removeProfile(profile);
   }
 }
