@@ -17,7 +17,7 @@ import { callHost } from "./hosting/host_calls.ts";
 import { storedBytes } from "./hosting/stored_bytes.ts";
 import { askResolver } from "./hosting/text_resource.ts";
 import { sieveFor } from "./keep_for.ts";
-import { misuse } from "./misuse.ts";
+import { misuse, textOrBytes } from "./misuse.ts";
 import { treeNodeOf, XmlNode, xmlNodeOf } from "./node.ts";
 import { checkLimits, type Resolver } from "./options.ts";
 import { webChunks } from "./web_chunks.ts";
@@ -62,10 +62,7 @@ export type XmlStream = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> |
  * ```
  */
 export function parseXml(input: string | Uint8Array, options?: ParseOptions): XmlNode {
-  const text = (input as unknown) instanceof ArrayBuffer ? new Uint8Array(input as unknown as ArrayBuffer) : input;
-  if (typeof text !== "string" && !(text instanceof Uint8Array)) {
-    misuse("The XML to parse", "a string or a Uint8Array", input);
-  }
+  const text = textOrBytes("The XML to parse", input);
   return finishDocument(readerFor(options).end(text), options);
 }
 

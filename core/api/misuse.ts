@@ -9,6 +9,12 @@ export function misuse(subject: string, expected: string, given: unknown, hint?:
   return fail("XYLM0001", `${subject} must be ${expected}, but is ${describeJs(given)}`, { hint });
 }
 
+/** What a parser was given to read. An `ArrayBuffer` counts as its bytes. */
+export function textOrBytes(subject: string, given: unknown): string | Uint8Array {
+  if (typeof given === "string" || given instanceof Uint8Array) return given;
+  return given instanceof ArrayBuffer ? new Uint8Array(given) : misuse(subject, "a string or a Uint8Array", given);
+}
+
 export function describeJs(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.slice(0, 60));
   if (typeof value === "function") return "a function";

@@ -2,7 +2,7 @@
  * Reading a page as a browser does, into a tree on which names match as they do there.
  * @module
  */
-import { misuse } from "../api/misuse.ts";
+import { misuse, textOrBytes } from "../api/misuse.ts";
 import { type XmlNode, xmlNodeOf } from "../api/node.ts";
 import { checkLimits } from "../api/options.ts";
 import type { TreeNode } from "../tree/node.ts";
@@ -28,10 +28,7 @@ export interface HtmlOptions {
 
 /** Parses HTML, given as text or as bytes. Any input is a document, as it is to a browser, and only a limit throws. */
 export function parseHtml(input: string | Uint8Array, options?: HtmlOptions): XmlNode {
-  const page = (input as unknown) instanceof ArrayBuffer ? new Uint8Array(input as unknown as ArrayBuffer) : input;
-  if (typeof page !== "string" && !(page instanceof Uint8Array)) {
-    misuse("The HTML to parse", "a string or a Uint8Array", input);
-  }
+  const page = textOrBytes("The HTML to parse", input);
   const { encoding, limits } = options ?? {};
   if (typeof (encoding ?? "") !== "string") misuse("The option encoding", "a string", encoding);
   checkLimits(limits);

@@ -3,6 +3,7 @@
  * A component's `source` is where an error about it points; those that are built in have none.
  * @module
  */
+import { getOrCreate } from "../base/lru.ts";
 import type { Namespaces, QName } from "../base/qname.ts";
 import type { Atomic } from "../values/atomic/atomic.ts";
 import type { AtomicType } from "../values/types/atomic_types.ts";
@@ -56,7 +57,8 @@ export type Variety =
   | { readonly kind: "list"; readonly itemType: SimpleType }
   | {
     readonly kind: "union";
-    readonly memberTypes: readonly SimpleType[]; /** See `membersOf`. */
+    readonly memberTypes: readonly SimpleType[];
+    /** See `membersOf`. */
     flattened?: readonly SimpleType[];
   };
 
@@ -219,6 +221,10 @@ export interface NamePattern {
   readonly local?: string;
 }
 
+export function fitsPattern({ uri, local }: NamePattern, name: QName): boolean {
+  return (local ?? name.local) === name.local && (uri ?? name.uri) === name.uri;
+}
+
 export function isGroup<Leaf extends { readonly kind: string }>(
   term: Leaf | ModelGroup<Leaf>,
 ): term is ModelGroup<Leaf> {
@@ -226,9 +232,7 @@ export function isGroup<Leaf extends { readonly kind: string }>(
 }
 
 export function derivedFrom<Data>({ derived }: SchemaComponents, origin: unknown, make: () => Data): Data {
-  let data = derived.get(origin) as Data | undefined;
-  if (data === undefined) derived.set(origin, data = make());
-  return data;
+  return getOrCreate(derived, origin, make) as Data;
 }
 
 /** The simple type of an element's text, or else what it may hold. */

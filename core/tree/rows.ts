@@ -6,7 +6,7 @@ import { KIND_MASK, NO_ROW, RowKind, Section } from "../../wasm/layout.ts";
 import { bytes, kernel, words } from "./kernel/kernel.ts";
 import { TreeNode } from "./node.ts";
 import { columnOf, NodeTable } from "./table.ts";
-import { unparsedEntities } from "./unparsed_entities.ts";
+import { copyEntities } from "./unparsed_entities.ts";
 
 /** The first row from `start` on whose tag does not have the value `skipped` in `byTag`, or else `end`. */
 export function skipTags(table: NodeTable, start: number, end: number, byTag: Uint8Array, skipped: number): number {
@@ -38,7 +38,7 @@ function untypedCopy(table: NodeTable): NodeTable {
   const origin = block.address;
   bytes.copyWithin(address, origin, origin + block.size);
   const copy = Object.assign(new NodeTable(address), { documentUri, baseUri, baseUris, positions });
-  for (const [name, entity] of unparsedEntities(table)) unparsedEntities(copy).set(name, entity);
+  copyEntities(table, copy);
   return copy;
 }
 

@@ -15,3 +15,7 @@ const noUnparsedEntities = (): Map<string, UnparsedEntity> => new Map();
 export function unparsedEntities(table: NodeTable): Map<string, UnparsedEntity> {
   return table.derived(noUnparsedEntities);
 }
+
+export function copyEntities(from: NodeTable, to: NodeTable): void {
+  for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
+}

@@ -7,7 +7,6 @@ import type { XmlNode } from "../api/node.ts";
 import type { CompileOptions, EvaluateOptions, Resolver } from "../api/options.ts";
 import type { Input } from "../api/values.ts";
 import { fail, type XylemError } from "../base/error.ts";
-import { NS } from "../base/qname.ts";
 import type { GlobalVariable } from "../expr/declarations.ts";
 import type { Value } from "../values/items.ts";
 import { recoded } from "./compile/expressions.ts";
@@ -96,7 +95,6 @@ export function refuseForeignNames(options: object, proper: "variables" | "stati
   if (name === undefined) return;
   const hint = "Write transform(source, { variables: { name: value } }).";
   fail("XYLM0001", `There is no option ${name}`, {
-    namespace: NS.xylem,
     hint: proper === "variables" ? hint : `${hint} A static parameter goes in staticParameters, when compiling.`,
   });
 }

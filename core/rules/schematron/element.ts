@@ -7,7 +7,7 @@ import { quote } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import type { Source } from "../../base/source.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { NodeTest } from "../../values/types/sequence_type.ts";
+import { ANY_ELEMENT } from "../../values/types/sequence_type.ts";
 import { childElements, hasChildElement, RuleFileElement, type RuleFiles } from "../../api/checking/rule_files.ts";
 
 export const SCHEMATRON = "http://purl.oclc.org/dsdl/schematron";
@@ -17,7 +17,6 @@ export type PatternParameters = ReadonlyMap<string, RuleElement>;
 
 /** Inclusions and abstract rules can double a schema at each level. */
 const MOST_ELEMENTS = 500_000;
-const ELEMENTS: NodeTest = { kind: "node", nodeKind: "element" };
 const XINCLUDE = "Q{http://www.w3.org/2001/XInclude}include";
 const XML_BASE = `Q{${NS.xml}}base`;
 /** A whole name, so that `$a` is not found in `$a-b`. It may have a prefix. */
@@ -88,7 +87,7 @@ export class RuleElement extends RuleFileElement {
     const [address, id] = this.require("href").split("#");
     const root = this.reading.files.require(address, this.node);
     if (id === undefined) return this.instantiate(root);
-    for (const element of root.select("descendant-or-self", ELEMENTS)) {
+    for (const element of root.select("descendant-or-self", ANY_ELEMENT)) {
       if ((element.attribute("", "id") ?? element.attribute(NS.xml, "id")) === id) return this.instantiate(element);
     }
     return this.refuse(`${address === "" ? "This file" : quote(address)} has no element with the id ${quote(id)}`);

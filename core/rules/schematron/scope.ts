@@ -4,8 +4,8 @@
  * optimized and planned only when a document first needs it.
  * @module
  */
-import { LimitError } from "../../base/budget.ts";
-import { XylemError } from "../../base/error.ts";
+import { isOrdinaryError } from "../../base/budget.ts";
+import type { XylemError } from "../../base/error.ts";
 import { bind } from "../../compile/check/bind.ts";
 import { typeCheck } from "../../compile/check/type_check.ts";
 import { emptySequence } from "../../expr/build.ts";
@@ -86,15 +86,11 @@ function failingLater<Result>(compile: () => (frame: Frame) => Result): (frame: 
   try {
     return compile();
   } catch (error) {
-    if (!isRuleError(error)) throw error;
+    if (!isOrdinaryError(error)) throw error;
     return () => {
       throw error;
     };
   }
-}
-
-function isRuleError(error: unknown): error is XylemError {
-  return error instanceof XylemError && !(error instanceof LimitError);
 }
 
 /** The layout of a schema's frame. It grows as expressions are compiled. */
@@ -213,7 +209,7 @@ function remembering(compiler: Compiler, variable: Variable, code: Codes["value"
         slots[slot] = code(frame);
         slots[failure] = undefined;
       } catch (error) {
-        if (!isRuleError(error)) throw error;
+        if (!isOrdinaryError(error)) throw error;
         slots[failure] = error;
       }
       slots[computedFor] = slots[focus];

@@ -88,15 +88,14 @@ export function readAndCheck(reader: SchemaReader, onLapse?: (warning: XylemErro
       const isOnce = ["minOccurs", "maxOccurs"].every((name) => Number(references[0].token(name) ?? 1) === 1);
       if (!isOnce) references[0].refuse("A redefined group must occur just once in itself");
     } else {
-      const [own, other] = [source, original];
-      for (const each of source.local === "group" ? [own, other] : []) {
+      for (const each of source.local === "group" ? [source, original] : []) {
         attribution.measure(groupContent(groups.get(each)!).particle!, each);
       }
       const reason = source.local === "group"
-        ? whyNoRestriction(groupContent(groups.get(own)!), groupContent(groups.get(other)!), schema)
+        ? whyNoRestriction(groupContent(groups.get(source)!), groupContent(groups.get(original)!), schema)
         : whyAttributesWiden(
-          attributeSet(attributeGroups.get(own)!),
-          attributeSet(attributeGroups.get(other)!),
+          attributeSet(attributeGroups.get(source)!),
+          attributeSet(attributeGroups.get(original)!),
           schema,
         );
       if (reason !== undefined) {

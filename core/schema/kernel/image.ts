@@ -4,6 +4,7 @@
  * @module
  */
 import { Holds, IDENTIFIES, MOST_BITS, NO_BIT, NO_STATE, Reading, REMEMBERS } from "../../../wasm/schema_layout.ts";
+import { getOrCreate } from "../../base/lru.ts";
 import type { QName } from "../../base/qname.ts";
 import { xs } from "../../values/types/atomic_types.ts";
 import { type ContentModel, contentModelOf, type ContentState, declarationFor } from "../automata/content_model.ts";
@@ -18,7 +19,7 @@ import {
   type TypeDefinition,
   type ValueConstraint,
 } from "../components.ts";
-import { constituentsOf } from "../simple/simple_values.ts";
+import { constituentsOf, hasAssertions } from "../simple/simple_values.ts";
 import { attributeGovernedBy, childGovernedBy } from "../validate/governing.ts";
 import { sharedArena } from "./bridge.ts";
 import { isTrivial, planValue } from "./value_plans.ts";
@@ -57,11 +58,7 @@ export class Image {
   constructor(readonly schema: SchemaComponents) {}
 
   #once(first: unknown, second: unknown, make: () => number): number {
-    let known = this.#addresses.get(first);
-    if (known === undefined) this.#addresses.set(first, known = new Map());
-    let address = known.get(second);
-    if (address === undefined) known.set(second, address = make());
-    return address;
+    return getOrCreate(getOrCreate(this.#addresses, first, () => new Map()), second, make);
   }
 
   /** The record of an element, or 0. Without a declaration it is assessed laxly. */
@@ -204,10 +201,6 @@ function isPlain(type: TypeDefinition): boolean {
   if (type.kind === "simple") return true;
   for (const use of type.attributeUses.values()) if (use.valueConstraint && dependsOnDocument(use.type)) return false;
   return !type.isAbstract && type.assertions.length === 0;
-}
-
-function hasAssertions(type: SimpleType): boolean {
-  return constituentsOf(type).some(({ assertions }) => assertions.length > 0);
 }
 
 function isEnumerated({ facets }: SimpleType): boolean {

@@ -2,8 +2,8 @@
  * Reading the constraining facets (XSD 1.1 part 2, section 4.3), but for `assertion`.
  * @module
  */
-import { LimitError } from "../../base/budget.ts";
-import { quote, XylemError } from "../../base/error.ts";
+import { isOrdinaryError } from "../../base/budget.ts";
+import { quote } from "../../base/error.ts";
 import { Pattern, patternParticle } from "../automata/pattern.ts";
 import type { Bound, Facet, Measure, SimpleType, SimpleValue, XsdVersion } from "../components.ts";
 import { partialOrder, valueKey } from "../simple/comparison.ts";
@@ -71,7 +71,7 @@ function readPattern(source: SchemaElement): ReturnType<typeof patternParticle> 
   try {
     return patternParticle(writtenValue(source), source.document.version);
   } catch (error) {
-    if (error instanceof XylemError && !(error instanceof LimitError)) source.refuse(error.description);
+    if (isOrdinaryError(error)) source.refuse(error.description);
     throw error;
   }
 }

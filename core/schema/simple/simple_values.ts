@@ -3,8 +3,8 @@
  * @module
  */
 import { withError } from "../../api/checking/report.ts";
-import { LimitError, spend } from "../../base/budget.ts";
-import { quote, XylemError } from "../../base/error.ts";
+import { isOrdinaryError, spend } from "../../base/budget.ts";
+import { quote, type XylemError } from "../../base/error.ts";
 import { splitQName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
 import { collapseWhitespace, splitOnWhitespace } from "../../base/whitespace.ts";
@@ -152,6 +152,10 @@ export function constituentsOf(type: SimpleType): SimpleType[] {
   return [...found];
 }
 
+export function hasAssertions(type: SimpleType): boolean {
+  return constituentsOf(type).some(({ assertions }) => assertions.length > 0);
+}
+
 function readAtom(text: string, type: AtomicType, context: ValueContext): Atomic | undefined {
   if (type === xs.string) return text;
   if (type === xs.QName || type === xs.NOTATION) {
@@ -162,7 +166,7 @@ function readAtom(text: string, type: AtomicType, context: ValueContext): Atomic
   try {
     return castText(text, type);
   } catch (error) {
-    if (error instanceof XylemError && !(error instanceof LimitError)) return undefined;
+    if (isOrdinaryError(error)) return undefined;
     throw error;
   }
 }

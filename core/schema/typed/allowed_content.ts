@@ -2,10 +2,12 @@
  * Which children and attributes an element of a known type may have, in any order and number.
  * @module
  */
+import { getOrCreate } from "../../base/lru.ts";
 import { NS, QName } from "../../base/qname.ts";
 import type { NodeTest } from "../../values/types/sequence_type.ts";
 import { ANY_TYPE } from "../built_in.ts";
 import {
+  derivedFrom,
   type ElementDeclaration,
   isGroup,
   type Particle,
@@ -78,13 +80,9 @@ export class AllowedContent {
   }
 }
 
-/** For each type, the complex types of a schema that derive from it. */
-const derivations = new WeakMap<SchemaComponents, Map<TypeDefinition, TypeDefinition[]>>();
-
 /** What is allowed in an element that is declared with one of these types, and so may have any that derives from them. */
 export function allowedContentOf(declared: readonly TypeDefinition[], components: SchemaComponents): AllowedContent {
-  let derived = derivations.get(components);
-  if (derived === undefined) derivations.set(components, derived = derivedTypes(components));
+  const derived = derivedFrom(components, components.types, () => derivedTypes(components));
   // A member may stand for its union. What derives from `xs:anyType` can hold nothing that it could not.
   const bases = declared.flatMap<TypeDefinition>((type) =>
     type.kind === "simple" ? constituentsOf(type) : type === ANY_TYPE ? [] : type
@@ -92,12 +90,12 @@ export function allowedContentOf(declared: readonly TypeDefinition[], components
   return new AllowedContent(new Set([...declared, ...bases.flatMap((type) => derived.get(type) ?? [])]));
 }
 
+/** For each type, the complex types of a schema that derive from it. */
 function derivedTypes({ types }: SchemaComponents): Map<TypeDefinition, TypeDefinition[]> {
   const derived = new Map<TypeDefinition, TypeDefinition[]>();
   for (const type of types.values()) {
     for (let base = type.kind === "complex" ? type.base : undefined; base !== undefined; base = base.base) {
-      if (!derived.has(base)) derived.set(base, []);
-      derived.get(base)!.push(type);
+      getOrCreate(derived, base, () => []).push(type);
     }
   }
   return derived;

@@ -10,12 +10,12 @@ import { attempt } from "../../run/errors.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { type Atomic, payloadOf, typeOf } from "../../values/atomic/atomic.ts";
 import { cast } from "../../values/atomic/cast.ts";
-import { atomicToString } from "../../values/atomic/lexical.ts";
+import { atomicToString, scientificNotation } from "../../values/atomic/lexical.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import type { SchemaType } from "../../values/types/atomic_types.ts";
 import { describe } from "../../values/types/matching.ts";
 import type { SimpleType, SimpleValue, TypeDefinition } from "../components.ts";
-import { constituentsOf, membersOf, readSimpleValue, valueContext } from "../simple/simple_values.ts";
+import { hasAssertions, membersOf, readSimpleValue, valueContext } from "../simple/simple_values.ts";
 
 /** Where an atom has no type beside it, it keeps its own. */
 type CastValue = Pick<SimpleValue, "atoms" | "types">;
@@ -76,16 +76,14 @@ function checkFacets(value: Atomic, type: SimpleType): void {
 
 /** XML Schema writes every double with an exponent, where XPath does so only for the large and the small. */
 function withExponent(numeral: string): string {
-  const [mantissa, exponent] = Number(numeral).toExponential().split("e");
-  return `${numeral === "-0" ? "-" : ""}${mantissa}${mantissa.includes(".") ? "" : ".0"}E${Number(exponent)}`;
+  return (numeral === "-0" ? "-" : "") + scientificNotation(Number(numeral), "E");
 }
 
 function read(text: string, type: SimpleType, namespaces: Namespaces = NO_NAMESPACES): SimpleValue {
-  const hasAssertions = constituentsOf(type).some(({ assertions }) => assertions.length > 0);
   const context = valueContext(
     namespaces,
     type.source?.document.version ?? "1.1",
-    hasAssertions ? newEvaluation() : undefined,
+    hasAssertions(type) ? newEvaluation() : undefined,
   );
   const value = readSimpleValue(text, type, context);
   if (!Array.isArray(value)) return value;

@@ -8,8 +8,8 @@ import { NS, QName } from "../../base/qname.ts";
 import type { Expr, ExprOf, Variable } from "../../expr/expr.ts";
 import { FOCUS, forEachOperand } from "../../expr/operands.ts";
 import { staticType } from "../../expr/properties.ts";
-import { formatNameTest, type ItemType, type NodeTest } from "../../values/types/sequence_type.ts";
-import type { ElementDeclaration, TypeDefinition } from "../components.ts";
+import { formatNameTest, type ItemType } from "../../values/types/sequence_type.ts";
+import { type ElementDeclaration, fitsPattern, type TypeDefinition } from "../components.ts";
 import type { ImportedSchemas } from "./imported.ts";
 import { type AllowedContent, allowedContentOf, typesOf } from "./allowed_content.ts";
 import { definitionOf } from "./types.ts";
@@ -118,14 +118,14 @@ class Inspection {
     const allowed = isDeep ? this.#below(origin) : allowedContentOf(origin.types, this.schemas.components);
     if (axis === "attribute") {
       const isOpen = allowed!.isOpenTo(axis, test) || test.uri === NS.xsi || test.uri === undefined;
-      if (!isOpen && !allowed!.names(axis).some((key) => passes(QName.fromKey(key), test))) {
+      if (!isOpen && !allowed!.names(axis).some((key) => fitsPattern(test, QName.fromKey(key)))) {
         this.#warn(step, allowed!, []);
       }
       return undefined;
     }
     if (allowed === undefined || allowed.isOpenTo("element", test)) return undefined;
     const roots = origin.roots ?? [];
-    const found = [...roots, ...[...allowed.elements].map(asRoot)].filter(({ name }) => passes(name, test));
+    const found = [...roots, ...[...allowed.elements].map(asRoot)].filter(({ name }) => fitsPattern(test, name));
     const types = found.flatMap((each) => each.types);
     if (axis === "descendant-or-self") {
       return test.nodeKind === undefined ? { types: [...origin.types, ...types], roots } : undefined;
@@ -158,10 +158,6 @@ class Inspection {
   }
 }
 
-function passes({ uri, local }: QName, test: NodeTest): boolean {
-  return (test.uri ?? uri) === uri && (test.local ?? local) === local;
-}
-
 function asRoot(declaration: ElementDeclaration): Root {
   return { name: declaration.name, types: typesOf(declaration) };
 }
@@ -184,7 +180,7 @@ function knownFrom(test: ItemType): Known | undefined {
 function resultOf({ mode, schemas }: Validation, test: ItemType): Known | undefined {
   if (test.kind !== "node" || mode === "strip" || test.nodeKind === "attribute") return undefined;
   if (typeof mode !== "string") return test.nodeKind === "element" ? { types: [mode] } : undefined;
-  const roots = [...schemas.components.elements.values()].filter(({ name }) => passes(name, test)).map(asRoot);
+  const roots = [...schemas.components.elements.values()].filter(({ name }) => fitsPattern(test, name)).map(asRoot);
   if (roots.length === 0 || (mode === "lax" && test.local === undefined)) return undefined;
   return {
     types: test.nodeKind === "document" ? [] : roots.flatMap(({ types }) => types),

@@ -9,7 +9,7 @@ import { outerBaseUri } from "../../run/update/apply.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { whileDetached } from "../../tree/rows.ts";
-import { unparsedEntities } from "../../tree/unparsed_entities.ts";
+import { copyEntities } from "../../tree/unparsed_entities.ts";
 import { ANY_TYPE_ANNOTATION } from "../../values/types/annotations.ts";
 import type { ElementDeclaration, SimpleType, SimpleValue, TypeDefinition } from "../components.ts";
 import { annotationOf } from "./types.ts";
@@ -41,7 +41,7 @@ export class TypedCopy {
     const copy = new TypedCopy(outerBaseUri(original));
     const { table } = copy.#builder;
     table.documentUri = original.documentUri();
-    for (const [name, entity] of unparsedEntities(original.table)) unparsedEntities(table).set(name, entity);
+    copyEntities(original.table, table);
     return copy;
   }
 

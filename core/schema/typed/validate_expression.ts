@@ -13,7 +13,7 @@ import type { Forms, RunnableInstruction } from "../../run/code.ts";
 import { located } from "../../run/errors.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
-import { firstOf, lengthOf } from "../../values/items.ts";
+import { soleItem } from "../../values/items.ts";
 import { describe } from "../../values/types/matching.ts";
 import { ANY_NODE, one, type SequenceType } from "../../values/types/sequence_type.ts";
 import type { ElementDeclaration, TypeDefinition } from "../components.ts";
@@ -39,7 +39,7 @@ class Validate implements RunnableInstruction {
       const code = compiler.value(operands[0]);
       return located(at, (frame) => {
         const value = code(frame);
-        const node = lengthOf(value) === 1 ? firstOf(value) : undefined;
+        const node = soleItem(value);
         if (node instanceof TreeNode && this.#takes(node)) return this.validation.run(node, frame.evaluation);
         throw new XylemError("XQTY0030", `Only one document or element can be validated, not ${describe(value)}`);
       });

@@ -6,7 +6,7 @@
 import { spend } from "../../base/budget.ts";
 import { quote } from "../../base/error.ts";
 import type { QName } from "../../base/qname.ts";
-import type { IdentityConstraint, NamePattern, Selection, SimpleValue } from "../components.ts";
+import { fitsPattern, type IdentityConstraint, type Selection, type SimpleValue } from "../components.ts";
 import { valueKey } from "../simple/comparison.ts";
 import type { AssessedAttribute } from "./attributes.ts";
 import type { Check } from "./check.ts";
@@ -58,15 +58,11 @@ export class IdentityFrame {
   tables: Map<IdentityConstraint, KeyTable> | undefined;
 }
 
-function fits({ uri, local }: NamePattern, name: QName): boolean {
-  return (local ?? name.local) === name.local && (uri ?? name.uri) === name.uri;
-}
-
 /** Whether a child of this name, or anything in it, can matter to the constraints around it. */
 export function concerns(parent: IdentityFrame | undefined, name: QName): boolean {
   return parent !== undefined &&
     parent.cursors.some(({ path, position }) =>
-      (path.isDescendant && position === 0) || fits(path.steps[position], name)
+      (path.isDescendant && position === 0) || fitsPattern(path.steps[position], name)
     );
 }
 
@@ -87,7 +83,7 @@ export class IdentityCheck {
       const { path, position } = cursor;
       spend(1);
       if (path.isDescendant && position === 0) this.#arrive(frame, cursor, attributes);
-      if (position < path.steps.length && fits(path.steps[position], name)) {
+      if (position < path.steps.length && fitsPattern(path.steps[position], name)) {
         this.#arrive(frame, { ...cursor, position: position + 1 }, attributes);
       }
     }
@@ -120,7 +116,9 @@ export class IdentityCheck {
       return;
     }
     for (const attribute of attributes) {
-      if (!fits(path.attribute, attribute.name) || (attribute.typing === undefined && !attribute.isInvalid)) continue;
+      if (!fitsPattern(path.attribute, attribute.name) || (attribute.typing === undefined && !attribute.isInvalid)) {
+        continue;
+      }
       find(attribute);
       tuple.values[field] = attribute.typing?.value ?? "invalid";
     }

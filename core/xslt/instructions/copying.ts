@@ -15,7 +15,7 @@ import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { unparsedEntities } from "../../tree/unparsed_entities.ts";
 import { type Item, itemsOf } from "../../values/items.ts";
-import { ANY_ITEM, type NodeKind, one, optional } from "../../values/types/sequence_type.ts";
+import { ANY_ELEMENT, ANY_ITEM, type NodeKind, one, optional } from "../../values/types/sequence_type.ts";
 import {
   apply,
   choice,
@@ -34,7 +34,6 @@ import { nodesOrString } from "../dialect/conversions.ts";
 import type { StyleElement } from "../read/element.ts";
 import { copyAccumulators } from "../run/accumulators.ts";
 import { copyItem, copyOf, copyWithEntities, endCopy, startCopy } from "../run/copies.ts";
-import { ELEMENTS } from "../run/documents.ts";
 import { eachValidated, preservesTypes, retyped, validatedItem, validationAskedBy } from "../typed/validation.ts";
 import { attributeSetsUsedBy } from "./invocations.ts";
 import { constructorContext } from "./nodes.ts";
@@ -78,7 +77,7 @@ function copy(element: StyleElement, scope: Scope): Expr {
   });
   const select = optionalExpression(element, "select", scope);
   const within = select === undefined ? inner(scope) : refocused(scope);
-  const isElement: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ELEMENTS) };
+  const isElement: Expr = { kind: "instanceOf", at, operand: contextItem(at), type: one(ANY_ELEMENT) };
   const sets = attributeSetsUsedBy(element, within).map((set) => choice(isElement, set, emptySequence(at)));
   const body = sequence([...sets, sequenceConstructor(element, within)], at);
   const copied = eachValidated(element, apply(row, [optionalFocus(at), body], at));

@@ -5,12 +5,12 @@
 import { fail, quote } from "../../base/error.ts";
 import { isNCName, splitQName } from "../../base/names.ts";
 import { type Namespaces, NS, QName } from "../../base/qname.ts";
-import type { Span } from "../../base/source.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
 import { emptySequence, literal } from "../../expr/build.ts";
 import type { Expr, ExprOf } from "../../expr/expr.ts";
 import type { StaticContext } from "../../expr/static_context.ts";
 import { attempt } from "../../run/errors.ts";
+import { nameLiteral } from "../../syntax/constructors.ts";
 import { Typed } from "../../values/atomic/atomic.ts";
 import type { Item } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
@@ -44,10 +44,6 @@ export function documentNode(element: StyleElement, content: Expr): Expr {
 
 function leaf(nodeKind: ExprOf<"leaf">["nodeKind"], element: StyleElement, content: Expr, name?: Expr): Expr {
   return { kind: "leaf", at: element.at, nodeKind, name, content, context: element.context };
-}
-
-function nameLiteral(name: QName, at: Span): Expr {
-  return literal(new Typed(xs.QName, name), at);
 }
 
 function elementNode(

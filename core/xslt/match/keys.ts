@@ -21,14 +21,13 @@ import type { Collation } from "../../values/compare/collation.ts";
 import type { ComparisonRules } from "../../values/compare/compare.ts";
 import { arrayOf, EMPTY, type Items, itemsOf, type Value } from "../../values/items.ts";
 import { concatenate } from "../../values/shared_items.ts";
-import { ANY_NODE } from "../../values/types/sequence_type.ts";
+import { ANY_ELEMENT, ANY_NODE } from "../../values/types/sequence_type.ts";
 import type { Compilation } from "../compile/compilation.ts";
 import { expression } from "../compile/lowering.ts";
 import { sequenceConstructor } from "../compile/sequence_constructor.ts";
 import { nodesOrString } from "../dialect/conversions.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Body } from "../run/body.ts";
-import { ELEMENTS } from "../run/documents.ts";
 import { type Alternative, alternativesOf } from "./patterns.ts";
 
 /** Lists by a sequence of atomic values. */
@@ -199,7 +198,7 @@ function candidates({ kinds, test }: Alternative, root: TreeNode): readonly Tree
   const axes = kinds.filter((kind) => kind === "attribute" || kind === "namespace");
   const below = arrayOf(root.select("descendant-or-self", test));
   if (axes.length === 0) return below;
-  const owners = arrayOf(root.select("descendant-or-self", ELEMENTS));
+  const owners = arrayOf(root.select("descendant-or-self", ANY_ELEMENT));
   return below.concat(owners.flatMap((owner) => axes.flatMap((axis) => arrayOf(owner.select(axis, test)))));
 }
 

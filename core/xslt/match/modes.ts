@@ -4,7 +4,6 @@
  */
 import { spend } from "../../base/budget.ts";
 import { fail } from "../../base/error.ts";
-import { NS } from "../../base/qname.ts";
 import { retry } from "../../base/retry.ts";
 import { laterWith, pause } from "../../base/suspension.ts";
 import { type Resumable, SUSPENDED } from "../../base/task.ts";
@@ -245,7 +244,6 @@ export class Application implements Calls {
     if (onNoMatch === "fail") fail("XTDE0555", `No template rule matches ${describe(item)}`);
     if (this.isUnparsed) {
       fail("XYLM0001", "The source is XML that has not been parsed, and no template rule matches it", {
-        namespace: NS.xylem,
         hint: "Write transform(parseXml(xml)).",
       });
     }

@@ -10,9 +10,10 @@ import type { Resumable } from "../../base/task.ts";
 import { trimWhitespace } from "../../base/whitespace.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { ANY_ELEMENT } from "../../values/types/sequence_type.ts";
 import type { XmlInput } from "../../xml/encoding.ts";
 import { parseDocument } from "../../xml/parse.ts";
-import { absolute, ELEMENTS } from "../run/documents.ts";
+import { absolute } from "../run/documents.ts";
 import { XSL } from "./vocabulary.ts";
 
 export const MOST_MODULES = 1000;
@@ -62,8 +63,8 @@ export function fetchModules(
 function modulesNamedBy(module: TreeNode, uri: string | undefined): string[] {
   const isUnconditional = (element: TreeNode): boolean =>
     ["use-when", "_use-when", "_href"].every((name) => element.attribute("", name) === undefined);
-  const root = module.select("descendant-or-self", ELEMENTS).at(0);
-  return [...root !== undefined && isUnconditional(root) ? root.select("child", ELEMENTS) : []].flatMap((child) => {
+  const root = module.select("descendant-or-self", ANY_ELEMENT).at(0);
+  return [...root !== undefined && isUnconditional(root) ? root.select("child", ANY_ELEMENT) : []].flatMap((child) => {
     const { uri: namespace, local } = child.name!;
     const href = namespace === XSL && (local === "import" || local === "include")
       ? child.attribute("", "href")

@@ -2,8 +2,8 @@
  * Reading the modules of a stylesheet, in the order of their declarations, with the static variables among them.
  * @module
  */
-import { forgive, LimitError } from "../../base/budget.ts";
-import { locate, quote, XylemError } from "../../base/error.ts";
+import { forgive, isOrdinaryError, LimitError } from "../../base/budget.ts";
+import { locate, quote } from "../../base/error.ts";
 import { isWhitespace } from "../../base/whitespace.ts";
 import { emptySequence } from "../../expr/build.ts";
 import type { GlobalVariable } from "../../expr/declarations.ts";
@@ -15,11 +15,11 @@ import { deepEqual } from "../../values/compare/deep_equal.ts";
 import type { Items, Value } from "../../values/items.ts";
 import { convertValue } from "../../values/types/conversion.ts";
 import { matches } from "../../values/types/matching.ts";
-import { ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
+import { ANY_ELEMENT, ANY_SEQUENCE } from "../../values/types/sequence_type.ts";
 import type { XmlInput } from "../../xml/parse.ts";
 import { declaredType } from "../compile/lowering.ts";
 import { FUNC_FUNCTION } from "../exslt/namespaces.ts";
-import { absolute, ELEMENTS, elementWithId } from "../run/documents.ts";
+import { absolute, elementWithId } from "../run/documents.ts";
 import { isStorable } from "../stored/values.ts";
 import { isElement, type Settings, StyleElement } from "./element.ts";
 import { MOST_MODULES, parseModuleDocument } from "./module_documents.ts";
@@ -182,7 +182,7 @@ export class ModuleReader {
     try {
       node = this.#document(address);
     } catch (error) {
-      if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+      if (!isOrdinaryError(error)) throw error;
       if (error.code === "XYLM0004") {
         element.fail(error.code, error.description, "Use compileStylesheetAsync().");
       }
@@ -292,7 +292,7 @@ export class ModuleReader {
 }
 
 export function rootOf(module: TreeNode): StyleElement {
-  return new StyleElement(module.select("descendant-or-self", ELEMENTS).at(0) ?? module, undefined);
+  return new StyleElement(module.select("descendant-or-self", ANY_ELEMENT).at(0) ?? module, undefined);
 }
 
 function associatedStylesheet(document: TreeNode): string | undefined {

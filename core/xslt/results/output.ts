@@ -9,6 +9,7 @@ import { trimWhitespace } from "../../base/whitespace.ts";
 import type { Evaluation } from "../../run/evaluation.ts";
 import { parametersFromElement, parametersFromText, type SerializationParameters } from "../../serialize/parameters.ts";
 import { TreeNode } from "../../tree/node.ts";
+import { ANY_ELEMENT } from "../../values/types/sequence_type.ts";
 import { parseDocument } from "../../xml/parse.ts";
 import type { Compilation } from "../compile/compilation.ts";
 import { recoded } from "../compile/expressions.ts";
@@ -16,7 +17,7 @@ import type { Package } from "../compile/package.ts";
 import type { StyleElement } from "../read/element.ts";
 import { agreedValue, byKey, type Declaration, winnerOf } from "../read/modules.ts";
 import { parseBoolean, SERIALIZATION_ATTRIBUTES, tokensOf } from "../read/vocabulary.ts";
-import { absolute, ELEMENTS } from "../run/documents.ts";
+import { absolute } from "../run/documents.ts";
 
 export interface OutputDefinition extends SerializationParameters {
   readonly "build-tree"?: boolean;
@@ -76,7 +77,7 @@ export function parameterDocument(
   if (found === undefined) return {};
   const document = found instanceof TreeNode ? found : parseDocument(found);
   known?.set(uri, document);
-  return parametersFromElement(document.select("descendant-or-self", ELEMENTS).at(0) ?? document);
+  return parametersFromElement(document.select("descendant-or-self", ANY_ELEMENT).at(0) ?? document);
 }
 
 /** The definition that the `xsl:output` declarations of one name make together. */

@@ -19,7 +19,7 @@ import { PerTable } from "../../tree/per_table.ts";
 import { declarationsOf, scopeOf, sendEvents } from "../../tree/send.ts";
 import type { NodeTable } from "../../tree/table.ts";
 import { carriesUnescaped } from "../../tree/unescaped.ts";
-import { unparsedEntities } from "../../tree/unparsed_entities.ts";
+import { copyEntities, unparsedEntities } from "../../tree/unparsed_entities.ts";
 import { arrayOf, type Item } from "../../values/items.ts";
 import { NO_NAMESPACES } from "../../values/receiver.ts";
 import { isNamespaceSensitive } from "../../values/types/annotations.ts";
@@ -162,10 +162,6 @@ function refuseLossOfNamespaces({ typeAnnotation, name }: TreeNode): void {
 
 function copyAnnotation({ typeAnnotation }: TreeNode, { table, index }: TreeNode): void {
   if (typeAnnotation !== undefined) table.setAnnotation(index, typeAnnotation);
-}
-
-export function copyEntities(from: NodeTable, to: NodeTable): void {
-  for (const [name, entity] of unparsedEntities(from)) unparsedEntities(to).set(name, entity);
 }
 
 /** Sends a subtree to a builder, with the flags that make attributes IDs, and without the text nodes that it `omits`. */

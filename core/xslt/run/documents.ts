@@ -21,10 +21,8 @@ import { atomize } from "../../values/atomize.ts";
 import type { Item, Items } from "../../values/items.ts";
 import { holdsValueOf } from "../../values/types/annotations.ts";
 import { xs } from "../../values/types/atomic_types.ts";
-import type { NodeTest } from "../../values/types/sequence_type.ts";
+import { ANY_ELEMENT } from "../../values/types/sequence_type.ts";
 import type { Package } from "../compile/package.ts";
-
-export const ELEMENTS: NodeTest = { kind: "node", nodeKind: "element" };
 
 /** The documents that an evaluation has without asking the host, such as its source, by URI. */
 export const knownDocuments = (): Map<string, TreeNode> => new Map();
@@ -44,7 +42,7 @@ export function absolute(reference: string, base: string | undefined): string {
 }
 
 export function elementWithId(document: TreeNode, id: string): TreeNode | undefined {
-  for (const element of document.select("descendant", ELEMENTS)) {
+  for (const element of document.select("descendant", ANY_ELEMENT)) {
     for (const node of [element, ...element.attributes()]) {
       if ((node.isId || holdsValueOf(node.typeAnnotation, xs.ID)) && node.stringValue === id) return element;
     }

@@ -9,13 +9,14 @@ import { isWhitespace } from "../../base/whitespace.ts";
 import { TreeBuilder } from "../../tree/builder.ts";
 import { TreeNode } from "../../tree/node.ts";
 import type { NodeTable } from "../../tree/table.ts";
+import { copyEntities } from "../../tree/unparsed_entities.ts";
 import { hasSimpleContent } from "../../values/types/annotations.ts";
 import { nodeMatches } from "../../values/types/matching.ts";
 import { ANY_NODE, type NodeTest } from "../../values/types/sequence_type.ts";
 import { priorityOfTest } from "../match/patterns.ts";
 import type { StyleElement } from "../read/element.ts";
 import type { Declaration } from "../read/modules.ts";
-import { copyEntities, sendKeepingIds } from "./copies.ts";
+import { sendKeepingIds } from "./copies.ts";
 
 interface SpaceRule {
   readonly test: NodeTest;

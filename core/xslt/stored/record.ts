@@ -4,7 +4,6 @@
  * @module
  */
 import { fail, type XylemError } from "../../base/error.ts";
-import { NS } from "../../base/qname.ts";
 import { type ArchiveWriter, type NodeReference, optionalText } from "../../tree/archive.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import { type Items, itemsOf, type Value } from "../../values/items.ts";
@@ -95,7 +94,7 @@ export class CompilationRecord {
       const description = `The value of $${
         this.unstorable.token("name")
       } holds a function or the like, which cannot be stored`;
-      fail("XYLM0005", description, { namespace: NS.xylem, at: this.unstorable.at });
+      fail("XYLM0005", description, { at: this.unstorable.at });
     }
     const documents = [...this.documents].map(([uri, node]) => ({ uri, node: archive.add(node) }));
     const packages = [...this.#packages.values()].map(({ name, versions, uri, node }) => (

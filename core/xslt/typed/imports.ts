@@ -2,17 +2,17 @@
  * `xsl:import-schema` (XSLT 3.0, section 3.15).
  * @module
  */
-import { currentBudget, forgive, LimitError } from "../../base/budget.ts";
+import { currentBudget, forgive, isOrdinaryError } from "../../base/budget.ts";
 import { fail, quote, reword, XylemError } from "../../base/error.ts";
 import { NS } from "../../base/qname.ts";
 import { resolveAgainst } from "../../base/uri.ts";
 import { isWhitespace, trimWhitespace } from "../../base/whitespace.ts";
 import type { TreeNode } from "../../tree/node.ts";
+import { ANY_ELEMENT } from "../../values/types/sequence_type.ts";
 import type { StyleElement } from "../read/element.ts";
 import { MOST_MODULES, parseModuleDocument } from "../read/module_documents.ts";
 import { byKey, type Declaration, rootOf } from "../read/modules.ts";
 import type { Preprocessor } from "../read/preprocessor.ts";
-import { ELEMENTS } from "../run/documents.ts";
 import type { CompilationRecord, FoundModule } from "../stored/record.ts";
 import type { PackageSchemas } from "./package_schemas.ts";
 
@@ -42,7 +42,7 @@ export function explainingAbsentSchemas<Result>({ warnings }: CompilationRecord,
 const UNKNOWN_COMPONENT = /^(XPST00(08|17|51)|XQST0052|XTSE(1520|3105)|XTTE1512)$/;
 
 function inlineSchemaOf(element: StyleElement): TreeNode | undefined {
-  const [schema, other] = element.node.select("child", ELEMENTS);
+  const [schema, other] = element.node.select("child", ANY_ELEMENT);
   const hasText = [...element.node.children()].some((child) =>
     child.kind === "text" && !isWhitespace(child.stringValue)
   );
@@ -153,7 +153,7 @@ class Importer {
     const seen = new Set<string>();
     // The list grows as it is walked.
     for (const { node, uri: base } of all) {
-      for (const child of node.select("child", { ...ELEMENTS, uri: NS.xs })) {
+      for (const child of node.select("child", { ...ANY_ELEMENT, uri: NS.xs })) {
         const location = child.attribute("", "schemaLocation");
         const uri = location && resolveAgainst(trimWhitespace(location), child.baseUri() ?? base);
         if (!uri || seen.has(uri) || seen.add(uri).size > MOST_MODULES) continue;
@@ -171,7 +171,7 @@ class Importer {
     try {
       return work();
     } catch (error) {
-      if (!(error instanceof XylemError) || error instanceof LimitError) throw error;
+      if (!isOrdinaryError(error)) throw error;
       if (error.code === "XYLM0004") fail(error.code, error.description, { at, hint: "Use compileStylesheetAsync()." });
       return fail("XTSE0220", "The schema cannot be imported", { at, hint: error.message, cause: error });
     }
